@@ -5,7 +5,7 @@ target_include_directories(movant_base INTERFACE . ${PROJECT_SOURCE_DIR}/include
 target_link_libraries(movant_base INTERFACE Eigen3::Eigen)
 
 function(movant_layer name)
-    file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cc)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
     list(FILTER sources EXCLUDE REGEX "/qa_[^/]*$")
     add_library(movant_${name} OBJECT ${sources})
     target_link_libraries(movant_${name} PUBLIC movant_base ${ARGN})
@@ -42,7 +42,7 @@ install(TARGETS gnuradio-movant EXPORT movant LIBRARY DESTINATION ${CMAKE_INSTAL
 
 # Not GR_ADD_TEST, which would switch VOLK's SIMD kernels off.
 function(movant_layer_test name)
-    file(GLOB sources CONFIGURE_DEPENDS ${name}/qa_*.cc)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/qa_*.cc)
     add_executable(qa_${name} qa_main.cc ${sources})
     target_compile_options(qa_${name} PRIVATE -O1)
     target_link_libraries(qa_${name} PRIVATE ${ARGN} Boost::unit_test_framework)

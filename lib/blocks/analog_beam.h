@@ -2,9 +2,9 @@
 #pragma once
 
 #include "blocks/messages.h"
-#include "core/analog.h"
-#include "core/channel_model.h"
-#include "core/check.h"
+#include "core/base/check.h"
+#include "core/beamforming/analog.h"
+#include "core/channel/channel_model.h"
 
 namespace gr::movant {
 

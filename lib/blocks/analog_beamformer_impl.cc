@@ -2,8 +2,8 @@
 #include "blocks/analog_beam.h"
 #include "blocks/change_schedule.h"
 #include "blocks/ports.h"
-#include "core/phase_shifters.h"
-#include "core/sounding_code.h"
+#include "core/beamforming/phase_shifters.h"
+#include "core/estimation/sounding_code.h"
 #include <gnuradio/movant/analog_beamformer.h>
 
 #include <volk/volk.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/latest_worker.h"
 #include "blocks/messages.h"
-#include "core/evaluation.h"
+#include "core/optimizer/evaluation.h"
 #include <gnuradio/movant/apv_optimizer.h>
 
 namespace gr::movant {

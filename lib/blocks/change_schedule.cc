@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/change_schedule.h"
 #include "blocks/sounding_tag.h"
-#include "core/check.h"
+#include "core/base/check.h"
 
 #include <algorithm>
 #include <gnuradio/block_detail.h>

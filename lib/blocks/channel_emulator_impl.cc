@@ -2,9 +2,9 @@
 #include "blocks/change_schedule.h"
 #include "blocks/chunker.h"
 #include "blocks/propagator.h"
-#include "core/check.h"
-#include "core/random.h"
-#include "core/units.h"
+#include "core/base/check.h"
+#include "core/base/random.h"
+#include "core/base/units.h"
 #include "kernels/noise.h"
 
 #include <atomic>

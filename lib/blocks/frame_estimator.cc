@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_estimator.h"
 #include "blocks/link_fit.h"
-#include "core/sounding_code.h"
-#include "core/units.h"
+#include "core/base/units.h"
+#include "core/estimation/sounding_code.h"
 
 namespace gr::movant {
 namespace {

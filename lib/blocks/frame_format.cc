@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_format.h"
-#include "core/check.h"
-#include "core/random.h"
-#include "core/sounding_code.h"
-#include "core/units.h"
+#include "core/base/check.h"
+#include "core/base/random.h"
+#include "core/base/units.h"
+#include "core/estimation/sounding_code.h"
 
 namespace gr::movant {
 namespace {

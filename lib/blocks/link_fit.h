@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/link_estimate.h"
+#include "core/estimation/link_estimate.h"
 #include <gnuradio/gr_complex.h>
 
 #include <volk/volk.h>

@@ -2,7 +2,7 @@
 #include "blocks/link_fit.h"
 #include "blocks/messages.h"
 #include "blocks/ports.h"
-#include "core/check.h"
+#include "core/base/check.h"
 #include <gnuradio/movant/link_meter.h>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
-#include "core/check.h"
-#include "core/validation.h"
+#include "core/base/check.h"
+#include "core/scene/validation.h"
 #include "io/scenario_reader.h"
 
 namespace gr::movant {

@@ -2,8 +2,8 @@
 #include "blocks/chunker.h"
 #include "blocks/propagator.h"
 #include "blocks/stream_matrix.h"
-#include "core/channel_model.h"
-#include "core/units.h"
+#include "core/base/units.h"
+#include "core/channel/channel_model.h"
 
 namespace gr::movant {
 namespace {

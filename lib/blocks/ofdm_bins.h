@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/check.h"
+#include "core/base/check.h"
 #include <gnuradio/movant/ofdm_precoder.h>
 
 namespace gr::movant {

@@ -2,8 +2,8 @@
 #include "blocks/change_schedule.h"
 #include "blocks/ofdm_bins.h"
 #include "blocks/ports.h"
-#include "core/channel_model.h"
-#include "core/zero_forcing.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/channel/channel_model.h"
 
 #include <gnuradio/fft/fft.h>
 

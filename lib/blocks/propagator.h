@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/motion.h"
+#include "core/scene/motion.h"
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/movant/channel_emulator.h>
 

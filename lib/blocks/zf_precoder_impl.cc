@@ -2,10 +2,10 @@
 #include "blocks/change_schedule.h"
 #include "blocks/chunker.h"
 #include "blocks/stream_matrix.h"
-#include "core/channel_model.h"
-#include "core/precoding.h"
-#include "core/sounding_code.h"
-#include "core/zero_forcing.h"
+#include "core/beamforming/precoding.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/channel/channel_model.h"
+#include "core/estimation/sounding_code.h"
 #include <gnuradio/movant/zf_precoder.h>
 
 namespace gr::movant {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/check.h"
-#include "core/geometry.h"
+#include "core/base/check.h"
+#include "core/scene/geometry.h"
 #include <gnuradio/movant/stage_options.h>
 
 namespace gr::movant::hardware {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/random.h"
-#include "core/units.h"
+#include "core/base/random.h"
+#include "core/base/units.h"
 #include "hardware/stage_driver.h"
 
 namespace gr::movant::hardware {

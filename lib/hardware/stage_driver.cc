@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hardware/stage_driver.h"
-#include "core/check.h"
+#include "core/base/check.h"
 #include "hardware/machine_frame.h"
 
 #include <algorithm>

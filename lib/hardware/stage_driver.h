@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/move_planner.h"
+#include "core/layouts/move_planner.h"
 #include <gnuradio/movant/stage_options.h>
 
 #include <chrono>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/check.h"
-#include "core/validation.h"
+#include "core/base/check.h"
+#include "core/scene/validation.h"
 #include "io/complex_columns.h"
 #include <gnuradio/movant/fit.h>
 

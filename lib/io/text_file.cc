@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/text_file.h"
-#include "core/check.h"
+#include "core/base/check.h"
 
 #include <algorithm>
 #include <boost/locale/encoding_utf.hpp>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/check.h"
+#include "core/base/check.h"
 #include "io/document.h"
 #include "io/text_file.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "core/evaluation.h"
+#include "core/optimizer/evaluation.h"
 
 namespace gr::movant::python {
 namespace {

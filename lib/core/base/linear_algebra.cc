@@ -1,0 +1,165 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/linear_algebra.h"
+#include "kernels/multiply.h"
+
+#include <Eigen/LU>
+#include <Eigen/QR>
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+// A row that keeps less than this of its length, once the others are projected out, costs
+// 160 dB. That is near what rounding does to phases of tens of thousands of radians.
+constexpr double singular_ratio = 1e-8;
+
+// The same ratio, squared, below which a Gram matrix's inverse loses too many digits.
+constexpr double gram_ratio = 1e-7;
+
+/*!
+ * glibc returns freed memory to the system until it has seen a large block freed. Getting
+ * the pages back for each step's temporaries made large solves three times slower.
+ */
+[[maybe_unused]] const bool heap_keeps_its_pages = [] {
+    void* volatile untouched = std::malloc(30 << 20);
+    std::free(untouched);
+    return true;
+}();
+
+template <typename T>
+void multiply_rows(matrix<std::complex<T>>& c,
+                   const matrix<std::complex<T>>& a,
+                   const matrix<std::complex<T>>& b)
+{
+    thread_local std::vector<char> scratch;
+    thread_local std::vector<const std::complex<T>*> in;
+    thread_local std::vector<std::complex<T>*> out;
+    c.resize(a.rows(), b.cols());
+    scratch.resize(std::max(scratch.size(), kernels::multiply_scratch_bytes(b.rows())));
+    in.resize(b.rows());
+    out.resize(c.rows());
+    for (Eigen::Index row = 0; row < b.rows(); ++row)
+        in[row] = b.data() + row * b.cols();
+    for (Eigen::Index row = 0; row < c.rows(); ++row)
+        out[row] = c.data() + row * c.cols();
+    kernels::multiply(kernels::weights_view<T>{ a.data(), out.size(), in.size() },
+                      in.data(),
+                      out.data(),
+                      b.cols(),
+                      scratch.data());
+}
+
+//! Gauss-Jordan elimination in place; false if a pivot is not positive.
+bool invert_small(complex_matrix& a)
+{
+    for (Eigen::Index p = 0; p < a.rows(); ++p) {
+        const double pivot = a(p, p).real();
+        if (!(pivot > 0))
+            return false;
+        a(p, p) = 1;
+        a.row(p) *= 1 / pivot;
+        for (Eigen::Index r = 0; r < a.rows(); ++r)
+            if (r != p)
+                a.row(r) -= std::exchange(a(r, p), 0) * a.row(p);
+    }
+    return true;
+}
+
+//! By halves and Schur complements, which puts nearly all the work into product().
+bool invert_in_place(complex_matrix& a)
+{
+    if (a.rows() <= 8)
+        return invert_small(a);
+    const Eigen::Index top = (a.rows() + 15) / 16 * 8, rest = a.rows() - top;
+    complex_matrix first = a.topLeftCorner(top, top);
+    if (!invert_in_place(first))
+        return false;
+    const complex_matrix solved = product(first, a.topRightCorner(top, rest));
+    complex_matrix schur =
+        a.bottomRightCorner(rest, rest) - product(a.bottomLeftCorner(rest, top), solved);
+    if (!invert_in_place(schur))
+        return false;
+    const complex_matrix corner = product(solved, schur);
+    a.topLeftCorner(top, top) = first + product(corner, solved.adjoint());
+    a.topRightCorner(top, rest) = -corner;
+    a.bottomLeftCorner(rest, top) = -corner.adjoint();
+    a.bottomRightCorner(rest, rest) = schur;
+    return true;
+}
+
+} // namespace
+
+complex_matrix product(const complex_matrix& a, const complex_matrix& b)
+{
+    complex_matrix c;
+    multiply_rows(c, a, b);
+    return c;
+}
+
+void multiply_into(matrix<std::complex<float>>& c,
+                   const matrix<std::complex<float>>& a,
+                   const matrix<std::complex<float>>& b)
+{
+    multiply_rows(c, a, b);
+}
+
+std::optional<complex_matrix> hermitian_inverse(const complex_matrix& a)
+{
+    complex_matrix inverse = a;
+    if (!invert_in_place(inverse))
+        return std::nullopt;
+    const real_vector loss = inverse.diagonal().real().cwiseProduct(a.diagonal().real());
+    if (!(loss.array() > 0.5 && loss.array() < 1 / gram_ratio).all())
+        return std::nullopt;
+    return inverse;
+}
+
+real_vector solve(const real_matrix& a, const real_vector& b)
+{
+    return Eigen::MatrixXd(a).partialPivLu().solve(b);
+}
+
+right_inverse invert_rows(const complex_matrix& a)
+{
+    const complex_matrix adjoint = a.adjoint(), gram = product(a, adjoint);
+    if (const auto inverse = hermitian_inverse(gram);
+        inverse &&
+        inverse->diagonal().cwiseProduct(gram.diagonal()).real().maxCoeff() < 1e3)
+        return { product(adjoint, *inverse), {} };
+
+    // Rows are scaled alike, so that a weak user is not mistaken for a dependent one.
+    const Eigen::Index rows = a.rows();
+    const Eigen::VectorXd scale = a.rowwise().norm().cwiseMax(1e-150).cwiseInverse();
+    Eigen::ColPivHouseholderQR<Eigen::MatrixXcd> qr(
+        Eigen::MatrixXcd(adjoint * scale.asDiagonal()));
+    qr.setThreshold(singular_ratio);
+    const Eigen::Index rank = qr.rank();
+    const auto& order = qr.colsPermutation().indices();
+    Eigen::MatrixXcd r_inverse = Eigen::MatrixXcd::Identity(rank, rank);
+    qr.matrixQR()
+        .topLeftCorner(rank, rank)
+        .triangularView<Eigen::Upper>()
+        .solveInPlace(r_inverse);
+
+    right_inverse result;
+    if (rank < rows) {
+        // Name the first row left over, and those that it is mostly made of.
+        const Eigen::VectorXd share =
+            r_inverse.lazyProduct(qr.matrixQR().col(rank).head(rank)).cwiseAbs();
+        result.dependent_rows = { order[rank] };
+        for (Eigen::Index i = 0; i < rank; ++i)
+            if (share[i] > 0.01 * share.maxCoeff())
+                result.dependent_rows.push_back(order[i]);
+        std::sort(result.dependent_rows.begin(), result.dependent_rows.end());
+        return result;
+    }
+    const Eigen::MatrixXcd q =
+        qr.householderQ() * Eigen::MatrixXcd::Identity(a.cols(), rows);
+    const complex_matrix permuted = product(q, r_inverse.adjoint());
+    result.value.resize(a.cols(), rows);
+    for (Eigen::Index i = 0; i < rows; ++i)
+        result.value.col(order[i]) = permuted.col(i) * scale[order[i]];
+    return result;
+}
+
+} // namespace gr::movant

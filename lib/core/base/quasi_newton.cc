@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/quasi_newton.h"
+
+#include <exception>
+#include <limits>
+#include <memory>
+#include <nlopt.h>
+
+namespace gr::movant {
+namespace {
+
+struct descent {
+    const smooth_function& function;
+    nlopt_opt solver;
+    real_vector& best_x;
+    int evaluations_left;
+    double best = std::numeric_limits<double>::infinity();
+    std::exception_ptr failure = nullptr;
+};
+
+double
+evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* data)
+{
+    auto& run = *static_cast<descent*>(data);
+    Eigen::Map<real_vector> slope(gradient, gradient ? size : 0);
+    slope.setZero();
+    // NLopt looks at its own limits only between line searches.
+    if (!run.failure && run.evaluations_left-- > 0) {
+        try {
+            const real_vector x = Eigen::Map<const real_vector>(values, size);
+            real_vector by_x(size);
+            const double value = run.function(x, by_x);
+            if (!std::isfinite(value) || !by_x.allFinite())
+                return 1e100;
+            if (value < run.best) {
+                run.best = value;
+                run.best_x = x;
+            }
+            slope = by_x.head(slope.size());
+            return value;
+        } catch (...) {
+            run.failure = std::current_exception(); // must not unwind through C
+        }
+    }
+    nlopt_force_stop(run.solver);
+    return run.best;
+}
+
+} // namespace
+
+double
+minimize(const smooth_function& function, real_vector& x, const descent_limits& limits)
+{
+    const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> solver(
+        nlopt_create(NLOPT_LD_LBFGS, x.size()), nlopt_destroy);
+    if (!solver)
+        throw std::bad_alloc();
+    if (limits.lowest.size() != 0) {
+        x = x.cwiseMax(limits.lowest).cwiseMin(limits.highest);
+        nlopt_set_lower_bounds(solver.get(), limits.lowest.data());
+        nlopt_set_upper_bounds(solver.get(), limits.highest.data());
+    }
+    descent run{ function, solver.get(), x, limits.evaluations };
+    nlopt_set_min_objective(solver.get(), evaluate_for_nlopt, &run);
+    nlopt_set_vector_storage(solver.get(), 10);
+    nlopt_set_ftol_abs(solver.get(), limits.tolerance);
+
+    // Its status is of no use: a failed line search still leaves the best point seen.
+    real_vector moving = x;
+    double last = 0;
+    nlopt_optimize(solver.get(), moving.data(), &last);
+    if (run.failure)
+        std::rethrow_exception(run.failure);
+    return run.best;
+}
+
+} // namespace gr::movant

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/analog.h"
+#include "core/base/quasi_newton.h"
+#include "core/base/random.h"
+#include "core/base/units.h"
+
+namespace gr::movant {
+namespace {
+
+// Keeps a user in an exact null from turning into an infinity.
+constexpr double least_gain = 1e-100;
+
+//! Phases matched to a sum of the users' normalised channels, each with a factor.
+real_vector phases_towards(const complex_matrix& channel, const complex_vector& factors)
+{
+    complex_vector sum = complex_vector::Zero(channel.cols());
+    for (Eigen::Index k = 0; k < channel.rows(); ++k)
+        sum += channel.row(k).transpose() *
+               (factors[k] / (channel.row(k).norm() + least_gain));
+    return -sum.array().arg();
+}
+
+complex_vector field_at_users(const complex_matrix& channel,
+                              const complex_vector& weights)
+{
+    return channel.lazyProduct(weights);
+}
+
+//! Steps one shifter at a time up or down by a state, while that helps.
+real_vector
+descend_over_states(const complex_matrix& channel, real_vector phases_rad, int bits)
+{
+    const double step_rad = two_pi / (1 << bits);
+    phases_rad = quantized(phases_rad, bits);
+    complex_vector weights = phase_weights(phases_rad),
+                   field = field_at_users(channel, weights), trial(field.size());
+    double gain = equalized_gain(field);
+    bool moved = true;
+    for (int sweep = 0; sweep < 50 && std::exchange(moved, false); ++sweep) {
+        for (Eigen::Index n = 0; n < weights.size(); ++n) {
+            for (double turn_rad : { step_rad, -step_rad }) {
+                const complex turned = weights[n] * std::polar(1.0, turn_rad);
+                // A block cannot resize, which spares a false warning from GCC 12.
+                trial.head(field.size()) = field + channel.col(n) * (turned - weights[n]);
+                if (const double reached = equalized_gain(trial);
+                    reached > gain * (1 + 1e-12)) {
+                    gain = reached;
+                    field.swap(trial);
+                    weights[n] = turned;
+                    phases_rad[n] += turn_rad;
+                    moved = true;
+                }
+            }
+        }
+    }
+    return phases_rad;
+}
+
+} // namespace
+
+double equalized_gain(const complex_vector& field)
+{
+    return 1 / field.cwiseAbs2().cwiseMax(least_gain).cwiseInverse().sum();
+}
+
+complex_vector phase_weights(const real_vector& phases_rad)
+{
+    const double amplitude = 1 / std::sqrt(phases_rad.size());
+    return phases_rad.unaryExpr(
+        [=](double phase_rad) { return std::polar(amplitude, phase_rad); });
+}
+
+real_vector quantized(const real_vector& phases_rad, int bits)
+{
+    if (bits == 0)
+        return phases_rad;
+    const double step_rad = two_pi / (1 << bits);
+    return (phases_rad / step_rad).array().round() * step_rad;
+}
+
+real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_rad)
+{
+    return field_at_users(channel, phase_weights(phases_rad))
+        .cwiseAbs2()
+        .cwiseMax(least_gain);
+}
+
+real_vector equalizing_powers(const real_vector& gains, double power_w)
+{
+    return gains.cwiseInverse() * (power_w / gains.cwiseInverse().sum());
+}
+
+double analog_gain(const complex_matrix& channel,
+                   const real_vector& phases_rad,
+                   real_vector* by_phase,
+                   complex_matrix* sensitivity)
+{
+    const complex_vector weights = phase_weights(phases_rad);
+    const complex_vector field = field_at_users(channel, weights);
+    const real_vector cost = field.cwiseAbs2().cwiseMax(least_gain).cwiseInverse();
+    const double gain = equalized_gain(field);
+    const complex_vector by_field =
+        field.conjugate().cwiseProduct(2 * (gain * cost).cwiseAbs2());
+    if (sensitivity)
+        *sensitivity = by_field.lazyProduct(weights.transpose());
+    if (by_phase) {
+        complex_vector by_weight = complex_vector::Zero(channel.cols());
+        for (Eigen::Index k = 0; k < channel.rows(); ++k)
+            by_weight += by_field[k] * channel.row(k).transpose();
+        *by_phase = -by_weight.cwiseProduct(weights).imag();
+    }
+    return gain;
+}
+
+real_vector matched_phases(const complex_matrix& channel)
+{
+    return phases_towards(channel, complex_vector::Ones(channel.rows()));
+}
+
+real_vector
+refined_phases(const complex_matrix& channel, real_vector phases_rad, int bits)
+{
+    if (bits > 0)
+        return descend_over_states(channel, phases_rad, bits);
+    const auto loss = [&](const real_vector& phases, real_vector& by_phase) {
+        const double gain = analog_gain(channel, phases, &by_phase);
+        by_phase *= -channel.cols() / gain;
+        return -channel.cols() * std::log(gain);
+    };
+    minimize(loss, phases_rad, { 200, 1e-7, {}, {} });
+    return phases_rad;
+}
+
+real_vector best_phases(const complex_matrix& channel, int bits)
+{
+    constexpr int random_starts = 6;
+    std::vector<real_vector> starts{ matched_phases(channel) };
+
+    // Users that share one beam add up once their common phases are taken out.
+    complex_vector factors = channel.lazyProduct(channel.row(0).adjoint());
+    factors = factors.unaryExpr(
+        [](complex overlap) { return std::polar(1.0, -std::arg(overlap)); });
+    starts.push_back(phases_towards(channel, factors));
+
+    random_source random(0, purpose::search);
+    for (int i = 0; i < random_starts && channel.rows() > 1; ++i) {
+        for (complex& factor : factors)
+            factor = std::polar(1.0, random.uniform(0, two_pi));
+        starts.push_back(phases_towards(channel, factors));
+    }
+
+    real_vector best;
+    double best_gain = -1;
+    for (const real_vector& start : starts) {
+        const real_vector ideal_rad = refined_phases(channel, start);
+        // A common turn changes nothing for ideal shifters, but does change how they
+        // round.
+        for (int turn = 0; turn < (bits > 0 ? 4 : 1); ++turn) {
+            const real_vector phases_rad =
+                bits > 0 ? refined_phases(channel,
+                                          ideal_rad.array() + two_pi * turn / (4 << bits),
+                                          bits)
+                         : ideal_rad;
+            const double gain = analog_gain(channel, phases_rad);
+            if (gain > best_gain) {
+                best_gain = gain;
+                best = phases_rad;
+            }
+        }
+    }
+    return best;
+}
+
+} // namespace gr::movant

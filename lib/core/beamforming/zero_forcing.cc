@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/zero_forcing.h"
+#include "core/base/check.h"
+#include "core/base/linear_algebra.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+std::string located(const user& who)
+{
+    return who.origin.empty() ? "" : who.origin + ": ";
+}
+
+bool at_one_spot(const user& a, const user& b)
+{
+    const auto same_path = [](const path& p, const path& q) {
+        return p.source_m == q.source_m && p.gain == q.gain;
+    };
+    return a.position_m == b.position_m && a.line_of_sight == b.line_of_sight &&
+           (a.paths.empty() || a.gain == b.gain) &&
+           std::equal(
+               a.paths.begin(), a.paths.end(), b.paths.begin(), b.paths.end(), same_path);
+}
+
+std::string listed(const std::vector<int>& users)
+{
+    constexpr std::size_t most = 12;
+    std::string list;
+    for (std::size_t i = 0; i < std::min(users.size(), most); ++i)
+        list += text(i == 0 ? "" : i + 1 == users.size() ? " and " : ", ", users[i]);
+    return users.size() > most ? text(list, " and ", users.size() - most, " more") : list;
+}
+
+} // namespace
+
+void require_separable(const drop& users, int antennas)
+{
+    const int count = users.size();
+    if (count > antennas)
+        throw std::invalid_argument(
+            text(located(users[antennas]),
+                 "zero forcing cannot serve more users than antennas, and there are ",
+                 count,
+                 " users for ",
+                 antennas,
+                 " antennas"));
+    for (int b = 1; b < count; ++b)
+        for (int a = 0; a < b; ++a)
+            if (at_one_spot(users[a], users[b]))
+                throw singular_channel(text(located(users[b]),
+                                            "users ",
+                                            a,
+                                            " and ",
+                                            b,
+                                            " are at the same position, so zero forcing "
+                                            "cannot tell them apart"),
+                                       { a, b });
+}
+
+std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channels,
+                                       double power_w)
+{
+    std::vector<complex_matrix> weights;
+    double cost = 0;
+    for (const complex_matrix& channel : channels) {
+        right_inverse inverse = invert_rows(channel);
+        const std::vector<int>& users = inverse.dependent_rows;
+        if (users.size() == 1)
+            throw singular_channel(
+                text("the channel is singular: nothing reaches user ", users[0]), users);
+        if (!users.empty())
+            throw singular_channel(
+                text("the channel is singular: zero forcing cannot tell users ",
+                     listed(users),
+                     " apart from this layout"),
+                users);
+        cost += weights.emplace_back(std::move(inverse.value)).squaredNorm();
+    }
+    for (complex_matrix& each : weights)
+        each *= std::sqrt(power_w / cost);
+    return weights;
+}
+
+complex_matrix zf_weights(const complex_matrix& channel, double power_w)
+{
+    return zf_weights(std::vector{ channel }, power_w)[0];
+}
+
+double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
+{
+    // With Z = D D^H, d tr(Z^-1) = -2 Re sum(conj(Z^-2 D) .* dD).
+    if (const auto inverse = hermitian_inverse(product(channel, channel.adjoint()))) {
+        const double gain = 1 / inverse->trace().real();
+        if (sensitivity)
+            *sensitivity =
+                product(product(*inverse, *inverse) * (2 * gain * gain), channel)
+                    .conjugate();
+        return gain;
+    }
+    const right_inverse inverse = invert_rows(channel);
+    if (!inverse.dependent_rows.empty()) {
+        if (sensitivity)
+            sensitivity->setZero(channel.rows(), channel.cols());
+        return 0;
+    }
+    const double gain = 1 / inverse.value.squaredNorm();
+    if (sensitivity) {
+        const complex_matrix left = inverse.value.adjoint();
+        *sensitivity =
+            product(product(left, inverse.value) * (2 * gain * gain), left).conjugate();
+    }
+    return gain;
+}
+
+real_vector precoded_sinr(const complex_matrix& channel,
+                          const complex_matrix& weights,
+                          double noise_w)
+{
+    real_matrix power_w = product(channel, weights).cwiseAbs2();
+    const real_vector wanted_w = power_w.diagonal();
+    power_w.diagonal().setConstant(noise_w);
+    return wanted_w.cwiseQuotient(power_w.rowwise().sum());
+}
+
+} // namespace gr::movant

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/channel/channel_model.h"
+#include "core/base/check.h"
+#include "core/base/units.h"
+#include "core/scene/geometry.h"
+#include "core/scene/validation.h"
+#include <gnuradio/movant/channel.h>
+
+namespace gr::movant {
+namespace {
+
+//! Friis's gain at the origin, through the element's pattern, which has no back lobe.
+double free_space_gain(const point& position_m, const scenario& scene)
+{
+    const double range_m =
+        std::hypot(position_m[0], position_m[1], position_m[2]) + 1e-100;
+    const double pattern = std::pow(std::max(position_m[2] / range_m, 0.0),
+                                    scene.array.element_cosine_power / 2);
+    return pattern * scene.wavelength_m() / (4 * M_PI * range_m);
+}
+
+} // namespace
+
+layout sloped_channel::gradient(const complex_matrix& sensitivity,
+                                Eigen::Index subarrays) const
+{
+    const auto real_product = [](complex a, complex b) {
+        return a.real() * b.real() - a.imag() * b.imag();
+    };
+    layout by_antenna = layout::Zero(value.cols(), 2);
+    for (Eigen::Index k = 0; k < value.rows(); ++k) {
+        for (Eigen::Index n = 0; n < value.cols(); ++n) {
+            by_antenna(n, 0) += real_product(sensitivity(k, n), by_x(k, n));
+            by_antenna(n, 1) += real_product(sensitivity(k, n), by_y(k, n));
+        }
+    }
+    const Eigen::Index elements = value.cols() / subarrays;
+    layout by_centre(subarrays, 2);
+    for (Eigen::Index m = 0; m < subarrays; ++m)
+        by_centre.row(m) = by_antenna.middleRows(m * elements, elements).colwise().sum();
+    return by_centre;
+}
+
+std::vector<path> paths_of(const user& who, const scenario& scene)
+{
+    std::vector<path> paths;
+    paths.reserve(who.paths.size() + 1);
+    if (who.line_of_sight)
+        paths.push_back(
+            { who.position_m,
+              who.gain ? *who.gain : free_space_gain(who.position_m, scene) });
+    paths.insert(paths.end(), who.paths.begin(), who.paths.end());
+    return paths;
+}
+
+// Across the plane z = 0 a source's cosine goes as one over its distance, as falloff
+// does.
+channel_model::channel_model(const drop& users, const scenario& scene, double offset_hz)
+    : d_medium{ speed_of_light_m_per_s / (scene.carrier_hz + offset_hz),
+                scene.amplitude_falloff + scene.array.element_cosine_power / 2 },
+      d_half_aperture_m(half_aperture_m(scene))
+{
+    for (const user& who : users) {
+        auto& waves = d_waves.emplace_back();
+        for (const path& ray : paths_of(who, scene))
+            waves.push_back(
+                { ray.source_m,
+                  offset_hz == 0
+                      ? ray.gain
+                      : ray.gain *
+                            std::polar(1.0, -two_pi * offset_hz * ray.excess_delay_s) });
+    }
+}
+
+channel_model::channel_model(const std::vector<point>& sources_m, double wavelength_m)
+    : d_medium{ wavelength_m }
+{
+    for (const point& source_m : sources_m)
+        d_waves.push_back({ { source_m, 1 } });
+}
+
+void channel_model::fill(const layout& antennas_m, kernels::field_view field) const
+{
+    const real_vector x_m = antennas_m.col(0), y_m = antennas_m.col(1);
+    const std::size_t count = antennas_m.rows();
+    for (const auto& waves : d_waves) {
+        kernels::sum_waves(waves, d_medium, { x_m.data(), y_m.data(), count }, field);
+        field.value += count;
+        if (field.by_x) {
+            field.by_x += count;
+            field.by_y += count;
+        }
+    }
+}
+
+complex_matrix channel_model::at(const layout& antennas_m) const
+{
+    complex_matrix channel(users(), antennas_m.rows());
+    fill(antennas_m, { channel.data() });
+    return channel;
+}
+
+sloped_channel channel_model::sloped_at(const layout& antennas_m) const
+{
+    sloped_channel channel;
+    for (complex_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
+        part->resize(users(), antennas_m.rows());
+    fill(antennas_m, { channel.value.data(), channel.by_x.data(), channel.by_y.data() });
+    return channel;
+}
+
+double channel_model::gain_bound(int antennas) const
+{
+    double cost = 0;
+    for (const auto& waves : d_waves) {
+        double amplitude = 0;
+        for (const auto& [source_m, gain] : waves) {
+            const auto beyond_m = [&, &at_m = source_m](int axis) {
+                return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
+            };
+            const double range_m = std::max(
+                std::hypot(source_m[0], source_m[1], source_m[2]), d_medium.nearest_m());
+            const double closest_m = std::max(
+                std::hypot(beyond_m(0), beyond_m(1), source_m[2]), d_medium.nearest_m());
+            amplitude += std::abs(gain) * std::pow(range_m / closest_m, d_medium.falloff);
+        }
+        cost += 1 / (antennas * amplitude * amplitude);
+    }
+    return 1 / cost;
+}
+
+complex_matrix channel_at(const scenario& scene,
+                          const drop& users,
+                          const layout& positions_m,
+                          double offset_hz)
+{
+    return channel_model(users, scene, offset_hz)
+        .at(spread(positions_m, element_offsets(scene)));
+}
+
+complex_matrix
+downlink_matrix(const scenario& scene, const layout& positions_m, double offset_hz)
+{
+    const scenario whole = completed(scene);
+    check_positions(positions_m, whole.array.subarrays);
+    require_within("offset_hz", offset_hz, -whole.carrier_hz / 2, whole.carrier_hz / 2);
+    return channel_at(whole, whole.users, positions_m, offset_hz);
+}
+
+double bound_db_checked(const scenario& scene)
+{
+    const double gain =
+        channel_model(scene.users, scene).gain_bound(scene.array.antennas());
+    return to_db(gain * scene.tx_power_w() / scene.noise_w());
+}
+
+double bound_db(const scenario& scene) { return bound_db_checked(completed(scene)); }
+
+layout antenna_positions(const scenario& scene, const layout& positions_m)
+{
+    check_scenario(scene);
+    check_positions(positions_m, scene.array.subarrays);
+    return spread(positions_m, element_offsets(scene));
+}
+
+} // namespace gr::movant

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/channel/impulse_response.h"
+#include "core/base/units.h"
+#include "core/channel/channel_model.h"
+#include "core/scene/geometry.h"
+
+namespace gr::movant {
+namespace {
+
+using interpolator = Eigen::Matrix<double, 1, 2 * interpolator_reach>;
+
+//! A windowed sinc for a delay of interpolator_reach - 1 + \p fraction, with a gain of 1
+//! at DC.
+interpolator fractional_delay(double fraction)
+{
+    constexpr double taper = 7.2; // the least error at 40% of the sample rate
+    const double sine = std::sin(M_PI * fraction);
+    interpolator taps;
+    for (int i = 0; i < taps.size(); ++i) {
+        const int whole = i - (interpolator_reach - 1);
+        const double time = whole - fraction, share = time / interpolator_reach;
+        const double sinc =
+            std::abs(time) < 1e-9 ? 1 : (whole % 2 ? sine : -sine) / (M_PI * time);
+        taps[i] =
+            sinc * std::exp(taper * (std::sqrt(std::max(1 - share * share, 0.0)) - 1));
+    }
+    return taps / taps.sum();
+}
+
+double delay_s(const path& ray, const place& antenna_m)
+{
+    return std::hypot(ray.source_m[0] - antenna_m[0],
+                      ray.source_m[1] - antenna_m[1],
+                      ray.source_m[2]) /
+               speed_of_light_m_per_s +
+           ray.excess_delay_s;
+}
+
+} // namespace
+
+double longest_delay_s(const scenario& scene, const drop& users)
+{
+    const auto [x_m, y_m] = half_aperture_m(scene);
+    double longest = 0;
+    for (const user& who : users)
+        for (const path& ray : paths_of(who, scene))
+            longest = std::max(longest,
+                               delay_s(ray,
+                                       { std::copysign(x_m, -ray.source_m[0]),
+                                         std::copysign(y_m, -ray.source_m[1]) }));
+    return longest;
+}
+
+complex_matrix impulse_response(const scenario& scene,
+                                const user& who,
+                                const layout& antennas_m,
+                                double sample_rate_hz,
+                                int taps)
+{
+    complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
+    user single;
+    single.line_of_sight = false;
+    for (const path& ray : paths_of(who, scene)) {
+        single.paths = { ray };
+        const complex_matrix at_carrier = channel_model({ single }, scene).at(antennas_m);
+        for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
+            const double samples = delay_s(ray, antennas_m.row(n)) * sample_rate_hz,
+                         whole = std::floor(samples);
+            if (whole + 1 + 2 * interpolator_reach <= taps)
+                response.row(n).segment(static_cast<Eigen::Index>(whole) + 1,
+                                        2 * interpolator_reach) +=
+                    at_carrier(0, n) * fractional_delay(samples - whole);
+        }
+    }
+    return response;
+}
+
+} // namespace gr::movant

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/estimation/path_fit.h"
+#include "core/base/linear_algebra.h"
+#include "core/base/quasi_newton.h"
+#include "core/base/units.h"
+#include "core/channel/channel_model.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+complex_vector least_squares(const complex_matrix& waves, const complex_vector& values)
+{
+    // The ridge keeps two sources that meet from taking huge, opposite gains.
+    complex_matrix gram = product(waves, waves.adjoint()).conjugate();
+    gram.diagonal() *= 1 + 1e-6;
+    const complex_matrix inverse = hermitian_inverse(gram).value();
+    const complex_vector gains =
+        inverse.lazyProduct(complex_vector(waves.conjugate().lazyProduct(values)));
+    const complex_vector rest = values - waves.transpose().lazyProduct(gains);
+    return gains +
+           inverse.lazyProduct(complex_vector(waves.conjugate().lazyProduct(rest)));
+}
+
+//! Scales each wave by its best gain: one for all samples, or one for each chain.
+void weigh(complex_matrix& waves, const field_samples& samples, bool chains_unknown)
+{
+    if (!chains_unknown) {
+        waves = least_squares(waves, samples.values).asDiagonal() * waves;
+        return;
+    }
+    const int chains =
+        *std::max_element(samples.chains.begin(), samples.chains.end()) + 1;
+    complex_vector sums = complex_vector::Zero(chains);
+    real_vector counts = real_vector::Zero(chains);
+    for (Eigen::Index i = 0; i < samples.size(); ++i) {
+        sums[samples.chains[i]] += samples.values[i] * std::conj(waves(0, i));
+        ++counts[samples.chains[i]];
+    }
+    for (Eigen::Index i = 0; i < samples.size(); ++i)
+        waves(0, i) *= sums[samples.chains[i]] / counts[samples.chains[i]];
+}
+
+//! The derivatives of (distance to \p at_m) - (range) by u, v and curvature.
+Eigen::Vector3d path_slopes(const bearing& source, const place& at_m)
+{
+    const double range_m = 1 / source.curvature_per_m;
+    const double along_m = source.u * at_m[0] + source.v * at_m[1];
+    const double across_m2 = std::max(at_m.squaredNorm() - along_m * along_m, 0.0);
+    const double distance_m =
+        std::sqrt((range_m - along_m) * (range_m - along_m) + across_m2) + 1e-12;
+    return Eigen::Vector3d(-at_m[0],
+                           -at_m[1],
+                           range_m * across_m2 /
+                               (distance_m + range_m - along_m + 1e-12)) *
+           range_m / distance_m;
+}
+
+} // namespace
+
+field_samples field_samples::subset(const std::vector<Eigen::Index>& indices) const
+{
+    field_samples part{ positions_m(indices, Eigen::all), values(indices), {} };
+    for (Eigen::Index i : indices)
+        part.chains.push_back(chains[i]);
+    return part;
+}
+
+point bearing::source_m() const
+{
+    const double range_m = 1 / curvature_per_m, length = std::max(1.0, std::hypot(u, v));
+    return { range_m * u / length,
+             range_m * v / length,
+             range_m * std::sqrt(std::max(1 - u * u - v * v, 1e-18)) };
+}
+
+path_fitter::path_fitter(double wavelength_m,
+                         double aperture_m,
+                         const fit_options& settings)
+    : d_wavelength_m(wavelength_m),
+      d_aperture_m(std::max(aperture_m, wavelength_m)),
+      d_settings(settings)
+{
+}
+
+void path_fitter::poll() const
+{
+    if (d_settings.should_stop && d_settings.should_stop())
+        throw std::runtime_error("the fit was interrupted");
+}
+
+// Beyond this the wavefront bends by under a milliradian: a plane wave.
+double path_fitter::least_curvature_per_m() const
+{
+    return std::max(1e-3 * d_wavelength_m / (d_aperture_m * d_aperture_m), 1e-7);
+}
+
+complex_matrix path_fitter::waves(const layout& positions_m,
+                                  const std::vector<bearing>& sources) const
+{
+    std::vector<point> singles;
+    singles.reserve(sources.size());
+    for (const bearing& source : sources)
+        singles.push_back(source.source_m());
+    return channel_model(singles, d_wavelength_m).at(positions_m);
+}
+
+complex_vector path_fitter::gains(const field_samples& samples,
+                                  const std::vector<bearing>& sources) const
+{
+    return least_squares(waves(samples.positions_m, sources), samples.values);
+}
+
+complex_vector path_fitter::field(const layout& positions_m,
+                                  const std::vector<bearing>& sources,
+                                  const complex_vector& gains) const
+{
+    return waves(positions_m, sources).transpose().lazyProduct(gains);
+}
+
+double path_fitter::refine(const field_samples& samples,
+                           std::vector<bearing>& sources,
+                           bool chains_unknown) const
+{
+    // One unit of each variable turns the phase at the aperture's edge by about a radian.
+    const double wavenumber = two_pi / d_wavelength_m, edge_m = d_aperture_m / 2;
+    const Eigen::Vector3d unit =
+        Eigen::Vector3d(1, 1, 3 / edge_m) / (wavenumber * edge_m);
+    const Eigen::Index count = sources.size();
+    const double floor = 1e-14 * samples.values.squaredNorm() + 1e-300;
+    const auto unpack = [&](const real_vector& x) {
+        for (Eigen::Index l = 0; l < count; ++l)
+            sources[l] = { x[3 * l] * unit[0],
+                           x[3 * l + 1] * unit[1],
+                           x[3 * l + 2] * unit[2] };
+    };
+
+    // The gains are solved for at every point, so only the sources are searched.
+    const auto log_residual = [&](const real_vector& x, real_vector& slope) {
+        poll();
+        unpack(x);
+        complex_matrix rays = waves(samples.positions_m, sources);
+        weigh(rays, samples, chains_unknown);
+        const complex_vector residual = samples.values - rays.colwise().sum().transpose();
+        const double energy = residual.squaredNorm() + floor;
+        double value = std::log(energy);
+        for (Eigen::Index l = 0; l < count; ++l) {
+            Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
+            for (Eigen::Index i = 0; i < samples.size(); ++i)
+                by_source -= (std::conj(residual[i]) * rays(l, i)).imag() *
+                             path_slopes(sources[l], samples.positions_m.row(i));
+            by_source *= 2 * wavenumber / energy;
+            // No direction lies outside the unit circle, so there u and v count only by
+            // angle.
+            const Eigen::Vector2d direction(sources[l].u, sources[l].v);
+            if (const double excess = direction.norm() - 1; excess > 0) {
+                const Eigen::Vector2d outward = direction.normalized();
+                by_source.head<2>() += outward * (2 * excess / unit[0] / unit[0] -
+                                                  by_source.head<2>().dot(outward));
+                value += std::pow(excess / unit[0], 2);
+            }
+            slope.segment<3>(3 * l) = by_source.cwiseProduct(unit);
+        }
+        return value;
+    };
+
+    real_vector x(3 * count);
+    for (Eigen::Index l = 0; l < count; ++l)
+        x.segment<3>(3 * l) =
+            Eigen::Vector3d(sources[l].u, sources[l].v, sources[l].curvature_per_m)
+                .cwiseQuotient(unit);
+    descent_limits limits;
+    limits.evaluations = 100 + 40 * count;
+    limits.tolerance = 1e-8;
+    limits.lowest = Eigen::Vector3d(-1.1, -1.1, least_curvature_per_m())
+                        .cwiseQuotient(unit)
+                        .replicate(count, 1);
+    limits.highest = Eigen::Vector3d(1.1, 1.1, 20 / d_aperture_m)
+                         .cwiseQuotient(unit)
+                         .replicate(count, 1);
+    const double best = minimize(log_residual, x, limits);
+    unpack(x);
+    return std::exp(best);
+}
+
+void path_fitter::complete(const field_samples& samples,
+                           std::vector<bearing>& sources) const
+{
+    // The best of `cells` tries on pure noise lowers N ln(residual) by about ln(cells).
+    const double cells = std::pow(2 * d_aperture_m / d_wavelength_m + 1, 3);
+    const double floor = 1e-10 * samples.values.squaredNorm();
+    const auto matters = [&](double without, double with, std::size_t paths) {
+        return without > floor &&
+               (samples.size() - 2.5 * paths) * std::log(without / with) >
+                   std::log(cells) + 7;
+    };
+    if (sources.empty())
+        sources.push_back(search(samples, false));
+    double energy = refine(samples, sources);
+    while (static_cast<int>(sources.size()) < d_settings.max_paths && energy > floor) {
+        field_samples residual = samples;
+        residual.values -= field(samples.positions_m, sources, gains(samples, sources));
+        std::vector<bearing> more = sources;
+        more.push_back(search(residual, false));
+        const double reached = refine(samples, more);
+        if (!matters(energy, reached, more.size()))
+            break;
+        sources = more;
+        energy = reached;
+    }
+    for (std::size_t l = sources.size(); l-- > 0 && sources.size() > 1;) {
+        std::vector<bearing> fewer = sources;
+        fewer.erase(fewer.begin() + l);
+        const double reached = refine(samples, fewer);
+        if (!matters(reached, energy, sources.size())) {
+            sources = fewer;
+            energy = reached;
+        }
+    }
+}
+
+} // namespace gr::movant

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/scene/geometry.h"
+#include <gnuradio/movant/fit.h>
+
+namespace gr::movant {
+
+//! One user's samples.
+struct field_samples {
+    layout positions_m;
+    complex_vector values;
+    std::vector<int> chains;
+
+    Eigen::Index size() const { return values.size(); }
+    field_samples subset(const std::vector<Eigen::Index>& indices) const;
+};
+
+//! A source as seen from the origin. Unlike x, y and z, these stay well scaled far away.
+struct bearing {
+    double u = 0; //!< Direction cosine along x.
+    double v = 0; //!< Along y.
+    double curvature_per_m = 0;
+
+    point source_m() const;
+};
+
+//! Fits spherical waves to samples that are centred on the origin.
+class path_fitter
+{
+public:
+    path_fitter(double wavelength_m, double aperture_m, const fit_options& settings);
+
+    //! The best single wave. With \p chains_unknown, each chain may have its own gain.
+    bearing search(const field_samples& samples, bool chains_unknown) const;
+
+    //! Moves all sources together to a least-squares optimum; returns the residual
+    //! energy.
+    double refine(const field_samples& samples,
+                  std::vector<bearing>& sources,
+                  bool chains_unknown = false) const;
+
+    //! Adds the paths that noise would not explain, and drops those that it would.
+    void complete(const field_samples& samples, std::vector<bearing>& sources) const;
+
+    complex_vector gains(const field_samples& samples,
+                         const std::vector<bearing>& sources) const;
+    complex_vector field(const layout& positions_m,
+                         const std::vector<bearing>& sources,
+                         const complex_vector& gains) const;
+
+private:
+    complex_matrix waves(const layout& positions_m,
+                         const std::vector<bearing>& sources) const;
+    std::vector<bearing>
+    candidates(const field_samples& samples, double window_m, bool chains_unknown) const;
+    double least_curvature_per_m() const;
+    void poll() const;
+
+    double d_wavelength_m;
+    double d_aperture_m;
+    const fit_options& d_settings;
+};
+
+} // namespace gr::movant

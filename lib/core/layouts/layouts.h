@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/base/random.h"
+#include "core/scene/placement_rules.h"
+
+namespace gr::movant {
+
+//! Uniform within each subarray's reach; nothing if they cannot be kept apart.
+std::optional<layout> random_layout(const placement_rules& rules, random_source& random);
+
+//! Theorem 1 if \p orthogonal, else Theorem 2, for a completed scene.
+layout theorem_layout(const scenario& scene, bool orthogonal);
+
+} // namespace gr::movant

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/scene/placement_rules.h"
+
+namespace gr::movant {
+
+//! One subarray's straight move.
+struct leg {
+    int subarray;
+    place from_m;
+    place to_m;
+};
+
+//! Legs that may run at once, at any speeds: no point of one is near any point of
+//! another.
+using move_step = std::vector<leg>;
+
+/*!
+ * Steps that take the subarrays to \p targets_m, within their reach, and never closer to
+ * each other than the minimum spacing. Two that start closer than that never get closer
+ * still. \throws std::invalid_argument if the targets break the rules, or no way is
+ * found.
+ */
+std::vector<move_step>
+plan_moves(const placement_rules& rules, const layout& from_m, const layout& targets_m);
+
+//! A random layout that the stages can get to from the scene's, with \p anchor held
+//! still.
+MOVANT_API layout next_scan_layout(const scenario& scene,
+                                   const layout& from_m,
+                                   int anchor,
+                                   std::uint64_t seed);
+
+} // namespace gr::movant

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/check.h"
+#include "core/base/linear_algebra.h"
+#include "core/base/units.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/channel/channel_model.h"
+#include "core/layouts/candidates.h"
+#include "core/scene/validation.h"
+#include <gnuradio/movant/channel.h>
+#include <gnuradio/movant/optimize.h>
+
+namespace gr::movant {
+namespace {
+
+constexpr int iterations = 150;
+
+//! The points of one reach, and the shares of its subarrays that the relaxation puts on
+//! them.
+struct relaxed_group {
+    complex_matrix channel;
+    complex_matrix adjoint;
+    real_vector shares;
+    double subarrays;
+};
+
+std::vector<relaxed_group> relax(const scenario& scene, const ceiling_options& settings)
+{
+    const placement_rules rules(scene);
+    const layout given_m = stacked(scene.array.positions_m, settings.include_m);
+    random_source random(settings.seed, purpose::layouts);
+    std::vector<relaxed_group> groups;
+    for (const std::vector<int>& members : reach_groups(rules)) {
+        std::vector<Eigen::Index> inside;
+        for (Eigen::Index i = 0; i < given_m.rows(); ++i)
+            if (rules.reaches(members[0], given_m.row(i)) ||
+                std::count(members.begin(), members.end(), i))
+                inside.push_back(i);
+        layout points_m = given_m(inside, Eigen::all);
+        if (const int count =
+                1.0 * settings.points * members.size() / scene.array.subarrays)
+            points_m =
+                stacked(points_m, points_in_reach(rules, members[0], count, random));
+        const complex_matrix channel = channel_at(scene, scene.users, points_m);
+        groups.push_back({ channel,
+                           channel.adjoint(),
+                           real_vector::Constant(points_m.rows(), 1.0 / points_m.rows()),
+                           1.0 * members.size() });
+    }
+    return groups;
+}
+
+} // namespace
+
+// For any S > 0 and any layout's Z, Cauchy-Schwarz gives tr(Z^-1) >= tr(S^-1)^2 / tr(S^-2
+// Z), and tr(S^-2 Z) is at most what the best points add up to. The iteration only makes
+// that tight.
+double ceiling_db(const scenario& scene, const ceiling_options& settings)
+{
+    const scenario whole = completed(scene);
+    const int elements = whole.array.elements_per_subarray();
+    const Eigen::Index users = whole.users.size();
+    require_separable(whole.users, whole.array.antennas());
+    check_positions(settings.include_m, settings.include_m.rows(), "include_m");
+    require_within("points", settings.points, 0, 4e7 / (users * elements));
+
+    std::vector<relaxed_group> groups = relax(whole, settings);
+    double least_db = bound_db_checked(whole);
+    for (int iteration = 0;
+         iteration < iterations && !(settings.should_stop && settings.should_stop());
+         ++iteration) {
+        complex_matrix information = complex_matrix::Zero(users, users);
+        for (const relaxed_group& group : groups) {
+            const real_vector by_column =
+                group.subarrays *
+                group.shares.transpose().replicate(elements, 1).reshaped();
+            information += product(group.channel * by_column.asDiagonal(), group.adjoint);
+        }
+        information.diagonal() *= 1 + 2e-7;
+        const auto inverse = hermitian_inverse(information);
+        if (!inverse)
+            break;
+        double most = 0;
+        for (relaxed_group& group : groups) {
+            const real_vector by_column =
+                product(group.adjoint, *inverse).rowwise().squaredNorm();
+            const real_vector worth =
+                by_column.reshaped(elements, group.shares.size()).colwise().sum();
+            most += group.subarrays * worth.maxCoeff();
+            group.shares.array() *= (worth.array() / worth.maxCoeff()).pow(0.9);
+            group.shares = (group.shares / group.shares.sum()).cwiseMax(1e-30);
+        }
+        least_db = std::min(least_db,
+                            to_db(whole.tx_power_w() / whole.noise_w() * most /
+                                  std::norm(inverse->trace())));
+    }
+    return least_db;
+}
+
+} // namespace gr::movant

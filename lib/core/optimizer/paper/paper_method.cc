@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/paper/paper_method.h"
+#include "core/beamforming/analog.h"
+
+namespace gr::movant {
+namespace {
+
+constexpr int most_halvings = 60;
+
+/*!
+ * One step along \p slope, shrunk until it meets Armijo's condition.
+ * \p trial projects a point in place and returns its value, or -1 if it is not allowed.
+ * \return The new value; \p x stays as it was if no step will do.
+ */
+template <typename Point, typename Trial>
+double backtrack(
+    const problem& task, Point& x, double value, const Point& slope, const Trial& trial)
+{
+    const paper_constants& constants = task.settings.paper;
+    const double rise = constants.armijo_fraction * slope.squaredNorm();
+    const int attempts =
+        std::ceil(most_halvings * std::log(0.5) / std::log(constants.step_shrink));
+    double step = constants.initial_step_wavelengths * task.scene.wavelength_m();
+    for (int attempt = 0; attempt < attempts; ++attempt, step *= constants.step_shrink) {
+        Point moved = x + step * slope;
+        const double reached = trial(moved);
+        if (reached >= value + step * rise) {
+            x = moved;
+            return reached;
+        }
+    }
+    return value;
+}
+
+template <typename Objective>
+double step_positions(const problem& task, design& state, const Objective& objective)
+{
+    layout slope;
+    const double value = objective(state.positions_m, &slope);
+    return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
+        moved = task.rules.clamped(moved);
+        return task.rules.spaced(moved) ? objective(moved, nullptr) : -1;
+    });
+}
+
+double step_phases(const problem& task, design& state)
+{
+    double total = 0;
+    for (std::size_t q = 0; q < task.drops.size(); ++q) {
+        const complex_matrix channel = task.channel(q, state.positions_m);
+        real_vector slope;
+        const double value = task.snr * analog_gain(channel, state.phases_rad[q], &slope);
+        slope *= task.snr;
+        total += backtrack(
+            task, state.phases_rad[q], value, slope, [&](const real_vector& moved) {
+                return task.snr * analog_gain(channel, moved);
+            });
+    }
+    return total / task.drops.size();
+}
+
+template <typename Iteration>
+void iterate(const problem& task, design& state, const Iteration& iteration)
+{
+    state.stop_reason = "iteration limit";
+    for (int i = 0; i < task.settings.paper.max_iterations; ++i) {
+        const double before = state.history.back();
+        state.history.push_back(iteration());
+        if (state.history.back() - before < task.settings.paper.tolerance) {
+            state.stop_reason = "converged";
+            return;
+        }
+    }
+}
+
+} // namespace
+
+void algorithm_1(const problem& task, design& state)
+{
+    const auto sinr = [&](const layout& positions_m, layout* gradient) {
+        return task.zf_sinr(positions_m, gradient);
+    };
+    state.history.push_back(sinr(state.positions_m, nullptr));
+    iterate(task, state, [&] { return step_positions(task, state, sinr); });
+}
+
+void algorithm_2(const problem& task, design& state)
+{
+    state.phases_rad.clear();
+    for (std::size_t q = 0; q < task.drops.size(); ++q)
+        state.phases_rad.push_back(matched_phases(task.channel(q, state.positions_m)));
+    const auto snr = [&](const layout& positions_m, layout* gradient) {
+        return task.analog_snr(positions_m, state.phases_rad, gradient);
+    };
+    state.history.push_back(snr(state.positions_m, nullptr));
+    iterate(task, state, [&] {
+        step_positions(task, state, snr);
+        return step_phases(task, state);
+    });
+}
+
+} // namespace gr::movant

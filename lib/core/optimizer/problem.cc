@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/problem.h"
+#include "core/beamforming/analog.h"
+#include "core/beamforming/precoding.h"
+#include "core/beamforming/zero_forcing.h"
+
+namespace gr::movant {
+
+void keep_if_better(design& best, const design& trial, double sinr)
+{
+    if (!best.history.empty() && !(sinr > best.history.back()))
+        return;
+    best.positions_m = trial.positions_m;
+    best.phases_rad = trial.phases_rad;
+    best.history.push_back(sinr);
+}
+
+placement_rules rules_for(const scenario& scene, const options& settings)
+{
+    placement_rules rules(scene);
+    if (settings.method == method::automatic)
+        rules.keep_elements_apart(scene);
+    for (int m = 0; settings.max_move_m && m < scene.array.subarrays; ++m) {
+        // The largest square inside the circle, or on a rail the whole distance.
+        const bool on_rail =
+            (rules.highest().row(m) - rules.lowest().row(m)).minCoeff() == 0;
+        rules.confine(m,
+                      scene.array.positions_m.row(m),
+                      *settings.max_move_m / (on_rail ? 1 : M_SQRT2));
+    }
+    return rules;
+}
+
+problem::problem(const scenario& whole,
+                 const options& choices,
+                 std::vector<channel_model> models)
+    : scene(whole),
+      settings(choices),
+      rules(rules_for(whole, choices)),
+      offsets_m(element_offsets(whole)),
+      snr(whole.tx_power_w() / whole.noise_w()),
+      drops(std::move(models))
+{
+}
+
+void problem::poll() const
+{
+    if (settings.should_stop && settings.should_stop())
+        throw solve_interrupted();
+}
+
+complex_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
+{
+    poll();
+    return drops[drop_index].at(spread(positions_m, offsets_m));
+}
+
+double problem::mean(const drop_gain& gain,
+                     const layout& positions_m,
+                     layout* gradient,
+                     bool polls) const
+{
+    // Drops are separate moments. Frequencies share the power, so their costs add
+    // instead.
+    const bool harmonic = settings.bandwidth_hz > 0;
+    const layout antennas_m = spread(positions_m, offsets_m);
+    if (gradient)
+        gradient->setZero(positions_m.rows(), 2);
+    double total = 0;
+    complex_matrix sensitivity;
+    for (std::size_t q = 0; q < drops.size(); ++q) {
+        if (polls)
+            poll();
+        const sloped_channel sloped =
+            gradient ? drops[q].sloped_at(antennas_m)
+                     : sloped_channel{ drops[q].at(antennas_m), {}, {} };
+        const double value =
+            std::max(gain(q, sloped.value, gradient ? &sensitivity : nullptr), 1e-100);
+        total += harmonic ? 1 / value : value;
+        if (gradient)
+            *gradient += sloped.gradient(sensitivity, positions_m.rows()) /
+                         (harmonic ? value * value : 1);
+    }
+    const double average = harmonic ? drops.size() / total : total / drops.size();
+    if (gradient)
+        *gradient *= snr * (harmonic ? average * average : 1) / drops.size();
+    return snr * average;
+}
+
+double problem::zf_sinr(const layout& positions_m, layout* gradient) const
+{
+    const auto gain = [](std::size_t,
+                         const complex_matrix& d,
+                         complex_matrix* sensitivity) { return zf_gain(d, sensitivity); };
+    return mean(gain, positions_m, gradient);
+}
+
+double problem::analog_snr(const layout& positions_m,
+                           const std::vector<real_vector>& phases_rad,
+                           layout* gradient,
+                           std::vector<real_vector>* by_phase) const
+{
+    const auto gain = [&](std::size_t q,
+                          const complex_matrix& d,
+                          complex_matrix* sensitivity) {
+        const double value = analog_gain(d,
+                                         phases_rad[q],
+                                         by_phase ? &by_phase->emplace_back() : nullptr,
+                                         sensitivity);
+        if (by_phase)
+            by_phase->back() *= snr / drops.size();
+        return value;
+    };
+    return mean(gain, positions_m, gradient);
+}
+
+double problem::ridge() const
+{
+    return ridge_for(settings.regularization, drops[0].users(), snr);
+}
+
+double problem::smooth_sinr(const layout& positions_m, layout* gradient) const
+{
+    if (settings.regularization == regularization::none)
+        return zf_sinr(positions_m, gradient);
+    const bool exact =
+        settings.regularization == regularization::max_min && drops.size() == 1;
+    const auto gain =
+        [&](std::size_t, const complex_matrix& d, complex_matrix* sensitivity) {
+            return exact ? max_min_gain(d, snr, sensitivity)
+                         : ridge_gain(d, ridge(), sensitivity);
+        };
+    return mean(gain, positions_m, gradient);
+}
+
+double problem::merit(const design& trial) const
+{
+    const auto gain = [&](std::size_t q, const complex_matrix& d, complex_matrix*) {
+        if (settings.architecture == architecture::digital)
+            return precoder_gain(d, settings.regularization, snr);
+        return analog_gain(d,
+                           q < trial.phases_rad.size()
+                               ? trial.phases_rad[q]
+                               : best_phases(d, settings.phase_bits));
+    };
+    return mean(gain, trial.positions_m, nullptr, false);
+}
+
+} // namespace gr::movant

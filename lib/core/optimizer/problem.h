@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/channel/channel_model.h"
+#include "core/scene/placement_rules.h"
+#include <gnuradio/movant/optimize.h>
+
+namespace gr::movant {
+
+//! Unwinds a solver once options::should_stop has said so.
+struct solve_interrupted {
+};
+
+//! What a solver has reached. It keeps this valid, since it may be interrupted.
+struct design {
+    layout positions_m;
+    std::vector<real_vector> phases_rad; //!< Analog: one set for each drop.
+    std::vector<double> history;         //!< Linear SINR.
+    std::string stop_reason;
+};
+
+//! Replaces \p best by \p trial if \p sinr beats the end of its history.
+void keep_if_better(design& best, const design& trial, double sinr);
+
+//! The scene's rules, with what the options add to them.
+placement_rules rules_for(const scenario& scene, const options& settings);
+
+//! The objectives of antenna placement: the worst user's linear SINR, averaged over
+//! drops.
+class problem
+{
+public:
+    //! \p whole must be completed; it and \p choices must outlive the problem.
+    problem(const scenario& whole,
+            const options& choices,
+            std::vector<channel_model> models);
+
+    problem with_drops(std::vector<channel_model> models) const
+    {
+        return { scene, settings, std::move(models) };
+    }
+
+    double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
+    double analog_snr(const layout& positions_m,
+                      const std::vector<real_vector>& phases_rad,
+                      layout* gradient = nullptr,
+                      std::vector<real_vector>* by_phase = nullptr) const;
+
+    //! What to climb for the options' precoder. MMSE's worst SINR has kinks, and max-min
+    //! is slow over many drops, so for those it is the inverse of the summed squared
+    //! error.
+    double smooth_sinr(const layout& positions_m, layout* gradient = nullptr) const;
+    double ridge() const;
+
+    //! The true figure under the options. It is never interrupted.
+    double merit(const design& trial) const;
+
+    complex_matrix channel(std::size_t drop_index, const layout& positions_m) const;
+
+    //! Throws solve_interrupted if the caller has asked for a stop.
+    void poll() const;
+
+    const scenario& scene;
+    const options& settings;
+    const placement_rules rules;
+    const layout offsets_m;
+    const double snr; //!< P / noise
+    std::vector<channel_model> drops;
+
+private:
+    using drop_gain =
+        std::function<double(std::size_t, const complex_matrix&, complex_matrix*)>;
+    double mean(const drop_gain& gain,
+                const layout& positions_m,
+                layout* gradient,
+                bool polls = true) const;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/analog.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/optimizer/drops.h"
+#include "core/optimizer/search/polish.h"
+#include "core/scene/qa/qa_support.h"
+
+using namespace gr::movant;
+using qa::gradient_error;
+
+namespace {
+
+//! Two drops, so that the mean is tested too.
+std::vector<channel_model> two_drops(const scenario& scene, std::uint64_t seed)
+{
+    return { { scene.users, scene }, { qa::random_scene(seed + 100).users, scene } };
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(the_checker_catches_a_wrong_gradient)
+{
+    const real_vector x = real_vector::LinSpaced(4, 1, 2);
+    const auto square = [](const real_vector& v) { return v.squaredNorm(); };
+    BOOST_TEST(gradient_error<real_vector>(square, x, 2 * x, 1e-5) < 1e-8);
+    BOOST_TEST(gradient_error<real_vector>(square, x, 2.02 * x, 1e-5) > 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
+{
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        scenario scene = qa::random_scene(seed);
+        scene.amplitude_falloff = seed % 2;
+        scene.array.element_cosine_power = seed % 3 * 1.5;
+        const options settings;
+        const problem task(scene, settings, two_drops(scene, seed));
+        const layout& start = scene.array.positions_m;
+        const double step_m = 1e-5 * scene.wavelength_m();
+        layout slope;
+        task.zf_sinr(start, &slope);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },
+                                  start,
+                                  slope,
+                                  step_m) < 1e-5);
+
+        const std::vector phases{ matched_phases(task.channel(0, start)),
+                                  matched_phases(task.channel(1, start)) };
+        task.analog_snr(start, phases, &slope);
+        BOOST_TEST(
+            gradient_error([&](const layout& x) { return task.analog_snr(x, phases); },
+                           start,
+                           slope,
+                           step_m) < 1e-5);
+
+        for (int variant = 0; variant < 3; ++variant) {
+            options other;
+            other.regularization = std::array{ regularization::mmse,
+                                               regularization::max_min,
+                                               regularization::none }[variant];
+            other.bandwidth_hz = variant == 2 ? 1e9 : 0;
+            const problem smooth(scene, other, design_drops(scene, other));
+            smooth.smooth_sinr(start, &slope);
+            BOOST_TEST(
+                gradient_error([&](const layout& x) { return smooth.smooth_sinr(x); },
+                               start,
+                               slope,
+                               100 * step_m) < 1e-3,
+                "variant " << variant);
+        }
+
+        const auto crowded = [&](const layout& x) {
+            return crowding(task.rules, x, scene.wavelength_m(), slope);
+        };
+        const layout huddle =
+            0.04 * task.rules.clamped(start + 0.3 * start.rowwise().reverse());
+        slope.setZero();
+        crowded(huddle);
+        BOOST_TEST(gradient_error(crowded, huddle, layout(slope), step_m) < 1e-5);
+
+        const complex_matrix channel = task.channel(0, start);
+        real_vector by_phase;
+        analog_gain(channel, phases[0], &by_phase);
+        BOOST_TEST(
+            gradient_error([&](const real_vector& x) { return analog_gain(channel, x); },
+                           phases[0],
+                           by_phase,
+                           1e-5) < 1e-6);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(the_zf_gradient_holds_where_the_gram_matrix_fails)
+{
+    scenario scene = qa::random_scene(3);
+    scene.users.assign(2, {});
+    scene.users[0].position_m = { 1, 0, 5 };
+    scene.users[1].position_m = { 1 + 3e-6, 0, 5 };
+    const options settings;
+    const problem task(scene, settings, { { scene.users, scene } });
+    layout slope;
+    const double sinr = task.zf_sinr(scene.array.positions_m, &slope);
+    BOOST_TEST(sinr < 1e-8 * task.snr * task.drops[0].gain_bound(scene.array.antennas()));
+    BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },
+                              scene.array.positions_m,
+                              slope,
+                              0.03 * scene.wavelength_m()) < 1e-3);
+}

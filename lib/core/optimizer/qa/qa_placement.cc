@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/linear_algebra.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/scene/placement_rules.h"
+#include "core/scene/qa/qa_support.h"
+#include <gnuradio/movant/optimize.h>
+
+using namespace gr::movant;
+
+namespace {
+
+void check_allowed(const scenario& scene, const layout& positions_m)
+{
+    const antenna_array& array = scene.array;
+    for (int a = 0; a < array.subarrays; ++a) {
+        for (int axis = 0; axis < 2; ++axis) {
+            BOOST_TEST(std::abs(positions_m(a, axis)) <= array.region_m[axis] / 2 + 1e-9);
+            if (array.step_m > 0)
+                BOOST_TEST(std::abs(std::remainder(positions_m(a, axis), array.step_m)) <
+                           1e-9);
+        }
+        for (int b = 0; b < a; ++b)
+            BOOST_TEST((positions_m.row(a) - positions_m.row(b)).norm() >=
+                       *array.min_spacing_m - 1e-9);
+    }
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(both_inverses_invert_at_every_size)
+{
+    random_source random(1, purpose::search);
+    for (int rows : { 1, 2, 7, 8, 9, 16, 17, 31, 50 }) {
+        complex_matrix a(rows, rows + 5);
+        for (complex& value : a.reshaped())
+            value = { random.uniform(-1, 1), random.uniform(-1, 1) };
+        const complex_matrix gram = a.lazyProduct(a.adjoint());
+        BOOST_TEST(gram.lazyProduct(hermitian_inverse(gram).value()).isIdentity(1e-10));
+        BOOST_TEST(a.lazyProduct(invert_rows(a).value).isIdentity(1e-10));
+
+        if (rows < 7)
+            continue;
+        a.row(5) = a.row(1) - complex(0, 2) * a.row(3);
+        BOOST_TEST(!hermitian_inverse(a.lazyProduct(a.adjoint())));
+        BOOST_TEST(invert_rows(a).dependent_rows == std::vector({ 1, 3, 5 }));
+        BOOST_TEST(zf_gain(a) == 0);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(every_solver_keeps_the_rules_and_stays_under_the_bound)
+{
+    for (std::uint64_t seed = 0; seed < 12; ++seed) {
+        scenario scene = qa::random_scene(seed);
+        scene.array.step_m = seed % 2 ? scene.wavelength_m() / 20 : 0;
+        scene.array.positions_m.resize(0, 2);
+        scene = completed(scene);
+        options settings;
+        for (architecture kind : { architecture::digital, architecture::analog }) {
+            for (method how : { method::paper, method::automatic }) {
+                BOOST_TEST_INFO_SCOPE("seed " << seed << ", " << int(kind) << ", "
+                                              << int(how));
+                settings.architecture = kind;
+                settings.method = how;
+                const result solution = optimize(scene, settings);
+                check_allowed(scene, solution.positions);
+                BOOST_TEST(solution.min_sinr_db <= solution.bound_db);
+                BOOST_TEST(solution.sinr_db.maxCoeff() - solution.min_sinr_db < 1e-6);
+                BOOST_TEST(solution.powers_w.sum() == 0.01,
+                           boost::test_tools::tolerance(1e-9));
+                BOOST_TEST(std::is_sorted(solution.history_db.begin(),
+                                          solution.history_db.end()));
+                BOOST_TEST(solution.history_db.back() > solution.history_db.front());
+            }
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_interrupted_solve_returns_an_allowed_layout)
+{
+    const scenario scene = qa::random_scene(1);
+    for (architecture kind : { architecture::digital, architecture::analog }) {
+        for (int patience : { 0, 1, 5, 30 }) {
+            options settings;
+            settings.architecture = kind;
+            settings.should_stop = [polls = 0, patience]() mutable {
+                return polls++ >= patience;
+            };
+            const result solution = optimize(scene, settings);
+            BOOST_TEST(solution.stop_reason == "interrupted");
+            check_allowed(scene, solution.positions);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(tight_regions_are_filled_or_refused)
+{
+    scenario scene = qa::random_scene(0);
+    scene.array = {};
+    scene.array.min_spacing_m = 1;
+    const auto fit = [&](int count, double width_m, double height_m) {
+        scene.array.subarrays = count;
+        scene.array.region_m = { width_m, height_m };
+        const scenario whole = completed(scene);
+        check_allowed(whole, whole.array.positions_m);
+    };
+    fit(64, 7, 7);
+    fit(9, 8, 0);
+    fit(12, 1, 5);
+    fit(126, 10, 10); // only staggered rows hold more than 121
+    BOOST_CHECK_THROW(fit(10, 8, 0), std::invalid_argument);
+    BOOST_CHECK_THROW(fit(64, 4, 4), std::invalid_argument);
+}

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/linear_algebra.h"
+#include "core/beamforming/analog.h"
+#include "core/optimizer/search/exchange.h"
+
+namespace gr::movant {
+namespace {
+
+//! How much each column would raise the gain, to first order, when given its best phase.
+struct pulls {
+    pulls(const complex_matrix& channel, const complex_vector& field, int elements)
+    {
+        const real_vector power = field.cwiseAbs2().cwiseMax(1e-100);
+        const complex_vector slope = field.conjugate().cwiseProduct(
+            (power.minCoeff() * power.cwiseInverse()).cwiseAbs2());
+        by_column = product(slope.transpose(), channel).row(0);
+        const real_vector strengths = by_column.cwiseAbs2().cwiseSqrt();
+        by_point =
+            strengths.reshaped(elements, strengths.size() / elements).colwise().sum();
+    }
+
+    real_vector phases_rad(int point, int elements) const
+    {
+        return -by_column.segment(point * elements, elements).array().arg();
+    }
+
+    complex_vector by_column;
+    real_vector by_point;
+};
+
+complex_vector
+contribution(const complex_matrix& channel, int point, const real_vector& phases_rad)
+{
+    return channel.middleCols(point * phases_rad.size(), phases_rad.size())
+        .lazyProduct(phase_weights(phases_rad));
+}
+
+} // namespace
+
+void exchange_analog(const complex_matrix& channel,
+                     int phase_bits,
+                     real_vector& phases_rad,
+                     occupancy& board,
+                     const exchange_limits& limits)
+{
+    const int elements = limits.elements;
+    complex_vector field = complex_vector::Zero(channel.rows());
+    for (std::size_t m = 0; m < board.chosen.size(); ++m)
+        field += contribution(
+            channel, board.chosen[m], phases_rad.segment(m * elements, elements));
+
+    bool moved = true;
+    for (int sweep = 0; sweep < limits.sweeps && std::exchange(moved, false); ++sweep) {
+        for (std::size_t m = 0; m < board.chosen.size(); ++m) {
+            limits.poll();
+            int best = board.chosen[m];
+            const complex_vector others =
+                field -
+                contribution(channel, best, phases_rad.segment(m * elements, elements));
+            const pulls pull(channel, field, elements);
+            for (int point : board.best_free(m, pull.by_point, 48)) {
+                const real_vector trial_rad =
+                    quantized(pull.phases_rad(point, elements), phase_bits);
+                const complex_vector trial =
+                    others + contribution(channel, point, trial_rad);
+                if (equalized_gain(trial) > equalized_gain(field) * (1 + 1e-9)) {
+                    field = trial;
+                    phases_rad.segment(m * elements, elements) = trial_rad;
+                    best = point;
+                    moved = true;
+                }
+            }
+            board.chosen[m] = best;
+        }
+    }
+}
+
+real_vector gather_analog(const complex_matrix& channel,
+                          const complex_vector& field,
+                          occupancy& board,
+                          int elements)
+{
+    const pulls pull(channel, field, elements);
+    real_vector phases_rad(board.chosen.size() * elements);
+    for (std::size_t m = 0; m < board.chosen.size(); ++m) {
+
+        const std::vector<int> best = board.best_free(m, pull.by_point, 1);
+        board.chosen[m] = best.empty() ? board.chosen[m] : best[0];
+        phases_rad.segment(m * elements, elements) =
+            pull.phases_rad(board.chosen[m], elements);
+    }
+    return phases_rad;
+}
+
+} // namespace gr::movant

@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/polish.h"
+#include "core/base/quasi_newton.h"
+
+namespace gr::movant {
+
+double crowding(const placement_rules& rules,
+                const layout& positions_m,
+                double wavelength_m,
+                layout& gradient)
+{
+    const double margin_m = 0.01 * wavelength_m,
+                 stiffness = 10 / (wavelength_m * wavelength_m);
+    double cost = 0;
+    for (Eigen::Index a = 0; a < positions_m.rows(); ++a) {
+        for (Eigen::Index b = a + 1; b < positions_m.rows(); ++b) {
+            const place offset_m = positions_m.row(a) - positions_m.row(b);
+            if (!rules.could_touch(offset_m, margin_m))
+                continue;
+            for (const auto& [clearance_m, outward] : rules.clearances(offset_m)) {
+                const double overlap_m = std::max(margin_m - clearance_m, 0.0);
+                cost += stiffness * overlap_m * overlap_m;
+                gradient.row(a) -= 2 * stiffness * overlap_m * outward;
+                gradient.row(b) += 2 * stiffness * overlap_m * outward;
+            }
+        }
+    }
+    return cost;
+}
+
+void polish(const problem& task, design& trial, int evaluations)
+{
+    const bool analog = task.settings.architecture == architecture::analog;
+    const Eigen::Index subarrays = trial.positions_m.rows(),
+                       antennas = task.scene.array.antennas();
+    const std::size_t free_sets =
+        analog && task.settings.phase_bits == 0 ? trial.phases_rad.size() : 0;
+    const double wavelength_m = task.scene.wavelength_m();
+    // Each drop's phases count for a share of the mean, so they get a larger unit.
+    const double unit_m = wavelength_m / 2,
+                 unit_rad = std::sqrt(free_sets * task.offsets_m.rows());
+
+    const auto pack = [&](const layout& positions,
+                          double scale,
+                          const std::vector<real_vector>& phases,
+                          double phase_scale) {
+        real_vector x(2 * subarrays + free_sets * antennas);
+        x.head(2 * subarrays) = positions.reshaped<Eigen::RowMajor>() * scale;
+        for (std::size_t q = 0; q < free_sets; ++q)
+            x.segment(2 * subarrays + q * antennas, antennas) = phases[q] * phase_scale;
+        return x;
+    };
+    const auto unpack = [&](const real_vector& x) {
+        trial.positions_m = layout::Map(x.data(), subarrays, 2) * unit_m;
+        for (std::size_t q = 0; q < free_sets; ++q)
+            trial.phases_rad[q] =
+                x.segment(2 * subarrays + q * antennas, antennas) * unit_rad;
+    };
+    // The factor makes one subarray's effect independent of how many there are.
+    const auto loss = [&](const real_vector& x, real_vector& slope) {
+        unpack(x);
+        layout by_position;
+        std::vector<real_vector> by_phase;
+        const double sinr =
+            analog ? task.analog_snr(
+                         trial.positions_m, trial.phases_rad, &by_position, &by_phase)
+                   : task.smooth_sinr(trial.positions_m, &by_position);
+        const double factor = -subarrays / sinr;
+        by_position *= factor;
+        const double penalty =
+            crowding(task.rules, trial.positions_m, wavelength_m, by_position);
+        slope = pack(by_position, unit_m, by_phase, factor * unit_rad);
+        return penalty - subarrays * std::log(sinr);
+    };
+
+    const auto bound = [&](const layout& corners_m, double phase_rad) {
+        return pack(corners_m,
+                    1 / unit_m,
+                    std::vector<real_vector>(free_sets,
+                                             real_vector::Constant(antennas, phase_rad)),
+                    1);
+    };
+    const design before = trial;
+    real_vector x = pack(trial.positions_m, 1 / unit_m, trial.phases_rad, 1 / unit_rad);
+    minimize(loss,
+             x,
+             { evaluations,
+               1e-7 * subarrays,
+               bound(task.rules.lowest(), -HUGE_VAL),
+               bound(task.rules.highest(), HUGE_VAL) });
+    unpack(x);
+    if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))
+        trial.positions_m = *allowed;
+    else
+        trial = before;
+}
+
+} // namespace gr::movant

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/optimizer/problem.h"
+
+namespace gr::movant {
+
+//! A smooth cost that is 0 where all subarrays are apart, with a little room to spare.
+//! Adds its gradient, per metre, to \p gradient.
+double crowding(const placement_rules& rules,
+                const layout& positions_m,
+                double wavelength_m,
+                layout& gradient);
+
+/*!
+ * Climbs to the nearest optimum by L-BFGS: in positions, and for analog beamforming in
+ * phases too unless they have bits. The result keeps every rule, but may be worse than
+ * the start.
+ */
+void polish(const problem& task, design& trial, int evaluations);
+
+} // namespace gr::movant

@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/search.h"
+#include "core/beamforming/analog.h"
+#include "core/layouts/layouts.h"
+#include "core/optimizer/paper/paper_method.h"
+#include "core/optimizer/search/exchange.h"
+#include "core/optimizer/search/polish.h"
+#include "core/optimizer/search/shortlist.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::movant {
+namespace {
+
+/*!
+ * How hard to look. It follows from the problem's size and never from the clock, so that
+ * a seed gives one result. Small problems get more points and more rounds for the same
+ * work.
+ */
+struct workload {
+    workload(const problem& task, double effort)
+    {
+        const antenna_array& array = task.scene.array;
+        const double entries =
+            1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
+        const double cells = 16 * (array.region_m[0] / task.scene.wavelength_m() + 1) *
+                             (array.region_m[1] / task.scene.wavelength_m() + 1);
+        const bool analog = task.settings.architecture == architecture::analog;
+        const double fewest = std::max(500, 3 * array.subarrays);
+        const double affordable = 5e7 / (entries / array.subarrays) / 4; // within 200 MB
+        points = std::min(
+            std::max(std::min({ (analog ? 2e6 : 1.2e7) * std::sqrt(effort) / entries,
+                                8000.0,
+                                cells }),
+                     fewest),
+            affordable);
+        rounds = std::max(
+            1.0,
+            std::round(effort * std::clamp(2e3 / entries, analog ? 9.0 : 1.0, 24.0)));
+        small = entries <= 600;
+        // Shortlists pay where several are affordable, each for the layout that the last
+        // left.
+        if (!analog && !small && entries <= 8200)
+            shortlists =
+                std::max(2.0, std::min(effort, 1.0) * std::min(3.3e4 / entries, 16.0));
+        shortlist_points = std::min(std::max(300, 2 * array.subarrays), points);
+        sweeps = shortlists ? 2 : 3;
+        evaluations =
+            (shortlists >= 8 ? 100 : 200) * std::clamp(std::sqrt(effort), 0.1, 5.0);
+    }
+
+    int points;
+    int rounds;
+    int shortlists =
+        0; //!< In each round; with none, all points are tried for all subarrays.
+    int shortlist_points;
+    int sweeps;
+    int evaluations;
+    bool small;
+};
+
+class searcher
+{
+public:
+    searcher(const problem& task, design& best, random_source& random, double effort)
+        : d_task(task),
+          d_best(best),
+          d_random(random),
+          d_work(task, effort),
+          d_analog(task.settings.architecture == architecture::analog)
+    {
+    }
+
+    void run()
+    {
+        design start{ d_best.positions_m, {}, {}, "" };
+        fit_phases(start);
+        offer(start);
+        // The paper's method is a good rival where it is cheap, and its grid start always
+        // is.
+        if (d_analog || d_work.small) {
+            design rival = start;
+            if (d_analog)
+                rival.positions_m = analog_start(d_task);
+            if (d_work.small)
+                d_analog ? algorithm_2(d_task, rival) : algorithm_1(d_task, rival);
+            rival.positions_m = d_task.rules.nearest_allowed(rival.positions_m)
+                                    .value_or(start.positions_m);
+            fit_phases(rival);
+            refine(rival);
+        }
+        // Rounds take turns to improve the best so far, and to start afresh.
+        for (int round = 0; round < d_work.rounds; ++round) {
+            const bool afresh =
+                round % 3 == 1 || (round % 3 == 2 && round < 2 * d_work.rounds / 3);
+            design trial = d_best;
+            if (afresh)
+                trial.positions_m =
+                    random_layout(d_task.rules, d_random).value_or(trial.positions_m);
+            if (d_work.shortlists)
+                jump_to_shortlists(trial);
+            else
+                jump_anywhere(trial, afresh, round > 0 && !afresh);
+            refine(trial);
+        }
+    }
+
+private:
+    void jump_to_shortlists(design& trial)
+    {
+        for (int pass = 0; pass < d_work.shortlists; ++pass) {
+            exchange(
+                trial,
+                shortlist(d_task, trial.positions_m, d_work.shortlist_points, d_random),
+                false);
+            offer(trial);
+        }
+    }
+
+    void jump_anywhere(design& trial, bool afresh, bool also_nearby)
+    {
+        layout points_m = points_in_region(d_task.rules, d_work.points, d_random);
+        if (also_nearby)
+            points_m = stacked(points_m, nearby(trial, 2 * d_task.scene.wavelength_m()));
+        exchange(trial, points_m, afresh);
+    }
+
+    void fit_phases(design& trial) const
+    {
+        if (d_analog)
+            trial.phases_rad = { best_phases(d_task.channel(0, trial.positions_m),
+                                             d_task.settings.phase_bits) };
+    }
+
+    void offer(const design& trial)
+    {
+        keep_if_better(d_best, trial, d_task.merit(trial));
+    }
+
+    layout nearby(const design& trial, double distance_m)
+    {
+        const int each =
+            std::clamp<int>(d_work.points / 2 / trial.positions_m.rows(), 2, 60);
+        return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
+    }
+
+    void exchange(design& trial, const layout& offered_m, bool afresh)
+    {
+        const layout points_m = stacked(trial.positions_m, offered_m),
+                     antennas_m = spread(points_m, d_task.offsets_m);
+        std::vector<complex_matrix> channels;
+        for (const channel_model& model : d_task.drops) {
+            d_task.poll();
+            channels.push_back(model.at(antennas_m));
+        }
+        std::vector<int> standing(trial.positions_m.rows());
+        std::iota(standing.begin(), standing.end(), 0);
+        occupancy board(d_task.rules, points_m, standing);
+        const exchange_limits limits{ static_cast<int>(d_task.offsets_m.rows()),
+                                      d_work.sweeps,
+                                      [&] { d_task.poll(); } };
+        try {
+            if (d_analog && afresh)
+                trial.phases_rad = { quantized(
+                    gather_analog(
+                        channels[0], strong_column(channels[0]), board, limits.elements),
+                    d_task.settings.phase_bits) };
+            if (d_analog)
+                exchange_analog(channels[0],
+                                d_task.settings.phase_bits,
+                                trial.phases_rad[0],
+                                board,
+                                limits);
+            else
+                exchange_digital(channels, d_task.ridge(), board, limits);
+        } catch (const solve_interrupted&) {
+            trial.positions_m = board.positions_m();
+            offer(trial);
+            throw;
+        }
+        trial.positions_m = board.positions_m();
+    }
+
+    //! The best of a few columns, as a pattern of phases for all subarrays to follow.
+    complex_vector strong_column(const complex_matrix& channel)
+    {
+        complex_vector best = channel.col(0);
+        for (int i = 0; i < 20; ++i)
+            if (const complex_vector drawn =
+                    channel.col(d_random.bits() % channel.cols());
+                i == 0 || equalized_gain(drawn) > equalized_gain(best))
+                best = drawn;
+        return best;
+    }
+
+    void refine(design& trial)
+    {
+        offer(trial);
+        // With phase bits the positions make up for the rounding, and then new states may
+        // pay.
+        const int bits = d_task.settings.phase_bits;
+        for (int pass = 0; pass < (bits > 0 ? 3 : 1); ++pass) {
+            polish(d_task, trial, d_work.evaluations);
+            if (d_task.rules.step_m() > 0)
+                exchange(trial, nearby(trial, 2 * d_task.rules.step_m()), false);
+            if (d_analog)
+                trial.phases_rad[0] = refined_phases(
+                    d_task.channel(0, trial.positions_m), trial.phases_rad[0], bits);
+            offer(trial);
+        }
+    }
+
+    const problem& d_task;
+    design& d_best;
+    random_source& d_random;
+    const workload d_work;
+    const bool d_analog;
+};
+
+} // namespace
+
+void search(const problem& task, design& best, random_source& random, double effort)
+{
+    searcher(task, best, random, effort).run();
+}
+
+} // namespace gr::movant

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/analog.h"
+#include "core/optimizer/paper/paper_method.h"
+#include "core/optimizer/search/polish.h"
+#include "core/optimizer/search/search.h"
+#include "core/scene/distribution.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+//! Fresh drops if there is a distribution, since a fixed set is overfitted; else a
+//! resample.
+problem batch_of(const problem& task, int size, random_source& random)
+{
+    std::vector<channel_model> drops;
+    drops.reserve(size);
+    for (int q = 0; q < size; ++q)
+        drops.push_back(
+            task.settings.drops.empty()
+                ? channel_model(draw_drop(task.scene.user_distribution.value(), random),
+                                task.scene)
+                : task.drops[random.bits() % task.drops.size()]);
+    return task.with_drops(std::move(drops));
+}
+
+//! Adam on the log of the mean SINR, with a step that falls to nothing.
+void stochastic_ascent(const problem& task,
+                       layout positions_m,
+                       int steps,
+                       double first_step_m,
+                       random_source& random,
+                       const std::function<void(const layout&)>& checkpoint)
+{
+    constexpr int batch_drops = 24;
+    constexpr double short_memory = 0.9, long_memory = 0.99;
+    layout mean = layout::Zero(positions_m.rows(), 2), square = mean;
+    for (int step = 1; step <= steps; ++step) {
+        layout slope;
+        const double sinr =
+            batch_of(task, batch_drops, random).smooth_sinr(positions_m, &slope);
+        slope *= sinr > 0 ? -positions_m.rows() / sinr : 0;
+        crowding(task.rules, positions_m, task.scene.wavelength_m(), slope);
+        mean = short_memory * mean + (1 - short_memory) * slope;
+        square = long_memory * square + (1 - long_memory) * slope.cwiseAbs2();
+        const double size_m = first_step_m * (1 - (step - 1.0) / steps) *
+                              std::sqrt(1 - std::pow(long_memory, step)) /
+                              (1 - std::pow(short_memory, step));
+        positions_m =
+            task.rules.clamped(positions_m.array() -
+                               size_m * mean.array() / (square.array().sqrt() + 1e-30));
+        if (step % 250 == 0 || step == steps)
+            checkpoint(positions_m);
+    }
+}
+
+design with_phases(const problem& task, const layout& positions_m)
+{
+    design trial{ positions_m, {}, {}, "" };
+    for (std::size_t q = 0;
+         q < task.drops.size() && task.settings.architecture == architecture::analog;
+         ++q)
+        trial.phases_rad.push_back(
+            best_phases(task.channel(q, positions_m), task.settings.phase_bits));
+    return trial;
+}
+
+} // namespace
+
+void search_statistical(const problem& task, design& best, random_source& random)
+{
+    const bool analog = task.settings.architecture == architecture::analog;
+    const double effort = task.settings.effort, wavelength_m = task.scene.wavelength_m();
+    // Every rival is judged on the same drops.
+    const std::size_t judging =
+        std::min<std::size_t>(task.drops.size(), analog || task.ridge() > 0 ? 48 : 500);
+    const problem judge =
+        task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
+    const auto offer = [&](const layout& positions_m) {
+        if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
+            const design trial = with_phases(judge, *allowed);
+            keep_if_better(best, trial, judge.merit(trial));
+        }
+    };
+    const layout start_m = best.positions_m;
+    offer(start_m);
+
+    // What suits a few drops finds the echoes and lobes that all drops share.
+    for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
+        design few{ start_m, {}, {}, "" };
+        search(
+            batch_of(task, analog ? 1 : 4, random), few, random, std::min(effort, 1.0));
+        offer(few.positions_m);
+    }
+
+    if (analog) {
+        offer(analog_start(judge));
+        for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
+            const problem batch = batch_of(task, 64, random);
+            design trial = with_phases(batch, best.positions_m);
+            polish(batch, trial, 300);
+            offer(trial.positions_m);
+        }
+        return;
+    }
+    const double entries = 1.0 * task.drops[0].users() * task.scene.array.antennas();
+    const int steps = std::max(10.0, effort * std::clamp(8e6 / entries, 100.0, 4000.0));
+    const layout found_m = best.positions_m;
+    stochastic_ascent(task, found_m, steps / 8, 0.05 * wavelength_m, random, offer);
+    stochastic_ascent(task, found_m, steps, 0.4 * wavelength_m, random, offer);
+}
+
+} // namespace gr::movant

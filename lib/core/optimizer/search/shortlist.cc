@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/shortlist.h"
+#include "core/layouts/candidates.h"
+#include "core/optimizer/search/information.h"
+
+#include <numeric>
+
+namespace gr::movant {
+namespace {
+
+constexpr int drawn_for_each = 12;
+constexpr int climbs = 10;
+constexpr double longest_step_wavelengths = 0.8;
+
+//! In batches that stay in cache.
+real_vector
+worth_of_joining(const problem& task, const layout& positions_m, const layout& points_m)
+{
+    const Eigen::Index elements = task.offsets_m.rows(),
+                       batch = std::max<Eigen::Index>(128 / elements, 1);
+    real_vector scores = real_vector::Zero(points_m.rows()), some;
+    for (std::size_t q = 0; q < task.drops.size(); ++q) {
+        const auto batch_from = [&](Eigen::Index first) {
+            return task.channel(
+                q, points_m.middleRows(first, std::min(batch, points_m.rows() - first)));
+        };
+        information drop(batch_from(0), task.ridge(), elements);
+        drop.restart(task.channel(q, positions_m));
+        for (Eigen::Index first = 0; first < points_m.rows(); first += batch) {
+            task.poll();
+            if (first > 0)
+                drop.offer(batch_from(first));
+            drop.add_estimates(some.setZero(std::min(batch, points_m.rows() - first)));
+            scores.segment(first, some.size()) += some;
+        }
+    }
+    return scores.array().isFinite().select(scores, 0);
+}
+
+struct contenders {
+    layout points_m;
+    real_vector scores;
+    std::vector<int> subarrays; //!< One that reaches each point.
+};
+
+//! Each stage keeps its share, however poor its points are beside another's.
+contenders best_of_drawn(const problem& task,
+                         const layout& positions_m,
+                         int drawn,
+                         int kept,
+                         random_source& random)
+{
+    const auto groups = reach_groups(task.rules);
+    layout points_m;
+    std::vector<int> ends;
+    for (const std::vector<int>& group : groups) {
+        points_m = stacked(
+            points_m,
+            points_in_reach(
+                task.rules, group[0], share_of(drawn, group, task.rules), random));
+        ends.push_back(points_m.rows());
+    }
+    const real_vector scores = worth_of_joining(task, positions_m, points_m);
+
+    std::vector<int> order(scores.size()), chosen, subarrays;
+    std::iota(order.begin(), order.end(), 0);
+    for (std::size_t g = 0; g < groups.size(); ++g) {
+        const auto first = order.begin() + (g ? ends[g - 1] : 0),
+                   last = order.begin() + ends[g],
+                   cut = first + std::min<int>(share_of(kept, groups[g], task.rules),
+                                               last - first);
+        std::nth_element(
+            first, cut, last, [&](int a, int b) { return scores[a] > scores[b]; });
+        chosen.insert(chosen.end(), first, cut);
+        subarrays.resize(chosen.size(), groups[g][0]);
+    }
+    return { points_m(chosen, Eigen::all), scores(chosen), subarrays };
+}
+
+//! Each point tries one random step, and keeps it if it gains.
+void climb(const problem& task,
+           const layout& positions_m,
+           contenders& field,
+           double step_m,
+           random_source& random)
+{
+    layout tried_m = field.points_m;
+    for (Eigen::Index i = 0; i < tried_m.rows(); ++i)
+        tried_m.row(i) =
+            random_step(task.rules, field.subarrays[i], tried_m.row(i), step_m, random);
+    const real_vector scores = worth_of_joining(task, positions_m, tried_m);
+    for (Eigen::Index i = 0; i < tried_m.rows(); ++i) {
+        if (scores[i] > field.scores[i]) {
+            field.scores[i] = scores[i];
+            field.points_m.row(i) = tried_m.row(i);
+        }
+    }
+}
+
+} // namespace
+
+layout shortlist(const problem& task,
+                 const layout& positions_m,
+                 int count,
+                 random_source& random)
+{
+    contenders field =
+        best_of_drawn(task, positions_m, drawn_for_each * count, count, random);
+    const double longest_step_m = longest_step_wavelengths * task.scene.wavelength_m();
+    for (int left = climbs; left > 0; --left)
+        climb(task, positions_m, field, longest_step_m * left / climbs, random);
+    return field.points_m;
+}
+
+} // namespace gr::movant

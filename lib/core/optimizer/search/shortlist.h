@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/base/random.h"
+#include "core/optimizer/problem.h"
+
+namespace gr::movant {
+
+/*!
+ * About \p count points at which one more subarray would help zero forcing most: the best
+ * of many random ones, each moved a little uphill. Most good swaps go to such points, and
+ * one score serves all subarrays.
+ */
+layout shortlist(const problem& task,
+                 const layout& positions_m,
+                 int count,
+                 random_source& random);
+
+} // namespace gr::movant

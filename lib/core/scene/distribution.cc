@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/scene/distribution.h"
+#include "core/base/check.h"
+#include "core/base/units.h"
+#include "core/scene/validation.h"
+
+namespace gr::movant {
+namespace {
+
+//! A point of a ring's sector, uniform by area, as x and z.
+std::array<double, 2>
+draw_in_ring(interval radii_m, double span_rad, random_source& random)
+{
+    const double radius_m =
+        std::sqrt(random.uniform(radii_m[0] * radii_m[0], radii_m[1] * radii_m[1]));
+    const double angle_rad = random.uniform(0, span_rad);
+    return { radius_m * std::cos(angle_rad), radius_m * std::sin(angle_rad) };
+}
+
+} // namespace
+
+drop draw_drop(const user_distribution& spread, random_source& random)
+{
+    drop users(spread.count);
+    for (std::size_t k = 0; k < users.size(); ++k) {
+        if (spread.half_ring_m) {
+            const auto [x_m, z_m] = draw_in_ring(*spread.half_ring_m, M_PI, random);
+            users[k].position_m = { x_m, spread.ground_y_m, z_m };
+        } else {
+            const hotspot& spot = spread.hotspots[k % spread.hotspots.size()];
+            const auto [x_m, z_m] = draw_in_ring({ 0, spot.radius_m }, two_pi, random);
+            users[k].position_m = { spot.x_m + x_m, spread.ground_y_m, spot.z_m + z_m };
+        }
+    }
+    return users;
+}
+
+drop draw_users(const scenario& scene, std::uint64_t seed)
+{
+    if (!scene.user_distribution)
+        throw bad_value("user_distribution", "the scenario has none to draw users from");
+    check_scenario(scene);
+    random_source random(seed, purpose::users);
+    return draw_drop(*scene.user_distribution, random);
+}
+
+} // namespace gr::movant

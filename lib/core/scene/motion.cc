@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/scene/motion.h"
+#include "core/base/units.h"
+#include "core/scene/geometry.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+double speed(const point& velocity)
+{
+    return std::hypot(velocity[0], velocity[1], velocity[2]);
+}
+
+void advance(point& spot_m, const point& velocity_m_per_s, double seconds)
+{
+    for (int axis = 0; axis < 3; ++axis)
+        spot_m[axis] += velocity_m_per_s[axis] * seconds;
+}
+
+} // namespace
+
+bool moves(const user& who)
+{
+    return speed(who.velocity_m_per_s) > 0 ||
+           std::any_of(who.paths.begin(), who.paths.end(), [](const path& echo) {
+               return speed(echo.velocity_m_per_s) > 0 || echo.doppler_hz != 0;
+           });
+}
+
+void moving_scene::send_to(const layout& new_targets_m)
+{
+    targets_m = new_targets_m;
+    if (antenna_speed_m_per_s == 0)
+        positions_m = targets_m;
+}
+
+moving_scene moving_scene::after(double seconds) const
+{
+    moving_scene later = *this;
+    for (user& who : later.users) {
+        advance(who.position_m, who.velocity_m_per_s, seconds);
+        for (path& echo : who.paths) {
+            advance(echo.source_m, echo.velocity_m_per_s, seconds);
+            echo.gain *= std::polar(1.0, two_pi * echo.doppler_hz * seconds);
+        }
+    }
+    const double step_m = antenna_speed_m_per_s * seconds;
+    for (Eigen::Index m = 0; m < positions_m.rows(); ++m) {
+        const place rest_m = targets_m.row(m) - positions_m.row(m);
+        later.positions_m.row(m) =
+            rest_m.norm() <= step_m ? place(targets_m.row(m))
+                                    : positions_m.row(m) + rest_m.normalized() * step_m;
+    }
+    return later;
+}
+
+double moving_scene::fastest_turn_hz(double wavelength_m) const
+{
+    double fastest_hz = 0;
+    for (const user& who : users) {
+        fastest_hz = std::max(fastest_hz, speed(who.velocity_m_per_s) / wavelength_m);
+        for (const path& echo : who.paths)
+            fastest_hz = std::max(fastest_hz,
+                                  speed(echo.velocity_m_per_s) / wavelength_m +
+                                      std::abs(echo.doppler_hz));
+    }
+    return fastest_hz +
+           (positions_m == targets_m ? 0 : antenna_speed_m_per_s / wavelength_m);
+}
+
+double moving_scene::next_arrival_s() const
+{
+    double soonest_s = HUGE_VAL;
+    for (Eigen::Index m = 0; m < positions_m.rows(); ++m)
+        if (const double rest_m = (targets_m.row(m) - positions_m.row(m)).norm();
+            rest_m > 0)
+            soonest_s = std::min(soonest_s, rest_m / antenna_speed_m_per_s);
+    return soonest_s;
+}
+
+} // namespace gr::movant

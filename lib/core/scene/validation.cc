@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/scene/validation.h"
+#include "core/base/check.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+void check_coordinate(const std::string& key, double value_m)
+{
+    require_within(key, value_m, -limits::distance_m, limits::distance_m);
+}
+
+template <typename Coordinates>
+void check_coordinates(const std::string& key, const Coordinates& values_m)
+{
+    for (double value_m : values_m)
+        check_coordinate(key, value_m);
+}
+
+void check_interval(const std::string& key, const interval& range_m)
+{
+    check_coordinates(key, range_m);
+    if (range_m[0] > range_m[1])
+        throw bad_value(key,
+                        text("runs from ",
+                             range_m[0],
+                             " down to ",
+                             range_m[1],
+                             "; give the lower end first"));
+}
+
+void check_velocity(const std::string& key, const point& velocity_m_per_s)
+{
+    for (double component : velocity_m_per_s)
+        require_within(key + ".velocity_m_per_s",
+                       component,
+                       -limits::speed_m_per_s,
+                       limits::speed_m_per_s);
+}
+
+void check_user(const user& who, const std::string& key)
+{
+    check_velocity(key, who.velocity_m_per_s);
+    check_coordinates(key + ".position_m", who.position_m);
+    require_within(
+        key + ".paths (their number)", who.paths.size(), 0, limits::paths_per_user);
+    double strongest = 0;
+    if (who.gain) {
+        if (!who.line_of_sight)
+            throw bad_value(key + ".gain",
+                            "is the direct path's, but line_of_sight is false");
+        strongest = std::abs(*who.gain);
+        require_within(key + ".gain", strongest, 0, limits::gain);
+    } else if (who.line_of_sight) {
+        if (std::hypot(who.position_m[0], who.position_m[1], who.position_m[2]) < 1e-6)
+            throw bad_value(key + ".position_m",
+                            "is the array's centre, where free-space gain is infinite");
+        strongest = 1;
+    }
+    for (std::size_t l = 0; l < who.paths.size(); ++l) {
+        const path& echo = who.paths[l];
+        const std::string path_key = indexed(key + ".paths", l);
+        check_coordinates(path_key + ".source_m", echo.source_m);
+        require_within(path_key + ".gain", std::abs(echo.gain), 0, limits::gain);
+        require_within(path_key + ".excess_delay_s", echo.excess_delay_s, 0, 1);
+        check_velocity(path_key, echo.velocity_m_per_s);
+        require_within(path_key + ".doppler_hz", echo.doppler_hz, -1e9, 1e9);
+        strongest = std::max(strongest, std::abs(echo.gain));
+    }
+    if (strongest < 1e-20)
+        throw bad_value(key, "has no path with any gain, so nothing can reach this user");
+}
+
+void check_array(const antenna_array& array)
+{
+    require_within("array.subarrays", array.subarrays, 1, limits::subarrays);
+    for (int count : array.elements)
+        require_within("array.elements", count, 1, limits::antennas);
+    const double antennas = 1.0 * array.subarrays * array.elements[0] * array.elements[1];
+    if (antennas > limits::antennas)
+        throw bad_value(
+            "array",
+            text("has ", antennas, " antennas; the limit is ", limits::antennas));
+    for (double side_m : array.region_m)
+        require_within("array.region_m", side_m, 0, 1e6);
+    require_within("array.min_spacing_m", array.min_spacing_m.value_or(0), 0, 1e6);
+    require_within("array.element_cosine_power", array.element_cosine_power, 0, 20);
+    if (array.step_m != 0)
+        require_within("array.step_m", array.step_m, 1e-12, 1e6);
+    if (array.positions_m.size() != 0)
+        check_positions(array.positions_m, array.subarrays, "array.positions_m");
+    if (!array.travel_m.empty() &&
+        static_cast<int>(array.travel_m.size()) != array.subarrays)
+        throw bad_value("array.travel_m",
+                        text("has ",
+                             array.travel_m.size(),
+                             " entries for ",
+                             array.subarrays,
+                             " subarrays"));
+    for (std::size_t m = 0; m < array.travel_m.size(); ++m) {
+        check_interval(indexed("array.travel_m", m) + ".x", array.travel_m[m].x);
+        check_interval(indexed("array.travel_m", m) + ".y", array.travel_m[m].y);
+    }
+}
+
+void check_distribution(const user_distribution& spread)
+{
+    const std::string key = "user_distribution";
+    require_within(key + ".count", spread.count, 1, limits::users);
+    check_coordinate(key + ".ground_y_m", spread.ground_y_m);
+    if (spread.half_ring_m.has_value() == !spread.hotspots.empty())
+        throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
+    if (spread.half_ring_m) {
+        check_interval(key + ".half_ring_m", *spread.half_ring_m);
+        require_within(
+            key + ".half_ring_m", (*spread.half_ring_m)[0], 0, limits::distance_m);
+    }
+    for (std::size_t h = 0; h < spread.hotspots.size(); ++h) {
+        const std::string spot_key = indexed(key + ".hotspots", h);
+        check_coordinate(spot_key + ".x_m", spread.hotspots[h].x_m);
+        check_coordinate(spot_key + ".z_m", spread.hotspots[h].z_m);
+        require_within(
+            spot_key + ".radius_m", spread.hotspots[h].radius_m, 0, limits::distance_m);
+    }
+}
+
+} // namespace
+
+void check_carrier(double carrier_hz)
+{
+    if (carrier_hz > 0 && carrier_hz < 1e6)
+        throw bad_value("carrier_hz",
+                        text("is ",
+                             carrier_hz,
+                             " Hz, below the limit of 1 MHz; for GHz write ",
+                             carrier_hz,
+                             "e9"));
+    require_within("carrier_hz", carrier_hz, 1e6, 1e14);
+}
+
+void check_users(const drop& users, const std::string& key)
+{
+    if (users.empty() || users.size() > limits::users)
+        throw bad_value(
+            key,
+            text(
+                "has ", users.size(), " users, but must have from 1 to ", limits::users));
+    for (std::size_t k = 0; k < users.size(); ++k)
+        check_user(users[k], indexed(key, k));
+}
+
+void check_positions(const layout& positions_m, int subarrays, const std::string& key)
+{
+    if (positions_m.rows() != subarrays)
+        throw bad_value(
+            key,
+            text("has ", positions_m.rows(), " positions for ", subarrays, " subarrays"));
+    check_coordinates(key, positions_m.reshaped());
+}
+
+void check_scan(const scan& samples)
+{
+    check_carrier(samples.carrier_hz);
+    const std::size_t count = samples.values.size();
+    require_within("the number of samples", count, 1, limits::scan_samples);
+    if (static_cast<std::size_t>(samples.positions_m.rows()) != count ||
+        (!samples.users.empty() && samples.users.size() != count) ||
+        (!samples.chains.empty() && samples.chains.size() != count))
+        throw bad_value("scan",
+                        "positions_m, values, users and chains must be equally long");
+    check_positions(samples.positions_m, count);
+    for (const complex value : samples.values)
+        require_within("values", std::abs(value), 0, 1e30);
+    for (int chain : samples.chains)
+        require_within("chains", chain, 0, limits::antennas - 1);
+}
+
+void check_scenario(const scenario& scene)
+{
+    check_carrier(scene.carrier_hz);
+    require_within("tx_power_dbm", scene.tx_power_dbm, -200, 200);
+    require_within("noise_dbm", scene.noise_dbm, -300, 200);
+    check_array(scene.array);
+    if (scene.user_distribution)
+        check_distribution(*scene.user_distribution);
+    else if (scene.users.empty())
+        throw bad_value("users", "there are none; give users or a user_distribution");
+}
+
+} // namespace gr::movant
