@@ -5,7 +5,7 @@
 #include "core/beamforming/precoding.h"
 #include "core/layouts/assignment.h"
 #include "core/optimizer/evaluation.h"
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/problem.h"
 #include "core/optimizer/search/exchange.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/fit.h>

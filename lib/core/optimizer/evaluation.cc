@@ -5,8 +5,8 @@
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/optimizer/drops.h"
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/drops.h"
+#include "core/optimizer/problem/problem.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
 

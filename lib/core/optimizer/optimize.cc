@@ -3,9 +3,9 @@
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/layouts/assignment.h"
-#include "core/optimizer/drops.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/optimizer/search/search.h"
 
 

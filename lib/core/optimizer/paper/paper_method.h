@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/problem.h"
 
 namespace gr::movant {
 

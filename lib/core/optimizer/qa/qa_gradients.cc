@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/analog.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/optimizer/drops.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/optimizer/search/polish.h"
 #include "core/scene/qa/qa_support.h"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/random.h"
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/problem.h"
 
 // method::automatic. Each function starts from an allowed layout in `best`, and only ever
 // replaces it by a better one, so an interruption leaves the best so far.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/random.h"
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/problem.h"
 
 namespace gr::movant {
 

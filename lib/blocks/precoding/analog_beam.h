@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/messages.h"
+#include "blocks/common/messages.h"
 #include "core/base/check.h"
 #include "core/beamforming/analog.h"
 #include "core/channel/channel_model.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/optimizer/problem.h"
+#include "core/optimizer/problem/problem.h"
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"

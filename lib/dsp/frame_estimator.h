@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/frame_format.h"
+#include "dsp/frame_format.h"
 
 #include <volk/volk_alloc.hh>
 

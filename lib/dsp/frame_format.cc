@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_format.h"
+#include "dsp/frame_format.h"
 #include "core/base/check.h"
 #include "core/base/random.h"
 #include "core/base/units.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/change_schedule.h"
-#include "blocks/sounding_tag.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/sounding_tag.h"
 #include "core/base/check.h"
 
 #include <algorithm>

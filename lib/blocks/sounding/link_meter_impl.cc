@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/link_fit.h"
-#include "blocks/messages.h"
-#include "blocks/ports.h"
+#include "blocks/common/messages.h"
+#include "blocks/common/ports.h"
 #include "core/base/check.h"
+#include "dsp/link_fit.h"
 #include <gnuradio/movant/link_meter.h>
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_estimator.h"
-#include "blocks/link_fit.h"
+#include "dsp/frame_estimator.h"
 #include "core/base/units.h"
 #include "core/estimation/sounding_code.h"
+#include "dsp/link_fit.h"
 
 namespace gr::movant {
 namespace {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ofdm_bins.h"
-#include "blocks/ports.h"
+#include "blocks/common/ports.h"
+#include "dsp/ofdm_bins.h"
 #include <gnuradio/fft/fft.h>
 #include <gnuradio/movant/ofdm_receiver.h>
 #include <gnuradio/movant/ofdma_receiver.h>

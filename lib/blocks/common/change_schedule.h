@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/messages.h"
+#include "blocks/common/messages.h"
 #include <gnuradio/block.h>
 
 #include <map>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/ports.h"
+#include "blocks/common/ports.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include <gnuradio/movant/dac_scaler.h>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/latest_worker.h"
-#include "blocks/messages.h"
+#include "blocks/common/latest_worker.h"
+#include "blocks/common/messages.h"
 #include "hardware/stage_set.h"
 #include <gnuradio/movant/stage.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/change_schedule.h"
-#include "blocks/chunker.h"
-#include "blocks/stream_matrix.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/chunker.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
 #include "core/estimation/sounding_code.h"
+#include "dsp/stream_matrix.h"
 #include <gnuradio/movant/zf_precoder.h>
 
 namespace gr::movant {

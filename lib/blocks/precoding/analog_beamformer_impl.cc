@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/analog_beam.h"
-#include "blocks/change_schedule.h"
-#include "blocks/ports.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/ports.h"
+#include "blocks/precoding/analog_beam.h"
 #include "core/beamforming/phase_shifters.h"
 #include "core/estimation/sounding_code.h"
 #include <gnuradio/movant/analog_beamformer.h>

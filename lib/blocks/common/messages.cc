@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/messages.h"
+#include "blocks/common/messages.h"
 #include "core/base/check.h"
 #include "core/scene/validation.h"
 #include "io/scenario_reader.h"

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/analog_beam.h"
-#include "blocks/change_schedule.h"
-#include "blocks/ofdm_bins.h"
-#include "blocks/ports.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/ports.h"
+#include "blocks/precoding/analog_beam.h"
+#include "dsp/ofdm_bins.h"
 #include <gnuradio/movant/ofdma_mapper.h>
 
 namespace gr::movant {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/optimizer/drops.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/scene/distribution.h"
 
 namespace gr::movant {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_estimator.h"
-#include "blocks/messages.h"
-#include "blocks/ports.h"
+#include "blocks/common/messages.h"
+#include "blocks/common/ports.h"
+#include "dsp/frame_estimator.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/movant/sounding_receiver.h>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/change_schedule.h"
-#include "blocks/chunker.h"
-#include "blocks/propagator.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/chunker.h"
 #include "core/base/check.h"
 #include "core/base/random.h"
 #include "core/base/units.h"
+#include "dsp/propagator.h"
 #include "kernels/noise.h"
 
 #include <atomic>

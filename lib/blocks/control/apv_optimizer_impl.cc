@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/latest_worker.h"
-#include "blocks/messages.h"
+#include "blocks/common/latest_worker.h"
+#include "blocks/common/messages.h"
 #include "core/optimizer/evaluation.h"
 #include <gnuradio/movant/apv_optimizer.h>
 

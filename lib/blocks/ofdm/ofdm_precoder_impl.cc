@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/change_schedule.h"
-#include "blocks/ofdm_bins.h"
-#include "blocks/ports.h"
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/ports.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
+#include "dsp/ofdm_bins.h"
 
 #include <gnuradio/fft/fft.h>
 

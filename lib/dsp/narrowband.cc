@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/chunker.h"
-#include "blocks/propagator.h"
-#include "blocks/stream_matrix.h"
+#include "blocks/common/chunker.h"
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
+#include "dsp/propagator.h"
+#include "dsp/stream_matrix.h"
 
 namespace gr::movant {
 namespace {

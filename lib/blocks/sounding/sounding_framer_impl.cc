@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_format.h"
-#include "blocks/ports.h"
-#include "blocks/sounding_tag.h"
+#include "blocks/common/ports.h"
+#include "blocks/common/sounding_tag.h"
+#include "dsp/frame_format.h"
 #include <gnuradio/movant/sounding_framer.h>
 
 #include <atomic>

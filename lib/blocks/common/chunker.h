@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/ports.h"
+#include "blocks/common/ports.h"
 #include "kernels/transpose.h"
 
 #include <volk/volk_alloc.hh>

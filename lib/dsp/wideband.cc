@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/propagator.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/channel/impulse_response.h"
 #include "core/scene/geometry.h"
+#include "dsp/propagator.h"
 
 #include <gnuradio/fft/fft.h>
 #include <volk/volk.h>
