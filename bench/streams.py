@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import analog, blocks, gr, movant
-from gnuradio.movant._flowgraphs import post, running
+from gnuradio.movant._radios.flowgraphs import post, running
 from measure import header, row, scene, spread
 
 REPEATS = 5

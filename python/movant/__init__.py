@@ -3,9 +3,9 @@
 
 from typing import Any as _Any
 
-from ._exchange import export_rays, import_rays, save_result
+from ._files.rays import export_rays, import_rays, save_result
 from ._scenario import Scenario, example_path, load_scenario
-from ._usrp import schedule_usrps, usrp_standin
+from ._radios.usrp import schedule_usrps, usrp_standin
 from .movant_python import (
     Result,
     Scan,

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from . import movant_python as native
-from ._files import FilePath, write_atomically
+from ._files.writing import FilePath, write_atomically
 
 _EXAMPLES = Path(__file__).with_name("scenarios")
 

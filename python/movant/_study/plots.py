@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._plotting import draw_layout
+from .._files.plotting import draw_layout
 from .definition import Study
 
 Row = dict[str, Any]

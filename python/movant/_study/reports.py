@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ... import movant
-from .._plotting import save_figure
-from .._tables import write_table
+from .._files.plotting import save_figure
+from .._files.tables import write_table
 from . import plots
 from .definition import Study
 from .runner import Series

@@ -12,7 +12,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._journal import Journal
+from .._files.journal import Journal
 from .definition import Point, Scheme, Study
 from .tasks import Task, perform
 

@@ -12,7 +12,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
-from .._flowgraphs import Inbox, post
+from .._radios.flowgraphs import Inbox, post
 from .radios import Radio
 
 _FRAME_NUMBERS = 65536

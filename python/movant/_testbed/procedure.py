@@ -13,8 +13,8 @@ from tqdm import tqdm
 
 from ... import movant
 from .. import movant_python as native
-from .._files import write_atomically
-from .._fitted import fit_summary, fitted_scenario, save_scan
+from .._files.writing import write_atomically
+from .._files.fitted import fit_summary, fitted_scenario, save_scan
 from .bench import Bench
 from .stops import StopLog
 

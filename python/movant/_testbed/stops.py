@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ... import movant
-from .._fitted import as_pairs
-from .._journal import Journal
+from .._files.fitted import as_pairs
+from .._files.journal import Journal
 from .bench import Sounding
 
 

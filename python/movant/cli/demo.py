@@ -12,7 +12,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
-from .._flowgraphs import Inbox, post, running
+from .._radios.flowgraphs import Inbox, post, running
 
 _WINDOW = 100_000
 _PATTERN = 4000
@@ -70,7 +70,7 @@ def _run_link(scenario: movant.Scenario, message: Any) -> list[tuple[float, np.n
 def _save_picture(scenario: movant.Scenario, stages: list[Stage], path: str) -> None:
     from matplotlib.figure import Figure
 
-    from .._plotting import draw_layout, save_figure
+    from .._files.plotting import draw_layout, save_figure
 
     figure = Figure(figsize=(8, 8), layout="constrained")
     for (above, below), stage in zip(figure.subplots(2, 2).T, stages):

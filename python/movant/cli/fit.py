@@ -9,7 +9,7 @@ import click
 import numpy as np
 
 from ... import movant
-from .._fitted import fit_summary, fitted_scenario
+from .._files.fitted import fit_summary, fitted_scenario
 
 
 def _template(scan: movant.Scan, users: int) -> movant.Scenario:

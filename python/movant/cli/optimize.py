@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ... import movant
-from .._arrays import array_suffix
+from .._files.arrays import array_suffix
 
 
 @click.command()

@@ -28,7 +28,7 @@ import click
 )
 def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
     """Run a study file, or with STUDY `paper` all of the paper's figures."""
-    from .._journal import Journal
+    from .._files.journal import Journal
     from .._study import definition, runner
 
     with runner.workers(threads) as pool:

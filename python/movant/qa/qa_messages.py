@@ -5,7 +5,7 @@ import unittest
 import numpy as np
 import pmt
 from gnuradio import gr, movant
-from gnuradio.movant._flowgraphs import Inbox, post, running
+from gnuradio.movant._radios.flowgraphs import Inbox, post, running
 from support import (
     Stream,
     TestCase,

@@ -7,7 +7,7 @@ import unittest
 from pathlib import Path
 
 from gnuradio import blocks, gr, movant
-from gnuradio.movant._flowgraphs import post, running
+from gnuradio.movant._radios.flowgraphs import post, running
 from support import TestCase, message, paper, wait_until
 
 

@@ -4,7 +4,7 @@ import unittest
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, movant, uhd
-from gnuradio.movant._flowgraphs import running
+from gnuradio.movant._radios.flowgraphs import running
 from support import TestCase, message, naive_channel, paper, random_layout, wait_until
 
 

@@ -4,7 +4,7 @@ import unittest
 import numpy as np
 import pmt
 from gnuradio import movant
-from gnuradio.movant._flowgraphs import Inbox, post
+from gnuradio.movant._radios.flowgraphs import Inbox, post
 from support import Stream, TestCase, message, naive_channel, paper, qpsk, random_layout, room, tag
 
 RATE = 400e6

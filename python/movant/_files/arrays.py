@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ._files import FilePath, write_atomically
+from .writing import FilePath, write_atomically
 
 SUFFIXES = (".npz", ".mat")
 _FORMAT = 1

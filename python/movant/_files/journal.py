@@ -8,8 +8,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from . import __version__
-from ._files import write_atomically
+from .. import __version__
+from .writing import write_atomically
 
 _FORMAT = 1
 

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from . import Scenario, antenna_positions
-from ._files import FilePath, write_atomically
+from .. import Scenario, antenna_positions
+from .writing import FilePath, write_atomically
 
 
 def save_figure(figure: Figure, path: FilePath) -> None:

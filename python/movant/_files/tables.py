@@ -8,7 +8,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ._files import FilePath, write_atomically
+from .writing import FilePath, write_atomically
 
 
 def _cell(value: Any) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ._scenario import Scenario
+from .._scenario import Scenario
 
 _TUNE_AFTER_S = 0.2
 _START_AFTER_S = 0.6
@@ -53,7 +53,7 @@ class usrp_standin(gr.basic_block):
         self, scenario: Scenario, *, backoff_db: float = 15, seed: int = 0, serial: str = "0"
     ) -> None:
         super().__init__("usrp_standin", None, None)
-        native = importlib.import_module(".standin_python", __package__)
+        native = importlib.import_module("..standin_python", __package__)
         self._air = native.Air(scenario, backoff_db, seed)
         self._air.offer_to_uhd(serial)
         self._log = gr.logger(self.alias())

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from . import movant_python as native
-from ._arrays import SUFFIXES, load_arrays, save_arrays
-from ._files import FilePath
-from ._scenario import Scenario
-from ._tables import write_table
+from .. import movant_python as native
+from .arrays import SUFFIXES, load_arrays, save_arrays
+from .writing import FilePath
+from .._scenario import Scenario
+from .tables import write_table
 
 
 def _rays_from_arrays(name: str, arrays: Mapping[str, Any]) -> Any:

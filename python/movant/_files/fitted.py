@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from . import Scan, ScanFit, Scenario
-from ._files import FilePath
-from ._tables import write_table
+from .. import Scan, ScanFit, Scenario
+from .writing import FilePath
+from .tables import write_table
 
 
 def fitted_scenario(template: Scenario, fit: ScanFit) -> Scenario:
