@@ -7,7 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from measure import header, row, spread
+from measure import header, median_and_range, row
 
 FOLDER = Path(os.environ.get("MOVANT_BUILD_DIR", "build"), "bench")
 Rates = dict[str, dict[str, list[float]]]
@@ -47,7 +47,7 @@ def _table(title: str, runs: list[Rates]) -> None:
         )
         ours = np.array(rates["ours"])
         peak = f"{100 * np.median(ours / rates['peak']):.0f}%" if "peak" in rates else ""
-        row(work, f"{np.median(ours) / 1e6:.4g}", peer, spread(ours / rates[peer]), peak)
+        row(work, f"{np.median(ours) / 1e6:.4g}", peer, median_and_range(ours / rates[peer]), peak)
 
 
 def report() -> None:

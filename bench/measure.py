@@ -15,7 +15,7 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def spread(values: ArrayLike, unit: str = "x") -> str:
+def median_and_range(values: ArrayLike, unit: str = "x") -> str:
     """The median, then the lowest and the highest."""
     low, middle, high = np.percentile(np.asarray(values), [0, 50, 100])
     return f"{middle:.3g}{unit} ({low:.3g} to {high:.3g})"
@@ -30,7 +30,7 @@ def header(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def scene(antennas: int, users: int, paths: int = 1, seed: int = 0) -> movant.Scenario:
+def sized_scenario(antennas: int, users: int, paths: int = 1, seed: int = 0) -> movant.Scenario:
     """The paper's set-up at another size, with its antennas as far apart as there."""
     side = 100 * max(antennas / 64, 1) ** 0.5
     base = movant.load_scenario("example:paper").replace(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import movant
-from measure import header, row, scene, seconds, spread
+from measure import header, median_and_range, row, seconds, sized_scenario
 
 
 def numpy_algorithm_1(scenario: movant.Scenario) -> float:
@@ -45,18 +45,18 @@ def numpy_algorithm_1(scenario: movant.Scenario) -> float:
 
 
 def report_speed() -> None:
-    scenarios = [scene(64, 32, seed=seed) for seed in range(7)]
+    scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
     header("Solve, 64 x 32", "Time", "Against Algorithm 1 in NumPy")
     peer_s = np.array([seconds(lambda: numpy_algorithm_1(scenario)) for scenario in scenarios])
     for method in ("auto", "paper"):
         ours_s = np.array(
             [seconds(lambda: movant.optimize(scenario, method=method)) for scenario in scenarios]
         )
-        row(method, spread(1e3 * ours_s, " ms"), spread(peer_s / ours_s))
+        row(method, median_and_range(1e3 * ours_s, " ms"), median_and_range(peer_s / ours_s))
 
 
 def _solve(size: tuple[int, int, int]) -> tuple[float, float, float]:
-    scenario = scene(*size)
+    scenario = sized_scenario(*size)
     return (
         min(seconds(lambda: movant.evaluate(scenario)) for _ in range(3)),
         seconds(lambda: movant.optimize(scenario)),
@@ -83,7 +83,7 @@ def report_growth() -> None:
         )
 
 
-def random_scene(seed: int) -> movant.Scenario:
+def random_scenario(seed: int) -> movant.Scenario:
     """Any carrier, array and room, far from the paper's set-up."""
     random = np.random.default_rng(seed)
     carrier_hz, subarrays = random.choice([2.4e9, 5.8e9, 28e9, 60e9, 140e9]), int(
@@ -123,7 +123,7 @@ def report_quality() -> None:
     header("100 random scenes", "Mean gain of `auto` over `paper`", "Least gain", "Longest solve")
     for architecture in ("digital", "analog"):
         gains_db, longest_s = [], 0.0
-        for scenario in map(random_scene, range(100)):
+        for scenario in map(random_scenario, range(100)):
             results = []
             longest_s = max(
                 longest_s,

@@ -9,7 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import analog, blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import post, running
-from measure import header, row, scene, spread
+from measure import header, median_and_range, row, sized_scenario
 
 REPEATS = 5
 FEED_SAMPLES = 1 << 19  # in the source's buffers, for us and the peer alike
@@ -80,7 +80,7 @@ def _precoder_rate(scenario: movant.Scenario) -> float:
 
 
 def _beamformers() -> tuple[float, float]:
-    ours = movant.analog_beamformer(scene(64, 2))
+    ours = movant.analog_beamformer(sized_scenario(64, 2))
     stock = [(blocks.multiply_const_cc(np.exp(1j * n)), 0) for n in range(64)]
     return rate(gr.top_block(), [(ours, 0)], ports(ours, 64)), rate(gr.top_block(), stock, stock)
 
@@ -94,7 +94,7 @@ def report_links() -> None:
         "Precoder alone, MS/s",
     )
     for antennas, users in [(4, 2), (8, 4), (16, 8), (64, 32), (256, 64)]:
-        scenario = scene(antennas, users)
+        scenario = sized_scenario(antennas, users)
         ours, stock, vector = np.transpose(
             [
                 (
@@ -108,15 +108,15 @@ def report_links() -> None:
         row(
             f"link with noise, {antennas} x {users}",
             f"{np.median(ours) / 1e6:.3g}",
-            spread(ours / stock),
-            spread(vector / ours),
+            median_and_range(ours / stock),
+            median_and_range(vector / ours),
             f"{np.median([_precoder_rate(scenario) for _ in range(3)]) / 1e6:.3g}",
         )
     ours, stock = np.transpose([_beamformers() for _ in range(REPEATS)])
     row(
         "analog beamformer, 64 outputs",
         f"{np.median(ours) / 1e6:.3g}",
-        spread(ours / stock),
+        median_and_range(ours / stock),
         "",
         "",
     )
@@ -177,7 +177,7 @@ def _rate_under_changes(scenario: movant.Scenario, port: str) -> float:
 def report_messages() -> None:
     header("Message", "To the first new sample", "Rate kept at 1,000 a second")
     for antennas, users in [(8, 4), (64, 32)]:
-        scenario = scene(antennas, users)
+        scenario = sized_scenario(antennas, users)
         for port in ("positions", "csi"):
             kept = [
                 100 * _rate_under_changes(scenario, port) / rate(*_our_link(scenario))
@@ -185,6 +185,6 @@ def report_messages() -> None:
             ]
             row(
                 f"{port}, {antennas} x {users}",
-                spread(_latencies_ms(scenario, port), " ms"),
-                spread(kept, "%"),
+                median_and_range(_latencies_ms(scenario, port), " ms"),
+                median_and_range(kept, "%"),
             )

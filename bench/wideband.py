@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr, movant
 from gnuradio import filter as filters
-from measure import header, row, scene, spread
+from measure import header, median_and_range, row, sized_scenario
 from streams import REPEATS, ports, rate
 
 
@@ -42,7 +42,7 @@ def _bank_rate(taps: list[list[np.ndarray]], make_filter: Any) -> float:
 
 
 def report() -> None:
-    scenario = scene(8, 4, paths=5)
+    scenario = sized_scenario(8, 4, paths=5)
     taps = [_taps(scenario, antenna) for antenna in range(8)]
     header("Wideband 8 x 4, 5 paths, against", "Mean taps", "Ours, MS/s", "Ratio")
     for make_filter in (filters.fir_filter_ccc, filters.fft_filter_ccc):
@@ -60,5 +60,5 @@ def report() -> None:
             f"32 `{make_filter.__name__}` and 4 adders",
             round(np.mean([len(t) for each in taps for t in each])),
             f"{np.median(ours) / 1e6:.3g}",
-            spread(ours / stock),
+            median_and_range(ours / stock),
         )

@@ -22,12 +22,12 @@ int checked_pilot(int samples, int antennas)
 
 } // namespace
 
-frame_format::frame_format(const scenario& scene,
+frame_format::frame_format(const scenario& scenario,
                            architecture kind,
                            int pilot_samples,
                            int payload_samples)
-    : antennas(scene.array.antennas()),
-      streams(kind == architecture::digital ? scene.users.size() : 1),
+    : antennas(scenario.array.antennas()),
+      streams(kind == architecture::digital ? scenario.users.size() : 1),
       steps(sounding_steps(antennas)),
       pilot(checked_pilot(pilot_samples, antennas)),
       guard(pilot / 16),

@@ -22,7 +22,7 @@ public:
     static constexpr int bin_groups =
         2 * number_bits; //!< The even ones never change sign.
 
-    frame_format(const scenario& scene,
+    frame_format(const scenario& scenario,
                  architecture kind,
                  int pilot_samples,
                  int payload_samples);

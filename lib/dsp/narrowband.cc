@@ -11,23 +11,23 @@ namespace {
 class narrowband : public propagator
 {
 public:
-    narrowband(const scenario& scene, const emulator_options& settings)
-        : d_scene(scene),
-          d_amplitude(std::sqrt(from_db(settings.gain_db))),
-          d_drift(scene.users.size(), chunker::longest_run)
+    narrowband(const scenario& scenario, const emulator_options& options)
+        : d_scenario(scenario),
+          d_amplitude(std::sqrt(from_db(options.gain_db))),
+          d_drift(scenario.users.size(), chunker::longest_run)
     {
         for (Eigen::Index k = 0; k < d_drift.rows(); ++k)
             d_drift_rows.push_back(&d_drift(k, 0));
     }
 
-    void set(const moving_scene& now, const moving_scene* later, int samples) override
+    void set(const moving_state& now, const moving_state* later, int samples) override
     {
         const complex_matrix channel =
-            d_amplitude * channel_at(d_scene, now.users, now.positions_m);
+            d_amplitude * channel_at(d_scenario, now.users, now.positions_m);
         d_start.set(channel);
         if (later)
             d_slope.set(
-                (d_amplitude * channel_at(d_scene, later->users, later->positions_m) -
+                (d_amplitude * channel_at(d_scenario, later->users, later->positions_m) -
                  channel) /
                 samples);
         d_changing = later;
@@ -47,7 +47,7 @@ public:
     }
 
 private:
-    const scenario& d_scene;
+    const scenario& d_scenario;
     const double d_amplitude;
     stream_matrix d_start, d_slope;
     matrix<gr_complex> d_drift;
@@ -58,10 +58,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<propagator> make_narrowband(const scenario& scene,
-                                            const emulator_options& settings)
+std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
+                                            const emulator_options& options)
 {
-    return std::make_unique<narrowband>(scene, settings);
+    return std::make_unique<narrowband>(scenario, options);
 }
 
 } // namespace gr::movant

@@ -18,7 +18,7 @@ public:
 
     //! From the next sample on, the channel goes from \p now to \p later in a straight
     //! line over \p samples. With no \p later it stays.
-    virtual void set(const moving_scene& now, const moving_scene* later, int samples) = 0;
+    virtual void set(const moving_state& now, const moving_state* later, int samples) = 0;
 
     //! \p length is at most one chunk, and does not pass the end of the line.
     virtual void
@@ -29,11 +29,11 @@ public:
     virtual int latency_samples() const { return 0; }
 };
 
-//! The scene must outlive either.
-std::unique_ptr<propagator> make_narrowband(const scenario& scene,
-                                            const emulator_options& settings);
-std::unique_ptr<propagator> make_wideband(const scenario& scene,
-                                          const emulator_options& settings);
+//! The scenario must outlive either.
+std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
+                                            const emulator_options& options);
+std::unique_ptr<propagator> make_wideband(const scenario& scenario,
+                                          const emulator_options& options);
 
 
 } // namespace gr::movant

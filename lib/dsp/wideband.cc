@@ -13,9 +13,9 @@ namespace gr::movant {
 namespace {
 
 struct sizes {
-    sizes(const scenario& scene, double sample_rate_hz, double max_delay_s)
+    sizes(const scenario& scenario, double sample_rate_hz, double max_delay_s)
     {
-        const double needed_s = longest_delay_s(scene, scene.users);
+        const double needed_s = longest_delay_s(scenario, scenario.users);
         if (max_delay_s != 0)
             require_within("max_delay_s", max_delay_s, needed_s, 10);
         const double delay_samples =
@@ -30,7 +30,7 @@ struct sizes {
         taps = fft / 4;
         block = fft - taps;
         require_within("users x antennas x FFT size",
-                       1.0 * scene.users.size() * scene.array.antennas() * fft,
+                       1.0 * scenario.users.size() * scenario.array.antennas() * fft,
                        1,
                        1e8);
     }
@@ -50,13 +50,13 @@ struct sizes {
 class wideband : public propagator
 {
 public:
-    wideband(const scenario& scene, const emulator_options& settings)
-        : d_scene(scene),
-          d_rate_hz(settings.sample_rate_hz),
-          d_size(scene, d_rate_hz, settings.max_delay_s),
-          d_scale(std::sqrt(from_db(settings.gain_db)) / d_size.fft),
-          d_users(scene.users.size()),
-          d_antennas(scene.array.antennas()),
+    wideband(const scenario& scenario, const emulator_options& options)
+        : d_scenario(scenario),
+          d_rate_hz(options.sample_rate_hz),
+          d_size(scenario, d_rate_hz, options.max_delay_s),
+          d_scale(std::sqrt(from_db(options.gain_db)) / d_size.fft),
+          d_users(scenario.users.size()),
+          d_antennas(scenario.array.antennas()),
           d_forward(d_size.fft),
           d_inverse(d_size.fft),
           d_inputs(d_antennas * d_size.fft),
@@ -70,11 +70,11 @@ public:
 
     bool holds(const drop& users) const override
     {
-        return longest_delay_s(d_scene, users) * d_rate_hz <
+        return longest_delay_s(d_scenario, users) * d_rate_hz <
                d_size.taps - 2 * interpolator_reach;
     }
 
-    void set(const moving_scene& now, const moving_scene* later, int samples) override
+    void set(const moving_state& now, const moving_state* later, int samples) override
     {
         filter_new_input();
         respond(now, d_start);
@@ -105,16 +105,17 @@ private:
         return all.data() + index * d_size.fft;
     }
 
-    void respond(const moving_scene& state, rows& responses)
+    void respond(const moving_state& state, rows& responses)
     {
         responses.resize(static_cast<std::size_t>(d_users) * d_antennas * d_size.fft);
-        const layout antennas_m = spread(state.positions_m, element_offsets(d_scene));
+        const layout antennas_m =
+            antennas_at(state.positions_m, element_offsets(d_scenario));
         std::fill_n(d_forward.get_inbuf(), d_size.fft, 0);
         for (int k = 0; k < d_users; ++k) {
             const complex_matrix taps =
                 d_scale *
                 impulse_response(
-                    d_scene, state.users[k], antennas_m, d_rate_hz, d_size.taps);
+                    d_scenario, state.users[k], antennas_m, d_rate_hz, d_size.taps);
             for (int n = 0; n < d_antennas; ++n) {
                 std::copy_n(&taps(n, 0), d_size.taps, d_forward.get_inbuf());
                 d_forward.execute();
@@ -176,7 +177,7 @@ private:
         d_filled = d_filtered = 0;
     }
 
-    const scenario& d_scene;
+    const scenario& d_scenario;
     const double d_rate_hz;
     const sizes d_size;
     const double d_scale;
@@ -191,17 +192,17 @@ private:
 
 } // namespace
 
-int wideband_latency_samples(const scenario& scene,
+int wideband_latency_samples(const scenario& scenario,
                              double sample_rate_hz,
                              double max_delay_s)
 {
-    return sizes(completed(scene), sample_rate_hz, max_delay_s).latency_samples();
+    return sizes(completed(scenario), sample_rate_hz, max_delay_s).latency_samples();
 }
 
-std::unique_ptr<propagator> make_wideband(const scenario& scene,
-                                          const emulator_options& settings)
+std::unique_ptr<propagator> make_wideband(const scenario& scenario,
+                                          const emulator_options& options)
 {
-    return std::make_unique<wideband>(scene, settings);
+    return std::make_unique<wideband>(scenario, options);
 }
 
 } // namespace gr::movant

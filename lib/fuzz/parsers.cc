@@ -23,9 +23,9 @@ void require(bool holds)
 void parse(const std::string& parser, const std::string& file, const std::string& content)
 {
     if (parser == "scenario") {
-        const scenario scene = load_scenario(file);
-        require(downlink_matrix(scene, scene.array.positions_m).allFinite() &&
-                std::isfinite(bound_db(scene)));
+        const scenario scenario = load_scenario(file);
+        require(downlink_matrix(scenario, scenario.array.positions_m).allFinite() &&
+                std::isfinite(bound_db(scenario)));
     } else if (parser == "scan") {
         const scan samples = load_scan(file, 1e9);
         require(samples.values.allFinite() && samples.positions_m.allFinite());

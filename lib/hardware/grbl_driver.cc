@@ -72,13 +72,15 @@ struct controller {
 class grbl_driver : public stage_driver
 {
 public:
-    grbl_driver(const scenario& scene, const stage_options& settings, stop_flag stopping)
-        : d_rules(scene),
-          d_settings(settings),
-          d_tolerance_m(arrival_tolerance_m(scene, settings)),
+    grbl_driver(const scenario& scenario,
+                const stage_options& options,
+                stop_flag stopping)
+        : d_rules(scenario),
+          d_options(options),
+          d_tolerance_m(arrival_tolerance_m(scenario, options)),
           d_stopping(std::move(stopping))
     {
-        for (const grbl_port& port : settings.ports)
+        for (const grbl_port& port : options.ports)
             d_stages.emplace_back(d_stages.size(), port);
     }
 
@@ -91,7 +93,7 @@ public:
             [](const controller& stage) {
                 return stage.grbl.state == "Idle" && stage.grbl.machine_mm();
             },
-            d_settings.timeout_s + 30 * poll_period_s);
+            d_options.timeout_s + 30 * poll_period_s);
         return reported_m();
     }
 
@@ -100,8 +102,7 @@ public:
         // "ok" means queued; only a dwell's "ok" means that the move before it has ended.
         for (const leg& move : step)
             d_stages[move.subarray].unsent = { move_line(move), "G4 P0.01" };
-        await_answers(d_settings.timeout_s +
-                          3 * longest_m(step) / d_settings.speed_m_per_s,
+        await_answers(d_options.timeout_s + 3 * longest_m(step) / d_options.speed_m_per_s,
                       "did not arrive in time");
         const layout reached_m = positions_m();
         for (const leg& move : step)
@@ -121,7 +122,7 @@ public:
             stage.grbl.state.clear();
         });
         bool slowing = true;
-        for (const auto end = after(std::min(d_settings.timeout_s, 2.0));
+        for (const auto end = after(std::min(d_options.timeout_s, 2.0));
              slowing && steady::now() < end;) {
             slowing = false;
             for_each_reachable([&](controller& stage) {
@@ -164,8 +165,8 @@ private:
                     stage.fail(stage.grbl.trouble);
                 if (d_connected && stage.grbl.state == "Alarm")
                     stage.fail("is in its alarm state");
-                if (!stage.homing && stage.last_heard < after(-d_settings.timeout_s))
-                    stage.fail(text("has been silent for ", d_settings.timeout_s, " s"));
+                if (!stage.homing && stage.last_heard < after(-d_options.timeout_s))
+                    stage.fail(text("has been silent for ", d_options.timeout_s, " s"));
             }
             const auto behind = std::find_if_not(d_stages.begin(), d_stages.end(), done);
             if (behind == d_stages.end())
@@ -200,19 +201,19 @@ private:
         for (std::size_t m = 0; m < d_stages.size(); ++m)
             d_stages[m].on_port([&] {
                 d_stages[m].line = std::make_unique<serial_line>(
-                    d_settings.ports[m].device, d_settings.baud);
+                    d_options.ports[m].device, d_options.baud);
             });
         // Many boards send no banner. By the second report, any stale "ok" has passed.
         await_fresh_reports(
             [](const controller& stage) { return stage.grbl.reports >= 2; },
-            d_settings.timeout_s + 2 * poll_period_s);
+            d_options.timeout_s + 2 * poll_period_s);
         d_greeted = true;
         // The blank line clears an error that grblHAL would repeat; "$$" tells the unit.
         for (controller& stage : d_stages)
             stage.unsent = { "", "$$" };
-        await_answers(d_settings.timeout_s, "did not list its settings");
+        await_answers(d_options.timeout_s, "did not list its settings");
         for (controller& stage : d_stages) {
-            if (d_settings.home) {
+            if (d_options.home) {
                 stage.unsent = { "$H" };
                 stage.homing = true;
                 await_answers(homing_timeout_s, "did not finish homing");
@@ -256,11 +257,11 @@ private:
         return line + text(" F",
                            std::fixed,
                            std::setprecision(1),
-                           60000 * d_settings.speed_m_per_s);
+                           60000 * d_options.speed_m_per_s);
     }
 
     const placement_rules d_rules;
-    const stage_options d_settings;
+    const stage_options d_options;
     const double d_tolerance_m;
     const stop_flag d_stopping;
     std::deque<controller> d_stages;
@@ -270,10 +271,11 @@ private:
 
 } // namespace
 
-std::unique_ptr<stage_driver>
-make_grbl_driver(const scenario& scene, const stage_options& settings, stop_flag stopping)
+std::unique_ptr<stage_driver> make_grbl_driver(const scenario& scenario,
+                                               const stage_options& options,
+                                               stop_flag stopping)
 {
-    return std::make_unique<grbl_driver>(scene, settings, std::move(stopping));
+    return std::make_unique<grbl_driver>(scenario, options, std::move(stopping));
 }
 
 } // namespace gr::movant::hardware

@@ -9,14 +9,14 @@ namespace {
 class simulated_driver : public stage_driver
 {
 public:
-    simulated_driver(const scenario& scene,
-                     const stage_options& settings,
+    simulated_driver(const scenario& scenario,
+                     const stage_options& options,
                      stop_flag stopping)
-        : d_positions_m(scene.array.positions_m),
-          d_rules(scene),
-          d_settings(settings),
+        : d_positions_m(scenario.array.positions_m),
+          d_rules(scenario),
+          d_options(options),
           d_stopping(std::move(stopping)),
-          d_random(settings.seed, purpose::noise)
+          d_random(options.seed, purpose::noise)
     {
     }
 
@@ -24,9 +24,9 @@ public:
 
     void move(const move_step& step) override
     {
-        pause(longest_m(step) / d_settings.speed_m_per_s, d_stopping);
+        pause(longest_m(step) / d_options.speed_m_per_s, d_stopping);
         for (const leg& move : step) {
-            const double radius_m = d_settings.position_error_m *
+            const double radius_m = d_options.position_error_m *
                                     std::sqrt(-2 * std::log(1 - d_random.uniform()));
             const complex error_m = std::polar(radius_m, d_random.uniform(0, two_pi));
             d_positions_m.row(move.subarray) =
@@ -40,18 +40,18 @@ public:
 private:
     layout d_positions_m;
     const placement_rules d_rules;
-    const stage_options d_settings;
+    const stage_options d_options;
     const stop_flag d_stopping;
     random_source d_random;
 };
 
 } // namespace
 
-std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scene,
-                                                    const stage_options& settings,
+std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scenario,
+                                                    const stage_options& options,
                                                     stop_flag stopping)
 {
-    return std::make_unique<simulated_driver>(scene, settings, std::move(stopping));
+    return std::make_unique<simulated_driver>(scenario, options, std::move(stopping));
 }
 
 } // namespace gr::movant::hardware

@@ -25,26 +25,26 @@ double longest_m(const move_step& step)
     return longest;
 }
 
-double arrival_tolerance_m(const scenario& scene, const stage_options& settings)
+double arrival_tolerance_m(const scenario& scenario, const stage_options& options)
 {
-    return std::max({ 1e-4, scene.array.step_m, 8 * settings.position_error_m });
+    return std::max({ 1e-4, scenario.array.step_m, 8 * options.position_error_m });
 }
 
-void check_stage_options(const scenario& scene, const stage_options& settings)
+void check_stage_options(const scenario& scenario, const stage_options& options)
 {
-    require_within("speed_m_per_s", settings.speed_m_per_s, 1e-5, 1e4);
-    require_within("settle_s", settings.settle_s, 0, 3600);
+    require_within("speed_m_per_s", options.speed_m_per_s, 1e-5, 1e4);
+    require_within("settle_s", options.settle_s, 0, 3600);
     require_within(
-        "position_error_m", settings.position_error_m, 0, settings.ports.empty() ? 1 : 0);
-    require_within("baud", settings.baud, 300, 4e6);
-    require_within("timeout_s", settings.timeout_s, 0.5, 3600);
-    const auto& ports = settings.ports;
-    if (!ports.empty() && static_cast<int>(ports.size()) != scene.array.subarrays)
+        "position_error_m", options.position_error_m, 0, options.ports.empty() ? 1 : 0);
+    require_within("baud", options.baud, 300, 4e6);
+    require_within("timeout_s", options.timeout_s, 0.5, 3600);
+    const auto& ports = options.ports;
+    if (!ports.empty() && static_cast<int>(ports.size()) != scenario.array.subarrays)
         throw bad_value("ports",
                         text("has ",
                              ports.size(),
                              " entries for ",
-                             scene.array.subarrays,
+                             scenario.array.subarrays,
                              " subarrays"));
     for (std::size_t m = 0; m < ports.size(); ++m) {
         const machine_frame checked(ports[m]);

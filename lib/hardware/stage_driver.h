@@ -43,17 +43,17 @@ public:
     virtual void halt() noexcept = 0;
 };
 
-std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scene,
-                                                    const stage_options& settings,
+std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scenario,
+                                                    const stage_options& options,
                                                     stop_flag stopping);
-std::unique_ptr<stage_driver> make_grbl_driver(const scenario& scene,
-                                               const stage_options& settings,
+std::unique_ptr<stage_driver> make_grbl_driver(const scenario& scenario,
+                                               const stage_options& options,
                                                stop_flag stopping);
 
 //! How far from its target a stage may stop and count as there.
-double arrival_tolerance_m(const scenario& scene, const stage_options& settings);
+double arrival_tolerance_m(const scenario& scenario, const stage_options& options);
 
 //! Throws bad_value. Opens nothing.
-void check_stage_options(const scenario& scene, const stage_options& settings);
+void check_stage_options(const scenario& scenario, const stage_options& options);
 
 } // namespace gr::movant::hardware

@@ -3,15 +3,15 @@
 
 namespace gr::movant::hardware {
 
-stage_set::stage_set(const scenario& scene,
-                     const stage_options& settings,
+stage_set::stage_set(const scenario& scenario,
+                     const stage_options& options,
                      const stop_flag& stopping)
-    : d_rules(scene),
-      d_settle_s(settings.settle_s),
-      d_tolerance_m(arrival_tolerance_m(scene, settings)),
+    : d_rules(scenario),
+      d_settle_s(options.settle_s),
+      d_tolerance_m(arrival_tolerance_m(scenario, options)),
       d_stopping(stopping),
-      d_driver((settings.ports.empty() ? make_simulated_driver
-                                       : make_grbl_driver)(scene, settings, stopping))
+      d_driver((options.ports.empty() ? make_simulated_driver
+                                      : make_grbl_driver)(scenario, options, stopping))
 {
 }
 

@@ -13,8 +13,8 @@ namespace gr::movant::hardware {
 class stage_set
 {
 public:
-    stage_set(const scenario& scene,
-              const stage_options& settings,
+    stage_set(const scenario& scenario,
+              const stage_options& options,
               const stop_flag& stopping);
 
     layout positions_m();

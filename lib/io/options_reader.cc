@@ -45,30 +45,30 @@ options read_options(const field& source)
                 value = static_cast<std::decay_t<decltype(value)>>(given->choice(words));
         };
 
-    options settings;
-    read_choice("architecture", settings.architecture, { "digital", "analog" });
-    read_choice("csi", settings.csi, { "instantaneous", "statistical" });
-    read_choice("method", settings.method, { "auto", "paper" });
+    options options;
+    read_choice("architecture", options.architecture, { "digital", "analog" });
+    read_choice("csi", options.csi, { "instantaneous", "statistical" });
+    read_choice("method", options.method, { "auto", "paper" });
     if (const auto seed = source.find("seed"))
-        settings.seed = seed->whole_number(0, (1LL << 53) - 1);
+        options.seed = seed->whole_number(0, (1LL << 53) - 1);
     if (const auto drops = source.find("drops"))
         for (const field& item : drops->items())
-            settings.drops.push_back(read_users(item));
-    read_choice("regularization", settings.regularization, { "none", "mmse", "max_min" });
-    read_count("phase_bits", settings.phase_bits);
-    read_number("effort", settings.effort);
-    read_number("time_limit_s", settings.time_limit_s);
-    read_number("max_move_m", settings.max_move_m);
-    read_number("min_gain_db", settings.min_gain_db);
-    read_number("bandwidth_hz", settings.bandwidth_hz);
-    read_count("frequencies", settings.frequencies);
-    read_count("drop_count", settings.drop_count);
-    read_count("max_iterations", settings.paper.max_iterations);
-    read_number("tolerance", settings.paper.tolerance);
-    read_number("initial_step_wavelengths", settings.paper.initial_step_wavelengths);
-    read_number("step_shrink", settings.paper.step_shrink);
-    read_number("armijo_fraction", settings.paper.armijo_fraction);
-    return settings;
+            options.drops.push_back(read_users(item));
+    read_choice("regularization", options.regularization, { "none", "mmse", "max_min" });
+    read_count("phase_bits", options.phase_bits);
+    read_number("effort", options.effort);
+    read_number("time_limit_s", options.time_limit_s);
+    read_number("max_move_m", options.max_move_m);
+    read_number("min_gain_db", options.min_gain_db);
+    read_number("bandwidth_hz", options.bandwidth_hz);
+    read_count("frequencies", options.frequencies);
+    read_count("drop_count", options.drop_count);
+    read_count("max_iterations", options.paper.max_iterations);
+    read_number("tolerance", options.paper.tolerance);
+    read_number("initial_step_wavelengths", options.paper.initial_step_wavelengths);
+    read_number("step_shrink", options.paper.step_shrink);
+    read_number("armijo_fraction", options.paper.armijo_fraction);
+    return options;
 }
 
 } // namespace gr::movant::io

@@ -32,14 +32,14 @@ path read_path(const field& source)
 {
     source.allow_keys(
         { "source_m", "gain", "excess_delay_s", "velocity_m_per_s", "doppler_hz" });
-    path echo{ read_point(source.at("source_m")), read_gain(source.at("gain")) };
+    path path{ read_point(source.at("source_m")), read_gain(source.at("gain")) };
     if (const auto delay = source.find("excess_delay_s"))
-        echo.excess_delay_s = delay->number();
+        path.excess_delay_s = delay->number();
     if (const auto velocity = source.find("velocity_m_per_s"))
-        echo.velocity_m_per_s = read_point(*velocity);
+        path.velocity_m_per_s = read_point(*velocity);
     if (const auto doppler = source.find("doppler_hz"))
-        echo.doppler_hz = doppler->number();
-    return echo;
+        path.doppler_hz = doppler->number();
+    return path;
 }
 
 user read_user(const field& source)
@@ -154,20 +154,20 @@ antenna_array read_array(const field& source, double wavelength_m)
 user_distribution read_distribution(const field& source)
 {
     source.allow_keys({ "count", "ground_y_m", "half_ring_m", "hotspots" });
-    user_distribution spread;
-    spread.count = source.at("count").count();
-    spread.ground_y_m = source.at("ground_y_m").number();
+    user_distribution distribution;
+    distribution.count = source.at("count").count();
+    distribution.ground_y_m = source.at("ground_y_m").number();
     if (const auto ring = source.find("half_ring_m"))
-        spread.half_ring_m = read_pair(*ring);
+        distribution.half_ring_m = read_pair(*ring);
     if (const auto spots = source.find("hotspots")) {
         for (const field& item : spots->items()) {
             item.allow_keys({ "x_m", "z_m", "radius_m" });
-            spread.hotspots.push_back({ item.at("x_m").number(),
-                                        item.at("z_m").number(),
-                                        item.at("radius_m").number() });
+            distribution.hotspots.push_back({ item.at("x_m").number(),
+                                              item.at("z_m").number(),
+                                              item.at("radius_m").number() });
         }
     }
-    return spread;
+    return distribution;
 }
 
 } // namespace
@@ -215,23 +215,23 @@ scenario read_scenario(const field& source)
                         "user_distribution",
                         "amplitude_falloff" });
     try {
-        scenario scene;
-        scene.carrier_hz = source.at("carrier_hz").number();
-        check_carrier(scene.carrier_hz);
-        scene.tx_power_dbm = source.at("tx_power_dbm").number();
-        scene.noise_dbm = source.at("noise_dbm").number();
-        scene.array = read_array(source.at("array"), scene.wavelength_m());
+        scenario scenario;
+        scenario.carrier_hz = source.at("carrier_hz").number();
+        check_carrier(scenario.carrier_hz);
+        scenario.tx_power_dbm = source.at("tx_power_dbm").number();
+        scenario.noise_dbm = source.at("noise_dbm").number();
+        scenario.array = read_array(source.at("array"), scenario.wavelength_m());
         if (const auto users = source.find("users"))
-            scene.users = read_unchecked_users(*users);
-        if (const auto spread = source.find("user_distribution"))
-            scene.user_distribution = read_distribution(*spread);
+            scenario.users = read_unchecked_users(*users);
+        if (const auto distribution = source.find("user_distribution"))
+            scenario.user_distribution = read_distribution(*distribution);
         if (const auto falloff = source.find("amplitude_falloff"))
-            scene.amplitude_falloff = falloff->boolean();
-        const bool drawn = scene.users.empty();
-        scene = completed(std::move(scene));
-        for (std::size_t k = 0; drawn && k < scene.users.size(); ++k)
-            scene.users[k].origin = source.nearest("user_distribution.count").origin();
-        return scene;
+            scenario.amplitude_falloff = falloff->boolean();
+        const bool drawn = scenario.users.empty();
+        scenario = completed(std::move(scenario));
+        for (std::size_t k = 0; drawn && k < scenario.users.size(); ++k)
+            scenario.users[k].origin = source.nearest("user_distribution.count").origin();
+        return scenario;
     } catch (const bad_value& error) {
         source.nearest(error.key).fail(error.reason);
     }

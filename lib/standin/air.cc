@@ -28,21 +28,21 @@ sample saturated(sample value)
 
 } // namespace
 
-air::air(const scenario& scene, double backoff_db, std::uint64_t seed)
-    : d_scene(completed(scene)),
+air::air(const scenario& scenario, double backoff_db, std::uint64_t seed)
+    : d_scenario(completed(scenario)),
       d_seed(seed),
       d_random(seed, purpose::radios),
-      d_channel(downlink_matrix(d_scene, d_scene.array.positions_m)),
+      d_channel(downlink_matrix(d_scenario, d_scenario.array.positions_m)),
       d_timed_phases(antennas()),
       d_listeners(users())
 {
     require_within("backoff_db", backoff_db, 0.0, 100.0);
     d_watts_amplitude =
-        std::sqrt(d_scene.tx_power_w() * from_db(backoff_db) / antennas());
+        std::sqrt(d_scenario.tx_power_w() * from_db(backoff_db) / antennas());
     d_receiver_gain =
         strongest_adc_level /
-        std::sqrt(d_scene.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
-                  d_scene.noise_w());
+        std::sqrt(d_scenario.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
+                  d_scenario.noise_w());
     for (complex& phase : d_timed_phases)
         phase = any_phase(d_random);
     d_phases = d_timed_phases;
@@ -53,7 +53,7 @@ air::air(const scenario& scene, double backoff_db, std::uint64_t seed)
 
 void air::move(const layout& positions_m)
 {
-    complex_matrix channel = downlink_matrix(d_scene, positions_m);
+    complex_matrix channel = downlink_matrix(d_scenario, positions_m);
     const std::lock_guard lock(d_mutex);
     d_channel = std::move(channel);
 }
@@ -132,7 +132,7 @@ void air::deliver(const sample* const* samples, std::size_t count)
         }
         kernels::add_noise(arriving.data(),
                            count,
-                           d_scene.noise_w(),
+                           d_scenario.noise_w(),
                            random_source(d_seed + k, purpose::noise).bits(),
                            d_sent);
         const double turn_rad = 2 * M_PI * user.cycles_per_sample;

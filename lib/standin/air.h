@@ -16,7 +16,7 @@ using sample = std::complex<float>;
 
 /*!
  * What lies between the stand-in's DACs and ADCs: the transmit chains' phases, the
- * scene's channel and noise, and the receivers' frequency offsets.
+ * scenario's channel and noise, and the receivers' frequency offsets.
  *
  * Samples flow no faster than the sample rate, and wait for a slow host, so that results
  * do not depend on the machine's load.
@@ -24,11 +24,11 @@ using sample = std::complex<float>;
 class air
 {
 public:
-    //! Samples \p backoff_db below full scale radiate the scene's transmit power.
-    air(const scenario& scene, double backoff_db, std::uint64_t seed);
+    //! Samples \p backoff_db below full scale radiate the scenario's transmit power.
+    air(const scenario& scenario, double backoff_db, std::uint64_t seed);
 
-    std::size_t antennas() const { return d_scene.array.antennas(); }
-    std::size_t users() const { return d_scene.users.size(); }
+    std::size_t antennas() const { return d_scenario.array.antennas(); }
+    std::size_t users() const { return d_scenario.users.size(); }
 
     void move(const layout& positions_m);
     //! As on an X310 with UBX boards, a chain's phase repeats only under timed tuning.
@@ -68,7 +68,7 @@ private:
     bool has_room() const;
     void deliver(const sample* const* samples, std::size_t count);
 
-    const scenario d_scene;
+    const scenario d_scenario;
     const std::uint64_t d_seed;
     random_source d_random;
     double d_watts_amplitude = 0; //!< Of a full-scale DAC.

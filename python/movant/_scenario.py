@@ -17,7 +17,7 @@ _EXAMPLES = Path(__file__).with_name("scenarios")
 
 
 class Scenario(native.Scenario):
-    """A scene, built from the keys of a scenario file.
+    """A scenario, built from the keys of a scenario file.
 
     It never changes, so blocks and threads can share it; `replace` makes a changed copy.
     """

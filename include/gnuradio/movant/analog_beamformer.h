@@ -25,13 +25,13 @@ public:
     using sptr = std::shared_ptr<analog_beamformer>;
 
     /*!
-     * \param scene The array and the first users.
+     * \param scenario The array and the first users.
      * \param phase_bits The shifters' resolution, up to 16; 0 for ideal ones.
      * \param vector_output One port of MN-vectors, instead of MN ports.
      * \param phase_table Each antenna's measured complex gain in each of its 2^phase_bits
      * states.
      */
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      int phase_bits = 0,
                      bool vector_output = false,
                      const complex_matrix& phase_table = {});

@@ -19,7 +19,7 @@ class MOVANT_API apv_optimizer : virtual public gr::block
 public:
     using sptr = std::shared_ptr<apv_optimizer>;
 
-    static sptr make(const scenario& scene, const options& settings = {});
+    static sptr make(const scenario& scenario, const options& options = {});
 };
 
 } // namespace gr::movant

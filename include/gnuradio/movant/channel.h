@@ -10,29 +10,30 @@ namespace gr::movant {
  *
  * D[k, n] is the sum over user k's paths of
  * gain * exp(-j 2 pi |antenna n - source| / wavelength).
- * \param scene The carrier, the subarrays' shape and the users.
- * \param positions_m The subarray centres, which need not keep the scene's constraints.
- * \param offset_hz From the carrier; each path then turns by its whole delay.
+ * \param scenario The carrier, the subarrays' shape and the users.
+ * \param positions_m The subarray centres, which need not keep the scenario's
+ * constraints. \param offset_hz From the carrier; each path then turns by its whole
+ * delay.
  */
-MOVANT_API complex_matrix downlink_matrix(const scenario& scene,
+MOVANT_API complex_matrix downlink_matrix(const scenario& scenario,
                                           const layout& positions_m,
                                           double offset_hz = 0);
 
 //! Every antenna's place: row subarray * N + element, with x fastest within a subarray.
-MOVANT_API layout antenna_positions(const scenario& scene, const layout& positions_m);
+MOVANT_API layout antenna_positions(const scenario& scenario, const layout& positions_m);
 
 //! The paper's closed-form bound on the worst user's SINR, for any layout and either
 //! architecture.
-MOVANT_API double bound_db(const scenario& scene);
+MOVANT_API double bound_db(const scenario& scenario);
 
 //! Weights of unit norm that bring every antenna's wave into phase at \p focus_m.
-MOVANT_API complex_vector focus_weights(const scenario& scene,
+MOVANT_API complex_vector focus_weights(const scenario& scenario,
                                         const layout& positions_m,
                                         const point& focus_m);
 
 //! The power gain |sum of weight * exp(-j 2 pi distance / wavelength)|^2 at each point,
 //! without path loss. For weights of unit norm it is at most MN.
-MOVANT_API real_vector beam_pattern(const scenario& scene,
+MOVANT_API real_vector beam_pattern(const scenario& scenario,
                                     const layout& positions_m,
                                     const complex_vector& weights,
                                     const matrix<double, 3>& points_m);

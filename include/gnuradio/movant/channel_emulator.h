@@ -15,7 +15,7 @@ struct emulator_options {
     bool follow_users = true;
 
     int subbands =
-        1; //!< The scene's noise power is added in each of this many sub-bands.
+        1; //!< The scenario's noise power is added in each of this many sub-bands.
     double gain_db = 0;         //!< The receivers' gain, on signal and noise alike.
     bool vector_input = false;  //!< One port of MN-vectors, instead of MN ports.
     bool vector_output = false; //!< One port of K-vectors, instead of K ports.
@@ -23,7 +23,7 @@ struct emulator_options {
     double sample_rate_hz = 0; //!< Needed by all below, and by users that move.
     bool wideband = false;     //!< Give every path its true delay to every antenna.
     double max_delay_s =
-        0; //!< Wideband: the longest delay to make room for; 0 for twice the scene's.
+        0; //!< Wideband: the longest delay to make room for; 0 for twice the scenario's.
     double antenna_speed_m_per_s = 0; //!< 0 for antennas that jump.
     double users_period_s =
         0.1; //!< Of the stream's time, between reports of moving users.
@@ -43,7 +43,7 @@ class MOVANT_API channel_emulator : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<channel_emulator>;
 
-    static sptr make(const scenario& scene, const emulator_options& settings = {});
+    static sptr make(const scenario& scenario, const emulator_options& options = {});
 
     virtual void set_noise(bool noise) = 0;
 
@@ -54,7 +54,7 @@ public:
 
 //! What a wideband emulator's latency_samples() will be, for blocks that are made before
 //! it.
-MOVANT_API int wideband_latency_samples(const scenario& scene,
+MOVANT_API int wideband_latency_samples(const scenario& scenario,
                                         double sample_rate_hz,
                                         double max_delay_s = 0);
 

@@ -18,7 +18,7 @@ class MOVANT_API dac_scaler : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<dac_scaler>;
 
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      double backoff_db = 15,
                      bool vector_input = false,
                      bool vector_output = false);

@@ -56,20 +56,21 @@ MOVANT_API scan load_scan(const std::string& file, double carrier_hz);
 
 //! Removes the receivers' drift, by referring each stop to the antennas that have not
 //! moved.
-MOVANT_API scan coherent_scan(const scenario& scene, const std::vector<scan_stop>& stops);
+MOVANT_API scan coherent_scan(const scenario& scenario,
+                              const std::vector<scan_stop>& stops);
 
 //! Recovers each user's paths, their number, and each chain's gain. It needs no first
 //! guess.
-MOVANT_API scan_fit fit(const scan& samples, const fit_options& settings = {});
+MOVANT_API scan_fit fit(const scan& samples, const fit_options& options = {});
 
 /*!
  * \brief The best of the points at which every user was measured, with no model at all.
  *
- * The scene gives the array and the powers, and the scan gives the users. The result's
+ * The scenario gives the array and the powers, and the scan gives the users. The result's
  * bound is that of all antennas standing on each user's strongest point.
  */
-MOVANT_API result choose_points(const scenario& scene,
+MOVANT_API result choose_points(const scenario& scenario,
                                 const scan& samples,
-                                const options& settings = {});
+                                const options& options = {});
 
 } // namespace gr::movant

@@ -18,9 +18,9 @@ MOVANT_API std::vector<std::string> layout_names();
  * - theorem_1, theorem_2: for two users with one path each, layouts that reach the bound
  *   under digital and under analog beamforming.
  *
- * \throws std::invalid_argument if the scene has no room for it.
+ * \throws std::invalid_argument if the scenario has no room for it.
  */
-MOVANT_API layout named_layout(const scenario& scene,
+MOVANT_API layout named_layout(const scenario& scenario,
                                const std::string& name,
                                std::uint64_t seed = 0);
 

@@ -20,12 +20,12 @@ public:
     using sptr = std::shared_ptr<link_meter>;
 
     /*!
-     * \param scene Gives the number of users.
+     * \param scenario Gives the number of users.
      * \param window Samples in each measurement.
      * \param vector_input Two ports of K-vectors, sent and received, instead of 2K ports.
      */
     static sptr
-    make(const scenario& scene, int window = 10000, bool vector_input = false);
+    make(const scenario& scenario, int window = 10000, bool vector_input = false);
 
     //! The last full window's figures; empty before the first.
     virtual std::vector<double> sinr_db() const = 0;

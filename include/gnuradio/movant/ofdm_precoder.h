@@ -26,7 +26,7 @@ class MOVANT_API ofdm_precoder : virtual public gr::block
 public:
     using sptr = std::shared_ptr<ofdm_precoder>;
 
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      double sample_rate_hz,
                      const ofdm_format& format = {},
                      bool vector_input = false,

@@ -17,7 +17,7 @@ public:
     using sptr = std::shared_ptr<ofdm_receiver>;
 
     //! \p skip_samples come before the first symbol: the wideband emulator's latency.
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      const ofdm_format& format = {},
                      int skip_samples = 0,
                      bool vector_input = false,

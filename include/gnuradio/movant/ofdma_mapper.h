@@ -24,13 +24,13 @@ public:
     using sptr = std::shared_ptr<ofdma_mapper>;
 
     /*!
-     * \param scene The array, the power and the first users.
+     * \param scenario The array, the power and the first users.
      * \param subcarriers In each user's sub-band.
      * \param vector_input One port of K-vectors, instead of K ports.
      * \param phase_bits The beamformer's, so that the powers suit the phases that it
      * finds.
      */
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      int subcarriers = 16,
                      bool vector_input = false,
                      int phase_bits = 0);

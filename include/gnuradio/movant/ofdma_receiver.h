@@ -18,13 +18,13 @@ public:
     using sptr = std::shared_ptr<ofdma_receiver>;
 
     /*!
-     * \param scene Gives the number of users.
+     * \param scenario Gives the number of users.
      * \param subcarriers In each user's sub-band.
      * \param prefix_samples The cyclic prefix's length.
      * \param vector_input One port of K-vectors, instead of K ports.
      * \param vector_output Likewise.
      */
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      int subcarriers = 16,
                      int prefix_samples = 16,
                      bool vector_input = false,

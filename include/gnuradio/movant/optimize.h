@@ -51,7 +51,7 @@ struct options {
     std::optional<double>
         time_limit_s; //!< Ends the search early, and is not reproducible.
 
-    //! From the scene's positions: no subarray moves further than this.
+    //! From the scenario's positions: no subarray moves further than this.
     std::optional<double> max_move_m;
     //! Nothing moves unless the worst user gains more than this.
     std::optional<double> min_gain_db;
@@ -93,12 +93,12 @@ struct result {
  * \brief Choose antenna positions and weights that maximise the worst user's SINR.
  * \throws singular_channel if zero forcing cannot tell some users apart.
  */
-MOVANT_API result optimize(const scenario& scene, const options& settings = {});
+MOVANT_API result optimize(const scenario& scenario, const options& options = {});
 
 //! The best weights for the scenario's users with the antennas held at \p positions_m.
-MOVANT_API result evaluate(const scenario& scene,
+MOVANT_API result evaluate(const scenario& scenario,
                            const layout& positions_m,
-                           const options& settings = {});
+                           const options& options = {});
 
 struct ceiling_options {
     int points = 16000; //!< Irregular points to draw, or all steps if there are fewer.
@@ -110,9 +110,10 @@ struct ceiling_options {
 /*!
  * \brief A ceiling on the SINR under zero forcing, at or below the closed-form bound.
  *
- * It is proven for layouts on its points, which include the scene's positions. For other
- * layouts it is an estimate. It takes no notice of the minimum spacing.
+ * It is proven for layouts on its points, which include the scenario's positions. For
+ * other layouts it is an estimate. It takes no notice of the minimum spacing.
  */
-MOVANT_API double ceiling_db(const scenario& scene, const ceiling_options& settings = {});
+MOVANT_API double ceiling_db(const scenario& scenario,
+                             const ceiling_options& options = {});
 
 } // namespace gr::movant

@@ -32,8 +32,8 @@ MOVANT_API drop users_from_rays(const std::vector<ray>& rays,
                                 double carrier_hz,
                                 const ray_convention& convention);
 
-//! Every path of the scene's users.
-MOVANT_API std::vector<ray> rays_of(const scenario& scene,
+//! Every path of the scenario's users.
+MOVANT_API std::vector<ray> rays_of(const scenario& scenario,
                                     const ray_convention& convention);
 
 } // namespace gr::movant

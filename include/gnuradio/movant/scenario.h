@@ -69,7 +69,7 @@ struct user_distribution {
     std::vector<hotspot> hotspots;
 };
 
-//! A scene. The fields are the keys of the scenario file.
+//! A scenario. The fields are the keys of the scenario file.
 struct MOVANT_API scenario {
     double carrier_hz = 0;
     double tx_power_dbm = 0;
@@ -92,7 +92,7 @@ struct MOVANT_API scenario {
  * Every function and block does this to the scenario that it is given.
  * \throws std::invalid_argument naming the key, its value and what is allowed.
  */
-MOVANT_API scenario completed(scenario scene);
+MOVANT_API scenario completed(scenario scenario);
 
 /*!
  * \brief Read and complete a YAML or JSON scenario file.
@@ -102,6 +102,6 @@ MOVANT_API scenario completed(scenario scene);
 MOVANT_API scenario load_scenario(const std::string& file);
 
 //! One seeded drop from the scenario's user distribution.
-MOVANT_API drop draw_users(const scenario& scene, std::uint64_t seed);
+MOVANT_API drop draw_users(const scenario& scenario, std::uint64_t seed);
 
 } // namespace gr::movant

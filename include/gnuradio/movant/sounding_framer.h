@@ -21,12 +21,12 @@ public:
     using sptr = std::shared_ptr<sounding_framer>;
 
     /*!
-     * \param scene The numbers of users and antennas, and the power.
+     * \param scenario The numbers of users and antennas, and the power.
      * \param kind Which block follows.
      * \param pilot_samples The length of one pilot: a power of two from 64.
      * \param payload_samples Input samples in each frame.
      */
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      architecture kind = architecture::digital,
                      int pilot_samples = 256,
                      int payload_samples = 4096);

@@ -23,7 +23,7 @@ public:
     using sptr = std::shared_ptr<sounding_receiver>;
 
     //! The arguments must be those of the sounding framer.
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      architecture kind = architecture::digital,
                      int pilot_samples = 256,
                      int payload_samples = 4096);

@@ -23,7 +23,7 @@ class MOVANT_API stage : virtual public gr::block
 public:
     using sptr = std::shared_ptr<stage>;
 
-    static sptr make(const scenario& scene, const stage_options& settings = {});
+    static sptr make(const scenario& scenario, const stage_options& options = {});
 };
 
 } // namespace gr::movant

@@ -22,12 +22,12 @@ public:
     using sptr = std::shared_ptr<zf_precoder>;
 
     /*!
-     * \param scene The array, the power and the first users.
+     * \param scenario The array, the power and the first users.
      * \param vector_input One port of K-vectors, instead of K ports.
      * \param vector_output One port of MN-vectors, instead of MN ports.
      * \param kind Other precoders than plain zero forcing; they accept any channel.
      */
-    static sptr make(const scenario& scene,
+    static sptr make(const scenario& scenario,
                      bool vector_input = false,
                      bool vector_output = false,
                      regularization kind = regularization::none);

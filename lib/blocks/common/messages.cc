@@ -71,17 +71,17 @@ node to_node(const pmt::pmt_t& value, int depth = 0)
 
 io::document to_document(const pmt::pmt_t& value) { return { to_node(value), "", true }; }
 
-pmt::pmt_t encode_path(const path& echo)
+pmt::pmt_t encode_path(const path& path)
 {
     pmt::pmt_t dict =
-        make_dict({ { "source_m", encode_doubles(echo.source_m) },
-                    { "gain", pmt::from_complex(echo.gain) },
-                    { "excess_delay_s", pmt::from_double(echo.excess_delay_s) } });
-    if (echo.velocity_m_per_s != point{})
-        dict = with(dict, "velocity_m_per_s", encode_doubles(echo.velocity_m_per_s));
-    return echo.doppler_hz == 0
+        make_dict({ { "source_m", encode_doubles(path.source_m) },
+                    { "gain", pmt::from_complex(path.gain) },
+                    { "excess_delay_s", pmt::from_double(path.excess_delay_s) } });
+    if (path.velocity_m_per_s != point{})
+        dict = with(dict, "velocity_m_per_s", encode_doubles(path.velocity_m_per_s));
+    return path.doppler_hz == 0
                ? dict
-               : with(dict, "doppler_hz", pmt::from_double(echo.doppler_hz));
+               : with(dict, "doppler_hz", pmt::from_double(path.doppler_hz));
 }
 
 pmt::pmt_t encode_user(const user& who)
@@ -241,18 +241,17 @@ pmt::pmt_t encode_users(const drop& users)
     return list;
 }
 
-pmt::pmt_t encode_positions(const result& solution, const drop& users, std::uint64_t id)
+pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id)
 {
-    pmt::pmt_t dict =
-        make_dict({ { "id", pmt::from_uint64(id) },
-                    { "min_sinr_db", pmt::from_double(solution.min_sinr_db) },
-                    { "bound_db", pmt::from_double(solution.bound_db) },
-                    { "positions_m", encode_doubles(solution.positions) },
-                    { "users", encode_users(users) } });
-    if (solution.architecture == architecture::analog) {
-        const real_vector phases_rad = solution.weights.col(0).array().arg();
+    pmt::pmt_t dict = make_dict({ { "id", pmt::from_uint64(id) },
+                                  { "min_sinr_db", pmt::from_double(result.min_sinr_db) },
+                                  { "bound_db", pmt::from_double(result.bound_db) },
+                                  { "positions_m", encode_doubles(result.positions) },
+                                  { "users", encode_users(users) } });
+    if (result.architecture == architecture::analog) {
+        const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));
-        dict = with(dict, "powers_w", encode_doubles(solution.powers_w));
+        dict = with(dict, "powers_w", encode_doubles(result.powers_w));
     }
     return dict;
 }

@@ -48,7 +48,7 @@ pmt::pmt_t encode_doubles(const Doubles& values)
 
 pmt::pmt_t encode_matrix(const complex_matrix& values);
 pmt::pmt_t encode_users(const drop& users);
-pmt::pmt_t encode_positions(const result& solution, const drop& users, std::uint64_t id);
+pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id);
 
 //! Runs \p action, and logs what it throws: an exception would end the block's thread.
 template <typename Action>

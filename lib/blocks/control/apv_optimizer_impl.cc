@@ -15,20 +15,20 @@ struct request {
 class apv_optimizer_impl : public apv_optimizer
 {
 public:
-    apv_optimizer_impl(const scenario& scene, const options& settings)
+    apv_optimizer_impl(const scenario& scenario, const options& options)
         : gr::block("apv_optimizer",
                     gr::io_signature::make(0, 0, 0),
                     gr::io_signature::make(0, 0, 0)),
-          d_scene(scene),
-          d_settings(settings),
-          d_latest_users(scene.users),
+          d_scenario(scenario),
+          d_options(options),
+          d_latest_users(scenario.users),
           d_worker([this](const request& wanted) {
               attempt(*d_logger, d_users_port, [&] { solve(wanted); });
           })
     {
-        check_options(scene, settings);
-        d_settings.should_stop = [this, callers = settings.should_stop] {
-            return d_worker.stopping() || (callers && callers());
+        check_options(scenario, options);
+        d_options.should_stop = [this, given = options.should_stop] {
+            return d_worker.stopping() || (given && given());
         };
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
@@ -55,35 +55,35 @@ private:
     {
         // Checked here, so that a bad request cannot displace a good one that waits.
         request wanted{ change.required_users(0), change.at_sample() };
-        check_servable(wanted.users, d_scene.array.antennas(), d_settings);
+        check_servable(wanted.users, d_scenario.array.antennas(), d_options);
         d_latest_users = wanted.users;
         d_worker.submit(std::move(wanted));
     }
 
     void solve(const request& wanted)
     {
-        scenario scene = d_scene;
-        scene.users = wanted.users;
+        scenario scenario = d_scenario;
+        scenario.users = wanted.users;
         if (d_placed_m)
-            scene.array.positions_m = *d_placed_m;
+            scenario.array.positions_m = *d_placed_m;
 
-        result solution;
-        if (d_settings.csi == csi::instantaneous) {
-            solution = optimize(scene, d_settings);
+        result result;
+        if (d_options.csi == csi::instantaneous) {
+            result = optimize(scenario, d_options);
         } else {
             if (!d_placed_m) {
-                const layout positions_m = optimize(scene, d_settings).positions;
+                const layout positions_m = optimize(scenario, d_options).positions;
                 if (d_worker.stopping())
                     return;
                 d_placed_m = positions_m;
             }
-            solution = evaluate_checked(scene, *d_placed_m, d_settings);
+            result = evaluate_checked(scenario, *d_placed_m, d_options);
         }
         if (d_worker.stopping())
             return;
-        d_placed_m = solution.positions;
+        d_placed_m = result.positions;
 
-        pmt::pmt_t published = encode_positions(solution, wanted.users, d_next_id++);
+        pmt::pmt_t published = encode_positions(result, wanted.users, d_next_id++);
         if (wanted.at_sample)
             published = with(published, "at_sample", pmt::from_uint64(*wanted.at_sample));
         message_port_pub(d_positions_port, published);
@@ -91,8 +91,8 @@ private:
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_users_port = pmt::intern("users");
-    const scenario d_scene;
-    options d_settings;
+    const scenario d_scenario;
+    options d_options;
     drop d_latest_users;              //!< The block thread's.
     std::optional<layout> d_placed_m; //!< The worker's.
     std::uint64_t d_next_id = 1;      //!< The worker's.
@@ -101,9 +101,9 @@ private:
 
 } // namespace
 
-apv_optimizer::sptr apv_optimizer::make(const scenario& scene, const options& settings)
+apv_optimizer::sptr apv_optimizer::make(const scenario& scenario, const options& options)
 {
-    return gnuradio::make_block_sptr<apv_optimizer_impl>(completed(scene), settings);
+    return gnuradio::make_block_sptr<apv_optimizer_impl>(completed(scenario), options);
 }
 
 } // namespace gr::movant

@@ -10,21 +10,21 @@ namespace {
 class stage_impl : public stage
 {
 public:
-    stage_impl(scenario scene, stage_options settings)
+    stage_impl(scenario scenario, stage_options options)
         : gr::block(
               "stage", gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
-          d_scene(std::move(scene)),
-          d_settings(std::move(settings)),
+          d_scenario(std::move(scenario)),
+          d_options(std::move(options)),
           d_worker([this](const pmt::pmt_t& request) { serve(request); })
     {
-        hardware::check_stage_options(d_scene, d_settings);
+        hardware::check_stage_options(d_scenario, d_options);
         message_port_register_out(d_positions_port);
         message_port_register_out(d_status_port);
         message_port_register_in(d_positions_port);
         set_msg_handler(d_positions_port, [this](const pmt::pmt_t& request) {
             // Checked here, so that a bad request cannot displace a good one that waits.
             reporting([&] {
-                placement_rules(d_scene).require(targets_m(request), "positions_m");
+                placement_rules(d_scenario).require(targets_m(request), "positions_m");
                 d_worker.submit(request);
             });
         });
@@ -32,7 +32,7 @@ public:
 
     bool start() override
     {
-        d_stages.emplace(d_scene, d_settings, [this] { return d_worker.stopping(); });
+        d_stages.emplace(d_scenario, d_options, [this] { return d_worker.stopping(); });
         d_worker.submit(nullptr);
         d_worker.start();
         return true;
@@ -48,7 +48,7 @@ public:
 private:
     layout targets_m(const pmt::pmt_t& request) const
     {
-        return message(request).positions_m(d_scene.array.subarrays);
+        return message(request).positions_m(d_scenario.array.subarrays);
     }
 
     //! A null request asks only where the stages are.
@@ -57,7 +57,7 @@ private:
         reporting([&] {
             const layout reached_m =
                 request ? d_stages->go_to(targets_m(request)) : d_stages->positions_m();
-            d_scene.array.positions_m = reached_m;
+            d_scenario.array.positions_m = reached_m;
             if (request)
                 message_port_pub(d_positions_port,
                                  with(message(request).as_dict(),
@@ -91,17 +91,17 @@ private:
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_status_port = pmt::intern("status");
-    scenario d_scene; //!< The worker writes its positions, and nothing else.
-    const stage_options d_settings;
+    scenario d_scenario; //!< The worker writes its positions, and nothing else.
+    const stage_options d_options;
     std::optional<hardware::stage_set> d_stages;
     latest_worker<pmt::pmt_t> d_worker;
 };
 
 } // namespace
 
-stage::sptr stage::make(const scenario& scene, const stage_options& settings)
+stage::sptr stage::make(const scenario& scenario, const stage_options& options)
 {
-    return gnuradio::make_block_sptr<stage_impl>(completed(scene), settings);
+    return gnuradio::make_block_sptr<stage_impl>(completed(scenario), options);
 }
 
 } // namespace gr::movant

@@ -19,37 +19,38 @@ constexpr double longest_line_samples = 1 << 20;
 class channel_emulator_impl : public channel_emulator
 {
 public:
-    channel_emulator_impl(const scenario& scene, const emulator_options& settings)
+    channel_emulator_impl(const scenario& scenario, const emulator_options& options)
         : gr::sync_block("channel_emulator",
-                         channel_ports(scene.array.antennas(), settings.vector_input),
-                         channel_ports(scene.users.size(), settings.vector_output)),
-          d_scene(scene),
-          d_settings(settings),
-          d_noise(settings.noise),
-          d_noise_w(scene.noise_w() * settings.subbands * from_db(settings.gain_db)),
-          d_state{ scene.users,
-                   scene.array.positions_m,
-                   scene.array.positions_m,
-                   settings.antenna_speed_m_per_s },
-          d_air((settings.wideband ? make_wideband : make_narrowband)(d_scene, settings)),
-          d_chunks(scene.array.antennas(),
-                   settings.vector_input,
-                   scene.users.size(),
-                   settings.vector_output),
-          d_in(scene.array.antennas()),
-          d_out(scene.users.size()),
+                         channel_ports(scenario.array.antennas(), options.vector_input),
+                         channel_ports(scenario.users.size(), options.vector_output)),
+          d_scenario(scenario),
+          d_options(options),
+          d_noise(options.noise),
+          d_noise_w(scenario.noise_w() * options.subbands * from_db(options.gain_db)),
+          d_state{ scenario.users,
+                   scenario.array.positions_m,
+                   scenario.array.positions_m,
+                   options.antenna_speed_m_per_s },
+          d_air(
+              (options.wideband ? make_wideband : make_narrowband)(d_scenario, options)),
+          d_chunks(scenario.array.antennas(),
+                   options.vector_input,
+                   scenario.users.size(),
+                   options.vector_output),
+          d_in(scenario.array.antennas()),
+          d_out(scenario.users.size()),
           d_changes(*this,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
                     { 1, 1, d_air->latency_samples() })
     {
-        enlarge_output_buffers(*this, scene.users.size());
-        random_source random(settings.seed, purpose::noise);
-        for (std::size_t k = 0; k < scene.users.size(); ++k)
+        enlarge_output_buffers(*this, scenario.users.size());
+        random_source random(options.seed, purpose::noise);
+        for (std::size_t k = 0; k < scenario.users.size(); ++k)
             d_noise_keys.push_back(random.bits());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
-            moving_scene state = present();
+            moving_state state = present();
             state.users = change.required_users(state.users.size());
             adopt(std::move(state));
         });
@@ -72,27 +73,27 @@ public:
     }
 
 private:
-    moving_scene present() const
+    moving_state present() const
     {
-        return d_line_samples > 0 ? d_state.after(d_elapsed / d_settings.sample_rate_hz)
+        return d_line_samples > 0 ? d_state.after(d_elapsed / d_options.sample_rate_hz)
                                   : d_state;
     }
 
     void move_antennas(const message& change)
     {
-        moving_scene state = present();
-        state.send_to(change.positions_m(d_scene.array.subarrays));
+        moving_state state = present();
+        state.send_to(change.positions_m(d_scenario.array.subarrays));
         if (const auto believed =
-                d_settings.follow_users ? change.users(state.users.size()) : std::nullopt)
+                d_options.follow_users ? change.users(state.users.size()) : std::nullopt)
             for (std::size_t k = 0; k < state.users.size(); ++k)
                 if (!moves(state.users[k]))
                     state.users[k] = (*believed)[k];
         adopt(std::move(state));
     }
 
-    void adopt(moving_scene state)
+    void adopt(moving_state state)
     {
-        if (d_settings.sample_rate_hz == 0 &&
+        if (d_options.sample_rate_hz == 0 &&
             std::any_of(state.users.begin(), state.users.end(), moves))
             throw bad_value(
                 "sample_rate_hz",
@@ -106,17 +107,17 @@ private:
     //! While anything moves, the channel is exact at the ends of short straight lines.
     void begin_line()
     {
-        const double turn_hz = d_state.fastest_turn_hz(d_scene.wavelength_m()),
-                     rate_hz = d_settings.sample_rate_hz;
+        const double turn_hz = d_state.fastest_turn_hz(d_scenario.wavelength_m()),
+                     rate_hz = d_options.sample_rate_hz;
         d_elapsed = d_line_samples = 0;
         if (turn_hz == 0)
             return d_air->set(d_state, nullptr, 0);
         const double line_s = std::min({ turn_per_line_rad / (two_pi * turn_hz),
                                          d_state.next_arrival_s(),
-                                         d_settings.users_period_s });
+                                         d_options.users_period_s });
         d_line_samples =
             std::clamp(std::ceil(line_s * rate_hz), 1.0, longest_line_samples);
-        const moving_scene later = d_state.after(d_line_samples / rate_hz);
+        const moving_state later = d_state.after(d_line_samples / rate_hz);
         d_air->set(d_state, &later, d_line_samples);
     }
 
@@ -133,9 +134,8 @@ private:
                 d_users_port,
                 make_dict({ { "users", encode_users(d_state.users) },
                             { "time_s",
-                              pmt::from_double(sample / d_settings.sample_rate_hz) } }));
-            d_next_report =
-                sample + d_settings.users_period_s * d_settings.sample_rate_hz;
+                              pmt::from_double(sample / d_options.sample_rate_hz) } }));
+            d_next_report = sample + d_options.users_period_s * d_options.sample_rate_hz;
         }
     }
 
@@ -167,14 +167,14 @@ private:
     }
 
     const pmt::pmt_t d_users_port = pmt::intern("users");
-    const scenario d_scene;
-    const emulator_options d_settings;
+    const scenario d_scenario;
+    const emulator_options d_options;
     std::atomic<bool> d_noise;
     const float d_noise_w;
     std::vector<std::uint64_t> d_noise_keys;
     std::uint64_t d_sample = 0;
     std::uint64_t d_next_report = 0;
-    moving_scene d_state;   //!< At the start of the line.
+    moving_state d_state;   //!< At the start of the line.
     int d_line_samples = 0; //!< 0 while nothing moves.
     int d_elapsed = 0;
     bool d_outrun = false;
@@ -187,20 +187,18 @@ private:
 
 } // namespace
 
-channel_emulator::sptr channel_emulator::make(const scenario& scene,
-                                              const emulator_options& settings)
+channel_emulator::sptr channel_emulator::make(const scenario& scenario,
+                                              const emulator_options& options)
 {
-    require_within("subbands", settings.subbands, 1, 1 << 20);
-    require_within("gain_db", settings.gain_db, -150, 150);
-    require_within("antenna_speed_m_per_s",
-                   settings.antenna_speed_m_per_s,
-                   0,
-                   limits::speed_m_per_s);
-    require_within("users_period_s", settings.users_period_s, 1e-6, 1e6);
-    if (settings.sample_rate_hz != 0 || settings.wideband ||
-        settings.antenna_speed_m_per_s > 0)
-        require_within("sample_rate_hz", settings.sample_rate_hz, 1, 1e12);
-    return gnuradio::make_block_sptr<channel_emulator_impl>(completed(scene), settings);
+    require_within("subbands", options.subbands, 1, 1 << 20);
+    require_within("gain_db", options.gain_db, -150, 150);
+    require_within(
+        "antenna_speed_m_per_s", options.antenna_speed_m_per_s, 0, limits::speed_m_per_s);
+    require_within("users_period_s", options.users_period_s, 1e-6, 1e6);
+    if (options.sample_rate_hz != 0 || options.wideband ||
+        options.antenna_speed_m_per_s > 0)
+        require_within("sample_rate_hz", options.sample_rate_hz, 1, 1e12);
+    return gnuradio::make_block_sptr<channel_emulator_impl>(completed(scenario), options);
 }
 
 } // namespace gr::movant

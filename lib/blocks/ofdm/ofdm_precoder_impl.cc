@@ -13,33 +13,33 @@ namespace {
 class ofdm_precoder_impl : public ofdm_precoder
 {
 public:
-    ofdm_precoder_impl(const scenario& scene,
+    ofdm_precoder_impl(const scenario& scenario,
                        double sample_rate_hz,
                        const ofdm_format& format,
                        bool vector_input,
                        bool vector_output)
         : gr::block("ofdm_precoder",
-                    channel_ports(scene.users.size(), vector_input),
-                    channel_ports(scene.array.antennas(), vector_output)),
-          d_scene(scene),
+                    channel_ports(scenario.users.size(), vector_input),
+                    channel_ports(scenario.array.antennas(), vector_output)),
+          d_scenario(scenario),
           d_spacing_hz(sample_rate_hz / format.fft_size),
           d_format(format),
           d_fft(format.fft_size),
-          d_in(scene.users.size(), vector_input),
-          d_out(scene.array.antennas(), vector_output),
+          d_in(scenario.users.size(), vector_input),
+          d_out(scenario.array.antennas(), vector_output),
           d_changes(*this,
                     d_logger,
                     [this](const message& change) {
-                        precode_for(change.users(d_in.size()).value_or(d_scene.users),
-                                    change.positions_m(d_scene.array.subarrays));
+                        precode_for(change.users(d_in.size()).value_or(d_scenario.users),
+                                    change.positions_m(d_scenario.array.subarrays));
                     },
                     { format.subcarriers, symbol_samples(), 0 })
     {
         set_output_multiple(symbol_samples());
         set_relative_rate(symbol_samples(), format.subcarriers);
         std::fill_n(d_fft.get_inbuf(), format.fft_size, 0);
-        require_separable(scene.users, scene.array.antennas());
-        precode_for(scene.users, scene.array.positions_m);
+        require_separable(scenario.users, scenario.array.antennas());
+        precode_for(scenario.users, scenario.array.positions_m);
     }
 
     void forecast(int items, gr_vector_int& required) override
@@ -73,18 +73,18 @@ private:
         channels.reserve(d_format.subcarriers);
         for (int s = 0; s < d_format.subcarriers; ++s)
             channels.push_back(
-                channel_at(d_scene,
+                channel_at(d_scenario,
                            users,
                            positions_m,
                            (lowest_subcarrier(d_format) + s) * d_spacing_hz));
         const std::vector<complex_matrix> weights =
-            zf_weights(channels, d_scene.tx_power_w());
+            zf_weights(channels, d_scenario.tx_power_w());
         d_weights.resize(d_out.size() * weights.size(), d_in.size());
         for (std::size_t s = 0; s < weights.size(); ++s)
             for (std::size_t n = 0; n < d_out.size(); ++n)
                 d_weights.row(n * weights.size() + s) =
                     weights[s].row(n).cast<gr_complex>();
-        d_scene.users = std::move(users);
+        d_scenario.users = std::move(users);
     }
 
     void modulate(streams<const gr_complex> from, streams<gr_complex> to)
@@ -108,7 +108,7 @@ private:
         }
     }
 
-    scenario d_scene;
+    scenario d_scenario;
     const double d_spacing_hz;
     const ofdm_format d_format;
     gr::fft::fft_complex_rev d_fft;
@@ -120,21 +120,22 @@ private:
 
 } // namespace
 
-ofdm_precoder::sptr ofdm_precoder::make(const scenario& scene,
+ofdm_precoder::sptr ofdm_precoder::make(const scenario& given,
                                         double sample_rate_hz,
                                         const ofdm_format& format,
                                         bool vector_input,
                                         bool vector_output)
 {
-    const scenario whole = completed(scene);
+    const scenario scenario = completed(given);
     check_format(format);
-    require_within("sample_rate_hz", sample_rate_hz, 1, whole.carrier_hz);
+    require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     require_within("users x antennas x subcarriers",
-                   1.0 * whole.users.size() * whole.array.antennas() * format.subcarriers,
+                   1.0 * scenario.users.size() * scenario.array.antennas() *
+                       format.subcarriers,
                    1,
                    3e7);
     return gnuradio::make_block_sptr<ofdm_precoder_impl>(
-        whole, sample_rate_hz, format, vector_input, vector_output);
+        scenario, sample_rate_hz, format, vector_input, vector_output);
 }
 
 } // namespace gr::movant

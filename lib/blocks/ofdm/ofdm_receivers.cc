@@ -96,13 +96,13 @@ private:
 
 } // namespace
 
-ofdma_receiver::sptr ofdma_receiver::make(const scenario& scene,
+ofdma_receiver::sptr ofdma_receiver::make(const scenario& scenario,
                                           int subcarriers,
                                           int prefix_samples,
                                           bool vector_input,
                                           bool vector_output)
 {
-    const int users = completed(scene).users.size();
+    const int users = completed(scenario).users.size();
     check_subbands(users, subcarriers);
     const ofdm_format format{ users * subcarriers, subcarriers, prefix_samples };
     check_format(format);
@@ -116,7 +116,7 @@ ofdma_receiver::sptr ofdma_receiver::make(const scenario& scene,
         vector_output);
 }
 
-ofdm_receiver::sptr ofdm_receiver::make(const scenario& scene,
+ofdm_receiver::sptr ofdm_receiver::make(const scenario& scenario,
                                         const ofdm_format& format,
                                         int skip_samples,
                                         bool vector_input,
@@ -126,7 +126,7 @@ ofdm_receiver::sptr ofdm_receiver::make(const scenario& scene,
     require_within("skip_samples", skip_samples, 0, 1e9);
     return gnuradio::make_block_sptr<symbol_receiver<ofdm_receiver>>(
         "ofdm_receiver",
-        completed(scene).users.size(),
+        completed(scenario).users.size(),
         format,
         bin_choice{ lowest_subcarrier(format), 0 },
         skip_samples,

@@ -11,23 +11,23 @@ namespace {
 class ofdma_mapper_impl : public ofdma_mapper
 {
 public:
-    ofdma_mapper_impl(const scenario& scene,
+    ofdma_mapper_impl(const scenario& scenario,
                       int subcarriers,
                       bool vector_input,
                       int phase_bits)
         : gr::sync_decimator("ofdma_mapper",
-                             channel_ports(scene.users.size(), vector_input),
-                             channel_ports(scene.users.size() * subcarriers, true),
+                             channel_ports(scenario.users.size(), vector_input),
+                             channel_ports(scenario.users.size() * subcarriers, true),
                              subcarriers),
-          d_scene(scene),
+          d_scenario(scenario),
           d_phase_bits(phase_bits),
-          d_in(scene.users.size(), vector_input),
+          d_in(scenario.users.size(), vector_input),
           d_changes(*this,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
                     { subcarriers })
     {
-        set_powers(fair_powers_w(analog_beam(scene, phase_bits)));
+        set_powers(fair_powers_w(analog_beam(scenario, phase_bits)));
     }
 
     int
@@ -49,14 +49,14 @@ private:
     real_vector fair_powers_w(const analog_beam& beam) const
     {
         return equalizing_powers(beam_gains(beam.channel, beam.phases_rad),
-                                 d_scene.tx_power_w());
+                                 d_scenario.tx_power_w());
     }
 
     void move_antennas(const message& change)
     {
-        analog_beam beam(d_scene, d_phase_bits, change);
+        analog_beam beam(d_scenario, d_phase_bits, change);
         set_powers(change.numbers("powers_w", d_in.size()).value_or(fair_powers_w(beam)));
-        d_scene.users = std::move(beam.users);
+        d_scenario.users = std::move(beam.users);
     }
 
     void set_powers(const real_vector& powers_w)
@@ -66,7 +66,7 @@ private:
         d_amplitudes = (powers_w / decimation()).cwiseSqrt().cast<float>();
     }
 
-    scenario d_scene;
+    scenario d_scenario;
     const int d_phase_bits;
     input_view d_in;
     Eigen::VectorXf d_amplitudes;
@@ -75,16 +75,16 @@ private:
 
 } // namespace
 
-ofdma_mapper::sptr ofdma_mapper::make(const scenario& scene,
+ofdma_mapper::sptr ofdma_mapper::make(const scenario& given,
                                       int subcarriers,
                                       bool vector_input,
                                       int phase_bits)
 {
     require_within("phase_bits", phase_bits, 0, limits::phase_bits);
-    const scenario whole = completed(scene);
-    check_subbands(whole.users.size(), subcarriers);
+    const scenario scenario = completed(given);
+    check_subbands(scenario.users.size(), subcarriers);
     return gnuradio::make_block_sptr<ofdma_mapper_impl>(
-        whole, subcarriers, vector_input, phase_bits);
+        scenario, subcarriers, vector_input, phase_bits);
 }
 
 } // namespace gr::movant

@@ -11,16 +11,17 @@ namespace gr::movant {
 //! The beam that a `positions` message asks for. The mapper and the beamformer both work
 //! it out here, so that powers and phases agree even if the message gives neither.
 struct analog_beam {
-    analog_beam(const scenario& scene, int phase_bits)
-        : users(scene.users),
-          channel(channel_at(scene, users, scene.array.positions_m)),
+    analog_beam(const scenario& scenario, int phase_bits)
+        : users(scenario.users),
+          channel(channel_at(scenario, users, scenario.array.positions_m)),
           phases_rad(best_phases(channel, phase_bits))
     {
     }
 
-    analog_beam(const scenario& scene, int phase_bits, const message& change)
-        : users(change.users(scene.users.size()).value_or(scene.users)),
-          channel(channel_at(scene, users, change.positions_m(scene.array.subarrays)))
+    analog_beam(const scenario& scenario, int phase_bits, const message& change)
+        : users(change.users(scenario.users.size()).value_or(scenario.users)),
+          channel(
+              channel_at(scenario, users, change.positions_m(scenario.array.subarrays)))
     {
         const auto given_rad = change.numbers("phases_rad", channel.cols());
         phases_rad = given_rad ? *given_rad : best_phases(channel, phase_bits);

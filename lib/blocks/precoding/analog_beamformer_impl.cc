@@ -28,32 +28,32 @@ void scale(gr_complex* out, const gr_complex* in, gr_complex factor, std::size_t
 class analog_beamformer_impl : public analog_beamformer
 {
 public:
-    analog_beamformer_impl(const scenario& scene,
+    analog_beamformer_impl(const scenario& scenario,
                            int phase_bits,
                            bool vector_output,
                            const complex_matrix& phase_table)
         : gr::sync_block("analog_beamformer",
                          channel_ports(1, false),
-                         channel_ports(scene.array.antennas(), vector_output)),
-          d_scene(scene),
+                         channel_ports(scenario.array.antennas(), vector_output)),
+          d_scenario(scenario),
           d_phase_bits(phase_bits),
-          d_shifters(scene.array.antennas(), phase_bits, phase_table),
+          d_shifters(scenario.array.antennas(), phase_bits, phase_table),
           d_vector_output(vector_output),
           d_changes(
               *this, d_logger, [this](const message& change) { move_antennas(change); })
     {
         d_changes.listen("csi", [this](const message& change) {
             set_phases(best_phases(
-                change.channel(d_scene.users.size(), d_scene.array.antennas()),
+                change.channel(d_scenario.users.size(), d_scenario.array.antennas()),
                 d_phase_bits));
         });
         d_changes.follow_sounding([this](int step) {
             d_sounding_step = step;
             load_shifters();
         });
-        enlarge_output_buffers(*this, scene.array.antennas());
+        enlarge_output_buffers(*this, scenario.array.antennas());
         message_port_register_out(d_codes_port);
-        set_phases(analog_beam(scene, phase_bits).phases_rad);
+        set_phases(analog_beam(scenario, phase_bits).phases_rad);
     }
 
     bool start() override
@@ -87,9 +87,9 @@ public:
 private:
     void move_antennas(const message& change)
     {
-        analog_beam beam(d_scene, d_phase_bits, change);
+        analog_beam beam(d_scenario, d_phase_bits, change);
         set_phases(beam.phases_rad);
-        d_scene.users = std::move(beam.users);
+        d_scenario.users = std::move(beam.users);
     }
 
 
@@ -119,7 +119,7 @@ private:
     }
 
     const pmt::pmt_t d_codes_port = pmt::intern("codes");
-    scenario d_scene;
+    scenario d_scenario;
     const int d_phase_bits;
     const phase_shifters d_shifters;
     real_vector d_phases_rad;
@@ -131,14 +131,14 @@ private:
 
 } // namespace
 
-analog_beamformer::sptr analog_beamformer::make(const scenario& scene,
+analog_beamformer::sptr analog_beamformer::make(const scenario& scenario,
                                                 int phase_bits,
                                                 bool vector_output,
                                                 const complex_matrix& phase_table)
 {
     require_within("phase_bits", phase_bits, 0, limits::phase_bits);
     return gnuradio::make_block_sptr<analog_beamformer_impl>(
-        completed(scene), phase_bits, vector_output, phase_table);
+        completed(scenario), phase_bits, vector_output, phase_table);
 }
 
 } // namespace gr::movant

@@ -13,17 +13,17 @@ namespace {
 class dac_scaler_impl : public dac_scaler
 {
 public:
-    dac_scaler_impl(const scenario& scene,
+    dac_scaler_impl(const scenario& scenario,
                     double backoff_db,
                     bool vector_input,
                     bool vector_output)
         : gr::sync_block("dac_scaler",
-                         channel_ports(scene.array.antennas(), vector_input),
-                         channel_ports(scene.array.antennas(), vector_output)),
-          d_scale(std::sqrt(from_db(-backoff_db) * scene.array.antennas() /
-                            scene.tx_power_w())),
-          d_in(scene.array.antennas(), vector_input),
-          d_out(scene.array.antennas(), vector_output)
+                         channel_ports(scenario.array.antennas(), vector_input),
+                         channel_ports(scenario.array.antennas(), vector_output)),
+          d_scale(std::sqrt(from_db(-backoff_db) * scenario.array.antennas() /
+                            scenario.tx_power_w())),
+          d_in(scenario.array.antennas(), vector_input),
+          d_out(scenario.array.antennas(), vector_output)
     {
         // Every input of a precoded stream already has each tag once.
         set_tag_propagation_policy(TPP_DONT);
@@ -67,14 +67,14 @@ private:
 
 } // namespace
 
-dac_scaler::sptr dac_scaler::make(const scenario& scene,
+dac_scaler::sptr dac_scaler::make(const scenario& scenario,
                                   double backoff_db,
                                   bool vector_input,
                                   bool vector_output)
 {
     require_within("backoff_db", backoff_db, 0, 100);
     return gnuradio::make_block_sptr<dac_scaler_impl>(
-        completed(scene), backoff_db, vector_input, vector_output);
+        completed(scenario), backoff_db, vector_input, vector_output);
 }
 
 } // namespace gr::movant

@@ -14,32 +14,35 @@ namespace {
 class zf_precoder_impl : public zf_precoder
 {
 public:
-    zf_precoder_impl(const scenario& scene,
+    zf_precoder_impl(const scenario& scenario,
                      bool vector_input,
                      bool vector_output,
                      regularization kind)
         : gr::sync_block("zf_precoder",
-                         channel_ports(scene.users.size(), vector_input),
-                         channel_ports(scene.array.antennas(), vector_output)),
-          d_scene(scene),
+                         channel_ports(scenario.users.size(), vector_input),
+                         channel_ports(scenario.array.antennas(), vector_output)),
+          d_scenario(scenario),
           d_kind(kind),
-          d_chunks(
-              scene.users.size(), vector_input, scene.array.antennas(), vector_output),
+          d_chunks(scenario.users.size(),
+                   vector_input,
+                   scenario.array.antennas(),
+                   vector_output),
           d_changes(
               *this, d_logger, [this](const message& change) { move_antennas(change); })
     {
-        enlarge_output_buffers(*this, scene.array.antennas());
+        enlarge_output_buffers(*this, scenario.array.antennas());
         message_port_register_out(d_weights_port);
         d_changes.listen("csi", [this](const message& change) {
-            precode_for(change.channel(d_scene.users.size(), d_scene.array.antennas()));
+            precode_for(
+                change.channel(d_scenario.users.size(), d_scenario.array.antennas()));
         });
         d_changes.follow_sounding([this](int step) {
             d_sounding_step = step;
             load_matrix();
         });
         if (kind == regularization::none)
-            require_separable(scene.users, scene.array.antennas());
-        precode_for(channel_at(scene, scene.users, scene.array.positions_m));
+            require_separable(scenario.users, scenario.array.antennas());
+        precode_for(channel_at(scenario, scenario.users, scenario.array.positions_m));
     }
 
     bool start() override
@@ -62,16 +65,16 @@ public:
 private:
     void move_antennas(const message& change)
     {
-        drop users = change.users(d_scene.users.size()).value_or(d_scene.users);
-        precode_for(
-            channel_at(d_scene, users, change.positions_m(d_scene.array.subarrays)));
-        d_scene.users = std::move(users);
+        drop users = change.users(d_scenario.users.size()).value_or(d_scenario.users);
+        precode_for(channel_at(
+            d_scenario, users, change.positions_m(d_scenario.array.subarrays)));
+        d_scenario.users = std::move(users);
     }
 
     void precode_for(const complex_matrix& channel)
     {
-        d_weights =
-            precoder_weights(channel, d_kind, d_scene.tx_power_w(), d_scene.noise_w());
+        d_weights = precoder_weights(
+            channel, d_kind, d_scenario.tx_power_w(), d_scenario.noise_w());
         load_matrix();
         publish_weights();
     }
@@ -83,7 +86,7 @@ private:
             return d_matrix.set(d_weights);
         complex_matrix weights = complex_matrix::Zero(d_weights.rows(), d_weights.cols());
         weights.col(0) = sounding_signs(d_sounding_step, weights.rows()) *
-                         std::sqrt(d_scene.tx_power_w() / weights.rows());
+                         std::sqrt(d_scenario.tx_power_w() / weights.rows());
         d_matrix.set(weights);
     }
 
@@ -94,7 +97,7 @@ private:
     }
 
     const pmt::pmt_t d_weights_port = pmt::intern("weights");
-    scenario d_scene;
+    scenario d_scenario;
     const regularization d_kind;
     complex_matrix d_weights;
     int d_sounding_step = -1;
@@ -105,13 +108,13 @@ private:
 
 } // namespace
 
-zf_precoder::sptr zf_precoder::make(const scenario& scene,
+zf_precoder::sptr zf_precoder::make(const scenario& scenario,
                                     bool vector_input,
                                     bool vector_output,
                                     regularization kind)
 {
     return gnuradio::make_block_sptr<zf_precoder_impl>(
-        completed(scene), vector_input, vector_output, kind);
+        completed(scenario), vector_input, vector_output, kind);
 }
 
 } // namespace gr::movant

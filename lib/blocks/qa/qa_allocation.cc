@@ -63,26 +63,28 @@ long allocations_in_work(const std::shared_ptr<gr::sync_block>& block)
 
 BOOST_AUTO_TEST_CASE(work_allocates_nothing_between_changes)
 {
-    scenario scene;
-    scene.carrier_hz = 30e9;
-    scene.array.subarrays = 7;
-    scene.array.region_m = { 0.3, 0.3 };
-    scene.user_distribution = { 3, -15, interval{ 5, 50 }, {} };
+    scenario scenario;
+    scenario.carrier_hz = 30e9;
+    scenario.array.subarrays = 7;
+    scenario.array.region_m = { 0.3, 0.3 };
+    scenario.user_distribution = { 3, -15, interval{ 5, 50 }, {} };
 
     const long before = allocations;
-    completed(scene);
+    completed(scenario);
     BOOST_TEST(allocations > before, "the counter must see the library's allocations");
 
     for (bool vector : { false, true }) {
-        BOOST_TEST(allocations_in_work(zf_precoder::make(scene, vector, vector)) == 0);
-        BOOST_TEST(allocations_in_work(analog_beamformer::make(scene, 0, vector)) == 0);
-        emulator_options settings;
-        settings.vector_input = settings.vector_output = vector;
-        settings.sample_rate_hz = 1e8;
+        BOOST_TEST(allocations_in_work(zf_precoder::make(scenario, vector, vector)) == 0);
+        BOOST_TEST(allocations_in_work(analog_beamformer::make(scenario, 0, vector)) ==
+                   0);
+        emulator_options options;
+        options.vector_input = options.vector_output = vector;
+        options.sample_rate_hz = 1e8;
         for (bool wideband : { false, true }) {
-            settings.wideband = wideband;
-            BOOST_TEST(allocations_in_work(channel_emulator::make(scene, settings)) == 0);
+            options.wideband = wideband;
+            BOOST_TEST(allocations_in_work(channel_emulator::make(scenario, options)) ==
+                       0);
         }
-        BOOST_TEST(allocations_in_work(link_meter::make(scene, 10000, vector)) == 0);
+        BOOST_TEST(allocations_in_work(link_meter::make(scenario, 10000, vector)) == 0);
     }
 }

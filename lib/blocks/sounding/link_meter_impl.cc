@@ -71,26 +71,26 @@ private:
 
     void publish(std::uint64_t first_sample)
     {
-        std::vector<double> figures_db;
+        std::vector<double> sinr_db;
         std::vector<complex> gains;
         for (link_estimate& link : d_links) {
-            figures_db.push_back(link.sinr_db());
+            sinr_db.push_back(link.sinr_db());
             gains.push_back(link.gain);
             link = {};
         }
         d_seen = 0;
         {
             const std::lock_guard lock(d_mutex);
-            d_sinr_db = figures_db;
+            d_sinr_db = sinr_db;
         }
         message_port_pub(
             d_port,
-            make_dict({ { "min_sinr_db",
-                          pmt::from_double(
-                              *std::min_element(figures_db.begin(), figures_db.end())) },
-                        { "sinr_db", encode_doubles(figures_db) },
-                        { "gains", pmt::init_c64vector(gains.size(), gains) },
-                        { "first_sample", pmt::from_uint64(first_sample) } }));
+            make_dict(
+                { { "min_sinr_db",
+                    pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
+                  { "sinr_db", encode_doubles(sinr_db) },
+                  { "gains", pmt::init_c64vector(gains.size(), gains) },
+                  { "first_sample", pmt::from_uint64(first_sample) } }));
     }
 
     const pmt::pmt_t d_port = pmt::intern("sinr");
@@ -105,11 +105,11 @@ private:
 
 } // namespace
 
-link_meter::sptr link_meter::make(const scenario& scene, int window, bool vector_input)
+link_meter::sptr link_meter::make(const scenario& scenario, int window, bool vector_input)
 {
     require_within("window", window, 2, 1e9);
     return gnuradio::make_block_sptr<link_meter_impl>(
-        completed(scene).users.size(), window, vector_input);
+        completed(scenario).users.size(), window, vector_input);
 }
 
 } // namespace gr::movant

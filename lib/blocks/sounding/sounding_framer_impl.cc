@@ -12,14 +12,15 @@ namespace {
 class sounding_framer_impl : public sounding_framer
 {
 public:
-    sounding_framer_impl(const scenario& scene,
+    sounding_framer_impl(const scenario& scenario,
                          architecture kind,
                          int pilot_samples,
                          int payload_samples)
-        : gr::block("sounding_framer", ports(scene, kind), ports(scene, kind)),
-          d_format(scene, kind, pilot_samples, payload_samples),
+        : gr::block("sounding_framer", ports(scenario, kind), ports(scenario, kind)),
+          d_format(scenario, kind, pilot_samples, payload_samples),
           // The precoder adds the power, but the beamformer's weights have unit norm.
-          d_amplitude(kind == architecture::analog ? std::sqrt(scene.tx_power_w()) : 1),
+          d_amplitude(kind == architecture::analog ? std::sqrt(scenario.tx_power_w())
+                                                   : 1),
           d_header(matrix<gr_complex>::Zero(d_format.streams, d_format.header_samples()))
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -80,9 +81,9 @@ public:
     }
 
 private:
-    static gr::io_signature::sptr ports(const scenario& scene, architecture kind)
+    static gr::io_signature::sptr ports(const scenario& scenario, architecture kind)
     {
-        return channel_ports(kind == architecture::digital ? scene.users.size() : 1,
+        return channel_ports(kind == architecture::digital ? scenario.users.size() : 1,
                              false);
     }
 
@@ -131,13 +132,13 @@ private:
 
 } // namespace
 
-sounding_framer::sptr sounding_framer::make(const scenario& scene,
+sounding_framer::sptr sounding_framer::make(const scenario& scenario,
                                             architecture kind,
                                             int pilot_samples,
                                             int payload_samples)
 {
     return gnuradio::make_block_sptr<sounding_framer_impl>(
-        completed(scene), kind, pilot_samples, payload_samples);
+        completed(scenario), kind, pilot_samples, payload_samples);
 }
 
 } // namespace gr::movant

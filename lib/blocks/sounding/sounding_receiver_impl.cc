@@ -30,16 +30,16 @@ struct listener {
 class sounding_receiver_impl : public sounding_receiver
 {
 public:
-    sounding_receiver_impl(const scenario& scene,
+    sounding_receiver_impl(const scenario& scenario,
                            architecture kind,
                            int pilot_samples,
                            int payload_samples)
         : gr::block("sounding_receiver",
-                    channel_ports(scene.users.size(), false),
-                    channel_ports(scene.users.size(), false)),
-          d_format(scene, kind, pilot_samples, payload_samples),
-          d_estimator(d_format, scene.tx_power_w(), kind),
-          d_users(scene.users.size()),
+                    channel_ports(scenario.users.size(), false),
+                    channel_ports(scenario.users.size(), false)),
+          d_format(scenario, kind, pilot_samples, payload_samples),
+          d_estimator(d_format, scenario.tx_power_w(), kind),
+          d_users(scenario.users.size()),
           d_locked(d_users.size())
     {
         set_tag_propagation_policy(TPP_DONT);
@@ -187,7 +187,7 @@ private:
             const std::lock_guard lock(d_mutex);
             d_sinr_db = sinr_db;
         }
-        const pmt::pmt_t figures = make_dict(
+        const pmt::pmt_t measured = make_dict(
             { { "frame", pmt::from_long(number) },
               { "min_sinr_db",
                 pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
@@ -195,8 +195,8 @@ private:
               { "noise_w", encode_doubles(noise_w) },
               { "offsets_cycles_per_sample", encode_doubles(offsets) },
               { "chain_delays_samples", encode_doubles(delays) } });
-        message_port_pub(d_sinr_port, figures);
-        message_port_pub(d_csi_port, with(figures, "csi", encode_matrix(channel)));
+        message_port_pub(d_sinr_port, measured);
+        message_port_pub(d_csi_port, with(measured, "csi", encode_matrix(channel)));
     }
 
     const pmt::pmt_t d_csi_port = pmt::intern("csi");
@@ -212,13 +212,13 @@ private:
 
 } // namespace
 
-sounding_receiver::sptr sounding_receiver::make(const scenario& scene,
+sounding_receiver::sptr sounding_receiver::make(const scenario& scenario,
                                                 architecture kind,
                                                 int pilot_samples,
                                                 int payload_samples)
 {
     return gnuradio::make_block_sptr<sounding_receiver_impl>(
-        completed(scene), kind, pilot_samples, payload_samples);
+        completed(scenario), kind, pilot_samples, payload_samples);
 }
 
 } // namespace gr::movant

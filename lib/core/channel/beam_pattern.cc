@@ -7,23 +7,23 @@ namespace gr::movant {
 
 
 complex_vector
-focus_weights(const scenario& scene, const layout& positions_m, const point& focus_m)
+focus_weights(const scenario& scenario, const layout& positions_m, const point& focus_m)
 {
     for (double coordinate_m : focus_m)
         require_within("focus_m", coordinate_m, -limits::distance_m, limits::distance_m);
-    const layout antennas_m = antenna_positions(scene, positions_m);
-    return channel_model(std::vector<point>{ focus_m }, scene.wavelength_m())
+    const layout antennas_m = antenna_positions(scenario, positions_m);
+    return channel_model(std::vector<point>{ focus_m }, scenario.wavelength_m())
         .at(antennas_m)
         .adjoint()
         .normalized();
 }
 
-real_vector beam_pattern(const scenario& scene,
+real_vector beam_pattern(const scenario& scenario,
                          const layout& positions_m,
                          const complex_vector& weights,
                          const matrix<double, 3>& points_m)
 {
-    const layout antennas_m = antenna_positions(scene, positions_m);
+    const layout antennas_m = antenna_positions(scenario, positions_m);
     if (weights.size() != antennas_m.rows() || !weights.allFinite())
         throw bad_value(
             "weights",
@@ -37,7 +37,7 @@ real_vector beam_pattern(const scenario& scene,
     complex_vector field(points_m.rows());
     kernels::sum_waves(
         waves,
-        { scene.wavelength_m() },
+        { scenario.wavelength_m() },
         { x_m.data(), y_m.data(), static_cast<std::size_t>(field.size()), z_m.data() },
         { field.data() });
     return field.cwiseAbs2();

@@ -10,13 +10,13 @@ namespace gr::movant {
 namespace {
 
 //! Friis's gain at the origin, through the element's pattern, which has no back lobe.
-double free_space_gain(const point& position_m, const scenario& scene)
+double free_space_gain(const point& position_m, const scenario& scenario)
 {
     const double range_m =
         std::hypot(position_m[0], position_m[1], position_m[2]) + 1e-100;
     const double pattern = std::pow(std::max(position_m[2] / range_m, 0.0),
-                                    scene.array.element_cosine_power / 2);
-    return pattern * scene.wavelength_m() / (4 * M_PI * range_m);
+                                    scenario.array.element_cosine_power / 2);
+    return pattern * scenario.wavelength_m() / (4 * M_PI * range_m);
 }
 
 } // namespace
@@ -41,34 +41,36 @@ layout sloped_channel::gradient(const complex_matrix& sensitivity,
     return by_centre;
 }
 
-std::vector<path> paths_of(const user& who, const scenario& scene)
+std::vector<path> paths_of(const user& who, const scenario& scenario)
 {
     std::vector<path> paths;
     paths.reserve(who.paths.size() + 1);
     if (who.line_of_sight)
         paths.push_back(
             { who.position_m,
-              who.gain ? *who.gain : free_space_gain(who.position_m, scene) });
+              who.gain ? *who.gain : free_space_gain(who.position_m, scenario) });
     paths.insert(paths.end(), who.paths.begin(), who.paths.end());
     return paths;
 }
 
 // Across the plane z = 0 a source's cosine goes as one over its distance, as falloff
 // does.
-channel_model::channel_model(const drop& users, const scenario& scene, double offset_hz)
-    : d_medium{ speed_of_light_m_per_s / (scene.carrier_hz + offset_hz),
-                scene.amplitude_falloff + scene.array.element_cosine_power / 2 },
-      d_half_aperture_m(half_aperture_m(scene))
+channel_model::channel_model(const drop& users,
+                             const scenario& scenario,
+                             double offset_hz)
+    : d_medium{ speed_of_light_m_per_s / (scenario.carrier_hz + offset_hz),
+                scenario.amplitude_falloff + scenario.array.element_cosine_power / 2 },
+      d_half_aperture_m(half_aperture_m(scenario))
 {
     for (const user& who : users) {
         auto& waves = d_waves.emplace_back();
-        for (const path& ray : paths_of(who, scene))
+        for (const path& path : paths_of(who, scenario))
             waves.push_back(
-                { ray.source_m,
+                { path.source_m,
                   offset_hz == 0
-                      ? ray.gain
-                      : ray.gain *
-                            std::polar(1.0, -two_pi * offset_hz * ray.excess_delay_s) });
+                      ? path.gain
+                      : path.gain *
+                            std::polar(1.0, -two_pi * offset_hz * path.excess_delay_s) });
     }
 }
 
@@ -129,38 +131,42 @@ double channel_model::gain_bound(int antennas) const
     return 1 / cost;
 }
 
-complex_matrix channel_at(const scenario& scene,
+complex_matrix channel_at(const scenario& scenario,
                           const drop& users,
                           const layout& positions_m,
                           double offset_hz)
 {
-    return channel_model(users, scene, offset_hz)
-        .at(spread(positions_m, element_offsets(scene)));
+    return channel_model(users, scenario, offset_hz)
+        .at(antennas_at(positions_m, element_offsets(scenario)));
 }
 
 complex_matrix
-downlink_matrix(const scenario& scene, const layout& positions_m, double offset_hz)
+downlink_matrix(const scenario& given, const layout& positions_m, double offset_hz)
 {
-    const scenario whole = completed(scene);
-    check_positions(positions_m, whole.array.subarrays);
-    require_within("offset_hz", offset_hz, -whole.carrier_hz / 2, whole.carrier_hz / 2);
-    return channel_at(whole, whole.users, positions_m, offset_hz);
+    const scenario scenario = completed(given);
+    check_positions(positions_m, scenario.array.subarrays);
+    require_within(
+        "offset_hz", offset_hz, -scenario.carrier_hz / 2, scenario.carrier_hz / 2);
+    return channel_at(scenario, scenario.users, positions_m, offset_hz);
 }
 
-double bound_db_checked(const scenario& scene)
+double bound_db_checked(const scenario& scenario)
 {
     const double gain =
-        channel_model(scene.users, scene).gain_bound(scene.array.antennas());
-    return to_db(gain * scene.tx_power_w() / scene.noise_w());
+        channel_model(scenario.users, scenario).gain_bound(scenario.array.antennas());
+    return to_db(gain * scenario.tx_power_w() / scenario.noise_w());
 }
 
-double bound_db(const scenario& scene) { return bound_db_checked(completed(scene)); }
-
-layout antenna_positions(const scenario& scene, const layout& positions_m)
+double bound_db(const scenario& scenario)
 {
-    check_scenario(scene);
-    check_positions(positions_m, scene.array.subarrays);
-    return spread(positions_m, element_offsets(scene));
+    return bound_db_checked(completed(scenario));
+}
+
+layout antenna_positions(const scenario& scenario, const layout& positions_m)
+{
+    check_scenario(scenario);
+    check_positions(positions_m, scenario.array.subarrays);
+    return antennas_at(positions_m, element_offsets(scenario));
 }
 
 } // namespace gr::movant

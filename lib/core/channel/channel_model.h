@@ -17,14 +17,14 @@ struct sloped_channel {
 };
 
 //! All of a user's paths, the direct one first, with their gains filled in.
-std::vector<path> paths_of(const user& who, const scenario& scene);
+std::vector<path> paths_of(const user& who, const scenario& scenario);
 
 //! The spherical waves of one drop of users.
 class channel_model
 {
 public:
-    //! The scene's model, \p offset_hz from its carrier.
-    channel_model(const drop& users, const scenario& scene, double offset_hz = 0);
+    //! The scenario's model, \p offset_hz from its carrier.
+    channel_model(const drop& users, const scenario& scenario, double offset_hz = 0);
 
     //! A user at each point, with one wave of amplitude 1.
     channel_model(const std::vector<point>& sources_m, double wavelength_m);
@@ -45,11 +45,11 @@ private:
     std::array<double, 2> d_half_aperture_m{};
 };
 
-//! bound_db() for a completed scene.
-double bound_db_checked(const scenario& scene);
+//! bound_db() for a completed scenario.
+double bound_db_checked(const scenario& scenario);
 
-//! D for a completed scene and positions that have been checked.
-complex_matrix channel_at(const scenario& scene,
+//! D for a completed scenario and positions that have been checked.
+complex_matrix channel_at(const scenario& scenario,
                           const drop& users,
                           const layout& positions_m,
                           double offset_hz = 0);

@@ -27,31 +27,31 @@ interpolator fractional_delay(double fraction)
     return taps / taps.sum();
 }
 
-double delay_s(const path& ray, const place& antenna_m)
+double delay_s(const path& path, const place& antenna_m)
 {
-    return std::hypot(ray.source_m[0] - antenna_m[0],
-                      ray.source_m[1] - antenna_m[1],
-                      ray.source_m[2]) /
+    return std::hypot(path.source_m[0] - antenna_m[0],
+                      path.source_m[1] - antenna_m[1],
+                      path.source_m[2]) /
                speed_of_light_m_per_s +
-           ray.excess_delay_s;
+           path.excess_delay_s;
 }
 
 } // namespace
 
-double longest_delay_s(const scenario& scene, const drop& users)
+double longest_delay_s(const scenario& scenario, const drop& users)
 {
-    const auto [x_m, y_m] = half_aperture_m(scene);
+    const auto [x_m, y_m] = half_aperture_m(scenario);
     double longest = 0;
     for (const user& who : users)
-        for (const path& ray : paths_of(who, scene))
+        for (const path& path : paths_of(who, scenario))
             longest = std::max(longest,
-                               delay_s(ray,
-                                       { std::copysign(x_m, -ray.source_m[0]),
-                                         std::copysign(y_m, -ray.source_m[1]) }));
+                               delay_s(path,
+                                       { std::copysign(x_m, -path.source_m[0]),
+                                         std::copysign(y_m, -path.source_m[1]) }));
     return longest;
 }
 
-complex_matrix impulse_response(const scenario& scene,
+complex_matrix impulse_response(const scenario& scenario,
                                 const user& who,
                                 const layout& antennas_m,
                                 double sample_rate_hz,
@@ -60,11 +60,12 @@ complex_matrix impulse_response(const scenario& scene,
     complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
     user single;
     single.line_of_sight = false;
-    for (const path& ray : paths_of(who, scene)) {
-        single.paths = { ray };
-        const complex_matrix at_carrier = channel_model({ single }, scene).at(antennas_m);
+    for (const path& path : paths_of(who, scenario)) {
+        single.paths = { path };
+        const complex_matrix at_carrier =
+            channel_model({ single }, scenario).at(antennas_m);
         for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
-            const double samples = delay_s(ray, antennas_m.row(n)) * sample_rate_hz,
+            const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz,
                          whole = std::floor(samples);
             if (whole + 1 + 2 * interpolator_reach <= taps)
                 response.row(n).segment(static_cast<Eigen::Index>(whole) + 1,

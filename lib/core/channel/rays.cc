@@ -96,23 +96,23 @@ drop users_from_rays(const std::vector<ray>& rays,
     return users;
 }
 
-std::vector<ray> rays_of(const scenario& scene, const ray_convention& convention)
+std::vector<ray> rays_of(const scenario& given, const ray_convention& convention)
 {
-    const scenario whole = completed(scene);
+    const scenario scenario = completed(given);
     const Eigen::Matrix3d frame = frame_of(convention.axes);
     std::vector<ray> rays;
-    for (std::size_t k = 0; k < whole.users.size(); ++k) {
-        for (const path& wave : paths_of(whole.users[k], whole)) {
+    for (std::size_t k = 0; k < scenario.users.size(); ++k) {
+        for (const path& path : paths_of(scenario.users[k], scenario)) {
             const Eigen::Vector3d source_m =
-                frame.transpose() * Eigen::Vector3d(wave.source_m.data());
+                frame.transpose() * Eigen::Vector3d(path.source_m.data());
             const double range_m = source_m.norm();
             rays.push_back({ static_cast<int>(k),
                              std::atan2(source_m[1], source_m[0]),
                              std::atan2(source_m.head<2>().norm(), source_m[2]),
-                             range_m / speed_of_light_m_per_s + wave.excess_delay_s,
-                             wave.gain * ray_over_path(whole.carrier_hz,
+                             range_m / speed_of_light_m_per_s + path.excess_delay_s,
+                             path.gain * ray_over_path(scenario.carrier_hz,
                                                        range_m,
-                                                       wave.excess_delay_s,
+                                                       path.excess_delay_s,
                                                        convention.carrier_phase),
                              range_m });
         }

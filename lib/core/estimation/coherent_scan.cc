@@ -53,11 +53,12 @@ scan averaged(const std::vector<visit>& visits, Eigen::Index users, double carri
 
 } // namespace
 
-scan coherent_scan(const scenario& scene, const std::vector<scan_stop>& stops)
+scan coherent_scan(const scenario& given, const std::vector<scan_stop>& stops)
 {
-    const scenario whole = completed(scene);
-    const Eigen::Index users = whole.users.size(), antennas = whole.array.antennas();
-    const double tolerance_m = whole.wavelength_m() / 50;
+    const scenario scenario = completed(given);
+    const Eigen::Index users = scenario.users.size(),
+                       antennas = scenario.array.antennas();
+    const double tolerance_m = scenario.wavelength_m() / 50;
     std::vector<visit> visits;
     std::vector<std::size_t> standing(antennas); // each antenna's latest visit
     complex_vector corrections = complex_vector::Ones(antennas);
@@ -70,7 +71,7 @@ scan coherent_scan(const scenario& scene, const std::vector<scan_stop>& stops)
             throw bad_value(
                 indexed("stops", s),
                 text("needs a channel of ", users, " x ", antennas, " finite values"));
-        const layout antennas_m = antenna_positions(whole, stop.positions_m);
+        const layout antennas_m = antenna_positions(scenario, stop.positions_m);
         std::vector<bool> still(antennas, false);
         for (Eigen::Index n = 0; s > 0 && n < antennas; ++n) {
             const visit& last = visits[standing[n]];
@@ -99,7 +100,7 @@ scan coherent_scan(const scenario& scene, const std::vector<scan_stop>& stops)
             ++visits[standing[n]].count;
         }
     }
-    return averaged(visits, users, whole.carrier_hz);
+    return averaged(visits, users, scenario.carrier_hz);
 }
 
 } // namespace gr::movant

@@ -172,10 +172,10 @@ fitted_paths(const user_model& model, const complex_vector& gains, const place& 
 
 } // namespace
 
-scan_fit fit(const scan& samples, const fit_options& settings)
+scan_fit fit(const scan& samples, const fit_options& options)
 {
     check_scan(samples);
-    require_within("max_paths", settings.max_paths, 1, 64);
+    require_within("max_paths", options.max_paths, 1, 64);
     const place lowest_m = samples.positions_m.colwise().minCoeff(),
                 highest_m = samples.positions_m.colwise().maxCoeff();
     const place centre_m = (lowest_m + highest_m) / 2;
@@ -194,7 +194,7 @@ scan_fit fit(const scan& samples, const fit_options& settings)
 
     const path_fitter fitter(speed_of_light_m_per_s / samples.carrier_hz,
                              (highest_m - lowest_m).maxCoeff(),
-                             settings);
+                             options);
     joint_fit joint(
         fitter, users, *std::max_element(all.chains.begin(), all.chains.end()) + 1);
     joint.find_paths();

@@ -77,16 +77,16 @@ point bearing::source_m() const
 
 path_fitter::path_fitter(double wavelength_m,
                          double aperture_m,
-                         const fit_options& settings)
+                         const fit_options& options)
     : d_wavelength_m(wavelength_m),
       d_aperture_m(std::max(aperture_m, wavelength_m)),
-      d_settings(settings)
+      d_options(options)
 {
 }
 
 void path_fitter::poll() const
 {
-    if (d_settings.should_stop && d_settings.should_stop())
+    if (d_options.should_stop && d_options.should_stop())
         throw std::runtime_error("the fit was interrupted");
 }
 
@@ -140,15 +140,16 @@ double path_fitter::refine(const field_samples& samples,
     const auto log_residual = [&](const real_vector& x, real_vector& slope) {
         poll();
         unpack(x);
-        complex_matrix rays = waves(samples.positions_m, sources);
-        weigh(rays, samples, chains_unknown);
-        const complex_vector residual = samples.values - rays.colwise().sum().transpose();
+        complex_matrix weighed = waves(samples.positions_m, sources);
+        weigh(weighed, samples, chains_unknown);
+        const complex_vector residual =
+            samples.values - weighed.colwise().sum().transpose();
         const double energy = residual.squaredNorm() + floor;
         double value = std::log(energy);
         for (Eigen::Index l = 0; l < count; ++l) {
             Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
             for (Eigen::Index i = 0; i < samples.size(); ++i)
-                by_source -= (std::conj(residual[i]) * rays(l, i)).imag() *
+                by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
                              path_slopes(sources[l], samples.positions_m.row(i));
             by_source *= 2 * wavenumber / energy;
             // No direction lies outside the unit circle, so there u and v count only by
@@ -198,7 +199,7 @@ void path_fitter::complete(const field_samples& samples,
     if (sources.empty())
         sources.push_back(search(samples, false));
     double energy = refine(samples, sources);
-    while (static_cast<int>(sources.size()) < d_settings.max_paths && energy > floor) {
+    while (static_cast<int>(sources.size()) < d_options.max_paths && energy > floor) {
         field_samples residual = samples;
         residual.values -= field(samples.positions_m, sources, gains(samples, sources));
         std::vector<bearing> more = sources;

@@ -29,7 +29,7 @@ struct bearing {
 class path_fitter
 {
 public:
-    path_fitter(double wavelength_m, double aperture_m, const fit_options& settings);
+    path_fitter(double wavelength_m, double aperture_m, const fit_options& options);
 
     //! The best single wave. With \p chains_unknown, each chain may have its own gain.
     bearing search(const field_samples& samples, bool chains_unknown) const;
@@ -59,7 +59,7 @@ private:
 
     double d_wavelength_m;
     double d_aperture_m;
-    const fit_options& d_settings;
+    const fit_options& d_options;
 };
 
 } // namespace gr::movant

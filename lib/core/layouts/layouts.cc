@@ -24,15 +24,15 @@ constexpr fixed_array fixed_arrays[] = {
     { "vertical_sparse_ula", shape::column, false, true },
 };
 
-layout build(const scenario& scene, const fixed_array& kind)
+layout build(const scenario& scenario, const fixed_array& kind)
 {
-    const antenna_array& array = scene.array;
+    const antenna_array& array = scenario.array;
     const int columns = kind.form == shape::square ? square_columns(array.subarrays)
                         : kind.form == shape::row  ? array.subarrays
                                                    : 1;
     const auto pitch_m = [&](int axis, bool sparse, int points) {
-        const double dense_m = std::max(array.elements[axis] * scene.wavelength_m() / 2,
-                                        *array.min_spacing_m);
+        const double dense_m = std::max(
+            array.elements[axis] * scenario.wavelength_m() / 2, *array.min_spacing_m);
         const double sparse_m = array.region_m[axis] / points;
         if (sparse && points > 1 && sparse_m < dense_m * (1 - 1e-9))
             throw bad_value(kind.name,
@@ -68,16 +68,16 @@ std::vector<std::string> layout_names()
     return names;
 }
 
-layout named_layout(const scenario& scene, const std::string& name, std::uint64_t seed)
+layout named_layout(const scenario& given, const std::string& name, std::uint64_t seed)
 {
-    const scenario whole = completed(scene);
+    const scenario scenario = completed(given);
     for (const fixed_array& kind : fixed_arrays)
         if (name == kind.name)
-            return build(whole, kind);
+            return build(scenario, kind);
     if (name == "theorem_1" || name == "theorem_2")
-        return theorem_layout(whole, name == "theorem_1");
+        return theorem_layout(scenario, name == "theorem_1");
     if (name == "random") {
-        const placement_rules rules(whole);
+        const placement_rules rules(scenario);
         random_source random(seed, purpose::layouts);
         for (int attempt = 0; attempt < 20; ++attempt)
             if (const auto drawn = random_layout(rules, random))

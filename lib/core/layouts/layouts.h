@@ -9,7 +9,7 @@ namespace gr::movant {
 //! Uniform within each subarray's reach; nothing if they cannot be kept apart.
 std::optional<layout> random_layout(const placement_rules& rules, random_source& random);
 
-//! Theorem 1 if \p orthogonal, else Theorem 2, for a completed scene.
-layout theorem_layout(const scenario& scene, bool orthogonal);
+//! Theorem 1 if \p orthogonal, else Theorem 2, for a completed scenario.
+layout theorem_layout(const scenario& scenario, bool orthogonal);
 
 } // namespace gr::movant

@@ -233,15 +233,15 @@ plan_moves(const placement_rules& rules, const layout& from_m, const layout& tar
                          " m from the others"));
 }
 
-layout next_scan_layout(const scenario& scene,
+layout next_scan_layout(const scenario& given,
                         const layout& from_m,
                         int anchor,
                         std::uint64_t seed)
 {
-    const scenario whole = completed(scene);
-    check_positions(from_m, whole.array.subarrays);
-    require_within("anchor", anchor, 0, whole.array.subarrays - 1);
-    placement_rules rules(whole);
+    const scenario scenario = completed(given);
+    check_positions(from_m, scenario.array.subarrays);
+    require_within("anchor", anchor, 0, scenario.array.subarrays - 1);
+    placement_rules rules(scenario);
     rules.confine(anchor, from_m.row(anchor), 0);
     random_source random(seed, purpose::layouts);
     for (int attempt = 0; attempt < 300; ++attempt) {

@@ -71,19 +71,19 @@ std::optional<place> nearest_crossing(const hyperbolas& curves,
 
 } // namespace
 
-layout theorem_layout(const scenario& scene, bool orthogonal)
+layout theorem_layout(const scenario& scenario, bool orthogonal)
 {
     const std::string theorem = orthogonal ? "theorem_1" : "theorem_2";
-    const antenna_array& array = scene.array;
-    if (scene.users.size() != 2 || array.subarrays < 2 ||
+    const antenna_array& array = scenario.array;
+    if (scenario.users.size() != 2 || array.subarrays < 2 ||
         array.elements_per_subarray() != 1 || array.step_m != 0)
         throw bad_value(
             theorem,
             "needs two users, two or more subarrays of one element, and no step size");
-    const hyperbolas curves{ { only_source(scene.users[0], theorem),
-                               only_source(scene.users[1], theorem) },
-                             scene.wavelength_m() };
-    const placement_rules rules(scene);
+    const hyperbolas curves{ { only_source(scenario.users[0], theorem),
+                               only_source(scenario.users[1], theorem) },
+                             scenario.wavelength_m() };
+    const placement_rules rules(scenario);
 
     // Fractions spread evenly round the circle cancel, and equal ones add up.
     const double common = curves.turns(array.positions_m.colwise().mean());

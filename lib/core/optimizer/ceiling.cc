@@ -23,11 +23,11 @@ struct relaxed_group {
     double subarrays;
 };
 
-std::vector<relaxed_group> relax(const scenario& scene, const ceiling_options& settings)
+std::vector<relaxed_group> relax(const scenario& scenario, const ceiling_options& options)
 {
-    const placement_rules rules(scene);
-    const layout given_m = stacked(scene.array.positions_m, settings.include_m);
-    random_source random(settings.seed, purpose::layouts);
+    const placement_rules rules(scenario);
+    const layout given_m = stacked(scenario.array.positions_m, options.include_m);
+    random_source random(options.seed, purpose::layouts);
     std::vector<relaxed_group> groups;
     for (const std::vector<int>& members : reach_groups(rules)) {
         std::vector<Eigen::Index> inside;
@@ -37,10 +37,10 @@ std::vector<relaxed_group> relax(const scenario& scene, const ceiling_options& s
                 inside.push_back(i);
         layout points_m = given_m(inside, Eigen::all);
         if (const int count =
-                1.0 * settings.points * members.size() / scene.array.subarrays)
+                1.0 * options.points * members.size() / scenario.array.subarrays)
             points_m =
                 stacked(points_m, points_in_reach(rules, members[0], count, random));
-        const complex_matrix channel = channel_at(scene, scene.users, points_m);
+        const complex_matrix channel = channel_at(scenario, scenario.users, points_m);
         groups.push_back({ channel,
                            channel.adjoint(),
                            real_vector::Constant(points_m.rows(), 1.0 / points_m.rows()),
@@ -54,19 +54,19 @@ std::vector<relaxed_group> relax(const scenario& scene, const ceiling_options& s
 // For any S > 0 and any layout's Z, Cauchy-Schwarz gives tr(Z^-1) >= tr(S^-1)^2 / tr(S^-2
 // Z), and tr(S^-2 Z) is at most what the best points add up to. The iteration only makes
 // that tight.
-double ceiling_db(const scenario& scene, const ceiling_options& settings)
+double ceiling_db(const scenario& given, const ceiling_options& options)
 {
-    const scenario whole = completed(scene);
-    const int elements = whole.array.elements_per_subarray();
-    const Eigen::Index users = whole.users.size();
-    require_separable(whole.users, whole.array.antennas());
-    check_positions(settings.include_m, settings.include_m.rows(), "include_m");
-    require_within("points", settings.points, 0, 4e7 / (users * elements));
+    const scenario scenario = completed(given);
+    const int elements = scenario.array.elements_per_subarray();
+    const Eigen::Index users = scenario.users.size();
+    require_separable(scenario.users, scenario.array.antennas());
+    check_positions(options.include_m, options.include_m.rows(), "include_m");
+    require_within("points", options.points, 0, 4e7 / (users * elements));
 
-    std::vector<relaxed_group> groups = relax(whole, settings);
-    double least_db = bound_db_checked(whole);
+    std::vector<relaxed_group> groups = relax(scenario, options);
+    double least_db = bound_db_checked(scenario);
     for (int iteration = 0;
-         iteration < iterations && !(settings.should_stop && settings.should_stop());
+         iteration < iterations && !(options.should_stop && options.should_stop());
          ++iteration) {
         complex_matrix information = complex_matrix::Zero(users, users);
         for (const relaxed_group& group : groups) {
@@ -90,7 +90,7 @@ double ceiling_db(const scenario& scene, const ceiling_options& settings)
             group.shares = (group.shares / group.shares.sum()).cwiseMax(1e-30);
         }
         least_db = std::min(least_db,
-                            to_db(whole.tx_power_w() / whole.noise_w() * most /
+                            to_db(scenario.tx_power_w() / scenario.noise_w() * most /
                                   std::norm(inverse->trace())));
     }
     return least_db;

@@ -72,33 +72,33 @@ double best_point_bound(const complex_matrix& channel, int antennas)
 
 } // namespace
 
-result choose_points(const scenario& scene, const scan& samples, const options& settings)
+result choose_points(const scenario& given, const scan& samples, const options& options)
 {
-    const scenario whole = completed(scene);
+    const scenario scenario = completed(given);
     check_scan(samples);
-    check_settings(settings);
-    if (whole.array.elements_per_subarray() != 1 || settings.csi != csi::instantaneous ||
-        settings.method != method::automatic || settings.bandwidth_hz > 0 ||
-        settings.min_gain_db)
+    check_options(options);
+    if (scenario.array.elements_per_subarray() != 1 ||
+        options.csi != csi::instantaneous || options.method != method::automatic ||
+        options.bandwidth_hz > 0 || options.min_gain_db)
         throw bad_value("choose_points",
                         "needs subarrays of one element, and takes no csi, method, "
                         "bandwidth_hz or min_gain_db");
     const measured_points table = tabulate(samples);
-    const placement_rules rules = rules_for(whole, settings);
-    const bool analog = settings.architecture == architecture::analog;
-    const double snr = whole.tx_power_w() / whole.noise_w();
-    const double ridge = ridge_for(settings.regularization, table.channel.rows(), snr);
-    const stopwatch watch(settings);
+    const placement_rules rules = rules_for(scenario, options);
+    const bool analog = options.architecture == architecture::analog;
+    const double snr = scenario.tx_power_w() / scenario.noise_w();
+    const double ridge = ridge_for(options.regularization, table.channel.rows(), snr);
+    const stopwatch watch(options);
     const exchange_limits limits{ 1, 10, [] {} };
 
-    random_source random(settings.seed, purpose::search);
+    random_source random(options.seed, purpose::search);
     std::vector<int> best;
     std::vector<double> history_db;
     const int rounds = std::max(
         1.0,
-        settings.effort *
+        options.effort *
             std::clamp(
-                2e7 / (table.channel.size() + 1) / whole.array.subarrays, 2.0, 60.0));
+                2e7 / (table.channel.size() + 1) / scenario.array.subarrays, 2.0, 60.0));
     for (int round = 0;
          round < rounds + (best.empty() ? 100 : 0) && (best.empty() || !watch.stopped());
          ++round) {
@@ -114,11 +114,10 @@ result choose_points(const scenario& scene, const scan& samples, const options& 
             exchange_digital({ table.channel }, ridge, board, limits);
         }
         const complex_matrix channel = chosen_columns(table.channel, board.chosen, 1);
-        const double sinr_db =
-            to_db(1e-30 +
-                  snr * (analog ? analog_gain(channel,
-                                              best_phases(channel, settings.phase_bits))
-                                : precoder_gain(channel, settings.regularization, snr)));
+        const double sinr_db = to_db(
+            1e-30 +
+            snr * (analog ? analog_gain(channel, best_phases(channel, options.phase_bits))
+                          : precoder_gain(channel, options.regularization, snr)));
         if (best.empty() || sinr_db > history_db.back()) {
             best = board.chosen;
             history_db.push_back(sinr_db);
@@ -130,21 +129,21 @@ result choose_points(const scenario& scene, const scan& samples, const options& 
                              table.points_m.rows(),
                              " points at which every user was measured, too few in reach "
                              "and apart for ",
-                             whole.array.subarrays,
+                             scenario.array.subarrays,
                              " subarrays"));
 
     std::vector<int> assigned;
     for (int target : least_travel_order(
-             rules, whole.array.positions_m, table.points_m(best, Eigen::all)))
+             rules, scenario.array.positions_m, table.points_m(best, Eigen::all)))
         assigned.push_back(best[target]);
-    result figures =
-        evaluate_channel(whole, chosen_columns(table.channel, assigned, 1), settings);
-    figures.positions = table.points_m(assigned, Eigen::all);
-    figures.bound_db =
-        to_db(snr * best_point_bound(table.channel, whole.array.antennas()));
-    figures.history_db = history_db;
-    figures.stop_reason = watch.stopped() ? watch.reason() : "effort spent";
-    return figures;
+    result result =
+        evaluate_channel(scenario, chosen_columns(table.channel, assigned, 1), options);
+    result.positions = table.points_m(assigned, Eigen::all);
+    result.bound_db =
+        to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
+    result.history_db = history_db;
+    result.stop_reason = watch.stopped() ? watch.reason() : "effort spent";
+    return result;
 }
 
 } // namespace gr::movant

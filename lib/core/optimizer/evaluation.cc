@@ -13,131 +13,131 @@
 namespace gr::movant {
 namespace {
 
-void check_statistics(const scenario& scene, const options& settings)
+void check_statistics(const scenario& scenario, const options& options)
 {
-    if (settings.csi == csi::instantaneous) {
-        if (!settings.drops.empty())
+    if (options.csi == csi::instantaneous) {
+        if (!options.drops.empty())
             throw bad_value("drops", "are used only with csi=\"statistical\"");
         return;
     }
-    if (settings.drops.empty() && !scene.user_distribution)
+    if (options.drops.empty() && !scenario.user_distribution)
         throw bad_value("csi",
                         "\"statistical\" needs a user_distribution in the scenario, or a "
                         "list of drops");
-    if (settings.drops.size() == 1)
+    if (options.drops.size() == 1)
         throw bad_value("drops",
                         "needs at least 2: some to design for, and others to score on");
-    for (std::size_t q = 0; q < settings.drops.size(); ++q) {
-        check_users(settings.drops[q], indexed("drops", q));
-        check_servable(settings.drops[q], scene.array.antennas(), settings);
+    for (std::size_t q = 0; q < options.drops.size(); ++q) {
+        check_users(options.drops[q], indexed("drops", q));
+        check_servable(options.drops[q], scenario.array.antennas(), options);
     }
-    if (settings.drops.empty()) {
+    if (options.drops.empty()) {
         require_within(
-            "drop_count", settings.drop_count, 1, 5e6 / scene.user_distribution->count);
-        check_servable(draw_users(scene, 0), scene.array.antennas(), settings);
+            "drop_count", options.drop_count, 1, 5e6 / scenario.user_distribution->count);
+        check_servable(draw_users(scenario, 0), scenario.array.antennas(), options);
     }
 }
 
 } // namespace
 
-void check_servable(const drop& users, int antennas, const options& settings)
+void check_servable(const drop& users, int antennas, const options& options)
 {
-    if (settings.architecture == architecture::digital &&
-        settings.regularization == regularization::none)
+    if (options.architecture == architecture::digital &&
+        options.regularization == regularization::none)
         require_separable(users, antennas);
 }
 
-void check_settings(const options& settings)
+void check_options(const options& options)
 {
-    const paper_constants& paper = settings.paper;
+    const paper_constants& paper = options.paper;
     require_within("max_iterations", paper.max_iterations, 0, 1e9);
     require_within("tolerance", paper.tolerance, 0, 1e9);
     require_within("initial_step_wavelengths", paper.initial_step_wavelengths, 1e-9, 1e9);
     require_within("step_shrink", paper.step_shrink, 0.01, 0.99);
     require_within("armijo_fraction", paper.armijo_fraction, 0, 0.99);
-    require_within("drop_count", settings.drop_count, 1, limits::drops);
-    require_within("effort", settings.effort, 0.01, 1e5);
-    require_within("time_limit_s", settings.time_limit_s.value_or(0), 0, 1e9);
-    require_within("max_move_m", settings.max_move_m.value_or(0), 0, limits::distance_m);
-    require_within("min_gain_db", settings.min_gain_db.value_or(0), 0, 1000);
-    require_within("phase_bits", settings.phase_bits, 0, limits::phase_bits);
-    require_within("frequencies", settings.frequencies, 1, 256);
-    const bool analog = settings.architecture == architecture::analog;
-    if (analog && settings.regularization != regularization::none)
+    require_within("drop_count", options.drop_count, 1, limits::drops);
+    require_within("effort", options.effort, 0.01, 1e5);
+    require_within("time_limit_s", options.time_limit_s.value_or(0), 0, 1e9);
+    require_within("max_move_m", options.max_move_m.value_or(0), 0, limits::distance_m);
+    require_within("min_gain_db", options.min_gain_db.value_or(0), 0, 1000);
+    require_within("phase_bits", options.phase_bits, 0, limits::phase_bits);
+    require_within("frequencies", options.frequencies, 1, 256);
+    const bool analog = options.architecture == architecture::analog;
+    if (analog && options.regularization != regularization::none)
         throw bad_value("regularization", "is for the digital architecture only");
-    if (!analog && settings.phase_bits != 0)
+    if (!analog && options.phase_bits != 0)
         throw bad_value("phase_bits", "is for the analog architecture only");
-    if (settings.bandwidth_hz != 0 && (analog || settings.csi == csi::statistical ||
-                                       settings.regularization != regularization::none))
+    if (options.bandwidth_hz != 0 && (analog || options.csi == csi::statistical ||
+                                      options.regularization != regularization::none))
         throw bad_value("bandwidth_hz",
                         "is for plain zero forcing with instantaneous CSI only");
 }
 
-void check_options(const scenario& scene, const options& settings)
+void check_options(const scenario& scenario, const options& options)
 {
-    check_settings(settings);
-    require_within("bandwidth_hz", settings.bandwidth_hz, 0, scene.carrier_hz);
-    check_servable(scene.users, scene.array.antennas(), settings);
-    check_statistics(scene, settings);
+    check_options(options);
+    require_within("bandwidth_hz", options.bandwidth_hz, 0, scenario.carrier_hz);
+    check_servable(scenario.users, scenario.array.antennas(), options);
+    check_statistics(scenario, options);
 }
 
-result evaluate_channel(const scenario& scene,
+result evaluate_channel(const scenario& scenario,
                         const complex_matrix& channel,
-                        const options& settings,
+                        const options& options,
                         real_vector phases_rad)
 {
-    result figures;
-    figures.architecture = settings.architecture;
-    figures.channel = channel;
+    result result;
+    result.architecture = options.architecture;
+    result.channel = channel;
     real_vector sinr;
-    if (settings.architecture == architecture::digital) {
-        figures.weights = precoder_weights(
-            channel, settings.regularization, scene.tx_power_w(), scene.noise_w());
-        figures.powers_w = figures.weights.colwise().squaredNorm();
-        sinr = precoded_sinr(channel, figures.weights, scene.noise_w());
+    if (options.architecture == architecture::digital) {
+        result.weights = precoder_weights(
+            channel, options.regularization, scenario.tx_power_w(), scenario.noise_w());
+        result.powers_w = result.weights.colwise().squaredNorm();
+        sinr = precoded_sinr(channel, result.weights, scenario.noise_w());
     } else {
         if (phases_rad.size() == 0)
-            phases_rad = best_phases(channel, settings.phase_bits);
+            phases_rad = best_phases(channel, options.phase_bits);
         const real_vector gains = beam_gains(channel, phases_rad);
-        figures.weights = phase_weights(phases_rad);
-        figures.powers_w = equalizing_powers(gains, scene.tx_power_w());
-        sinr = gains.cwiseProduct(figures.powers_w) / scene.noise_w();
+        result.weights = phase_weights(phases_rad);
+        result.powers_w = equalizing_powers(gains, scenario.tx_power_w());
+        sinr = gains.cwiseProduct(result.powers_w) / scenario.noise_w();
     }
-    figures.sinr_db = sinr.cwiseMax(1e-100).unaryExpr(&to_db);
-    figures.min_sinr_db = figures.sinr_db.minCoeff();
-    return figures;
+    result.sinr_db = sinr.cwiseMax(1e-100).unaryExpr(&to_db);
+    result.min_sinr_db = result.sinr_db.minCoeff();
+    return result;
 }
 
-result evaluate_checked(const scenario& scene,
+result evaluate_checked(const scenario& scenario,
                         const layout& positions_m,
-                        const options& settings,
+                        const options& options,
                         const real_vector& phases_rad)
 {
-    result figures = evaluate_channel(
-        scene, channel_at(scene, scene.users, positions_m), settings, phases_rad);
-    figures.positions = positions_m;
-    if (settings.bandwidth_hz > 0) {
-        figures.min_sinr_db =
-            to_db(problem(scene, settings, design_drops(scene, settings))
+    result result = evaluate_channel(
+        scenario, channel_at(scenario, scenario.users, positions_m), options, phases_rad);
+    result.positions = positions_m;
+    if (options.bandwidth_hz > 0) {
+        result.min_sinr_db =
+            to_db(problem(scenario, options, design_drops(scenario, options))
                       .merit({ positions_m, {}, {}, "" }));
-        figures.sinr_db.setConstant(figures.min_sinr_db);
+        result.sinr_db.setConstant(result.min_sinr_db);
     }
-    figures.bound_db = bound_db_checked(scene);
-    figures.history_db = { figures.min_sinr_db };
-    figures.stop_reason = "held still";
-    return figures;
+    result.bound_db = bound_db_checked(scenario);
+    result.history_db = { result.min_sinr_db };
+    result.stop_reason = "held still";
+    return result;
 }
 
-result evaluate(const scenario& scene, const layout& positions_m, const options& settings)
+result evaluate(const scenario& given, const layout& positions_m, const options& options)
 {
-    const scenario whole = completed(scene);
-    check_positions(positions_m, whole.array.subarrays);
-    if (settings.csi != csi::instantaneous)
+    const scenario scenario = completed(given);
+    check_positions(positions_m, scenario.array.subarrays);
+    if (options.csi != csi::instantaneous)
         throw bad_value(
             "csi",
             "evaluate scores the scenario's own users, so it must be \"instantaneous\"");
-    check_options(whole, settings);
-    return evaluate_checked(whole, positions_m, settings);
+    check_options(scenario, options);
+    return evaluate_checked(scenario, positions_m, options);
 }
 
 } // namespace gr::movant

@@ -12,27 +12,27 @@
 namespace gr::movant {
 namespace {
 
-void run_paper(const problem& task, design& state)
+void run_paper(const problem& task, solver_state& state)
 {
-    if (task.settings.architecture == architecture::digital)
+    if (task.options.architecture == architecture::digital)
         return algorithm_1(task, state);
     state.positions_m = analog_start(task);
     algorithm_2(task, state);
 }
 
 //! The paper knows neither steps nor phase bits, so its design is rounded afterwards.
-void round_paper_design(const problem& task, design& state)
+void round_paper_design(const problem& task, solver_state& state)
 {
-    if (task.scene.array.step_m > 0) {
+    if (task.scenario.array.step_m > 0) {
         state.positions_m = task.rules.nearest_allowed(state.positions_m)
-                                .value_or(task.scene.array.positions_m);
+                                .value_or(task.scenario.array.positions_m);
         state.phases_rad.clear();
     }
     for (real_vector& phases_rad : state.phases_rad)
-        phases_rad = quantized(phases_rad, task.settings.phase_bits);
+        phases_rad = quantized(phases_rad, task.options.phase_bits);
 }
 
-void run_automatic(const problem& task, design& state)
+void run_automatic(const problem& task, solver_state& state)
 {
     const auto allowed = task.rules.nearest_allowed(state.positions_m);
     if (!allowed)
@@ -40,19 +40,19 @@ void run_automatic(const problem& task, design& state)
                         "has no room to keep the elements of different subarrays half a "
                         "wavelength apart; method=\"paper\" does not require that");
     state.positions_m = *allowed;
-    random_source random(task.settings.seed, purpose::search);
-    if (task.settings.csi == csi::statistical)
+    random_source random(task.options.seed, purpose::search);
+    if (task.options.csi == csi::statistical)
         search_statistical(task, state, random);
     else
-        search(task, state, random, task.settings.effort);
+        search(task, state, random, task.options.effort);
     state.stop_reason = "effort spent";
 }
 
 //! Subarrays are alike, so each takes the target that makes the total travel least.
-void shorten_travel(const problem& task, design& state)
+void shorten_travel(const problem& task, solver_state& state)
 {
-    const std::vector<int> order =
-        least_travel_order(task.rules, task.scene.array.positions_m, state.positions_m);
+    const std::vector<int> order = least_travel_order(
+        task.rules, task.scenario.array.positions_m, state.positions_m);
     state.positions_m = reordered(state.positions_m, order);
     for (real_vector& phases_rad : state.phases_rad) {
         const real_matrix by_subarray =
@@ -62,84 +62,84 @@ void shorten_travel(const problem& task, design& state)
     }
 }
 
-void stay_unless_worth_it(const problem& task, design& state)
+void stay_unless_worth_it(const problem& task, solver_state& state)
 {
-    const design standing{ task.scene.array.positions_m, {}, {}, "" };
-    if (task.settings.csi == csi::statistical)
+    const solver_state standing{ task.scenario.array.positions_m, {}, {}, "" };
+    if (task.options.csi == csi::statistical)
         state.phases_rad.clear();
-    if (to_db(task.merit(state) / task.merit(standing)) > *task.settings.min_gain_db)
+    if (to_db(task.merit(state) / task.merit(standing)) > *task.options.min_gain_db)
         return;
     state.positions_m = standing.positions_m;
     state.phases_rad.clear();
     state.stop_reason = "stayed put";
 }
 
-design solve(const scenario& scene, const options& callers)
+solver_state solve(const scenario& scenario, const options& given)
 {
-    const stopwatch watch(callers);
-    options settings = callers;
-    settings.should_stop = [&] { return watch.stopped(); };
+    const stopwatch watch(given);
+    options options = given;
+    options.should_stop = [&] { return watch.stopped(); };
 
-    const problem task(scene, settings, design_drops(scene, settings));
-    design state{ scene.array.positions_m, {}, {}, "" };
+    const problem task(scenario, options, design_drops(scenario, options));
+    solver_state state{ scenario.array.positions_m, {}, {}, "" };
     try {
-        settings.method == method::paper ? run_paper(task, state)
-                                         : run_automatic(task, state);
+        options.method == method::paper ? run_paper(task, state)
+                                        : run_automatic(task, state);
     } catch (const solve_interrupted&) {
         state.stop_reason = watch.reason();
     }
-    if (settings.method == method::paper)
+    if (options.method == method::paper)
         round_paper_design(task, state);
     if (state.stop_reason == "interrupted")
         return state;
-    if (settings.method == method::automatic)
+    if (options.method == method::automatic)
         shorten_travel(task, state);
-    if (settings.min_gain_db)
+    if (options.min_gain_db)
         stay_unless_worth_it(task, state);
     return state;
 }
 
 //! Replaces the two headline figures by their means over unseen drops.
-void score_on_unseen_drops(const scenario& scene,
-                           const options& settings,
-                           result& figures)
+void score_on_unseen_drops(const scenario& scenario,
+                           const options& options,
+                           result& result)
 {
     double sinr = 0, bound = 0;
     int count = 0;
-    for (const channel_model& model : scoring_drops(scene, settings)) {
-        const problem one(scene, settings, { model });
-        sinr += one.merit({ figures.positions, {}, {}, "" });
-        bound += one.snr * model.gain_bound(scene.array.antennas());
+    for (const channel_model& model : scoring_drops(scenario, options)) {
+        const problem one(scenario, options, { model });
+        sinr += one.merit({ result.positions, {}, {}, "" });
+        bound += one.snr * model.gain_bound(scenario.array.antennas());
         ++count;
-        if (settings.should_stop && settings.should_stop()) {
-            figures.stop_reason = "interrupted";
+        if (options.should_stop && options.should_stop()) {
+            result.stop_reason = "interrupted";
             break;
         }
     }
-    figures.min_sinr_db = to_db(sinr / count);
-    figures.bound_db = to_db(bound / count);
+    result.min_sinr_db = to_db(sinr / count);
+    result.bound_db = to_db(bound / count);
 }
 
 } // namespace
 
-result optimize(const scenario& scene, const options& settings)
+result optimize(const scenario& given, const options& options)
 {
-    const scenario whole = completed(scene);
-    check_options(whole, settings);
-    const design state = solve(whole, settings);
-    const bool statistical = settings.csi == csi::statistical;
-    result figures = evaluate_checked(
-        whole,
+    const scenario scenario = completed(given);
+    check_options(scenario, options);
+    const solver_state state = solve(scenario, options);
+    const bool statistical = options.csi == csi::statistical;
+    result result = evaluate_checked(
+        scenario,
         state.positions_m,
-        settings,
+        options,
         statistical || state.phases_rad.empty() ? real_vector() : state.phases_rad[0]);
-    figures.stop_reason = state.stop_reason;
-    figures.history_db.clear();
+    result.stop_reason = state.stop_reason;
+    result.history_db.clear();
     for (double sinr : state.history)
-        figures.history_db.push_back(to_db(std::max(sinr, 1e-30)));
+        result.history_db.push_back(to_db(std::max(sinr, 1e-30)));
     if (statistical)
-        score_on_unseen_drops(whole, settings, figures);
-    return figures;
+        score_on_unseen_drops(scenario, options, result);
+    return result;
 }
 
 } // namespace gr::movant

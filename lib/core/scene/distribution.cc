@@ -19,29 +19,31 @@ draw_in_ring(interval radii_m, double span_rad, random_source& random)
 
 } // namespace
 
-drop draw_drop(const user_distribution& spread, random_source& random)
+drop draw_drop(const user_distribution& distribution, random_source& random)
 {
-    drop users(spread.count);
+    drop users(distribution.count);
     for (std::size_t k = 0; k < users.size(); ++k) {
-        if (spread.half_ring_m) {
-            const auto [x_m, z_m] = draw_in_ring(*spread.half_ring_m, M_PI, random);
-            users[k].position_m = { x_m, spread.ground_y_m, z_m };
+        if (distribution.half_ring_m) {
+            const auto [x_m, z_m] = draw_in_ring(*distribution.half_ring_m, M_PI, random);
+            users[k].position_m = { x_m, distribution.ground_y_m, z_m };
         } else {
-            const hotspot& spot = spread.hotspots[k % spread.hotspots.size()];
+            const hotspot& spot = distribution.hotspots[k % distribution.hotspots.size()];
             const auto [x_m, z_m] = draw_in_ring({ 0, spot.radius_m }, two_pi, random);
-            users[k].position_m = { spot.x_m + x_m, spread.ground_y_m, spot.z_m + z_m };
+            users[k].position_m = { spot.x_m + x_m,
+                                    distribution.ground_y_m,
+                                    spot.z_m + z_m };
         }
     }
     return users;
 }
 
-drop draw_users(const scenario& scene, std::uint64_t seed)
+drop draw_users(const scenario& scenario, std::uint64_t seed)
 {
-    if (!scene.user_distribution)
+    if (!scenario.user_distribution)
         throw bad_value("user_distribution", "the scenario has none to draw users from");
-    check_scenario(scene);
+    check_scenario(scenario);
     random_source random(seed, purpose::users);
-    return draw_drop(*scene.user_distribution, random);
+    return draw_drop(*scenario.user_distribution, random);
 }
 
 } // namespace gr::movant

@@ -6,6 +6,6 @@
 
 namespace gr::movant {
 
-drop draw_drop(const user_distribution& spread, random_source& random);
+drop draw_drop(const user_distribution& distribution, random_source& random);
 
 } // namespace gr::movant

@@ -19,23 +19,25 @@ layout grid(int count, int columns, double pitch_x_m, double pitch_y_m)
 
 int square_columns(int count) { return static_cast<int>(std::ceil(std::sqrt(count))); }
 
-layout element_offsets(const scenario& scene)
+layout element_offsets(const scenario& scenario)
 {
-    const double pitch_m = scene.wavelength_m() / 2;
-    return grid(
-        scene.array.elements_per_subarray(), scene.array.elements[0], pitch_m, pitch_m);
+    const double pitch_m = scenario.wavelength_m() / 2;
+    return grid(scenario.array.elements_per_subarray(),
+                scenario.array.elements[0],
+                pitch_m,
+                pitch_m);
 }
 
-std::array<double, 2> half_aperture_m(const scenario& scene)
+std::array<double, 2> half_aperture_m(const scenario& scenario)
 {
     const auto along = [&](int axis) {
-        return scene.array.region_m[axis] / 2 +
-               (scene.array.elements[axis] - 1) * scene.wavelength_m() / 4;
+        return scenario.array.region_m[axis] / 2 +
+               (scenario.array.elements[axis] - 1) * scenario.wavelength_m() / 4;
     };
     return { along(0), along(1) };
 }
 
-layout spread(const layout& centres_m, const layout& offsets_m)
+layout antennas_at(const layout& centres_m, const layout& offsets_m)
 {
     const Eigen::Index elements = offsets_m.rows();
     layout antennas(centres_m.rows() * elements, 2);

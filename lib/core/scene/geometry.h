@@ -17,12 +17,12 @@ int square_columns(int count);
 inline int rows_for(int count, int columns) { return (count + columns - 1) / columns; }
 
 //! Each element's place relative to its subarray's centre.
-layout element_offsets(const scenario& scene);
+layout element_offsets(const scenario& scenario);
 
 //! How far from the origin an element can be, along x and y.
-std::array<double, 2> half_aperture_m(const scenario& scene);
+std::array<double, 2> half_aperture_m(const scenario& scenario);
 
 //! Every offset added to every centre, the offsets running fastest.
-layout spread(const layout& centres_m, const layout& offsets_m);
+layout antennas_at(const layout& centres_m, const layout& offsets_m);
 
 } // namespace gr::movant

@@ -24,26 +24,26 @@ void advance(point& spot_m, const point& velocity_m_per_s, double seconds)
 bool moves(const user& who)
 {
     return speed(who.velocity_m_per_s) > 0 ||
-           std::any_of(who.paths.begin(), who.paths.end(), [](const path& echo) {
-               return speed(echo.velocity_m_per_s) > 0 || echo.doppler_hz != 0;
+           std::any_of(who.paths.begin(), who.paths.end(), [](const path& path) {
+               return speed(path.velocity_m_per_s) > 0 || path.doppler_hz != 0;
            });
 }
 
-void moving_scene::send_to(const layout& new_targets_m)
+void moving_state::send_to(const layout& new_targets_m)
 {
     targets_m = new_targets_m;
     if (antenna_speed_m_per_s == 0)
         positions_m = targets_m;
 }
 
-moving_scene moving_scene::after(double seconds) const
+moving_state moving_state::after(double seconds) const
 {
-    moving_scene later = *this;
+    moving_state later = *this;
     for (user& who : later.users) {
         advance(who.position_m, who.velocity_m_per_s, seconds);
-        for (path& echo : who.paths) {
-            advance(echo.source_m, echo.velocity_m_per_s, seconds);
-            echo.gain *= std::polar(1.0, two_pi * echo.doppler_hz * seconds);
+        for (path& path : who.paths) {
+            advance(path.source_m, path.velocity_m_per_s, seconds);
+            path.gain *= std::polar(1.0, two_pi * path.doppler_hz * seconds);
         }
     }
     const double step_m = antenna_speed_m_per_s * seconds;
@@ -56,21 +56,21 @@ moving_scene moving_scene::after(double seconds) const
     return later;
 }
 
-double moving_scene::fastest_turn_hz(double wavelength_m) const
+double moving_state::fastest_turn_hz(double wavelength_m) const
 {
     double fastest_hz = 0;
     for (const user& who : users) {
         fastest_hz = std::max(fastest_hz, speed(who.velocity_m_per_s) / wavelength_m);
-        for (const path& echo : who.paths)
+        for (const path& path : who.paths)
             fastest_hz = std::max(fastest_hz,
-                                  speed(echo.velocity_m_per_s) / wavelength_m +
-                                      std::abs(echo.doppler_hz));
+                                  speed(path.velocity_m_per_s) / wavelength_m +
+                                      std::abs(path.doppler_hz));
     }
     return fastest_hz +
            (positions_m == targets_m ? 0 : antenna_speed_m_per_s / wavelength_m);
 }
 
-double moving_scene::next_arrival_s() const
+double moving_state::next_arrival_s() const
 {
     double soonest_s = HUGE_VAL;
     for (Eigen::Index m = 0; m < positions_m.rows(); ++m)

@@ -9,14 +9,14 @@ namespace gr::movant {
 bool moves(const user& who);
 
 //! Users that walk, and subarrays that travel in straight lines to their targets.
-struct moving_scene {
+struct moving_state {
     drop users;
     layout positions_m;
     layout targets_m;
     double antenna_speed_m_per_s = 0; //!< 0 for antennas that jump.
 
     void send_to(const layout& new_targets_m);
-    moving_scene after(double seconds) const;
+    moving_state after(double seconds) const;
 
     //! No path's phase turns faster than this.
     double fastest_turn_hz(double wavelength_m) const;

@@ -29,13 +29,13 @@ layout packed_rows(const antenna_array& array, double spacing_m, bool staggered)
 
 } // namespace
 
-placement_rules::placement_rules(const scenario& scene)
-    : d_lowest(scene.array.subarrays, 2),
-      d_highest(scene.array.subarrays, 2),
-      d_min_spacing_m(scene.array.min_spacing_m.value()),
-      d_step_m(scene.array.step_m)
+placement_rules::placement_rules(const scenario& scenario)
+    : d_lowest(scenario.array.subarrays, 2),
+      d_highest(scenario.array.subarrays, 2),
+      d_min_spacing_m(scenario.array.min_spacing_m.value()),
+      d_step_m(scenario.array.step_m)
 {
-    const antenna_array& array = scene.array;
+    const antenna_array& array = scenario.array;
     for (int m = 0; m < array.subarrays; ++m) {
         for (int axis = 0; axis < 2; ++axis) {
             interval reach{ -array.region_m[axis] / 2, array.region_m[axis] / 2 };
@@ -78,11 +78,11 @@ layout placement_rules::clamped(const layout& positions_m) const
     return positions_m.cwiseMax(d_lowest).cwiseMin(d_highest);
 }
 
-void placement_rules::keep_elements_apart(const scenario& scene)
+void placement_rules::keep_elements_apart(const scenario& scenario)
 {
-    d_element_gap_m = scene.wavelength_m() / 2;
-    d_extent_m =
-        place(scene.array.elements[0] - 1, scene.array.elements[1] - 1) * d_element_gap_m;
+    d_element_gap_m = scenario.wavelength_m() / 2;
+    d_extent_m = place(scenario.array.elements[0] - 1, scenario.array.elements[1] - 1) *
+                 d_element_gap_m;
     d_touching_m = std::max(d_min_spacing_m, d_extent_m.maxCoeff() + d_element_gap_m);
 }
 

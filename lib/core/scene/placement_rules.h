@@ -12,8 +12,8 @@ constexpr double rounding_slack_m = 1e-10;
 class placement_rules
 {
 public:
-    //! The scene's minimum spacing must be filled in.
-    explicit placement_rules(const scenario& scene);
+    //! The scenario's minimum spacing must be filled in.
+    explicit placement_rules(const scenario& scenario);
 
     //! The corners of each subarray's reach.
     const layout& lowest() const { return d_lowest; }
@@ -24,7 +24,7 @@ public:
 
     //! Adds the rule that the elements of different subarrays stay half a wavelength
     //! apart.
-    void keep_elements_apart(const scenario& scene);
+    void keep_elements_apart(const scenario& scenario);
 
     //! The nearest point that is in reach and on a step.
     place snapped(int subarray, const place& wanted_m) const;

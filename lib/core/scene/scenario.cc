@@ -14,31 +14,31 @@ double scenario::wavelength_m() const { return speed_of_light_m_per_s / carrier_
 double scenario::tx_power_w() const { return from_db(tx_power_dbm - 30); }
 double scenario::noise_w() const { return from_db(noise_dbm - 30); }
 
-scenario completed(scenario scene)
+scenario completed(scenario scenario)
 {
-    check_scenario(scene);
-    if (scene.users.empty())
-        scene.users = draw_users(scene, 0);
-    check_users(scene.users);
+    check_scenario(scenario);
+    if (scenario.users.empty())
+        scenario.users = draw_users(scenario, 0);
+    check_users(scenario.users);
 
     for (std::size_t k = 0;
-         k < scene.users.size() && scene.array.element_cosine_power > 0;
+         k < scenario.users.size() && scenario.array.element_cosine_power > 0;
          ++k)
-        if (const auto paths = paths_of(scene.users[k], scene);
+        if (const auto paths = paths_of(scenario.users[k], scenario);
             paths.size() == 1 && paths[0].gain == 0.0)
             throw bad_value(indexed("users", k),
                             "is behind the array, where the element pattern is zero");
 
-    antenna_array& array = scene.array;
+    antenna_array& array = scenario.array;
     if (!array.min_spacing_m)
         array.min_spacing_m =
-            std::max(array.elements[0], array.elements[1]) * scene.wavelength_m() / 2;
-    const placement_rules rules(scene);
+            std::max(array.elements[0], array.elements[1]) * scenario.wavelength_m() / 2;
+    const placement_rules rules(scenario);
     if (array.positions_m.size() == 0)
         array.positions_m = default_layout(array, rules);
     else
         rules.require(array.positions_m, "array.positions_m");
-    return scene;
+    return scenario;
 }
 
 } // namespace gr::movant

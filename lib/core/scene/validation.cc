@@ -60,14 +60,14 @@ void check_user(const user& who, const std::string& key)
         strongest = 1;
     }
     for (std::size_t l = 0; l < who.paths.size(); ++l) {
-        const path& echo = who.paths[l];
+        const path& path = who.paths[l];
         const std::string path_key = indexed(key + ".paths", l);
-        check_coordinates(path_key + ".source_m", echo.source_m);
-        require_within(path_key + ".gain", std::abs(echo.gain), 0, limits::gain);
-        require_within(path_key + ".excess_delay_s", echo.excess_delay_s, 0, 1);
-        check_velocity(path_key, echo.velocity_m_per_s);
-        require_within(path_key + ".doppler_hz", echo.doppler_hz, -1e9, 1e9);
-        strongest = std::max(strongest, std::abs(echo.gain));
+        check_coordinates(path_key + ".source_m", path.source_m);
+        require_within(path_key + ".gain", std::abs(path.gain), 0, limits::gain);
+        require_within(path_key + ".excess_delay_s", path.excess_delay_s, 0, 1);
+        check_velocity(path_key, path.velocity_m_per_s);
+        require_within(path_key + ".doppler_hz", path.doppler_hz, -1e9, 1e9);
+        strongest = std::max(strongest, std::abs(path.gain));
     }
     if (strongest < 1e-20)
         throw bad_value(key, "has no path with any gain, so nothing can reach this user");
@@ -105,24 +105,26 @@ void check_array(const antenna_array& array)
     }
 }
 
-void check_distribution(const user_distribution& spread)
+void check_distribution(const user_distribution& distribution)
 {
     const std::string key = "user_distribution";
-    require_within(key + ".count", spread.count, 1, limits::users);
-    check_coordinate(key + ".ground_y_m", spread.ground_y_m);
-    if (spread.half_ring_m.has_value() == !spread.hotspots.empty())
+    require_within(key + ".count", distribution.count, 1, limits::users);
+    check_coordinate(key + ".ground_y_m", distribution.ground_y_m);
+    if (distribution.half_ring_m.has_value() == !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
-    if (spread.half_ring_m) {
-        check_interval(key + ".half_ring_m", *spread.half_ring_m);
+    if (distribution.half_ring_m) {
+        check_interval(key + ".half_ring_m", *distribution.half_ring_m);
         require_within(
-            key + ".half_ring_m", (*spread.half_ring_m)[0], 0, limits::distance_m);
+            key + ".half_ring_m", (*distribution.half_ring_m)[0], 0, limits::distance_m);
     }
-    for (std::size_t h = 0; h < spread.hotspots.size(); ++h) {
+    for (std::size_t h = 0; h < distribution.hotspots.size(); ++h) {
         const std::string spot_key = indexed(key + ".hotspots", h);
-        check_coordinate(spot_key + ".x_m", spread.hotspots[h].x_m);
-        check_coordinate(spot_key + ".z_m", spread.hotspots[h].z_m);
-        require_within(
-            spot_key + ".radius_m", spread.hotspots[h].radius_m, 0, limits::distance_m);
+        check_coordinate(spot_key + ".x_m", distribution.hotspots[h].x_m);
+        check_coordinate(spot_key + ".z_m", distribution.hotspots[h].z_m);
+        require_within(spot_key + ".radius_m",
+                       distribution.hotspots[h].radius_m,
+                       0,
+                       limits::distance_m);
     }
 }
 
@@ -177,15 +179,15 @@ void check_scan(const scan& samples)
         require_within("chains", chain, 0, limits::antennas - 1);
 }
 
-void check_scenario(const scenario& scene)
+void check_scenario(const scenario& scenario)
 {
-    check_carrier(scene.carrier_hz);
-    require_within("tx_power_dbm", scene.tx_power_dbm, -200, 200);
-    require_within("noise_dbm", scene.noise_dbm, -300, 200);
-    check_array(scene.array);
-    if (scene.user_distribution)
-        check_distribution(*scene.user_distribution);
-    else if (scene.users.empty())
+    check_carrier(scenario.carrier_hz);
+    require_within("tx_power_dbm", scenario.tx_power_dbm, -200, 200);
+    require_within("noise_dbm", scenario.noise_dbm, -300, 200);
+    check_array(scenario.array);
+    if (scenario.user_distribution)
+        check_distribution(*scenario.user_distribution);
+    else if (scenario.users.empty())
         throw bad_value("users", "there are none; give users or a user_distribution");
 }
 

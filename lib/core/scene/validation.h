@@ -18,6 +18,6 @@ void check_positions(const layout& positions_m,
 void check_scan(const scan& samples);
 
 //! Everything that can be checked before the defaults are filled in.
-void check_scenario(const scenario& scene);
+void check_scenario(const scenario& scenario);
 
 } // namespace gr::movant

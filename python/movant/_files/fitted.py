@@ -28,9 +28,9 @@ def fitted_scenario(template: Scenario, fit: ScanFit) -> Scenario:
 
 
 def fit_summary(fit: ScanFit) -> dict[str, Any]:
-    figures = ["user", "paths", "coherence", "error_db", "held_out_coherence", "held_out_error_db"]
+    fields = ["user", "paths", "coherence", "error_db", "held_out_coherence", "held_out_error_db"]
     return {
-        "users": [{name: getattr(user, name) for name in figures} for user in fit.users],
+        "users": [{name: getattr(user, name) for name in fields} for user in fit.users],
         "chain_gains": as_pairs(fit.chain_gains),
     }
 

@@ -75,7 +75,7 @@ def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase:
 
 def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
     """Write positions, channel, weights and figures as .npz or .mat."""
-    figures = [
+    fields = [
         "architecture",
         "weights",
         "powers_w",
@@ -93,6 +93,6 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
             "positions_m": result.positions,
             "antenna_positions_m": native.antenna_positions(scenario, result.positions),
             "channel": result.channel,
-            **{name: getattr(result, name) for name in figures},
+            **{name: getattr(result, name) for name in fields},
         },
     )

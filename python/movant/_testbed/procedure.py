@@ -15,7 +15,7 @@ from ... import movant
 from .. import movant_python as native
 from .._files.writing import write_atomically
 from .._files.fitted import fit_summary, fitted_scenario, save_scan
-from .bench import Bench
+from .flowgraph import Testbed
 from .stops import StopLog
 
 _FRAMES_PER_STOP = 4
@@ -51,10 +51,10 @@ def _anchor(log: StopLog, subarrays: int, index: int, stops: int) -> int:
     return int(np.argmax(np.where(np.arange(subarrays) == first, -1, strengths(stops // 2))))
 
 
-def _scan(bench: Bench, belief: movant.Scenario, log: StopLog, stops: int, seed: int) -> None:
+def _scan(testbed: Testbed, belief: movant.Scenario, log: StopLog, stops: int, seed: int) -> None:
     def visit(index: int, targets_m: np.ndarray) -> None:
-        reached_m = bench.move(targets_m)
-        log.add(index, targets_m, reached_m, bench.sound(_FRAMES_PER_STOP))
+        reached_m = testbed.move(targets_m)
+        log.add(index, targets_m, reached_m, testbed.sound(_FRAMES_PER_STOP))
 
     if log.count < stops:
         # The chains' phases are new in each run, and a repeated stop tells by how much.
@@ -80,13 +80,13 @@ def _scan(bench: Bench, belief: movant.Scenario, log: StopLog, stops: int, seed:
 
 
 def run_experiment(
-    bench: Bench, belief: movant.Scenario, log: StopLog, stops: int, seed: int, out: Path | None
+    testbed: Testbed, belief: movant.Scenario, log: StopLog, stops: int, seed: int, out: Path | None
 ) -> dict[str, Any]:
     if log.stops:
-        bench.move(np.array(log.stops[-1]["targets_m"]))
-    bench.move(belief.positions_m)
-    before_db = bench.measure()
-    _scan(bench, belief, log, stops, seed)
+        testbed.move(np.array(log.stops[-1]["targets_m"]))
+    testbed.move(belief.positions_m)
+    before_db = testbed.measure()
+    _scan(testbed, belief, log, stops, seed)
 
     scan = log.coherent(belief)
     fit = movant.fit(scan)
@@ -105,11 +105,11 @@ def run_experiment(
             file=sys.stderr,
         )
 
-    design = movant.optimize(
+    optimized = movant.optimize(
         fitted.replace(array={"positions_m": log.stops[-1]["targets_m"]}), seed=seed
     )
-    reached_m = bench.move(design.positions)
-    after_db = bench.measure()
+    reached_m = testbed.move(optimized.positions)
+    after_db = testbed.measure()
     result = {
         "format": 1,
         "version": movant.__version__,
@@ -118,11 +118,11 @@ def run_experiment(
         "positions_m": reached_m.tolist(),
         "before_db": before_db.min(),
         "after_db": after_db.min(),
-        "predicted_db": design.min_sinr_db,
+        "predicted_db": optimized.min_sinr_db,
         "sinr_before_db": before_db.tolist(),
         "sinr_after_db": after_db.tolist(),
         "fit": fit_summary(fit),
-        "radio": bench.counts(),
+        "radio": testbed.counts(),
     }
     if out:
         write_atomically(out / "result.json", json.dumps(result, indent=2) + "\n")

@@ -11,7 +11,7 @@ import numpy as np
 from ... import movant
 from .._files.fitted import as_pairs
 from .._files.journal import Journal
-from .bench import Sounding
+from .flowgraph import Sounding
 
 
 class StopLog:

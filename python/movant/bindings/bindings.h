@@ -57,6 +57,6 @@ void bind_optimize(py::module_& module);
 void bind_rays(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_blocks(py::module_& module);
-void bind_bench_blocks(py::module_& module);
+void bind_testbed_blocks(py::module_& module);
 
 } // namespace gr::movant::python

@@ -17,19 +17,19 @@ void bind_blocks(py::module_& module)
         module,
         "apv_optimizer",
         "Publishes antenna positions. Takes optimize()'s keywords.")
-        .def(py::init([](const scenario& scene, const py::kwargs& keywords) {
-                 return apv_optimizer::make(scene, to_options(keywords));
+        .def(py::init([](const scenario& scenario, const py::kwargs& keywords) {
+                 return apv_optimizer::make(scenario, to_options(keywords));
              }),
              "scenario"_a);
 
     stream_block<zf_precoder>(
         module, "zf_precoder", "Zero forcing: K user streams in, MN antenna streams out.")
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          bool vector_input,
                          bool vector_output,
                          const std::string& kind) {
                  return zf_precoder::make(
-                     scene,
+                     scenario,
                      vector_input,
                      vector_output,
                      to_options(py::dict("regularization"_a = kind)).regularization);
@@ -55,7 +55,7 @@ void bind_blocks(py::module_& module)
         module,
         "channel_emulator",
         "The near-field downlink: MN antenna streams in, K user streams out.")
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          bool noise,
                          std::uint64_t seed,
                          bool follow_users,
@@ -68,7 +68,7 @@ void bind_blocks(py::module_& module)
                          double max_delay_s,
                          double antenna_speed_m_per_s,
                          double users_period_s) {
-                 return channel_emulator::make(scene,
+                 return channel_emulator::make(scenario,
                                                { noise,
                                                  seed,
                                                  follow_users,
@@ -106,14 +106,14 @@ void bind_blocks(py::module_& module)
         module,
         "ofdm_precoder",
         "An OFDM transmitter with zero forcing on each subcarrier.")
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          double sample_rate_hz,
                          int fft_size,
                          int subcarriers,
                          int prefix_samples,
                          bool vector_input,
                          bool vector_output) {
-                 return ofdm_precoder::make(scene,
+                 return ofdm_precoder::make(scenario,
                                             sample_rate_hz,
                                             { fft_size, subcarriers, prefix_samples },
                                             vector_input,
@@ -130,14 +130,14 @@ void bind_blocks(py::module_& module)
 
     general_block<ofdm_receiver>(
         module, "ofdm_receiver", "K received streams in, their subcarriers' symbols out.")
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          int fft_size,
                          int subcarriers,
                          int prefix_samples,
                          int skip_samples,
                          bool vector_input,
                          bool vector_output) {
-                 return ofdm_receiver::make(scene,
+                 return ofdm_receiver::make(scenario,
                                             { fft_size, subcarriers, prefix_samples },
                                             skip_samples,
                                             vector_input,

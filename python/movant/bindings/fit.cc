@@ -77,14 +77,14 @@ void bind_fit(py::module_& module)
 
     module.def(
         "coherent_scan",
-        [](const scenario& scene, const std::vector<py::dict>& given) {
+        [](const scenario& scenario, const std::vector<py::dict>& given) {
             std::vector<scan_stop> stops;
             stops.reserve(given.size());
             for (const py::dict& stop : given)
                 stops.push_back({ to_layout(stop["positions_m"]),
                                   stop["channel"].cast<complex_matrix>(),
                                   stop.attr("get")("restarted", false).cast<bool>() });
-            return coherent_scan(scene, stops);
+            return coherent_scan(scenario, stops);
         },
         "scenario"_a,
         "stops"_a,
@@ -105,11 +105,11 @@ void bind_fit(py::module_& module)
 
     module.def(
         "choose_points",
-        [](const scenario& scene, const scan& samples, const py::kwargs& keywords) {
-            options settings = to_options(keywords);
+        [](const scenario& scenario, const scan& samples, const py::kwargs& keywords) {
+            options options = to_options(keywords);
             return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                settings.should_stop = should_stop;
-                return choose_points(scene, samples, settings);
+                options.should_stop = should_stop;
+                return choose_points(scenario, samples, options);
             });
         },
         "scenario"_a,

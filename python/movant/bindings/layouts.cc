@@ -8,7 +8,7 @@ namespace {
 
 using double_array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
-py::array pattern_over(const scenario& scene,
+py::array pattern_over(const scenario& scenario,
                        py::handle positions,
                        const complex_vector& weights,
                        const double_array& points_m)
@@ -20,7 +20,7 @@ py::array pattern_over(const scenario& scene,
     {
         const py::gil_scoped_release released;
         gains =
-            beam_pattern(scene,
+            beam_pattern(scenario,
                          positions_m,
                          weights,
                          matrix<double, 3>::Map(points_m.data(), points_m.size() / 3, 3));
@@ -44,8 +44,8 @@ void bind_layouts(py::module_& module)
         "A fixed array of the paper, a random layout, or a theorem's: M x 2 metres.");
     module.def(
         "focus_weights",
-        [](const scenario& scene, py::handle positions, const point& focus_m) {
-            return focus_weights(scene, to_layout(positions), focus_m);
+        [](const scenario& scenario, py::handle positions, const point& focus_m) {
+            return focus_weights(scenario, to_layout(positions), focus_m);
         },
         "scenario"_a,
         "positions"_a,

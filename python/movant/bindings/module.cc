@@ -65,5 +65,5 @@ PYBIND11_MODULE(movant_python, module)
     bind_rays(module);
     bind_fit(module);
     bind_blocks(module);
-    bind_bench_blocks(module);
+    bind_testbed_blocks(module);
 }

@@ -21,23 +21,23 @@ const char* name_of(architecture kind)
     return kind == architecture::digital ? "digital" : "analog";
 }
 
-py::object weights_of(const result& solution)
+py::object weights_of(const result& result)
 {
-    if (solution.architecture == architecture::analog)
-        return py::cast(complex_vector(solution.weights.col(0)));
-    return py::cast(complex_matrix(solution.weights));
+    if (result.architecture == architecture::analog)
+        return py::cast(complex_vector(result.weights.col(0)));
+    return py::cast(complex_matrix(result.weights));
 }
 
-py::str described(const result& solution)
+py::str described(const result& result)
 {
     return py::str("<Result: {}, {} subarrays, {} users, worst user {:.2f} dB, bound "
                    "{:.2f} dB, {}>")
-        .format(name_of(solution.architecture),
-                solution.positions.rows(),
-                solution.sinr_db.size(),
-                solution.min_sinr_db,
-                solution.bound_db,
-                solution.stop_reason);
+        .format(name_of(result.architecture),
+                result.positions.rows(),
+                result.sinr_db.size(),
+                result.min_sinr_db,
+                result.bound_db,
+                result.stop_reason);
 }
 
 } // namespace
@@ -68,11 +68,11 @@ void bind_optimize(py::module_& module)
 
     module.def(
         "optimize",
-        [](const scenario& scene, const py::kwargs& keywords) {
-            options settings = to_options(keywords);
+        [](const scenario& scenario, const py::kwargs& keywords) {
+            options options = to_options(keywords);
             return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                settings.should_stop = should_stop;
-                return optimize(scene, settings);
+                options.should_stop = should_stop;
+                return optimize(scenario, options);
             });
         },
         "scenario"_a,
@@ -80,10 +80,13 @@ void bind_optimize(py::module_& module)
 
     module.def(
         "ceiling_db",
-        [](const scenario& scene, py::handle include_m, int points, std::uint64_t seed) {
+        [](const scenario& scenario,
+           py::handle include_m,
+           int points,
+           std::uint64_t seed) {
             const layout more_m = include_m.is_none() ? layout() : to_layout(include_m);
             return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                return ceiling_db(scene, { points, more_m, seed, should_stop });
+                return ceiling_db(scenario, { points, more_m, seed, should_stop });
             });
         },
         "scenario"_a,
@@ -96,18 +99,18 @@ void bind_optimize(py::module_& module)
         "include `include_m` (give a result's positions), and an estimate for others.");
 
     module.def("option_keys", &io::option_keys);
-    module.def("check_options", [](const scenario& scene, const py::kwargs& keywords) {
-        check_options(scene, to_options(keywords));
+    module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
+        check_options(scenario, to_options(keywords));
     });
 
     module.def(
         "evaluate",
-        [](const scenario& scene, py::handle positions, const py::kwargs& keywords) {
+        [](const scenario& scenario, py::handle positions, const py::kwargs& keywords) {
             const layout positions_m =
-                positions.is_none() ? scene.array.positions_m : to_layout(positions);
-            const options settings = to_options(keywords);
+                positions.is_none() ? scenario.array.positions_m : to_layout(positions);
+            const options options = to_options(keywords);
             const py::gil_scoped_release released;
-            return evaluate(scene, positions_m, settings);
+            return evaluate(scenario, positions_m, options);
         },
         "scenario"_a,
         "positions"_a = py::none(),

@@ -24,8 +24,8 @@ void bind_rays(py::module_& module)
             return to_python(users_from_rays(rays, carrier_hz, { axes, carrier_phase }));
         });
     module.def("rays_of",
-               [](const scenario& scene, const std::string& axes, bool carrier_phase) {
-                   return rays_of(scene, { axes, carrier_phase });
+               [](const scenario& scenario, const std::string& axes, bool carrier_phase) {
+                   return rays_of(scenario, { axes, carrier_phase });
                });
 }
 

@@ -10,15 +10,15 @@ py::list as_pair(complex gain)
     return py::cast(std::vector{ gain.real(), gain.imag() });
 }
 
-py::dict to_dict(const path& echo)
+py::dict to_dict(const path& path)
 {
-    py::dict keys("source_m"_a = echo.source_m,
-                  "gain"_a = as_pair(echo.gain),
-                  "excess_delay_s"_a = echo.excess_delay_s);
-    if (echo.velocity_m_per_s != point{})
-        keys["velocity_m_per_s"] = echo.velocity_m_per_s;
-    if (echo.doppler_hz != 0)
-        keys["doppler_hz"] = echo.doppler_hz;
+    py::dict keys("source_m"_a = path.source_m,
+                  "gain"_a = as_pair(path.gain),
+                  "excess_delay_s"_a = path.excess_delay_s);
+    if (path.velocity_m_per_s != point{})
+        keys["velocity_m_per_s"] = path.velocity_m_per_s;
+    if (path.doppler_hz != 0)
+        keys["doppler_hz"] = path.doppler_hz;
     return keys;
 }
 
@@ -32,8 +32,8 @@ py::dict to_dict(const user& who)
     if (who.velocity_m_per_s != point{})
         keys["velocity_m_per_s"] = who.velocity_m_per_s;
     py::list paths;
-    for (const path& echo : who.paths)
-        paths.append(to_dict(echo));
+    for (const path& path : who.paths)
+        paths.append(to_dict(path));
     if (!paths.empty())
         keys["paths"] = paths;
     return keys;
@@ -76,8 +76,8 @@ void bind_scenario(py::module_& module)
 
     module.def(
         "draw_users",
-        [](const scenario& scene, std::uint64_t seed) {
-            return to_python(draw_users(scene, seed));
+        [](const scenario& scenario, std::uint64_t seed) {
+            return to_python(draw_users(scenario, seed));
         },
         "scenario"_a,
         "seed"_a = 0,
@@ -88,8 +88,8 @@ void bind_scenario(py::module_& module)
                "The paper's closed-form bound on the worst user's SINR.");
     module.def(
         "downlink_matrix",
-        [](const scenario& scene, py::handle positions_m, double offset_hz) {
-            return downlink_matrix(scene, to_layout(positions_m), offset_hz);
+        [](const scenario& scenario, py::handle positions_m, double offset_hz) {
+            return downlink_matrix(scenario, to_layout(positions_m), offset_hz);
         },
         "scenario"_a,
         "positions"_a,
@@ -98,8 +98,8 @@ void bind_scenario(py::module_& module)
         "D in y = D x + noise, users x antennas, for M x 2 subarray centres in metres.");
     module.def(
         "antenna_positions",
-        [](const scenario& scene, py::handle positions_m) {
-            return antenna_positions(scene, to_layout(positions_m));
+        [](const scenario& scenario, py::handle positions_m) {
+            return antenna_positions(scenario, to_layout(positions_m));
         },
         "scenario"_a,
         "positions"_a,

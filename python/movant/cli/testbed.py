@@ -99,7 +99,7 @@ def testbed(
     **usrp: Any,
 ) -> None:
     """Scan, fit, optimise, move and measure; in simulation unless devices are named."""
-    from .._testbed import bench, procedure, radios
+    from .._testbed import flowgraph, procedure, radios
     from .._testbed.stops import StopLog
 
     scenario = movant.load_scenario(scenario_file)
@@ -141,7 +141,7 @@ def testbed(
             radio = radios.UsrpRadio(scenario, settings, seed)
         else:
             radio = radios.SimulatedRadio(scenario, seed, log.run)
-        with bench.Bench(belief, radio, stage, timeout_s) as running:
+        with flowgraph.Testbed(belief, radio, stage, timeout_s) as running:
             result = procedure.run_experiment(running, belief, log, stops, seed, out)
     if as_json:
         click.echo(json.dumps(result))

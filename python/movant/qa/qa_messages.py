@@ -19,8 +19,8 @@ from support import (
     tag,
 )
 
-SCENE = room()
-ELSEWHERE = random_layout(SCENE, 9)
+ROOM = room()
+ELSEWHERE = random_layout(ROOM, 9)
 JUNK = [
     pmt.PMT_NIL,
     pmt.PMT_T,
@@ -59,24 +59,24 @@ class MalformedMessages(TestCase):
             (movant.analog_beamformer, 1, ["positions", "csi"]),
             (movant.channel_emulator, 10, ["positions", "users"]),
         ]:
-            block, sent = make(SCENE), qpsk(streams, 500)
+            block, sent = make(ROOM), qpsk(streams, 500)
             for port in ports:
                 for value in junk:
                     post(block, port, value)
             tags = [tag(index, "positions", value) for index, value in enumerate(JUNK[:14])]
             stream = Stream([block], sent, tags)
-            np.testing.assert_array_equal(stream.run(), Stream([make(SCENE)], sent).run())
+            np.testing.assert_array_equal(stream.run(), Stream([make(ROOM)], sent).run())
             self.assertEqual(stream.tags(), [])
 
     def test_a_singular_layout_is_not_passed_downstream(self):
-        precoder, sent = movant.zf_precoder(SCENE), qpsk(3, 10)
+        precoder, sent = movant.zf_precoder(ROOM), qpsk(3, 10)
         post(precoder, "positions", message(positions_m=np.zeros((5, 2))))
         stream = Stream([precoder], sent)
-        self.assertClose(stream.run(), movant.evaluate(SCENE).weights @ sent)
+        self.assertClose(stream.run(), movant.evaluate(ROOM).weights @ sent)
         self.assertEqual(stream.tags(), [])
 
     def test_unknown_keys_are_ignored(self):
-        emulator, users = movant.channel_emulator(SCENE, noise=False), room(1).users
+        emulator, users = movant.channel_emulator(ROOM, noise=False), room(1).users
         users[0]["name"] = "door"
         post(emulator, "positions", message(positions_m=ELSEWHERE, users=users, note="hello"))
         self.assertClose(Stream([emulator], np.eye(10)).run(), naive_channel(room(1), ELSEWHERE))
@@ -93,13 +93,13 @@ class Optimizer(TestCase):
         return pmt.to_python(pmt.deserialize_str(pmt.serialize_str(self.inbox.take())))
 
     def test_it_publishes_at_the_start_and_for_new_users_but_not_for_junk(self):
-        with self.connect(SCENE):
+        with self.connect(ROOM):
             first = self.take()
             for value in JUNK + [message(users=room(users=11).users)]:
                 post(self.optimizer, "users", value)
             post(self.optimizer, "users", message(500, users=room(1).users))
             second = self.take()
-        self.assertClose(first["positions_m"], movant.optimize(SCENE).positions.ravel(), 1e-12)
+        self.assertClose(first["positions_m"], movant.optimize(ROOM).positions.ravel(), 1e-12)
         self.assertEqual((second["id"], second["at_sample"]), (first["id"] + 1, 500))
         self.assertAlmostEqual(
             second["min_sinr_db"],
@@ -107,9 +107,9 @@ class Optimizer(TestCase):
         )
 
     def test_an_analog_message_keeps_its_promise(self):
-        with self.connect(SCENE, architecture="analog"):
+        with self.connect(ROOM, architecture="analog"):
             got = self.take()
-        field = naive_channel(SCENE, got["positions_m"].reshape(-1, 2)) @ np.exp(
+        field = naive_channel(ROOM, got["positions_m"].reshape(-1, 2)) @ np.exp(
             1j * got["phases_rad"]
         )
         snr = abs(field) ** 2 / 10 * got["powers_w"] / 1e-11

@@ -17,8 +17,8 @@ from support import (
     wait_until,
 )
 
-SCENE = room(subarrays=3)
-TRUTH = naive_channel(SCENE, SCENE.positions_m)
+ROOM = room(subarrays=3)
+TRUTH = naive_channel(ROOM, ROOM.positions_m)
 PAYLOAD = 1000
 FRAME = 20 * 288 + PAYLOAD
 OFFSETS = np.array([0.02, -0.013, 0.0001])
@@ -34,16 +34,16 @@ def over_the_air(radiated, delays, channel=TRUTH):
     heard = delayed(channel @ radiated, delays)
     heard *= np.exp(2j * np.pi * np.outer(OFFSETS, np.arange(heard.shape[1])))
     noise = np.random.default_rng(1).normal(size=(*heard.shape, 2)) @ [1, 1j]
-    return heard + noise * np.sqrt(SCENE.noise_w / 2)
+    return heard + noise * np.sqrt(ROOM.noise_w / 2)
 
 
-def transmit(payload, scenario=SCENE):
+def transmit(payload, scenario=ROOM):
     framer = movant.sounding_framer(scenario, payload_samples=PAYLOAD)
     return Stream([framer, movant.zf_precoder(scenario)], payload).run()
 
 
 def receive(heard, max_items=100_000, **keywords):
-    receiver, inbox = movant.sounding_receiver(SCENE, payload_samples=PAYLOAD, **keywords), Inbox()
+    receiver, inbox = movant.sounding_receiver(ROOM, payload_samples=PAYLOAD, **keywords), Inbox()
     stream = Stream([receiver], heard)
     stream.top.msg_connect(receiver, "csi", inbox, "in")
     stream.top.run(max_items)
@@ -70,12 +70,12 @@ class Sounding(TestCase):
             self.assertClose(np.mean([r["noise_w"] for r in reports], axis=0), [1e-11] * 3, 0.05)
             np.testing.assert_allclose(
                 np.mean([r["sinr_db"] for r in reports], axis=0),
-                movant.evaluate(SCENE).sinr_db,
+                movant.evaluate(ROOM).sinr_db,
                 atol=0.2,
             )
             if delays[0] == 0:
                 error_db = 10 * np.log10(np.mean(abs(np.array(payloads) - sent) ** 2))
-                self.assertAlmostEqual(-error_db, movant.evaluate(SCENE).min_sinr_db, delta=0.3)
+                self.assertAlmostEqual(-error_db, movant.evaluate(ROOM).min_sinr_db, delta=0.3)
 
     def test_interference_counts(self):
         belief = room(1, subarrays=3)
@@ -109,8 +109,8 @@ class Sounding(TestCase):
 
     def test_new_weights_wait_for_the_next_frame(self):
         framer, precoder = movant.sounding_framer(
-            SCENE, payload_samples=PAYLOAD
-        ), movant.zf_precoder(SCENE)
+            ROOM, payload_samples=PAYLOAD
+        ), movant.zf_precoder(ROOM)
         precoder.set_max_output_buffer(1024)
         top, sink = gr.top_block(), blocks.vector_sink_c()
         for user in range(3):
@@ -131,11 +131,11 @@ class Sounding(TestCase):
             frames[:, 16 * 288 :] / gains,
             np.tile(frames[0, 16 * 288 :] / gains[0], (len(frames), 1)),
         )
-        self.assertLess(abs(gains - naive_zf(SCENE, other)[0, 0]).min(), 1e-6)
+        self.assertLess(abs(gains - naive_zf(ROOM, other)[0, 0]).min(), 1e-6)
 
     def test_analog_sounding_steps_the_phase_shifters(self):
-        beamformer, codes = movant.analog_beamformer(SCENE, phase_bits=3), Inbox()
-        framer = movant.sounding_framer(SCENE, architecture="analog", payload_samples=PAYLOAD)
+        beamformer, codes = movant.analog_beamformer(ROOM, phase_bits=3), Inbox()
+        framer = movant.sounding_framer(ROOM, architecture="analog", payload_samples=PAYLOAD)
         stream = Stream(
             [framer, beamformer], qpsk(1, 3 * PAYLOAD) * 0.1, [tag(1500, "mine", pmt.PMT_T)]
         )
@@ -156,9 +156,9 @@ class Hardware(TestCase):
     def test_a_measured_table_picks_the_nearest_states(self):
         rng = np.random.default_rng(0)
         table = rng.uniform(0.8, 1, (6, 8)) * np.exp(2j * np.pi * rng.random((6, 8)))
-        wanted = movant.evaluate(SCENE, architecture="analog", phase_bits=3).weights
+        wanted = movant.evaluate(ROOM, architecture="analog", phase_bits=3).weights
         nearest = abs(np.angle(table / wanted[:, None])).argmin(axis=1)
-        block = movant.analog_beamformer(SCENE, phase_bits=3, phase_table=table)
+        block = movant.analog_beamformer(ROOM, phase_bits=3, phase_table=table)
         self.assertClose(
             Stream([block], np.ones((1, 1))).run()[:, 0], table[range(6), nearest] / np.sqrt(6)
         )
@@ -166,7 +166,7 @@ class Hardware(TestCase):
             ValueError,
             "phase_table",
             movant.analog_beamformer,
-            SCENE,
+            ROOM,
             phase_bits=2,
             phase_table=table,
         )
@@ -174,7 +174,7 @@ class Hardware(TestCase):
     def test_the_dac_backs_off_all_antennas_together_and_counts_clips(self):
         sent = qpsk(6, 100) * np.sqrt(0.01 / 6)
         sent[2, [10, 50]] *= 100
-        scaler = movant.dac_scaler(SCENE, backoff_db=20)
+        scaler = movant.dac_scaler(ROOM, backoff_db=20)
         scaled = Stream([scaler], sent).run()
         factors = np.full(100, 0.1)
         factors[[10, 50]] = np.sqrt(2) / 100

@@ -9,7 +9,7 @@ from scripted_grbl import ScriptedGrbl
 from support import TestCase, message, room, wait_until
 
 START = np.array([[-0.1, -0.05], [0.1, 0.05]])
-SCENE = room(
+ROOM = room(
     users=1,
     subarrays=2,
     elements=(1, 1),
@@ -19,7 +19,7 @@ TARGET = np.array([[-0.12, -0.06], [0.00001, 0.15]])
 
 
 class StageCase(TestCase):
-    def connect(self, scenario=SCENE, **keywords):
+    def connect(self, scenario=ROOM, **keywords):
         self.stage = movant.stage(scenario, **{"settle_s": 0, "speed_m_per_s": 5, **keywords})
         self.top, self.passed, self.status = gr.top_block(), Inbox(), Inbox()
         self.top.msg_connect(self.stage, "positions", self.passed, "in")
@@ -59,7 +59,7 @@ class Simulated(StageCase):
 
     def test_it_refuses_what_it_cannot_do_and_carries_on(self):
         rail = {"x": [-0.2, 0.2], "y": [0, 0]}
-        scenario = SCENE.replace(
+        scenario = ROOM.replace(
             array={"positions_m": [[-0.1, 0], [0.1, 0]], "travel_m": [rail] * 2}
         )
         with self.connect(scenario):

@@ -20,12 +20,12 @@ from support import (
     wait_until,
 )
 
-SCENE = room()
-START = naive_channel(SCENE, SCENE.positions_m)
+ROOM = room()
+START = naive_channel(ROOM, ROOM.positions_m)
 
 
 def quiet_channel(**keywords):
-    return movant.channel_emulator(SCENE, noise=False, **keywords)
+    return movant.channel_emulator(ROOM, noise=False, **keywords)
 
 
 class Arithmetic(TestCase):
@@ -34,8 +34,8 @@ class Arithmetic(TestCase):
             ports = {"vector_input": vector_input, "vector_output": vector_output}
             sent = qpsk(3, 1001)
             self.assertClose(
-                Stream([movant.zf_precoder(SCENE, **ports)], sent).run(),
-                naive_zf(SCENE, START) @ sent,
+                Stream([movant.zf_precoder(ROOM, **ports)], sent).run(),
+                naive_zf(ROOM, START) @ sent,
             )
             sent = qpsk(10, 1001)
             self.assertClose(
@@ -43,18 +43,18 @@ class Arithmetic(TestCase):
             )
 
     def test_the_beamformer_ideal_and_with_bits(self):
-        sent, weights = qpsk(1, 1001), movant.evaluate(SCENE, architecture="analog").weights
-        coarse = movant.evaluate(SCENE, architecture="analog", phase_bits=2).weights
+        sent, weights = qpsk(1, 1001), movant.evaluate(ROOM, architecture="analog").weights
+        coarse = movant.evaluate(ROOM, architecture="analog", phase_bits=2).weights
         self.assertClose(coarse**4, np.full(10, 0.01))
         for vector, (bits, expected) in itertools.product(
             (False, True), [(0, weights), (2, coarse)]
         ):
-            block = movant.analog_beamformer(SCENE, phase_bits=bits, vector_output=vector)
+            block = movant.analog_beamformer(ROOM, phase_bits=bits, vector_output=vector)
             self.assertClose(Stream([block], sent).run(), np.outer(expected, sent))
 
     def test_noise_has_the_scenarios_power_and_follows_the_seed(self):
         def noise(**keywords):
-            return Stream([movant.channel_emulator(SCENE, **keywords)], np.zeros((10, 50000))).run()
+            return Stream([movant.channel_emulator(ROOM, **keywords)], np.zeros((10, 50000))).run()
 
         first = noise()
         self.assertClose(np.cov(first), 1e-11 * np.eye(3), 0.02)
@@ -63,13 +63,13 @@ class Arithmetic(TestCase):
 
     def test_published_weights_drive_the_stock_matrix_block(self):
         measured = START * np.exp(1j * np.arange(10))
-        top, precoder, inbox = gr.top_block(), movant.zf_precoder(SCENE), Inbox()
+        top, precoder, inbox = gr.top_block(), movant.zf_precoder(ROOM), Inbox()
         top.msg_connect(precoder, "weights", inbox, "in")
         sent = qpsk(3, 100)
         post(precoder, "csi", matrix_message(measured))
         ours = Stream([precoder], sent, top=top).run()
-        self.assertClose(ours, naive_zf(SCENE, measured) @ sent)
-        self.assertClose(np.array(pmt.to_python(inbox.take())), naive_zf(SCENE, START))
+        self.assertClose(ours, naive_zf(ROOM, measured) @ sent)
+        self.assertClose(np.array(pmt.to_python(inbox.take())), naive_zf(ROOM, START))
         stock = blocks.multiply_matrix_cc(np.zeros((10, 3)).tolist())
         post(stock, "set_A", inbox.take())
         self.assertClose(Stream([stock], sent).run(), ours)
@@ -78,7 +78,7 @@ class Arithmetic(TestCase):
         sent = qpsk(3, 2600)
         received = 1e-5j * (sent + np.array([[1], [1e-2], [1e-5]]) * qpsk(3, 2600, seed=1))
         for vector in (False, True):
-            meter = movant.link_meter(SCENE, window=1300, vector_input=vector)
+            meter = movant.link_meter(ROOM, window=1300, vector_input=vector)
             reports, stream = blocks.message_debug(), Stream([meter], np.vstack([sent, received]))
             stream.top.msg_connect(meter, "sinr", reports, "store")
             stream.top.run(333)
@@ -92,7 +92,7 @@ class Arithmetic(TestCase):
             )
 
     def test_a_silent_link_still_measures_a_number(self):
-        meter = movant.link_meter(SCENE, window=10)
+        meter = movant.link_meter(ROOM, window=10)
         Stream([meter], np.zeros((6, 10))).top.run()
         self.assertEqual(meter.sinr_db(), [-200] * 3)
 
@@ -103,16 +103,16 @@ class Arithmetic(TestCase):
             (movant.link_meter, "window", 1),
         ]:
             self.assertRaisesRegex(
-                ValueError, f"{key}: is {value}, but must be from", block, SCENE, **{key: value}
+                ValueError, f"{key}: is {value}, but must be from", block, ROOM, **{key: value}
             )
 
 
 class Changes(TestCase):
     def test_layout_changes_in_mid_stream_spoil_no_sample(self):
-        sent, precoder = qpsk(3, 30000), movant.zf_precoder(SCENE)
-        expected, switches = START @ naive_zf(SCENE, START) @ sent, [1, 2, 4097, 20011]
+        sent, precoder = qpsk(3, 30000), movant.zf_precoder(ROOM)
+        expected, switches = START @ naive_zf(ROOM, START) @ sent, [1, 2, 4097, 20011]
         for seed, sample in enumerate(switches, 1):
-            scene, positions = room(seed), random_layout(SCENE, seed)
+            scene, positions = room(seed), random_layout(ROOM, seed)
             post(precoder, "positions", message(sample, positions_m=positions, users=scene.users))
             channel = naive_channel(scene, positions)
             expected[:, sample:] = channel @ naive_zf(scene, channel) @ sent[:, sample:]
@@ -121,7 +121,7 @@ class Changes(TestCase):
         self.assertEqual(stream.tags(2), [(sample, "positions") for sample in switches])
 
     def test_changes_at_unplanned_moments_spoil_no_sample(self):
-        precoder = movant.zf_precoder(SCENE, vector_input=True, vector_output=True)
+        precoder = movant.zf_precoder(ROOM, vector_input=True, vector_output=True)
         top, sink = gr.top_block(), blocks.vector_sink_c(3)
         top.connect(
             blocks.vector_source_c([1, 1j, -1], True, 3),
@@ -132,46 +132,46 @@ class Changes(TestCase):
         )
         with running(top):
             for seed in range(10):
-                post(precoder, "positions", message(positions_m=random_layout(SCENE, seed)))
+                post(precoder, "positions", message(positions_m=random_layout(ROOM, seed)))
                 wait_until(lambda: len(sink.tags()) > seed)
         received = np.reshape(sink.data(), (-1, 3))
         self.assertClose(received / abs(received[:, :1]), np.tile([1, 1j, -1], (len(received), 1)))
 
     def test_the_beamformer_switches_on_a_tag(self):
-        phases, positions = np.arange(10.0), random_layout(SCENE, 1)
+        phases, positions = np.arange(10.0), random_layout(ROOM, 1)
         change = tag(77, "positions", message(positions_m=positions, phases_rad=phases))
         received = Stream(
-            [movant.analog_beamformer(SCENE), quiet_channel()], np.ones((1, 100)), [change]
+            [movant.analog_beamformer(ROOM), quiet_channel()], np.ones((1, 100)), [change]
         ).run()
         self.assertClose(
-            received[:, 76], START @ movant.evaluate(SCENE, architecture="analog").weights
+            received[:, 76], START @ movant.evaluate(ROOM, architecture="analog").weights
         )
         self.assertClose(
-            received[:, 77], naive_channel(SCENE, positions) @ np.exp(1j * phases) / np.sqrt(10)
+            received[:, 77], naive_channel(ROOM, positions) @ np.exp(1j * phases) / np.sqrt(10)
         )
 
     def test_two_changes_on_one_sample_keep_the_first_ones_users(self):
-        sent, precoder, positions = qpsk(3, 50), movant.zf_precoder(SCENE), random_layout(SCENE, 2)
-        post(precoder, "positions", message(positions_m=SCENE.positions_m, users=room(1).users))
+        sent, precoder, positions = qpsk(3, 50), movant.zf_precoder(ROOM), random_layout(ROOM, 2)
+        post(precoder, "positions", message(positions_m=ROOM.positions_m, users=room(1).users))
         post(precoder, "positions", message(positions_m=positions))
         channel = naive_channel(room(1), positions)
         self.assertClose(
             Stream([precoder, quiet_channel()], sent).run(),
-            channel @ naive_zf(SCENE, channel) @ sent,
+            channel @ naive_zf(ROOM, channel) @ sent,
         )
 
     def test_an_emulator_that_keeps_its_users_shows_a_wrong_belief(self):
-        sent, precoder = qpsk(3, 100), movant.zf_precoder(SCENE)
+        sent, precoder = qpsk(3, 100), movant.zf_precoder(ROOM)
         emulator = quiet_channel(follow_users=False)
-        post(precoder, "positions", message(positions_m=SCENE.positions_m, users=room(1).users))
+        post(precoder, "positions", message(positions_m=ROOM.positions_m, users=room(1).users))
         post(emulator, "users", message(60, users=room(2).users))
-        radiated = naive_zf(SCENE, naive_channel(room(1), SCENE.positions_m)) @ sent
+        radiated = naive_zf(ROOM, naive_channel(room(1), ROOM.positions_m)) @ sent
         self.assertClose(
             Stream([precoder, emulator], sent).run(),
             np.hstack(
                 [
                     START @ radiated[:, :60],
-                    naive_channel(room(2), SCENE.positions_m) @ radiated[:, 60:],
+                    naive_channel(room(2), ROOM.positions_m) @ radiated[:, 60:],
                 ]
             ),
         )
@@ -182,16 +182,16 @@ class Changes(TestCase):
             tag(5, "other", pmt.PMT_T),
             tag(9, "burst", pmt.PMT_F),
         ]
-        stream = Stream([movant.zf_precoder(SCENE), quiet_channel()], qpsk(3, 20), tags)
+        stream = Stream([movant.zf_precoder(ROOM), quiet_channel()], qpsk(3, 20), tags)
         stream.run()
         for port in range(3):
             self.assertEqual(stream.tags(port), [(5, "burst"), (5, "other"), (9, "burst")])
 
     def test_output_does_not_depend_on_the_schedulers_cuts(self):
         def run(block, streams, max_items):
-            first = block(SCENE)
-            post(first, "positions", message(1234, positions_m=random_layout(SCENE, 1)))
-            return Stream([first, movant.channel_emulator(SCENE)], qpsk(streams, 3000)).run(
+            first = block(ROOM)
+            post(first, "positions", message(1234, positions_m=random_layout(ROOM, 1)))
+            return Stream([first, movant.channel_emulator(ROOM)], qpsk(streams, 3000)).run(
                 max_items
             )
 

@@ -11,23 +11,23 @@ using namespace gr::movant;
 namespace {
 
 //! A crowded square metre, with free stages, overlapping boxes or crossing rails.
-scenario random_bench(random_source& random, int kind)
+scenario random_stages(random_source& random, int kind)
 {
-    scenario scene = qa::random_scene(0);
-    scene.array = {};
-    scene.array.subarrays = 2 + random.bits() % 7;
-    scene.array.region_m = { 1, 1 };
-    scene.array.min_spacing_m = random.uniform(0.05, 0.25);
-    for (int m = 0; kind > 0 && m < scene.array.subarrays; ++m) {
+    scenario scenario = qa::random_scenario(0);
+    scenario.array = {};
+    scenario.array.subarrays = 2 + random.bits() % 7;
+    scenario.array.region_m = { 1, 1 };
+    scenario.array.min_spacing_m = random.uniform(0.05, 0.25);
+    for (int m = 0; kind > 0 && m < scenario.array.subarrays; ++m) {
         const auto wide = [&] {
             return interval{ random.uniform(-0.5, -0.2), random.uniform(0.2, 0.5) };
         };
         const double rail_m = random.uniform(-0.5, 0.5);
-        scene.array.travel_m.push_back(
+        scenario.array.travel_m.push_back(
             { kind == 2 && m % 2 ? interval{ rail_m, rail_m } : wide(),
               kind == 2 && m % 2 == 0 ? interval{ rail_m, rail_m } : wide() });
     }
-    return scene;
+    return scenario;
 }
 
 //! Tries every subarray at each of many points of its leg against every point of the
@@ -65,7 +65,7 @@ BOOST_AUTO_TEST_CASE(planned_moves_never_collide_or_leave_their_travel)
     std::array<int, 3> tried{}, planned{};
     int straight_would_collide = 0;
     for (int trial = 0; trial < 1500; ++trial) {
-        const placement_rules rules(random_bench(random, trial % 3));
+        const placement_rules rules(random_stages(random, trial % 3));
         const auto from_m = random_layout(rules, random),
                    targets_m = random_layout(rules, random);
         if (!from_m || !targets_m)

@@ -42,8 +42,8 @@ private:
 std::vector<double> pitches_m(const problem& task, int points, int axis)
 {
     const double least_m =
-        1.1 * std::max(task.rules.min_spacing_m(), task.scene.wavelength_m() / 2);
-    const double most_m = task.scene.array.region_m[axis] / std::max(points - 1, 1);
+        1.1 * std::max(task.rules.min_spacing_m(), task.scenario.wavelength_m() / 2);
+    const double most_m = task.scenario.array.region_m[axis] / std::max(points - 1, 1);
     std::vector<double> pitches{ std::min(least_m, most_m) };
     // A grating lobe's width, relative to its pitch, falls with the number of points.
     const double factor =
@@ -55,7 +55,7 @@ std::vector<double> pitches_m(const problem& task, int points, int axis)
 
 void search_pitches(const problem& task, int columns, start_contest& contest)
 {
-    const int count = task.scene.array.subarrays;
+    const int count = task.scenario.array.subarrays;
     const std::array choices{ pitches_m(task, columns, 0),
                               pitches_m(task, rows_for(count, columns), 1) };
     std::array pitch_m{ choices[0][0], choices[1][0] };
@@ -79,9 +79,9 @@ void search_pitches(const problem& task, int columns, start_contest& contest)
 layout analog_start(const problem& task)
 {
     start_contest contest(task);
-    contest.best = task.scene.array.positions_m;
-    contest.score(task.scene.array.positions_m);
-    const int count = task.scene.array.subarrays, square = square_columns(count);
+    contest.best = task.scenario.array.positions_m;
+    contest.score(task.scenario.array.positions_m);
+    const int count = task.scenario.array.subarrays, square = square_columns(count);
     std::vector<int> shapes{ std::max(square / 2, 1),
                              square,
                              std::min(2 * square, count) };

@@ -16,11 +16,11 @@ template <typename Point, typename Trial>
 double backtrack(
     const problem& task, Point& x, double value, const Point& slope, const Trial& trial)
 {
-    const paper_constants& constants = task.settings.paper;
+    const paper_constants& constants = task.options.paper;
     const double rise = constants.armijo_fraction * slope.squaredNorm();
     const int attempts =
         std::ceil(most_halvings * std::log(0.5) / std::log(constants.step_shrink));
-    double step = constants.initial_step_wavelengths * task.scene.wavelength_m();
+    double step = constants.initial_step_wavelengths * task.scenario.wavelength_m();
     for (int attempt = 0; attempt < attempts; ++attempt, step *= constants.step_shrink) {
         Point moved = x + step * slope;
         const double reached = trial(moved);
@@ -33,7 +33,8 @@ double backtrack(
 }
 
 template <typename Objective>
-double step_positions(const problem& task, design& state, const Objective& objective)
+double
+step_positions(const problem& task, solver_state& state, const Objective& objective)
 {
     layout slope;
     const double value = objective(state.positions_m, &slope);
@@ -43,7 +44,7 @@ double step_positions(const problem& task, design& state, const Objective& objec
     });
 }
 
-double step_phases(const problem& task, design& state)
+double step_phases(const problem& task, solver_state& state)
 {
     double total = 0;
     for (std::size_t q = 0; q < task.drops.size(); ++q) {
@@ -60,13 +61,13 @@ double step_phases(const problem& task, design& state)
 }
 
 template <typename Iteration>
-void iterate(const problem& task, design& state, const Iteration& iteration)
+void iterate(const problem& task, solver_state& state, const Iteration& iteration)
 {
     state.stop_reason = "iteration limit";
-    for (int i = 0; i < task.settings.paper.max_iterations; ++i) {
+    for (int i = 0; i < task.options.paper.max_iterations; ++i) {
         const double before = state.history.back();
         state.history.push_back(iteration());
-        if (state.history.back() - before < task.settings.paper.tolerance) {
+        if (state.history.back() - before < task.options.paper.tolerance) {
             state.stop_reason = "converged";
             return;
         }
@@ -75,7 +76,7 @@ void iterate(const problem& task, design& state, const Iteration& iteration)
 
 } // namespace
 
-void algorithm_1(const problem& task, design& state)
+void algorithm_1(const problem& task, solver_state& state)
 {
     const auto sinr = [&](const layout& positions_m, layout* gradient) {
         return task.zf_sinr(positions_m, gradient);
@@ -84,7 +85,7 @@ void algorithm_1(const problem& task, design& state)
     iterate(task, state, [&] { return step_positions(task, state, sinr); });
 }
 
-void algorithm_2(const problem& task, design& state)
+void algorithm_2(const problem& task, solver_state& state)
 {
     state.phases_rad.clear();
     for (std::size_t q = 0; q < task.drops.size(); ++q)

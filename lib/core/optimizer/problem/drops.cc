@@ -6,41 +6,41 @@ namespace gr::movant {
 namespace {
 
 std::vector<channel_model>
-statistical_drops(const scenario& scene, const options& settings, purpose use)
+statistical_drops(const scenario& scenario, const options& options, purpose use)
 {
     std::vector<channel_model> models;
-    if (settings.drops.empty()) {
-        random_source random(settings.seed, use);
-        for (int q = 0; q < settings.drop_count; ++q)
-            models.emplace_back(draw_drop(scene.user_distribution.value(), random),
-                                scene);
+    if (options.drops.empty()) {
+        random_source random(options.seed, use);
+        for (int q = 0; q < options.drop_count; ++q)
+            models.emplace_back(draw_drop(scenario.user_distribution.value(), random),
+                                scenario);
         return models;
     }
-    const std::size_t first_held_out = settings.drops.size() * 4 / 5;
-    for (std::size_t q = 0; q < settings.drops.size(); ++q)
+    const std::size_t first_held_out = options.drops.size() * 4 / 5;
+    for (std::size_t q = 0; q < options.drops.size(); ++q)
         if ((q >= first_held_out) == (use == purpose::scoring_drops))
-            models.emplace_back(settings.drops[q], scene);
+            models.emplace_back(options.drops[q], scenario);
     return models;
 }
 
 } // namespace
 
-std::vector<channel_model> design_drops(const scenario& scene, const options& settings)
+std::vector<channel_model> design_drops(const scenario& scenario, const options& options)
 {
-    if (settings.csi == csi::statistical)
-        return statistical_drops(scene, settings, purpose::design_drops);
-    const int count = settings.bandwidth_hz > 0 ? settings.frequencies : 1;
+    if (options.csi == csi::statistical)
+        return statistical_drops(scenario, options, purpose::design_drops);
+    const int count = options.bandwidth_hz > 0 ? options.frequencies : 1;
     std::vector<channel_model> models;
     models.reserve(count);
     for (int i = 0; i < count; ++i)
         models.emplace_back(
-            scene.users, scene, settings.bandwidth_hz * ((i + 0.5) / count - 0.5));
+            scenario.users, scenario, options.bandwidth_hz * ((i + 0.5) / count - 0.5));
     return models;
 }
 
-std::vector<channel_model> scoring_drops(const scenario& scene, const options& settings)
+std::vector<channel_model> scoring_drops(const scenario& scenario, const options& options)
 {
-    return statistical_drops(scene, settings, purpose::scoring_drops);
+    return statistical_drops(scenario, options, purpose::scoring_drops);
 }
 
 } // namespace gr::movant

@@ -6,7 +6,7 @@
 
 namespace gr::movant {
 
-void keep_if_better(design& best, const design& trial, double sinr)
+void keep_if_better(solver_state& best, const solver_state& trial, double sinr)
 {
     if (!best.history.empty() && !(sinr > best.history.back()))
         return;
@@ -15,44 +15,44 @@ void keep_if_better(design& best, const design& trial, double sinr)
     best.history.push_back(sinr);
 }
 
-placement_rules rules_for(const scenario& scene, const options& settings)
+placement_rules rules_for(const scenario& scenario, const options& options)
 {
-    placement_rules rules(scene);
-    if (settings.method == method::automatic)
-        rules.keep_elements_apart(scene);
-    for (int m = 0; settings.max_move_m && m < scene.array.subarrays; ++m) {
+    placement_rules rules(scenario);
+    if (options.method == method::automatic)
+        rules.keep_elements_apart(scenario);
+    for (int m = 0; options.max_move_m && m < scenario.array.subarrays; ++m) {
         // The largest square inside the circle, or on a rail the whole distance.
         const bool on_rail =
             (rules.highest().row(m) - rules.lowest().row(m)).minCoeff() == 0;
         rules.confine(m,
-                      scene.array.positions_m.row(m),
-                      *settings.max_move_m / (on_rail ? 1 : M_SQRT2));
+                      scenario.array.positions_m.row(m),
+                      *options.max_move_m / (on_rail ? 1 : M_SQRT2));
     }
     return rules;
 }
 
-problem::problem(const scenario& whole,
-                 const options& choices,
+problem::problem(const movant::scenario& scenario,
+                 const movant::options& options,
                  std::vector<channel_model> models)
-    : scene(whole),
-      settings(choices),
-      rules(rules_for(whole, choices)),
-      offsets_m(element_offsets(whole)),
-      snr(whole.tx_power_w() / whole.noise_w()),
+    : scenario(scenario),
+      options(options),
+      rules(rules_for(scenario, options)),
+      offsets_m(element_offsets(scenario)),
+      snr(scenario.tx_power_w() / scenario.noise_w()),
       drops(std::move(models))
 {
 }
 
 void problem::poll() const
 {
-    if (settings.should_stop && settings.should_stop())
+    if (options.should_stop && options.should_stop())
         throw solve_interrupted();
 }
 
 complex_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
 {
     poll();
-    return drops[drop_index].at(spread(positions_m, offsets_m));
+    return drops[drop_index].at(antennas_at(positions_m, offsets_m));
 }
 
 double problem::mean(const drop_gain& gain,
@@ -62,8 +62,8 @@ double problem::mean(const drop_gain& gain,
 {
     // Drops are separate moments. Frequencies share the power, so their costs add
     // instead.
-    const bool harmonic = settings.bandwidth_hz > 0;
-    const layout antennas_m = spread(positions_m, offsets_m);
+    const bool harmonic = options.bandwidth_hz > 0;
+    const layout antennas_m = antennas_at(positions_m, offsets_m);
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
     double total = 0;
@@ -116,15 +116,15 @@ double problem::analog_snr(const layout& positions_m,
 
 double problem::ridge() const
 {
-    return ridge_for(settings.regularization, drops[0].users(), snr);
+    return ridge_for(options.regularization, drops[0].users(), snr);
 }
 
 double problem::smooth_sinr(const layout& positions_m, layout* gradient) const
 {
-    if (settings.regularization == regularization::none)
+    if (options.regularization == regularization::none)
         return zf_sinr(positions_m, gradient);
     const bool exact =
-        settings.regularization == regularization::max_min && drops.size() == 1;
+        options.regularization == regularization::max_min && drops.size() == 1;
     const auto gain =
         [&](std::size_t, const complex_matrix& d, complex_matrix* sensitivity) {
             return exact ? max_min_gain(d, snr, sensitivity)
@@ -133,15 +133,15 @@ double problem::smooth_sinr(const layout& positions_m, layout* gradient) const
     return mean(gain, positions_m, gradient);
 }
 
-double problem::merit(const design& trial) const
+double problem::merit(const solver_state& trial) const
 {
     const auto gain = [&](std::size_t q, const complex_matrix& d, complex_matrix*) {
-        if (settings.architecture == architecture::digital)
-            return precoder_gain(d, settings.regularization, snr);
+        if (options.architecture == architecture::digital)
+            return precoder_gain(d, options.regularization, snr);
         return analog_gain(d,
                            q < trial.phases_rad.size()
                                ? trial.phases_rad[q]
-                               : best_phases(d, settings.phase_bits));
+                               : best_phases(d, options.phase_bits));
     };
     return mean(gain, trial.positions_m, nullptr, false);
 }

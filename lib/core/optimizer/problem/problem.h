@@ -12,7 +12,7 @@ struct solve_interrupted {
 };
 
 //! What a solver has reached. It keeps this valid, since it may be interrupted.
-struct design {
+struct solver_state {
     layout positions_m;
     std::vector<real_vector> phases_rad; //!< Analog: one set for each drop.
     std::vector<double> history;         //!< Linear SINR.
@@ -20,24 +20,24 @@ struct design {
 };
 
 //! Replaces \p best by \p trial if \p sinr beats the end of its history.
-void keep_if_better(design& best, const design& trial, double sinr);
+void keep_if_better(solver_state& best, const solver_state& trial, double sinr);
 
-//! The scene's rules, with what the options add to them.
-placement_rules rules_for(const scenario& scene, const options& settings);
+//! The scenario's rules, with what the options add to them.
+placement_rules rules_for(const scenario& scenario, const options& options);
 
 //! The objectives of antenna placement: the worst user's linear SINR, averaged over
 //! drops.
 class problem
 {
 public:
-    //! \p whole must be completed; it and \p choices must outlive the problem.
-    problem(const scenario& whole,
-            const options& choices,
+    //! \p scenario must be completed; it and \p options must outlive the problem.
+    problem(const movant::scenario& scenario,
+            const movant::options& options,
             std::vector<channel_model> models);
 
     problem with_drops(std::vector<channel_model> models) const
     {
-        return { scene, settings, std::move(models) };
+        return { scenario, options, std::move(models) };
     }
 
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
@@ -53,15 +53,15 @@ public:
     double ridge() const;
 
     //! The true figure under the options. It is never interrupted.
-    double merit(const design& trial) const;
+    double merit(const solver_state& trial) const;
 
     complex_matrix channel(std::size_t drop_index, const layout& positions_m) const;
 
     //! Throws solve_interrupted if the caller has asked for a stop.
     void poll() const;
 
-    const scenario& scene;
-    const options& settings;
+    const movant::scenario& scenario;
+    const movant::options& options;
     const placement_rules rules;
     const layout offsets_m;
     const double snr; //!< P / noise

@@ -11,9 +11,10 @@ using qa::gradient_error;
 namespace {
 
 //! Two drops, so that the mean is tested too.
-std::vector<channel_model> two_drops(const scenario& scene, std::uint64_t seed)
+std::vector<channel_model> two_drops(const scenario& scenario, std::uint64_t seed)
 {
-    return { { scene.users, scene }, { qa::random_scene(seed + 100).users, scene } };
+    return { { scenario.users, scenario },
+             { qa::random_scenario(seed + 100).users, scenario } };
 }
 
 } // namespace
@@ -30,13 +31,13 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
 {
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
         BOOST_TEST_INFO_SCOPE("seed " << seed);
-        scenario scene = qa::random_scene(seed);
-        scene.amplitude_falloff = seed % 2;
-        scene.array.element_cosine_power = seed % 3 * 1.5;
-        const options settings;
-        const problem task(scene, settings, two_drops(scene, seed));
-        const layout& start = scene.array.positions_m;
-        const double step_m = 1e-5 * scene.wavelength_m();
+        scenario scenario = qa::random_scenario(seed);
+        scenario.amplitude_falloff = seed % 2;
+        scenario.array.element_cosine_power = seed % 3 * 1.5;
+        const options options;
+        const problem task(scenario, options, two_drops(scenario, seed));
+        const layout& start = scenario.array.positions_m;
+        const double step_m = 1e-5 * scenario.wavelength_m();
         layout slope;
         task.zf_sinr(start, &slope);
         BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },
@@ -54,12 +55,12 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
                            step_m) < 1e-5);
 
         for (int variant = 0; variant < 3; ++variant) {
-            options other;
+            auto other = options;
             other.regularization = std::array{ regularization::mmse,
                                                regularization::max_min,
                                                regularization::none }[variant];
             other.bandwidth_hz = variant == 2 ? 1e9 : 0;
-            const problem smooth(scene, other, design_drops(scene, other));
+            const problem smooth(scenario, other, design_drops(scenario, other));
             smooth.smooth_sinr(start, &slope);
             BOOST_TEST(
                 gradient_error([&](const layout& x) { return smooth.smooth_sinr(x); },
@@ -70,7 +71,7 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
         }
 
         const auto crowded = [&](const layout& x) {
-            return crowding(task.rules, x, scene.wavelength_m(), slope);
+            return crowding(task.rules, x, scenario.wavelength_m(), slope);
         };
         const layout huddle =
             0.04 * task.rules.clamped(start + 0.3 * start.rowwise().reverse());
@@ -91,17 +92,18 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
 
 BOOST_AUTO_TEST_CASE(the_zf_gradient_holds_where_the_gram_matrix_fails)
 {
-    scenario scene = qa::random_scene(3);
-    scene.users.assign(2, {});
-    scene.users[0].position_m = { 1, 0, 5 };
-    scene.users[1].position_m = { 1 + 3e-6, 0, 5 };
-    const options settings;
-    const problem task(scene, settings, { { scene.users, scene } });
+    scenario scenario = qa::random_scenario(3);
+    scenario.users.assign(2, {});
+    scenario.users[0].position_m = { 1, 0, 5 };
+    scenario.users[1].position_m = { 1 + 3e-6, 0, 5 };
+    const options options;
+    const problem task(scenario, options, { { scenario.users, scenario } });
     layout slope;
-    const double sinr = task.zf_sinr(scene.array.positions_m, &slope);
-    BOOST_TEST(sinr < 1e-8 * task.snr * task.drops[0].gain_bound(scene.array.antennas()));
+    const double sinr = task.zf_sinr(scenario.array.positions_m, &slope);
+    BOOST_TEST(sinr <
+               1e-8 * task.snr * task.drops[0].gain_bound(scenario.array.antennas()));
     BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },
-                              scene.array.positions_m,
+                              scenario.array.positions_m,
                               slope,
-                              0.03 * scene.wavelength_m()) < 1e-3);
+                              0.03 * scenario.wavelength_m()) < 1e-3);
 }

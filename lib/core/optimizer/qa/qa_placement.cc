@@ -9,9 +9,9 @@ using namespace gr::movant;
 
 namespace {
 
-void check_allowed(const scenario& scene, const layout& positions_m)
+void check_allowed(const scenario& scenario, const layout& positions_m)
 {
-    const antenna_array& array = scene.array;
+    const antenna_array& array = scenario.array;
     for (int a = 0; a < array.subarrays; ++a) {
         for (int axis = 0; axis < 2; ++axis) {
             BOOST_TEST(std::abs(positions_m(a, axis)) <= array.region_m[axis] / 2 + 1e-9);
@@ -50,26 +50,26 @@ BOOST_AUTO_TEST_CASE(both_inverses_invert_at_every_size)
 BOOST_AUTO_TEST_CASE(every_solver_keeps_the_rules_and_stays_under_the_bound)
 {
     for (std::uint64_t seed = 0; seed < 12; ++seed) {
-        scenario scene = qa::random_scene(seed);
-        scene.array.step_m = seed % 2 ? scene.wavelength_m() / 20 : 0;
-        scene.array.positions_m.resize(0, 2);
-        scene = completed(scene);
-        options settings;
+        scenario scenario = qa::random_scenario(seed);
+        scenario.array.step_m = seed % 2 ? scenario.wavelength_m() / 20 : 0;
+        scenario.array.positions_m.resize(0, 2);
+        scenario = completed(scenario);
+        options options;
         for (architecture kind : { architecture::digital, architecture::analog }) {
             for (method how : { method::paper, method::automatic }) {
                 BOOST_TEST_INFO_SCOPE("seed " << seed << ", " << int(kind) << ", "
                                               << int(how));
-                settings.architecture = kind;
-                settings.method = how;
-                const result solution = optimize(scene, settings);
-                check_allowed(scene, solution.positions);
-                BOOST_TEST(solution.min_sinr_db <= solution.bound_db);
-                BOOST_TEST(solution.sinr_db.maxCoeff() - solution.min_sinr_db < 1e-6);
-                BOOST_TEST(solution.powers_w.sum() == 0.01,
+                options.architecture = kind;
+                options.method = how;
+                const result result = optimize(scenario, options);
+                check_allowed(scenario, result.positions);
+                BOOST_TEST(result.min_sinr_db <= result.bound_db);
+                BOOST_TEST(result.sinr_db.maxCoeff() - result.min_sinr_db < 1e-6);
+                BOOST_TEST(result.powers_w.sum() == 0.01,
                            boost::test_tools::tolerance(1e-9));
-                BOOST_TEST(std::is_sorted(solution.history_db.begin(),
-                                          solution.history_db.end()));
-                BOOST_TEST(solution.history_db.back() > solution.history_db.front());
+                BOOST_TEST(
+                    std::is_sorted(result.history_db.begin(), result.history_db.end()));
+                BOOST_TEST(result.history_db.back() > result.history_db.front());
             }
         }
     }
@@ -77,31 +77,31 @@ BOOST_AUTO_TEST_CASE(every_solver_keeps_the_rules_and_stays_under_the_bound)
 
 BOOST_AUTO_TEST_CASE(an_interrupted_solve_returns_an_allowed_layout)
 {
-    const scenario scene = qa::random_scene(1);
+    const scenario scenario = qa::random_scenario(1);
     for (architecture kind : { architecture::digital, architecture::analog }) {
         for (int patience : { 0, 1, 5, 30 }) {
-            options settings;
-            settings.architecture = kind;
-            settings.should_stop = [polls = 0, patience]() mutable {
+            options options;
+            options.architecture = kind;
+            options.should_stop = [polls = 0, patience]() mutable {
                 return polls++ >= patience;
             };
-            const result solution = optimize(scene, settings);
-            BOOST_TEST(solution.stop_reason == "interrupted");
-            check_allowed(scene, solution.positions);
+            const result result = optimize(scenario, options);
+            BOOST_TEST(result.stop_reason == "interrupted");
+            check_allowed(scenario, result.positions);
         }
     }
 }
 
 BOOST_AUTO_TEST_CASE(tight_regions_are_filled_or_refused)
 {
-    scenario scene = qa::random_scene(0);
-    scene.array = {};
-    scene.array.min_spacing_m = 1;
+    scenario scenario = qa::random_scenario(0);
+    scenario.array = {};
+    scenario.array.min_spacing_m = 1;
     const auto fit = [&](int count, double width_m, double height_m) {
-        scene.array.subarrays = count;
-        scene.array.region_m = { width_m, height_m };
-        const scenario whole = completed(scene);
-        check_allowed(whole, whole.array.positions_m);
+        scenario.array.subarrays = count;
+        scenario.array.region_m = { width_m, height_m };
+        const auto filled = completed(scenario);
+        check_allowed(filled, filled.array.positions_m);
     };
     fit(64, 7, 7);
     fit(9, 8, 0);

@@ -28,14 +28,14 @@ double crowding(const placement_rules& rules,
     return cost;
 }
 
-void polish(const problem& task, design& trial, int evaluations)
+void polish(const problem& task, solver_state& trial, int evaluations)
 {
-    const bool analog = task.settings.architecture == architecture::analog;
+    const bool analog = task.options.architecture == architecture::analog;
     const Eigen::Index subarrays = trial.positions_m.rows(),
-                       antennas = task.scene.array.antennas();
+                       antennas = task.scenario.array.antennas();
     const std::size_t free_sets =
-        analog && task.settings.phase_bits == 0 ? trial.phases_rad.size() : 0;
-    const double wavelength_m = task.scene.wavelength_m();
+        analog && task.options.phase_bits == 0 ? trial.phases_rad.size() : 0;
+    const double wavelength_m = task.scenario.wavelength_m();
     // Each drop's phases count for a share of the mean, so they get a larger unit.
     const double unit_m = wavelength_m / 2,
                  unit_rad = std::sqrt(free_sets * task.offsets_m.rows());
@@ -80,7 +80,7 @@ void polish(const problem& task, design& trial, int evaluations)
                                              real_vector::Constant(antennas, phase_rad)),
                     1);
     };
-    const design before = trial;
+    const solver_state before = trial;
     real_vector x = pack(trial.positions_m, 1 / unit_m, trial.phases_rad, 1 / unit_rad);
     minimize(loss,
              x,

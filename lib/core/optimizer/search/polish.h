@@ -17,6 +17,6 @@ double crowding(const placement_rules& rules,
  * phases too unless they have bits. The result keeps every rule, but may be worse than
  * the start.
  */
-void polish(const problem& task, design& trial, int evaluations);
+void polish(const problem& task, solver_state& trial, int evaluations);
 
 } // namespace gr::movant

@@ -21,12 +21,12 @@ namespace {
 struct workload {
     workload(const problem& task, double effort)
     {
-        const antenna_array& array = task.scene.array;
+        const antenna_array& array = task.scenario.array;
         const double entries =
             1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
-        const double cells = 16 * (array.region_m[0] / task.scene.wavelength_m() + 1) *
-                             (array.region_m[1] / task.scene.wavelength_m() + 1);
-        const bool analog = task.settings.architecture == architecture::analog;
+        const double cells = 16 * (array.region_m[0] / task.scenario.wavelength_m() + 1) *
+                             (array.region_m[1] / task.scenario.wavelength_m() + 1);
+        const bool analog = task.options.architecture == architecture::analog;
         const double fewest = std::max(500, 3 * array.subarrays);
         const double affordable = 5e7 / (entries / array.subarrays) / 4; // within 200 MB
         points = std::min(
@@ -63,24 +63,27 @@ struct workload {
 class searcher
 {
 public:
-    searcher(const problem& task, design& best, random_source& random, double effort)
+    searcher(const problem& task,
+             solver_state& best,
+             random_source& random,
+             double effort)
         : d_task(task),
           d_best(best),
           d_random(random),
           d_work(task, effort),
-          d_analog(task.settings.architecture == architecture::analog)
+          d_analog(task.options.architecture == architecture::analog)
     {
     }
 
     void run()
     {
-        design start{ d_best.positions_m, {}, {}, "" };
+        solver_state start{ d_best.positions_m, {}, {}, "" };
         fit_phases(start);
         offer(start);
         // The paper's method is a good rival where it is cheap, and its grid start always
         // is.
         if (d_analog || d_work.small) {
-            design rival = start;
+            solver_state rival = start;
             if (d_analog)
                 rival.positions_m = analog_start(d_task);
             if (d_work.small)
@@ -94,7 +97,7 @@ public:
         for (int round = 0; round < d_work.rounds; ++round) {
             const bool afresh =
                 round % 3 == 1 || (round % 3 == 2 && round < 2 * d_work.rounds / 3);
-            design trial = d_best;
+            solver_state trial = d_best;
             if (afresh)
                 trial.positions_m =
                     random_layout(d_task.rules, d_random).value_or(trial.positions_m);
@@ -107,7 +110,7 @@ public:
     }
 
 private:
-    void jump_to_shortlists(design& trial)
+    void jump_to_shortlists(solver_state& trial)
     {
         for (int pass = 0; pass < d_work.shortlists; ++pass) {
             exchange(
@@ -118,37 +121,38 @@ private:
         }
     }
 
-    void jump_anywhere(design& trial, bool afresh, bool also_nearby)
+    void jump_anywhere(solver_state& trial, bool afresh, bool also_nearby)
     {
         layout points_m = points_in_region(d_task.rules, d_work.points, d_random);
         if (also_nearby)
-            points_m = stacked(points_m, nearby(trial, 2 * d_task.scene.wavelength_m()));
+            points_m =
+                stacked(points_m, nearby(trial, 2 * d_task.scenario.wavelength_m()));
         exchange(trial, points_m, afresh);
     }
 
-    void fit_phases(design& trial) const
+    void fit_phases(solver_state& trial) const
     {
         if (d_analog)
             trial.phases_rad = { best_phases(d_task.channel(0, trial.positions_m),
-                                             d_task.settings.phase_bits) };
+                                             d_task.options.phase_bits) };
     }
 
-    void offer(const design& trial)
+    void offer(const solver_state& trial)
     {
         keep_if_better(d_best, trial, d_task.merit(trial));
     }
 
-    layout nearby(const design& trial, double distance_m)
+    layout nearby(const solver_state& trial, double distance_m)
     {
         const int each =
             std::clamp<int>(d_work.points / 2 / trial.positions_m.rows(), 2, 60);
         return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
     }
 
-    void exchange(design& trial, const layout& offered_m, bool afresh)
+    void exchange(solver_state& trial, const layout& offered_m, bool afresh)
     {
         const layout points_m = stacked(trial.positions_m, offered_m),
-                     antennas_m = spread(points_m, d_task.offsets_m);
+                     antennas_m = antennas_at(points_m, d_task.offsets_m);
         std::vector<complex_matrix> channels;
         for (const channel_model& model : d_task.drops) {
             d_task.poll();
@@ -165,10 +169,10 @@ private:
                 trial.phases_rad = { quantized(
                     gather_analog(
                         channels[0], strong_column(channels[0]), board, limits.elements),
-                    d_task.settings.phase_bits) };
+                    d_task.options.phase_bits) };
             if (d_analog)
                 exchange_analog(channels[0],
-                                d_task.settings.phase_bits,
+                                d_task.options.phase_bits,
                                 trial.phases_rad[0],
                                 board,
                                 limits);
@@ -194,12 +198,12 @@ private:
         return best;
     }
 
-    void refine(design& trial)
+    void refine(solver_state& trial)
     {
         offer(trial);
         // With phase bits the positions make up for the rounding, and then new states may
         // pay.
-        const int bits = d_task.settings.phase_bits;
+        const int bits = d_task.options.phase_bits;
         for (int pass = 0; pass < (bits > 0 ? 3 : 1); ++pass) {
             polish(d_task, trial, d_work.evaluations);
             if (d_task.rules.step_m() > 0)
@@ -212,7 +216,7 @@ private:
     }
 
     const problem& d_task;
-    design& d_best;
+    solver_state& d_best;
     random_source& d_random;
     const workload d_work;
     const bool d_analog;
@@ -220,7 +224,7 @@ private:
 
 } // namespace
 
-void search(const problem& task, design& best, random_source& random, double effort)
+void search(const problem& task, solver_state& best, random_source& random, double effort)
 {
     searcher(task, best, random, effort).run();
 }

@@ -9,9 +9,12 @@
 namespace gr::movant {
 
 //! Rounds of exchange and polish for the task's own drops.
-void search(const problem& task, design& best, random_source& random, double effort);
+void search(const problem& task,
+            solver_state& best,
+            random_source& random,
+            double effort);
 
 //! For the mean over the task's drops, or better, over the distribution behind them.
-void search_statistical(const problem& task, design& best, random_source& random);
+void search_statistical(const problem& task, solver_state& best, random_source& random);
 
 } // namespace gr::movant

@@ -18,9 +18,10 @@ problem batch_of(const problem& task, int size, random_source& random)
     drops.reserve(size);
     for (int q = 0; q < size; ++q)
         drops.push_back(
-            task.settings.drops.empty()
-                ? channel_model(draw_drop(task.scene.user_distribution.value(), random),
-                                task.scene)
+            task.options.drops.empty()
+                ? channel_model(
+                      draw_drop(task.scenario.user_distribution.value(), random),
+                      task.scenario)
                 : task.drops[random.bits() % task.drops.size()]);
     return task.with_drops(std::move(drops));
 }
@@ -41,7 +42,7 @@ void stochastic_ascent(const problem& task,
         const double sinr =
             batch_of(task, batch_drops, random).smooth_sinr(positions_m, &slope);
         slope *= sinr > 0 ? -positions_m.rows() / sinr : 0;
-        crowding(task.rules, positions_m, task.scene.wavelength_m(), slope);
+        crowding(task.rules, positions_m, task.scenario.wavelength_m(), slope);
         mean = short_memory * mean + (1 - short_memory) * slope;
         square = long_memory * square + (1 - long_memory) * slope.cwiseAbs2();
         const double size_m = first_step_m * (1 - (step - 1.0) / steps) *
@@ -55,23 +56,24 @@ void stochastic_ascent(const problem& task,
     }
 }
 
-design with_phases(const problem& task, const layout& positions_m)
+solver_state with_phases(const problem& task, const layout& positions_m)
 {
-    design trial{ positions_m, {}, {}, "" };
+    solver_state trial{ positions_m, {}, {}, "" };
     for (std::size_t q = 0;
-         q < task.drops.size() && task.settings.architecture == architecture::analog;
+         q < task.drops.size() && task.options.architecture == architecture::analog;
          ++q)
         trial.phases_rad.push_back(
-            best_phases(task.channel(q, positions_m), task.settings.phase_bits));
+            best_phases(task.channel(q, positions_m), task.options.phase_bits));
     return trial;
 }
 
 } // namespace
 
-void search_statistical(const problem& task, design& best, random_source& random)
+void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
-    const bool analog = task.settings.architecture == architecture::analog;
-    const double effort = task.settings.effort, wavelength_m = task.scene.wavelength_m();
+    const bool analog = task.options.architecture == architecture::analog;
+    const double effort = task.options.effort,
+                 wavelength_m = task.scenario.wavelength_m();
     // Every rival is judged on the same drops.
     const std::size_t judging =
         std::min<std::size_t>(task.drops.size(), analog || task.ridge() > 0 ? 48 : 500);
@@ -79,7 +81,7 @@ void search_statistical(const problem& task, design& best, random_source& random
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
     const auto offer = [&](const layout& positions_m) {
         if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
-            const design trial = with_phases(judge, *allowed);
+            const solver_state trial = with_phases(judge, *allowed);
             keep_if_better(best, trial, judge.merit(trial));
         }
     };
@@ -88,7 +90,7 @@ void search_statistical(const problem& task, design& best, random_source& random
 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
-        design few{ start_m, {}, {}, "" };
+        solver_state few{ start_m, {}, {}, "" };
         search(
             batch_of(task, analog ? 1 : 4, random), few, random, std::min(effort, 1.0));
         offer(few.positions_m);
@@ -98,13 +100,13 @@ void search_statistical(const problem& task, design& best, random_source& random
         offer(analog_start(judge));
         for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
             const problem batch = batch_of(task, 64, random);
-            design trial = with_phases(batch, best.positions_m);
+            solver_state trial = with_phases(batch, best.positions_m);
             polish(batch, trial, 300);
             offer(trial.positions_m);
         }
         return;
     }
-    const double entries = 1.0 * task.drops[0].users() * task.scene.array.antennas();
+    const double entries = 1.0 * task.drops[0].users() * task.scenario.array.antennas();
     const int steps = std::max(10.0, effort * std::clamp(8e6 / entries, 100.0, 4000.0));
     const layout found_m = best.positions_m;
     stochastic_ascent(task, found_m, steps / 8, 0.05 * wavelength_m, random, offer);

@@ -106,7 +106,7 @@ layout shortlist(const problem& task,
 {
     contenders field =
         best_of_drawn(task, positions_m, drawn_for_each * count, count, random);
-    const double longest_step_m = longest_step_wavelengths * task.scene.wavelength_m();
+    const double longest_step_m = longest_step_wavelengths * task.scenario.wavelength_m();
     for (int left = climbs; left > 0; --left)
         climb(task, positions_m, field, longest_step_m * left / climbs, random);
     return field.points_m;

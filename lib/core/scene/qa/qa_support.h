@@ -9,35 +9,35 @@
 namespace gr::movant::qa {
 
 //! A room of any carrier, with echoes and subarrays; every third user has no direct path.
-inline scenario random_scene(std::uint64_t seed)
+inline scenario random_scenario(std::uint64_t seed)
 {
     random_source random(seed, purpose::users);
     const auto whole = [&](int low, int high) {
         return static_cast<int>(random.uniform(low, high + 1));
     };
-    scenario scene;
-    scene.carrier_hz = random.uniform(2e9, 70e9);
-    scene.tx_power_dbm = 10;
-    scene.noise_dbm = -80;
-    scene.array.subarrays = whole(6, 11);
-    scene.array.elements = { whole(1, 3), whole(1, 2) };
-    scene.array.region_m = { random.uniform(15, 40) * scene.wavelength_m(),
-                             random.uniform(10, 40) * scene.wavelength_m() };
-    scene.users.resize(whole(2, 5));
-    for (std::size_t k = 0; k < scene.users.size(); ++k) {
+    scenario scenario;
+    scenario.carrier_hz = random.uniform(2e9, 70e9);
+    scenario.tx_power_dbm = 10;
+    scenario.noise_dbm = -80;
+    scenario.array.subarrays = whole(6, 11);
+    scenario.array.elements = { whole(1, 3), whole(1, 2) };
+    scenario.array.region_m = { random.uniform(15, 40) * scenario.wavelength_m(),
+                                random.uniform(10, 40) * scenario.wavelength_m() };
+    scenario.users.resize(whole(2, 5));
+    for (std::size_t k = 0; k < scenario.users.size(); ++k) {
         const auto spot = [&] {
             return point{ random.uniform(-5, 5),
                           random.uniform(-3, 1),
                           random.uniform(2, 9) };
         };
-        const double amplitude = scene.wavelength_m() / 200;
-        scene.users[k].position_m = spot();
-        scene.users[k].line_of_sight = k % 3 != 2;
+        const double amplitude = scenario.wavelength_m() / 200;
+        scenario.users[k].position_m = spot();
+        scenario.users[k].line_of_sight = k % 3 != 2;
         for (int l = whole(1, 3); l > 0; --l)
-            scene.users[k].paths.push_back(
+            scenario.users[k].paths.push_back(
                 { spot(), std::polar(amplitude, random.uniform(0, 7)) });
     }
-    return completed(scene);
+    return completed(scenario);
 }
 
 //! The distance of \p gradient from central differences of \p function, relative to them.

@@ -27,12 +27,12 @@ template <typename Block>
 general_block<Block> bind_sounding(py::module_& module, const char* name, const char* doc)
 {
     return general_block<Block>(module, name, doc)
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          const std::string& kind,
                          int pilot_samples,
                          int payload_samples) {
                  return Block::make(
-                     scene,
+                     scenario,
                      to_options(py::dict("architecture"_a = kind)).architecture,
                      pilot_samples,
                      payload_samples);
@@ -46,7 +46,7 @@ general_block<Block> bind_sounding(py::module_& module, const char* name, const 
 
 } // namespace
 
-void bind_bench_blocks(py::module_& module)
+void bind_testbed_blocks(py::module_& module)
 {
     bind_sounding<sounding_framer>(
         module,
@@ -79,7 +79,7 @@ void bind_bench_blocks(py::module_& module)
         module,
         "stage",
         "Moves the subarrays: simulated, or by GRBL controllers on `ports`.")
-        .def(py::init([](const scenario& scene,
+        .def(py::init([](const scenario& scenario,
                          py::handle ports,
                          double speed_m_per_s,
                          double settle_s,
@@ -88,7 +88,7 @@ void bind_bench_blocks(py::module_& module)
                          int baud,
                          bool home,
                          double timeout_s) {
-                 return stage::make(scene,
+                 return stage::make(scenario,
                                     { to_ports(ports),
                                       speed_m_per_s,
                                       settle_s,

@@ -28,7 +28,7 @@ class Sounding:
     noise_w: np.ndarray
 
 
-class Bench:
+class Testbed:
     """It knows the array and the number of users, and nothing of where they are."""
 
     def __init__(self, belief: movant.Scenario, radio: Radio, stage: Any, timeout_s: float) -> None:
@@ -56,7 +56,7 @@ class Bench:
         # A flowgraph of its own, so that restarting the radio leaves the stages alone.
         self._motion.msg_connect(stage, "status", self._status, "in")
 
-    def __enter__(self) -> Bench:
+    def __enter__(self) -> Testbed:
         self._motion.start()
         self._stream.start()
         return self
