@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# The layers are separate targets, so that a lower one cannot lean on a higher one.
+# Each layer is a target with its own libraries. qa/qa_layers.py keeps includes from pointing up.
 add_library(movant_base INTERFACE)
 target_include_directories(movant_base INTERFACE . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(movant_base INTERFACE Eigen3::Eigen)
+target_compile_definitions(movant_base INTERFACE MOVANT_LEAN_HEADERS)
 
 function(movant_layer name)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
@@ -44,7 +45,7 @@ install(TARGETS gnuradio-movant EXPORT movant LIBRARY DESTINATION ${CMAKE_INSTAL
 # Not GR_ADD_TEST, which would switch VOLK's SIMD kernels off.
 function(movant_layer_test name)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/qa_*.cc)
-    add_executable(qa_${name} qa_main.cc ${sources})
+    add_executable(qa_${name} qa/qa_main.cc ${sources})
     target_compile_options(qa_${name} PRIVATE -O1)
     target_link_libraries(qa_${name} PRIVATE ${ARGN} Boost::unit_test_framework)
     add_test(NAME qa_${name} COMMAND qa_${name})

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <gnuradio/fft/fft.h>
-#include <gnuradio/movant/optimize.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
 

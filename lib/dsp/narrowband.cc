@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/common/chunker.h"
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
 #include "dsp/propagator.h"
@@ -14,7 +13,7 @@ public:
     narrowband(const scenario& scenario, const emulator_options& options)
         : d_scenario(scenario),
           d_amplitude(std::sqrt(from_db(options.gain_db))),
-          d_drift(scenario.users.size(), chunker::longest_run)
+          d_drift(scenario.users.size(), longest_run)
     {
         for (Eigen::Index k = 0; k < d_drift.rows(); ++k)
             d_drift_rows.push_back(&d_drift(k, 0));

@@ -3,7 +3,7 @@
 
 #include "core/scene/motion.h"
 #include <gnuradio/gr_complex.h>
-#include <gnuradio/movant/channel_emulator.h>
+#include <gnuradio/movant/emulator_options.h>
 
 #include <memory>
 
@@ -14,13 +14,15 @@ namespace gr::movant {
 class propagator
 {
 public:
+    static constexpr int longest_run = 512; //!< Samples in one call of process().
+
     virtual ~propagator() = default;
 
     //! From the next sample on, the channel goes from \p now to \p later in a straight
     //! line over \p samples. With no \p later it stays.
     virtual void set(const moving_state& now, const moving_state* later, int samples) = 0;
 
-    //! \p length is at most one chunk, and does not pass the end of the line.
+    //! \p length is at most longest_run, and does not pass the end of the line.
     virtual void
     process(const gr_complex* const* in, gr_complex* const* out, int length) = 0;
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/options_reader.h"
 #include "io/scenario_reader.h"
 
 namespace gr::movant::io {

@@ -2,7 +2,7 @@
 #include "core/base/check.h"
 #include "core/scene/validation.h"
 #include "io/complex_columns.h"
-#include <gnuradio/movant/fit.h>
+#include <gnuradio/movant/scan.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "io/document.h"
-#include <gnuradio/movant/optimize.h>
+#include <gnuradio/movant/scenario.h>
 
 namespace gr::movant::io {
 
@@ -14,10 +14,6 @@ MOVANT_API drop read_users(const field& source);
 
 //! A list of [x, y].
 MOVANT_API layout read_layout(const field& source);
-
-//! optimize()'s keywords.
-MOVANT_API options read_options(const field& source);
-MOVANT_API std::vector<std::string> option_keys();
 
 //! Refuses a file from a later release. A file that names no format is format 1.
 MOVANT_API void check_format(const field& source, int newest);

@@ -35,7 +35,7 @@ target_compile_definitions(movant_python PRIVATE MOVANT_VERSION="${PROJECT_VERSI
 movant_extension(standin_python bindings/standin movant_standin movant_kernels)
 
 if(ENABLE_TESTING)
-    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py)
+    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py ${PROJECT_SOURCE_DIR}/lib/qa/qa_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/in-tree python3 -B ${test})

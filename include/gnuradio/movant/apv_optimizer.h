@@ -12,7 +12,8 @@ namespace gr::movant {
  * It solves once at the start, and again for each message on `users`, from where the
  * antennas then stand. Solves run on a thread of their own; of the requests that arrive
  * during one, only the latest is served. With statistical CSI the antennas are placed
- * once, and new users change the weights alone.
+ * once, and new users change the weights alone. A restart repeats the last message, and
+ * solves nothing anew.
  */
 class MOVANT_API apv_optimizer : virtual public gr::block
 {

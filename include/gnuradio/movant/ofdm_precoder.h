@@ -2,16 +2,10 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/movant/ofdm_format.h>
 #include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
-
-//! The shape of an OFDM symbol. The subcarriers are centred on the carrier, lowest first.
-struct ofdm_format {
-    int fft_size = 256;
-    int subcarriers = 192;
-    int prefix_samples = 64;
-};
 
 /*!
  * \brief An OFDM transmitter with zero forcing on each subcarrier: K symbol streams in,

@@ -9,7 +9,8 @@ namespace gr::movant {
  * \brief The K users' OFDM receivers: each drops the prefix, and gives its subcarriers'
  * symbols.
  *
- * It has no equaliser, since the OFDM precoder leaves none to do, and it reads no tags.
+ * It has no equaliser, since the OFDM precoder leaves none to do, and it obeys no tags.
+ * A tag comes out on every output, on the first subcarrier of its symbol.
  */
 class MOVANT_API ofdm_receiver : virtual public gr::block
 {

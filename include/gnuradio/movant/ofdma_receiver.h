@@ -10,7 +10,8 @@ namespace gr::movant {
  * \brief The K users' OFDMA receivers: each drops the prefix, and keeps its own sub-band.
  *
  * The first input sample must be the start of a symbol. An output's squared magnitude is
- * the power in that user's sub-band, in watts. It neither reads nor passes on tags.
+ * the power in that user's sub-band, in watts. It obeys no tags, and passes them on
+ * as the OFDM receiver does.
  */
 class MOVANT_API ofdma_receiver : virtual public gr::block
 {

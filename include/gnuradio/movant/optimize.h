@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/scenario.h>
 
 #include <functional>
 
 namespace gr::movant {
-
-enum class architecture {
-    digital, //!< One RF chain per antenna, zero forcing.
-    analog   //!< One RF chain and a phase shifter per antenna; users on sub-bands.
-};
 
 enum class csi {
     instantaneous, //!< Place the antennas for the scenario's users.
@@ -22,12 +18,6 @@ enum class method {
     paper      //!< Algorithm 1 or 2.
 };
 
-enum class regularization {
-    none,   //!< Zero forcing.
-    mmse,   //!< Least summed squared error; users' SINRs differ.
-    max_min //!< The highest SINR that all users can have together.
-};
-
 //! The constants of Algorithms 1 and 2, with the paper's values.
 struct paper_constants {
     int max_iterations = 300;
@@ -37,6 +27,7 @@ struct paper_constants {
     double armijo_fraction = 0.1;
 };
 
+//! docs/python.md gives each member's limits.
 struct options {
     movant::architecture architecture = architecture::digital;
     movant::csi csi = csi::instantaneous;
@@ -67,7 +58,8 @@ struct options {
     //! Statistical CSI: how many drops to draw for the design, and again for the score.
     int drop_count = 500;
 
-    //! Polled often. Once it returns true, the best layout so far is returned.
+    //! Polled often by a search. Once it returns true, the best layout so far is
+    //! returned. evaluate() has no search, and does not poll it.
     std::function<bool()> should_stop;
 };
 

@@ -2,7 +2,12 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/scenario.h>
+
+#ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
 #include <gnuradio/movant/optimize.h>
+#endif
 
 namespace gr::movant {
 

@@ -2,7 +2,12 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/scenario.h>
+
+#ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
 #include <gnuradio/movant/optimize.h>
+#endif
 
 namespace gr::movant {
 
@@ -11,8 +16,9 @@ namespace gr::movant {
  *
  * Each input is on its own: any delay, and a frequency offset of up to 2% of the sample
  * rate. Its output is the payload of each frame found, with that offset removed, and
- * divided by the gain of the precoded pilots. It reads no tags, and tags each payload
- * with its `frame` number.
+ * divided by the gain of the precoded pilots. It obeys no tags, and tags each payload
+ * with its `frame` number. An input's tags stay with that user, on their payload samples
+ * or else on the next payload's first.
  *
  * For each frame that all users found, it publishes the measured D on `csi`, and each
  * user's SINR on `sinr`. Each row of D has an arbitrary phase, which no precoder needs.

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/optimize.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/scenario.h>
 #include <gnuradio/sync_block.h>
+
+#ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
+#include <gnuradio/movant/optimize.h>
+#endif
 
 namespace gr::movant {
 

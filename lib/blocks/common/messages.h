@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/logger.h>
-#include <gnuradio/movant/optimize.h>
+#include <gnuradio/movant/scenario.h>
 #include <pmt/pmt.h>
 
 namespace gr::movant {
@@ -48,7 +48,6 @@ pmt::pmt_t encode_doubles(const Doubles& values)
 
 pmt::pmt_t encode_matrix(const complex_matrix& values);
 pmt::pmt_t encode_users(const drop& users);
-pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id);
 
 //! Runs \p action, and logs what it throws: an exception would end the block's thread.
 template <typename Action>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/streams.h"
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 
@@ -37,13 +38,6 @@ inline bool keep_buffers_large(gr::block& owner)
             owner.set_max_output_buffer(port, -1);
     return true;
 }
-
-//! Sample t of channel c is channels[c][t * stride].
-template <typename Sample>
-struct streams {
-    Sample* const* channels;
-    std::size_t stride;
-};
 
 //! The buffers of channel_ports() by channel, whichever form they have.
 template <typename Sample>

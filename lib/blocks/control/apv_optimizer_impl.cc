@@ -2,6 +2,7 @@
 #include "blocks/common/latest_worker.h"
 #include "blocks/common/messages.h"
 #include "core/optimizer/evaluation.h"
+#include "core/optimizer/problem/option_checks.h"
 #include <gnuradio/movant/apv_optimizer.h>
 
 namespace gr::movant {
@@ -11,6 +12,21 @@ struct request {
     drop users;
     std::optional<std::uint64_t> at_sample;
 };
+
+pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id)
+{
+    pmt::pmt_t dict = make_dict({ { "id", pmt::from_uint64(id) },
+                                  { "min_sinr_db", pmt::from_double(result.min_sinr_db) },
+                                  { "bound_db", pmt::from_double(result.bound_db) },
+                                  { "positions_m", encode_doubles(result.positions) },
+                                  { "users", encode_users(users) } });
+    if (result.architecture == architecture::analog) {
+        const real_vector phases_rad = result.weights.col(0).array().arg();
+        dict = with(dict, "phases_rad", encode_doubles(phases_rad));
+        dict = with(dict, "powers_w", encode_doubles(result.powers_w));
+    }
+    return dict;
+}
 
 class apv_optimizer_impl : public apv_optimizer
 {

@@ -6,11 +6,14 @@
 #include "core/base/units.h"
 #include "dsp/propagator.h"
 #include "kernels/noise.h"
+#include <gnuradio/movant/channel_emulator.h>
 
 #include <atomic>
 
 namespace gr::movant {
 namespace {
+
+static_assert(chunker::longest_run <= propagator::longest_run);
 
 // A straight line across this much of a turn strays from the arc by -70 dB.
 constexpr double turn_per_line_rad = 0.05;

@@ -3,9 +3,8 @@
 #include "blocks/common/ports.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
-#include "dsp/ofdm_bins.h"
-
-#include <gnuradio/fft/fft.h>
+#include "dsp/ofdm.h"
+#include <gnuradio/movant/ofdm_precoder.h>
 
 namespace gr::movant {
 namespace {
@@ -24,7 +23,7 @@ public:
           d_scenario(scenario),
           d_spacing_hz(sample_rate_hz / format.fft_size),
           d_format(format),
-          d_fft(format.fft_size),
+          d_modulator(format),
           d_in(scenario.users.size(), vector_input),
           d_out(scenario.array.antennas(), vector_output),
           d_changes(*this,
@@ -33,11 +32,10 @@ public:
                         precode_for(change.users(d_in.size()).value_or(d_scenario.users),
                                     change.positions_m(d_scenario.array.subarrays));
                     },
-                    { format.subcarriers, symbol_samples(), 0 })
+                    { format.subcarriers, symbol_samples(d_format), 0 })
     {
-        set_output_multiple(symbol_samples());
-        set_relative_rate(symbol_samples(), format.subcarriers);
-        std::fill_n(d_fft.get_inbuf(), format.fft_size, 0);
+        set_output_multiple(symbol_samples(d_format));
+        set_relative_rate(symbol_samples(d_format), format.subcarriers);
         require_separable(scenario.users, scenario.array.antennas());
         precode_for(scenario.users, scenario.array.positions_m);
     }
@@ -46,7 +44,7 @@ public:
     {
         std::fill(required.begin(),
                   required.end(),
-                  items / symbol_samples() * d_format.subcarriers);
+                  items / symbol_samples(d_format) * d_format.subcarriers);
     }
 
     int general_work(int items,
@@ -55,18 +53,17 @@ public:
                      gr_vector_void_star& out) override
     {
         const int symbols =
-            d_changes.run(items / symbol_samples(), [&](int first, int count) {
+            d_changes.run(items / symbol_samples(d_format), [&](int first, int count) {
                 for (int symbol = first; symbol < first + count; ++symbol)
-                    modulate(d_in.at(in, symbol * d_format.subcarriers),
-                             d_out.at(out, symbol * symbol_samples()));
+                    d_modulator.modulate(
+                        d_in.at(in, symbol * d_format.subcarriers),
+                        d_out.at(out, symbol * symbol_samples(d_format)));
             });
         consume_each(symbols * d_format.subcarriers);
-        return symbols * symbol_samples();
+        return symbols * symbol_samples(d_format);
     }
 
 private:
-    int symbol_samples() const { return d_format.fft_size + d_format.prefix_samples; }
-
     void precode_for(drop users, const layout& positions_m)
     {
         std::vector<complex_matrix> channels;
@@ -77,44 +74,16 @@ private:
                            users,
                            positions_m,
                            (lowest_subcarrier(d_format) + s) * d_spacing_hz));
-        const std::vector<complex_matrix> weights =
-            zf_weights(channels, d_scenario.tx_power_w());
-        d_weights.resize(d_out.size() * weights.size(), d_in.size());
-        for (std::size_t s = 0; s < weights.size(); ++s)
-            for (std::size_t n = 0; n < d_out.size(); ++n)
-                d_weights.row(n * weights.size() + s) =
-                    weights[s].row(n).cast<gr_complex>();
+        d_modulator.set_weights(zf_weights(channels, d_scenario.tx_power_w()));
         d_scenario.users = std::move(users);
-    }
-
-    void modulate(streams<const gr_complex> from, streams<gr_complex> to)
-    {
-        const int size = d_format.fft_size;
-        const gr_complex* weight = d_weights.data();
-        for (std::size_t n = 0; n < d_out.size(); ++n) {
-            for (int s = 0; s < d_format.subcarriers; ++s) {
-                gr_complex bin;
-                for (std::size_t k = 0; k < d_in.size(); ++k)
-                    bin += *weight++ * from.channels[k][s * from.stride];
-                d_fft.get_inbuf()[(size + lowest_subcarrier(d_format) + s) % size] = bin;
-            }
-            d_fft.execute();
-            const gr_complex* samples = d_fft.get_outbuf();
-            for (int t = 0; t < symbol_samples(); ++t)
-                to.channels[n][t * to.stride] =
-                    samples[t < d_format.prefix_samples
-                                ? t + size - d_format.prefix_samples
-                                : t - d_format.prefix_samples];
-        }
     }
 
     scenario d_scenario;
     const double d_spacing_hz;
     const ofdm_format d_format;
-    gr::fft::fft_complex_rev d_fft;
+    ofdm_modulator d_modulator;
     input_view d_in;
     output_view d_out;
-    matrix<gr_complex> d_weights; //!< A row for each antenna and subcarrier.
     change_schedule d_changes;
 };
 

@@ -1,18 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
-#include "dsp/ofdm_bins.h"
-#include <gnuradio/fft/fft.h>
+#include "dsp/ofdm.h"
 #include <gnuradio/movant/ofdm_receiver.h>
 #include <gnuradio/movant/ofdma_receiver.h>
 
 namespace gr::movant {
 namespace {
-
-//! User k keeps the subcarriers from bin lowest + k * per_user.
-struct bin_choice {
-    int lowest;
-    int per_user;
-};
 
 // One block for all users, since stock blocks would take five threads for each.
 template <typename Interface>
@@ -30,14 +23,13 @@ public:
                     channel_ports(users, vector_input),
                     channel_ports(users, vector_output)),
           d_format(format),
-          d_bins(bins),
           d_skip(skip_samples),
-          d_fft(format.fft_size),
+          d_demodulator(format, users, bins),
           d_in(users, vector_input),
           d_out(users, vector_output)
     {
         this->set_output_multiple(format.subcarriers);
-        this->set_relative_rate(format.subcarriers, symbol_samples());
+        this->set_relative_rate(format.subcarriers, symbol_samples(d_format));
         this->set_tag_propagation_policy(gr::block::TPP_DONT);
     }
 
@@ -45,7 +37,7 @@ public:
     {
         std::fill(required.begin(),
                   required.end(),
-                  items / d_format.subcarriers * symbol_samples());
+                  items / d_format.subcarriers * symbol_samples(d_format));
     }
 
     int general_work(int items,
@@ -60,36 +52,18 @@ public:
             d_skip -= skipped;
             return 0;
         }
-        const int size = d_format.fft_size, subcarriers = d_format.subcarriers,
-                  symbols = items / subcarriers;
-        const float scale = std::sqrt(subcarriers) / size;
-        for (int symbol = 0; symbol < symbols; ++symbol) {
-            const auto from =
-                d_in.at(in, symbol * symbol_samples() + d_format.prefix_samples);
-            const auto to = d_out.at(out, symbol * subcarriers);
-            for (int k = 0; k < static_cast<int>(d_in.size()); ++k) {
-                gr_complex* samples = d_fft.get_inbuf();
-                for (int t = 0; t < size; ++t)
-                    samples[t] = from.channels[k][t * from.stride];
-                d_fft.execute();
-                const gr_complex* bins = d_fft.get_outbuf();
-                for (int t = 0; t < subcarriers; ++t)
-                    to.channels[k][t * to.stride] =
-                        scale *
-                        bins[(size + d_bins.lowest + k * d_bins.per_user + t) % size];
-            }
-        }
-        this->consume_each(symbols * symbol_samples());
+        const int subcarriers = d_format.subcarriers, symbols = items / subcarriers;
+        for (int symbol = 0; symbol < symbols; ++symbol)
+            d_demodulator.demodulate(d_in.at(in, symbol * symbol_samples(d_format)),
+                                     d_out.at(out, symbol * subcarriers));
+        this->consume_each(symbols * symbol_samples(d_format));
         return symbols * subcarriers;
     }
 
 private:
-    int symbol_samples() const { return d_format.fft_size + d_format.prefix_samples; }
-
     const ofdm_format d_format;
-    const bin_choice d_bins;
     int d_skip;
-    gr::fft::fft_complex_fwd d_fft;
+    ofdm_demodulator d_demodulator;
     input_view d_in;
     output_view d_out;
 };

@@ -2,7 +2,7 @@
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/ports.h"
 #include "blocks/precoding/analog_beam.h"
-#include "dsp/ofdm_bins.h"
+#include "dsp/ofdm.h"
 #include <gnuradio/movant/ofdma_mapper.h>
 
 namespace gr::movant {

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/optimize.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/types.h>
 
 namespace gr::movant {
 

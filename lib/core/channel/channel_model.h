@@ -16,9 +16,6 @@ struct sloped_channel {
     layout gradient(const complex_matrix& sensitivity, Eigen::Index subarrays) const;
 };
 
-//! All of a user's paths, the direct one first, with their gains filled in.
-std::vector<path> paths_of(const user& who, const scenario& scenario);
-
 //! The spherical waves of one drop of users.
 class channel_model
 {

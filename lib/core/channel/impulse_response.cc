@@ -3,6 +3,7 @@
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
 #include "core/scene/geometry.h"
+#include "core/scene/paths.h"
 
 namespace gr::movant {
 namespace {

@@ -2,7 +2,7 @@
 #include "core/base/check.h"
 #include "core/scene/geometry.h"
 #include <gnuradio/movant/channel.h>
-#include <gnuradio/movant/fit.h>
+#include <gnuradio/movant/scan.h>
 
 #include <algorithm>
 

@@ -3,7 +3,7 @@
 #include "core/base/random.h"
 #include "core/base/units.h"
 #include "core/estimation/path_fit.h"
-#include "core/scene/validation.h"
+#include "core/estimation/scan_check.h"
 
 #include <algorithm>
 #include <map>

@@ -61,7 +61,7 @@ Eigen::Vector3d path_slopes(const bearing& source, const place& at_m)
 
 field_samples field_samples::subset(const std::vector<Eigen::Index>& indices) const
 {
-    field_samples part{ positions_m(indices, Eigen::all), values(indices), {} };
+    field_samples part{ positions_m(indices, Eigen::indexing::all), values(indices), {} };
     for (Eigen::Index i : indices)
         part.chains.push_back(chains[i]);
     return part;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/scene/geometry.h"
-#include <gnuradio/movant/fit.h>
+#include <gnuradio/movant/scan.h>
 
 namespace gr::movant {
 

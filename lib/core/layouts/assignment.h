@@ -16,7 +16,7 @@ std::vector<int> least_travel_order(const placement_rules& rules,
 
 inline layout reordered(const layout& positions_m, const std::vector<int>& order)
 {
-    return positions_m(order, Eigen::all);
+    return positions_m(order, Eigen::indexing::all);
 }
 
 } // namespace gr::movant

@@ -59,7 +59,7 @@ public:
                                std::size_t count,
                                double to_beat = -HUGE_VAL) const;
 
-    layout positions_m() const { return d_points_m(chosen, Eigen::all); }
+    layout positions_m() const { return d_points_m(chosen, Eigen::indexing::all); }
 
     std::vector<int> chosen;
 

@@ -35,7 +35,7 @@ std::vector<relaxed_group> relax(const scenario& scenario, const ceiling_options
             if (rules.reaches(members[0], given_m.row(i)) ||
                 std::count(members.begin(), members.end(), i))
                 inside.push_back(i);
-        layout points_m = given_m(inside, Eigen::all);
+        layout points_m = given_m(inside, Eigen::indexing::all);
         if (const int count =
                 1.0 * options.points * members.size() / scenario.array.subarrays)
             points_m =

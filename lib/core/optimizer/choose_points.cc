@@ -3,11 +3,13 @@
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
+#include "core/estimation/scan_check.h"
 #include "core/layouts/assignment.h"
 #include "core/optimizer/evaluation.h"
+#include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
+#include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/search/exchange.h"
-#include "core/scene/validation.h"
 #include <gnuradio/movant/fit.h>
 
 #include <map>
@@ -133,12 +135,13 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                              " subarrays"));
 
     std::vector<int> assigned;
-    for (int target : least_travel_order(
-             rules, scenario.array.positions_m, table.points_m(best, Eigen::all)))
+    for (int target : least_travel_order(rules,
+                                         scenario.array.positions_m,
+                                         table.points_m(best, Eigen::indexing::all)))
         assigned.push_back(best[target]);
     result result =
         evaluate_channel(scenario, chosen_columns(table.channel, assigned, 1), options);
-    result.positions = table.points_m(assigned, Eigen::all);
+    result.positions = table.points_m(assigned, Eigen::indexing::all);
     result.bound_db =
         to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
     result.history_db = history_db;

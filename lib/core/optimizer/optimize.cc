@@ -6,6 +6,8 @@
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/problem/drops.h"
+#include "core/optimizer/problem/option_checks.h"
+#include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/search/search.h"
 
 
@@ -57,8 +59,8 @@ void shorten_travel(const problem& task, solver_state& state)
     for (real_vector& phases_rad : state.phases_rad) {
         const real_matrix by_subarray =
             phases_rad.reshaped<Eigen::RowMajor>(order.size(), task.offsets_m.rows());
-        phases_rad =
-            real_matrix(by_subarray(order, Eigen::all)).reshaped<Eigen::RowMajor>();
+        phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))
+                         .reshaped<Eigen::RowMajor>();
     }
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/units.h"
-#include "core/channel/channel_model.h"
+#include "core/scene/paths.h"
 #include "core/scene/placement_rules.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/scenario.h>

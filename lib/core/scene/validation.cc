@@ -162,23 +162,6 @@ void check_positions(const layout& positions_m, int subarrays, const std::string
     check_coordinates(key, positions_m.reshaped());
 }
 
-void check_scan(const scan& samples)
-{
-    check_carrier(samples.carrier_hz);
-    const std::size_t count = samples.values.size();
-    require_within("the number of samples", count, 1, limits::scan_samples);
-    if (static_cast<std::size_t>(samples.positions_m.rows()) != count ||
-        (!samples.users.empty() && samples.users.size() != count) ||
-        (!samples.chains.empty() && samples.chains.size() != count))
-        throw bad_value("scan",
-                        "positions_m, values, users and chains must be equally long");
-    check_positions(samples.positions_m, count);
-    for (const complex value : samples.values)
-        require_within("values", std::abs(value), 0, 1e30);
-    for (int chain : samples.chains)
-        require_within("chains", chain, 0, limits::antennas - 1);
-}
-
 void check_scenario(const scenario& scenario)
 {
     check_carrier(scenario.carrier_hz);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/fit.h>
+#include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
 
@@ -14,8 +14,6 @@ void check_users(const drop& users, const std::string& key = "users");
 void check_positions(const layout& positions_m,
                      int subarrays,
                      const std::string& key = "positions_m");
-
-void check_scan(const scan& samples);
 
 //! Everything that can be checked before the defaults are filled in.
 void check_scenario(const scenario& scenario);

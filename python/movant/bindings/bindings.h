@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "io/options_reader.h"
 #include "io/scenario_reader.h"
 
 #include <chrono>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "core/optimizer/evaluation.h"
+#include "core/optimizer/problem/option_checks.h"
 
 namespace gr::movant::python {
 namespace {

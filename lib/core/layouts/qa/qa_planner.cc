@@ -104,7 +104,7 @@ BOOST_AUTO_TEST_CASE(the_assignment_matches_trying_every_order)
         const real_matrix cost =
             real_matrix::NullaryExpr(size, size, [&] { return random.uniform(); });
         const auto total = [&](const std::vector<int>& order) {
-            return cost(Eigen::all, order).trace();
+            return cost(Eigen::indexing::all, order).trace();
         };
         std::vector<int> order(size);
         std::iota(order.begin(), order.end(), 0);

@@ -74,7 +74,7 @@ contenders best_of_drawn(const problem& task,
         chosen.insert(chosen.end(), first, cut);
         subarrays.resize(chosen.size(), groups[g][0]);
     }
-    return { points_m(chosen, Eigen::all), scores(chosen), subarrays };
+    return { points_m(chosen, Eigen::indexing::all), scores(chosen), subarrays };
 }
 
 //! Each point tries one random step, and keeps it if it gains.

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::movant {
+
+enum class architecture {
+    digital, //!< One RF chain per antenna, zero forcing.
+    analog   //!< One RF chain and a phase shifter per antenna; users on sub-bands.
+};
+
+enum class regularization {
+    none,   //!< Zero forcing.
+    mmse,   //!< Least summed squared error; users' SINRs differ.
+    max_min //!< The highest SINR that all users can have together.
+};
+
+} // namespace gr::movant

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/scenario.h>
+
+#include <functional>
+
+namespace gr::movant {
+
+//! Phase-coherent samples of the channel at known places in the plane z = 0.
+struct scan {
+    double carrier_hz = 0;
+    layout positions_m;
+    complex_vector values;
+    std::vector<int> users; //!< Each sample's user; empty if there is one.
+    std::vector<int>
+        chains; //!< Each sample's transmit chain, from 0; empty if there is one.
+};
+
+//! One sounding of all antennas, with an unknown phase in each user's row.
+struct scan_stop {
+    layout positions_m;     //!< The subarray centres.
+    complex_matrix channel; //!< Users x antennas.
+    //! The radio was started anew, so its chains have new phases. Such a stop must repeat
+    //! the layout of the one before.
+    bool restarted = false;
+};
+
+struct user_fit {
+    int user = 0;
+    std::vector<path> paths; //!< Strongest first, with z positive.
+    double coherence = 0;    //!< |a^H h| / sum |h|, where a has the model's phases.
+    double error_db = 0;     //!< The residual's power, relative to the samples'.
+    //! The same two on every fifth sample, before the fit was given those.
+    double held_out_coherence = 0;
+    double held_out_error_db = 0;
+};
+
+struct scan_fit {
+    std::vector<user_fit> users;
+    complex_vector chain_gains; //!< Of mean square 1, with chain 0 real.
+};
+
+struct fit_options {
+    int max_paths = 8;
+    //! Polled often; the fit throws std::runtime_error once it returns true.
+    std::function<bool()> should_stop;
+};
+
+/*!
+ * \brief Read a CSV scan.
+ * \param file The file.
+ * \param carrier_hz The carrier; it picks the rows if the file has several frequencies.
+ */
+MOVANT_API scan load_scan(const std::string& file, double carrier_hz);
+
+//! Removes the receivers' drift, by referring each stop to the antennas that have not
+//! moved.
+MOVANT_API scan coherent_scan(const scenario& scenario,
+                              const std::vector<scan_stop>& stops);
+
+//! Recovers each user's paths, their number, and each chain's gain. It needs no first
+//! guess.
+MOVANT_API scan_fit fit(const scan& samples, const fit_options& options = {});
+
+} // namespace gr::movant

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/optimize.h>
+
+namespace gr::movant {
+
+//! Throws if no layout can serve these users under these options.
+void check_servable(const drop& users, int antennas, const options& options);
+
+//! Throws bad_value for an option that is out of range, or at odds with another.
+void check_options(const options& options);
+
+//! The same, and for one that the scenario cannot meet.
+MOVANT_API void check_options(const scenario& scenario, const options& options);
+
+} // namespace gr::movant
