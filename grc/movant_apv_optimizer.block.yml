@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+# tools/derive writes this from tools/derive.d/apv_optimizer.yml.in.
 id: movant_apv_optimizer
 label: Antenna Position Optimizer
 category: '[Movable Antennas]'
@@ -82,8 +83,13 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
-- ${ seed >= 0 }
-- ${ effort >= 0.01 }
+- ${ architecture != 'digital' or 0 <= bandwidth_hz <= 1e14 }
+- ${ architecture != 'analog' or 0 <= phase_bits <= 16 }
+- ${ 0.01 <= effort <= 100000 }
+- ${ time_limit_s is None or 0 <= time_limit_s <= 1e9 }
+- ${ max_move_m is None or 0 <= max_move_m <= 1e8 }
+- ${ min_gain_db is None or 0 <= min_gain_db <= 1000 }
+- ${ 0 <= seed }
 - ${ architecture == 'analog' or regularization != 'none' or scenario.user_count <= scenario.antenna_count }
 - ${ csi == 'instantaneous' or 'user_distribution' in scenario.to_dict() }
 
@@ -96,7 +102,7 @@ templates:
             csi="${csi}",
             method="${method}",
             regularization="${regularization if architecture == 'digital' else 'none'}",
-            bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0},
+            bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
             phase_bits=${phase_bits if architecture == 'analog' else 0},
             effort=${effort},
             time_limit_s=${time_limit_s},
@@ -109,22 +115,19 @@ cpp_templates:
     declarations: movant::apv_optimizer::sptr ${id};
     make: |-
         this->${id} = movant::apv_optimizer::make(movant::load_scenario(${scenario}), [&] {
-            movant::options settings;
-            settings.architecture = movant::architecture::${architecture};
-            settings.csi = movant::csi::${csi};
-            settings.method = movant::method::${'automatic' if method == 'auto' else method};
-        % if architecture == 'digital':
-            settings.regularization = movant::regularization::${regularization};
-            settings.bandwidth_hz = ${bandwidth_hz};
-        % else:
-            settings.phase_bits = ${phase_bits};
-        % endif
-            settings.effort = ${effort};
-            settings.time_limit_s = ${time_limit_s};
-            settings.max_move_m = ${max_move_m};
-            settings.min_gain_db = ${min_gain_db};
-            settings.seed = ${seed};
-            return settings;
+            movant::options options;
+            options.architecture = movant::architecture::${architecture};
+            options.csi = movant::csi::${csi};
+            options.method = movant::method::${'automatic' if method == 'auto' else method};
+            options.regularization = movant::regularization::${regularization if architecture == 'digital' else 'none'};
+            options.bandwidth_hz = ${bandwidth_hz if architecture == 'digital' else 0.0};
+            options.phase_bits = ${phase_bits if architecture == 'analog' else 0};
+            options.effort = ${effort};
+            options.time_limit_s = ${time_limit_s};
+            options.max_move_m = ${max_move_m};
+            options.min_gain_db = ${min_gain_db};
+            options.seed = ${seed};
+            return options;
         }());
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
@@ -135,18 +138,34 @@ documentation: |-
     publishes them at the start and whenever new users arrive. Wire positions to the
     most upstream block alone.
 
-    CSI: with statistical CSI the antennas are placed once, for the scenario's
-    user_distribution, and new users change only the weights.
+    Architecture: Digital precoding, or one beam from phase shifters with a sub-band for
+    each user.
 
-    Precoder, Phase Bits: those of the block that follows.
+    CSI: Place the antennas for the scenario's users, or for the mean over its user
+    distribution.
 
-    Bandwidth: design for zero forcing on each subcarrier across it; 0 for the carrier
+    Method: Our search of the whole region, or the paper's algorithms.
+
+    Precoder: Precode by zero forcing, for least squared error, or for the highest SINR
+    that all users can have.
+
+    Bandwidth (Hz): Design for zero forcing across this band, or with 0 at the carrier
     alone.
 
-    Effort: scales the search's work. Time Limit ends it early; None for no limit.
+    Phase Bits: The phase shifters' resolution, or 0 for ideal ones.
 
-    Largest Move, Least Gain: no subarray moves further, and none moves for less; None
-    for no such rule.
+    Effort: Scales the work of our search.
+
+    Time Limit (s): Ends the search early, so that its result is not reproducible.
+
+    Largest Move (m): No subarray moves further than this.
+
+    Least Gain (dB): Nothing moves unless the worst user gains more than this.
+
+    Seed: The same seed gives the same result on one kind of CPU.
+
+    Choose the Precoder and the Phase Bits of the block that follows. With statistical CSI
+    the antennas are placed once, and new users change only the weights.
 
     users: a dict whose key users holds a vector of users, with the keys of the scenario
     file.

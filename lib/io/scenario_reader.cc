@@ -2,17 +2,12 @@
 #include "io/scenario_reader.h"
 #include "core/base/check.h"
 #include "core/scene/validation.h"
+#include "io/record_reader.h"
 
 #include <algorithm>
 
 namespace gr::movant::io {
 namespace {
-
-point read_point(const field& source)
-{
-    const auto values = source.numbers(3);
-    return { values[0], values[1], values[2] };
-}
 
 interval read_pair(const field& source, double unit = 1)
 {
@@ -20,52 +15,11 @@ interval read_pair(const field& source, double unit = 1)
     return { values[0] * unit, values[1] * unit };
 }
 
-complex read_gain(const field& source)
-{
-    if (source.value().kind == node::type::number)
-        return source.number();
-    const auto [real, imag] = read_pair(source);
-    return { real, imag };
-}
-
-path read_path(const field& source)
-{
-    source.allow_keys(
-        { "source_m", "gain", "excess_delay_s", "velocity_m_per_s", "doppler_hz" });
-    path path{ read_point(source.at("source_m")), read_gain(source.at("gain")) };
-    if (const auto delay = source.find("excess_delay_s"))
-        path.excess_delay_s = delay->number();
-    if (const auto velocity = source.find("velocity_m_per_s"))
-        path.velocity_m_per_s = read_point(*velocity);
-    if (const auto doppler = source.find("doppler_hz"))
-        path.doppler_hz = doppler->number();
-    return path;
-}
-
-user read_user(const field& source)
-{
-    source.allow_keys(
-        { "position_m", "line_of_sight", "gain", "paths", "velocity_m_per_s" });
-    user who;
-    who.origin = source.origin();
-    who.position_m = read_point(source.at("position_m"));
-    if (const auto direct = source.find("line_of_sight"))
-        who.line_of_sight = direct->boolean();
-    if (const auto gain = source.find("gain"))
-        who.gain = read_gain(*gain);
-    if (const auto paths = source.find("paths"))
-        for (const field& item : paths->items())
-            who.paths.push_back(read_path(item));
-    if (const auto velocity = source.find("velocity_m_per_s"))
-        who.velocity_m_per_s = read_point(*velocity);
-    return who;
-}
-
 drop read_unchecked_users(const field& source)
 {
     drop users;
     for (const field& item : source.items())
-        users.push_back(read_user(item));
+        users.emplace_back(read_record<user>(item)).origin = item.origin();
     if (users.empty())
         source.fail("is empty; give at least one user");
     return users;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/messages.h"
 #include "core/base/check.h"
+#include "core/scene/user_keys.h"
 #include "core/scene/validation.h"
 #include "io/scenario_reader.h"
 
@@ -71,34 +72,30 @@ node to_node(const pmt::pmt_t& value, int depth = 0)
 
 io::document to_document(const pmt::pmt_t& value) { return { to_node(value), "", true }; }
 
-pmt::pmt_t encode_path(const path& path)
+pmt::pmt_t encode(bool value) { return pmt::from_bool(value); }
+pmt::pmt_t encode(double value) { return pmt::from_double(value); }
+pmt::pmt_t encode(complex value) { return pmt::from_complex(value); }
+pmt::pmt_t encode(const point& value) { return encode_doubles(value); }
+
+template <typename Value>
+pmt::pmt_t encode(const std::optional<Value>& value)
 {
-    pmt::pmt_t dict =
-        make_dict({ { "source_m", encode_doubles(path.source_m) },
-                    { "gain", pmt::from_complex(path.gain) },
-                    { "excess_delay_s", pmt::from_double(path.excess_delay_s) } });
-    if (path.velocity_m_per_s != point{})
-        dict = with(dict, "velocity_m_per_s", encode_doubles(path.velocity_m_per_s));
-    return path.doppler_hz == 0
-               ? dict
-               : with(dict, "doppler_hz", pmt::from_double(path.doppler_hz));
+    return encode(*value);
 }
 
-pmt::pmt_t encode_user(const user& who)
+//! A vector of dicts.
+template <typename Record>
+pmt::pmt_t encode(const std::vector<Record>& records)
 {
-    pmt::pmt_t dict = make_dict({ { "position_m", encode_doubles(who.position_m) } });
-    if (!who.line_of_sight)
-        dict = with(dict, "line_of_sight", pmt::PMT_F);
-    if (who.gain)
-        dict = with(dict, "gain", pmt::from_complex(*who.gain));
-    if (who.velocity_m_per_s != point{})
-        dict = with(dict, "velocity_m_per_s", encode_doubles(who.velocity_m_per_s));
-    if (who.paths.empty())
-        return dict;
-    const pmt::pmt_t paths = pmt::make_vector(who.paths.size(), pmt::PMT_NIL);
-    for (std::size_t l = 0; l < who.paths.size(); ++l)
-        pmt::vector_set(paths, l, encode_path(who.paths[l]));
-    return with(dict, "paths", paths);
+    pmt::pmt_t list = pmt::make_vector(records.size(), pmt::PMT_NIL);
+    for (std::size_t i = 0; i < records.size(); ++i) {
+        pmt::pmt_t dict = pmt::make_dict();
+        for_each_written_key(records[i], [&](const char* name, const auto& value) {
+            dict = with(dict, name, encode(value));
+        });
+        pmt::vector_set(list, i, dict);
+    }
+    return list;
 }
 
 } // namespace
@@ -233,12 +230,6 @@ pmt::pmt_t encode_matrix(const complex_matrix& values)
     return rows;
 }
 
-pmt::pmt_t encode_users(const drop& users)
-{
-    pmt::pmt_t list = pmt::make_vector(users.size(), pmt::PMT_NIL);
-    for (std::size_t k = 0; k < users.size(); ++k)
-        pmt::vector_set(list, k, encode_user(users[k]));
-    return list;
-}
+pmt::pmt_t encode_users(const drop& users) { return encode(users); }
 
 } // namespace gr::movant

@@ -7,6 +7,7 @@
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <utility>
 
 namespace gr::movant {
@@ -39,11 +40,12 @@ public:
 
 //! Refuses NaN too.
 inline void
-require_within(const std::string& key, double value, double lowest, double highest)
+require_within(std::string_view key, double value, double lowest, double highest)
 {
     if (!(value >= lowest && value <= highest))
         throw bad_value(
-            key, text("is ", value, ", but must be from ", lowest, " to ", highest));
+            std::string(key),
+            text("is ", value, ", but must be from ", lowest, " to ", highest));
 }
 
 inline std::string indexed(const std::string& key, std::size_t index)
@@ -60,6 +62,7 @@ constexpr int drops = 100000;
 constexpr int scan_samples = 1000000;
 constexpr int phase_bits = 16;
 constexpr int fft_size = 65536;
+constexpr double carrier_hz = 1e14;
 constexpr double distance_m = 1e8;
 constexpr double speed_m_per_s = 1e5;
 constexpr double gain = 1e6;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/validation.h"
 #include "core/base/check.h"
+#include "core/scene/user_keys.h"
 
 #include <algorithm>
 
@@ -31,19 +32,20 @@ void check_interval(const std::string& key, const interval& range_m)
                              "; give the lower end first"));
 }
 
-void check_velocity(const std::string& key, const point& velocity_m_per_s)
+//! check_ranges(), with the key that \p name_of gives in front of a fault's own.
+template <typename Record, typename Name>
+void check_ranges_under(const Name& name_of, const Record& record)
 {
-    for (double component : velocity_m_per_s)
-        require_within(key + ".velocity_m_per_s",
-                       component,
-                       -limits::speed_m_per_s,
-                       limits::speed_m_per_s);
+    try {
+        check_ranges(record);
+    } catch (const bad_value& error) {
+        throw bad_value(name_of() + "." + error.key, error.reason);
+    }
 }
 
 void check_user(const user& who, const std::string& key)
 {
-    check_velocity(key, who.velocity_m_per_s);
-    check_coordinates(key + ".position_m", who.position_m);
+    check_ranges_under([&] { return key; }, who);
     require_within(
         key + ".paths (their number)", who.paths.size(), 0, limits::paths_per_user);
     double strongest = 0;
@@ -52,7 +54,6 @@ void check_user(const user& who, const std::string& key)
             throw bad_value(key + ".gain",
                             "is the direct path's, but line_of_sight is false");
         strongest = std::abs(*who.gain);
-        require_within(key + ".gain", strongest, 0, limits::gain);
     } else if (who.line_of_sight) {
         if (std::hypot(who.position_m[0], who.position_m[1], who.position_m[2]) < 1e-6)
             throw bad_value(key + ".position_m",
@@ -60,14 +61,8 @@ void check_user(const user& who, const std::string& key)
         strongest = 1;
     }
     for (std::size_t l = 0; l < who.paths.size(); ++l) {
-        const path& path = who.paths[l];
-        const std::string path_key = indexed(key + ".paths", l);
-        check_coordinates(path_key + ".source_m", path.source_m);
-        require_within(path_key + ".gain", std::abs(path.gain), 0, limits::gain);
-        require_within(path_key + ".excess_delay_s", path.excess_delay_s, 0, 1);
-        check_velocity(path_key, path.velocity_m_per_s);
-        require_within(path_key + ".doppler_hz", path.doppler_hz, -1e9, 1e9);
-        strongest = std::max(strongest, std::abs(path.gain));
+        check_ranges_under([&] { return indexed(key + ".paths", l); }, who.paths[l]);
+        strongest = std::max(strongest, std::abs(who.paths[l].gain));
     }
     if (strongest < 1e-20)
         throw bad_value(key, "has no path with any gain, so nothing can reach this user");
@@ -139,7 +134,7 @@ void check_carrier(double carrier_hz)
                              " Hz, below the limit of 1 MHz; for GHz write ",
                              carrier_hz,
                              "e9"));
-    require_within("carrier_hz", carrier_hz, 1e6, 1e14);
+    require_within("carrier_hz", carrier_hz, 1e6, limits::carrier_hz);
 }
 
 void check_users(const drop& users, const std::string& key)

@@ -19,6 +19,9 @@ io::document to_document(py::handle value);
 py::object to_python(const io::node& value);
 py::list to_python(const drop& users);
 
+//! optimize()'s keywords, each with its default and help.
+std::string keywords_help();
+
 std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
 options to_options(const py::dict& keywords);
@@ -52,6 +55,7 @@ private:
 };
 
 void bind_documents(py::module_& module);
+void bind_keys(py::module_& module);
 void bind_scenario(py::module_& module);
 void bind_layouts(py::module_& module);
 void bind_optimize(py::module_& module);

@@ -59,6 +59,7 @@ PYBIND11_MODULE(movant_python, module)
     module.attr("__version__") = MOVANT_VERSION;
     bind_errors(module);
     bind_documents(module);
+    bind_keys(module);
     bind_scenario(module);
     bind_layouts(module);
     bind_optimize(module);

@@ -5,16 +5,13 @@
 namespace gr::movant::python {
 namespace {
 
-constexpr const char* optimize_doc =
-    R"(Choose positions and weights that maximise the worst user's SINR.
-
-architecture  "digital" (default) or "analog"
-csi           "instantaneous" (default) or "statistical"
-method        "auto" (default) or "paper"
-seed          the same seed gives the same result
-
-docs/python.md lists the other keywords. Raises ValueError for bad input, and
-SingularChannelError if zero forcing cannot tell some users apart.)";
+std::string optimize_doc()
+{
+    return "Choose positions and weights that maximise the worst user's SINR.\n\n" +
+           keywords_help() +
+           "\nRaises ValueError for bad input, and SingularChannelError if zero forcing\n"
+           "cannot tell some users apart.";
+}
 
 const char* name_of(architecture kind)
 {
@@ -76,7 +73,7 @@ void bind_optimize(py::module_& module)
             });
         },
         "scenario"_a,
-        optimize_doc);
+        optimize_doc().c_str());
 
     module.def(
         "ceiling_db",
@@ -98,7 +95,6 @@ void bind_optimize(py::module_& module)
         "points, which\n"
         "include `include_m` (give a result's positions), and an estimate for others.");
 
-    module.def("option_keys", &io::option_keys);
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
         check_options(scenario, to_options(keywords));
     });

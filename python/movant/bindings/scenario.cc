@@ -3,51 +3,6 @@
 #include <gnuradio/movant/channel.h>
 
 namespace gr::movant::python {
-namespace {
-
-py::list as_pair(complex gain)
-{
-    return py::cast(std::vector{ gain.real(), gain.imag() });
-}
-
-py::dict to_dict(const path& path)
-{
-    py::dict keys("source_m"_a = path.source_m,
-                  "gain"_a = as_pair(path.gain),
-                  "excess_delay_s"_a = path.excess_delay_s);
-    if (path.velocity_m_per_s != point{})
-        keys["velocity_m_per_s"] = path.velocity_m_per_s;
-    if (path.doppler_hz != 0)
-        keys["doppler_hz"] = path.doppler_hz;
-    return keys;
-}
-
-py::dict to_dict(const user& who)
-{
-    py::dict keys("position_m"_a = who.position_m);
-    if (!who.line_of_sight)
-        keys["line_of_sight"] = false;
-    if (who.gain)
-        keys["gain"] = as_pair(*who.gain);
-    if (who.velocity_m_per_s != point{})
-        keys["velocity_m_per_s"] = who.velocity_m_per_s;
-    py::list paths;
-    for (const path& path : who.paths)
-        paths.append(to_dict(path));
-    if (!paths.empty())
-        keys["paths"] = paths;
-    return keys;
-}
-
-} // namespace
-
-py::list to_python(const drop& users)
-{
-    py::list list;
-    for (const user& who : users)
-        list.append(to_dict(who));
-    return list;
-}
 
 void bind_scenario(py::module_& module)
 {

@@ -4,51 +4,33 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 import click
 
 from ... import movant
+from .. import movant_python as native
 from .._files.arrays import array_suffix
+
+
+def _keyword_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """A flag for each keyword that the library offers."""
+    for key in reversed(native.declared_keys()["options"]):
+        if key["label"]:
+            command = click.option(
+                "--" + key["name"].replace("_", "-"),
+                type=click.Choice(list(key["choices"])) if key["choices"] else type(key["sample"]),
+                default=key["default"],
+                show_default=True,
+                help=key["help"],
+            )(command)
+    return command
 
 
 @click.command()
 @click.argument("scenario_file", metavar="SCENARIO")
-@click.option(
-    "--architecture",
-    type=click.Choice(["digital", "analog"]),
-    default="digital",
-    show_default=True,
-    help="Zero forcing, or phase shifters with OFDMA.",
-)
-@click.option(
-    "--csi",
-    type=click.Choice(["instantaneous", "statistical"]),
-    default="instantaneous",
-    show_default=True,
-    help="Design for the scenario's users, or for their distribution.",
-)
-@click.option(
-    "--method",
-    type=click.Choice(["auto", "paper"]),
-    default="auto",
-    show_default=True,
-    help="Our best, or the paper's algorithms.",
-)
-@click.option("--seed", type=int, default=0, show_default=True)
-@click.option(
-    "--regularization",
-    type=click.Choice(["none", "mmse", "max_min"]),
-    default="none",
-    show_default=True,
-    help="The digital precoder.",
-)
-@click.option("--phase-bits", default=0, help="Of the analog phase shifters; 0 for ideal ones.")
-@click.option("--effort", default=1.0, show_default=True, help="Scales the search's work.")
-@click.option("--time-limit-s", type=float, help="End the search early.")
-@click.option("--max-move-m", type=float, help="The furthest that any subarray may move.")
-@click.option("--min-gain-db", type=float, help="Stay put unless moving gains more.")
-@click.option("--bandwidth-hz", default=0.0, help="Design for ZF on each frequency of this band.")
+@_keyword_flags
 @click.option("--ceiling", is_flag=True, help="Also estimate the best that ZF could reach.")
 @click.option(
     "--scan",

@@ -31,6 +31,10 @@ class Docs(TestCase):
                 self.check(page, sys.executable, "-c", script)
         self.assertGreater(ran, 10)
 
+    def test_what_follows_from_the_declared_keys_is_up_to_date(self):
+        script = ROOT / "tools/derive.d/derive.py"
+        self.check(script, sys.executable, "-B", script, "--check")
+
     def check(self, page, *command):
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, f"{page.name}: {done.stderr}")

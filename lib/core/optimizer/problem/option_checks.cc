@@ -2,6 +2,7 @@
 #include "core/optimizer/problem/option_checks.h"
 #include "core/base/check.h"
 #include "core/beamforming/zero_forcing.h"
+#include "core/optimizer/problem/option_keys.h"
 #include "core/scene/validation.h"
 
 namespace gr::movant {
@@ -43,28 +44,19 @@ void check_servable(const drop& users, int antennas, const options& options)
 
 void check_options(const options& options)
 {
-    const paper_constants& paper = options.paper;
-    require_within("max_iterations", paper.max_iterations, 0, 1e9);
-    require_within("tolerance", paper.tolerance, 0, 1e9);
-    require_within("initial_step_wavelengths", paper.initial_step_wavelengths, 1e-9, 1e9);
-    require_within("step_shrink", paper.step_shrink, 0.01, 0.99);
-    require_within("armijo_fraction", paper.armijo_fraction, 0, 0.99);
-    require_within("drop_count", options.drop_count, 1, limits::drops);
-    require_within("effort", options.effort, 0.01, 1e5);
-    require_within("time_limit_s", options.time_limit_s.value_or(0), 0, 1e9);
-    require_within("max_move_m", options.max_move_m.value_or(0), 0, limits::distance_m);
-    require_within("min_gain_db", options.min_gain_db.value_or(0), 0, 1000);
-    require_within("phase_bits", options.phase_bits, 0, limits::phase_bits);
-    require_within("frequencies", options.frequencies, 1, 256);
+    check_ranges(options);
     const bool analog = options.architecture == architecture::analog;
-    if (analog && options.regularization != regularization::none)
-        throw bad_value("regularization", "is for the digital architecture only");
-    if (!analog && options.phase_bits != 0)
-        throw bad_value("phase_bits", "is for the analog architecture only");
     if (options.bandwidth_hz != 0 && (analog || options.csi == csi::statistical ||
                                       options.regularization != regularization::none))
         throw bad_value("bandwidth_hz",
                         "is for plain zero forcing with instantaneous CSI only");
+    for_each_key(options, [&](const key& declared, const auto& value, const auto& usual) {
+        if (declared.architecture && differs(value, usual) &&
+            analog != (std::string_view(declared.architecture) == "analog"))
+            throw bad_value(
+                declared.name,
+                text("is for the ", declared.architecture, " architecture only"));
+    });
 }
 
 void check_options(const scenario& scenario, const options& options)

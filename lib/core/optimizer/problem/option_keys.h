@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// After a change here, run tools/derive.
+#pragma once
+
+#include "core/base/key.h"
+#include <gnuradio/movant/optimize.h>
+
+namespace gr::movant {
+
+template <>
+struct keys_of<options> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(&options::architecture,
+                key("architecture",
+                    "Digital precoding, or one beam from phase shifters with a sub-band "
+                    "for each user.")
+                    .one_of({ { "digital", "Digital" }, { "analog", "Analog" } })
+                    .offered_as("Architecture"));
+        declare(&options::csi,
+                key("csi",
+                    "Place the antennas for the scenario's users, or for the mean over "
+                    "its user distribution.")
+                    .one_of({ { "instantaneous", "Instantaneous" },
+                              { "statistical", "Statistical" } })
+                    .offered_as("CSI"));
+        declare(
+            &options::method,
+            key("method", "Our search of the whole region, or the paper's algorithms.")
+                .one_of({ { "auto", "Best" }, { "paper", "The paper's" } })
+                .offered_as("Method"));
+        declare(
+            &options::regularization,
+            key("regularization",
+                "Precode by zero forcing, for least squared error, or for the highest "
+                "SINR that all users can have.")
+                .one_of({ { "none", "Zero forcing" },
+                          { "mmse", "MMSE" },
+                          { "max_min", "Max-min" } })
+                .only_for("digital")
+                .offered_as("Precoder"));
+        declare(&options::bandwidth_hz,
+                key("bandwidth_hz",
+                    "Design for zero forcing across this band, or with 0 at the carrier "
+                    "alone.")
+                    .within(0, limits::carrier_hz)
+                    .only_for("digital")
+                    .offered_as("Bandwidth (Hz)"));
+        declare(&options::frequencies,
+                key("frequencies", "How many frequencies stand for that band.")
+                    .within(1, 256));
+        declare(&options::phase_bits,
+                key("phase_bits", "The phase shifters' resolution, or 0 for ideal ones.")
+                    .within(0, limits::phase_bits)
+                    .only_for("analog")
+                    .offered_as("Phase Bits"));
+        declare(&options::effort,
+                key("effort", "Scales the work of our search.")
+                    .within(0.01, 1e5)
+                    .offered_as("Effort"));
+        declare(&options::time_limit_s,
+                key("time_limit_s",
+                    "Ends the search early, so that its result is not reproducible.")
+                    .within(0, 1e9)
+                    .offered_as("Time Limit (s)"));
+        declare(&options::max_move_m,
+                key("max_move_m", "No subarray moves further than this.")
+                    .within(0, limits::distance_m)
+                    .offered_as("Largest Move (m)"));
+        declare(&options::min_gain_db,
+                key("min_gain_db",
+                    "Nothing moves unless the worst user gains more than this.")
+                    .within(0, 1000)
+                    .offered_as("Least Gain (dB)"));
+        declare(&options::seed,
+                key("seed", "The same seed gives the same result on one kind of CPU.")
+                    .within(0, HUGE_VAL)
+                    .offered_as("Seed"));
+        declare(&options::drop_count,
+                key("drop_count",
+                    "With statistical CSI, how many drops of users to draw for the "
+                    "design, and again for the score.")
+                    .within(1, limits::drops));
+        declare(&options::drops,
+                key("drops",
+                    "With statistical CSI, your own lists of users. The last fifth only "
+                    "scores the result."));
+        declare(in_paper(&paper_constants::max_iterations),
+                key("max_iterations", "The most iterations of the paper's algorithms.")
+                    .within(0, 1e9));
+        declare(in_paper(&paper_constants::tolerance),
+                key("tolerance",
+                    "The paper's algorithms stop once the linear SINR rises by less.")
+                    .within(0, 1e9));
+        declare(
+            in_paper(&paper_constants::initial_step_wavelengths),
+            key("initial_step_wavelengths", "The first step of the paper's line search.")
+                .within(1e-9, 1e9));
+        declare(in_paper(&paper_constants::step_shrink),
+                key("step_shrink", "The factor by which that step shrinks.")
+                    .within(0.01, 0.99));
+        declare(in_paper(&paper_constants::armijo_fraction),
+                key("armijo_fraction",
+                    "The share of the gradient's promise that a step must keep.")
+                    .within(0, 0.99));
+    }
+
+private:
+    template <typename Value>
+    static auto in_paper(Value paper_constants::*member)
+    {
+        return [member](auto& options) -> auto& { return options.paper.*member; };
+    }
+};
+
+} // namespace gr::movant

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// After a change here, run tools/derive.
+#pragma once
+
+#include "core/base/key.h"
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+template <>
+struct keys_of<path> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(
+            &path::source_m,
+            key("source_m",
+                "The centre of the wavefront: a scatterer, or the user's mirror image.")
+                .within(-limits::distance_m, limits::distance_m)
+                .is(key::presence::needed));
+        declare(&path::gain,
+                key("gain", "The path's gain.")
+                    .within(0, limits::gain)
+                    .is(key::presence::needed));
+        declare(&path::excess_delay_s,
+                key("excess_delay_s", "The delay between the source and the user.")
+                    .within(0, 1)
+                    .is(key::presence::always_written));
+        declare(&path::velocity_m_per_s,
+                key("velocity_m_per_s", "The source's velocity in the emulator.")
+                    .within(-limits::speed_m_per_s, limits::speed_m_per_s));
+        declare(&path::doppler_hz,
+                key("doppler_hz", "The Doppler shift between the source and the user.")
+                    .within(-1e9, 1e9));
+    }
+};
+
+template <>
+struct keys_of<user> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(&user::position_m,
+                key("position_m", "Where the user stands.")
+                    .within(-limits::distance_m, limits::distance_m)
+                    .is(key::presence::needed));
+        declare(&user::line_of_sight,
+                key("line_of_sight", "Whether the user has a direct path."));
+        declare(&user::gain,
+                key("gain",
+                    "The direct path's gain. Without it, the gain is that of free space.")
+                    .within(0, limits::gain));
+        declare(&user::velocity_m_per_s,
+                key("velocity_m_per_s", "The user's velocity in the emulator.")
+                    .within(-limits::speed_m_per_s, limits::speed_m_per_s));
+        declare(&user::paths, key("paths", "The paths besides the direct one."));
+    }
+};
+
+} // namespace gr::movant

@@ -1,0 +1,145 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rewrites what follows from the declared keys. With --check it only names what is out of date."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from gnuradio.movant import movant_python as native
+
+ROOT = Path(__file__).resolve().parents[2]
+Key = dict[str, Any]
+
+
+def _number(value: float) -> str:
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:g}")
+
+
+def _shown(value: Any, in_python: bool) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_number, value))}]"
+    if isinstance(value, str):
+        return f'"{value}"'
+    if value is None or isinstance(value, bool):
+        return str(value) if in_python else str(value).lower()
+    return _number(value)
+
+
+def _allowed(key: Key) -> str:
+    if key["choices"]:
+        return ", ".join(f'`"{word}"`' for word in key["choices"])
+    if isinstance(key["sample"], bool):
+        return "`true`, `false`"
+    if not key["range"]:
+        return "a list"
+    lowest, highest = map(_number, key["range"])
+    span = f"{lowest} or more" if highest == "inf" else f"{lowest} to {highest}"
+    forms = {2: "`[real, imag]`, of magnitude ", 3: "`[x, y, z]`, each "}
+    return (forms[len(key["sample"])] if isinstance(key["sample"], list) else "") + span
+
+
+def _help(key: Key) -> str:
+    return key["help"] + (f" It is {key['architecture']} only." if key["architecture"] else "")
+
+
+def table(record: str) -> str:
+    in_python = record == "options"
+    heading = "Keyword" if in_python else f"Of a {record}"
+    rows = [f"| {heading} | Default | Allowed | Meaning |", "|---|---|---|---|"]
+    for key in native.declared_keys()[record]:
+        default = f"`{_shown(key['default'], in_python)}`"
+        if key["needed"] or (key["default"] is None and not in_python):
+            default = "needed" if key["needed"] else "absent"
+        rows.append(f"| `{key['name']}` | {default} | {_allowed(key)} | {_help(key)} |")
+    return "\n".join(rows) + "\n"
+
+
+def _parameter(key: Key) -> str:
+    fields = {"id": key["name"], "label": key["label"]}
+    if key["choices"]:
+        fields.update(dtype="enum", default=key["default"])
+        fields["options"] = f"[{', '.join(key['choices'])}]"
+        fields["option_labels"] = f"[{', '.join(key['choices'].values())}]"
+    elif key["default"] is None:
+        fields.update(dtype="raw", default="None")
+    else:
+        fields["dtype"] = "int" if isinstance(key["default"], int) else "real"
+        fields["default"] = f"'{_number(key['default'])}'"
+    if key["architecture"]:
+        fields["hide"] = f"${{ 'part' if architecture == '{key['architecture']}' else 'all' }}"
+    elif not key["choices"]:
+        fields["hide"] = "part"
+    return "-   " + "\n    ".join(f"{name}: {value}" for name, value in fields.items())
+
+
+def _assertion(key: Key) -> str:
+    name, (lowest, highest) = key["name"], key["range"]
+    test = f"{_number(lowest)} <= {name}" + f" <= {_number(highest)}" * math.isfinite(highest)
+    if key["default"] is None:
+        test = f"{name} is None or {test}"
+    if key["architecture"]:
+        test = f"architecture != '{key['architecture']}' or {test}"
+    return f"- ${{ {test} }}"
+
+
+def _argument(key: Key) -> str:
+    """A hidden field keeps what was typed, so the other architecture's is given its default."""
+    if not key["architecture"]:
+        return f"${{{key['name']}}}"
+    return f"${{{key['name']} if architecture == '{key['architecture']}' else {key['default']!r}}}"
+
+
+def _python(key: Key) -> str:
+    quote = '"' * bool(key["choices"])
+    return f"{key['name']}={quote}{_argument(key)}{quote}"
+
+
+def _cpp(key: Key) -> str:
+    value = _argument(key)
+    if "auto" in key["choices"]:  # a reserved word in C++
+        value = f"${{'automatic' if {key['name']} == 'auto' else {key['name']}}}"
+    scope = f"movant::{key['name']}::" * bool(key["choices"])
+    return f"options.{key['name']} = {scope}{value};"
+
+
+def grc_block() -> str:
+    keys = [key for key in native.declared_keys()["options"] if key["label"]]
+    notes = [textwrap.fill(f"{key['label']}: {key['help']}", 84) for key in keys]
+    parts = {
+        "parameters": "\n".join(map(_parameter, keys)),
+        "asserts": "\n".join(_assertion(key) for key in keys if key["range"]),
+        "python": textwrap.indent(",\n".join(map(_python, keys)), " " * 12),
+        "cpp": textwrap.indent("\n".join(map(_cpp, keys)), " " * 12),
+        "documentation": textwrap.indent("\n\n".join(notes), " " * 4),
+    }
+    template = Path(__file__).with_name("apv_optimizer.yml.in").read_text()
+    return re.sub(r"@(\w+)@", lambda found: parts[found[1]], template)
+
+
+def derived_files() -> dict[Path, str]:
+    files = {ROOT / "grc/movant_apv_optimizer.block.yml": grc_block()}
+    for page in ROOT.glob("docs/*.md"):
+        files[page] = re.sub(
+            r"(<!-- tools/derive: (\w+) -->\n\n)(\|.*\n)+",
+            lambda found: found[1] + table(found[2]),
+            page.read_text(),
+        )
+    return files
+
+
+def main() -> None:
+    stale = {path: text for path, text in derived_files().items() if path.read_text() != text}
+    if stale and "--check" in sys.argv:
+        sys.exit(f"Run tools/derive, for {', '.join(path.name for path in stale)}")
+    for path, text in stale.items():
+        path.write_text(text)
+        print(path.relative_to(ROOT))
+
+
+if __name__ == "__main__":
+    main()
