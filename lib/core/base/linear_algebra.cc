@@ -16,15 +16,8 @@ constexpr double singular_ratio = 1e-8;
 // The same ratio, squared, below which a Gram matrix's inverse loses too many digits.
 constexpr double gram_ratio = 1e-7;
 
-/*!
- * glibc returns freed memory to the system until it has seen a large block freed. Getting
- * the pages back for each step's temporaries made large solves three times slower.
- */
-[[maybe_unused]] const bool heap_keeps_its_pages = [] {
-    void* volatile untouched = std::malloc(30 << 20);
-    std::free(untouched);
-    return true;
-}();
+// Past this loss of precision, a pseudo-inverse is worth the time that QR takes.
+constexpr double most_gram_loss = 1e3;
 
 template <typename T>
 void multiply_rows(matrix<std::complex<T>>& c,
@@ -71,15 +64,15 @@ bool invert_in_place(complex_matrix& a)
     if (a.rows() <= 8)
         return invert_small(a);
     const Eigen::Index top = (a.rows() + 15) / 16 * 8, rest = a.rows() - top;
-    complex_matrix first = a.topLeftCorner(top, top);
+    scratch_matrix first = a.topLeftCorner(top, top);
     if (!invert_in_place(first))
         return false;
-    const complex_matrix solved = product(first, a.topRightCorner(top, rest));
-    complex_matrix schur =
+    const scratch_matrix solved = product(first, a.topRightCorner(top, rest));
+    scratch_matrix schur =
         a.bottomRightCorner(rest, rest) - product(a.bottomLeftCorner(rest, top), solved);
     if (!invert_in_place(schur))
         return false;
-    const complex_matrix corner = product(solved, schur);
+    const scratch_matrix corner = product(solved, schur);
     a.topLeftCorner(top, top) = first + product(corner, solved.adjoint());
     a.topRightCorner(top, rest) = -corner;
     a.bottomLeftCorner(rest, top) = -corner.adjoint();
@@ -89,9 +82,9 @@ bool invert_in_place(complex_matrix& a)
 
 } // namespace
 
-complex_matrix product(const complex_matrix& a, const complex_matrix& b)
+scratch_matrix plain_product(const complex_matrix& a, const complex_matrix& b)
 {
-    complex_matrix c;
+    scratch_matrix c(a.rows(), b.cols());
     multiply_rows(c, a, b);
     return c;
 }
@@ -103,9 +96,9 @@ void multiply_into(matrix<std::complex<float>>& c,
     multiply_rows(c, a, b);
 }
 
-std::optional<complex_matrix> hermitian_inverse(const complex_matrix& a)
+std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a)
 {
-    complex_matrix inverse = a;
+    scratch_matrix inverse = a;
     if (!invert_in_place(inverse))
         return std::nullopt;
     const real_vector loss = inverse.diagonal().real().cwiseProduct(a.diagonal().real());
@@ -121,10 +114,10 @@ real_vector solve(const real_matrix& a, const real_vector& b)
 
 right_inverse invert_rows(const complex_matrix& a)
 {
-    const complex_matrix adjoint = a.adjoint(), gram = product(a, adjoint);
+    const scratch_matrix adjoint = a.adjoint(), gram = product(a, adjoint);
     if (const auto inverse = hermitian_inverse(gram);
-        inverse &&
-        inverse->diagonal().cwiseProduct(gram.diagonal()).real().maxCoeff() < 1e3)
+        inverse && inverse->diagonal().cwiseProduct(gram.diagonal()).real().maxCoeff() <
+                       most_gram_loss)
         return { product(adjoint, *inverse), {} };
 
     // Rows are scaled alike, so that a weak user is not mistaken for a dependent one.
@@ -155,7 +148,7 @@ right_inverse invert_rows(const complex_matrix& a)
     }
     const Eigen::MatrixXcd q =
         qr.householderQ() * Eigen::MatrixXcd::Identity(a.cols(), rows);
-    const complex_matrix permuted = product(q, r_inverse.adjoint());
+    const scratch_matrix permuted = product(q, r_inverse.adjoint());
     result.value.resize(a.cols(), rows);
     for (Eigen::Index i = 0; i < rows; ++i)
         result.value.col(order[i]) = permuted.col(i) * scale[order[i]];

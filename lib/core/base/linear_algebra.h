@@ -1,15 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/types.h>
+#include "core/base/workspace.h"
 
 #include <optional>
 
 // Eigen's decompositions are slow to compile, so they are all behind this header.
 namespace gr::movant {
 
+scratch_matrix plain_product(const complex_matrix& a, const complex_matrix& b);
+
 //! a * b through the SIMD kernel; Eigen's own product is held to the baseline CPU.
-complex_matrix product(const complex_matrix& a, const complex_matrix& b);
+template <typename Left, typename Right>
+scratch_matrix product(const Eigen::MatrixBase<Left>& a,
+                       const Eigen::MatrixBase<Right>& b)
+{
+    return plain_product(evaluated(a), evaluated(b));
+}
 
 //! The same in single precision, into \p c, whose memory is kept if its size stays.
 void multiply_into(matrix<std::complex<float>>& c,
@@ -17,13 +24,13 @@ void multiply_into(matrix<std::complex<float>>& c,
                    const matrix<std::complex<float>>& b);
 
 //! The inverse of a Hermitian matrix; nothing unless it is safely positive definite.
-std::optional<complex_matrix> hermitian_inverse(const complex_matrix& a);
+std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a);
 
 //! x with a x = b, for a square and regular a.
 real_vector solve(const real_matrix& a, const real_vector& b);
 
 struct right_inverse {
-    complex_matrix value;            //!< The pseudo-inverse, if the rows are independent.
+    scratch_matrix value;            //!< The pseudo-inverse, if the rows are independent.
     std::vector<int> dependent_rows; //!< Otherwise a set of rows that are not.
 };
 

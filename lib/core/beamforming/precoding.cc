@@ -7,11 +7,11 @@ namespace gr::movant {
 namespace {
 
 //! [D, sqrt(ridge) I], whose Gram matrix is D D^H + ridge I.
-complex_matrix augmented(const complex_matrix& channel, double ridge)
+scratch_matrix augmented(const complex_matrix& channel, double ridge)
 {
     // The floor keeps the rows independent at any SNR.
     const real_vector floor = 1e-7 * channel.rowwise().norm();
-    complex_matrix wide =
+    scratch_matrix wide =
         complex_matrix::Zero(channel.rows(), channel.cols() + channel.rows());
     wide.leftCols(channel.cols()) = channel;
     wide.rightCols(channel.rows()).diagonal() = floor.cwiseMax(std::sqrt(ridge));
@@ -19,10 +19,10 @@ complex_matrix augmented(const complex_matrix& channel, double ridge)
 }
 
 //! D^H (D D^H + ridge I)^-1.
-complex_matrix regularized_inverse(const complex_matrix& channel, double ridge)
+scratch_matrix regularized_inverse(const complex_matrix& channel, double ridge)
 {
-    const complex_matrix adjoint = channel.adjoint();
-    complex_matrix gram = product(channel, adjoint);
+    const scratch_matrix adjoint = channel.adjoint();
+    scratch_matrix gram = product(channel, adjoint);
     gram.diagonal().array() += ridge;
     if (const auto inverse = hermitian_inverse(gram))
         return product(adjoint, *inverse);
@@ -30,7 +30,7 @@ complex_matrix regularized_inverse(const complex_matrix& channel, double ridge)
 }
 
 struct balanced_precoder {
-    complex_matrix weights;    //!< For a power and a noise of 1.
+    scratch_matrix weights;    //!< For a power and a noise of 1.
     real_vector uplink_powers; //!< The dual variables.
     double sinr = 0;
 };
@@ -43,11 +43,12 @@ balanced_precoder balance(const complex_matrix& channel)
 {
     const Eigen::Index users = channel.rows();
     real_vector uplink = channel.rowwise().squaredNorm().cwiseMax(1e-200).cwiseInverse();
-    complex_matrix beams;
+    scratch_matrix beams;
     real_matrix coupling; // of beam j into user k
     for (int iteration = 0;; ++iteration) {
         uplink /= uplink.sum();
-        beams = regularized_inverse(uplink.cwiseSqrt().asDiagonal() * channel, 1);
+        beams =
+            regularized_inverse(evaluated(uplink.cwiseSqrt().asDiagonal() * channel), 1);
         beams *= real_vector(beams.colwise().norm().cwiseMax(1e-150).cwiseInverse())
                      .asDiagonal();
         coupling = product(channel, beams).cwiseAbs2();
@@ -81,7 +82,7 @@ complex_matrix precoder_weights(const complex_matrix& channel,
     if (kind == regularization::none)
         return zf_weights(channel, power_w);
     const double snr = power_w / noise_w;
-    const complex_matrix weights =
+    const scratch_matrix weights =
         kind == regularization::mmse
             ? regularized_inverse(channel, ridge_for(kind, channel.rows(), snr))
             : balance(std::sqrt(snr) * channel).weights;
@@ -93,22 +94,24 @@ complex_matrix precoder_weights(const complex_matrix& channel,
 double
 ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* sensitivity)
 {
-    const double gain = zf_gain(augmented(channel, ridge), sensitivity);
+    const scratch_matrix wide = augmented(channel, ridge);
+    scratch_matrix by_wide(sensitivity ? wide.rows() : 0, wide.cols());
+    const double gain = zf_gain(wide, sensitivity ? &by_wide : nullptr);
     if (sensitivity)
-        *sensitivity = sensitivity->leftCols(channel.cols()).eval();
+        *sensitivity = by_wide.leftCols(channel.cols());
     return gain;
 }
 
 double
 max_min_gain(const complex_matrix& channel, double snr, complex_matrix* sensitivity)
 {
-    const complex_matrix scaled = std::sqrt(snr) * channel;
+    const scratch_matrix scaled = std::sqrt(snr) * channel;
     const balanced_precoder best = balance(scaled);
     if (sensitivity) {
         // At an optimum only the constraints' own change counts, weighed by the dual
         // variables.
-        const complex_matrix field = product(scaled, best.weights);
-        complex_matrix by_field = -(best.uplink_powers.asDiagonal() * field.conjugate());
+        const scratch_matrix field = product(scaled, best.weights);
+        scratch_matrix by_field = -(best.uplink_powers.asDiagonal() * field.conjugate());
         by_field.diagonal() /= -best.sinr;
         const double by_sinr = best.uplink_powers.dot(field.diagonal().cwiseAbs2()) /
                                (best.sinr * best.sinr);

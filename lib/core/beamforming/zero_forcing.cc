@@ -33,6 +33,22 @@ std::string listed(const std::vector<int>& users)
     return users.size() > most ? text(list, " and ", users.size() - most, " more") : list;
 }
 
+scratch_matrix pseudo_inverse(const complex_matrix& channel)
+{
+    right_inverse inverse = invert_rows(channel);
+    const std::vector<int>& users = inverse.dependent_rows;
+    if (users.size() == 1)
+        throw singular_channel(
+            text("the channel is singular: nothing reaches user ", users[0]), users);
+    if (!users.empty())
+        throw singular_channel(
+            text("the channel is singular: zero forcing cannot tell users ",
+                 listed(users),
+                 " apart from this layout"),
+            users);
+    return std::move(inverse.value);
+}
+
 } // namespace
 
 void require_separable(const drop& users, int antennas)
@@ -64,20 +80,8 @@ std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channe
 {
     std::vector<complex_matrix> weights;
     double cost = 0;
-    for (const complex_matrix& channel : channels) {
-        right_inverse inverse = invert_rows(channel);
-        const std::vector<int>& users = inverse.dependent_rows;
-        if (users.size() == 1)
-            throw singular_channel(
-                text("the channel is singular: nothing reaches user ", users[0]), users);
-        if (!users.empty())
-            throw singular_channel(
-                text("the channel is singular: zero forcing cannot tell users ",
-                     listed(users),
-                     " apart from this layout"),
-                users);
-        cost += weights.emplace_back(std::move(inverse.value)).squaredNorm();
-    }
+    for (const complex_matrix& channel : channels)
+        cost += weights.emplace_back(pseudo_inverse(channel)).squaredNorm();
     for (complex_matrix& each : weights)
         each *= std::sqrt(power_w / cost);
     return weights;
@@ -85,7 +89,8 @@ std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channe
 
 complex_matrix zf_weights(const complex_matrix& channel, double power_w)
 {
-    return zf_weights(std::vector{ channel }, power_w)[0];
+    const scratch_matrix inverse = pseudo_inverse(channel);
+    return inverse * std::sqrt(power_w / inverse.squaredNorm());
 }
 
 double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
@@ -107,7 +112,7 @@ double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
     }
     const double gain = 1 / inverse.value.squaredNorm();
     if (sensitivity) {
-        const complex_matrix left = inverse.value.adjoint();
+        const scratch_matrix left = inverse.value.adjoint();
         *sensitivity =
             product(product(left, inverse.value) * (2 * gain * gain), left).conjugate();
     }

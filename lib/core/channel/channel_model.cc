@@ -71,9 +71,9 @@ void channel_model::fill(const layout& antennas_m, kernels::field_view field) co
     }
 }
 
-complex_matrix channel_model::at(const layout& antennas_m) const
+scratch_matrix channel_model::at(const layout& antennas_m) const
 {
-    complex_matrix channel(users(), antennas_m.rows());
+    scratch_matrix channel(users(), antennas_m.rows());
     fill(antennas_m, { channel.data() });
     return channel;
 }
@@ -81,8 +81,8 @@ complex_matrix channel_model::at(const layout& antennas_m) const
 sloped_channel channel_model::sloped_at(const layout& antennas_m) const
 {
     sloped_channel channel;
-    for (complex_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
-        part->resize(users(), antennas_m.rows());
+    for (scratch_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
+        *part = scratch_matrix(users(), antennas_m.rows());
     fill(antennas_m, { channel.value.data(), channel.by_x.data(), channel.by_y.data() });
     return channel;
 }
@@ -107,7 +107,7 @@ double channel_model::gain_bound(int antennas) const
     return 1 / cost;
 }
 
-complex_matrix channel_at(const scenario& scenario,
+scratch_matrix channel_at(const scenario& scenario,
                           const drop& users,
                           const layout& positions_m,
                           double offset_hz)

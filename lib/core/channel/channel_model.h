@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/workspace.h"
 #include "kernels/waves.h"
 #include <gnuradio/movant/scenario.h>
 
@@ -8,9 +9,9 @@ namespace gr::movant {
 
 //! D, and each entry's derivative by its own antenna's x and y.
 struct sloped_channel {
-    complex_matrix value;
-    complex_matrix by_x;
-    complex_matrix by_y;
+    scratch_matrix value;
+    scratch_matrix by_x;
+    scratch_matrix by_y;
 
     //! The gradient by subarray centre of any f with df = Re sum(sensitivity .* dD).
     layout gradient(const complex_matrix& sensitivity, Eigen::Index subarrays) const;
@@ -28,7 +29,7 @@ public:
 
     Eigen::Index users() const { return d_waves.size(); }
 
-    complex_matrix at(const layout& antennas_m) const;
+    scratch_matrix at(const layout& antennas_m) const;
     sloped_channel sloped_at(const layout& antennas_m) const;
 
     //! The paper's bound on the worst user's SINR, divided by P / noise.
@@ -46,7 +47,7 @@ private:
 double bound_db_checked(const scenario& scenario);
 
 //! D for a completed scenario and positions that have been checked.
-complex_matrix channel_at(const scenario& scenario,
+scratch_matrix channel_at(const scenario& scenario,
                           const drop& users,
                           const layout& positions_m,
                           double offset_hz = 0);

@@ -15,7 +15,7 @@ complex_vector least_squares(const complex_matrix& waves, const complex_vector& 
     // The ridge keeps two sources that meet from taking huge, opposite gains.
     complex_matrix gram = product(waves, waves.adjoint()).conjugate();
     gram.diagonal() *= 1 + 1e-6;
-    const complex_matrix inverse = hermitian_inverse(gram).value();
+    const scratch_matrix inverse = hermitian_inverse(gram).value();
     const complex_vector gains =
         inverse.lazyProduct(complex_vector(waves.conjugate().lazyProduct(values)));
     const complex_vector rest = values - waves.transpose().lazyProduct(gains);
@@ -96,7 +96,7 @@ double path_fitter::least_curvature_per_m() const
     return std::max(1e-3 * d_wavelength_m / (d_aperture_m * d_aperture_m), 1e-7);
 }
 
-complex_matrix path_fitter::waves(const layout& positions_m,
+scratch_matrix path_fitter::waves(const layout& positions_m,
                                   const std::vector<bearing>& sources) const
 {
     std::vector<point> singles;
@@ -140,7 +140,7 @@ double path_fitter::refine(const field_samples& samples,
     const auto log_residual = [&](const real_vector& x, real_vector& slope) {
         poll();
         unpack(x);
-        complex_matrix weighed = waves(samples.positions_m, sources);
+        scratch_matrix weighed = waves(samples.positions_m, sources);
         weigh(weighed, samples, chains_unknown);
         const complex_vector residual =
             samples.values - weighed.colwise().sum().transpose();

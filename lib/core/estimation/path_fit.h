@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/workspace.h"
 #include "core/scene/geometry.h"
 #include <gnuradio/movant/scan.h>
 
@@ -50,7 +51,7 @@ public:
                          const complex_vector& gains) const;
 
 private:
-    complex_matrix waves(const layout& positions_m,
+    scratch_matrix waves(const layout& positions_m,
                          const std::vector<bearing>& sources) const;
     std::vector<bearing>
     candidates(const field_samples& samples, double window_m, bool chains_unknown) const;

@@ -90,6 +90,8 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     const bool analog = options.architecture == architecture::analog;
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     const double ridge = ridge_for(options.regularization, table.channel.rows(), snr);
+    std::vector<scratch_matrix> channels;
+    channels.emplace_back(table.channel);
     const stopwatch watch(options);
     const exchange_limits limits{ 1, 10, [] {} };
 
@@ -113,7 +115,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                 gather_analog(table.channel, table.channel.col(start[0]), board, 1);
             exchange_analog(table.channel, 0, phases_rad, board, limits);
         } else {
-            exchange_digital({ table.channel }, ridge, board, limits);
+            exchange_digital(channels, ridge, board, limits);
         }
         const complex_matrix channel = chosen_columns(table.channel, board.chosen, 1);
         const double sinr_db = to_db(

@@ -21,7 +21,7 @@ public:
             return 0;
         double total = 0;
         for (std::size_t q = 0; q < std::min(d_task.drops.size(), most_drops); ++q) {
-            const complex_matrix channel = d_task.channel(q, *allowed);
+            const scratch_matrix channel = d_task.channel(q, *allowed);
             total += analog_gain(channel, matched_phases(channel));
         }
         if (total > d_best_score) {

@@ -48,7 +48,7 @@ double step_phases(const problem& task, solver_state& state)
 {
     double total = 0;
     for (std::size_t q = 0; q < task.drops.size(); ++q) {
-        const complex_matrix channel = task.channel(q, state.positions_m);
+        const scratch_matrix channel = task.channel(q, state.positions_m);
         real_vector slope;
         const double value = task.snr * analog_gain(channel, state.phases_rad[q], &slope);
         slope *= task.snr;

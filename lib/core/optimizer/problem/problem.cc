@@ -49,7 +49,7 @@ void problem::poll() const
         throw solve_interrupted();
 }
 
-complex_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
+scratch_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
 {
     poll();
     return drops[drop_index].at(antennas_at(positions_m, offsets_m));
@@ -67,7 +67,7 @@ double problem::mean(const drop_gain& gain,
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
     double total = 0;
-    complex_matrix sensitivity;
+    scratch_matrix sensitivity(gradient ? drops[0].users() : 0, antennas_m.rows());
     for (std::size_t q = 0; q < drops.size(); ++q) {
         if (polls)
             poll();

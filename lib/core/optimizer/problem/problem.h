@@ -55,7 +55,7 @@ public:
     //! The true figure under the options. It is never interrupted.
     double merit(const solver_state& trial) const;
 
-    complex_matrix channel(std::size_t drop_index, const layout& positions_m) const;
+    scratch_matrix channel(std::size_t drop_index, const layout& positions_m) const;
 
     //! Throws solve_interrupted if the caller has asked for a stop.
     void poll() const;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/workspace.h"
 #include "core/layouts/candidates.h"
 
 #include <functional>
@@ -17,7 +18,7 @@ struct exchange_limits {
 };
 
 //! Lowers the sum over \p channels of tr((D D^H + ridge I)^-1).
-void exchange_digital(const std::vector<complex_matrix>& channels,
+void exchange_digital(const std::vector<scratch_matrix>& channels,
                       double ridge,
                       occupancy& board,
                       const exchange_limits& limits);

@@ -17,7 +17,7 @@ complex_matrix chosen_columns(const complex_matrix& channel,
     return columns;
 }
 
-void exchange_digital(const std::vector<complex_matrix>& channels,
+void exchange_digital(const std::vector<scratch_matrix>& channels,
                       double ridge,
                       occupancy& board,
                       const exchange_limits& limits)

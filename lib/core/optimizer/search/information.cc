@@ -29,7 +29,7 @@ void information::offer(const complex_matrix& offered)
 
 void information::restart(const complex_matrix& standing)
 {
-    complex_matrix gram = product(standing, standing.adjoint());
+    scratch_matrix gram = product(standing, standing.adjoint());
     // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
     gram.diagonal() += (1e-6 * (d_row_power * standing.cols() + gram.diagonal().real()))
                            .cwiseMax(d_ridge + 1e-100);
@@ -88,7 +88,7 @@ bool information::undo_removal()
 
 double information::worth(const complex_matrix& columns) const
 {
-    const complex_matrix left = product(columns.adjoint(), d_inverse);
+    const scratch_matrix left = product(columns.adjoint(), d_inverse);
     const auto core = hermitian_inverse(complex_matrix::Identity(d_elements, d_elements) +
                                         left.lazyProduct(columns));
     return core ? core->lazyProduct(left).cwiseProduct(left.conjugate()).sum().real() : 0;

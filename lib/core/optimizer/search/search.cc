@@ -153,7 +153,7 @@ private:
     {
         const layout points_m = stacked(trial.positions_m, offered_m),
                      antennas_m = antennas_at(points_m, d_task.offsets_m);
-        std::vector<complex_matrix> channels;
+        std::vector<scratch_matrix> channels;
         for (const channel_model& model : d_task.drops) {
             d_task.poll();
             channels.push_back(model.at(antennas_m));

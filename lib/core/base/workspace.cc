@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/workspace.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+// Below this the C library's own free lists are as quick, and keep their pages.
+constexpr Eigen::Index smallest_kept = (8 << 10) / sizeof(complex);
+
+// What an idle thread may hold on to. One step at 640 antennas and 320 users needs half.
+constexpr Eigen::Index most_kept = (64 << 20) / sizeof(complex);
+constexpr std::size_t most_matrices = 48;
+
+struct workspace {
+    workspace()
+    {
+        idle.reserve(most_matrices + 1);
+    } // so that a destructor never allocates
+
+    std::vector<complex_matrix> idle; //!< The most recently used is last.
+    Eigen::Index entries = 0;
+};
+
+thread_local workspace this_threads;
+
+} // namespace
+
+scratch_matrix::scratch_matrix(Eigen::Index rows, Eigen::Index columns)
+{
+    if (rows * columns >= smallest_kept) {
+        workspace& kept = this_threads;
+        const auto found = std::find_if(
+            kept.idle.rbegin(), kept.idle.rend(), [&](const complex_matrix& each) {
+                return each.size() == rows * columns;
+            });
+        if (found != kept.idle.rend()) {
+            swap(*found);
+            kept.entries -= size();
+            kept.idle.erase(std::next(found).base());
+        }
+    }
+    resize(rows, columns);
+}
+
+scratch_matrix::~scratch_matrix()
+{
+    if (size() < smallest_kept || size() > most_kept)
+        return;
+    workspace& kept = this_threads;
+    kept.entries += size();
+    kept.idle.emplace_back().swap(*this);
+    while (kept.entries > most_kept || kept.idle.size() > most_matrices) {
+        kept.entries -= kept.idle.front().size();
+        kept.idle.erase(kept.idle.begin());
+    }
+}
+
+} // namespace gr::movant
