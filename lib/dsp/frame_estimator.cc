@@ -11,6 +11,15 @@ namespace {
 constexpr int search_segment = 16;
 constexpr int most_search_segments = 128;
 
+// The test for a frame is an energy detector on each sounding slot's matched filter. On
+// noise alone its sum over S slots has a gamma distribution of shape S, in units of one
+// bin's noise, and passes 4 S + 30 less than twice in 1e15 tries for any S. That leaves
+// room for having chosen the best of millions of starts, frequencies and delays.
+constexpr double threshold_per_slot = 4, threshold_margin = 30;
+
+// The first segment is short enough to be unambiguous at the largest frequency offset.
+constexpr int coarse_offset_segment = 8, fine_offset_segment = 32;
+
 //! Multiplies by \p factor exp(-j 2 pi cycles (first + t)).
 void rotate(gr_complex* out,
             const gr_complex* in,
@@ -210,12 +219,11 @@ bool frame_estimator::separate_antennas(frame_report& report)
                                   .squaredNorm();
     report.noise_w = difference / (2 * steps * bins) * d_format.pilot / bins;
 
-    // Noise explains one bin's worth of each slot, and some more at the best of many
-    // starts.
+    // Noise explains one bin's worth of each slot.
     const double by_chance =
         d_response.topRows(steps).cast<complex>().squaredNorm() / bins;
-    return explained > (4 + 30.0 / steps) * by_chance && report.channel.allFinite() &&
-           std::isfinite(report.noise_w);
+    return explained > (threshold_per_slot + threshold_margin / steps) * by_chance &&
+           report.channel.allFinite() && std::isfinite(report.noise_w);
 }
 
 complex frame_estimator::measure_precoded(int stream, frame_report& report)
@@ -239,8 +247,8 @@ std::optional<frame_report>
 frame_estimator::measure(const gr_complex* samples, int stream, gr_complex* payload)
 {
     d_offset_cycles = d_delay_samples = 0;
-    refine_offset(samples, d_first_round.data(), 8);
-    refine_offset(samples, d_first_round.data(), 32);
+    refine_offset(samples, d_first_round.data(), coarse_offset_segment);
+    refine_offset(samples, d_first_round.data(), fine_offset_segment);
     derotate(samples, d_format.steps);
     refine_delay();
     for (int slot = 0; slot < d_format.steps; ++slot)
@@ -249,7 +257,7 @@ frame_estimator::measure(const gr_complex* samples, int stream, gr_complex* payl
             0,
             [&](int bin) { return delay_turn(bin); },
             &d_delayed[slot * d_format.slot_samples()]);
-    for (int segment = 32; segment <= d_format.pilot / 2; segment *= 2)
+    for (int segment = fine_offset_segment; segment <= d_format.pilot / 2; segment *= 2)
         refine_offset(samples, d_delayed.data(), segment);
     refine_offset(samples, d_delayed.data(), d_format.pilot / 2);
 

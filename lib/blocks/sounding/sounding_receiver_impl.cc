@@ -16,6 +16,10 @@ namespace {
 constexpr int timing_slack = 3; // samples that a frame may come early or late
 constexpr std::size_t reports_kept = 64;
 
+// Searching is slow, so a long search rests now and then to keep up with the radio.
+constexpr int misses_before_resting = 8;
+constexpr std::size_t resting_frames = 16;
+
 //! One user's place in its own stream.
 struct listener {
     std::vector<gr_complex> heard;
@@ -139,11 +143,9 @@ private:
         user.heard.erase(user.heard.begin(), user.heard.begin() + used);
         user.locked = report.has_value();
         user.misses = report ? 0 : user.misses + 1;
-        // Searching is slow, so a long search rests now and then to keep up with the
-        // radio.
-        if (user.misses > 8 && user.misses % 2 == 0) {
+        if (user.misses > misses_before_resting && user.misses % 2 == 0) {
             user.heard.clear();
-            user.to_skip = std::size_t{ 16 } * frame;
+            user.to_skip = resting_frames * frame;
         }
         {
             const std::lock_guard lock(d_mutex);

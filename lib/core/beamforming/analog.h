@@ -5,25 +5,29 @@
 
 namespace gr::movant {
 
-//! exp(j phase) / sqrt(MN).
+//! w = exp(j phase) / sqrt(MN): the analog beamforming vector of the paper's Section
+//! IV-A.
 complex_vector phase_weights(const real_vector& phases_rad);
 
 //! Each phase rounded to one of 2^bits states; unchanged for 0 bits.
 real_vector quantized(const real_vector& phases_rad, int bits);
 
-//! |D w|^2: each user's power gain through the beam.
+//! |D w|^2: each user's power gain through the beam, as in the SNR of Section IV-A.
 real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_rad);
 
 //! 1 / sum(|field|^-2): the gain that all users get from \p field, with the power split
 //! fairly.
 double equalized_gain(const complex_vector& field);
 
-//! The split of \p power_w that gives all users one SNR.
+//! The split of \p power_w that gives all users one SNR, in proportion to 1 / gain: the
+//! optimal power allocation of Section IV-C.
 real_vector equalizing_powers(const real_vector& gains, double power_w);
 
 /*!
  * 1 / sum(|D w|^-2): every user's SNR under that split, divided by P / noise.
- * \param channel D
+ * It is the objective of Section IV-C. Appendix D has its gradient by the positions, and
+ * Appendix E by the phases.
+ * \param channel D, users x antennas.
  * \param phases_rad The phases of w.
  * \param by_phase If given, receives the gradient by the phases.
  * \param sensitivity If given, receives S with d(gain) = Re sum(S .* dD).
@@ -33,7 +37,8 @@ double analog_gain(const complex_matrix& channel,
                    real_vector* by_phase = nullptr,
                    complex_matrix* sensitivity = nullptr);
 
-//! Algorithm 2's first phases: matched to the sum of the users' normalised channels.
+//! Algorithm 2's first phases (Section IV-C): matched to the sum of the users' normalised
+//! channels.
 real_vector matched_phases(const complex_matrix& channel);
 
 //! The local optimum of analog_gain() near \p phases_rad, among 2^bits states if bits >

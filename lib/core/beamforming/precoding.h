@@ -24,7 +24,8 @@ double ridge_gain(const complex_matrix& channel,
                   double ridge,
                   complex_matrix* sensitivity = nullptr);
 
-//! The one SINR that the optimal precoder gives all users, divided by \p snr.
+//! The one SINR that the optimal precoder gives all users, divided by \p snr: the max-min
+//! problem of the paper's Section III-A at fixed positions.
 //! \p sensitivity is as for zf_gain().
 double max_min_gain(const complex_matrix& channel,
                     double snr,

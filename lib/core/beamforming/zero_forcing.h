@@ -8,7 +8,9 @@ namespace gr::movant {
 //! Throws for what no layout can mend: more users than antennas, or two users alike.
 void require_separable(const drop& users, int antennas);
 
-//! W = sqrt(P) pinv(D) / |pinv(D)|, antennas x users. Throws singular_channel.
+//! W = sqrt(P) pinv(D) / |pinv(D)|, antennas x users, for D of users x antennas: the
+//! ZF-based digital beamforming matrix of the paper's Section III-C. Throws
+//! singular_channel.
 complex_matrix zf_weights(const complex_matrix& channel, double power_w);
 
 //! The same for several subcarriers, which share \p power_w so that all have one gain.
@@ -17,12 +19,14 @@ std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channe
 
 /*!
  * 1 / tr((D D^H)^-1): every user's SINR under ZF, divided by P / noise; 0 if singular.
- * \param channel D
+ * It is the objective of Section III-C, and Appendix B has its gradient.
+ * \param channel D, users x antennas.
  * \param sensitivity If given, receives S with d(gain) = Re sum(S .* dD).
  */
 double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity = nullptr);
 
-//! Each user's SINR for any precoder.
+//! |(D W)[k, k]|^2 / (the rest of that row's power + noise): each user's SINR under any
+//! precoder, as Section III-A defines it.
 real_vector precoded_sinr(const complex_matrix& channel,
                           const complex_matrix& weights,
                           double noise_w);

@@ -17,7 +17,9 @@ struct sloped_channel {
     layout gradient(const complex_matrix& sensitivity, Eigen::Index subarrays) const;
 };
 
-//! The spherical waves of one drop of users.
+//! The spherical waves of one drop of users. A row of D is the conjugate transpose of the
+//! channel vector in the paper's Section II: its near-field response matrix times its
+//! path response vector.
 class channel_model
 {
 public:
@@ -32,7 +34,8 @@ public:
     scratch_matrix at(const layout& antennas_m) const;
     sloped_channel sloped_at(const layout& antennas_m) const;
 
-    //! The paper's bound on the worst user's SINR, divided by P / noise.
+    //! 1 / sum over users of 1 / (MN (sum of |gain|)^2): the upper bound on the worst
+    //! user's SINR of Sections III-B and IV-B, divided by P / noise.
     double gain_bound(int antennas) const;
 
 private:

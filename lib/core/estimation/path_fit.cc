@@ -10,6 +10,25 @@
 namespace gr::movant {
 namespace {
 
+// A path is kept if it passes a likelihood-ratio test. On noise alone, one more path in
+// one given cell lowers (complex degrees of freedom) x ln(residual energy) by an
+// exponential variable of mean 1. So the best of all cells passes ln(cells) + 7 once in
+// e^7 = 1,100 fits.
+constexpr double false_path_margin = 7;
+
+// Three coordinates and a complex gain are five real unknowns.
+constexpr double complex_unknowns_per_path = 2.5;
+
+// A residual this far below the samples is rounding, and no further path.
+constexpr double exact_fit_share = 1e-10;
+
+// The descent may overshoot the unit circle of directions, so that it can reach its edge.
+constexpr double direction_limit = 1.1;
+
+// No source is nearer than this share of the aperture.
+constexpr double apertures_per_nearest_range = 20;
+constexpr int first_evaluations = 100, evaluations_per_path = 40;
+
 complex_vector least_squares(const complex_matrix& waves, const complex_vector& values)
 {
     // The ridge keeps two sources that meet from taking huge, opposite gains.
@@ -119,50 +138,63 @@ complex_vector path_fitter::field(const layout& positions_m,
     return waves(positions_m, sources).transpose().lazyProduct(gains);
 }
 
+// One unit of each turns the phase at the aperture's edge by about a radian.
+Eigen::Vector3d path_fitter::units() const
+{
+    const double wavenumber = two_pi / d_wavelength_m, edge_m = d_aperture_m / 2;
+    return Eigen::Vector3d(1, 1, 3 / edge_m) / (wavenumber * edge_m);
+}
+
+double path_fitter::misfit(const field_samples& samples,
+                           const std::vector<bearing>& sources,
+                           bool chains_unknown,
+                           real_vector& slope) const
+{
+    const double wavenumber = two_pi / d_wavelength_m, unit = units()[0];
+    const double floor = 1e-14 * samples.values.squaredNorm() + 1e-300;
+    scratch_matrix weighed = waves(samples.positions_m, sources);
+    weigh(weighed, samples, chains_unknown);
+    const complex_vector residual = samples.values - weighed.colwise().sum().transpose();
+    const double energy = residual.squaredNorm() + floor;
+    double value = std::log(energy);
+    slope.resize(3 * sources.size());
+    for (Eigen::Index l = 0; l < weighed.rows(); ++l) {
+        Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
+        for (Eigen::Index i = 0; i < samples.size(); ++i)
+            by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
+                         path_slopes(sources[l], samples.positions_m.row(i));
+        by_source *= 2 * wavenumber / energy;
+        // No direction lies outside the unit circle, so there u and v count only by
+        // angle.
+        const Eigen::Vector2d direction(sources[l].u, sources[l].v);
+        if (const double excess = direction.norm() - 1; excess > 0) {
+            const Eigen::Vector2d outward = direction.normalized();
+            by_source.head<2>() +=
+                outward * (2 * excess / unit / unit - by_source.head<2>().dot(outward));
+            value += std::pow(excess / unit, 2);
+        }
+        slope.segment<3>(3 * l) = by_source;
+    }
+    return value;
+}
+
 double path_fitter::refine(const field_samples& samples,
                            std::vector<bearing>& sources,
                            bool chains_unknown) const
 {
-    // One unit of each variable turns the phase at the aperture's edge by about a radian.
-    const double wavenumber = two_pi / d_wavelength_m, edge_m = d_aperture_m / 2;
-    const Eigen::Vector3d unit =
-        Eigen::Vector3d(1, 1, 3 / edge_m) / (wavenumber * edge_m);
+    const Eigen::Vector3d unit = units();
     const Eigen::Index count = sources.size();
-    const double floor = 1e-14 * samples.values.squaredNorm() + 1e-300;
     const auto unpack = [&](const real_vector& x) {
         for (Eigen::Index l = 0; l < count; ++l)
             sources[l] = { x[3 * l] * unit[0],
                            x[3 * l + 1] * unit[1],
                            x[3 * l + 2] * unit[2] };
     };
-
-    // The gains are solved for at every point, so only the sources are searched.
     const auto log_residual = [&](const real_vector& x, real_vector& slope) {
         poll();
         unpack(x);
-        scratch_matrix weighed = waves(samples.positions_m, sources);
-        weigh(weighed, samples, chains_unknown);
-        const complex_vector residual =
-            samples.values - weighed.colwise().sum().transpose();
-        const double energy = residual.squaredNorm() + floor;
-        double value = std::log(energy);
-        for (Eigen::Index l = 0; l < count; ++l) {
-            Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
-            for (Eigen::Index i = 0; i < samples.size(); ++i)
-                by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
-                             path_slopes(sources[l], samples.positions_m.row(i));
-            by_source *= 2 * wavenumber / energy;
-            // No direction lies outside the unit circle, so there u and v count only by
-            // angle.
-            const Eigen::Vector2d direction(sources[l].u, sources[l].v);
-            if (const double excess = direction.norm() - 1; excess > 0) {
-                const Eigen::Vector2d outward = direction.normalized();
-                by_source.head<2>() += outward * (2 * excess / unit[0] / unit[0] -
-                                                  by_source.head<2>().dot(outward));
-                value += std::pow(excess / unit[0], 2);
-            }
-            slope.segment<3>(3 * l) = by_source.cwiseProduct(unit);
-        }
+        const double value = misfit(samples, sources, chains_unknown, slope);
+        slope.array() *= unit.replicate(count, 1).array();
         return value;
     };
 
@@ -172,12 +204,15 @@ double path_fitter::refine(const field_samples& samples,
             Eigen::Vector3d(sources[l].u, sources[l].v, sources[l].curvature_per_m)
                 .cwiseQuotient(unit);
     descent_limits limits;
-    limits.evaluations = 100 + 40 * count;
+    limits.evaluations = first_evaluations + evaluations_per_path * count;
     limits.tolerance = 1e-8;
-    limits.lowest = Eigen::Vector3d(-1.1, -1.1, least_curvature_per_m())
-                        .cwiseQuotient(unit)
-                        .replicate(count, 1);
-    limits.highest = Eigen::Vector3d(1.1, 1.1, 20 / d_aperture_m)
+    limits.lowest =
+        Eigen::Vector3d(-direction_limit, -direction_limit, least_curvature_per_m())
+            .cwiseQuotient(unit)
+            .replicate(count, 1);
+    limits.highest = Eigen::Vector3d(direction_limit,
+                                     direction_limit,
+                                     apertures_per_nearest_range / d_aperture_m)
                          .cwiseQuotient(unit)
                          .replicate(count, 1);
     const double best = minimize(log_residual, x, limits);
@@ -188,13 +223,12 @@ double path_fitter::refine(const field_samples& samples,
 void path_fitter::complete(const field_samples& samples,
                            std::vector<bearing>& sources) const
 {
-    // The best of `cells` tries on pure noise lowers N ln(residual) by about ln(cells).
     const double cells = std::pow(2 * d_aperture_m / d_wavelength_m + 1, 3);
-    const double floor = 1e-10 * samples.values.squaredNorm();
+    const double floor = exact_fit_share * samples.values.squaredNorm();
     const auto matters = [&](double without, double with, std::size_t paths) {
-        return without > floor &&
-               (samples.size() - 2.5 * paths) * std::log(without / with) >
-                   std::log(cells) + 7;
+        return without > floor && (samples.size() - complex_unknowns_per_path * paths) *
+                                          std::log(without / with) >
+                                      std::log(cells) + false_path_margin;
     };
     if (sources.empty())
         sources.push_back(search(samples, false));

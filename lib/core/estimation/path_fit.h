@@ -35,6 +35,14 @@ public:
     //! The best single wave. With \p chains_unknown, each chain may have its own gain.
     bearing search(const field_samples& samples, bool chains_unknown) const;
 
+    //! ln(residual energy) with the best gains for these sources, and a penalty for a
+    //! direction outside the unit circle. \p slope is by u, v and curvature of each in
+    //! turn.
+    double misfit(const field_samples& samples,
+                  const std::vector<bearing>& sources,
+                  bool chains_unknown,
+                  real_vector& slope) const;
+
     //! Moves all sources together to a least-squares optimum; returns the residual
     //! energy.
     double refine(const field_samples& samples,
@@ -55,6 +63,7 @@ private:
                          const std::vector<bearing>& sources) const;
     std::vector<bearing>
     candidates(const field_samples& samples, double window_m, bool chains_unknown) const;
+    Eigen::Vector3d units() const;
     double least_curvature_per_m() const;
     void poll() const;
 

@@ -9,7 +9,8 @@ namespace gr::movant {
 //! Uniform within each subarray's reach; nothing if they cannot be kept apart.
 std::optional<layout> random_layout(const placement_rules& rules, random_source& random);
 
-//! Theorem 1 if \p orthogonal, else Theorem 2, for a completed scenario.
+//! Theorem 1 (Section III-B) if \p orthogonal, else Theorem 2 (Section IV-B), for a
+//! completed scenario.
 layout theorem_layout(const scenario& scenario, bool orthogonal);
 
 } // namespace gr::movant

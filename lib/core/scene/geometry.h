@@ -22,7 +22,8 @@ layout element_offsets(const scenario& scenario);
 //! How far from the origin an element can be, along x and y.
 std::array<double, 2> half_aperture_m(const scenario& scenario);
 
-//! Every offset added to every centre, the offsets running fastest.
+//! Every offset added to every centre, the offsets running fastest: the antenna
+//! positions t[m, n] of the paper's Section II.
 layout antennas_at(const layout& centres_m, const layout& offsets_m);
 
 } // namespace gr::movant

@@ -9,6 +9,8 @@ namespace gr::movant {
 constexpr double rounding_slack_m = 1e-10;
 
 //! Where subarrays may stand: each within its reach, on the stages' steps, and apart.
+//! The first and last are the region and spacing constraints of the paper's Section
+//! III-A.
 class placement_rules
 {
 public:
@@ -34,7 +36,7 @@ public:
     //! Narrows a subarray's reach to within \p distance_m of \p centre_m on each axis.
     void confine(int subarray, const place& centre_m, double distance_m);
 
-    //! The paper's projection onto the region.
+    //! The projection onto the region, B{.} in the paper's Section III-C.
     layout clamped(const layout& positions_m) const;
     place clamped(int subarray, const place& spot_m) const;
 

@@ -8,9 +8,9 @@ namespace {
 constexpr int most_halvings = 60;
 
 /*!
- * One step along \p slope, shrunk until it meets Armijo's condition.
- * \p trial projects a point in place and returns its value, or -1 if it is not allowed.
- * \return The new value; \p x stays as it was if no step will do.
+ * One step along \p slope, shrunk until it meets the Armijo-Goldstein condition of
+ * Section III-C. \p trial projects a point in place and returns its value, or -1 if it is
+ * not allowed. \return The new value; \p x stays as it was if no step will do.
  */
 template <typename Point, typename Trial>
 double backtrack(

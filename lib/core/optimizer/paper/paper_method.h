@@ -5,10 +5,12 @@
 
 namespace gr::movant {
 
-//! Projected gradient ascent on the ZF SINR, from the positions in \p state.
+//! The ZF-based algorithm of the paper's Section III-C: projected gradient ascent on the
+//! ZF SINR, from the positions in \p state.
 void algorithm_1(const problem& task, solver_state& state);
 
-//! Ascent on positions and phases in turn, from the positions in \p state.
+//! The AO-based algorithm of Section IV-C: ascent on positions and phases in turn, from
+//! the positions in \p state.
 void algorithm_2(const problem& task, solver_state& state);
 
 //! The grid that suits the users best, as a start for Algorithm 2. The paper leaves

@@ -26,7 +26,7 @@ void keep_if_better(solver_state& best, const solver_state& trial, double sinr);
 placement_rules rules_for(const scenario& scenario, const options& options);
 
 //! The objectives of antenna placement: the worst user's linear SINR, averaged over
-//! drops.
+//! drops, as the paper's Sections III-D and IV-D approximate the ergodic one.
 class problem
 {
 public:

@@ -6,6 +6,9 @@
 namespace gr::movant {
 namespace {
 
+// The pull is only a first-order guess, so this many of the best points are tried.
+constexpr int checked_points = 48;
+
 //! How much each column would raise the gain, to first order, when given its best phase.
 struct pulls {
     pulls(const complex_matrix& channel, const complex_vector& field, int elements)
@@ -58,7 +61,7 @@ void exchange_analog(const complex_matrix& channel,
                 field -
                 contribution(channel, best, phases_rad.segment(m * elements, elements));
             const pulls pull(channel, field, elements);
-            for (int point : board.best_free(m, pull.by_point, 48)) {
+            for (int point : board.best_free(m, pull.by_point, checked_points)) {
                 const real_vector trial_rad =
                     quantized(pull.phases_rad(point, elements), phase_bits);
                 const complex_vector trial =

@@ -5,6 +5,14 @@
 #include <utility>
 
 namespace gr::movant {
+namespace {
+
+// How many of the best-scored points get their exact worth. For single elements the
+// scores are exact but for their single precision; for subarrays they are only estimates.
+constexpr int checked_single_points = 2, checked_subarray_points = 24;
+constexpr double score_rounding = 0.9999;
+
+} // namespace
 
 complex_matrix chosen_columns(const complex_matrix& channel,
                               const std::vector<int>& points,
@@ -51,10 +59,12 @@ void exchange_digital(const std::vector<scratch_matrix>& channels,
             }
 
             double best_worth = worth(best) * (1 + 1e-12);
-            // For single elements the scores are exact, up to their rounding.
             for (int point : limits.elements == 1
-                                 ? board.best_free(m, scores, 2, 0.9999 * scores[home])
-                                 : board.best_free(m, scores, 24)) {
+                                 ? board.best_free(m,
+                                                   scores,
+                                                   checked_single_points,
+                                                   score_rounding * scores[home])
+                                 : board.best_free(m, scores, checked_subarray_points)) {
                 if (const double offered = worth(point); offered > best_worth) {
                     best_worth = offered;
                     best = point;

@@ -5,6 +5,34 @@
 #include <utility>
 
 namespace gr::movant {
+namespace {
+
+// A ridge of this share of each user's power stands in for a subarray that is lifted.
+constexpr double least_ridge_share = 1e-6;
+
+// Once tr(Z^-1) has shrunk this much, single precision has lost a digit to cancellation.
+constexpr double most_shrinkage = 10;
+
+struct running_sum {
+    Eigen::VectorXf& totals;
+    const std::complex<float>* factors;
+    float sign;
+};
+
+//! totals += sign Re(conj(common) factors), for two sums in one pass over the columns.
+void add_products(const std::complex<float>* common, running_sum a, running_sum b)
+{
+    float* __restrict a_totals = a.totals.data();
+    float* __restrict b_totals = b.totals.data();
+    for (Eigen::Index c = 0, count = a.totals.size(); c < count; ++c) {
+        a_totals[c] += a.sign * (common[c].real() * a.factors[c].real() +
+                                 common[c].imag() * a.factors[c].imag());
+        b_totals[c] += b.sign * (common[c].real() * b.factors[c].real() +
+                                 common[c].imag() * b.factors[c].imag());
+    }
+}
+
+} // namespace
 
 information::information(const complex_matrix& offered, double ridge, int elements)
     : d_ridge(ridge),
@@ -17,10 +45,10 @@ information::information(const complex_matrix& offered, double ridge, int elemen
 
 void information::offer(const complex_matrix& offered)
 {
-    d_singles.resize(offered.rows(), offered.cols());
+    d_offered.resize(offered.rows(), offered.cols());
     // As reals, which the compiler vectorises.
     const auto* from = reinterpret_cast<const double*>(offered.data());
-    auto* to = reinterpret_cast<float*>(d_singles.data());
+    auto* to = reinterpret_cast<float*>(d_offered.data());
     const double scale = 1 / d_unit;
     for (Eigen::Index i = 0, count = 2 * offered.size(); i < count; ++i)
         to[i] = static_cast<float>(scale * from[i]);
@@ -31,8 +59,9 @@ void information::restart(const complex_matrix& standing)
 {
     scratch_matrix gram = product(standing, standing.adjoint());
     // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
-    gram.diagonal() += (1e-6 * (d_row_power * standing.cols() + gram.diagonal().real()))
-                           .cwiseMax(d_ridge + 1e-100);
+    gram.diagonal() +=
+        (least_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
+            .cwiseMax(d_ridge + 1e-100);
     d_inverse = hermitian_inverse(gram).value();
     d_stale = true;
 }
@@ -53,8 +82,7 @@ void information::update(const complex_matrix& columns, double sign)
 
 void information::add_estimates(real_vector& scores)
 {
-    // Numbers that have shrunk far have lost their digits.
-    const bool imprecise = d_peak_trace > 10 * d_inverse.trace().real();
+    const bool imprecise = d_peak_trace > most_shrinkage * d_inverse.trace().real();
     d_applied.clear();
     if (std::exchange(d_stale, false) || imprecise ||
         2 * static_cast<Eigen::Index>(d_pending.size()) >= d_inverse.rows())
@@ -62,7 +90,7 @@ void information::add_estimates(real_vector& scores)
     else
         apply_pending();
     d_pending.clear();
-    d_ratios = d_second.array() / (1 + d_first.array());
+    d_ratios = d_pull.array() / (1 + d_leverage.array());
     const double scale = 1 / (d_unit * d_unit);
     if (d_elements == 1)
         scores += scale * d_ratios.cast<double>();
@@ -79,7 +107,7 @@ bool information::undo_removal()
     if (d_applied.empty())
         return false;
     for (std::size_t i = d_applied.size() - d_elements; i < d_applied.size(); ++i) {
-        accumulate(&d_seen(2 * i, 0), &d_seen(2 * i, 0), &d_seen(2 * i + 1, 0), -1, -1);
+        count_change(i, -1);
         d_inverse -= product(d_applied[i].u.adjoint(), d_applied[i].u);
     }
     d_applied.clear();
@@ -97,10 +125,12 @@ double information::worth(const complex_matrix& columns) const
 void information::recompute()
 {
     multiply_into(
-        d_solved, (d_inverse * (d_unit * d_unit)).cast<std::complex<float>>(), d_singles);
-    d_first = d_second = Eigen::VectorXf::Zero(d_singles.cols());
+        d_solved, (d_inverse * (d_unit * d_unit)).cast<std::complex<float>>(), d_offered);
+    d_leverage = d_pull = Eigen::VectorXf::Zero(d_offered.cols());
     for (Eigen::Index k = 0; k < d_solved.rows(); ++k)
-        accumulate(&d_solved(k, 0), &d_singles(k, 0), &d_solved(k, 0), 1);
+        add_products(&d_solved(k, 0),
+                     { d_leverage, &d_offered(k, 0), 1 },
+                     { d_pull, &d_solved(k, 0), 1 });
     d_peak_trace = d_inverse.trace().real();
 }
 
@@ -113,29 +143,19 @@ void information::apply_pending()
         probes.row(2 * i + 1) =
             (d_pending[i].r * std::pow(d_unit, 3)).cast<std::complex<float>>();
     }
-    multiply_into(d_seen, probes, d_singles);
-    for (std::size_t i = 0; i < d_pending.size(); ++i)
-        accumulate(&d_seen(2 * i, 0),
-                   &d_seen(2 * i, 0),
-                   &d_seen(2 * i + 1, 0),
-                   -d_pending[i].sign);
+    multiply_into(d_probed, probes, d_offered);
     d_applied = std::move(d_pending);
+    for (std::size_t i = 0; i < d_applied.size(); ++i)
+        count_change(i, 1);
 }
 
-void information::accumulate(const std::complex<float>* common,
-                             const std::complex<float>* to_first,
-                             const std::complex<float>* to_second,
-                             float first_sign,
-                             float second_sign)
+void information::count_change(std::size_t index, float direction)
 {
-    float* __restrict first = d_first.data();
-    float* __restrict second = d_second.data();
-    for (Eigen::Index c = 0, count = d_first.size(); c < count; ++c) {
-        first[c] += first_sign * (common[c].real() * to_first[c].real() +
-                                  common[c].imag() * to_first[c].imag());
-        second[c] += second_sign * (common[c].real() * to_second[c].real() +
-                                    common[c].imag() * to_second[c].imag());
-    }
+    const std::complex<float>*u_d = &d_probed(2 * index, 0),
+          *r_d = &d_probed(2 * index + 1, 0);
+    add_products(u_d,
+                 { d_leverage, u_d, -d_applied[index].sign * direction },
+                 { d_pull, r_d, direction });
 }
 
 } // namespace gr::movant

@@ -8,9 +8,9 @@
 namespace gr::movant {
 
 /*!
- * Z^-1 for the subarrays that stand, and for every column d on offer the two numbers
- * d^H Z^-1 d and d^H Z^-2 d. Adding d alone would lower tr(Z^-1) by the second over one
- * plus the first. Those are kept in single precision, which is enough to shortlist
+ * Z^-1 for the subarrays that stand, and for every column d on offer its leverage,
+ * d^H Z^-1 d, and its pull, d^H Z^-2 d. Adding d alone would lower tr(Z^-1) by
+ * pull / (1 + leverage). Those are kept in single precision, which is enough to shortlist
  * points.
  */
 class information
@@ -52,21 +52,21 @@ private:
 
     void recompute();
     void apply_pending();
-    void accumulate(const std::complex<float>* common,
-                    const std::complex<float>* to_first,
-                    const std::complex<float>* to_second,
-                    float first_sign,
-                    float second_sign = 1);
+
+    //! Counts change \p index of d_applied into every column's two numbers, or with a
+    //! \p direction of -1 takes it out again.
+    void count_change(std::size_t index, float direction);
 
     double d_ridge;
     int d_elements;
     real_vector d_row_power;
     double d_unit; //!< Scales the channel into the range of single precision.
-    singles d_singles, d_solved, d_seen;
+    singles d_offered;
+    singles d_solved; //!< Z^-1 d for every column.
+    singles d_probed; //!< Two rows for each of d_applied: u d, and r d.
     complex_matrix d_inverse;
-    std::vector<change> d_pending,
-        d_applied; //!< The latter belong to the rows of d_seen.
-    Eigen::VectorXf d_first, d_second, d_ratios;
+    std::vector<change> d_pending, d_applied;
+    Eigen::VectorXf d_leverage, d_pull, d_ratios;
     double d_peak_trace = 0;
     bool d_stale = true;
 };

@@ -6,6 +6,7 @@
 #include "core/optimizer/search/exchange.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/shortlist.h"
+#include "core/optimizer/search/workload.h"
 
 #include <algorithm>
 #include <numeric>
@@ -13,52 +14,16 @@
 namespace gr::movant {
 namespace {
 
-/*!
- * How hard to look. It follows from the problem's size and never from the clock, so that
- * a seed gives one result. Small problems get more points and more rounds for the same
- * work.
- */
-struct workload {
-    workload(const problem& task, double effort)
-    {
-        const antenna_array& array = task.scenario.array;
-        const double entries =
-            1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
-        const double cells = 16 * (array.region_m[0] / task.scenario.wavelength_m() + 1) *
-                             (array.region_m[1] / task.scenario.wavelength_m() + 1);
-        const bool analog = task.options.architecture == architecture::analog;
-        const double fewest = std::max(500, 3 * array.subarrays);
-        const double affordable = 5e7 / (entries / array.subarrays) / 4; // within 200 MB
-        points = std::min(
-            std::max(std::min({ (analog ? 2e6 : 1.2e7) * std::sqrt(effort) / entries,
-                                8000.0,
-                                cells }),
-                     fewest),
-            affordable);
-        rounds = std::max(
-            1.0,
-            std::round(effort * std::clamp(2e3 / entries, analog ? 9.0 : 1.0, 24.0)));
-        small = entries <= 600;
-        // Shortlists pay where several are affordable, each for the layout that the last
-        // left.
-        if (!analog && !small && entries <= 8200)
-            shortlists =
-                std::max(2.0, std::min(effort, 1.0) * std::min(3.3e4 / entries, 16.0));
-        shortlist_points = std::min(std::max(300, 2 * array.subarrays), points);
-        sweeps = shortlists ? 2 : 3;
-        evaluations =
-            (shortlists >= 8 ? 100 : 200) * std::clamp(std::sqrt(effort), 0.1, 5.0);
-    }
+// Rounds that improve the best layout also try points this near to each subarray.
+constexpr double nearby_wavelengths = 2;
+constexpr int fewest_nearby = 2, most_nearby = 60; // for each subarray
 
-    int points;
-    int rounds;
-    int shortlists =
-        0; //!< In each round; with none, all points are tried for all subarrays.
-    int shortlist_points;
-    int sweeps;
-    int evaluations;
-    bool small;
-};
+// On stepped stages, the neighbours within this many steps make up for the rounding.
+constexpr double nearby_steps = 2;
+
+// More drawn columns give a stronger pattern to follow, but less variety between rounds.
+constexpr int drawn_columns = 20;
+constexpr int passes_with_phase_bits = 3;
 
 class searcher
 {
@@ -125,8 +90,9 @@ private:
     {
         layout points_m = points_in_region(d_task.rules, d_work.points, d_random);
         if (also_nearby)
-            points_m =
-                stacked(points_m, nearby(trial, 2 * d_task.scenario.wavelength_m()));
+            points_m = stacked(
+                points_m,
+                nearby(trial, nearby_wavelengths * d_task.scenario.wavelength_m()));
         exchange(trial, points_m, afresh);
     }
 
@@ -144,8 +110,8 @@ private:
 
     layout nearby(const solver_state& trial, double distance_m)
     {
-        const int each =
-            std::clamp<int>(d_work.points / 2 / trial.positions_m.rows(), 2, 60);
+        const int each = std::clamp<int>(
+            d_work.points / 2 / trial.positions_m.rows(), fewest_nearby, most_nearby);
         return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
     }
 
@@ -190,7 +156,7 @@ private:
     complex_vector strong_column(const complex_matrix& channel)
     {
         complex_vector best = channel.col(0);
-        for (int i = 0; i < 20; ++i)
+        for (int i = 0; i < drawn_columns; ++i)
             if (const complex_vector drawn =
                     channel.col(d_random.bits() % channel.cols());
                 i == 0 || equalized_gain(drawn) > equalized_gain(best))
@@ -204,10 +170,11 @@ private:
         // With phase bits the positions make up for the rounding, and then new states may
         // pay.
         const int bits = d_task.options.phase_bits;
-        for (int pass = 0; pass < (bits > 0 ? 3 : 1); ++pass) {
+        for (int pass = 0; pass < (bits > 0 ? passes_with_phase_bits : 1); ++pass) {
             polish(d_task, trial, d_work.evaluations);
             if (d_task.rules.step_m() > 0)
-                exchange(trial, nearby(trial, 2 * d_task.rules.step_m()), false);
+                exchange(
+                    trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);
             if (d_analog)
                 trial.phases_rad[0] = refined_phases(
                     d_task.channel(0, trial.positions_m), trial.phases_rad[0], bits);

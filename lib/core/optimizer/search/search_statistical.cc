@@ -10,6 +10,25 @@
 namespace gr::movant {
 namespace {
 
+// Drops that judge the rivals: fewer where each needs a solve of its own.
+constexpr int judging_drops = 500, judging_drops_if_slow = 48;
+
+// So few drops that the global search, which scores every point in each, stays quick.
+constexpr int searched_digital_drops = 4;
+constexpr double rounds_per_effort = 2;
+
+// The analog polish also moves each drop's phases, so its batch sets its size.
+constexpr int polished_drops = 64, polish_evaluations = 300;
+
+// Steps x entries of D in the stochastic ascent, at an effort of 1.
+constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
+constexpr double fewest_steps = 10;
+constexpr int steps_between_checkpoints = 250;
+
+// A short, fine ascent keeps what the search found; a long, coarse one may leave it.
+constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
+constexpr int coarse_steps_per_fine = 8;
+
 //! Fresh drops if there is a distribution, since a fixed set is overfitted; else a
 //! resample.
 problem batch_of(const problem& task, int size, random_source& random)
@@ -51,7 +70,7 @@ void stochastic_ascent(const problem& task,
         positions_m =
             task.rules.clamped(positions_m.array() -
                                size_m * mean.array() / (square.array().sqrt() + 1e-30));
-        if (step % 250 == 0 || step == steps)
+        if (step % steps_between_checkpoints == 0 || step == steps)
             checkpoint(positions_m);
     }
 }
@@ -75,8 +94,9 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     // Every rival is judged on the same drops.
-    const std::size_t judging =
-        std::min<std::size_t>(task.drops.size(), analog || task.ridge() > 0 ? 48 : 500);
+    const std::size_t judging = std::min<std::size_t>(
+        task.drops.size(),
+        analog || task.ridge() > 0 ? judging_drops_if_slow : judging_drops);
     const problem judge =
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
     const auto offer = [&](const layout& positions_m) {
@@ -89,28 +109,38 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     offer(start_m);
 
     // What suits a few drops finds the echoes and lobes that all drops share.
-    for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
+    for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
         solver_state few{ start_m, {}, {}, "" };
-        search(
-            batch_of(task, analog ? 1 : 4, random), few, random, std::min(effort, 1.0));
+        search(batch_of(task, analog ? 1 : searched_digital_drops, random),
+               few,
+               random,
+               std::min(effort, 1.0));
         offer(few.positions_m);
     }
 
     if (analog) {
         offer(analog_start(judge));
-        for (int round = 0; round < std::max(1.0, 2 * effort); ++round) {
-            const problem batch = batch_of(task, 64, random);
+        for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
+            const problem batch = batch_of(task, polished_drops, random);
             solver_state trial = with_phases(batch, best.positions_m);
-            polish(batch, trial, 300);
+            polish(batch, trial, polish_evaluations);
             offer(trial.positions_m);
         }
         return;
     }
     const double entries = 1.0 * task.drops[0].users() * task.scenario.array.antennas();
-    const int steps = std::max(10.0, effort * std::clamp(8e6 / entries, 100.0, 4000.0));
+    const int steps = std::max(
+        fewest_steps,
+        effort * std::clamp(ascent_work / entries, fewest_usual_steps, most_usual_steps));
     const layout found_m = best.positions_m;
-    stochastic_ascent(task, found_m, steps / 8, 0.05 * wavelength_m, random, offer);
-    stochastic_ascent(task, found_m, steps, 0.4 * wavelength_m, random, offer);
+    stochastic_ascent(task,
+                      found_m,
+                      steps / coarse_steps_per_fine,
+                      fine_step_wavelengths * wavelength_m,
+                      random,
+                      offer);
+    stochastic_ascent(
+        task, found_m, steps, coarse_step_wavelengths * wavelength_m, random, offer);
 }
 
 } // namespace gr::movant

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/workload.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+// Each constant trades time for decibels. They were tuned on the paper's 64 antennas and
+// 32 users. An "entry" is one value of D in one drop, and that array has 2,048 of them.
+
+// Points x entries in one sweep at an effort of 1. An analog point costs more to score.
+constexpr double digital_sweep_work = 1.2e7, analog_sweep_work = 2e6;
+
+// More points than this gain less than more rounds do.
+constexpr double most_points = 8000;
+
+// Points closer than a quarter of a wavelength lead the polish to the same optimum.
+constexpr double points_per_square_wavelength = 16;
+
+// Even a large array needs some free points to choose from.
+constexpr int fewest_points = 500, points_per_subarray = 3;
+
+// The offered points' channels stay within 200 MB.
+constexpr double most_offered_entries = 200e6 / sizeof(complex);
+
+// Rounds x entries. The analog objective has many more local optima, so it always
+// restarts.
+constexpr double round_work = 2e3;
+constexpr double fewest_analog_rounds = 9, most_rounds = 24;
+
+// Up to here a round is so cheap that trying every point beats shortlisting.
+constexpr double small_entries = 600;
+
+// Shortlists x entries. They pay where at least four fit, each for the layout that the
+// last left.
+constexpr double shortlist_work = 3.3e4, most_shortlisted_entries = 8200;
+constexpr double fewest_shortlists = 2, most_shortlists = 16;
+constexpr int fewest_shortlist_points = 300, shortlist_points_per_subarray = 2;
+
+// A last sweep finds little where a fresh shortlist follows.
+constexpr int sweeps_per_shortlist = 2, sweeps_over_all_points = 3;
+
+// After many shortlists the layout is nearly polished already.
+constexpr int many_shortlists = 8;
+constexpr int short_polish = 100, long_polish = 200;
+constexpr double least_polish_scale = 0.1, most_polish_scale = 5;
+
+int points_for(const problem& task, double entries, bool analog, double effort)
+{
+    const antenna_array& array = task.scenario.array;
+    const double wavelength_m = task.scenario.wavelength_m();
+    const double distinct = points_per_square_wavelength *
+                            (array.region_m[0] / wavelength_m + 1) *
+                            (array.region_m[1] / wavelength_m + 1);
+    const double in_time =
+        (analog ? analog_sweep_work : digital_sweep_work) * std::sqrt(effort) / entries;
+    const double in_memory = most_offered_entries / (entries / array.subarrays);
+    const double fewest = std::max(fewest_points, points_per_subarray * array.subarrays);
+    return std::min(std::max(std::min({ in_time, most_points, distinct }), fewest),
+                    in_memory);
+}
+
+} // namespace
+
+workload::workload(const problem& task, double effort)
+{
+    const antenna_array& array = task.scenario.array;
+    const double entries =
+        1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
+    const bool analog = task.options.architecture == architecture::analog;
+    small = entries <= small_entries;
+    points = points_for(task, entries, analog, effort);
+
+    const double usual_rounds =
+        std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, most_rounds);
+    rounds = std::max(1.0, std::round(effort * usual_rounds));
+
+    const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
+    shortlists =
+        analog || small || entries > most_shortlisted_entries
+            ? 0
+            : std::max(fewest_shortlists, std::min(effort, 1.0) * usual_shortlists);
+    shortlist_points = std::min(std::max(fewest_shortlist_points,
+                                         shortlist_points_per_subarray * array.subarrays),
+                                points);
+
+    sweeps = shortlists ? sweeps_per_shortlist : sweeps_over_all_points;
+    evaluations = (shortlists >= many_shortlists ? short_polish : long_polish) *
+                  std::clamp(std::sqrt(effort), least_polish_scale, most_polish_scale);
+}
+
+} // namespace gr::movant

@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/optimizer/problem/problem.h"
+
+namespace gr::movant {
+
+/*!
+ * How hard to look. It follows from the problem's size and never from the clock, so that
+ * a seed gives one result. Small problems get more points and more rounds for the same
+ * work.
+ */
+struct workload {
+    workload(const problem& task, double effort);
+
+    bool small;     //!< The paper's method is cheap enough to run as a rival.
+    int points;     //!< Offered to every subarray in a round.
+    int rounds;     //!< Of exchange and polish.
+    int shortlists; //!< In each round; with none, all points are tried for all subarrays.
+    int shortlist_points;
+    int sweeps;      //!< Over the subarrays, in one exchange.
+    int evaluations; //!< In one polish.
+};
+
+} // namespace gr::movant
