@@ -44,13 +44,13 @@ scratch_matrix::scratch_matrix(Eigen::Index rows, Eigen::Index columns)
     resize(rows, columns);
 }
 
-scratch_matrix::~scratch_matrix()
+void recycle(complex_matrix& spent) noexcept
 {
-    if (size() < smallest_kept || size() > most_kept)
+    if (spent.size() < smallest_kept || spent.size() > most_kept)
         return;
     workspace& kept = this_threads;
-    kept.entries += size();
-    kept.idle.emplace_back().swap(*this);
+    kept.entries += spent.size();
+    kept.idle.emplace_back().swap(spent);
     while (kept.entries > most_kept || kept.idle.size() > most_matrices) {
         kept.entries -= kept.idle.front().size();
         kept.idle.erase(kept.idle.begin());

@@ -5,6 +5,9 @@
 
 namespace gr::movant {
 
+//! Gives the memory of a matrix that is no longer needed to this thread's workspace.
+MOVANT_API void recycle(complex_matrix& spent) noexcept;
+
 /*!
  * A temporary matrix. Its memory goes back to its thread's workspace, where the next one
  * of that size finds it. The C library would hand large blocks back to the system, and to
@@ -32,7 +35,7 @@ public:
         return *this;
     }
 
-    ~scratch_matrix();
+    ~scratch_matrix() { recycle(*this); }
 };
 
 //! \p value as a plain matrix, with no copy if it is one.

@@ -89,8 +89,9 @@ std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channe
 
 complex_matrix zf_weights(const complex_matrix& channel, double power_w)
 {
-    const scratch_matrix inverse = pseudo_inverse(channel);
-    return inverse * std::sqrt(power_w / inverse.squaredNorm());
+    complex_matrix weights = pseudo_inverse(channel);
+    weights *= std::sqrt(power_w / weights.squaredNorm());
+    return weights;
 }
 
 double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)

@@ -20,7 +20,7 @@ result evaluate_channel(const scenario& scenario,
 {
     result result;
     result.architecture = options.architecture;
-    result.channel = channel;
+    result.channel = scratch_matrix(channel);
     real_vector sinr;
     if (options.architecture == architecture::digital) {
         result.weights = precoder_weights(

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "core/base/workspace.h"
 #include "core/optimizer/problem/option_checks.h"
 
 namespace gr::movant::python {
@@ -12,6 +13,16 @@ std::string optimize_doc()
            "\nRaises ValueError for bad input, and SingularChannelError if zero forcing\n"
            "cannot tell some users apart.";
 }
+
+//! So that a loop over evaluate() finds the last result's memory again.
+struct recycler {
+    void operator()(result* spent) const
+    {
+        recycle(spent->channel);
+        recycle(spent->weights);
+        delete spent;
+    }
+};
 
 const char* name_of(architecture kind)
 {
@@ -41,7 +52,8 @@ py::str described(const result& result)
 
 void bind_optimize(py::module_& module)
 {
-    py::class_<result>(module, "Result", "Positions, weights, and what they achieve.")
+    py::class_<result, std::unique_ptr<result, recycler>>(
+        module, "Result", "Positions, weights, and what they achieve.")
         .def_property_readonly("architecture",
                                [](const result& r) { return name_of(r.architecture); })
         .def_property_readonly(
