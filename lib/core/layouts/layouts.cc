@@ -6,46 +6,85 @@
 namespace gr::movant {
 namespace {
 
-enum class shape { square, row, column };
+enum class shape { squarest, row, column, along_longer_side };
 
 struct fixed_array {
     const char* name;
     shape form;
-    bool sparse_x;
-    bool sparse_y;
+    std::array<bool, 2> sparse; //!< Along x and y.
 };
 
+// The first six are the benchmarks of the paper's Section V-A.
 constexpr fixed_array fixed_arrays[] = {
-    { "dense_upa", shape::square, false, false },
-    { "sparse_upa", shape::square, true, true },
-    { "horizontal_sparse_upa", shape::square, true, false },
-    { "vertical_sparse_upa", shape::square, false, true },
-    { "horizontal_sparse_ula", shape::row, true, false },
-    { "vertical_sparse_ula", shape::column, false, true },
+    { "dense_upa", shape::squarest, { false, false } },
+    { "sparse_upa", shape::squarest, { true, true } },
+    { "horizontal_sparse_upa", shape::squarest, { true, false } },
+    { "vertical_sparse_upa", shape::squarest, { false, true } },
+    { "horizontal_sparse_ula", shape::row, { true, false } },
+    { "vertical_sparse_ula", shape::column, { false, true } },
+    { "dense_ula", shape::along_longer_side, { false, false } },
 };
+
+//! Where a fixed array may lie: the region, or in it the rail that all stages share.
+struct site {
+    explicit site(const scenario& scenario) : sides_m(scenario.array.region_m)
+    {
+        const antenna_array& array = scenario.array;
+        const placement_rules rules(scenario);
+        for (int axis : { 0, 1 }) {
+            dense_m[axis] = std::max(array.elements[axis] * scenario.wavelength_m() / 2,
+                                     rules.min_spacing_m());
+            if (rules.lowest().col(axis).minCoeff() ==
+                rules.highest().col(axis).maxCoeff()) {
+                sides_m[axis] = 0;
+                centre_m[axis] = rules.lowest()(0, axis);
+            }
+        }
+    }
+
+    //! How many of \p wanted subarrays fit along an axis, as close as they may stand.
+    int holds(int axis, int wanted) const
+    {
+        return std::min<double>(wanted,
+                                1 + (sides_m[axis] + rounding_slack_m) / dense_m[axis]);
+    }
+
+    std::array<double, 2> sides_m;
+    std::array<double, 2> dense_m{};
+    place centre_m = place::Zero();
+};
+
+int columns_of(shape form, int count, const site& room)
+{
+    if (form == shape::along_longer_side)
+        form = room.sides_m[0] >= room.sides_m[1] ? shape::row : shape::column;
+    if (form != shape::squarest)
+        return form == shape::row ? count : 1;
+    const int fewest_columns = rows_for(count, room.holds(1, count));
+    return room.holds(0, std::max(square_columns(count), fewest_columns));
+}
 
 layout build(const scenario& scenario, const fixed_array& kind)
 {
-    const antenna_array& array = scenario.array;
-    const int columns = kind.form == shape::square ? square_columns(array.subarrays)
-                        : kind.form == shape::row  ? array.subarrays
-                                                   : 1;
-    const auto pitch_m = [&](int axis, bool sparse, int points) {
-        const double dense_m = std::max(
-            array.elements[axis] * scenario.wavelength_m() / 2, *array.min_spacing_m);
-        const double sparse_m = array.region_m[axis] / points;
-        if (sparse && points > 1 && sparse_m < dense_m * (1 - 1e-9))
+    const site room(scenario);
+    const int count = scenario.array.subarrays,
+              columns = columns_of(kind.form, count, room);
+    const auto pitch_m = [&](int axis, int points) {
+        const double dense_m = room.dense_m[axis];
+        const double needed_m = dense_m * (kind.sparse[axis] ? points : points - 1);
+        if (points > 1 && room.sides_m[axis] < needed_m * (1 - 1e-9))
             throw bad_value(kind.name,
                             text("needs a region of at least ",
-                                 dense_m * points,
-                                 " m a side, not ",
-                                 array.region_m[axis]));
-        return sparse ? sparse_m : dense_m;
+                                 needed_m,
+                                 " m along ",
+                                 "xy"[axis],
+                                 ", not ",
+                                 room.sides_m[axis]));
+        return kind.sparse[axis] ? room.sides_m[axis] / points : dense_m;
     };
-    return grid(array.subarrays,
-                columns,
-                pitch_m(0, kind.sparse_x, columns),
-                pitch_m(1, kind.sparse_y, rows_for(array.subarrays, columns)));
+    const double across_m = pitch_m(0, columns),
+                 up_m = pitch_m(1, rows_for(count, columns));
+    return grid(count, columns, across_m, up_m).rowwise() + room.centre_m;
 }
 
 } // namespace

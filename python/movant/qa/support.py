@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Scenes, a naive channel model and flowgraph helpers for the tests."""
 
+import os
 import subprocess
 import tempfile
 import time
@@ -12,6 +13,8 @@ import pmt
 from gnuradio import blocks, gr, movant
 
 ROOT = Path(__file__).resolve().parents[3]
+EIGEN = "-I" + os.environ.get("MOVANT_EIGEN_DIR", "/usr/include/eigen3")
+RELEASED = Path(__file__).resolve().with_name("released")
 
 
 class TestCase(unittest.TestCase):
@@ -139,17 +142,19 @@ def tag(offset, key, value):
 
 
 def _ports(signature):
-    return signature.min_streams(), signature.sizeof_stream_item(0) // gr.sizeof_gr_complex
+    ports = signature.min_streams()
+    return ports, signature.sizeof_stream_item(0) // gr.sizeof_gr_complex if ports else 0
 
 
 class Stream:
     """Feeds channels x samples through blocks in series, with either form of port."""
 
-    def __init__(self, chain, samples, tags=(), top=None):
+    def __init__(self, chain, samples, tags=(), top=None, tags_by_port=None):
         self.top = top or gr.top_block()
         ports, width = _ports(chain[0].input_signature())
         for port, rows in enumerate(np.reshape(samples, (ports, width, -1))):
-            source = blocks.vector_source_c(rows.T.ravel(), False, width, list(tags))
+            own = (tags_by_port or {}).get(port, tags)
+            source = blocks.vector_source_c(rows.T.ravel(), False, width, list(own))
             self.top.connect(source, (chain[0], port))
         for upstream, downstream in zip(chain, chain[1:]):
             for port in range(_ports(upstream.output_signature())[0]):
