@@ -3,6 +3,7 @@
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
+#include "core/estimation/measured_points.h"
 #include "core/estimation/scan_check.h"
 #include "core/layouts/assignment.h"
 #include "core/optimizer/evaluation.h"
@@ -12,43 +13,15 @@
 #include "core/optimizer/search/exchange.h"
 #include <gnuradio/movant/fit.h>
 
-#include <map>
-
 namespace gr::movant {
 namespace {
 
-struct measured_points {
-    layout points_m;
-    complex_matrix channel;
-};
+// Points x users x subarrays in all rounds together, at an effort of 1.
+constexpr double round_work = 2e7, fewest_usual_rounds = 2, most_usual_rounds = 60;
+constexpr int sweeps = 10;
 
-//! The points at which every user was measured; repeats are averaged.
-measured_points tabulate(const scan& samples)
-{
-    std::map<int, int> rows;
-    std::map<std::array<double, 2>, std::map<int, std::pair<complex, int>>> sums;
-    for (Eigen::Index i = 0; i < samples.values.size(); ++i) {
-        const int user = samples.users.empty() ? 0 : samples.users[i];
-        rows[user];
-        auto& [sum, count] =
-            sums[{ samples.positions_m(i, 0), samples.positions_m(i, 1) }][user];
-        sum += samples.values[i];
-        ++count;
-    }
-    measured_points table{ layout(sums.size(), 2),
-                           complex_matrix(rows.size(), sums.size()) };
-    Eigen::Index column = 0;
-    for (const auto& [at_m, by_user] : sums) {
-        if (by_user.size() < rows.size())
-            continue;
-        Eigen::Index row = 0;
-        for (const auto& [user, entry] : by_user)
-            table.channel(row++, column) =
-                entry.first / static_cast<double>(entry.second);
-        table.points_m.row(column++) << at_m[0], at_m[1];
-    }
-    return { table.points_m.topRows(column), table.channel.leftCols(column) };
-}
+// A crowded scan may take many random starts before all subarrays find a place.
+constexpr int spare_starts = 100;
 
 //! Each subarray on a random free point in its reach; empty if one finds none.
 std::vector<int>
@@ -93,18 +66,19 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     std::vector<scratch_matrix> channels;
     channels.emplace_back(table.channel);
     const stopwatch watch(options);
-    const exchange_limits limits{ 1, 10, [] {} };
+    const exchange_limits limits{ 1, sweeps, [] {} };
 
     random_source random(options.seed, purpose::search);
     std::vector<int> best;
     std::vector<double> history_db;
-    const int rounds = std::max(
-        1.0,
-        options.effort *
-            std::clamp(
-                2e7 / (table.channel.size() + 1) / scenario.array.subarrays, 2.0, 60.0));
-    for (int round = 0;
-         round < rounds + (best.empty() ? 100 : 0) && (best.empty() || !watch.stopped());
+    const int rounds =
+        std::max(1.0,
+                 options.effort * std::clamp(round_work / (table.channel.size() + 1) /
+                                                 scenario.array.subarrays,
+                                             fewest_usual_rounds,
+                                             most_usual_rounds));
+    for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
+                        (best.empty() || !watch.stopped());
          ++round) {
         const std::vector<int> start = scatter(rules, table.points_m, random);
         if (start.empty())
@@ -131,8 +105,8 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         throw bad_value("scan",
                         text("has ",
                              table.points_m.rows(),
-                             " points at which every user was measured, too few in reach "
-                             "and apart for ",
+                             " points at which every user was measured coherently, too "
+                             "few in reach and apart for ",
                              scenario.array.subarrays,
                              " subarrays"));
 

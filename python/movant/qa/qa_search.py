@@ -252,5 +252,38 @@ class MeasuredPoints(TestCase):
         )
 
 
+class ScansByManyChains(TestCase):
+    def setUp(self):
+        self.scenario = room(users=2, subarrays=3, elements=(1, 1))
+        self.points = random_layout(room(subarrays=20), 1)
+        self.truth = naive_channel(self.scenario, self.points)
+
+    def choose(self, chain_gains, measures):
+        """`measures(user, point, chain)` says which samples the scan has."""
+        rows = [row for row in np.ndindex(2, 20, len(chain_gains)) if measures(*row)]
+        users, points, chains = np.transpose(rows)
+        values = self.truth[users, points] * np.array(chain_gains)[chains]
+        scan = movant.Scan(28e9, self.points[points], values, users.tolist(), chains.tolist())
+        result = movant.choose_points(self.scenario, scan)
+        delivered = movant.evaluate(self.scenario, result.positions)
+        self.assertAlmostEqual(result.min_sinr_db, delivered.min_sinr_db)
+        return result.min_sinr_db
+
+    def test_the_chains_gains_do_not_change_the_figure(self):
+        best_db = self.choose([1], lambda *_: True)
+        for gains, measures in [
+            ([1, -0.9 + 0.19**0.5 * 1j], lambda *_: True),
+            (np.array([1.2, -0.6j, 1.2**0.5 * 1j]), lambda user, point, chain: point % 3 != chain),
+            ([1, 1j, -1], lambda user, point, chain: point % 3 == chain),
+            ([1, -1], lambda user, point, chain: user == chain),
+            ([1, -1], lambda user, point, chain: point == 0 or (user * point) % 2 == chain),
+        ]:
+            self.assertAlmostEqual(self.choose(gains, measures), best_db)
+
+    def test_a_point_whose_users_were_measured_by_unrelated_chains_is_left_out(self):
+        for turn in (1j, -1, -1j):
+            self.choose([1, turn], lambda user, point, chain: (user * point) % 2 == chain)
+
+
 if __name__ == "__main__":
     unittest.main()
