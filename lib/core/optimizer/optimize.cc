@@ -14,12 +14,23 @@
 namespace gr::movant {
 namespace {
 
+// A rise this small comes from the slack for rounding, and not from a step.
+constexpr double least_true_rise = 1 + 1e-6;
+
 void run_paper(const problem& task, solver_state& state)
 {
-    if (task.options.architecture == architecture::digital)
-        return algorithm_1(task, state);
-    state.positions_m = analog_start(task);
-    algorithm_2(task, state);
+    if (task.options.architecture == architecture::analog) {
+        state.positions_m = analog_start(task);
+        algorithm_2(task, state);
+    } else if (task.options.regularization == regularization::none ||
+               task.zf_possible(state.positions_m)) {
+        algorithm_1(task, state);
+    } else {
+        algorithm_1_regularized(task, state);
+    }
+    if (state.stop_reason == "converged" &&
+        state.history.back() <= least_true_rise * state.history.front())
+        state.stop_reason = "found no step";
 }
 
 //! The paper knows neither steps nor phase bits, so its design is rounded afterwards.

@@ -78,6 +78,35 @@ class Solvers(TestCase):
         loose = movant.optimize(paper(), method="paper", tolerance=100)
         self.assertEqual((len(loose.history_db), loose.stop_reason), (2, "converged"))
 
+    def test_the_papers_method_climbs_the_precoders_own_figure_where_zf_has_none(self):
+        crowd = room(users=4, subarrays=3, elements=(1, 1))
+        for kind in ("max_min", "mmse"):
+            start = movant.evaluate(crowd, regularization=kind)
+            result = movant.optimize(crowd, method="paper", regularization=kind)
+            self.assertGreater(result.min_sinr_db, start.min_sinr_db + 0.01, kind)
+            self.assertAlmostEqual(result.history_db[0], start.min_sinr_db, 5)
+            self.assertAlmostEqual(result.history_db[-1], result.min_sinr_db, 5)
+
+        # Under max-min it ends on a summit: no small move of one coordinate gains.
+        result = movant.optimize(
+            crowd, method="paper", regularization="max_min", tolerance=0, max_iterations=3000
+        )
+        for nudge_m in 1e-4 * np.vstack([np.eye(6), -np.eye(6)]).reshape(12, 3, 2):
+            nudged = movant.evaluate(crowd, result.positions + nudge_m, regularization="max_min")
+            self.assertLess(nudged.min_sinr_db, result.min_sinr_db + 1e-4)
+
+    def test_a_method_that_cannot_step_does_not_claim_to_have_converged(self):
+        jammed = room(subarrays=4, elements=(1, 1), array={"region_wavelengths": [0.5, 0.5]})
+        # Users that mirror each other about a line of antennas put it on a saddle.
+        saddle = room(subarrays=3, elements=(1, 1)).replace(
+            array={"positions_m": [[-0.1, 0], [0, 0], [0.1, 0]]},
+            users=[{"position_m": [1, y, 5]} for y in (-1, 1)],
+        )
+        for scenario, kind in [(jammed, "none"), (saddle, "max_min")]:
+            result = movant.optimize(scenario, method="paper", regularization=kind)
+            self.assertEqual(result.stop_reason, "found no step")
+            self.assertAlmostEqual(result.history_db[-1], result.min_sinr_db, 5)
+
     def test_bad_arguments_say_what_is_allowed(self):
         for keywords, expected in [
             ({"architecture": "hybrid"}, "'hybrid'.*'digital', 'analog'"),

@@ -85,6 +85,24 @@ void algorithm_1(const problem& task, solver_state& state)
     iterate(task, state, [&] { return step_positions(task, state, sinr); });
 }
 
+void algorithm_1_regularized(const problem& task, solver_state& state)
+{
+    const auto sinr = [&](const layout& positions_m, layout* gradient) {
+        return task.smooth_sinr(positions_m, gradient);
+    };
+    // What is climbed may only stand for the true figure, so the best layout seen is
+    // kept.
+    solver_state climbing = state;
+    keep_if_better(state, climbing, task.merit(climbing));
+    climbing.history.push_back(sinr(climbing.positions_m, nullptr));
+    iterate(task, climbing, [&] {
+        const double reached = step_positions(task, climbing, sinr);
+        keep_if_better(state, climbing, task.merit(climbing));
+        return reached;
+    });
+    state.stop_reason = climbing.stop_reason;
+}
+
 void algorithm_2(const problem& task, solver_state& state)
 {
     state.phases_rad.clear();

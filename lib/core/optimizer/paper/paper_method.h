@@ -9,6 +9,10 @@ namespace gr::movant {
 //! ZF SINR, from the positions in \p state.
 void algorithm_1(const problem& task, solver_state& state);
 
+//! The same steps on the options' own precoder, for a start at which zero forcing has no
+//! SINR and so no gradient. The history is the worst user's true SINR.
+void algorithm_1_regularized(const problem& task, solver_state& state);
+
 //! The AO-based algorithm of Section IV-C: ascent on positions and phases in turn, from
 //! the positions in \p state.
 void algorithm_2(const problem& task, solver_state& state);

@@ -87,6 +87,14 @@ double problem::mean(const drop_gain& gain,
     return snr * average;
 }
 
+bool problem::zf_possible(const layout& positions_m) const
+{
+    for (std::size_t q = 0; q < drops.size(); ++q)
+        if (zf_gain(channel(q, positions_m)) > 0)
+            return true;
+    return false;
+}
+
 double problem::zf_sinr(const layout& positions_m, layout* gradient) const
 {
     const auto gain = [](std::size_t,

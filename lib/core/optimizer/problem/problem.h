@@ -40,6 +40,9 @@ public:
         return { scenario, options, std::move(models) };
     }
 
+    //! Whether zero forcing can serve any of the drops from here.
+    bool zf_possible(const layout& positions_m) const;
+
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
     double analog_snr(const layout& positions_m,
                       const std::vector<real_vector>& phases_rad,
