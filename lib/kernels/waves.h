@@ -13,6 +13,9 @@ struct wave {
     std::complex<double> gain;
 };
 
+//! About the multiply-adds that one wave takes at one probe.
+constexpr double work_per_wave = 50;
+
 struct medium {
     double wavelength_m;
     //! Amplitudes go as (distance from the origin / distance) to this power.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
+#include "core/base/interruption.h"
 #include "kernels/multiply.h"
 
 #include <Eigen/LU>
@@ -19,6 +20,9 @@ constexpr double gram_ratio = 1e-7;
 // Past this loss of precision, a pseudo-inverse is worth the time that QR takes.
 constexpr double most_gram_loss = 1e3;
 
+// A huge product is cut into slices of columns, between which it can be interrupted.
+constexpr Eigen::Index work_per_slice = 1 << 28, narrowest_slice = 64;
+
 template <typename T>
 void multiply_rows(matrix<std::complex<T>>& c,
                    const matrix<std::complex<T>>& a,
@@ -31,15 +35,21 @@ void multiply_rows(matrix<std::complex<T>>& c,
     scratch.resize(std::max(scratch.size(), kernels::multiply_scratch_bytes(b.rows())));
     in.resize(b.rows());
     out.resize(c.rows());
-    for (Eigen::Index row = 0; row < b.rows(); ++row)
-        in[row] = b.data() + row * b.cols();
-    for (Eigen::Index row = 0; row < c.rows(); ++row)
-        out[row] = c.data() + row * c.cols();
-    kernels::multiply(kernels::weights_view<T>{ a.data(), out.size(), in.size() },
-                      in.data(),
-                      out.data(),
-                      b.cols(),
-                      scratch.data());
+    const Eigen::Index slice =
+        std::max<Eigen::Index>(work_per_slice / (a.size() + 1), narrowest_slice);
+    for (Eigen::Index first = 0; first < b.cols(); first += slice) {
+        const Eigen::Index columns = std::min(slice, b.cols() - first);
+        allow_interruption(1.0 * a.size() * columns);
+        for (Eigen::Index row = 0; row < b.rows(); ++row)
+            in[row] = b.data() + row * b.cols() + first;
+        for (Eigen::Index row = 0; row < c.rows(); ++row)
+            out[row] = c.data() + row * c.cols() + first;
+        kernels::multiply(kernels::weights_view<T>{ a.data(), out.size(), in.size() },
+                          in.data(),
+                          out.data(),
+                          columns,
+                          scratch.data());
+    }
 }
 
 //! Gauss-Jordan elimination in place; false if a pivot is not positive.

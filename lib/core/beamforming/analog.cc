@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/analog.h"
+#include "core/base/interruption.h"
 #include "core/base/quasi_newton.h"
 #include "core/base/random.h"
 #include "core/base/units.h"
@@ -23,6 +24,7 @@ real_vector phases_towards(const complex_matrix& channel, const complex_vector& 
 complex_vector field_at_users(const complex_matrix& channel,
                               const complex_vector& weights)
 {
+    allow_interruption(channel.size());
     return channel.lazyProduct(weights);
 }
 
@@ -38,6 +40,7 @@ descend_over_states(const complex_matrix& channel, real_vector phases_rad, int b
     bool moved = true;
     for (int sweep = 0; sweep < 50 && std::exchange(moved, false); ++sweep) {
         for (Eigen::Index n = 0; n < weights.size(); ++n) {
+            allow_interruption(2.0 * field.size());
             for (double turn_rad : { step_rad, -step_rad }) {
                 const complex turned = weights[n] * std::polar(1.0, turn_rad);
                 // A block cannot resize, which spares a false warning from GCC 12.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/base/interruption.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/channel.h>
 
@@ -35,11 +36,15 @@ real_vector beam_pattern(const scenario& scenario,
         waves.push_back({ { antennas_m(n, 0), antennas_m(n, 1), 0 }, weights[n] });
     const real_vector x_m = points_m.col(0), y_m = points_m.col(1), z_m = points_m.col(2);
     complex_vector field(points_m.rows());
-    kernels::sum_waves(
-        waves,
-        { scenario.wavelength_m() },
-        { x_m.data(), y_m.data(), static_cast<std::size_t>(field.size()), z_m.data() },
-        { field.data() });
+    constexpr Eigen::Index batch = 4096;
+    for (Eigen::Index first = 0; first < field.size(); first += batch) {
+        const std::size_t count = std::min(batch, field.size() - first);
+        allow_interruption(kernels::work_per_wave * waves.size() * count);
+        kernels::sum_waves(waves,
+                           { scenario.wavelength_m() },
+                           { &x_m[first], &y_m[first], count, &z_m[first] },
+                           { &field[first] });
+    }
     return field.cwiseAbs2();
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/channel_model.h"
 #include "core/base/check.h"
+#include "core/base/interruption.h"
 #include "core/base/units.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
@@ -62,6 +63,7 @@ void channel_model::fill(const layout& antennas_m, kernels::field_view field) co
     const real_vector x_m = antennas_m.col(0), y_m = antennas_m.col(1);
     const std::size_t count = antennas_m.rows();
     for (const auto& waves : d_waves) {
+        allow_interruption(kernels::work_per_wave * waves.size() * count);
         kernels::sum_waves(waves, d_medium, { x_m.data(), y_m.data(), count }, field);
         field.value += count;
         if (field.by_x) {

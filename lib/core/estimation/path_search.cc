@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/interruption.h"
 #include "core/base/random.h"
 #include "core/estimation/path_fit.h"
 #include "kernels/waves.h"
@@ -78,6 +79,7 @@ std::vector<bearing> path_fitter::candidates(const field_samples& samples,
         }
         real_vector match = real_vector::Zero(shell.size());
         for (const auto& [chain, group] : groups) {
+            allow_interruption(kernels::work_per_wave * group.size() * shell.size());
             kernels::sum_waves(group,
                                { d_wavelength_m },
                                { &at_m(0, 0), &at_m(1, 0), shell.size(), &at_m(2, 0) },

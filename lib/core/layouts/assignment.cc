@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/assignment.h"
+#include "core/base/interruption.h"
 
 #include <limits>
 
@@ -21,6 +22,7 @@ std::vector<int> cheapest_assignment(const real_matrix& cost)
         int column = root, left = size;
         owner[root] = row;
         while (owner[column] >= 0) {
+            allow_interruption(left);
             const double* costs = &cost(owner[column], 0);
             const double so_far =
                 column == root ? 0 : distance[column] - (costs[column] - price[column]);

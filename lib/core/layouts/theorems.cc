@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/base/interruption.h"
 #include "core/layouts/layouts.h"
+#include "kernels/waves.h"
 
 #include <algorithm>
 
@@ -21,6 +23,7 @@ struct hyperbolas {
 
     double turns(const place& at_m) const
     {
+        allow_interruption(kernels::work_per_wave);
         const auto distance_m = [&](const point& source) {
             return std::hypot(at_m[0] - source[0], at_m[1] - source[1], source[2]);
         };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/placement_rules.h"
 #include "core/base/check.h"
+#include "core/base/interruption.h"
 
 #include <algorithm>
 #include <numeric>
@@ -185,6 +186,7 @@ std::optional<place> placement_rules::nearest_free(
     int subarray, const place& wanted_m, const std::vector<place>& taken_m) const
 {
     const auto is_free = [&](const place& spot) {
+        allow_interruption(taken_m.size());
         return std::none_of(taken_m.rbegin(), taken_m.rend(), [&](const place& other) {
             return collide(spot - other);
         });

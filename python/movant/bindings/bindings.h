@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/interruption.h"
 #include "io/options_reader.h"
 #include "io/scenario_reader.h"
 
-#include <chrono>
 #include <pybind11/complex.h>
 #include <pybind11/eigen.h>
 #include <pybind11/pybind11.h>
@@ -26,32 +26,14 @@ std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
 options to_options(const py::dict& keywords);
 
-//! For options::should_stop during a call that has released the GIL: true after Ctrl-C.
-class interrupt_watch
-{
-public:
-    bool operator()();
+//! While it exists, Ctrl-C raises KeyboardInterrupt from inside the library.
+struct interruptible : interruption_scope {
+    interruptible();
+};
 
-    //! Runs \p call without the GIL, then raises any KeyboardInterrupt that was seen.
-    template <typename Call>
-    static auto run(const Call& call)
-    {
-        interrupt_watch watch;
-        try {
-            const py::gil_scoped_release released;
-            auto value = call(std::function<bool()>(std::ref(watch)));
-            if (!watch.d_interrupted)
-                return value;
-        } catch (const std::exception&) {
-            if (!watch.d_interrupted)
-                throw;
-        }
-        throw py::error_already_set();
-    }
-
-private:
-    bool d_interrupted = false;
-    std::chrono::steady_clock::time_point d_last_look = std::chrono::steady_clock::now();
+//! The same, and other Python threads run meanwhile.
+struct long_call : interruptible {
+    py::gil_scoped_release released;
 };
 
 void bind_documents(py::module_& module);

@@ -38,7 +38,8 @@ void bind_blocks(py::module_& module)
              py::kw_only(),
              "vector_input"_a = false,
              "vector_output"_a = false,
-             "regularization"_a = "none");
+             "regularization"_a = "none",
+             py::call_guard<interruptible>());
 
     stream_block<analog_beamformer>(
         module,
@@ -49,7 +50,8 @@ void bind_blocks(py::module_& module)
              py::kw_only(),
              "phase_bits"_a = 0,
              "vector_output"_a = false,
-             "phase_table"_a = complex_matrix());
+             "phase_table"_a = complex_matrix(),
+             py::call_guard<interruptible>());
 
     stream_block<channel_emulator>(
         module,
@@ -95,7 +97,8 @@ void bind_blocks(py::module_& module)
              "wideband"_a = false,
              "max_delay_s"_a = 0.0,
              "antenna_speed_m_per_s"_a = 0.0,
-             "users_period_s"_a = emulator_options().users_period_s)
+             "users_period_s"_a = emulator_options().users_period_s,
+             py::call_guard<interruptible>())
         .def("latency_samples",
              &channel_emulator::latency_samples,
              "The fixed delay besides the paths' own; 0 unless wideband.")
@@ -126,7 +129,8 @@ void bind_blocks(py::module_& module)
              "subcarriers"_a = usual.subcarriers,
              "prefix_samples"_a = usual.prefix_samples,
              "vector_input"_a = false,
-             "vector_output"_a = false);
+             "vector_output"_a = false,
+             py::call_guard<interruptible>());
 
     general_block<ofdm_receiver>(
         module, "ofdm_receiver", "K received streams in, their subcarriers' symbols out.")
@@ -171,7 +175,8 @@ void bind_blocks(py::module_& module)
              py::kw_only(),
              "subcarriers"_a = 16,
              "vector_input"_a = false,
-             "phase_bits"_a = 0);
+             "phase_bits"_a = 0,
+             py::call_guard<interruptible>());
 
     general_block<ofdma_receiver>(
         module, "ofdma_receiver", "K received streams in, each user's own symbols out.")

@@ -94,9 +94,8 @@ void bind_fit(py::module_& module)
     module.def(
         "fit",
         [](const scan& samples, int max_paths) {
-            return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                return fit(samples, { max_paths, should_stop });
-            });
+            const long_call guard;
+            return fit(samples, { max_paths, {} });
         },
         "scan"_a,
         py::kw_only(),
@@ -106,18 +105,15 @@ void bind_fit(py::module_& module)
     module.def(
         "choose_points",
         [](const scenario& scenario, const scan& samples, const py::kwargs& keywords) {
-            options options = to_options(keywords);
-            return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                options.should_stop = should_stop;
-                return choose_points(scenario, samples, options);
-            });
+            const options options = to_options(keywords);
+            const long_call guard;
+            return choose_points(scenario, samples, options);
         },
         "scenario"_a,
         "scan"_a,
         "The best of a Scan's own points, with no model. Takes optimize()'s keywords.");
 
-    module.def(
-        "next_scan_layout", &next_scan_layout, py::call_guard<py::gil_scoped_release>());
+    module.def("next_scan_layout", &next_scan_layout, py::call_guard<long_call>());
 }
 
 } // namespace gr::movant::python

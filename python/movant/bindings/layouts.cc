@@ -18,7 +18,7 @@ py::array pattern_over(const scenario& scenario,
     const layout positions_m = to_layout(positions);
     real_vector gains;
     {
-        const py::gil_scoped_release released;
+        const long_call guard;
         gains =
             beam_pattern(scenario,
                          positions_m,
@@ -41,6 +41,7 @@ void bind_layouts(py::module_& module)
         "scenario"_a,
         "name"_a,
         "seed"_a = 0,
+        py::call_guard<long_call>(),
         "A fixed array of the paper, a random layout, or a theorem's: M x 2 metres.");
     module.def(
         "focus_weights",

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <cstring>
+#include <chrono>
 #include <system_error>
 
 namespace gr::movant::python {
@@ -39,15 +39,18 @@ void bind_errors(py::module_& module)
 
 } // namespace
 
-bool interrupt_watch::operator()()
+interruptible::interruptible()
+    : interruption_scope([last_look = std::chrono::steady_clock::now()]() mutable {
+          // Seldom, since taking the GIL may mean waiting for another thread.
+          const auto now = std::chrono::steady_clock::now();
+          if (now - last_look < std::chrono::milliseconds(50))
+              return;
+          last_look = now;
+          const py::gil_scoped_acquire held;
+          if (PyErr_CheckSignals() != 0)
+              throw py::error_already_set();
+      })
 {
-    const auto now = std::chrono::steady_clock::now();
-    if (!d_interrupted && now - d_last_look > std::chrono::milliseconds(50)) {
-        d_last_look = now;
-        const py::gil_scoped_acquire held;
-        d_interrupted = PyErr_CheckSignals() != 0;
-    }
-    return d_interrupted;
 }
 
 } // namespace gr::movant::python

@@ -78,11 +78,9 @@ void bind_optimize(py::module_& module)
     module.def(
         "optimize",
         [](const scenario& scenario, const py::kwargs& keywords) {
-            options options = to_options(keywords);
-            return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                options.should_stop = should_stop;
-                return optimize(scenario, options);
-            });
+            const options options = to_options(keywords);
+            const long_call guard;
+            return optimize(scenario, options);
         },
         "scenario"_a,
         optimize_doc().c_str());
@@ -94,9 +92,8 @@ void bind_optimize(py::module_& module)
            int points,
            std::uint64_t seed) {
             const layout more_m = include_m.is_none() ? layout() : to_layout(include_m);
-            return interrupt_watch::run([&](const std::function<bool()>& should_stop) {
-                return ceiling_db(scenario, { points, more_m, seed, should_stop });
-            });
+            const long_call guard;
+            return ceiling_db(scenario, { points, more_m, seed, {} });
         },
         "scenario"_a,
         "include_m"_a = py::none(),
@@ -117,7 +114,7 @@ void bind_optimize(py::module_& module)
             const layout positions_m =
                 positions.is_none() ? scenario.array.positions_m : to_layout(positions);
             const options options = to_options(keywords);
-            const py::gil_scoped_release released;
+            const long_call guard;
             return evaluate(scenario, positions_m, options);
         },
         "scenario"_a,

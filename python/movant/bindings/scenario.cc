@@ -44,7 +44,9 @@ void bind_scenario(py::module_& module)
     module.def(
         "downlink_matrix",
         [](const scenario& scenario, py::handle positions_m, double offset_hz) {
-            return downlink_matrix(scenario, to_layout(positions_m), offset_hz);
+            const layout centres_m = to_layout(positions_m);
+            const long_call guard;
+            return downlink_matrix(scenario, centres_m, offset_hz);
         },
         "scenario"_a,
         "positions"_a,
