@@ -4,7 +4,6 @@
 #include "core/base/check.h"
 
 #include <algorithm>
-#include <gnuradio/block_detail.h>
 
 namespace gr::movant {
 namespace {
@@ -12,7 +11,13 @@ namespace {
 // GNU Radio's message queues give no back-pressure, so ours has to end somewhere.
 constexpr std::size_t most_waiting = 4096;
 
-bool earlier(const gr::tag_t& a, const gr::tag_t& b) { return a.offset < b.offset; }
+pmt::pmt_t with_users_of(const pmt::pmt_t& earlier, const message& later)
+{
+    const pmt::pmt_t users =
+        earlier && !later.find("users") ? message(earlier).find("users") : nullptr;
+    return users ? pmt::dcons(pmt::cons(pmt::intern("users"), users), later.as_dict())
+                 : later.as_dict();
+}
 
 } // namespace
 
@@ -23,9 +28,9 @@ change_schedule::change_schedule(gr::block& owner,
     : d_owner(owner),
       d_log(std::move(log)),
       d_on_positions(std::move(on_positions)),
-      d_shape(shape)
+      d_shape(shape),
+      d_tags(owner)
 {
-    d_owner.set_tag_propagation_policy(gr::block::TPP_DONT);
     listen("positions", d_on_positions);
 }
 
@@ -63,13 +68,35 @@ void change_schedule::perform(const change& request)
     if (!attempt(*d_log, request.port, [&] { request.apply(request.content); }) ||
         request.port != d_positions_key)
         return;
-    pmt::pmt_t value = request.content.as_dict();
     // One tag stands for all changes on a sample, so it must keep the users of an earlier
     // one.
-    if (d_unsent_tag && !request.content.find("users"))
-        if (const pmt::pmt_t users = message(d_unsent_tag).find("users"))
-            value = pmt::dcons(pmt::cons(pmt::intern("users"), users), value);
-    d_unsent_tag = value;
+    d_unsent_tag = with_users_of(d_unsent_tag, request.content);
+    d_last_tag = with_users_of(d_last_tag, request.content);
+}
+
+void change_schedule::restart()
+{
+    const std::uint64_t first_item = d_owner.nitems_written(0) / d_shape.outputs;
+    for (auto& [item, waiting] : std::exchange(d_waiting, {})) {
+        const bool waits_for_frame = item == d_next_frame;
+        if (waiting.port != sounding_tag::key())
+            d_waiting.emplace(
+                first_item + (waits_for_frame ? 0 : item - std::min(item, d_items_done)),
+                std::move(waiting));
+    }
+    d_now = d_items_done = d_next_frame = first_item;
+    d_unsent_tag = d_last_tag;
+    d_expects_repeat = true;
+    if (d_on_step)
+        d_on_step(-1);
+}
+
+//! A tag that upstream sent again must not undo what has come on our own ports since.
+bool change_schedule::is_repeat(const message& tag)
+{
+    const pmt::pmt_t before = std::exchange(d_heard_positions, tag.find("positions_m"));
+    return std::exchange(d_expects_repeat, false) && before &&
+           before == d_heard_positions;
 }
 
 void change_schedule::take_step(const message& tag)
@@ -87,32 +114,16 @@ std::uint64_t change_schedule::due_item(const gr::tag_t& tag) const
 
 void change_schedule::begin(int items)
 {
-    const gr::block_detail_sptr detail = d_owner.detail();
-    d_first_item = detail->nitems_written(0) / d_shape.outputs;
-    d_tags.clear();
-    for (int port = 0; port < detail->ninputs(); ++port) {
-        detail->get_tags_in_range(d_port_tags,
-                                  port,
-                                  d_first_item * d_shape.inputs,
-                                  (d_first_item + items) * d_shape.inputs,
-                                  d_owner.unique_id());
-        const auto known = static_cast<std::ptrdiff_t>(d_tags.size());
-        for (const gr::tag_t& tag : d_port_tags) {
-            const auto [low, high] =
-                std::equal_range(d_tags.begin(), d_tags.begin() + known, tag, earlier);
-            if (std::none_of(low, high, [&](const gr::tag_t& other) {
-                    return pmt::eqv(other.key, tag.key) &&
-                           pmt::equal(other.value, tag.value);
-                }))
-                d_tags.push_back(tag);
-        }
-        std::inplace_merge(d_tags.begin(), d_tags.begin() + known, d_tags.end(), earlier);
-    }
-    for (const gr::tag_t& tag : d_tags) {
+    d_first_item = d_owner.nitems_written(0) / d_shape.outputs;
+    for (const gr::tag_t& tag : d_tags.arrived(d_first_item * d_shape.inputs,
+                                               (d_first_item + items) * d_shape.inputs)) {
         if (tag.key == d_positions_key)
-            d_waiting.emplace(
-                due_item(tag),
-                change{ d_positions_key, message(tag.value), d_on_positions });
+            attempt(*d_log, tag.key, [&] {
+                if (!is_repeat(message(tag.value)))
+                    d_waiting.emplace(
+                        due_item(tag),
+                        change{ tag.key, message(tag.value), d_on_positions });
+            });
         else if (d_on_step && tag.key == sounding_tag::key())
             d_waiting.emplace(due_item(tag),
                               change{ tag.key,
@@ -140,12 +151,9 @@ int change_schedule::advance(int first, int items)
     return std::min<std::uint64_t>(items, d_waiting.begin()->first - d_first_item);
 }
 
-void change_schedule::emit(gr::tag_t tag, std::uint64_t item)
+void change_schedule::emit(const gr::tag_t& tag, std::uint64_t item)
 {
-    const gr::block_detail_sptr detail = d_owner.detail();
-    tag.offset = item * d_shape.outputs + d_shape.latency;
-    for (int port = 0; port < detail->noutputs(); ++port)
-        detail->add_item_tag(port, tag);
+    d_tags.emit(tag, item * d_shape.outputs + d_shape.latency);
 }
 
 } // namespace gr::movant

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/common/messages.h"
-#include <gnuradio/block.h>
+#include "blocks/common/tags.h"
 
 #include <map>
 
@@ -46,6 +46,13 @@ public:
         d_on_step = std::move(on_step);
     }
 
+    /*!
+     * For the block's start(). GNU Radio counts items from 0 again after a stop or a
+     * lock(), and drops what the buffers held. So waiting changes keep their distance,
+     * sounding ends, and the last `positions` tag is sent again in case it never arrived.
+     */
+    void restart();
+
     //! The output item on which the change being applied takes effect.
     std::uint64_t now() const { return d_now; }
 
@@ -59,6 +66,7 @@ public:
             process(first, end - first);
             first = end;
         }
+        d_items_done = d_first_item + items;
         return items;
     }
 
@@ -71,22 +79,26 @@ private:
 
     void receive(const change& request);
     void perform(const change& request);
+    bool is_repeat(const message& tag);
     void take_step(const message& tag);
     void begin(int items);
     int advance(int first, int items);
-    void emit(gr::tag_t tag, std::uint64_t item);
+    void emit(const gr::tag_t& tag, std::uint64_t item);
     std::uint64_t due_item(const gr::tag_t& tag) const;
 
     gr::block& d_owner;
     gr::logger_ptr d_log;
     action d_on_positions;
     item_shape d_shape;
+    tag_carrier d_tags;
     const pmt::pmt_t d_positions_key = pmt::intern("positions");
 
     std::multimap<std::uint64_t, change> d_waiting; //!< By output item.
-    pmt::pmt_t d_unsent_tag; //!< Applied, but no sample has followed.
-    std::vector<gr::tag_t> d_tags;
-    std::vector<gr::tag_t> d_port_tags;
+    pmt::pmt_t d_unsent_tag;      //!< Applied, but no sample has followed.
+    pmt::pmt_t d_last_tag;        //!< With the last users that any tag had.
+    pmt::pmt_t d_heard_positions; //!< Of the last tag from upstream.
+    bool d_expects_repeat = false;
+    std::uint64_t d_items_done = 0;
     std::uint64_t d_first_item = 0;
     std::uint64_t d_now = 0;
     std::function<void(int)> d_on_step;

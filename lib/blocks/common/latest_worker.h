@@ -16,8 +16,9 @@ template <typename Request>
 class latest_worker
 {
 public:
-    //! \p serve must not throw, and should return soon once stopping() is true.
-    explicit latest_worker(std::function<void(const Request&)> serve)
+    //! \p serve must not throw. Once stopping() is true it should soon return false,
+    //! which leaves its request unserved.
+    explicit latest_worker(std::function<bool(const Request&)> serve)
         : d_serve(std::move(serve))
     {
     }
@@ -28,8 +29,9 @@ public:
         stop();
         d_stopping = false;
         d_thread = std::thread([this] {
-            while (const auto request = next())
-                d_serve(*request);
+            while (auto request = next())
+                if (!d_serve(*request))
+                    put_back(std::move(*request));
         });
     }
 
@@ -51,9 +53,23 @@ public:
         d_wake.notify_all();
     }
 
+    //! The request that waits, or that a stop cut short.
+    std::optional<Request> take_unserved()
+    {
+        const std::lock_guard lock(d_mutex);
+        return std::exchange(d_waiting, std::nullopt);
+    }
+
     bool stopping() const { return d_stopping; }
 
 private:
+    void put_back(Request request)
+    {
+        const std::lock_guard lock(d_mutex);
+        if (!d_waiting)
+            d_waiting = std::move(request);
+    }
+
     std::optional<Request> next()
     {
         std::unique_lock lock(d_mutex);
@@ -61,7 +77,7 @@ private:
         return d_stopping ? std::nullopt : std::exchange(d_waiting, std::nullopt);
     }
 
-    std::function<void(const Request&)> d_serve;
+    std::function<bool(const Request&)> d_serve;
     std::mutex d_mutex;
     std::condition_variable d_wake;
     std::optional<Request> d_waiting;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/latest_worker.h"
 #include "blocks/common/messages.h"
+#include "blocks/common/run_watch.h"
+#include "core/base/interruption.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/option_checks.h"
 #include <gnuradio/movant/apv_optimizer.h>
@@ -37,15 +39,10 @@ public:
                     gr::io_signature::make(0, 0, 0)),
           d_scenario(scenario),
           d_options(options),
-          d_latest_users(scenario.users),
-          d_worker([this](const request& wanted) {
-              attempt(*d_logger, d_users_port, [&] { solve(wanted); });
-          })
+          d_worker([this](const request& wanted) { return serve(wanted); })
     {
         check_options(scenario, options);
-        d_options.should_stop = [this, given = options.should_stop] {
-            return d_worker.stopping() || (given && given());
-        };
+        d_worker.submit({ scenario.users, std::nullopt });
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
         set_msg_handler(d_users_port, [this](const pmt::pmt_t& value) {
@@ -55,7 +52,15 @@ public:
 
     bool start() override
     {
-        d_worker.submit({ d_latest_users, std::nullopt });
+        const bool same_run = d_run.continues(*this);
+        const pmt::pmt_t listeners = message_subscribers(d_positions_port);
+        const bool same_listeners =
+            pmt::equal(std::exchange(d_listeners, listeners), listeners);
+        // Without at_sample, since the stream's items are counted anew.
+        if (auto unserved = d_worker.take_unserved())
+            d_worker.submit({ std::move(unserved->users), std::nullopt });
+        else if (d_last_message && !(same_run && same_listeners))
+            message_port_pub(d_positions_port, d_last_message);
         d_worker.start();
         return true;
     }
@@ -72,8 +77,23 @@ private:
         // Checked here, so that a bad request cannot displace a good one that waits.
         request wanted{ change.required_users(0), change.at_sample() };
         check_servable(wanted.users, d_scenario.array.antennas(), d_options);
-        d_latest_users = wanted.users;
         d_worker.submit(std::move(wanted));
+    }
+
+    bool serve(const request& wanted)
+    {
+        struct abandoned {
+        };
+        const interruption_scope until_stopped([this] {
+            if (d_worker.stopping())
+                throw abandoned();
+        });
+        try {
+            attempt(*d_logger, d_users_port, [&] { solve(wanted); });
+            return true;
+        } catch (const abandoned&) {
+            return false;
+        }
     }
 
     void solve(const request& wanted)
@@ -83,35 +103,33 @@ private:
         if (d_placed_m)
             scenario.array.positions_m = *d_placed_m;
 
-        result result;
-        if (d_options.csi == csi::instantaneous) {
-            result = optimize(scenario, d_options);
-        } else {
-            if (!d_placed_m) {
-                const layout positions_m = optimize(scenario, d_options).positions;
-                if (d_worker.stopping())
-                    return;
-                d_placed_m = positions_m;
-            }
-            result = evaluate_checked(scenario, *d_placed_m, d_options);
-        }
-        if (d_worker.stopping())
-            return;
+        if (d_options.csi == csi::statistical && !d_placed_m)
+            d_placed_m = optimize(scenario, d_options).positions;
+        const result result = d_options.csi == csi::statistical
+                                  ? evaluate_checked(scenario, *d_placed_m, d_options)
+                                  : optimize(scenario, d_options);
         d_placed_m = result.positions;
 
-        pmt::pmt_t published = encode_positions(result, wanted.users, d_next_id++);
-        if (wanted.at_sample)
-            published = with(published, "at_sample", pmt::from_uint64(*wanted.at_sample));
-        message_port_pub(d_positions_port, published);
+        d_last_message = encode_positions(result, wanted.users, d_next_id++);
+        message_port_pub(
+            d_positions_port,
+            wanted.at_sample
+                ? with(d_last_message, "at_sample", pmt::from_uint64(*wanted.at_sample))
+                : d_last_message);
     }
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const scenario d_scenario;
-    options d_options;
-    drop d_latest_users;              //!< The block thread's.
-    std::optional<layout> d_placed_m; //!< The worker's.
-    std::uint64_t d_next_id = 1;      //!< The worker's.
+    const options d_options;
+    run_watch d_run;
+    pmt::pmt_t d_listeners = pmt::PMT_NIL;
+
+    // These are the worker's while it runs.
+    std::optional<layout> d_placed_m;
+    pmt::pmt_t d_last_message;
+    std::uint64_t d_next_id = 1;
+
     latest_worker<request> d_worker;
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/latest_worker.h"
 #include "blocks/common/messages.h"
+#include "blocks/common/run_watch.h"
 #include "hardware/stage_set.h"
 #include <gnuradio/movant/stage.h>
 
@@ -15,7 +16,7 @@ public:
               "stage", gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
           d_scenario(std::move(scenario)),
           d_options(std::move(options)),
-          d_worker([this](const pmt::pmt_t& request) { serve(request); })
+          d_worker([this](const pmt::pmt_t& request) { return serve(request); })
     {
         hardware::check_stage_options(d_scenario, d_options);
         message_port_register_out(d_positions_port);
@@ -33,7 +34,9 @@ public:
     bool start() override
     {
         d_stages.emplace(d_scenario, d_options, [this] { return d_worker.stopping(); });
-        d_worker.submit(nullptr);
+        // lock() halts a move, which goes on from there. A new run moves only when asked.
+        const pmt::pmt_t unserved = d_worker.take_unserved().value_or(nullptr);
+        d_worker.submit(d_run.continues(*this) ? unserved : nullptr);
         d_worker.start();
         return true;
     }
@@ -52,9 +55,9 @@ private:
     }
 
     //! A null request asks only where the stages are.
-    void serve(const pmt::pmt_t& request)
+    bool serve(const pmt::pmt_t& request)
     {
-        reporting([&] {
+        return reporting([&] {
             const layout reached_m =
                 request ? d_stages->go_to(targets_m(request)) : d_stages->positions_m();
             d_scenario.array.positions_m = reached_m;
@@ -68,12 +71,14 @@ private:
         });
     }
 
+    //! False if a stop cut it short.
     template <typename Action>
-    void reporting(const Action& action)
+    bool reporting(const Action& action)
     {
         try {
             action();
         } catch (const hardware::stop_requested&) {
+            return false;
         } catch (const std::runtime_error& error) {
             d_logger->error("all stages stopped: {:s}", error.what());
             report("fault", "reason", pmt::intern(error.what()));
@@ -81,6 +86,7 @@ private:
             d_logger->warn("refused a move: {:s}", error.what());
             report("refused", "reason", pmt::intern(error.what()));
         }
+        return true;
     }
 
     void report(const char* state, const char* key, const pmt::pmt_t& value)
@@ -94,6 +100,7 @@ private:
     scenario d_scenario; //!< The worker writes its positions, and nothing else.
     const stage_options d_options;
     std::optional<hardware::stage_set> d_stages;
+    run_watch d_run;
     latest_worker<pmt::pmt_t> d_worker;
 };
 

@@ -63,6 +63,12 @@ public:
     void set_noise(bool noise) override { d_noise = noise; }
     int latency_samples() const override { return d_air->latency_samples(); }
 
+    bool start() override
+    {
+        d_changes.restart();
+        return true;
+    }
+
     bool stop() override { return keep_buffers_large(*this); }
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override

@@ -40,6 +40,12 @@ public:
         precode_for(scenario.users, scenario.array.positions_m);
     }
 
+    bool start() override
+    {
+        d_changes.restart();
+        return true;
+    }
+
     void forecast(int items, gr_vector_int& required) override
     {
         std::fill(required.begin(),

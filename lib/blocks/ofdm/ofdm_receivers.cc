@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
+#include "blocks/common/tags.h"
 #include "dsp/ofdm.h"
 #include <gnuradio/movant/ofdm_receiver.h>
 #include <gnuradio/movant/ofdma_receiver.h>
@@ -23,14 +24,20 @@ public:
                     channel_ports(users, vector_input),
                     channel_ports(users, vector_output)),
           d_format(format),
-          d_skip(skip_samples),
+          d_skip_samples(skip_samples),
           d_demodulator(format, users, bins),
           d_in(users, vector_input),
           d_out(users, vector_output)
     {
         this->set_output_multiple(format.subcarriers);
         this->set_relative_rate(format.subcarriers, symbol_samples(d_format));
-        this->set_tag_propagation_policy(gr::block::TPP_DONT);
+    }
+
+    // After a restart the first symbol is as late as it was at the first start.
+    bool start() override
+    {
+        d_skip = d_skip_samples;
+        return true;
     }
 
     void forecast(int items, gr_vector_int& required) override
@@ -48,6 +55,7 @@ public:
         if (d_skip > 0) {
             const int skipped =
                 std::min(d_skip, *std::min_element(available.begin(), available.end()));
+            d_tags.pass(0, skipped, [](std::uint64_t) { return 0; });
             this->consume_each(skipped);
             d_skip -= skipped;
             return 0;
@@ -56,16 +64,21 @@ public:
         for (int symbol = 0; symbol < symbols; ++symbol)
             d_demodulator.demodulate(d_in.at(in, symbol * symbol_samples(d_format)),
                                      d_out.at(out, symbol * subcarriers));
+        d_tags.pass(0, symbols * symbol_samples(d_format), [&](std::uint64_t place) {
+            return place / symbol_samples(d_format) * subcarriers;
+        });
         this->consume_each(symbols * symbol_samples(d_format));
         return symbols * subcarriers;
     }
 
 private:
     const ofdm_format d_format;
-    int d_skip;
+    const int d_skip_samples;
+    int d_skip = 0; //!< Still to come.
     ofdm_demodulator d_demodulator;
     input_view d_in;
     output_view d_out;
+    tag_carrier d_tags{ *this };
 };
 
 } // namespace

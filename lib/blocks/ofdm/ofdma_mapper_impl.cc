@@ -30,6 +30,12 @@ public:
         set_powers(fair_powers_w(analog_beam(scenario, phase_bits)));
     }
 
+    bool start() override
+    {
+        d_changes.restart();
+        return true;
+    }
+
     int
     work(int symbols, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {

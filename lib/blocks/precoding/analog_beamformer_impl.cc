@@ -58,7 +58,7 @@ public:
 
     bool start() override
     {
-        load_shifters();
+        d_changes.restart(); // which ends any sounding, and so publishes the codes
         return true;
     }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
+#include "blocks/common/tags.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include <gnuradio/movant/dac_scaler.h>
@@ -25,8 +26,6 @@ public:
           d_in(scenario.array.antennas(), vector_input),
           d_out(scenario.array.antennas(), vector_output)
     {
-        // Every input of a precoded stream already has each tag once.
-        set_tag_propagation_policy(TPP_DONT);
     }
 
     std::uint64_t clips() const override { return d_clips; }
@@ -50,10 +49,7 @@ public:
                 to.channels[n][t * to.stride] = scale * from.channels[n][t * from.stride];
         }
         d_clips += clips;
-        get_tags_in_window(d_tags, 0, 0, items);
-        for (const gr::tag_t& tag : d_tags)
-            for (std::size_t port = 0; port < out.size(); ++port)
-                add_item_tag(port, tag);
+        d_tags.pass(0, items, [](std::uint64_t place) { return place; });
         return items;
     }
 
@@ -61,7 +57,7 @@ private:
     const float d_scale;
     input_view d_in;
     output_view d_out;
-    std::vector<gr::tag_t> d_tags;
+    tag_carrier d_tags{ *this };
     std::atomic<std::uint64_t> d_clips = 0;
 };
 

@@ -47,6 +47,7 @@ public:
 
     bool start() override
     {
+        d_changes.restart();
         publish_weights();
         return true;
     }

@@ -36,6 +36,14 @@ public:
         return d_sinr_db;
     }
 
+    // A window must not span the gap that a restart leaves.
+    bool start() override
+    {
+        d_seen = 0;
+        std::fill(d_links.begin(), d_links.end(), link_estimate());
+        return true;
+    }
+
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
         for (int first = 0; first < items;) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
 #include "blocks/common/sounding_tag.h"
+#include "blocks/common/tags.h"
 #include "dsp/frame_format.h"
 #include <gnuradio/movant/sounding_framer.h>
 
@@ -23,7 +24,6 @@ public:
                                                    : 1),
           d_header(matrix<gr_complex>::Zero(d_format.streams, d_format.header_samples()))
     {
-        set_tag_propagation_policy(TPP_DONT);
         set_relative_rate(d_format.frame_samples(), d_format.payload);
         for (int stream = 0; stream < d_format.streams; ++stream)
             for (int slot = stream == 0 ? 0 : 2 * d_format.steps;
@@ -69,9 +69,10 @@ public:
                     in_header ? &d_header(stream, d_place)
                               : static_cast<const gr_complex*>(in[stream]) + taken;
                 std::copy_n(from, count, static_cast<gr_complex*>(out[stream]) + written);
-                if (!in_header)
-                    forward_tags(stream, taken, count, written);
             }
+            if (!in_header)
+                d_tags.pass(
+                    taken, count, [&](std::uint64_t place) { return written + place; });
             written += count;
             taken += in_header ? 0 : count;
             d_place = (d_place + count) % d_format.frame_samples();
@@ -113,19 +114,10 @@ private:
                          alias_pmt());
     }
 
-    void forward_tags(int stream, int first, int count, int written)
-    {
-        get_tags_in_window(d_tags, stream, first, first + count);
-        for (gr::tag_t& tag : d_tags) {
-            tag.offset += nitems_written(stream) + written - nitems_read(stream) - first;
-            add_item_tag(stream, tag);
-        }
-    }
-
     frame_format d_format;
     const float d_amplitude;
     matrix<gr_complex> d_header;
-    std::vector<gr::tag_t> d_tags;
+    tag_carrier d_tags{ *this };
     int d_place = 0; //!< In the frame.
     std::atomic<std::uint64_t> d_frames = 0;
 };

@@ -15,6 +15,7 @@ namespace {
 
 constexpr int timing_slack = 3; // samples that a frame may come early or late
 constexpr std::size_t reports_kept = 64;
+constexpr std::size_t tags_kept = 1 << 16; // by a user that hears no frames
 
 // Searching is slow, so a long search rests now and then to keep up with the radio.
 constexpr int misses_before_resting = 8;
@@ -29,6 +30,7 @@ struct listener {
     int misses = 0;
     bool locked = false;
     std::deque<frame_report> reports;
+    std::deque<gr::tag_t> tags; //!< Heard, and waiting for a payload to go with.
 };
 
 class sounding_receiver_impl : public sounding_receiver
@@ -50,10 +52,19 @@ public:
         set_relative_rate(d_format.payload, d_format.frame_samples());
         message_port_register_out(d_csi_port);
         message_port_register_out(d_sinr_port);
+    }
+
+    // What was heard before a restart does not join up with what follows.
+    bool start() override
+    {
         for (listener& user : d_users) {
+            user = {};
             user.heard.reserve(2 * (d_format.frame_samples() + timing_slack));
             user.payload.resize(d_format.payload);
         }
+        const std::lock_guard lock(d_mutex);
+        d_locked.assign(d_users.size(), false);
+        return true;
     }
 
     std::vector<double> sinr_db() const override
@@ -94,11 +105,13 @@ public:
             listener& user = d_users[k];
             int taken = 0;
             while (user.payload_left == 0 && taken < available[k]) {
-                taken += gather(user,
-                                static_cast<const gr_complex*>(in[k]) + taken,
-                                available[k] - taken);
+                const int count = gather(user,
+                                         static_cast<const gr_complex*>(in[k]) + taken,
+                                         available[k] - taken);
+                gather_tags(k, taken, count);
+                taken += count;
                 if (user.heard.size() >= wanted(user))
-                    examine(k);
+                    examine(k, nitems_read(k) + taken - user.heard.size());
             }
             consume(k, taken);
             const int count = std::min<std::size_t>(items, user.payload_left);
@@ -131,7 +144,29 @@ private:
         return skipped + kept;
     }
 
-    void examine(std::size_t k)
+    void gather_tags(std::size_t k, int first, int count)
+    {
+        get_tags_in_window(d_new_tags, k, first, first + count);
+        std::deque<gr::tag_t>& tags = d_users[k].tags;
+        tags.insert(tags.end(), d_new_tags.begin(), d_new_tags.end());
+        while (!d_users[k].locked && tags.size() > tags_kept)
+            tags.pop_front();
+    }
+
+    //! For a payload that came in from item \p first on, and is about to go out.
+    void pass_tags(std::size_t k, std::uint64_t first)
+    {
+        std::deque<gr::tag_t>& tags = d_users[k].tags;
+        for (; !tags.empty() && tags.front().offset < first + d_format.payload;
+             tags.pop_front()) {
+            gr::tag_t& tag = tags.front();
+            tag.offset = nitems_written(k) + (std::max(tag.offset, first) - first);
+            add_item_tag(k, tag);
+        }
+    }
+
+    //! What user \p k has heard begins on item \p first of its input.
+    void examine(std::size_t k, std::uint64_t first)
     {
         listener& user = d_users[k];
         const int frame = d_format.frame_samples();
@@ -157,6 +192,7 @@ private:
         user.payload_left = d_format.payload;
         add_item_tag(
             k, nitems_written(k), d_frame_key, pmt::from_long(number), alias_pmt());
+        pass_tags(k, first + start + d_format.header_samples());
         if (user.reports.size() == reports_kept)
             user.reports.pop_front();
         user.reports.push_back(std::move(*report));
@@ -207,6 +243,7 @@ private:
     frame_format d_format;
     frame_estimator d_estimator;
     std::vector<listener> d_users;
+    std::vector<gr::tag_t> d_new_tags;
     mutable std::mutex d_mutex;
     std::vector<bool> d_locked;
     std::vector<double> d_sinr_db;
