@@ -5,92 +5,92 @@ from __future__ import annotations
 
 import fcntl
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .writing import write_atomically
+from .writing import naming, write_atomically
 
 _FORMAT = 1
 
 
-def _check_owner(folder: Path, kind: str, identity: dict[str, Any], same_version: bool) -> None:
+def _first_version(folder: Path, kind: str, identities: Sequence[dict[str, Any]]) -> str | None:
+    """The release that began the folder; None if it is new. Refuses another job's folder."""
     advice = "choose another --out"
     try:
         found = json.loads((folder / "run.json").read_bytes())
         newer, version, owner = (
             found.get("format", 1) > _FORMAT,
-            found["version"],
+            str(found["version"]),
             dict(found.get(kind, {})),
         )
     except FileNotFoundError:
         if any(folder.glob("*.csv")) or (folder / "journal.jsonl").stat().st_size:
             raise ValueError(f"{folder} holds results that are not this {kind}'s; {advice}")
-        return
+        return None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise ValueError(f"{folder / 'run.json'} is damaged; {advice}") from None
     if newer:
         raise ValueError(f"{folder} is of a newer format; install gr-movant {version} or later")
-    if same_version and version != __version__:
-        raise ValueError(
-            f"{folder} was made by gr-movant {version}, whose numbers may differ from "
-            f"those of {__version__}; {advice}"
-        )
-    changed = [
-        key
-        for key in sorted({*owner, *identity} - {"title"})
-        if owner.get(key) != identity.get(key)
+    differences = [
+        sorted(key for key in {*owner, *each} - {"title"} if owner.get(key) != each.get(key))
+        for each in identities
     ]
-    if changed:
+    if all(differences):
         raise ValueError(
-            f"{folder} holds a different {kind} (other {', '.join(changed)}); {advice}"
+            f"{folder} holds a different {kind} (other {', '.join(differences[0])}); {advice}"
         )
+    return version
 
 
 class Journal:
     """Results by key, appended a line at a time so that a kill loses none.
 
-    `identity` is all that decides the results. With `same_version`, the release is part of it.
+    `identity` is all that decides the results, and `former` how earlier releases wrote it.
+    Each result has the `version` that made it.
     """
 
     def __init__(
-        self, folder: Path, kind: str, identity: dict[str, Any], same_version: bool = False
+        self, folder: Path, kind: str, identity: dict[str, Any], *former: dict[str, Any]
     ) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
         self.results: dict[str, dict[str, Any]] = {}
-        self._file = open(folder / "journal.jsonl", "a+b")
+        self._path = folder / "journal.jsonl"
+        with naming(self._path):
+            folder.mkdir(parents=True, exist_ok=True)
+            self._file = open(self._path, "a+b", buffering=0)
         try:
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise ValueError(f"another {kind} is running in {folder}") from None
         except OSError:
             pass  # some cluster file systems have no locks
-        _check_owner(folder, kind, identity, same_version)
-        record = {
-            "format": _FORMAT,
-            "version": __version__,
-            "seed": identity["seed"],
-            kind: identity,
-        }
+        version = _first_version(folder, kind, [identity, *former]) or __version__
+        record = {"format": _FORMAT, "version": version, "seed": identity["seed"], kind: identity}
         write_atomically(folder / "run.json", json.dumps(record, indent=2) + "\n")
-        self._read()
+        self._read(version)
 
-    def _read(self) -> None:
+    def _read(self, first_version: str) -> None:
         self._file.seek(0)
-        line = b"\n"
-        for line in self._file:
+        *lines, unfinished = self._file.read().split(b"\n")
+        for line in (*lines, unfinished):
             try:
                 key, result = json.loads(line)
-                self.results[key] = result
+                # The first release wrote its version in run.json alone.
+                self.results[key] = {"version": first_version, **result}
             except (ValueError, TypeError):
                 pass  # cut short by a kill, so that work is done again
-        if not line.endswith(b"\n"):
-            self._file.write(b"\n")
+        if unfinished:
+            self._append(b"\n")
+
+    def _append(self, data: bytes) -> None:
+        with naming(self._path):
+            while data:
+                data = data[self._file.write(data) :]
 
     def add(self, key: str, result: dict[str, Any]) -> None:
-        self.results[key] = result
-        self._file.write(json.dumps([key, result]).encode() + b"\n")
-        self._file.flush()
+        self.results[key] = {"version": __version__, **result}
+        self._append(json.dumps([key, self.results[key]]).encode() + b"\n")
 
     def close(self) -> None:
         self._file.close()

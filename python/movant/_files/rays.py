@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rays from and to other tools, and results for them."""
+"""Rays from and to other tools."""
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -71,28 +70,3 @@ def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase:
         save_arrays(path, {name: np.array([row[name] for row in rows]) for name in rows[0]})
     else:
         write_table(path, [*rows[0], "format"], ({**row, "format": 1} for row in rows))
-
-
-def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
-    """Write positions, channel, weights and figures as .npz or .mat."""
-    fields = [
-        "architecture",
-        "weights",
-        "powers_w",
-        "sinr_db",
-        "min_sinr_db",
-        "bound_db",
-        "history_db",
-    ]
-    save_arrays(
-        path,
-        {
-            "version": native.__version__,
-            "scenario": json.dumps(scenario.to_dict()),
-            "carrier_hz": scenario.carrier_hz,
-            "positions_m": result.positions,
-            "antenna_positions_m": native.antenna_positions(scenario, result.positions),
-            "channel": result.channel,
-            **{name: getattr(result, name) for name in fields},
-        },
-    )

@@ -10,8 +10,10 @@ from typing import Any
 
 from .. import Scenario, layout_names, load_scenario, named_layout
 from .. import movant_python as native
+from .sweep import Point, draws_users, read_sweep
 
 _KINDS = ["sweep", "convergence", "geometry", "beam"]
+_USUAL_DROPS = 100
 _QUICK_DROPS = 8
 _QUICK_DESIGN_DROPS = 12
 PAPER_STUDIES = Path(__file__).parents[1] / "studies"
@@ -29,14 +31,6 @@ class Scheme:
 
 
 @dataclass(frozen=True)
-class Point:
-    """One value of the sweep: a number, or else text."""
-
-    value: float | str
-    scenario: Scenario
-
-
-@dataclass(frozen=True)
 class Study:
     title: str
     kind: str
@@ -50,6 +44,8 @@ class Study:
     beam: dict[str, Any]
     source: dict[str, Any]
     """A study file that stands alone, and gives these very results."""
+    former_sources: list[dict[str, Any]]
+    """The same, as earlier releases wrote it."""
 
 
 def _read_scenario(field: native.Field, folder: Path) -> Scenario:
@@ -61,57 +57,6 @@ def _read_scenario(field: native.Field, folder: Path) -> Scenario:
     except OSError as error:
         field.fail(error.strerror)
         raise
-
-
-def _changed(scenario: Scenario, keys: list[str], values: list[Any]) -> Scenario:
-    changes: dict[str, Any] = {}
-    for key, value in zip(keys, values):
-        *parents, last = key.split(".")
-        if any(part.isdigit() for part in (*parents, last)):
-            # An index into a list: the whole list is replaced by a changed copy.
-            place = changes.setdefault(parents[0], scenario.to_dict()[parents[0]])
-            for part in parents[1:]:
-                place = place[int(part) if part.isdigit() else part]
-            place[int(last) if last.isdigit() else last] = value
-        else:
-            place = changes
-            for part in parents:
-                place = place.setdefault(part, {})
-            place[last] = value
-    return scenario.replace(**changes)
-
-
-def _shown(key: str, value: Any) -> float | str:
-    if isinstance(value, list):
-        return (" to " if key.endswith("ring_m") else " x ").join(str(item) for item in value)
-    return value if isinstance(value, (int, float)) else str(value)
-
-
-def _read_sweep(field: native.Field, scenario: Scenario) -> tuple[str, str, list[Point]]:
-    field.allow_keys(["key", "values", "label"])
-    together = isinstance(field.at("key").value(), list)
-    keys = [item.word() for item in (field.at("key").items() if together else [field.at("key")])]
-    if not 1 <= len(field.at("values").items()) <= 1000:
-        field.at("values").fail("must hold from 1 to 1000 values")
-    points: list[Point] = []
-    for item in field.at("values").items():
-        values = [part.value() for part in item.items()] if together else [item.value()]
-        if len(values) != len(keys) or not keys:
-            item.fail(f"has {len(values)} values for {len(keys)} keys")
-        shown = _shown(keys[0], values[0])
-        if "region" in keys[0] and isinstance(values[0], (int, float)):
-            values[0] = [values[0]] * 2
-        if shown in [point.value for point in points]:
-            item.fail(f"{shown} comes twice")
-        try:
-            points.append(Point(shown, _changed(scenario, keys, values)))
-        except ValueError as error:
-            item.fail(str(error))
-        except (LookupError, TypeError, AttributeError):
-            field.at("key").fail("names nothing in the scenario")
-
-    label = field.find("label")
-    return keys[0], label.word() if label else keys[0], points
 
 
 def _read_scheme(field: native.Field, shared: dict[str, Any], points: list[Point]) -> Scheme:
@@ -187,15 +132,14 @@ def load_study(path: Path, quick: bool = False) -> Study:
     kind = _choice(root, "kind", _KINDS)
     architecture = _choice(root, "architecture", ["digital", "analog"])
     seed = _whole(root, "seed", 0, 0, 2**32 - 1)
-    drops = _whole(
-        root, "drops", 100 if "user_distribution" in scenario.to_dict() else 1, 1, 100_000
-    )
 
     key, label, points = "point", "", [Point("", scenario)]
     if sweep := root.find("sweep"):
         if kind != "sweep":
             sweep.fail(f"a study of kind {kind} has no sweep")
-        key, label, points = _read_sweep(sweep, scenario)
+        key, label, points = read_sweep(sweep, scenario)
+    draws = any(draws_users(point.scenario) for point in points)
+    drops = _whole(root, "drops", _USUAL_DROPS if draws else 1, 1, 100_000)
 
     if not 1 <= len(root.at("schemes").items()) <= 50:
         root.at("schemes").fail("must hold from 1 to 50 schemes")
@@ -223,4 +167,10 @@ def load_study(path: Path, quick: bool = False) -> Study:
         "schemes": [{"name": s.name, "layout": s.layout, **s.keywords} for s in schemes],
     }
     beam = _read_beam(root.at("beam")) if kind == "beam" else {}
-    return Study(title, kind, architecture, seed, drops, key, label, points, schemes, beam, source)
+    # The first release took many drops by default wherever the scenario had a distribution.
+    many = _QUICK_DROPS if quick else _USUAL_DROPS
+    former_drops = many if "user_distribution" in scenario.to_dict() else 1
+    former = [] if root.find("drops") else [{**source, "drops": former_drops}]
+    return Study(
+        title, kind, architecture, seed, drops, key, label, points, schemes, beam, source, former
+    )

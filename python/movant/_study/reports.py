@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from . import plots
 from .definition import Study
 from .runner import Series
 from .statistics import mean_history_db, summarize
+from .sweep import leaves_distribution_unused
 
 Results = dict[str, dict[str, Any]]
 Row = dict[str, Any]
@@ -23,6 +26,10 @@ Row = dict[str, Any]
 
 def _write(path: Path, rows: list[Row]) -> None:
     write_table(path, list(rows[0]) if rows else [], rows)
+
+
+def _made_by(series: Series, results: Results) -> str:
+    return " and ".join(sorted({results[task.key]["version"] for task in series.tasks}))
 
 
 def _drop_tables(
@@ -39,10 +46,11 @@ def _drop_tables(
                 "drop": drop,
                 "singular": int(figure is None),
                 "min_sinr_db": None if figure is None else round(figure, 6),
+                "version": results[task.key]["version"],
             }
-            for drop, figure in enumerate(figures_db)
+            for drop, (task, figure) in enumerate(zip(series.drops, figures_db))
         ]
-        summary.append({**labels, **summarize(figures_db)})
+        summary.append({**labels, **summarize(figures_db), "version": _made_by(series, results)})
     _write(folder / "drops.csv", drops)
     _write(folder / "summary.csv", summary)
     return summary
@@ -61,10 +69,16 @@ def _convergence(study: Study, all_series: list[Series], results: Results, folde
         ]
         if histories_db := [solve["history_db"] for solve in solves if solve.get("history_db")]:
             curves_db[series.scheme.name] = mean_history_db(histories_db)
+    made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
     _write(
         folder / "history.csv",
         [
-            {"scheme": name, "iteration": step, "objective_db": round(value, 4)}
+            {
+                "scheme": name,
+                "iteration": step,
+                "objective_db": round(value, 4),
+                "version": made_by[name],
+            }
             for name, curve in curves_db.items()
             for step, value in enumerate(curve)
         ],
@@ -78,10 +92,11 @@ def _layouts(all_series: list[Series], results: Results, folder: Path) -> dict[s
         for series in all_series
         if series.design
     }
+    made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
     _write(
         folder / "positions.csv",
         [
-            {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m}
+            {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": made_by[name]}
             for name, layout in layouts.items()
             for index, (x_m, y_m) in enumerate(layout)
         ],
@@ -121,10 +136,36 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
     return plots.beams(study, gains)
 
 
+def _used_keys(all_series: list[Series]) -> set[str]:
+    return {task.key for series in all_series for task in series.tasks}
+
+
+def _mixture(all_series: list[Series], results: Results) -> str:
+    """Empty if one version made all results."""
+    counts = Counter(results[key]["version"] for key in _used_keys(all_series))
+    shares = ", ".join(f"{counts[version]} by gr-movant {version}" for version in sorted(counts))
+    return f"The results are of mixed versions: {shares}." if len(counts) > 1 else ""
+
+
+def remarks(all_series: list[Series], results: Results) -> Iterator[str]:
+    """What a reader of the tables should know of them."""
+    if any(each.drops and leaves_distribution_unused(each.point.scenario) for each in all_series):
+        yield "Every drop has the scenario's own users. Remove them to draw from its distribution."
+    if superseded := results.keys() - _used_keys(all_series):
+        yield (
+            f"The tables leave out {len(superseded)} stored results from before a correction, and "
+            "hold new ones instead. The journal keeps both."
+        )
+    if mixture := _mixture(all_series, results):
+        yield mixture
+
+
 def write_reports(study: Study, all_series: list[Series], results: Results, folder: Path) -> None:
     report = {"sweep": _sweep, "convergence": _convergence, "geometry": _geometry, "beam": _beam}
     figure = report[study.kind](study, all_series, results, folder)
     if study.title:
         figure.suptitle(plots.literal(study.title))
+    if mixture := _mixture(all_series, results):
+        figure.supxlabel(plots.literal(mixture), fontsize=8)
     for suffix in ("png", "pdf"):
         save_figure(figure, folder / f"plot.{suffix}")

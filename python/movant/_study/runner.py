@@ -13,7 +13,9 @@ from typing import Any
 from tqdm import tqdm
 
 from .._files.journal import Journal
-from .definition import Point, Scheme, Study
+from .corrections import corrections
+from .definition import Scheme, Study
+from .sweep import Point
 from .tasks import Task, perform
 
 
@@ -53,22 +55,24 @@ class Series:
     design: Task | None
     drops: list[Task]
 
+    @property
+    def tasks(self) -> list[Task]:
+        return [self.design, *self.drops] if self.design else self.drops
+
+
+def _series(study: Study, point: Point, scheme: Scheme) -> Series:
+    scenario, drawn = point.scenario, study.kind in ("geometry", "beam")
+    design = Task(scenario, scheme, study.seed, None, corrections(scenario, scheme, False))
+    of_drops = corrections(scenario, scheme, True)
+    drops = [
+        Task(scenario, scheme, study.seed, drop, of_drops, study.kind == "convergence")
+        for drop in range(0 if drawn else study.drops)
+    ]
+    return Series(point, scheme, design if drawn or scheme.statistical else None, drops)
+
 
 def plan(study: Study) -> list[Series]:
-    drawn = study.kind in ("geometry", "beam")
-    return [
-        Series(
-            point,
-            scheme,
-            Task(point.scenario, scheme, study.seed, None) if drawn or scheme.statistical else None,
-            [
-                Task(point.scenario, scheme, study.seed, drop, study.kind == "convergence")
-                for drop in range(0 if drawn else study.drops)
-            ],
-        )
-        for point in study.points
-        for scheme in study.schemes
-    ]
+    return [_series(study, point, scheme) for point in study.points for scheme in study.schemes]
 
 
 def complete(

@@ -11,6 +11,7 @@ from typing import Any
 
 from ... import movant
 from .definition import Scheme
+from .sweep import draws_users
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Task:
     scheme: Scheme
     seed: int
     drop: int | None
+    corrections: tuple[str, ...]
     keeps_history: bool = False
 
     @cached_property
@@ -33,6 +35,7 @@ class Task:
             self.seed,
             self.drop,
             self.keeps_history,
+            *self.corrections,
         ]
         return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:24]
 
@@ -53,7 +56,7 @@ def _design(task: Task) -> dict[str, Any]:
 def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
     # Every scheme and point sees the same drops. A statistical design draws others.
     scenario, scheme, seed = task.scenario, task.scheme, (task.seed << 20) + drop
-    if "user_distribution" in scenario.to_dict():
+    if draws_users(scenario):
         scenario = scenario.replace(users=movant.draw_users(scenario, seed))
     if scheme.layout == "bound":
         return {"min_sinr_db": movant.bound_db(scenario)}

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,6 @@ from tqdm import tqdm
 
 from ... import movant
 from .. import movant_python as native
-from .._files.writing import write_atomically
 from .._files.fitted import fit_summary, fitted_scenario, save_scan
 from .flowgraph import Testbed
 from .stops import StopLog
@@ -110,7 +108,7 @@ def run_experiment(
     )
     reached_m = testbed.move(optimized.positions)
     after_db = testbed.measure()
-    result = {
+    return {
         "format": 1,
         "version": movant.__version__,
         "seed": seed,
@@ -124,6 +122,3 @@ def run_experiment(
         "fit": fit_summary(fit),
         "radio": testbed.counts(),
     }
-    if out:
-        write_atomically(out / "result.json", json.dumps(result, indent=2) + "\n")
-    return result

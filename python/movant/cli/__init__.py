@@ -3,12 +3,16 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import os
 import sys
+from typing import Any
 
 import click
 
 from .. import __version__
+from .._files.writing import naming
 from .demo import demo
 from .fit import fit
 from .import_rays import import_rays
@@ -26,9 +30,30 @@ def movant() -> None:
     """Movable antennas in the near field."""
 
 
+# These are the machine's trouble, and no fault of the input.
+_RUNNING_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
+
+
+class _StandardOutput(io.FileIO):
+    """It names itself in an error, and then takes no more, or Python's exit would fail again."""
+
+    failed = False
+
+    def write(self, data: Any) -> int:
+        if self.failed:
+            return len(data)
+        try:
+            with naming("to standard output"):
+                return super().write(data)
+        except OSError:
+            self.failed = True
+            raise
+
+
 def _send_native_logs_to_stderr() -> None:
     """GNU Radio logs to standard output by default, where it would spoil the results."""
-    sys.stdout = os.fdopen(os.dup(1), "w", buffering=1, errors="replace")
+    results = io.BufferedWriter(_StandardOutput(os.dup(1), "w"))
+    sys.stdout = io.TextIOWrapper(results, errors="replace", line_buffering=True)
     os.dup2(2, 1)
 
 
@@ -46,6 +71,7 @@ def main() -> None:
     except ValueError as error:
         problem, status = str(error), 2
     except OSError as error:
-        problem, status = f"{error.filename or ''}: {error.strerror or error}".lstrip(": "), 2
+        problem = f"{error.filename or ''}: {error.strerror or error}".lstrip(": ")
+        status = 1 if error.errno in _RUNNING_FAILURES else 2
     click.echo(f"movant: {problem}", err=True)
     sys.exit(status)

@@ -12,6 +12,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
+from .._files.writing import check_writable
 from .._radios.flowgraphs import Inbox, post, running
 
 _WINDOW = 100_000
@@ -98,6 +99,7 @@ def _save_picture(scenario: movant.Scenario, stages: list[Stage], path: str) -> 
 )
 def demo(scenario_file: str | None, picture: str) -> None:
     """Run a ZF link before and after moving the antennas; by default the paper's set-up."""
+    check_writable(picture)
     scenario = movant.load_scenario(scenario_file or movant.example_path("paper"))
     start = movant.evaluate(scenario)
     message = _first_positions(scenario)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import movant
 from .._files.fitted import fit_summary, fitted_scenario
+from .._files.writing import check_writable, save_or_rescue
 
 
 def _template(scan: movant.Scan, users: int) -> movant.Scenario:
@@ -38,6 +39,15 @@ def _print_user(user: movant.UserFit) -> None:
         click.echo(f"{source} {20 * np.log10(abs(gain)):9.1f} {np.angle(gain, deg=True):9.1f}")
 
 
+def _print(result: movant.ScanFit, as_json: bool) -> None:
+    if as_json:
+        summary = fit_summary(result)
+        click.echo(json.dumps({**summary["users"][0], **summary}))
+    else:
+        for user in result.users:
+            _print_user(user)
+
+
 @click.command()
 @click.argument("scan_file", metavar="SCAN.csv")
 @click.option(
@@ -61,17 +71,17 @@ def fit(
     """Recover the paths behind a measured scan."""
     if like and not out:
         raise click.UsageError("--like needs --out")
+    if out:
+        check_writable(out)
     template = movant.load_scenario(like).replace(carrier_hz=carrier_hz) if like else None
     scan = movant.load_scan(scan_file, carrier_hz)
     try:
         result = movant.fit(scan, max_paths=max_paths)
     except ValueError as error:
         raise ValueError(f"{scan_file}: {error}") from None
-    if out:
-        fitted_scenario(template or _template(scan, len(result.users)), result).save(out)
-    if as_json:
-        summary = fit_summary(result)
-        click.echo(json.dumps({**summary["users"][0], **summary}))
-    else:
-        for user in result.users:
-            _print_user(user)
+    try:
+        if out:
+            fitted = fitted_scenario(template or _template(scan, len(result.users)), result)
+            save_or_rescue(out, fitted.save)
+    finally:
+        _print(result, as_json)

@@ -12,6 +12,7 @@ import click
 from ... import movant
 from .. import movant_python as native
 from .._files.arrays import array_suffix
+from .._files.writing import check_writable, save_or_rescue
 
 
 def _keyword_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -26,6 +27,36 @@ def _keyword_flags(command: Callable[..., None]) -> Callable[..., None]:
                 help=key["help"],
             )(command)
     return command
+
+
+def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
+    printed = {
+        **context,
+        "version": movant.__version__,
+        "min_sinr_db": result.min_sinr_db,
+        "bound_db": result.bound_db,
+        "stop_reason": result.stop_reason,
+        "positions_m": result.positions.tolist(),
+        "sinr_db": result.sinr_db.tolist(),
+        "powers_w": result.powers_w.tolist(),
+    }
+    click.echo(json.dumps(printed))
+
+
+def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
+    ratio = "SINR" if result.architecture == "digital" else "SNR"
+    mean = " (mean over unseen drops)" if context["csi"] == "statistical" else ""
+    click.echo(f"worst user's {ratio}: {result.min_sinr_db:.2f} dB{mean}")
+    click.echo(f"bound: {result.bound_db:.2f} dB")
+    if "ceiling_db" in context:
+        click.echo(
+            f"ceiling: {context['ceiling_db']:.2f} dB (proven on its own points, an estimate beyond"
+            " them)"
+        )
+    click.echo(f"stopped: {result.stop_reason}, after {len(result.history_db) - 1} steps")
+    click.echo(f"\n{'subarray':>8} {'x_m':>11} {'y_m':>11}")
+    for index, (x_m, y_m) in enumerate(result.positions):
+        click.echo(f"{index:8d} {x_m:11.6f} {y_m:11.6f}")
 
 
 @click.command()
@@ -59,6 +90,7 @@ def optimize(
         raise click.UsageError("--ceiling is for plain zero forcing of the scenario's own users")
     if out:
         array_suffix(out)
+        check_writable(out)
     scenario = movant.load_scenario(scenario_file)
     if scan_file:
         result = movant.choose_points(
@@ -66,36 +98,9 @@ def optimize(
         )
     else:
         result = movant.optimize(scenario, **keywords)
-    if out:
-        movant.save_result(out, scenario, result)
-    extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
-    if as_json:
-        click.echo(
-            json.dumps(
-                {
-                    **keywords,
-                    **extra,
-                    "version": movant.__version__,
-                    "min_sinr_db": result.min_sinr_db,
-                    "bound_db": result.bound_db,
-                    "stop_reason": result.stop_reason,
-                    "positions_m": result.positions.tolist(),
-                    "sinr_db": result.sinr_db.tolist(),
-                    "powers_w": result.powers_w.tolist(),
-                }
-            )
-        )
-        return
-    figure = "SINR" if result.architecture == "digital" else "SNR"
-    mean = " (mean over unseen drops)" if keywords["csi"] == "statistical" else ""
-    click.echo(f"worst user's {figure}: {result.min_sinr_db:.2f} dB{mean}")
-    click.echo(f"bound: {result.bound_db:.2f} dB")
-    if ceiling:
-        click.echo(
-            f"ceiling: {extra['ceiling_db']:.2f} dB (proven on its own points, an estimate beyond"
-            " them)"
-        )
-    click.echo(f"stopped: {result.stop_reason}, after {len(result.history_db) - 1} steps")
-    click.echo(f"\n{'subarray':>8} {'x_m':>11} {'y_m':>11}")
-    for index, (x_m, y_m) in enumerate(result.positions):
-        click.echo(f"{index:8d} {x_m:11.6f} {y_m:11.6f}")
+    try:
+        if out:
+            save_or_rescue(out, lambda path: movant.save_result(path, scenario, result))
+    finally:
+        extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
+        (_print_json if as_json else _print_text)(result, {**keywords, **extra})

@@ -34,7 +34,7 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
     with runner.workers(threads) as pool:
         if pool is None:
             return
-        from .._study.reports import write_reports
+        from .._study.reports import remarks, write_reports
 
         files = {out: Path(study_file)}
         if study_file == "paper":
@@ -45,10 +45,13 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
         known: dict[str, dict[str, Any]] = {}
         try:
             for folder, loaded in studies.items():
-                with closing(Journal(folder, "study", loaded.source, same_version=True)) as record:
+                journal = Journal(folder, "study", loaded.source, *loaded.former_sources)
+                with closing(journal):
                     series = runner.plan(loaded)
-                    runner.complete(series, record, pool, files[folder].stem, known)
-                    write_reports(loaded, series, record.results, folder)
+                    runner.complete(series, journal, pool, files[folder].stem, known)
+                    write_reports(loaded, series, journal.results, folder)
+                for remark in remarks(series, journal.results):
+                    click.echo(f"{folder}: {remark}", err=True)
                 click.echo(folder)
         except KeyboardInterrupt:
             click.echo("movant: interrupted; run the same command to go on", err=True)

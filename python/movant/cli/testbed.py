@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from ... import movant
+from .._files.writing import save_or_rescue, write_atomically
 
 # Simulated stages are far faster than real ones, so that a simulated scan takes seconds.
 _SIMULATED_STAGES = {"speed_m_per_s": 100, "settle_s": 0}
@@ -143,7 +144,12 @@ def testbed(
             radio = radios.SimulatedRadio(scenario, seed, log.run)
         with flowgraph.Testbed(belief, radio, stage, timeout_s) as running:
             result = procedure.run_experiment(running, belief, log, stops, seed, out)
-    if as_json:
-        click.echo(json.dumps(result))
-    else:
-        _print(result)
+    try:
+        if out:
+            text = json.dumps(result, indent=2) + "\n"
+            save_or_rescue(out / "result.json", lambda path: write_atomically(path, text))
+    finally:
+        if as_json:
+            click.echo(json.dumps(result))
+        else:
+            _print(result)

@@ -114,6 +114,54 @@ class Studies(TestCase):
         near, far = (float(row["mean_db"]) for row in self.rows("out", "summary.csv"))
         self.assertAlmostEqual(near - far, 20, 3)
 
+    def means_db(self, **study):
+        self.write("study.json", json.dumps({"schemes": ["bound"], **study}))
+        out = f"out{len(list(self.folder.iterdir()))}"
+        self.command("study", "study.json", "--out", out)
+        return [float(row["mean_db"]) for row in self.rows(out, "summary.csv")]
+
+    def test_a_scenarios_own_users_come_before_its_distribution(self):
+        users, expected_db = paper("walkers").users, []
+        for z_m in (5, 50):
+            users[0]["position_m"][2] = z_m
+            expected_db.append(movant.bound_db(paper("walkers", users=users)))
+        sweep = {"key": "users.0.position_m.2", "values": [5, 50]}
+        self.assertClose(self.means_db(scenario="example:walkers", sweep=sweep), expected_db)
+        sweep = {"key": "noise_dbm", "values": [-80]}
+        self.assertClose(
+            self.means_db(scenario="example:walkers", sweep=sweep, drops=3),
+            [movant.bound_db(paper("walkers"))],
+        )
+
+    def test_a_sweep_of_the_distribution_draws_users(self):
+        sweep, scenario = {"key": "user_distribution.count", "values": [4]}, paper("walkers")
+        drawn = [scenario.replace(users=movant.draw_users(scenario, drop)) for drop in range(100)]
+        self.assertClose(
+            self.means_db(scenario="example:walkers", sweep=sweep),
+            [10 * np.log10(np.mean([10 ** (movant.bound_db(each) / 10) for each in drawn]))],
+        )
+
+    def test_a_swept_rail_stays_a_rail(self):
+        def swept(region, key, value):
+            scenario = paper(array={"subarrays": 4, "region_wavelengths": region}).to_dict()
+            study = {"scenario": scenario, "schemes": ["bound"]}
+            study["sweep"] = {"key": key, "values": [value]}
+            point = load_study(self.write("study.json", json.dumps(study))).points[0]
+            return np.divide(point.scenario.region_m, point.scenario.wavelength_m)
+
+        twenty_m, name = 20 * paper().wavelength_m, "array.region_wavelengths"
+        for region, key, value, expected in [
+            ([10, 0], name, 20, [20, 0]),
+            ([0, 10], "array.region_m", twenty_m, [0, 20]),
+            ([10, 5], name, 20, [20, 20]),
+            ([10, 0], f"{name}.0", 20, [20, 0]),
+            ([10, 5], "array.region_m.1", twenty_m, [10, 20]),
+            ([10, 0], ["array.subarrays", name], [6, 20], [20, 0]),
+            ([10, 5], ["array.subarrays", f"{name}.0", "array.elements.0"], [6, 20, 2], [20, 5]),
+        ]:
+            with self.subTest(key=key):
+                self.assertClose(swept(region, key, value), expected)
+
     def test_files_as_people_save_them(self):
         expected = load_study(self.write("plain.yaml", STUDY))
         for form in saved_forms(STUDY, ("drops: 12", "drops: 12.0"), ("24]", "2.4E+01]")):

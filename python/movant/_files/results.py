@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A result, for other tools to read."""
+
+from __future__ import annotations
+
+import json
+
+from .. import movant_python as native
+from .._scenario import Scenario
+from .arrays import save_arrays
+from .writing import FilePath
+
+
+def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
+    """Write positions, channel, weights and figures as .npz or .mat."""
+    fields = [
+        "architecture",
+        "weights",
+        "powers_w",
+        "sinr_db",
+        "min_sinr_db",
+        "bound_db",
+        "history_db",
+    ]
+    save_arrays(
+        path,
+        {
+            "version": native.__version__,
+            "scenario": json.dumps(scenario.to_dict()),
+            "carrier_hz": scenario.carrier_hz,
+            "positions_m": result.positions,
+            "antenna_positions_m": native.antenna_positions(scenario, result.positions),
+            "channel": result.channel,
+            **{name: getattr(result, name) for name in fields},
+        },
+    )

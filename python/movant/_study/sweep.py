@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A study's sweep: from dotted keys and their values to scenarios."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .. import Scenario
+from .. import movant_python as native
+
+_REGIONS = ("array.region_m", "array.region_wavelengths")
+
+
+@dataclass(frozen=True)
+class Point:
+    """One value of the sweep: a number, or else text."""
+
+    value: float | str
+    scenario: Scenario
+
+
+def draws_users(scenario: Scenario) -> bool:
+    """As everywhere, a scenario's own users come before its distribution."""
+    return "users" not in scenario.to_dict()
+
+
+def leaves_distribution_unused(scenario: Scenario) -> bool:
+    return {"users", "user_distribution"} <= scenario.to_dict().keys()
+
+
+def _list_at(scenario: Scenario, names: list[str]) -> Any:
+    """A copy of the list under these keys, also where the scenario leaves it to a default."""
+    given = scenario.to_dict()
+    given["array"] = {
+        "elements": [1, 1],
+        "positions_m": scenario.positions_m.tolist(),
+        "region_m": list(scenario.region_m),
+        "region_wavelengths": [side_m / scenario.wavelength_m for side_m in scenario.region_m],
+        **given["array"],
+    }
+    for name in names:
+        given = given[name]
+    return given
+
+
+def _changed(scenario: Scenario, keys: list[str], values: list[Any]) -> Scenario:
+    changes: dict[str, Any] = {}
+    for key, value in zip(keys, values):
+        if key in _REGIONS and isinstance(value, (int, float)):
+            is_rail = scenario.region_m.count(0) == 1
+            value = [0 if is_rail and side_m == 0 else value for side_m in scenario.region_m]
+        parts = key.split(".")
+        steps = [int(part) if part.isdigit() else part for part in parts]
+        place: Any = changes
+        for depth, (step, next_step) in enumerate(zip(steps, steps[1:])):
+            if isinstance(place, dict) and step not in place:
+                # A list can only be replaced whole, by a changed copy.
+                is_list = isinstance(next_step, int)
+                place[step] = _list_at(scenario, parts[: depth + 1]) if is_list else {}
+            place = place[step]
+        place[steps[-1]] = value
+    return scenario.replace(**changes)
+
+
+def _shown(key: str, value: Any) -> float | str:
+    if isinstance(value, list):
+        return (" to " if key.endswith("ring_m") else " x ").join(str(item) for item in value)
+    return value if isinstance(value, (int, float)) else str(value)
+
+
+def read_sweep(field: native.Field, scenario: Scenario) -> tuple[str, str, list[Point]]:
+    field.allow_keys(["key", "values", "label"])
+    together = isinstance(field.at("key").value(), list)
+    keys = [item.word() for item in (field.at("key").items() if together else [field.at("key")])]
+    if not 1 <= len(field.at("values").items()) <= 1000:
+        field.at("values").fail("must hold from 1 to 1000 values")
+    points: list[Point] = []
+    for item in field.at("values").items():
+        values = [part.value() for part in item.items()] if together else [item.value()]
+        if len(values) != len(keys) or not keys:
+            item.fail(f"has {len(values)} values for {len(keys)} keys")
+        shown = _shown(keys[0], values[0])
+        if shown in [point.value for point in points]:
+            item.fail(f"{shown} comes twice")
+        try:
+            points.append(Point(shown, _changed(scenario, keys, values)))
+        except ValueError as error:
+            item.fail(str(error))
+        except (LookupError, TypeError, AttributeError):
+            field.at("key").fail("names nothing in the scenario")
+
+    label = field.find("label")
+    return keys[0], label.word() if label else keys[0], points
