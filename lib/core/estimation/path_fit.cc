@@ -159,16 +159,21 @@ double path_fitter::misfit(const field_samples& samples,
     double value = std::log(energy);
     slope.resize(3 * sources.size());
     for (Eigen::Index l = 0; l < weighed.rows(); ++l) {
-        Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
-        for (Eigen::Index i = 0; i < samples.size(); ++i)
-            by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
-                         path_slopes(sources[l], samples.positions_m.row(i));
-        by_source *= 2 * wavenumber / energy;
         // No direction lies outside the unit circle, so there u and v count only by
         // angle.
         const Eigen::Vector2d direction(sources[l].u, sources[l].v);
-        if (const double excess = direction.norm() - 1; excess > 0) {
-            const Eigen::Vector2d outward = direction.normalized();
+        const double length = std::max(direction.norm(), 1.0);
+        const bearing source{ direction[0] / length,
+                              direction[1] / length,
+                              sources[l].curvature_per_m };
+        Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
+        for (Eigen::Index i = 0; i < samples.size(); ++i)
+            by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
+                         path_slopes(source, samples.positions_m.row(i));
+        by_source *= 2 * wavenumber / energy;
+        if (const double excess = length - 1; excess > 0) {
+            const Eigen::Vector2d outward = direction / length;
+            by_source.head<2>() /= length;
             by_source.head<2>() +=
                 outward * (2 * excess / unit / unit - by_source.head<2>().dot(outward));
             value += std::pow(excess / unit, 2);

@@ -218,6 +218,30 @@ BOOST_AUTO_TEST_CASE(noise_matches_a_naive_loop_across_a_counter_carry)
     });
 }
 
+// The words are known answers for Threefry-2x32-13, from its authors' library Random123.
+BOOST_AUTO_TEST_CASE(noise_comes_from_the_published_generators_words)
+{
+    struct known_answer {
+        std::uint64_t counter, key;
+        std::uint32_t first_word, second_word;
+    };
+    on_every_target([] {
+        for (const auto& [counter, key, first_word, second_word] :
+             { known_answer{ 0, 0, 0x9d1c5ec6, 0x8bd50731 },
+               known_answer{ ~0ULL, ~0ULL, 0xfd36d048, 0x2d17272c },
+               known_answer{
+                   0x85a308d3243f6a88, 0x0370734413198a2e, 0xba3e4725, 0xf27d669e } }) {
+            // Box and Muller's transform, run backwards.
+            const std::complex<double> value = noise(1, key, counter)[0];
+            const double turns = std::arg(value) / (2 * M_PI);
+            BOOST_TEST(std::abs(std::exp(-std::norm(value) / 4) - first_word * 0x1p-32) <
+                       1e-6);
+            BOOST_TEST(std::abs(turns - std::floor(turns) - second_word * 0x1p-32) <
+                       1e-6);
+        }
+    });
+}
+
 BOOST_AUTO_TEST_CASE(noise_has_gaussian_variance_and_tails)
 {
     const std::size_t count = 1 << 23;

@@ -6,6 +6,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
+from scipy import stats
 from support import (
     Stream,
     TestCase,
@@ -60,6 +61,18 @@ class Arithmetic(TestCase):
         self.assertClose(np.cov(first), 1e-11 * np.eye(3), 0.02)
         self.assertClose(noise(subbands=4), 2 * first)
         self.assertLess(abs(np.corrcoef(first[0], noise(seed=1)[0])[0, 1]), 0.02)
+
+    def test_noise_passes_scipys_tests_of_its_distribution_and_spectrum(self):
+        noise = Stream([movant.channel_emulator(ROOM)], np.zeros((10, 100_000))).run()
+        for samples in noise / np.sqrt(ROOM.noise_w):
+            power_by_bin = abs(np.fft.fft(samples, norm="ortho")) ** 2
+            for values, distribution in [
+                (np.sqrt(2) * samples.real, "norm"),
+                (np.sqrt(2) * samples.imag, "norm"),
+                (np.angle(samples) / (2 * np.pi) + 0.5, "uniform"),
+                (power_by_bin, "expon"),
+            ]:
+                self.assertGreater(stats.kstest(values, distribution).pvalue, 1e-3, distribution)
 
     def test_published_weights_drive_the_stock_matrix_block(self):
         measured = START * np.exp(1j * np.arange(10))
