@@ -16,10 +16,22 @@ add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft analog)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(hwy 1.0 REQUIRED)
+# Asking Eigen for version 3.4 would rule out version 5.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "gr-movant needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
+endif()
+find_package(hwy QUIET)
+if(NOT hwy_FOUND OR hwy_VERSION VERSION_LESS 1.0)
+    message(FATAL_ERROR "gr-movant needs Highway 1.0 or later (libhwy-dev), and found none that "
+        "new. Ubuntu 22.04's is too old: use Ubuntu 24.04, or install Highway from its source.")
+endif()
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+set(yaml_library yaml-cpp::yaml-cpp)
+if(NOT TARGET ${yaml_library})
+    set(yaml_library yaml-cpp) # its name before 0.8
+endif()
 find_library(NLOPT_LIBRARY nlopt REQUIRED)
 
 if(ENABLE_TESTING)
@@ -34,6 +46,7 @@ if(MOVANT_SANITIZE)
     add_link_options(-fsanitize=address,undefined)
     add_compile_definitions(MOVANT_SANITIZE)
 endif()
+option(MOVANT_SANITIZE_THREADS "Build the library with ThreadSanitizer" OFF)
 
 include(cmake/install.cmake)
 add_subdirectory(lib)

@@ -10,11 +10,17 @@ function(movant_layer name)
     list(FILTER sources EXCLUDE REGEX "/qa_[^/]*$")
     add_library(movant_${name} OBJECT ${sources})
     target_link_libraries(movant_${name} PUBLIC movant_base ${ARGN})
+    target_compile_options(movant_${name} PRIVATE ${thread_checks})
 endfunction()
 
 movant_layer(kernels hwy::hwy)
+# The kernels share nothing between threads, and take long to compile.
+if(MOVANT_SANITIZE_THREADS)
+    set(thread_checks -fsanitize=thread -O1 -g1)
+    add_link_options(-fsanitize=thread)
+endif()
 movant_layer(core ${NLOPT_LIBRARY})
-movant_layer(io yaml-cpp Boost::boost)
+movant_layer(io ${yaml_library} Boost::boost)
 movant_layer(hardware Boost::boost Threads::Threads)
 movant_layer(dsp gnuradio::gnuradio-fft Volk::volk)
 movant_layer(blocks gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
@@ -22,6 +28,13 @@ set(layers movant_kernels movant_core movant_io movant_hardware movant_dsp movan
 if(ENABLE_PYTHON)
     find_package(UHD REQUIRED)
     movant_layer(standin UHD::UHD)
+    include(CheckCXXSourceCompiles)
+    set(CMAKE_REQUIRED_LIBRARIES UHD::UHD)
+    check_cxx_source_compiles("#include <uhd/stream.hpp>
+        int main() { return sizeof(&uhd::rx_streamer::post_input_action); }" UHD_HAS_ACTIONS)
+    if(UHD_HAS_ACTIONS)
+        target_compile_definitions(movant_standin PRIVATE MOVANT_UHD_HAS_ACTIONS)
+    endif()
 endif()
 
 # The kernels keep vectors in arrays, which ARM's scalable vectors do not allow.
@@ -55,7 +68,9 @@ endfunction()
 if(ENABLE_TESTING)
     movant_layer_test(kernels movant_kernels)
     movant_layer_test(core movant_kernels movant_core)
-    movant_layer_test(blocks gnuradio-movant)
+    movant_layer_test(blocks gnuradio-movant gnuradio::gnuradio-blocks)
+    # Only the public headers, as a user's program has them.
+    movant_layer_test(released gnuradio-movant)
 
     # Built only under the sanitizers, but always known to the linter, as is the C++ example.
     add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cc)

@@ -6,7 +6,7 @@ build=${MOVANT_BUILD_DIR:-$root/build}
 
 build_packages=(
     ccache cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libboost-dev libboost-test-dev
-    libeigen3-dev libhwy-dev libnlopt-dev libuhd-dev libvolk2-dev libyaml-cpp-dev ninja-build
+    libeigen3-dev libhwy-dev libnlopt-dev libuhd-dev libyaml-cpp-dev ninja-build
     pybind11-dev python3-click python3-dev python3-gi-cairo python3-matplotlib python3-numpy
     python3-pyqt5 python3-pyqtgraph python3-scipy python3-tqdm python3-yaml
 )
@@ -15,10 +15,17 @@ configure_options=()
 export CCACHE_SLOPPINESS=locale
 test_packages=(openmpi-bin python3-mpi4py xauth xvfb)
 
-# Installs those of the named Debian packages that are missing.
+# Where GNU Radio is, if it is not the system's own: conda's, say, or one built from source.
+own_prefix=
+if found=$(command -v gnuradio-config-info) && [ ! "$found" -ef /usr/bin/gnuradio-config-info ]; then
+    own_prefix=$(dirname "$(dirname "$(realpath "$found")")")
+fi
+
+# Installs those of the named Debian packages that are missing. Beside another GNU Radio it only
+# lists what is missing, since apt would bring a second one, and libraries that do not match.
 need_packages() {
-    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
-        [ -f "$build/build.ninja" ] || "$root/tools/missing" >&2
+    if [ -n "$own_prefix" ] || ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+        [ -f "$build/build.ninja" ] || "$root/tools/missing" "$own_prefix" >&2
         return
     fi
     local installed package missing=() as_root=()
@@ -63,6 +70,7 @@ build_targets() {
             python=$(gnuradio_python)
             echo "Configuring in $build; the first build takes a few minutes." >&2
             cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$python" "${configure_options[@]}" \
+                ${own_prefix:+"-DCMAKE_PREFIX_PATH=$own_prefix"} \
                 -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" \
                 >"$build/configure.log" 2>&1 || { cat "$build/configure.log" >&2; exit 1; }
         fi

@@ -3,6 +3,7 @@
 #include "core/base/units.h"
 #include "core/estimation/sounding_code.h"
 #include "dsp/link_fit.h"
+#include "dsp/volk_calls.h"
 
 namespace gr::movant {
 namespace {
@@ -30,17 +31,15 @@ void rotate(gr_complex* out,
 {
     // Short runs, since VOLK steps its phase in single precision.
     constexpr int run = 512;
-    for (int done = 0; done < count; done += run) {
-        gr_complex phase(
-            std::polar(1.0, std::arg(factor) - two_pi * cycles * (first + done)));
-        volk_32fc_s32fc_x2_rotator_32fc(out + done,
-                                        in + done,
-                                        gr_complex(std::polar(1.0, -two_pi * cycles)),
-                                        &phase,
-                                        std::min(run, count - done));
-    }
+    for (int done = 0; done < count; done += run)
+        rotate_by(out + done,
+                  in + done,
+                  gr_complex(std::polar(
+                      1.0, std::arg(factor) - two_pi * cycles * (first + done))),
+                  gr_complex(std::polar(1.0, -two_pi * cycles)),
+                  std::min(run, count - done));
     if (factor != 1.0)
-        volk_32fc_s32fc_multiply_32fc(out, out, std::abs(factor), count);
+        multiply_by(out, out, std::abs(factor), count);
 }
 
 } // namespace
@@ -125,11 +124,10 @@ gr_complex frame_estimator::delay_turn(int bin) const
 void frame_estimator::transform(int slot)
 {
     const float scale = std::sqrt(float(d_format.bins())) / d_format.pilot;
-    volk_32fc_s32fc_multiply_32fc(
-        d_fft.get_inbuf(),
-        &d_header[slot * d_format.slot_samples() + d_format.guard],
-        scale,
-        d_format.pilot);
+    multiply_by(d_fft.get_inbuf(),
+                &d_header[slot * d_format.slot_samples() + d_format.guard],
+                scale,
+                d_format.pilot);
     d_fft.execute();
 }
 

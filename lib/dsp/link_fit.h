@@ -2,9 +2,7 @@
 #pragma once
 
 #include "core/estimation/link_estimate.h"
-#include <gnuradio/gr_complex.h>
-
-#include <volk/volk.h>
+#include "dsp/volk_calls.h"
 
 namespace gr::movant {
 
@@ -25,7 +23,7 @@ inline link_estimate fit_link(const gr_complex* sent,
 {
     const float energy = correlate(sent, sent, count).real();
     const gr_complex gain = energy > 0 ? correlate(received, sent, count) / energy : 0;
-    volk_32fc_s32fc_multiply_32fc(scratch, sent, -gain, count);
+    multiply_by(scratch, sent, -gain, count);
     volk_32fc_x2_add_32fc(scratch, scratch, received, count);
     // What rounding left of the gain in the residual.
     const std::complex<double> rest =

@@ -3,6 +3,7 @@
 #include "core/base/check.h"
 
 #include <numeric>
+#include <uhd/exception.hpp>
 #include <utility>
 
 namespace gr::movant::standin {
@@ -93,6 +94,14 @@ public:
         return true;
     }
 
+#ifdef MOVANT_UHD_HAS_ACTIONS
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                            std::size_t) override
+    {
+        throw uhd::not_implemented_error("the stand-in is not an RFNoC device");
+    }
+#endif
+
 private:
     void report(event_code code)
     {
@@ -163,6 +172,14 @@ public:
         d_received += taken.count;
         return taken.count;
     }
+
+#ifdef MOVANT_UHD_HAS_ACTIONS
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>&,
+                           std::size_t) override
+    {
+        throw uhd::not_implemented_error("the stand-in is not an RFNoC device");
+    }
+#endif
 
 private:
     std::shared_ptr<air> d_air;

@@ -29,8 +29,8 @@ inline void enlarge_output_buffers(gr::block& owner, int channels)
                                     std::clamp(samples_in_all / channels, 1024, 1 << 17));
 }
 
-//! For stop(). GNU Radio notes each buffer's size as its maximum, and at the next start
-//! would take that for a user's wish for small buffers.
+//! For stop(). GNU Radio 3.10.5, unlike 3.10.12, notes each buffer's size as its maximum,
+//! and at the next start would take that for a user's wish for small buffers.
 inline bool keep_buffers_large(gr::block& owner)
 {
     for (int port = 0; port < owner.output_signature()->min_streams(); ++port)

@@ -4,9 +4,8 @@
 #include "blocks/precoding/analog_beam.h"
 #include "core/beamforming/phase_shifters.h"
 #include "core/estimation/sounding_code.h"
+#include "dsp/volk_calls.h"
 #include <gnuradio/movant/analog_beamformer.h>
-
-#include <volk/volk.h>
 
 namespace gr::movant {
 namespace {
@@ -16,12 +15,12 @@ void scale(gr_complex* out, const gr_complex* in, gr_complex factor, std::size_t
 {
     constexpr std::size_t width = 16;
     const std::size_t body = count / width * width;
-    volk_32fc_s32fc_multiply_32fc_u(out, in, factor, body);
+    multiply_by(out, in, factor, body);
     if (body == count)
         return;
     gr_complex held[width];
     std::copy(in + body, in + count, held);
-    volk_32fc_s32fc_multiply_32fc_u(held, held, factor, width);
+    multiply_by(held, held, factor, width);
     std::copy_n(held, count - body, out + body);
 }
 

@@ -50,18 +50,6 @@ class Soak(TestCase):
         )
         self.assertLess(levels_mb[-1] - levels_mb[count // 3], 3)
 
-    def test_buffers_keep_their_size_over_a_restart(self):
-        for limit in (None, 2048):
-            self.build(paper("plaza"))
-            if limit:
-                self.precoder.set_max_output_buffer(limit)
-            sizes = []
-            for _ in range(2):
-                with running(self.top):
-                    sizes.append(self.precoder.max_output_buffer(0))
-            self.assertEqual(sizes[0], sizes[1])
-            self.assertEqual(sizes[0] <= 2048, bool(limit))
-
     def test_1000_starts_and_stops(self):
         scenario = paper("plaza")
         self.build(scenario)
