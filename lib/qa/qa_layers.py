@@ -36,6 +36,7 @@ ROOMS = [
     ("blocks/sounding", "link_meter sounding_framer sounding_receiver", SCHEDULER),
     ("blocks/control", "apv_optimizer stage", SCHEDULER),
     ("blocks", "", SCHEDULER),
+    ("released", "", ""),
     ("", "", ""),
 ]
 LIBRARIES = tuple({library for *_, libraries in ROOMS for library in libraries.split()})

@@ -35,10 +35,12 @@ target_compile_definitions(movant_python PRIVATE MOVANT_VERSION="${PROJECT_VERSI
 movant_extension(standin_python bindings/standin movant_standin movant_kernels)
 
 if(ENABLE_TESTING)
+    get_target_property(eigen_dir Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
     file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py ${PROJECT_SOURCE_DIR}/lib/qa/qa_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/in-tree python3 -B ${test})
-        set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+        set_tests_properties(${name} PROPERTIES TIMEOUT 600
+            ENVIRONMENT MOVANT_EIGEN_DIR=${eigen_dir})
     endforeach()
 endif()

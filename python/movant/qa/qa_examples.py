@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 from gnuradio import movant
-from support import ROOT, TestCase, paper
+from support import EIGEN, RELEASED, ROOT, TestCase, paper
 
 GENERATE = """
 from gnuradio import gr
@@ -73,6 +73,17 @@ class Examples(TestCase):
     def test_every_example_compiles_and_reaches_its_figure(self):
         expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
         self.assertEqual({example.stem for example in examples}, {*expected, "split_optimizer"})
+        self.check_figures(examples, expected)
+
+    def test_released_examples_that_differ_from_todays_reach_their_figures_too(self):
+        todays = {example.read_text() for example in ROOT.glob("examples/*.grc")}
+        for release in RELEASED.iterdir():
+            examples = sorted(release.glob("examples/*.grc"))
+            if changed := {each.stem for each in examples if each.read_text() not in todays}:
+                ranges = {name: each for name, each in expected_db().items() if name in changed}
+                self.check_figures(examples, ranges)
+
+    def check_figures(self, examples, expected):
         self.run_tool("grcc", "-o", self.folder, *examples)
         with self.start(sys.executable, "split_optimizer.py") as other_half:
             try:
@@ -115,7 +126,7 @@ class Examples(TestCase):
             "-std=c++17",
             "-fsyntax-only",
             f"-I{ROOT}/include",
-            "-I/usr/include/eigen3",
+            EIGEN,
             "all/all.cpp",
         )
 
