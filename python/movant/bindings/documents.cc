@@ -70,13 +70,13 @@ py::object to_python(const node& value)
         py::list list;
         for (const node& item : value.items)
             list.append(to_python(item));
-        return std::move(list);
+        return list;
     }
     case node::type::map: {
         py::dict map;
         for (std::size_t i = 0; i < value.keys.size(); ++i)
             map[py::str(value.keys[i])] = to_python(value.items[i]);
-        return std::move(map);
+        return map;
     }
     default:
         return py::none();

@@ -37,7 +37,7 @@ py::object plain(const std::vector<Item>& items)
             list.append(keys);
         }
     }
-    return std::move(list);
+    return list;
 }
 
 //! A value of the type that a key holds, even where its default is none.

@@ -42,7 +42,7 @@ void bind_layouts(py::module_& module)
         "name"_a,
         "seed"_a = 0,
         py::call_guard<long_call>(),
-        "A fixed array of the paper, a random layout, or a theorem's: M x 2 metres.");
+        "A fixed array, a random layout, or a theorem's: M x 2 metres.");
     module.def(
         "focus_weights",
         [](const scenario& scenario, py::handle positions, const point& focus_m) {

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
 import json
+import os
 import subprocess
 import unittest
 
@@ -23,11 +24,10 @@ schemes:
   - sparse_upa
   - bound
 """
-# Shared memory carries the work; Open MPI's own set-up is held to the loopback interface.
-MPIRUN = (
-    "mpirun --allow-run-as-root --oversubscribe -n 2 --mca pml ob1 --mca btl self,vader "
-    "--mca oob_tcp_if_include lo"
-).split()
+# Open MPI listens on every interface whatever it is told, so it gets a network of its own that
+# has only the loopback one.
+OWN_NETWORK = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe -n 2 --mca pml ob1 --mca btl self,vader"
 
 
 class Studies(TestCase):
@@ -57,14 +57,14 @@ class Studies(TestCase):
         self.assertEqual(journal.read_bytes().count(b"\n"), 2 + 2 * 5 * 12 + 1)
         self.assertEqual(self.tables("killed"), self.tables("single"))
 
-        subprocess.run(
-            [*MPIRUN, "movant", "study", "study.yaml", "--out", "ranks"],
-            cwd=self.folder,
-            check=True,
-            capture_output=True,
-            timeout=200,
-        )
-        self.assertEqual(self.tables("ranks"), self.tables("single"))
+        with self.subTest("mpirun"):
+            if subprocess.run([*OWN_NETWORK, "true"]).returncode and "CI" not in os.environ:
+                self.skipTest("this system gives no network namespaces")
+            script = f"ip link set lo up && {MPIRUN} movant study study.yaml --out ranks"
+            subprocess.run(
+                [*OWN_NETWORK, "sh", "-c", script], cwd=self.folder, check=True, timeout=200
+            )
+            self.assertEqual(self.tables("ranks"), self.tables("single"))
 
         rows = self.rows("single", "drops.csv")
         self.assertEqual(rows[0]["scheme"], "'=1+1")
