@@ -16,7 +16,7 @@ endfunction()
 movant_layer(kernels hwy::hwy)
 # The kernels share nothing between threads, and take long to compile.
 if(MOVANT_SANITIZE_THREADS)
-    set(thread_checks -fsanitize=thread -O1 -g1)
+    set(thread_checks -fsanitize=thread -O1 -g1 -Wno-tsan) # it cannot see Boost.Asio's fences
     add_link_options(-fsanitize=thread)
 endif()
 movant_layer(core ${NLOPT_LIBRARY})

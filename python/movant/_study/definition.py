@@ -158,7 +158,7 @@ def load_study(path: Path, quick: bool = False) -> Study:
     if drops * len(points) * len(schemes) > 5_000_000:
         root.fail("drops x values x schemes is above the limit of 5,000,000")
     title = root.at("title").word() if root.find("title") else ""
-    source = {
+    source: dict[str, Any] = {
         **root.value(),
         "format": 1,
         "scenario": scenario.to_dict(),

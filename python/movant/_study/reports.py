@@ -37,7 +37,7 @@ def _drop_tables(
 ) -> list[Row]:
     drops, summary = [], []
     for series in all_series:
-        labels = {study.sweep_key: series.point.value} if study.sweep_label else {}
+        labels: Row = {study.sweep_key: series.point.value} if study.sweep_label else {}
         labels["scheme"] = series.scheme.name
         figures_db = [results[task.key]["min_sinr_db"] for task in series.drops]
         drops += [

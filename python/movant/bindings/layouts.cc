@@ -35,14 +35,13 @@ py::array pattern_over(const scenario& scenario,
 void bind_layouts(py::module_& module)
 {
     module.def("layout_names", &layout_names, "The names that named_layout() knows.");
-    module.def(
-        "named_layout",
-        &named_layout,
-        "scenario"_a,
-        "name"_a,
-        "seed"_a = 0,
-        py::call_guard<long_call>(),
-        "A fixed array, a random layout, or a theorem's: M x 2 metres.");
+    module.def("named_layout",
+               &named_layout,
+               "scenario"_a,
+               "name"_a,
+               "seed"_a = 0,
+               py::call_guard<long_call>(),
+               "A fixed array, a random layout, or a theorem's: M x 2 metres.");
     module.def(
         "focus_weights",
         [](const scenario& scenario, py::handle positions, const point& focus_m) {
