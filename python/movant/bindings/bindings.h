@@ -32,8 +32,9 @@ struct interruptible : interruption_scope {
 };
 
 //! The same, and other Python threads run meanwhile.
-struct long_call : interruptible {
-    py::gil_scoped_release released;
+class long_call : interruptible
+{
+    py::gil_scoped_release d_released;
 };
 
 void bind_documents(py::module_& module);

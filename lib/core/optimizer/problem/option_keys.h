@@ -9,6 +9,12 @@ namespace gr::movant {
 
 template <>
 struct keys_of<options> {
+    template <typename Value>
+    static auto in_paper(Value paper_constants::*member)
+    {
+        return [member](auto& options) -> auto& { return options.paper.*member; };
+    }
+
     template <typename Declare>
     static void list(const Declare& declare)
     {
@@ -104,13 +110,6 @@ struct keys_of<options> {
                 key("armijo_fraction",
                     "The share of the gradient's promise that a step must keep.")
                     .within(0, 0.99));
-    }
-
-private:
-    template <typename Value>
-    static auto in_paper(Value paper_constants::*member)
-    {
-        return [member](auto& options) -> auto& { return options.paper.*member; };
     }
 };
 
