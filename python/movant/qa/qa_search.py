@@ -267,10 +267,10 @@ class ScansByManyChains(TestCase):
         result = movant.choose_points(self.scenario, scan)
         delivered = movant.evaluate(self.scenario, result.positions)
         self.assertAlmostEqual(result.min_sinr_db, delivered.min_sinr_db)
-        return result.min_sinr_db
+        return result
 
     def test_the_chains_gains_do_not_change_the_figure(self):
-        best_db = self.choose([1], lambda *_: True)
+        best_db = self.choose([1], lambda *_: True).min_sinr_db
         for gains, measures in [
             ([1, -0.9 + 0.19**0.5 * 1j], lambda *_: True),
             (np.array([1.2, -0.6j, 1.2**0.5 * 1j]), lambda user, point, chain: point % 3 != chain),
@@ -278,11 +278,12 @@ class ScansByManyChains(TestCase):
             ([1, -1], lambda user, point, chain: user == chain),
             ([1, -1], lambda user, point, chain: point == 0 or (user * point) % 2 == chain),
         ]:
-            self.assertAlmostEqual(self.choose(gains, measures), best_db)
+            self.assertAlmostEqual(self.choose(gains, measures).min_sinr_db, best_db)
 
     def test_a_point_whose_users_were_measured_by_unrelated_chains_is_left_out(self):
-        for turn in (1j, -1, -1j):
-            self.choose([1, turn], lambda user, point, chain: (user * point) % 2 == chain)
+        # The second chain measured the second user alone, on every point but the last five.
+        result = self.choose([1, -1], lambda user, point, chain: (user and point < 15) == chain)
+        self.assertLessEqual({*map(tuple, result.positions)}, {*map(tuple, self.points[15:])})
 
 
 if __name__ == "__main__":
