@@ -9,7 +9,7 @@ namespace {
 // Below this the C library's own free lists are as quick, and keep their pages.
 constexpr Eigen::Index smallest_kept = (8 << 10) / sizeof(complex);
 
-// What an idle thread may hold on to. One step at 640 antennas and 320 users needs half.
+// What an idle thread may hold on to. One step at 640 antennas and 320 users fits in it.
 constexpr Eigen::Index most_kept = (64 << 20) / sizeof(complex);
 constexpr std::size_t most_matrices = 48;
 

@@ -62,7 +62,7 @@ class SimulatedRadio:
 
 
 @dataclass(frozen=True)
-class UsrpSettings:
+class UsrpOptions:
     tx: str
     rx: tuple[str, ...]
     sample_rate_hz: float
@@ -79,14 +79,14 @@ class UsrpSettings:
 class UsrpRadio:
     """One transmitter with a channel per antenna, and receivers that share out the users."""
 
-    def __init__(self, scenario: movant.Scenario, settings: UsrpSettings, seed: int) -> None:
-        if not all(arguments.strip(" ,") for arguments in (settings.tx, *settings.rx)):
+    def __init__(self, scenario: movant.Scenario, options: UsrpOptions, seed: int) -> None:
+        if not all(arguments.strip(" ,") for arguments in (options.tx, *options.rx)):
             raise ValueError(
                 "empty UHD device arguments would search the network; name each device"
             )
-        if not settings.rx or scenario.user_count % len(settings.rx):
+        if not options.rx or scenario.user_count % len(options.rx):
             raise ValueError(
-                f"{len(settings.rx)} --rx devices cannot share {scenario.user_count} users evenly"
+                f"{len(options.rx)} --rx devices cannot share {scenario.user_count} users evenly"
             )
         from gnuradio import uhd
 
@@ -95,29 +95,29 @@ class UsrpRadio:
 
         self._carrier_hz = scenario.carrier_hz
         self._standin = (
-            movant.usrp_standin(scenario, backoff_db=settings.backoff_db, seed=seed)
-            if settings.rehearsal
+            movant.usrp_standin(scenario, backoff_db=options.backoff_db, seed=seed)
+            if options.rehearsal
             else None
         )
-        self._scaler = movant.dac_scaler(scenario, backoff_db=settings.backoff_db)
-        self._users_each = scenario.user_count // len(settings.rx)
-        self._sink = uhd.usrp_sink(settings.tx, channels(scenario.antenna_count))
+        self._scaler = movant.dac_scaler(scenario, backoff_db=options.backoff_db)
+        self._users_each = scenario.user_count // len(options.rx)
+        self._sink = uhd.usrp_sink(options.tx, channels(scenario.antenna_count))
         self._sources = [
-            uhd.usrp_source(device, channels(self._users_each)) for device in settings.rx
+            uhd.usrp_source(device, channels(self._users_each)) for device in options.rx
         ]
         self._events, self._counts = Inbox(), Counter[str]()
-        if settings.external_clock:
+        if options.external_clock:
             self._sink.set_clock_source("external", uhd.ALL_MBOARDS)
             self._sink.set_time_source("external", uhd.ALL_MBOARDS)
             self._sink.set_time_unknown_pps(uhd.time_spec(0))
         for device, count, gain_db in [
-            (self._sink, scenario.antenna_count, settings.tx_gain_db)
-        ] + [(source, self._users_each, settings.rx_gain_db) for source in self._sources]:
-            device.set_samp_rate(settings.sample_rate_hz)
-            if abs(device.get_samp_rate() / settings.sample_rate_hz - 1) > 1e-6:
+            (self._sink, scenario.antenna_count, options.tx_gain_db)
+        ] + [(source, self._users_each, options.rx_gain_db) for source in self._sources]:
+            device.set_samp_rate(options.sample_rate_hz)
+            if abs(device.get_samp_rate() / options.sample_rate_hz - 1) > 1e-6:
                 raise ValueError(
                     f"a USRP offers {device.get_samp_rate():g} S/s, and not"
-                    f" {settings.sample_rate_hz:g}"
+                    f" {options.sample_rate_hz:g}"
                 )
             for channel in range(count):
                 device.set_gain(gain_db, channel)

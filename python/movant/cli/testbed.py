@@ -104,9 +104,9 @@ def testbed(
     from .._testbed.stops import StopLog
 
     scenario = movant.load_scenario(scenario_file)
-    settings = radios.UsrpSettings(**usrp) if usrp["tx"] is not None else None
-    real_radio = settings is not None and not settings.rehearsal
-    if bool(settings) != bool(usrp["rx"]) or (real_radio and not stages):
+    options = radios.UsrpOptions(**usrp) if usrp["tx"] is not None else None
+    real_radio = options is not None and not options.rehearsal
+    if bool(options) != bool(usrp["rx"]) or (real_radio and not stages):
         raise click.UsageError("a real radio needs --tx, --rx and real stages (--stage)")
     if not real_radio:
         movant.evaluate(scenario)
@@ -129,8 +129,8 @@ def testbed(
     identity = {
         "scenario": scenario.to_dict(),
         "seed": seed,
-        "simulated": settings is None,
-        "rehearsal": bool(settings and settings.rehearsal),
+        "simulated": options is None,
+        "rehearsal": bool(options and options.rehearsal),
         "stages": [
             [[float(mm) for mm in port["origin_mm"]], port["axes"].upper()] for port in ports
         ],
@@ -138,8 +138,8 @@ def testbed(
     }
     with closing(StopLog(out, identity)) as log:
         radio: radios.Radio
-        if settings:
-            radio = radios.UsrpRadio(scenario, settings, seed)
+        if options:
+            radio = radios.UsrpRadio(scenario, options, seed)
         else:
             radio = radios.SimulatedRadio(scenario, seed, log.run)
         with flowgraph.Testbed(belief, radio, stage, timeout_s) as running:
