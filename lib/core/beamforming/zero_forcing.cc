@@ -49,6 +49,20 @@ scratch_matrix pseudo_inverse(const complex_matrix& channel)
     return std::move(inverse.value);
 }
 
+std::vector<complex_matrix>
+sharing_power(const complex_matrix* channels, std::size_t count, double power_w)
+{
+    std::vector<complex_matrix> weights(count);
+    double cost = 0;
+    for (std::size_t s = 0; s < count; ++s) {
+        weights[s] = pseudo_inverse(channels[s]);
+        cost += weights[s].squaredNorm();
+    }
+    for (complex_matrix& each : weights)
+        each *= std::sqrt(power_w / cost);
+    return weights;
+}
+
 } // namespace
 
 void require_separable(const drop& users, int antennas)
@@ -78,20 +92,12 @@ void require_separable(const drop& users, int antennas)
 std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channels,
                                        double power_w)
 {
-    std::vector<complex_matrix> weights;
-    double cost = 0;
-    for (const complex_matrix& channel : channels)
-        cost += weights.emplace_back(pseudo_inverse(channel)).squaredNorm();
-    for (complex_matrix& each : weights)
-        each *= std::sqrt(power_w / cost);
-    return weights;
+    return sharing_power(channels.data(), channels.size(), power_w);
 }
 
 complex_matrix zf_weights(const complex_matrix& channel, double power_w)
 {
-    complex_matrix weights = pseudo_inverse(channel);
-    weights *= std::sqrt(power_w / weights.squaredNorm());
-    return weights;
+    return std::move(sharing_power(&channel, 1, power_w)[0]);
 }
 
 double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)

@@ -71,16 +71,17 @@ class Journal:
         self._read(version)
 
     def _read(self, first_version: str) -> None:
-        self._file.seek(0)
-        *lines, unfinished = self._file.read().split(b"\n")
-        for line in (*lines, unfinished):
-            try:
-                key, result = json.loads(line)
-                # The first release wrote its version in run.json alone.
-                self.results[key] = {"version": first_version, **result}
-            except (ValueError, TypeError):
-                pass  # cut short by a kill, so that work is done again
-        if unfinished:
+        line = b"\n"
+        with open(self._file.fileno(), "rb", closefd=False) as lines:
+            lines.seek(0)
+            for line in lines:
+                try:
+                    key, result = json.loads(line)
+                    # The first release wrote its version in run.json alone.
+                    self.results[key] = {"version": first_version, **result}
+                except (ValueError, TypeError):
+                    pass  # cut short by a kill, so that work is done again
+        if not line.endswith(b"\n"):
             self._append(b"\n")
 
     def _append(self, data: bytes) -> None:

@@ -62,13 +62,15 @@ class Series:
 
 def _series(study: Study, point: Point, scheme: Scheme) -> Series:
     scenario, drawn = point.scenario, study.kind in ("geometry", "beam")
-    design = Task(scenario, scheme, study.seed, None, corrections(scenario, scheme, False))
+    design = None
+    if drawn or scheme.statistical:
+        design = Task(scenario, scheme, study.seed, None, corrections(scenario, scheme, False))
     of_drops = corrections(scenario, scheme, True)
     drops = [
         Task(scenario, scheme, study.seed, drop, of_drops, study.kind == "convergence")
         for drop in range(0 if drawn else study.drops)
     ]
-    return Series(point, scheme, design if drawn or scheme.statistical else None, drops)
+    return Series(point, scheme, design, drops)
 
 
 def plan(study: Study) -> list[Series]:
