@@ -3,6 +3,9 @@
 #include "core/base/check.h"
 #include <gnuradio/movant/layouts.h>
 
+#include <numeric>
+#include <tuple>
+
 namespace gr::movant {
 namespace {
 
@@ -25,66 +28,109 @@ constexpr fixed_array fixed_arrays[] = {
     { "dense_ula", shape::along_longer_side, { false, false } },
 };
 
-//! Where a fixed array may lie: the region, or in it the rail that all stages share.
+//! Where a fixed array should lie.
 struct site {
-    explicit site(const scenario& scenario) : sides_m(scenario.array.region_m)
+    place sides_m;
+    place centre_m;
+};
+
+site region_of(const scenario& scenario)
+{
+    return { place::Map(scenario.array.region_m.data()), place::Zero() };
+}
+
+//! The region, or in it the rail that all stages share.
+site site_of(const scenario& scenario)
+{
+    site room = region_of(scenario);
+    const placement_rules rules(scenario);
+    for (int axis : { 0, 1 })
+        if (rules.lowest().col(axis).minCoeff() == rules.highest().col(axis).maxCoeff()) {
+            room.sides_m[axis] = 0;
+            room.centre_m[axis] = rules.lowest()(0, axis);
+        }
+    return room;
+}
+
+//! A fixed array with some number of columns, on a site.
+struct arrangement {
+    arrangement(const scenario& scenario,
+                const fixed_array& kind,
+                const site& room,
+                int columns)
+        : columns(columns), centre_m(room.centre_m)
     {
         const antenna_array& array = scenario.array;
-        const placement_rules rules(scenario);
+        const std::array points{ columns, rows_for(array.subarrays, columns) };
         for (int axis : { 0, 1 }) {
-            dense_m[axis] = std::max(array.elements[axis] * scenario.wavelength_m() / 2,
-                                     rules.min_spacing_m());
-            if (rules.lowest().col(axis).minCoeff() ==
-                rules.highest().col(axis).maxCoeff()) {
-                sides_m[axis] = 0;
-                centre_m[axis] = rules.lowest()(0, axis);
-            }
+            const double side_m = room.sides_m[axis];
+            const double dense_m =
+                std::max(array.elements[axis] * scenario.wavelength_m() / 2,
+                         array.min_spacing_m.value_or(0));
+            const bool sparse = kind.sparse[axis];
+            const double needed_m = dense_m * (points[axis] - (sparse ? 0 : 1));
+            pitch_m[axis] = sparse ? side_m / points[axis] : dense_m;
+            if (points[axis] == 1 || side_m >= needed_m * (1 - 1e-9))
+                continue;
+            // A dense axis can outgrow the site, but a sparse one is defined by it.
+            if (sparse)
+                refusal = text("needs a region of at least ",
+                               needed_m,
+                               " m along ",
+                               "xy"[axis],
+                               ", not ",
+                               side_m);
+            else
+                growth = std::max(growth, needed_m / side_m);
         }
     }
 
-    //! How many of \p wanted subarrays fit along an axis, as close as they may stand.
-    int holds(int axis, int wanted) const
-    {
-        return std::min<double>(wanted,
-                                1 + (sides_m[axis] + rounding_slack_m) / dense_m[axis]);
-    }
-
-    std::array<double, 2> sides_m;
-    std::array<double, 2> dense_m{};
-    place centre_m = place::Zero();
+    int columns;
+    place centre_m;
+    place pitch_m = place::Zero();
+    double growth = 1; //!< By what factor the site would have to grow to hold it.
+    std::string refusal;
 };
 
-int columns_of(shape form, int count, const site& room)
+std::vector<int> possible_columns(shape form, int count, const site& room)
 {
     if (form == shape::along_longer_side)
         form = room.sides_m[0] >= room.sides_m[1] ? shape::row : shape::column;
     if (form != shape::squarest)
-        return form == shape::row ? count : 1;
-    const int fewest_columns = rows_for(count, room.holds(1, count));
-    return room.holds(0, std::max(square_columns(count), fewest_columns));
+        return { form == shape::row ? count : 1 };
+    std::vector<int> all(count);
+    std::iota(all.begin(), all.end(), 1);
+    return all;
+}
+
+//! The shape that outgrows the site least, and of those the squarest.
+arrangement best_on(const site& room, const scenario& scenario, const fixed_array& kind)
+{
+    const int count = scenario.array.subarrays;
+    const auto rank = [square = square_columns(count)](const arrangement& each) {
+        const bool refused = !each.refusal.empty();
+        return std::tuple(
+            refused, refused ? 1 : each.growth, std::abs(each.columns - square));
+    };
+    std::vector<arrangement> shapes;
+    for (int columns : possible_columns(kind.form, count, room))
+        shapes.emplace_back(scenario, kind, room, columns);
+    return *std::min_element(
+        shapes.begin(), shapes.end(), [&](const auto& one, const auto& other) {
+            return rank(one) < rank(other);
+        });
 }
 
 layout build(const scenario& scenario, const fixed_array& kind)
 {
-    const site room(scenario);
-    const int count = scenario.array.subarrays,
-              columns = columns_of(kind.form, count, room);
-    const auto pitch_m = [&](int axis, int points) {
-        const double dense_m = room.dense_m[axis];
-        const double needed_m = dense_m * (kind.sparse[axis] ? points : points - 1);
-        if (points > 1 && room.sides_m[axis] < needed_m * (1 - 1e-9))
-            throw bad_value(kind.name,
-                            text("needs a region of at least ",
-                                 needed_m,
-                                 " m along ",
-                                 "xy"[axis],
-                                 ", not ",
-                                 room.sides_m[axis]));
-        return kind.sparse[axis] ? room.sides_m[axis] / points : dense_m;
-    };
-    const double across_m = pitch_m(0, columns),
-                 up_m = pitch_m(1, rows_for(count, columns));
-    return grid(count, columns, across_m, up_m).rowwise() + room.centre_m;
+    arrangement best = best_on(site_of(scenario), scenario, kind);
+    if (!best.refusal.empty())
+        best = best_on(region_of(scenario), scenario, kind);
+    if (!best.refusal.empty())
+        throw bad_value(kind.name, best.refusal);
+    return grid(scenario.array.subarrays, best.columns, best.pitch_m[0], best.pitch_m[1])
+               .rowwise() +
+           best.centre_m;
 }
 
 } // namespace
@@ -96,6 +142,27 @@ std::optional<layout> random_layout(const placement_rules& rules, random_source&
         wanted_m.data()[i] =
             random.uniform(rules.lowest().data()[i], rules.highest().data()[i]);
     return rules.nearest_allowed(wanted_m);
+}
+
+std::optional<std::string> overhang_notice(const scenario& given,
+                                           const layout& positions_m)
+{
+    const site room = site_of(completed(given));
+    const place farthest_m =
+        (positions_m.rowwise() - room.centre_m).cwiseAbs().colwise().maxCoeff();
+    if ((farthest_m - room.sides_m / 2).maxCoeff() <=
+        1e-9 * (1 + room.sides_m.maxCoeff()))
+        return std::nullopt;
+    const place span_m =
+        positions_m.colwise().maxCoeff() - positions_m.colwise().minCoeff();
+    const auto size = [](const place& sides_m) {
+        return text(sides_m[0], " x ", sides_m[1], " m");
+    };
+    return text("spans ",
+                size(span_m),
+                ", and so reaches beyond the ",
+                size(room.sides_m),
+                " in which the antennas may move");
 }
 
 std::vector<std::string> layout_names()

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/layouts/layouts.h"
 #include "bindings.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/layouts.h>
@@ -7,6 +8,20 @@ namespace gr::movant::python {
 namespace {
 
 using double_array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+layout
+layout_with_warning(const scenario& scenario, const std::string& name, std::uint64_t seed)
+{
+    layout positions_m;
+    {
+        const long_call guard;
+        positions_m = named_layout(scenario, name, seed);
+    }
+    if (const auto notice = overhang_notice(scenario, positions_m))
+        if (PyErr_WarnEx(PyExc_UserWarning, (name + ": " + *notice).c_str(), 1) != 0)
+            throw py::error_already_set();
+    return positions_m;
+}
 
 py::array pattern_over(const scenario& scenario,
                        py::handle positions,
@@ -35,13 +50,14 @@ py::array pattern_over(const scenario& scenario,
 void bind_layouts(py::module_& module)
 {
     module.def("layout_names", &layout_names, "The names that named_layout() knows.");
-    module.def("named_layout",
-               &named_layout,
-               "scenario"_a,
-               "name"_a,
-               "seed"_a = 0,
-               py::call_guard<long_call>(),
-               "A fixed array, a random layout, or a theorem's: M x 2 metres.");
+    module.def(
+        "named_layout",
+        &layout_with_warning,
+        "scenario"_a,
+        "name"_a,
+        "seed"_a = 0,
+        "A fixed array, a random layout, or a theorem's: M x 2 metres. Warns if it "
+        "leaves the region.");
     module.def(
         "focus_weights",
         [](const scenario& scenario, py::handle positions, const point& focus_m) {

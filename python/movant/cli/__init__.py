@@ -4,9 +4,11 @@
 from __future__ import annotations
 
 import errno
+import functools
 import io
 import os
 import sys
+import warnings
 from typing import Any
 
 import click
@@ -57,9 +59,15 @@ def _send_native_logs_to_stderr() -> None:
     os.dup2(2, 1)
 
 
+@functools.cache
+def _warn_once(text: str) -> None:
+    click.echo(f"movant: warning: {text}", err=True)
+
+
 def main() -> None:
     """Bad input exits with 2 and a short message; a failure while running exits with 1."""
     _send_native_logs_to_stderr()
+    warnings.showwarning = lambda message, *_, **__: _warn_once(str(message))
     try:
         sys.exit(movant.main(prog_name="movant", standalone_mode=False))
     except click.ClickException as error:

@@ -139,9 +139,10 @@ class Studies(TestCase):
 
     def test_a_finished_study_is_drawn_again_from_its_own_results(self):
         for release in RELEASES:
-            for name in ("sweep", "convergence", "geometry"):
+            for name in ("sweep", "convergence", "geometry", "small_region"):
                 out, said = self.rerun(release, name)
                 self.assertNotRegex(said, "mixed|correction")
+                self.assertEqual(said.count("movant: warning: dense_upa"), name == "small_region")
                 for table in (release / "studies" / name).glob("*.csv"):
                     stored = [{**row, "version": release.name} for row in rows(table)]
                     self.assertEqual(rows(out / table.name), stored)

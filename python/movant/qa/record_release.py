@@ -78,6 +78,15 @@ STUDIES = {
         "schemes": [PAPER_METHOD],
     },
     "geometry": {"kind": "geometry", "scenario": "example:plaza", "schemes": [PAPER_METHOD]},
+    "small_region": {
+        "scenario": {
+            **SMALL,
+            "array": {"subarrays": 9, "region_wavelengths": [2, 2], "min_spacing_wavelengths": 0.1},
+        },
+        "drops": 2,
+        "sweep": {"key": "array.region_wavelengths", "values": [0.5, 2]},
+        "schemes": ["dense_upa", "bound"],
+    },
     # In the rest, the first release wrote wrong figures.
     "own_users": {
         "scenario": "example:walkers",
