@@ -44,15 +44,32 @@ def _first_version(folder: Path, kind: str, identities: Sequence[dict[str, Any]]
     return version
 
 
+def _is_like(value: Any, form: Any) -> bool:
+    if isinstance(form, dict):
+        return (
+            isinstance(value, dict)
+            and value.keys() - {"version"} == form.keys()
+            and all(_is_like(value[name], form[name]) for name in form)
+        )
+    if isinstance(form, list):
+        return isinstance(value, list) and all(_is_like(each, form[0]) for each in value)
+    return type(value) is type(form) or (type(value), type(form)) == (int, float)
+
+
 class Journal:
     """Results by key, appended a line at a time so that a kill loses none.
 
     `identity` is all that decides the results, and `former` how earlier releases wrote it.
-    Each result has the `version` that made it.
+    `forms` has an example of each form of result. Each result gains the `version` that made it.
     """
 
     def __init__(
-        self, folder: Path, kind: str, identity: dict[str, Any], *former: dict[str, Any]
+        self,
+        folder: Path,
+        kind: str,
+        forms: Sequence[dict[str, Any]],
+        identity: dict[str, Any],
+        *former: dict[str, Any],
     ) -> None:
         self.results: dict[str, dict[str, Any]] = {}
         self._path = folder / "journal.jsonl"
@@ -68,19 +85,23 @@ class Journal:
         version = _first_version(folder, kind, [identity, *former]) or __version__
         record = {"format": _FORMAT, "version": version, "seed": identity["seed"], kind: identity}
         write_atomically(folder / "run.json", json.dumps(record, indent=2) + "\n")
-        self._read(version)
+        self._read(version, forms)
 
-    def _read(self, first_version: str) -> None:
+    def _read(self, first_version: str, forms: Sequence[dict[str, Any]]) -> None:
         line = b"\n"
         with open(self._file.fileno(), "rb", closefd=False) as lines:
             lines.seek(0)
-            for line in lines:
+            for number, line in enumerate(lines, 1):
                 try:
                     key, result = json.loads(line)
-                    # The first release wrote its version in run.json alone.
-                    self.results[key] = {"version": first_version, **result}
                 except (ValueError, TypeError):
-                    pass  # cut short by a kill, so that work is done again
+                    continue  # cut short by a kill, so that work is done again
+                if not any(_is_like(result, form) for form in forms):
+                    raise ValueError(
+                        f"{self._path}:{number}: this result is damaged; delete the line to go on"
+                    )
+                # The first release wrote its version in run.json alone.
+                self.results[str(key)] = {"version": first_version, **result}
         if not line.endswith(b"\n"):
             self._append(b"\n")
 

@@ -13,6 +13,15 @@ from ... import movant
 from .definition import Scheme
 from .sweep import draws_users
 
+# What `perform` gives, by example. A singular drop has no figure.
+RESULT_FORMS: list[dict[str, Any]] = [
+    {"min_sinr_db": 0.0},
+    {"min_sinr_db": None},
+    {"min_sinr_db": 0.0, "history_db": [0.0]},
+    {"positions_m": [[0.0]]},
+    {"positions_m": [[0.0]], "history_db": [0.0]},
+]
+
 
 @dataclass(frozen=True)
 class Task:

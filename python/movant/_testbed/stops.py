@@ -13,10 +13,19 @@ from .._files.fitted import as_pairs
 from .._files.journal import Journal
 from .flowgraph import Sounding
 
+_STOP_FORM = {
+    "index": 0,
+    "run": 0,
+    "targets_m": [[0.0]],
+    "positions_m": [[0.0]],
+    "channels": [[[[0.0]]]],
+    "noise_w": 0.0,
+}
+
 
 class StopLog:
     def __init__(self, folder: Path | None, identity: dict[str, Any]) -> None:
-        self._journal = Journal(folder, "scan", identity) if folder else None
+        self._journal = Journal(folder, "scan", [_STOP_FORM], identity) if folder else None
         self.stops: list[dict[str, Any]] = (
             list(self._journal.results.values()) if self._journal else []
         )

@@ -30,6 +30,7 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
     """Run a study file, or with STUDY `paper` all of the paper's figures."""
     from .._files.journal import Journal
     from .._study import definition, runner
+    from .._study.tasks import RESULT_FORMS
 
     with runner.workers(threads) as pool:
         if pool is None:
@@ -45,7 +46,9 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
         known: dict[str, dict[str, Any]] = {}
         try:
             for folder, loaded in studies.items():
-                journal = Journal(folder, "study", loaded.source, *loaded.former_sources)
+                journal = Journal(
+                    folder, "study", RESULT_FORMS, loaded.source, *loaded.former_sources
+                )
                 with closing(journal):
                     series = runner.plan(loaded)
                     runner.complete(series, journal, pool, files[folder].stem, known)

@@ -37,6 +37,22 @@ class Studies(TestCase):
     def rows(self, out, name):
         return list(csv.DictReader((self.folder / out / name).read_text().splitlines()))
 
+    def test_a_damaged_result_is_named_and_the_others_are_kept(self):
+        study = {"scenario": "example:paper", "schemes": ["random"], "drops": 3}
+        self.write("study.json", json.dumps(study))
+        arguments = ["study", "study.json", "--out", "out"]
+        self.command(*arguments)
+        tables, journal = self.tables("out"), self.folder / "out/journal.jsonl"
+        first, second, third = journal.read_text().splitlines(True)
+        for result in [{"min_sinr_db": "1.5"}, {"min_sinr_db": [1.5]}, {"sinr": 1.5}, {}, 1.5]:
+            damaged = first + json.dumps([json.loads(second)[0], result]) + "\n" + third
+            journal.write_text(damaged)
+            self.assertIn("out/journal.jsonl:2: ", self.command(*arguments, status=2))
+            self.assertEqual(journal.read_text(), damaged)
+        journal.write_text(first + third)
+        self.command(*arguments)
+        self.assertEqual(self.tables("out"), tables)
+
     def test_killed_single_and_mpi_runs_give_the_same_tables(self):
         self.write("study.yaml", STUDY)
         self.command("study", "study.yaml", "--out", "single", "--workers", 1)

@@ -81,6 +81,8 @@ class Simulated(TestbedCase):
         refit = movant.fit(movant.load_scan(self.folder / "out/scan.csv", scenario.carrier_hz))
         self.assertLess(max(user.held_out_error_db for user in refit.users), -25)
         self.assertIn("different scan", self.run_testbed(bench_room(0), "--out", "out", status=2))
+        journal.write_bytes(kept.replace(b'"run": 1', b'"run": null', 1))
+        self.assertIn("journal.jsonl:1: ", self.run_testbed(scenario, "--out", "out", status=2))
 
 
 class StandIns(TestbedCase):
