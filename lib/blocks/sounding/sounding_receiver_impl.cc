@@ -227,6 +227,7 @@ private:
         }
         const pmt::pmt_t measured = make_dict(
             { { "frame", pmt::from_long(number) },
+              { "frame_samples", pmt::from_long(d_format.frame_samples()) },
               { "min_sinr_db",
                 pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
               { "sinr_db", encode_doubles(sinr_db) },
