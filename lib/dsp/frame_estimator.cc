@@ -139,7 +139,8 @@ void frame_estimator::demodulate(int slots)
         transform(slot);
         for (int bin = 0; bin < d_format.bins(); ++bin)
             d_response(slot, bin) =
-                d_fft.get_outbuf()[d_format.fft_index(bin)] *
+                d_fft.get_outbuf()[(d_format.frequency(bin) + d_format.pilot) %
+                                   d_format.pilot] *
                 std::conj(d_format.symbols(slot, 0)[bin] * d_scratch[bin]);
     }
 }
@@ -232,7 +233,7 @@ complex frame_estimator::measure_precoded(int stream, frame_report& report)
         transform(slot);
         std::fill_n(sent, d_format.pilot, 0);
         for (int bin = 0; bin < d_format.bins(); ++bin)
-            sent[d_format.fft_index(bin)] =
+            sent[(d_format.frequency(bin) + d_format.pilot) % d_format.pilot] =
                 d_format.symbols(slot, stream)[bin] * delay_turn(bin);
         link.merge(
             fit_link(sent, d_fft.get_outbuf(), d_format.pilot, sent + d_format.pilot));

@@ -1,63 +1,118 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/ofdm.h"
+#include "dsp/volk_calls.h"
 
 #include <algorithm>
 
 namespace gr::movant {
+namespace {
 
-ofdm_modulator::ofdm_modulator(const ofdm_format& format)
-    : d_format(format), d_fft(format.fft_size)
+void copy_strided(const gr_complex* from,
+                  std::size_t from_stride,
+                  int count,
+                  gr_complex* to,
+                  std::size_t to_stride)
 {
-    std::fill_n(d_fft.get_inbuf(), format.fft_size, 0);
+    if (from_stride == 1 && to_stride == 1)
+        std::copy_n(from, count, to);
+    else
+        for (int t = 0; t < count; ++t)
+            to[t * to_stride] = from[t * from_stride];
+}
+
+} // namespace
+
+ofdm_synthesis::ofdm_synthesis(const symbol_shape& shape)
+    : d_shape(shape), d_fft(shape.fft_size)
+{
+    std::fill_n(d_fft.get_inbuf(), shape.fft_size, 0);
+}
+
+void ofdm_synthesis::write(const gr_complex* bins,
+                           gr_complex* samples,
+                           std::size_t stride)
+{
+    const int size = d_shape.fft_size, lower = d_shape.lower_bins();
+    std::copy_n(bins, lower, d_fft.get_inbuf() + size - lower);
+    std::copy(
+        bins + lower, bins + d_shape.bins, d_fft.get_inbuf() + d_shape.frequency(lower));
+    d_fft.execute();
+    const gr_complex* body = d_fft.get_outbuf();
+    copy_strided(body + size - d_shape.prefix, 1, d_shape.prefix, samples, stride);
+    copy_strided(body, 1, size, samples + d_shape.prefix * stride, stride);
+    if (d_shape.suffix > 0)
+        copy_strided(
+            body, 1, d_shape.suffix, samples + (d_shape.prefix + size) * stride, stride);
+}
+
+void ofdm_analysis::take(int lowest, int count, float scale, gr_complex* bins)
+{
+    const int first = (lowest + d_size) % d_size, run = std::min(count, d_size - first);
+    multiply_by(bins, d_fft.get_outbuf() + first, scale, run);
+    if (run < count)
+        multiply_by(bins + run, d_fft.get_outbuf(), scale, count - run);
+}
+
+ofdm_modulator::ofdm_modulator(const symbol_shape& shape)
+    : d_bins(shape.bins), d_synthesis(shape), d_term(d_bins), d_sum(d_bins)
+{
 }
 
 void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights)
 {
-    d_weights.resize(weights[0].rows() * weights.size(), weights[0].cols());
-    for (std::size_t s = 0; s < weights.size(); ++s)
-        for (Eigen::Index n = 0; n < weights[s].rows(); ++n)
-            d_weights.row(n * weights.size() + s) = weights[s].row(n).cast<gr_complex>();
+    d_antennas = weights[0].rows();
+    d_users = weights[0].cols();
+    d_symbols.resize(d_users * d_bins);
+    d_weights.resize(weights[0].size() * d_bins);
+    for (int bin = 0; bin < d_bins; ++bin)
+        for (Eigen::Index entry = 0; entry < weights[bin].size(); ++entry)
+            d_weights[entry * d_bins + bin] = gr_complex(weights[bin].data()[entry]);
 }
 
 void ofdm_modulator::modulate(streams<const gr_complex> symbols,
                               streams<gr_complex> samples)
 {
-    const int size = d_format.fft_size, prefix = d_format.prefix_samples;
-    const gr_complex* weight = d_weights.data();
-    for (Eigen::Index n = 0; n < d_weights.rows() / d_format.subcarriers; ++n) {
-        for (int s = 0; s < d_format.subcarriers; ++s) {
-            gr_complex bin;
-            for (Eigen::Index k = 0; k < d_weights.cols(); ++k)
-                bin += *weight++ * symbols.channels[k][s * symbols.stride];
-            d_fft.get_inbuf()[(size + lowest_subcarrier(d_format) + s) % size] = bin;
+    for (int k = 0; k < d_users; ++k)
+        copy_strided(
+            symbols.channels[k], symbols.stride, d_bins, &d_symbols[k * d_bins], 1);
+    const gr_complex* weights = d_weights.data();
+    for (int n = 0; n < d_antennas; ++n) {
+        for (int k = 0; k < d_users; ++k, weights += d_bins) {
+            volk_32fc_x2_multiply_32fc((k == 0 ? d_sum : d_term).data(),
+                                       weights,
+                                       &d_symbols[k * d_bins],
+                                       d_bins);
+            if (k > 0)
+                volk_32fc_x2_add_32fc(d_sum.data(), d_sum.data(), d_term.data(), d_bins);
         }
-        d_fft.execute();
-        const gr_complex* body = d_fft.get_outbuf();
-        for (int t = 0; t < symbol_samples(d_format); ++t)
-            samples.channels[n][t * samples.stride] =
-                body[t < prefix ? t + size - prefix : t - prefix];
+        d_synthesis.write(d_sum.data(), samples.channels[n], samples.stride);
     }
 }
 
 ofdm_demodulator::ofdm_demodulator(const ofdm_format& format, int users, bin_choice bins)
-    : d_format(format), d_users(users), d_bins(bins), d_fft(format.fft_size)
+    : d_format(format),
+      d_users(users),
+      d_bins(bins),
+      d_analysis(format.fft_size),
+      d_taken(format.subcarriers)
 {
 }
 
 void ofdm_demodulator::demodulate(streams<const gr_complex> samples,
                                   streams<gr_complex> symbols)
 {
-    const int size = d_format.fft_size;
-    const float scale = std::sqrt(d_format.subcarriers) / size;
+    const int size = d_format.fft_size, count = d_format.subcarriers;
+    const float scale = std::sqrt(count) / size;
     for (int k = 0; k < d_users; ++k) {
-        gr_complex* body = d_fft.get_inbuf();
-        for (int t = 0; t < size; ++t)
-            body[t] = samples.channels[k][(d_format.prefix_samples + t) * samples.stride];
-        d_fft.execute();
-        const gr_complex* bins = d_fft.get_outbuf();
-        for (int s = 0; s < d_format.subcarriers; ++s)
-            symbols.channels[k][s * symbols.stride] =
-                scale * bins[(size + d_bins.lowest + k * d_bins.per_user + s) % size];
+        copy_strided(samples.channels[k] + d_format.prefix_samples * samples.stride,
+                     samples.stride,
+                     size,
+                     d_analysis.body(),
+                     1);
+        d_analysis.transform();
+        d_analysis.take(
+            d_bins.lowest + k * d_bins.per_user, count, scale, d_taken.data());
+        copy_strided(d_taken.data(), 1, count, symbols.channels[k], symbols.stride);
     }
 }
 

@@ -7,6 +7,8 @@
 #include <gnuradio/movant/ofdm_format.h>
 #include <gnuradio/movant/types.h>
 
+#include <volk/volk_alloc.hh>
+
 namespace gr::movant {
 
 inline void check_format(const ofdm_format& format)
@@ -34,12 +36,64 @@ inline int symbol_samples(const ofdm_format& format)
     return format.fft_size + format.prefix_samples;
 }
 
+//! Where a symbol's bins lie, lowest first, and how it is extended in time.
+struct symbol_shape {
+    int fft_size;
+    int bins;
+    int prefix;
+    int suffix = 0;
+    bool spares_carrier = false; //!< Radios leak there.
+
+    int samples() const { return prefix + fft_size + suffix; }
+    int lower_bins() const { return bins / 2; }
+    int frequency(int bin) const
+    {
+        return bin - lower_bins() + (spares_carrier && bin >= lower_bins());
+    }
+};
+
+inline symbol_shape shape_of(const ofdm_format& format)
+{
+    return { format.fft_size, format.subcarriers, format.prefix_samples };
+}
+
+//! From a symbol's bins to its samples, whose power is the sum of the bins'.
+class ofdm_synthesis
+{
+public:
+    explicit ofdm_synthesis(const symbol_shape& shape);
+
+    void write(const gr_complex* bins, gr_complex* samples, std::size_t stride = 1);
+
+private:
+    const symbol_shape d_shape;
+    gr::fft::fft_complex_rev d_fft;
+};
+
+//! From the body of a symbol to its bins.
+class ofdm_analysis
+{
+public:
+    explicit ofdm_analysis(int fft_size) : d_size(fft_size), d_fft(fft_size) {}
+
+    //! Fill this, then call transform().
+    gr_complex* body() { return d_fft.get_inbuf(); }
+    void transform() { d_fft.execute(); }
+
+    //! \p count bins from the frequency \p lowest on, times \p scale.
+    void take(int lowest, int count, float scale, gr_complex* bins);
+
+private:
+    const int d_size;
+    gr::fft::fft_complex_fwd d_fft;
+};
+
 //! Precodes one symbol of every user on each subcarrier, and gives each antenna's
 //! samples.
 class ofdm_modulator
 {
 public:
-    explicit ofdm_modulator(const ofdm_format& format);
+    explicit ofdm_modulator(const symbol_shape& shape);
 
     //! One matrix of antennas x users for each subcarrier, lowest first.
     void set_weights(const std::vector<complex_matrix>& weights);
@@ -47,9 +101,14 @@ public:
     void modulate(streams<const gr_complex> symbols, streams<gr_complex> samples);
 
 private:
-    const ofdm_format d_format;
-    gr::fft::fft_complex_rev d_fft;
-    matrix<gr_complex> d_weights; //!< A row for each antenna and subcarrier.
+    const int d_bins;
+    int d_antennas = 0;
+    int d_users = 0;
+    ofdm_synthesis d_synthesis;
+    volk::vector<gr_complex> d_weights; //!< By antenna, then user, then subcarrier.
+    volk::vector<gr_complex> d_symbols;
+    volk::vector<gr_complex> d_term;
+    volk::vector<gr_complex> d_sum;
 };
 
 //! User k keeps the subcarriers from bin lowest + k * per_user.
@@ -70,7 +129,8 @@ private:
     const ofdm_format d_format;
     const int d_users;
     const bin_choice d_bins;
-    gr::fft::fft_complex_fwd d_fft;
+    ofdm_analysis d_analysis;
+    volk::vector<gr_complex> d_taken;
 };
 
 } // namespace gr::movant

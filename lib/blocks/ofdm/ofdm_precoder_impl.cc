@@ -23,7 +23,7 @@ public:
           d_scenario(scenario),
           d_spacing_hz(sample_rate_hz / format.fft_size),
           d_format(format),
-          d_modulator(format),
+          d_modulator(shape_of(format)),
           d_in(scenario.users.size(), vector_input),
           d_out(scenario.array.antennas(), vector_output),
           d_changes(*this,
