@@ -26,4 +26,20 @@ inline real_vector sounding_signs(int step, int antennas)
     return signs;
 }
 
+//! Turns a row for each step into a row for each antenna: the sum of the steps' rows,
+//! each times that antenna's sign. It is the fast Hadamard transform.
+template <typename Rows>
+void decode_sounding(Rows& rows)
+{
+    for (Eigen::Index span = 1; span < rows.rows(); span *= 2)
+        for (Eigen::Index row = 0; row < rows.rows(); ++row)
+            if ((row & span) == 0)
+                for (Eigen::Index column = 0; column < rows.cols(); ++column) {
+                    const auto upper = rows(row, column),
+                               lower = rows(row + span, column);
+                    rows(row, column) = upper + lower;
+                    rows(row + span, column) = upper - lower;
+                }
+}
+
 } // namespace gr::movant

@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/frame_finder.h"
+#include "dsp/volk_calls.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::movant {
+namespace {
+
+constexpr int block = 1280, transform = 2 * block; // four usual slots fit in one block
+
+// Samples this far apart are uncorrelated on half of the band, and on three quarters.
+constexpr std::array<int, 4> lags{ 4, 8, 12, 16 };
+
+constexpr int fine_steps = 2; // frequencies tried in each bin
+constexpr double most_offset_cycles = 0.0625;
+
+int blocks_for(int samples) { return (samples + block - 1) / block; }
+
+gr_complex mean(const gr_complex* samples, int count)
+{
+    return std::accumulate(samples, samples + count, gr_complex()) / float(count);
+}
+
+} // namespace
+
+frame_finder::frame_finder(frame_format& format)
+    : d_format(format),
+      d_round(format.first_round()),
+      d_parts(blocks_for(d_round.size())),
+      d_forward(transform),
+      d_reverse(transform),
+      d_fine(fine_steps * format.pilot),
+      d_reference(lags.size() * d_parts * transform),
+      d_term(std::max(transform, fine_steps * format.pilot)),
+      d_power(d_term.size())
+{
+    keep_phases(d_round.data(), d_round.size(), d_parts * block);
+    for (std::size_t i = 0; i < lags.size(); ++i)
+        transform_turns(lags[i], d_parts, block, &d_reference[i * d_parts * transform]);
+}
+
+//! Without magnitudes, neither a burst nor a loud payload can outshine the round.
+void frame_finder::keep_phases(const gr_complex* samples, int count, int room)
+{
+    d_phases.resize(room + lags.back());
+    for (int first = 0; first < count; first += block) {
+        const int run = std::min(block, count - first);
+        const gr_complex dc = mean(samples + first, run);
+        gr_complex* phases = &d_phases[first];
+        for (int t = 0; t < run; ++t)
+            phases[t] = samples[first + t] - dc;
+        volk_32fc_magnitude_32f(d_power.data(), phases, run);
+        for (int t = 0; t < run; ++t)
+            phases[t] *= 1 / (d_power[t] + 1e-30F);
+        if (!std::isfinite(std::norm(dc)))
+            std::fill_n(phases, run, 0);
+    }
+    std::fill(d_phases.begin() + count, d_phases.end(), 0);
+}
+
+//! For each block, the spectrum of the \p length turns that begin with it.
+void frame_finder::transform_turns(int lag, int blocks, int length, gr_complex* spectra)
+{
+    std::fill_n(d_forward.get_inbuf() + length, transform - length, 0);
+    for (int b = 0; b < blocks; ++b) {
+        const gr_complex* phases = &d_phases[b * block];
+        volk_32fc_x2_multiply_conjugate_32fc(
+            d_forward.get_inbuf(), phases + lag, phases, length);
+        d_forward.execute();
+        std::copy_n(d_forward.get_outbuf(), transform, spectra + b * transform);
+    }
+}
+
+int frame_finder::best_start(const gr_complex* samples, int count)
+{
+    const int starts = blocks_for(count), blocks = starts + d_parts - 1;
+    keep_phases(samples, count - 1 + round_samples(), (blocks + 1) * block);
+    d_spectra.resize(blocks * transform);
+    d_match.assign(starts * block, 0);
+    for (std::size_t i = 0; i < lags.size(); ++i) {
+        transform_turns(lags[i], blocks, transform, d_spectra.data());
+        for (int b = 0; b < starts; ++b) {
+            gr_complex* sum = d_reverse.get_inbuf();
+            for (int part = 0; part < d_parts; ++part) {
+                volk_32fc_x2_multiply_conjugate_32fc(
+                    part == 0 ? sum : d_term.data(),
+                    &d_spectra[(b + part) * transform],
+                    &d_reference[(i * d_parts + part) * transform],
+                    transform);
+                if (part > 0)
+                    volk_32fc_x2_add_32fc(sum, sum, d_term.data(), transform);
+            }
+            d_reverse.execute();
+            volk_32fc_magnitude_squared_32f(
+                d_power.data(), d_reverse.get_outbuf(), block);
+            volk_32f_x2_add_32f(
+                &d_match[b * block], &d_match[b * block], d_power.data(), block);
+        }
+    }
+    return std::max_element(d_match.begin(), d_match.begin() + count) - d_match.begin();
+}
+
+double frame_finder::offset_cycles(const gr_complex* frame)
+{
+    // What is left of a slot once its pilots are taken off is a tone.
+    const int pilot = d_format.pilot, size = fine_steps * pilot;
+    const int reach = most_offset_cycles * size + 1, tried = 2 * reach + 1;
+    const gr_complex dc = mean(frame, round_samples());
+    d_match.assign(tried, 0);
+    gr_complex* tone = d_fine.body();
+    std::fill(tone + pilot, tone + size, 0);
+    for (int slot = 0; slot < d_format.steps; ++slot) {
+        const int first = slot * d_format.slot_samples() + d_format.guard;
+        for (int t = 0; t < pilot; ++t)
+            tone[t] = frame[first + t] - dc;
+        volk_32fc_x2_multiply_conjugate_32fc(tone, tone, &d_round[first], pilot);
+        d_fine.transform();
+        d_fine.take(-reach, tried, 1, d_term.data());
+        for (int i = 0; i < tried; ++i)
+            d_match[i] += std::norm(d_term[i]);
+    }
+    const auto peak = std::max_element(d_match.begin() + 1, d_match.end() - 1);
+    const double below = std::sqrt(peak[-1]), above = std::sqrt(peak[1]);
+    const double bend = 2 * std::sqrt(peak[0]) - below - above;
+    const double between = bend > 0 && std::isfinite(bend)
+                               ? std::clamp((above - below) / (2 * bend), -0.5, 0.5)
+                               : 0;
+    return (peak - d_match.begin() - reach + between) / size;
+}
+
+} // namespace gr::movant

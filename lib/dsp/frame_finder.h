@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/frame_format.h"
+
+namespace gr::movant {
+
+/*!
+ * Finds where a frame's first round lies, and at what frequency.
+ *
+ * It correlates the turn between samples a few apart with that of the round. A frequency
+ * offset and each slot's unknown gain only scale that, so one FFT correlation covers all
+ * offsets, and a user in a null of some sign patterns is found by the others.
+ */
+class frame_finder
+{
+public:
+    explicit frame_finder(frame_format& format);
+
+    //! How far past the last start best_start() reads.
+    int round_samples() const { return d_round.size(); }
+
+    //! Of the starts 0 to \p count - 1, the one that looks most like a frame's.
+    int best_start(const gr_complex* samples, int count);
+
+    //! In cycles per sample, and good to a few hundredths of a bin.
+    double offset_cycles(const gr_complex* frame);
+
+private:
+    void keep_phases(const gr_complex* samples, int count, int room);
+    void transform_turns(int lag, int blocks, int length, gr_complex* spectra);
+
+    const frame_format& d_format;
+    const volk::vector<gr_complex> d_round;
+    const int d_parts; //!< Blocks that the round fills.
+    gr::fft::fft_complex_fwd d_forward;
+    gr::fft::fft_complex_rev d_reverse;
+    ofdm_analysis d_fine;
+    volk::vector<gr_complex> d_reference; //!< Spectra by lag, then by part.
+    volk::vector<gr_complex> d_phases;
+    volk::vector<gr_complex> d_spectra;
+    volk::vector<gr_complex> d_term;
+    volk::vector<float> d_power;
+    volk::vector<float> d_match;
+};
+
+} // namespace gr::movant
