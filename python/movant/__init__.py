@@ -5,6 +5,7 @@ from typing import Any as _Any
 
 from ._files.rays import export_rays, import_rays
 from ._files.results import save_result
+from ._radios.radios import usrp_radios
 from ._radios.standin import usrp_standin
 from ._radios.usrp import schedule_usrps
 from ._scenario import Scenario, example_path, load_scenario

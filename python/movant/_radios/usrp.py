@@ -3,11 +3,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-_TUNE_AFTER_S = 0.2
+TUNE_AFTER_S = 0.2
 _START_AFTER_S = 0.6
 _SAME_CLOCK_S = 0.05
+
+
+def channel_count(device: Any) -> int:
+    return max(device.input_signature().max_streams(), device.output_signature().max_streams())
+
+
+def _shared_tick(devices: Sequence[Any], delay_s: float) -> list[Any]:
+    """A moment ahead, in each device's own time."""
+    from gnuradio import uhd
+
+    def now_s(device: Any) -> float:
+        return device.get_time_now().get_real_secs()
+
+    aheads_s = [now_s(device) - now_s(devices[0]) for device in devices]
+    tick_s = now_s(devices[0]) + delay_s
+    return [uhd.time_spec(tick_s + (s if abs(s) > _SAME_CLOCK_S else 0)) for s in aheads_s]
+
+
+def tune_together(carrier_hz: float, devices: Sequence[Any], offsets_hz: Sequence[float]) -> None:
+    """Tunes all channels TUNE_AFTER_S from now, each device's LO that far from the carrier."""
+    from gnuradio import uhd
+
+    for device, tick, offset_hz in zip(devices, _shared_tick(devices, TUNE_AFTER_S), offsets_hz):
+        request = uhd.tune_request(carrier_hz, offset_hz) if offset_hz else carrier_hz
+        device.set_command_time(tick, uhd.ALL_MBOARDS)
+        try:
+            for channel in range(channel_count(device)):
+                device.set_center_freq(request, channel)
+        finally:
+            device.clear_command_time(uhd.ALL_MBOARDS)
+    # Only now, since a radio may hold a reading back until the timed commands are done.
+    for device in devices:
+        for channel in range(channel_count(device)):
+            if abs((reached_hz := device.get_center_freq(channel)) - carrier_hz) > 1e3:
+                raise ValueError(f"a USRP tunes to {reached_hz:g} Hz, and not {carrier_hz:g} Hz")
 
 
 def schedule_usrps(carrier_hz: float, *devices: Any) -> None:
@@ -15,22 +51,6 @@ def schedule_usrps(carrier_hz: float, *devices: Any) -> None:
 
     Call it just before the flowgraph starts. Devices that keep the first one's time get its ticks.
     """
-    from gnuradio import uhd
-
-    def after(delay_s: float, device: Any, first_s: float) -> Any:
-        ahead_s = device.get_time_now().get_real_secs() - devices[0].get_time_now().get_real_secs()
-        return uhd.time_spec(first_s + delay_s + (ahead_s if abs(ahead_s) > _SAME_CLOCK_S else 0))
-
-    now_s = devices[0].get_time_now().get_real_secs()
-    for device in devices:
-        ports = max(device.input_signature().max_streams(), device.output_signature().max_streams())
-        device.set_command_time(after(_TUNE_AFTER_S, device, now_s), uhd.ALL_MBOARDS)
-        for channel in range(ports):
-            device.set_center_freq(carrier_hz, channel)
-        device.clear_command_time(uhd.ALL_MBOARDS)
-        for channel in range(ports):
-            if abs((reached_hz := device.get_center_freq(channel)) - carrier_hz) > 1e3:
-                raise ValueError(f"a USRP tunes to {reached_hz:g} Hz, and not {carrier_hz:g} Hz")
-    now_s = devices[0].get_time_now().get_real_secs()
-    for device in devices:
-        device.set_start_time(after(_START_AFTER_S, device, now_s))
+    tune_together(carrier_hz, devices, [0] * len(devices))
+    for device, tick in zip(devices, _shared_tick(devices, _START_AFTER_S)):
+        device.set_start_time(tick)

@@ -70,4 +70,5 @@ PYBIND11_MODULE(movant_python, module)
     bind_fit(module);
     bind_blocks(module);
     bind_testbed_blocks(module);
+    bind_radios(module);
 }

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A bench's USRPs as one block, which the examples and the testbed share."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from .. import movant_python as native
+from .._scenario import Scenario
+from .device import Device, DeviceOptions, same_rate
+from .drift_watch import DriftWatch
+from .sink_watch import SinkWatch
+from .usrp import TUNE_AFTER_S, tune_together
+
+
+def _users_each(scenario: Scenario, receivers: int, channels: Sequence[int]) -> int:
+    users = scenario.user_count
+    if receivers * len(channels) > users:
+        raise ValueError(
+            f"rx_channels: {len(channels)} on each of {receivers} receivers are more than the"
+            f" {users} users"
+        )
+    if receivers and not channels and users % receivers:
+        raise ValueError(f"{receivers} rx devices cannot share {users} users evenly")
+    return len(channels) or users // max(receivers, 1)
+
+
+def _bring_up(devices: Sequence[Device], carrier_hz: float, sample_rate_hz: float) -> None:
+    # Each step is done on all before the next, since a sink and a source may be one box, where a
+    # change of reference or master clock upsets the time and the tuning.
+    for device in devices:
+        device.choose_ports()
+        device.choose_references()
+    for device in devices:
+        device.set_rate(sample_rate_hz)
+    rates_hz = [device.block.get_samp_rate() for device in devices]
+    for device, rate_hz in zip(devices, rates_hz):
+        if not same_rate(rate_hz, rates_hz[0]):
+            raise ValueError(
+                f"{devices[0].name} runs at {rates_hz[0]:.9g} S/s, but {device.name} at"
+                f" {rate_hz:.9g}; choose a rate that divides both master clocks"
+            )
+    for device in devices:
+        device.align_time()
+    offsets_hz = [device.options.lo_offset_hz for device in devices]
+    tune_together(carrier_hz, [device.block for device in devices], offsets_hz)
+    time.sleep(TUNE_AFTER_S)  # until then a lock would be the old frequency's
+    for device in devices:
+        device.await_oscillators()
+        device.set_gains()  # their range may depend on the frequency
+
+
+class usrp_radios(gr.hier_block2):
+    """Opens a transmitter and receivers through gr-uhd, sets them up, and keeps them running.
+
+    It takes DAC values for each antenna, and gives each user's samples. `tx` and each of `rx` are
+    UHD device arguments; `tx=None` or `rx=[]` leaves that side out. The sounding receiver's
+    reports on `csi` let it name transmit chains that drift apart.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        tx: str | None = "type=standin",
+        rx: str | Sequence[str] = "type=standin",
+        sample_rate_hz: float = 1e6,
+        tx_gain_db: float = 0,
+        rx_gain_db: float = 20,
+        tx_channels: Sequence[int] = (),
+        rx_channels: Sequence[int] = (),
+        tx_antenna: str = "",
+        rx_antenna: str = "",
+        tx_subdev: str = "",
+        rx_subdev: str = "",
+        tx_clock_source: str = "",
+        rx_clock_source: str = "",
+        tx_time_source: str = "",
+        rx_time_source: str = "",
+        tx_master_clock_hz: float = 0,
+        rx_master_clock_hz: float = 0,
+        tx_lo_offset_hz: float = 0,
+        rx_lo_offset_hz: float = 0,
+        lock_timeout_s: float = 5,
+    ) -> None:
+        transmitters, receivers = [] if tx is None else [tx], [rx] if isinstance(rx, str) else rx
+        if not transmitters and not receivers:
+            raise ValueError("name a transmitter, a receiver or both")
+        if not all(each.replace(",", "").strip() for each in (*transmitters, *receivers)):
+            raise ValueError(
+                "empty UHD device arguments would search the network; name each device"
+            )
+        for name, value in (("sample_rate_hz", sample_rate_hz), ("lock_timeout_s", lock_timeout_s)):
+            if not 0 < value < math.inf:
+                raise ValueError(f"{name}: is {value}, but must be positive and finite")
+        antennas = scenario.antenna_count
+        if len(tx_channels) not in (0, antennas):
+            raise ValueError(f"tx_channels: has {len(tx_channels)}, for {antennas} antennas")
+        users_each = _users_each(scenario, len(receivers), rx_channels)
+        sending = DeviceOptions(
+            side="tx",
+            channels=list(tx_channels) or range(antennas),
+            gain_db=tx_gain_db,
+            antenna=tx_antenna,
+            subdev=tx_subdev,
+            clock_source=tx_clock_source,
+            time_source=tx_time_source,
+            master_clock_hz=tx_master_clock_hz,
+            lo_offset_hz=tx_lo_offset_hz,
+        )
+        hearing = DeviceOptions(
+            side="rx",
+            channels=list(rx_channels) or range(users_each),
+            gain_db=rx_gain_db,
+            antenna=rx_antenna,
+            subdev=rx_subdev,
+            clock_source=rx_clock_source,
+            time_source=rx_time_source,
+            master_clock_hz=rx_master_clock_hz,
+            lo_offset_hz=rx_lo_offset_hz,
+        )
+        ports = (antennas * len(transmitters), users_each * len(receivers))
+        super().__init__(
+            "usrp_radios", *(gr.io_signature(n, n, gr.sizeof_gr_complex if n else 0) for n in ports)
+        )
+
+        sinks = [Device(each, sending, lock_timeout_s) for each in transmitters]
+        sources = [Device(each, hearing, lock_timeout_s) for each in receivers]
+        _bring_up([*sinks, *sources], scenario.carrier_hz, sample_rate_hz)
+        self._settings = {
+            "sample_rate_hz": (sinks or sources)[0].block.get_samp_rate(),
+            "tx": sinks[0].settings() if sinks else None,
+            "rx": [source.settings() for source in sources],
+        }
+        self._sink_watch = self._connect_sink(sinks[0].block, antennas) if sinks else None
+        self._gaps = [
+            self._connect_source(source.block, place * users_each, users_each)
+            for place, source in enumerate(sources)
+        ]
+        self._drift_watch = DriftWatch(scenario, self._settings["sample_rate_hz"])
+        self.message_port_register_hier_in("csi")
+        self.msg_connect(self, "csi", self._drift_watch, "csi")
+
+    def _connect_sink(self, sink: Any, antennas: int) -> SinkWatch:
+        watch = SinkWatch(sink)
+        self.connect((self, 0), watch.restarter, (sink, 0))
+        for antenna in range(1, antennas):
+            self.connect((self, antenna), (sink, antenna))
+        self.msg_connect(sink, "async_msgs", watch, "in")
+        return watch
+
+    def _connect_source(self, source: Any, first_user: int, users: int) -> Any:
+        for channel in range(users):
+            self.connect((source, channel), (self, first_user + channel))
+        counter = native.overflow_counter()
+        self.connect(source, counter)
+        return counter
+
+    def settings(self) -> dict[str, Any]:
+        """`sample_rate_hz`, and under `tx` and `rx` all that the devices said once set up."""
+        return self._settings
+
+    def counts(self) -> dict[str, int]:
+        """What went wrong so far, by kind."""
+        return {
+            **(self._sink_watch.counts if self._sink_watch else {}),
+            "overflow": sum(counter.overflows() for counter in self._gaps),
+        }
+
+    def status(self) -> str:
+        """A line to display: the real sample rate, the counts, and any drift."""
+        troubles = ", ".join(f"{kind} {count}" for kind, count in self.counts().items() if count)
+        parts = [f"{self._settings['sample_rate_hz'] / 1e6:.9g} MS/s", troubles or "no errors"]
+        return "; ".join(filter(None, [*parts, self._drift_watch.finding]))
