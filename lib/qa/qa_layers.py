@@ -17,6 +17,7 @@ ROOMS = [
     ("core/base", "api types", "nlopt.h"),
     ("core/scene", "scenario", ""),
     ("core/channel", "channel rays", ""),
+    ("core/impairments", "", ""),
     ("core/beamforming", "beamforming", ""),
     ("core/layouts", "layouts", ""),
     ("core/estimation", "scan", ""),

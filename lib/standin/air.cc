@@ -1,182 +1,314 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "standin/air.h"
-#include "core/base/check.h"
-#include "core/base/units.h"
-#include "kernels/noise.h"
 #include <gnuradio/movant/channel.h>
 
-#include <algorithm>
+#include <thread>
 
 namespace gr::movant::standin {
 namespace {
 
-constexpr std::size_t queue_samples = 20000;
-constexpr double lead_s = 0.02;
-constexpr double strongest_adc_level = 0.2;
-constexpr double most_offset_cycles_per_sample = 0.01;
+using seconds = std::chrono::duration<double>;
 
-complex any_phase(random_source& random)
-{
-    return std::polar(1.0, random.uniform(0, 2 * M_PI));
-}
-
-sample saturated(sample value)
-{
-    return { std::clamp(value.real(), -1.0F, 1.0F),
-             std::clamp(value.imag(), -1.0F, 1.0F) };
-}
+constexpr std::size_t waiting_buffer_samples = 20000;
+constexpr std::size_t real_time_buffer_samples = 131072; // an X310's, for transmitting
+constexpr std::size_t most_events = 1000;
+constexpr double lead_s = 0.02; // of the host over the air, where no stamp says otherwise
+constexpr double poll_s = 0.002;
+constexpr double farthest_sample = 0x1p62;
 
 } // namespace
 
-air::air(const scenario& scenario, double backoff_db, std::uint64_t seed)
-    : d_scenario(completed(scenario)),
-      d_seed(seed),
-      d_random(seed, purpose::radios),
-      d_channel(downlink_matrix(d_scenario, d_scenario.array.positions_m)),
-      d_timed_phases(antennas()),
-      d_listeners(users())
+air::air(const scenario& scenario, const options& given)
+    : d_scenario(completed(scenario)), d_options(given), d_medium(d_scenario, given)
 {
-    require_within("backoff_db", backoff_db, 0.0, 100.0);
-    d_watts_amplitude =
-        std::sqrt(d_scenario.tx_power_w() * from_db(backoff_db) / antennas());
-    d_receiver_gain =
-        strongest_adc_level /
-        std::sqrt(d_scenario.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
-                  d_scenario.noise_w());
-    for (complex& phase : d_timed_phases)
-        phase = any_phase(d_random);
-    d_phases = d_timed_phases;
-    for (listener& user : d_listeners)
-        user.cycles_per_sample = most_offset_cycles_per_sample * d_random.uniform(-1, 1);
-    set_time(0);
 }
 
 void air::move(const layout& positions_m)
 {
-    complex_matrix channel = downlink_matrix(d_scenario, positions_m);
-    const std::lock_guard lock(d_mutex);
-    d_channel = std::move(channel);
+    const complex_matrix channel = downlink_matrix(d_scenario, positions_m);
+    adjust([&](medium& between) { between.set_channel(channel); });
 }
 
-void air::tune(std::size_t antenna, bool timed)
+void air::fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first)
 {
-    const std::lock_guard lock(d_mutex);
-    d_phases[antenna] = timed ? d_timed_phases[antenna] : any_phase(d_random);
+    adjust([&](medium& between) { between.fade(user, first, count); });
 }
 
-void air::set_sample_rate(double rate_hz)
+void air::set_time(time now)
 {
     const std::lock_guard lock(d_mutex);
-    d_rate_hz = rate_hz;
+    d_zero = now - time(clock_s());
 }
 
-void air::set_time(double now_s)
+air::time air::now() const
 {
     const std::lock_guard lock(d_mutex);
-    d_time_offset_s += now_s - clock_s();
-    d_next_s = now_s;
+    return d_zero + time(clock_s());
 }
 
-double air::now_s() const
+bool air::refuses(time start) const
 {
-    const std::lock_guard lock(d_mutex);
-    return clock_s();
+    return (d_options.rough || d_options.real_time) && start < now();
 }
 
 double air::clock_s() const
 {
-    const std::chrono::duration<double> host =
-        std::chrono::steady_clock::now().time_since_epoch();
-    return host.count() + d_time_offset_s;
+    return seconds(std::chrono::steady_clock::now() - d_made).count();
 }
 
-bool air::has_room() const
+double air::time_of(std::int64_t index) const
 {
-    return std::all_of(d_listeners.begin(), d_listeners.end(), [](const listener& user) {
-        return user.queue.size() < queue_samples;
-    });
+    return d_epoch_s + (index - d_epoch_sample) / d_medium.rate_hz();
 }
 
-bool air::radiate(const sample* const* samples,
-                  std::size_t count,
-                  std::optional<double> at_s,
-                  double timeout_s)
+double air::index_of(double time_s) const
 {
-    using seconds = std::chrono::duration<double>;
-    std::unique_lock lock(d_mutex);
-    d_next_s = at_s.value_or(std::max(d_next_s, clock_s() - lead_s));
-    const double early_s = d_next_s - lead_s - clock_s();
-    if (early_s > 0)
-        d_changed.wait_for(
-            lock, seconds(std::min(early_s, timeout_s)), [] { return false; });
-    if (early_s > timeout_s ||
-        !d_changed.wait_for(lock, seconds(timeout_s), [&] { return has_room(); }))
-        return false;
-    deliver(samples, count);
-    d_changed.notify_all();
+    return std::clamp(d_epoch_sample + (time_s - d_epoch_s) * d_medium.rate_hz(),
+                      -farthest_sample,
+                      farthest_sample);
+}
+
+air::lock_type air::up_to_date()
+{
+    lock_type lock(d_mutex);
+    catch_up();
+    return lock;
+}
+
+template <typename Condition>
+bool air::wait(lock_type& lock, double timeout_s, const Condition& holds)
+{
+    if (!d_options.real_time)
+        return d_changed.wait_for(lock, seconds(timeout_s), holds);
+    for (const double end_s = clock_s() + timeout_s; !holds(); catch_up()) {
+        if (clock_s() >= end_s)
+            return false;
+        d_changed.wait_for(lock, seconds(poll_s));
+    }
     return true;
 }
 
-void air::deliver(const sample* const* samples, std::size_t count)
+air::outcome air::send(const sample* const* samples,
+                       std::size_t count,
+                       std::optional<time> at,
+                       double timeout_s)
 {
-    std::vector<sample> arriving(count);
-    for (std::size_t k = 0; k < users(); ++k) {
-        listener& user = d_listeners[k];
-        if (!user.from_s || d_next_s + 0.5 / d_rate_hz < *user.from_s)
-            continue;
-        std::fill(arriving.begin(), arriving.end(), sample());
-        for (std::size_t n = 0; samples && n < antennas(); ++n) {
-            const sample gain(d_channel(k, n) * d_phases[n] * d_watts_amplitude);
-            for (std::size_t t = 0; t < count; ++t)
-                arriving[t] += gain * saturated(samples[n][t]);
-        }
-        kernels::add_noise(arriving.data(),
-                           count,
-                           d_scenario.noise_w(),
-                           random_source(d_seed + k, purpose::noise).bits(),
-                           d_sent);
-        const double turn_rad = 2 * M_PI * user.cycles_per_sample;
-        const complex step = std::polar(1.0, turn_rad);
-        complex oscillator = std::polar(d_receiver_gain, turn_rad * d_sent);
-        for (const sample value : arriving) {
-            user.queue.push_back(saturated(value * sample(oscillator)));
-            oscillator *= step;
-        }
-    }
-    d_sent += count;
-    d_next_s += count / d_rate_hz;
+    auto lock = up_to_date();
+    if (!d_options.real_time)
+        return send_when_heard(lock, samples, count, at, timeout_s);
+    const auto fits = [&] {
+        return d_queued_samples + count <= real_time_buffer_samples;
+    };
+    return wait(lock, timeout_s, fits) ? queue(samples, count, at) : outcome::timed_out;
 }
 
-void air::listen(std::size_t user, std::optional<double> from_s)
+air::outcome air::send_when_heard(lock_type& lock,
+                                  const sample* const* samples,
+                                  std::size_t count,
+                                  std::optional<time> at,
+                                  double timeout_s)
+{
+    const double next_s = time_of(d_played),
+                 untimed_s = d_in_burst ? next_s : std::max(next_s, clock_s() - lead_s),
+                 at_s = at ? air_s(*at) : untimed_s, early_s = at_s - lead_s - clock_s();
+    if (early_s > 0)
+        wait(lock, std::min(early_s, timeout_s), [] { return false; });
+    const auto all_have_room = [&] {
+        return std::all_of(d_listeners.begin(),
+                           d_listeners.end(),
+                           [](const auto& stream) { return stream->has_room(); });
+    };
+    if (early_s > timeout_s || !wait(lock, timeout_s, all_have_room))
+        return outcome::timed_out;
+    if ((at_s - next_s) * d_medium.rate_hz() > 0.5)
+        for (const auto& stream : d_listeners)
+            stream->pause(at_s - next_s);
+    d_epoch_s = at_s;
+    d_epoch_sample = d_played;
+    d_in_burst = true;
+    play(samples, count);
+    d_changed.notify_all();
+    return outcome::sent;
+}
+
+air::outcome
+air::queue(const sample* const* samples, std::size_t count, std::optional<time> at)
+{
+    double first = d_queued_until;
+    if (at) {
+        // A burst begins on the nearest sample, so its stamps are up to half a one off.
+        const double stamped = index_of(air_s(*at));
+        if (!d_in_burst || std::abs(stamped - first) > 0.75)
+            first = std::round(stamped);
+        if (first < d_queued_until || (!d_in_burst && first < index_of(clock_s())))
+            return outcome::late;
+    } else if (!d_in_burst) {
+        first = std::max(first, std::round(index_of(clock_s() + lead_s)));
+    }
+    packet queued{ static_cast<std::int64_t>(first),
+                   matrix<sample>::Zero(antennas(), count) };
+    for (std::size_t n = 0; samples && n < antennas(); ++n)
+        std::copy_n(samples[n], count, &queued.samples(n, 0));
+    d_queued_until = queued.first + count;
+    d_queued_samples += count;
+    d_queue.push_back(std::move(queued));
+    d_in_burst = true;
+    return outcome::sent;
+}
+
+bool air::discard(std::size_t count, double timeout_s)
+{
+    if (!d_options.real_time)
+        return send(nullptr, count, std::nullopt, timeout_s) == outcome::sent;
+    auto lock = up_to_date();
+    const seconds duration(count / d_medium.rate_hz());
+    lock.unlock();
+    std::this_thread::sleep_for(duration);
+    return true;
+}
+
+void air::end_burst()
+{
+    const auto lock = up_to_date();
+    d_in_burst = false;
+}
+
+void air::catch_up()
+{
+    if (!d_options.real_time)
+        return;
+    const auto now = static_cast<std::int64_t>(index_of(clock_s()));
+    if (d_in_burst && d_queued_until < now) {
+        d_in_burst = false;
+        add_event(event::EVENT_CODE_UNDERFLOW);
+    }
+    const std::int64_t step = packet_samples, settling = d_medium.memory_samples() + step;
+    while (d_played + step <= now) {
+        // Samples that nobody can take cost nothing, so a slow host can always catch up.
+        double wanted = now;
+        for (const auto& stream : d_listeners)
+            if (stream->has_room())
+                wanted = std::min(wanted, index_of(stream->from_s()));
+        if (const auto unwanted = static_cast<std::int64_t>(wanted) - settling - d_played;
+            unwanted > 0)
+            skip(unwanted);
+        else
+            play_queued(step);
+        drop_played();
+    }
+}
+
+void air::play_queued(std::size_t count)
+{
+    matrix<sample> due = matrix<sample>::Zero(antennas(), count);
+    for (const packet& queued : d_queue) {
+        const std::int64_t first = std::max(queued.first, d_played),
+                           end = std::min<std::int64_t>(
+                               queued.first + queued.samples.cols(), d_played + count);
+        if (first >= end)
+            break;
+        due.middleCols(first - d_played, end - first) =
+            queued.samples.middleCols(first - queued.first, end - first);
+    }
+    std::vector<const sample*> rows(antennas());
+    for (std::size_t n = 0; n < antennas(); ++n)
+        rows[n] = &due(n, 0);
+    play(rows.data(), count);
+}
+
+void air::play(const sample* const* samples, std::size_t count)
+{
+    d_medium.radiate(samples, count);
+    for (const auto& stream : d_listeners)
+        stream->hear(d_medium, count, time_of(d_played));
+    d_played += count;
+}
+
+void air::skip(std::int64_t count)
+{
+    d_medium.skip(count);
+    for (const auto& stream : d_listeners)
+        stream->miss(d_medium, count);
+    d_played += count;
+}
+
+void air::drop_played()
+{
+    while (!d_queue.empty() &&
+           d_queue.front().first + d_queue.front().samples.cols() <= d_played) {
+        d_queued_samples -= d_queue.front().samples.cols();
+        d_queue.pop_front();
+    }
+}
+
+void air::add_event(event code)
+{
+    if (d_events.size() < most_events)
+        d_events.push_back(code);
+    d_reported.notify_all();
+}
+
+void air::report(event code)
 {
     const std::lock_guard lock(d_mutex);
-    d_listeners[user].from_s = from_s;
-    d_listeners[user].queue.clear();
+    add_event(code);
+}
+
+std::optional<air::event> air::next_event(double timeout_s)
+{
+    auto lock = up_to_date();
+    if (!d_reported.wait_for(lock, seconds(timeout_s), [&] { return !d_events.empty(); }))
+        return std::nullopt;
+    const event first = d_events.front();
+    d_events.pop_front();
+    return first;
+}
+
+std::shared_ptr<listener> air::listen(const std::vector<std::size_t>& users,
+                                      std::optional<time> from)
+{
+    const auto lock = up_to_date();
+    // A user has one ADC, which the newest stream takes over.
+    const auto shares_a_user = [&](const std::shared_ptr<listener>& other) {
+        const auto& others = other->users();
+        return std::find_first_of(
+                   users.begin(), users.end(), others.begin(), others.end()) !=
+               users.end();
+    };
+    d_listeners.erase(
+        std::remove_if(d_listeners.begin(), d_listeners.end(), shares_a_user),
+        d_listeners.end());
+    for (const std::size_t user : users)
+        d_medium.restart(user);
+    const bool real_time = d_options.real_time;
+    const double at_once_s = real_time ? clock_s() : -INFINITY;
+    d_changed.notify_all();
+    return d_listeners.emplace_back(std::make_shared<listener>(
+        users,
+        from ? air_s(*from) : at_once_s,
+        real_time ? real_time_buffer_samples : waiting_buffer_samples,
+        real_time));
+}
+
+void air::stop(const std::shared_ptr<listener>& stream)
+{
+    const std::lock_guard lock(d_mutex);
+    d_listeners.erase(std::remove(d_listeners.begin(), d_listeners.end(), stream),
+                      d_listeners.end());
     d_changed.notify_all();
 }
 
-air::heard air::hear(std::size_t first_user,
+air::heard air::hear(listener& stream,
                      const std::vector<sample*>& samples,
                      std::size_t most,
                      double timeout_s)
 {
-    std::unique_lock lock(d_mutex);
-    const auto waiting = [&] {
-        std::size_t least = most;
-        for (std::size_t i = 0; i < samples.size(); ++i)
-            least = std::min(least, d_listeners[first_user + i].queue.size());
-        return least;
-    };
-    d_changed.wait_for(lock, std::chrono::duration<double>(timeout_s), waiting);
-    const heard taken{ waiting(),
-                       d_next_s - d_listeners[first_user].queue.size() / d_rate_hz };
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        std::deque<sample>& queue = d_listeners[first_user + i].queue;
-        std::copy_n(queue.begin(), taken.count, samples[i]);
-        queue.erase(queue.begin(), queue.begin() + taken.count);
-    }
-    d_changed.notify_all();
-    return taken;
+    auto lock = up_to_date();
+    wait(lock, timeout_s, [&] { return stream.has_news(); });
+    const listener::taken taken = stream.take(samples, most);
+    if (!d_options.real_time)
+        d_changed.notify_all();
+    return { taken.count, d_zero + time(taken.at_s), taken.overflow };
 }
 
 } // namespace gr::movant::standin

@@ -1,89 +1,128 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/base/random.h"
-#include <gnuradio/movant/scenario.h>
+#include "standin/listener.h"
 
 #include <chrono>
 #include <condition_variable>
-#include <deque>
 #include <memory>
 #include <mutex>
+#include <uhd/types/metadata.hpp>
 
 namespace gr::movant::standin {
 
-using sample = std::complex<float>;
+constexpr std::size_t packet_samples = 1000;
 
 /*!
- * What lies between the stand-in's DACs and ADCs: the transmit chains' phases, the
- * scenario's channel and noise, and the receivers' frequency offsets.
+ * The stand-in's clock and buffers, around its medium. Any thread may call it.
  *
- * Samples flow no faster than the sample rate, and wait for a slow host, so that results
- * do not depend on the machine's load.
+ * By default samples flow only when they are sent, and wait for a slow host, so that
+ * results do not depend on the machine's load. In real time they flow by the wall clock.
+ * That needs no thread: each call first works out what has happened since the last.
  */
 class air
 {
 public:
-    //! Samples \p backoff_db below full scale radiate the scenario's transmit power.
-    air(const scenario& scenario, double backoff_db, std::uint64_t seed);
+    using time = uhd::time_spec_t;
+    using event = uhd::async_metadata_t::event_code_t;
 
-    std::size_t antennas() const { return d_scenario.array.antennas(); }
-    std::size_t users() const { return d_scenario.users.size(); }
+    air(const scenario& scenario, const options& given);
 
+    std::size_t antennas() const { return d_medium.antennas(); }
+    std::size_t users() const { return d_medium.users(); }
+    std::size_t boards() const { return d_options.board_clocks_ppm.size(); }
+    double carrier_hz() const { return d_scenario.carrier_hz; }
+    bool rough() const { return d_options.rough; }
+
+    //! Calls change(medium), between two samples.
+    template <typename Change>
+    void adjust(const Change& change)
+    {
+        const auto lock = up_to_date();
+        // The change may be of the rate.
+        d_epoch_s = time_of(d_played);
+        d_epoch_sample = d_played;
+        change(d_medium);
+    }
     void move(const layout& positions_m);
-    //! As on an X310 with UBX boards, a chain's phase repeats only under timed tuning.
-    void tune(std::size_t antenna, bool timed);
-    void set_sample_rate(double rate_hz);
-    void set_time(double now_s);
-    double now_s() const;
+    void fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first);
 
-    //! Sends \p count samples of each antenna, or silence if \p samples is null, unless
-    //! the time-out comes first.
-    bool radiate(const sample* const* samples,
+    void set_time(time now);
+    time now() const;
+    //! Whether it is too late to start a stream at \p start, and this radio minds.
+    bool refuses(time start) const;
+
+    enum class outcome { sent, late, timed_out };
+    //! Sends up to packet_samples of each antenna, or silence if \p samples is null.
+    outcome send(const sample* const* samples,
                  std::size_t count,
-                 std::optional<double> at_s,
+                 std::optional<time> at,
                  double timeout_s);
+    //! Takes as long as sending would. False if the time-out comes first.
+    bool discard(std::size_t count, double timeout_s);
+    void end_burst();
+    void report(event code);
+    std::optional<event> next_event(double timeout_s);
 
-    //! A user hears what is sent from \p from_s on; nothing if that is absent.
-    void listen(std::size_t user, std::optional<double> from_s);
+    //! The users hear from \p from on, or at once, until stop().
+    std::shared_ptr<listener> listen(const std::vector<std::size_t>& users,
+                                     std::optional<time> from);
+    void stop(const std::shared_ptr<listener>& stream);
 
     struct heard {
         std::size_t count = 0;
-        double at_s = 0;
+        time at;
+        bool overflow = false;
     };
-    //! Takes up to \p most samples of each user in a range.
-    heard hear(std::size_t first_user,
+    heard hear(listener& stream,
                const std::vector<sample*>& samples,
                std::size_t most,
                double timeout_s);
 
 private:
-    struct listener {
-        double cycles_per_sample = 0;
-        std::optional<double> from_s;
-        std::deque<sample> queue;
+    using lock_type = std::unique_lock<std::mutex>;
+    struct packet {
+        std::int64_t first = 0;
+        matrix<sample> samples;
     };
 
     double clock_s() const;
-    bool has_room() const;
-    void deliver(const sample* const* samples, std::size_t count);
+    double air_s(time stamp) const { return (stamp - d_zero).get_real_secs(); }
+    double time_of(std::int64_t index) const;
+    double index_of(double time_s) const;
+
+    lock_type up_to_date();
+    template <typename Condition>
+    bool wait(lock_type& lock, double timeout_s, const Condition& holds);
+    outcome send_when_heard(lock_type& lock,
+                            const sample* const* samples,
+                            std::size_t count,
+                            std::optional<time> at,
+                            double timeout_s);
+    outcome
+    queue(const sample* const* samples, std::size_t count, std::optional<time> at);
+    void catch_up();
+    void play_queued(std::size_t count);
+    void play(const sample* const* samples, std::size_t count);
+    void skip(std::int64_t count);
+    void drop_played();
+    void add_event(event code);
 
     const scenario d_scenario;
-    const std::uint64_t d_seed;
-    random_source d_random;
-    double d_watts_amplitude = 0; //!< Of a full-scale DAC.
-    double d_receiver_gain = 0;
+    const options d_options;
+    const std::chrono::steady_clock::time_point d_made = std::chrono::steady_clock::now();
 
     mutable std::mutex d_mutex;
-    std::condition_variable d_changed;
-    complex_matrix d_channel;
-    complex_vector d_timed_phases, d_phases;
-    std::vector<listener> d_listeners;
-    double d_rate_hz = 1e6, d_time_offset_s = 0, d_next_s = 0;
-    std::uint64_t d_sent = 0;
+    std::condition_variable d_changed, d_reported;
+    medium d_medium;
+    time d_zero; //!< What the device's clock showed when the air was made.
+    double d_epoch_s = 0;
+    std::int64_t d_epoch_sample = 0, d_played = 0, d_queued_until = 0;
+    std::deque<packet> d_queue;
+    std::size_t d_queued_samples = 0;
+    bool d_in_burst = false;
+    std::deque<event> d_events;
+    std::vector<std::shared_ptr<listener>> d_listeners;
 };
-
-//! Lets UHD open \p room as "type=standin,serial=SERIAL", for as long as it exists.
-void offer_to_uhd(const std::shared_ptr<air>& room, const std::string& serial);
 
 } // namespace gr::movant::standin

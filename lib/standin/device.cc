@@ -1,172 +1,135 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The property tree that multi_usrp expects of a device, and its place in UHD's registry.
+// Joins the boards into one UHD device, and its streams' channels to antennas and users.
+#include "standin/device.h"
+#include "core/base/check.h"
+#include "standin/board.h"
 #include "standin/streamers.h"
-
-#include <map>
-#include <uhd/device.hpp>
-#include <uhd/types/ranges.hpp>
-#include <uhd/types/sensors.hpp>
-#include <uhd/usrp/dboard_eeprom.hpp>
-#include <uhd/usrp/mboard_eeprom.hpp>
-#include <uhd/usrp/subdev_spec.hpp>
 
 namespace gr::movant::standin {
 namespace {
 
+std::vector<std::size_t> channels_of(const uhd::stream_args_t& stream)
+{
+    const auto& channels = stream.channels;
+    if (stream.cpu_format != "fc32")
+        throw std::invalid_argument("the stand-in streams fc32, and not " +
+                                    stream.cpu_format);
+    if (std::set(channels.begin(), channels.end()).size() < channels.size())
+        throw std::invalid_argument("the stream names a channel twice");
+    return channels.empty() ? std::vector<std::size_t>{ 0 } : channels;
+}
+
 class device : public uhd::device
 {
 public:
-    device(std::shared_ptr<air> room, uhd::device_addr_t arguments)
-        : d_air(std::move(room)), d_arguments(std::move(arguments))
+    device(std::shared_ptr<air> room, const uhd::device_addr_t& arguments)
+        : d_air(std::move(room)),
+          d_arguments(arguments),
+          d_first_user(count_argument(arguments, "first_user").value_or(0))
     {
         _type = USRP;
         _tree = uhd::property_tree::make();
         _tree->create<std::string>("/name").set("standin");
-        put<std::string>("name", "standin");
-        put("tick_rate", 1e8);
-        put("eeprom", uhd::usrp::mboard_eeprom_t());
-        add_clock();
-        add_side("tx", d_air->antennas());
-        add_side("rx", d_air->users());
+        for (std::size_t b = 0; b < d_air->boards(); ++b)
+            d_boards.emplace_back(
+                d_air, _tree->subtree(text("/mboards/", b)), arguments, b, [this] {
+                    const std::lock_guard lock(d_mutex);
+                    tell_the_air();
+                });
     }
 
     uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& stream) override
     {
-        return make_receiver(d_air, d_arguments, stream);
+        const std::lock_guard lock(d_mutex);
+        const std::vector<std::size_t> channels = channels_of(stream);
+        std::vector<std::size_t> users;
+        for (const std::size_t channel : channels) {
+            const auto found = find(side::rx, channel);
+            if (!found)
+                throw std::invalid_argument(text("the stand-in's scenario has ",
+                                                 d_air->users(),
+                                                 " users, and none is on channel ",
+                                                 channel,
+                                                 " with first_user=",
+                                                 d_first_user));
+            users.push_back(found->port);
+        }
+        d_receiving.insert(channels.begin(), channels.end());
+        tell_the_air();
+        return make_receiver(d_air, d_arguments, users);
     }
+
     uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& stream) override
     {
-        return make_transmitter(d_air, d_arguments, stream);
+        const std::lock_guard lock(d_mutex);
+        const std::vector<std::size_t> channels = channels_of(stream);
+        std::vector<std::size_t> antennas;
+        for (const std::size_t channel : channels)
+            if (const auto found = find(side::tx, channel))
+                antennas.push_back(found->port);
+        if (antennas.size() != d_air->antennas() || antennas.size() != channels.size())
+            throw std::invalid_argument(
+                text("the stand-in needs a channel for each of its scenario's ",
+                     d_air->antennas(),
+                     " antennas, numbered from 0 in any order"));
+        d_sending.insert(channels.begin(), channels.end());
+        tell_the_air();
+        return make_transmitter(d_air, d_arguments, stream, antennas);
     }
+
     bool recv_async_msg(uhd::async_metadata_t&, double) override { return false; }
 
 private:
-    template <typename T>
-    uhd::property<T>& put(const std::string& path, const T& value)
-    {
-        return _tree->create<T>("/mboards/0/" + path).set(value);
-    }
-
-    uhd::property<double>&
-    put_tunable(const std::string& path, double lowest, double highest)
-    {
-        put(path + "/range", uhd::meta_range_t(lowest, highest));
-        return put(path + "/value", std::max(lowest, 0.0));
-    }
-
-    void add_clock()
-    {
-        using uhd::time_spec_t;
-        put("time/now", time_spec_t())
-            .set_publisher([this] { return time_spec_t(d_air->now_s()); })
-            .add_coerced_subscriber(
-                [this](time_spec_t now) { d_air->set_time(now.get_real_secs()); });
-        put("time/pps", time_spec_t())
-            .set_publisher([this] { return time_spec_t(std::floor(d_air->now_s())); })
-            .add_coerced_subscriber([this](time_spec_t next) {
-                const double now_s = d_air->now_s();
-                d_air->set_time(next.get_real_secs() - (std::ceil(now_s) - now_s));
-            });
-        put("time/cmd", time_spec_t()).add_coerced_subscriber([this](time_spec_t at) {
-            d_timed = at.get_real_secs() > d_air->now_s();
-        });
-        for (const std::string reference : { "clock_source", "time_source" }) {
-            put<std::string>(reference + "/value", "internal");
-            put<std::vector<std::string>>(reference + "/options",
-                                          { "internal", "external" });
-        }
-        put("sensors/ref_locked", uhd::sensor_value_t("Ref", true, "locked", "unlocked"));
-    }
-
-    void add_side(const std::string& side, std::size_t channels)
-    {
-        uhd::usrp::subdev_spec_t frontends;
-        for (std::size_t c = 0; c < channels; ++c) {
-            const std::string dsp = side + "_dsps/" + std::to_string(c),
-                              front =
-                                  "dboards/A/" + side + "_frontends/" + std::to_string(c);
-            frontends.push_back({ "A", std::to_string(c) });
-            auto& rate = put_tunable(dsp + "/rate", 1e3, 1e9);
-            auto& carrier = put_tunable(front + "/freq", 1e6, 1e13);
-            if (side == "tx") {
-                rate.add_coerced_subscriber(
-                    [this](double hz) { d_air->set_sample_rate(hz); });
-                carrier.add_coerced_subscriber(
-                    [this, c](double) { d_air->tune(c, d_timed); });
-            }
-            put_tunable(dsp + "/freq", -1e7, 1e7);
-            put_tunable(front + "/gains/PGA", 0, 60);
-            put_tunable(front + "/bandwidth", 1e8, 1e8);
-            put<std::string>(front + "/name", "front");
-            put<std::string>(front + "/connection", "IQ");
-            put(front + "/use_lo_offset", false);
-            put<std::string>(front + "/antenna/value", "TX/RX");
-            put<std::vector<std::string>>(front + "/antenna/options", { "TX/RX", "RX2" });
-            put(front + "/sensors/lo_locked",
-                uhd::sensor_value_t("LO", true, "locked", "unlocked"));
-        }
-        put(side + "_subdev_spec", frontends);
-        put<std::string>(side + "_codecs/A/name", "codec");
-        put(side + "_codecs/A/gains", 0);
-        put("dboards/A/" + side + "_eeprom", uhd::usrp::dboard_eeprom_t());
-    }
-
-    std::shared_ptr<air> d_air;
-    const uhd::device_addr_t d_arguments;
-    bool d_timed = false;
-};
-
-class registry
-{
-public:
-    registry()
-    {
-        uhd::device::register_device(
-            [this](const uhd::device_addr_t& hint) { return find(hint); },
-            [this](const uhd::device_addr_t& found) {
-                const std::lock_guard lock(d_mutex);
-                return std::make_shared<device>(
-                    std::shared_ptr(d_offers.at(found["serial"]).room), found);
-            },
-            uhd::device::USRP);
-    }
-
-    void offer(const std::shared_ptr<air>& room, const std::string& serial)
-    {
-        const std::lock_guard lock(d_mutex);
-        d_offers[serial] = { room, ++d_offer_count };
-    }
-
-private:
-    struct entry {
-        std::weak_ptr<air> room;
-        int number = 0;
+    struct wiring {
+        std::size_t port = 0; //!< An antenna or a user.
+        tuning tuned;
     };
 
-    uhd::device_addrs_t find(uhd::device_addr_t hint)
+    //! multi_usrp numbers the channels through the boards' subdevice specifications.
+    std::optional<wiring> find(side which, std::size_t channel) const
     {
-        const std::lock_guard lock(d_mutex);
-        const auto found = d_offers.find(hint.get("serial", "0"));
-        if (hint.get("type", "") != "standin" || found == d_offers.end() ||
-            found->second.room.expired())
-            return {};
-        hint["serial"] = found->first;
-        // UHD would otherwise reuse an open device of an earlier air with this serial.
-        hint["offer"] = std::to_string(found->second.number);
-        return { hint };
+        for (const board& each : d_boards) {
+            if (channel < each.channels(which)) {
+                const std::size_t port =
+                    each.port_of(which, channel) + (which == side::rx ? d_first_user : 0);
+                if (which == side::rx && port >= d_air->users())
+                    break;
+                return wiring{ port, each.tuning_of(which, channel) };
+            }
+            channel -= each.channels(which);
+        }
+        return std::nullopt;
     }
 
-    std::mutex d_mutex;
-    std::map<std::string, entry> d_offers;
-    int d_offer_count = 0;
+    //! Only of channels that stream, since other devices on this air have the rest.
+    void tell_the_air() const
+    {
+        for (const std::size_t channel : d_sending)
+            if (const auto found = find(side::tx, channel))
+                d_air->adjust([&](medium& between) {
+                    between.set_chain(found->port, found->tuned);
+                });
+        for (const std::size_t channel : d_receiving)
+            if (const auto found = find(side::rx, channel))
+                d_air->adjust([&](medium& between) {
+                    between.set_user(found->port, found->tuned);
+                });
+    }
+
+    const std::shared_ptr<air> d_air;
+    const uhd::device_addr_t d_arguments;
+    const std::size_t d_first_user;
+    std::deque<board> d_boards;
+    std::mutex d_mutex; //!< A sink and a source start on threads of their own.
+    std::set<std::size_t> d_sending, d_receiving;
 };
 
 } // namespace
 
-void offer_to_uhd(const std::shared_ptr<air>& room, const std::string& serial)
+uhd::device::sptr make_device(std::shared_ptr<air> room,
+                              const uhd::device_addr_t& arguments)
 {
-    static registry known;
-    known.offer(room, serial);
+    return std::make_shared<device>(std::move(room), arguments);
 }
 
 } // namespace gr::movant::standin

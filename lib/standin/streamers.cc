@@ -2,55 +2,50 @@
 #include "standin/streamers.h"
 #include "core/base/check.h"
 
-#include <numeric>
+#include <thread>
 #include <uhd/exception.hpp>
 #include <utility>
 
 namespace gr::movant::standin {
 namespace {
 
-using event_code = uhd::async_metadata_t::event_code_t;
-constexpr std::size_t packet_samples = 1000;
 constexpr std::size_t gap_samples = 777;
+constexpr std::uint64_t never = UINT64_MAX;
 
-//! Strikes once, when a count passes the mark that a device argument sets.
+//! Strikes once, when a count reaches the mark that a device argument sets.
 class fault
 {
 public:
     fault(const uhd::device_addr_t& device, const char* key)
-        : d_mark(device.cast<double>(key, INFINITY))
+        : d_mark(count_argument(device, key).value_or(never))
     {
     }
-    bool strikes(double count)
+    bool strikes(std::uint64_t count)
     {
-        return count >= d_mark && std::exchange(d_mark, INFINITY) >= 0;
+        return count >= d_mark && std::exchange(d_mark, never) != never;
     }
+    std::uint64_t distance(std::uint64_t count) const { return d_mark - count; }
 
 private:
-    double d_mark;
+    std::uint64_t d_mark;
 };
-
-std::size_t channel_count(const uhd::stream_args_t& stream)
-{
-    std::vector<std::size_t> in_order(stream.channels.size());
-    std::iota(in_order.begin(), in_order.end(), 0);
-    if (stream.cpu_format != "fc32" || stream.channels != in_order)
-        throw std::invalid_argument(
-            "the stand-in streams fc32 on channels 0, 1, ... in order");
-    return std::max<std::size_t>(in_order.size(), 1);
-}
 
 class transmitter : public uhd::tx_streamer
 {
 public:
-    transmitter(std::shared_ptr<air> room, const uhd::device_addr_t& device)
+    transmitter(std::shared_ptr<air> room,
+                const uhd::device_addr_t& device,
+                const uhd::stream_args_t& stream,
+                std::vector<std::size_t> antennas)
         : d_air(std::move(room)),
+          d_antennas(std::move(antennas)),
+          d_catches_up(stream.args.get("underflow_policy", "") == "next_packet"),
           d_underflow(device, "underflow_at"),
           d_stall(device, "stall_at")
     {
     }
 
-    std::size_t get_num_channels() const override { return d_air->antennas(); }
+    std::size_t get_num_channels() const override { return d_antennas.size(); }
     std::size_t get_max_num_samps() const override { return packet_samples; }
 
     std::size_t send(const buffs_type& buffers,
@@ -58,40 +53,42 @@ public:
                      const uhd::tx_metadata_t& metadata,
                      double timeout_s) override
     {
-        if (d_stall.strikes(d_sent)) {
-            d_late = true;
-            report(uhd::async_metadata_t::EVENT_CODE_TIME_ERROR);
+        if (metadata.has_time_spec) {
+            d_at = metadata.time_spec;
+            if (metadata.start_of_burst && d_air->refuses(*d_at))
+                fall_behind();
         }
-        d_late = d_late && !metadata.end_of_burst;
-        if (count == 0)
-            return 0;
-        if (d_underflow.strikes(d_sent)) {
-            d_air->radiate(nullptr, gap_samples, std::nullopt, timeout_s);
-            report(uhd::async_metadata_t::EVENT_CODE_UNDERFLOW);
+        std::size_t done = 0;
+        for (std::size_t length = 0; done < count; done += length) {
+            inject_faults(timeout_s);
+            length = std::min<std::uint64_t>({ count - done,
+                                               packet_samples,
+                                               d_underflow.distance(d_sent),
+                                               d_stall.distance(d_sent) });
+            if (!send_packet(buffers, done, length, timeout_s))
+                return done;
+            d_sent += length;
         }
-        std::vector<const sample*> samples;
-        for (std::size_t n = 0; n < buffers.size(); ++n)
-            samples.push_back(static_cast<const sample*>(buffers[n]));
-        const auto at_s = metadata.has_time_spec
-                              ? std::optional(metadata.time_spec.get_real_secs())
-                              : std::nullopt;
-        if (!d_air->radiate(d_late ? nullptr : samples.data(), count, at_s, timeout_s))
-            return 0;
-        d_sent += count;
-        return count;
+        if (d_late && count > 0) {
+            d_air->report(air::event::EVENT_CODE_TIME_ERROR);
+            d_late = !d_catches_up;
+        }
+        if (metadata.end_of_burst) {
+            d_late = d_stalled = false;
+            d_at.reset();
+            d_air->end_burst();
+        }
+        return done;
     }
 
     bool recv_async_msg(uhd::async_metadata_t& metadata, double timeout_s) override
     {
-        std::unique_lock lock(d_mutex);
-        if (!d_reported.wait_for(lock, std::chrono::duration<double>(timeout_s), [&] {
-                return !d_events.empty();
-            }))
-            return false;
-        metadata = {};
-        metadata.event_code = d_events.front();
-        d_events.pop_front();
-        return true;
+        const auto code = d_air->next_event(timeout_s);
+        if (code) {
+            metadata = {};
+            metadata.event_code = *code;
+        }
+        return code.has_value();
     }
 
 #ifdef MOVANT_UHD_HAS_ACTIONS
@@ -103,20 +100,54 @@ public:
 #endif
 
 private:
-    void report(event_code code)
+    void fall_behind()
     {
-        const std::lock_guard lock(d_mutex);
-        d_events.push_back(code);
-        d_reported.notify_all();
+        d_late = true;
+        d_air->end_burst();
+    }
+
+    void inject_faults(double timeout_s)
+    {
+        if (d_stall.strikes(d_sent)) {
+            d_stalled = true;
+            d_air->end_burst();
+            d_air->report(air::event::EVENT_CODE_TIME_ERROR);
+        }
+        if (d_underflow.strikes(d_sent)) {
+            d_air->send(nullptr, gap_samples, std::nullopt, timeout_s);
+            d_air->report(air::event::EVENT_CODE_UNDERFLOW);
+        }
+    }
+
+    bool send_packet(const buffs_type& buffers,
+                     std::size_t first,
+                     std::size_t count,
+                     double timeout_s)
+    {
+        if (!d_late && !d_stalled) {
+            std::vector<const sample*> samples(d_antennas.size());
+            for (std::size_t c = 0; c < d_antennas.size(); ++c)
+                samples[d_antennas[c]] = static_cast<const sample*>(buffers[c]) + first;
+            const air::outcome result =
+                d_air->send(samples.data(), count, d_at, timeout_s);
+            if (result == air::outcome::timed_out)
+                return false;
+            d_at.reset(); // the call's other packets follow on
+            if (result == air::outcome::sent)
+                return true;
+            fall_behind();
+        }
+        // Dropping packets faster than they would play is how a late sink catches up.
+        return (d_catches_up && !d_stalled) || d_air->discard(count, timeout_s);
     }
 
     std::shared_ptr<air> d_air;
+    const std::vector<std::size_t> d_antennas;
+    const bool d_catches_up;
     fault d_underflow, d_stall;
-    bool d_late = false;
-    double d_sent = 0;
-    std::deque<event_code> d_events;
-    std::mutex d_mutex;
-    std::condition_variable d_reported;
+    std::optional<air::time> d_at; //!< Of the next packet.
+    bool d_late = false, d_stalled = false;
+    std::uint64_t d_sent = 0;
 };
 
 class receiver : public uhd::rx_streamer
@@ -124,31 +155,33 @@ class receiver : public uhd::rx_streamer
 public:
     receiver(std::shared_ptr<air> room,
              const uhd::device_addr_t& device,
-             std::size_t users)
+             std::vector<std::size_t> users)
         : d_air(std::move(room)),
-          d_first_user(device.cast<std::size_t>("first_user", 0)),
-          d_users(users),
-          d_overflow(device, "overflow_at")
+          d_users(std::move(users)),
+          d_overflow(device, "overflow_at"),
+          d_gap_samples(count_argument(device, "overflow_samples").value_or(gap_samples))
     {
-        if (d_first_user >= d_air->users() || d_users > d_air->users() - d_first_user)
-            throw std::invalid_argument(text("the stand-in's scenario has ",
-                                             d_air->users(),
-                                             " users: too few for ",
-                                             d_users,
-                                             " channels from first_user=",
-                                             d_first_user));
+        if (const auto first = count_argument(device, "fade_at"))
+            d_air->fade(count_argument(device, "fade_user").value_or(d_users[0]),
+                        count_argument(device, "fade_samples").value_or(never),
+                        first);
     }
+    ~receiver() override { d_air->stop(d_stream); }
 
-    std::size_t get_num_channels() const override { return d_users; }
+    std::size_t get_num_channels() const override { return d_users.size(); }
     std::size_t get_max_num_samps() const override { return packet_samples; }
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
-        std::optional<double> from_s;
-        if (command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
-            from_s = command.stream_now ? -INFINITY : command.time_spec.get_real_secs();
-        for (std::size_t k = 0; k < d_users; ++k)
-            d_air->listen(d_first_user + k, from_s);
+        const std::lock_guard lock(d_mutex);
+        d_air->stop(std::exchange(d_stream, nullptr));
+        if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
+            return;
+        const auto from =
+            command.stream_now ? std::nullopt : std::optional(command.time_spec);
+        d_refused = from && d_air->refuses(*from);
+        if (!d_refused)
+            d_stream = d_air->listen(d_users, from);
     }
 
     std::size_t recv(const buffs_type& buffers,
@@ -157,18 +190,28 @@ public:
                      double timeout_s,
                      bool) override
     {
-        std::vector<sample*> samples;
-        for (std::size_t k = 0; k < d_users; ++k)
-            samples.push_back(static_cast<sample*>(buffers[k]));
-        const air::heard taken = d_air->hear(d_first_user, samples, most, timeout_s);
+        using code = uhd::rx_metadata_t;
         metadata.reset();
-        if (taken.count == 0 || d_overflow.strikes(d_received)) {
-            metadata.error_code = taken.count ? uhd::rx_metadata_t::ERROR_CODE_OVERFLOW
-                                              : uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+        std::unique_lock lock(d_mutex);
+        const auto stream = d_stream;
+        const bool refused = std::exchange(d_refused, false);
+        lock.unlock();
+        if (refused) {
+            metadata.error_code = code::ERROR_CODE_LATE_COMMAND;
+            return 0;
+        }
+        air::heard taken;
+        if (stream)
+            taken = take(*stream, buffers, most, timeout_s);
+        else
+            std::this_thread::sleep_for(std::chrono::duration<double>(timeout_s));
+        if (taken.count == 0) {
+            metadata.error_code =
+                taken.overflow ? code::ERROR_CODE_OVERFLOW : code::ERROR_CODE_TIMEOUT;
             return 0;
         }
         metadata.has_time_spec = true;
-        metadata.time_spec = taken.at_s;
+        metadata.time_spec = taken.at;
         d_received += taken.count;
         return taken.count;
     }
@@ -182,31 +225,65 @@ public:
 #endif
 
 private:
+    air::heard
+    take(listener& stream, const buffs_type& buffers, std::size_t most, double timeout_s)
+    {
+        if (d_overflow.strikes(d_received)) {
+            d_to_lose = d_gap_samples;
+            return { 0, {}, true };
+        }
+        std::vector<sample*> samples(d_users.size());
+        for (std::size_t c = 0; c < samples.size(); ++c)
+            samples[c] = static_cast<sample*>(buffers[c]);
+        const auto hear = [&](std::uint64_t limit) {
+            return d_air->hear(
+                stream, samples, std::min<std::uint64_t>(most, limit), timeout_s);
+        };
+        if (d_to_lose > 0) {
+            const air::heard lost = hear(d_to_lose);
+            d_to_lose -= lost.count;
+            if (d_to_lose > 0 || lost.overflow)
+                return { 0, {}, lost.overflow };
+        }
+        return hear(d_overflow.distance(d_received));
+    }
+
     std::shared_ptr<air> d_air;
-    const std::size_t d_first_user, d_users;
+    const std::vector<std::size_t> d_users;
     fault d_overflow;
-    double d_received = 0;
+    const std::uint64_t d_gap_samples;
+    std::uint64_t d_received = 0, d_to_lose = 0;
+    std::mutex d_mutex; //!< Commands may come from another thread than recv().
+    std::shared_ptr<listener> d_stream;
+    bool d_refused = false;
 };
 
 } // namespace
 
+std::optional<std::uint64_t> count_argument(const uhd::device_addr_t& device,
+                                            const std::string& key)
+{
+    if (!device.has_key(key))
+        return std::nullopt;
+    const double count = device.cast<double>(key, 0);
+    require_within(key, count, 0, 1e18);
+    return count;
+}
+
 uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> room,
                                         const uhd::device_addr_t& device,
-                                        const uhd::stream_args_t& stream)
+                                        const uhd::stream_args_t& stream,
+                                        std::vector<std::size_t> antennas)
 {
-    if (channel_count(stream) != room->antennas())
-        throw std::invalid_argument(
-            text("the stand-in needs a channel for each of its scenario's ",
-                 room->antennas(),
-                 " antennas"));
-    return std::make_shared<transmitter>(std::move(room), device);
+    return std::make_shared<transmitter>(
+        std::move(room), device, stream, std::move(antennas));
 }
 
 uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> room,
                                      const uhd::device_addr_t& device,
-                                     const uhd::stream_args_t& stream)
+                                     std::vector<std::size_t> users)
 {
-    return std::make_shared<receiver>(std::move(room), device, channel_count(stream));
+    return std::make_shared<receiver>(std::move(room), device, std::move(users));
 }
 
 } // namespace gr::movant::standin

@@ -7,15 +7,20 @@
 
 namespace gr::movant::standin {
 
-//! The device arguments underflow_at and stall_at name the samples that have those
-//! faults.
+//! Input i feeds antennas[i]. The device arguments underflow_at and stall_at name the
+//! samples that have those faults.
 uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> room,
                                         const uhd::device_addr_t& device,
-                                        const uhd::stream_args_t& stream);
+                                        const uhd::stream_args_t& stream,
+                                        std::vector<std::size_t> antennas);
 
-//! Likewise overflow_at. Channel 0 is the user that first_user names.
+//! Output i is users[i]. Its faults are overflow_at and fade_at.
 uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> room,
                                      const uhd::device_addr_t& device,
-                                     const uhd::stream_args_t& stream);
+                                     std::vector<std::size_t> users);
+
+//! A device argument that counts something.
+std::optional<std::uint64_t> count_argument(const uhd::device_addr_t& device,
+                                            const std::string& key);
 
 } // namespace gr::movant::standin

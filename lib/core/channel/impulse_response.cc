@@ -6,12 +6,7 @@
 #include "core/scene/paths.h"
 
 namespace gr::movant {
-namespace {
 
-using interpolator = Eigen::Matrix<double, 1, 2 * interpolator_reach>;
-
-//! A windowed sinc for a delay of interpolator_reach - 1 + \p fraction, with a gain of 1
-//! at DC.
 interpolator fractional_delay(double fraction)
 {
     constexpr double taper = 7.2; // the least error at 40% of the sample rate
@@ -27,6 +22,8 @@ interpolator fractional_delay(double fraction)
     }
     return taps / taps.sum();
 }
+
+namespace {
 
 double delay_s(const path& path, const place& antenna_m)
 {

@@ -8,6 +8,11 @@ namespace gr::movant {
 //! A fractional delay's filter reaches this far either way, and so adds this much
 //! latency.
 constexpr int interpolator_reach = 12;
+using interpolator = Eigen::Matrix<double, 1, 2 * interpolator_reach>;
+
+//! A windowed sinc for a delay of interpolator_reach - 1 + \p fraction, with a gain of 1
+//! at DC.
+interpolator fractional_delay(double fraction);
 
 //! The longest delay of any path to any point of the region.
 double longest_delay_s(const scenario& scenario, const drop& users);

@@ -1,0 +1,325 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "standin/board.h"
+#include "core/base/check.h"
+
+#include <uhd/exception.hpp>
+#include <uhd/types/ranges.hpp>
+#include <uhd/types/sensors.hpp>
+#include <uhd/usrp/dboard_eeprom.hpp>
+#include <uhd/usrp/mboard_eeprom.hpp>
+#include <uhd/usrp/subdev_spec.hpp>
+
+namespace gr::movant::standin {
+namespace {
+
+using uhd::usrp::subdev_spec_t;
+
+constexpr double free_clock_hz = 1e8, rough_clock_hz = 2e8;
+constexpr double lowest_clock_hz = 1e6, most_decimation = 1024;
+constexpr double lowest_rate_hz = 1e3, first_rate_hz = 1e6, highest_rate_hz = 1e9;
+constexpr double lowest_carrier_hz = 1e6, highest_carrier_hz = 1e13;
+constexpr double most_shift_hz = 1e7, bandwidth_hz = 1e8;
+constexpr double most_gain_db = 60, gain_step_db = 0.5;
+constexpr double port_isolation_db = 40;
+constexpr int polls_to_lock = 2;
+
+std::string name(side which) { return which == side::tx ? "tx" : "rx"; }
+std::string wired_port(side which) { return which == side::tx ? "TX/RX" : "RX2"; }
+
+std::string dsp_path(side which, std::size_t channel)
+{
+    return text(name(which), "_dsps/", channel);
+}
+
+std::string front_path(side which, std::size_t index)
+{
+    return text("dboards/A/", name(which), "_frontends/", index);
+}
+
+} // namespace
+
+template <typename T>
+uhd::property<T>& board::put(const std::string& path, const T& value)
+{
+    return d_tree->create<T>(path).set(value);
+}
+
+template <typename T>
+T board::get(const std::string& path) const
+{
+    return d_tree->access<T>(path).get();
+}
+
+template <typename T>
+uhd::property<T>& board::watched(uhd::property<T>& setting)
+{
+    return setting.add_coerced_subscriber([this](const T&) { d_on_change(); });
+}
+
+board::board(std::shared_ptr<air> room,
+             uhd::property_tree::sptr tree,
+             const uhd::device_addr_t& arguments,
+             std::size_t number,
+             std::function<void()> on_change)
+    : d_air(std::move(room)),
+      d_tree(std::move(tree)),
+      d_number(number),
+      d_never_locks(arguments.get("never_locks", "")),
+      d_on_change(std::move(on_change))
+{
+    if (!std::set<std::string>{ "", "ref_locked", "lo_locked" }.count(d_never_locks))
+        throw bad_value(
+            "never_locks",
+            text("is ", d_never_locks, ", but must be ref_locked or lo_locked"));
+    put<std::string>("name", "standin");
+    uhd::usrp::mboard_eeprom_t eeprom;
+    eeprom["serial"] = arguments["serial"];
+    put("eeprom", eeprom);
+    add_time();
+    add_clock(arguments);
+    add_side(side::tx);
+    add_side(side::rx);
+}
+
+//! Board 0 has all the users. multi_usrp wants a receiver on the others too.
+std::size_t board::ports(side which) const
+{
+    if (which == side::tx)
+        return d_air->antennas() / d_air->boards();
+    return d_number == 0 ? d_air->users() : 1;
+}
+
+std::size_t board::first_port(side which) const
+{
+    if (which == side::tx)
+        return d_number * ports(which);
+    return d_number == 0 ? 0 : d_air->users() + d_number - 1;
+}
+
+std::size_t board::channels(side which) const
+{
+    return get<subdev_spec_t>(name(which) + "_subdev_spec").size();
+}
+
+std::size_t board::front_end_of(side which, std::size_t channel) const
+{
+    return std::stoul(
+        get<subdev_spec_t>(name(which) + "_subdev_spec").at(channel).sd_name);
+}
+
+std::size_t board::port_of(side which, std::size_t channel) const
+{
+    return first_port(which) + front_end_of(which, channel);
+}
+
+tuning board::tuning_of(side which, std::size_t channel) const
+{
+    const std::string dsp = dsp_path(which, channel),
+                      front = front_path(which, front_end_of(which, channel));
+    tuning result;
+    if (d_set_rates.count(dsp + "/rate/value") || d_fixed_clock)
+        result.rate_hz = get<double>(dsp + "/rate/value");
+    result.lo_hz = get<double>(front + "/freq/value");
+    // multi_usrp's signs: a transmitter shifts up, and a receiver down.
+    result.centre_hz =
+        result.lo_hz + (which == side::tx ? 1 : -1) * get<double>(dsp + "/freq/value");
+    result.gain_db = get<double>(front + "/gains/PGA/value");
+    if (d_air->rough() && get<std::string>(front + "/antenna/value") != wired_port(which))
+        result.loss_db = port_isolation_db;
+    if (d_never_locks == "lo_locked")
+        result.loss_db = INFINITY;
+    result.shared_clock = wants_reference() && d_never_locks != "ref_locked";
+    return result;
+}
+
+bool board::wants_reference() const
+{
+    return get<std::string>("clock_source/value") != "internal";
+}
+
+uhd::property<double>&
+board::put_number(const std::string& path, const uhd::meta_range_t& range, double value)
+{
+    put(path + "/range", range);
+    return watched(d_tree->create<double>(path + "/value")
+                       .set_coercer([range](double wanted) {
+                           if (std::isnan(wanted))
+                               throw uhd::value_error("a setting is not a number");
+                           return range.clip(wanted, true);
+                       })
+                       .set(value));
+}
+
+//! The first name is the default.
+uhd::property<std::string>& board::put_choice(const std::string& path,
+                                              const std::vector<std::string>& names)
+{
+    put(path + "/options", names);
+    const auto checked = [this, path, names](const std::string& wanted) {
+        if (d_air->rough() && !std::count(names.begin(), names.end(), wanted))
+            throw uhd::value_error(text("the stand-in's ",
+                                        uhd::fs_path(path).leaf(),
+                                        " is ",
+                                        names[0],
+                                        " or ",
+                                        names[1],
+                                        ", and not ",
+                                        wanted));
+        return wanted;
+    };
+    return watched(
+        d_tree->create<std::string>(path + "/value").set_coercer(checked).set(names[0]));
+}
+
+void board::put_sensor(const std::string& path, std::function<bool()> can_lock)
+{
+    d_tree->create<uhd::sensor_value_t>(path).set_publisher(
+        [this, path, can_lock = std::move(can_lock)] {
+            const std::lock_guard guard(d_locks_mutex);
+            lock_state& loop = d_locks[path];
+            const bool begun = !loop.from || d_air->now() >= *loop.from,
+                       locked = begun && loop.polls_left == 0 && can_lock();
+            loop.polls_left -= begun && loop.polls_left > 0;
+            return uhd::sensor_value_t(
+                uhd::fs_path(path).leaf(), locked, "locked", "unlocked");
+        });
+}
+
+void board::disturb(const std::string& sensor)
+{
+    const std::lock_guard guard(d_locks_mutex);
+    d_locks[sensor] = { polls_to_lock, command_time() };
+}
+
+//! None unless it is still to come: UHD carries a late command out at once.
+std::optional<air::time> board::command_time() const
+{
+    const auto at = get<air::time>("time/cmd");
+    return at != air::time(0.0) && at > d_air->now() ? std::optional(at) : std::nullopt;
+}
+
+void board::add_time()
+{
+    using time = air::time;
+    const auto set_time = [this](time now) {
+        d_air->set_time(now);
+        const std::lock_guard guard(d_locks_mutex);
+        for (auto& [path, loop] : d_locks)
+            loop.from.reset();
+    };
+    put("time/now", time())
+        .set_publisher([this] { return d_air->now(); })
+        .add_coerced_subscriber(set_time);
+    put("time/pps", time())
+        .set_publisher([this] { return time(d_air->now().get_full_secs(), 0.0); })
+        .add_coerced_subscriber([this, set_time](time next) {
+            set_time(next - time(1 - d_air->now().get_frac_secs()));
+        });
+    put("time/cmd", time());
+    put_choice("time_source", { "internal", "external" });
+}
+
+void board::add_clock(const uhd::device_addr_t& arguments)
+{
+    d_fixed_clock = d_air->rough() || arguments.has_key("master_clock_rate");
+    d_tree->create<double>("tick_rate")
+        .set_coercer([](double hz) {
+            require_within("master_clock_rate", hz, lowest_clock_hz, highest_rate_hz);
+            return hz;
+        })
+        .set(arguments.cast("master_clock_rate",
+                            d_air->rough() ? rough_clock_hz : free_clock_hz))
+        .add_coerced_subscriber([this](double) {
+            d_fixed_clock = true;
+            for (const side which : { side::tx, side::rx })
+                for (std::size_t c = 0; c < ports(which); ++c) {
+                    auto& rate =
+                        d_tree->access<double>(dsp_path(which, c) + "/rate/value");
+                    rate.set(rate.get_desired());
+                }
+        });
+    put_choice("clock_source", { "internal", "external" })
+        .add_coerced_subscriber(
+            [this](const std::string&) { disturb("sensors/ref_locked"); });
+    put_sensor("sensors/ref_locked",
+               [this] { return !wants_reference() || d_never_locks != "ref_locked"; });
+}
+
+double board::offered_rate_hz(double wanted_hz) const
+{
+    if (std::isnan(wanted_hz))
+        throw uhd::value_error("the sample rate is not a number");
+    const double rate_hz = std::clamp(wanted_hz, lowest_rate_hz, highest_rate_hz),
+                 clock_hz = get<double>("tick_rate");
+    return d_fixed_clock
+               ? clock_hz /
+                     std::clamp(std::round(clock_hz / rate_hz), 1.0, most_decimation)
+               : rate_hz;
+}
+
+void board::add_side(side which)
+{
+    subdev_spec_t all;
+    for (std::size_t i = 0; i < ports(which); ++i) {
+        all.push_back({ "A", std::to_string(i) });
+        add_dsp(which, i);
+        add_front_end(which, i);
+    }
+    const auto checked = [all](const subdev_spec_t& wanted) {
+        for (const auto& each : wanted)
+            if (!std::count(all.begin(), all.end(), each) ||
+                std::count(wanted.begin(), wanted.end(), each) > 1)
+                throw uhd::value_error(text("the stand-in's subdevices are ",
+                                            all.to_string(),
+                                            ", each at most once, and not ",
+                                            wanted.to_string()));
+        return wanted.empty() ? all : wanted;
+    };
+    watched(d_tree->create<subdev_spec_t>(name(which) + "_subdev_spec")
+                .set_coercer(checked)
+                .set(all));
+    put<std::string>(name(which) + "_codecs/A/name", "codec");
+    put(name(which) + "_codecs/A/gains", 0);
+    put("dboards/A/" + name(which) + "_eeprom", uhd::usrp::dboard_eeprom_t());
+}
+
+void board::add_dsp(side which, std::size_t channel)
+{
+    const std::string dsp = dsp_path(which, channel), rate = dsp + "/rate/value";
+    put(dsp + "/rate/range", uhd::meta_range_t(lowest_rate_hz, highest_rate_hz));
+    watched(
+        d_tree->create<double>(rate)
+            .set_coercer([this](double hz) { return offered_rate_hz(hz); })
+            .set(first_rate_hz)
+            .add_coerced_subscriber([this, rate](double) { d_set_rates.insert(rate); }));
+    put_number(dsp + "/freq", { -most_shift_hz, most_shift_hz }, 0);
+}
+
+void board::add_front_end(side which, std::size_t index)
+{
+    const std::string front = front_path(which, index),
+                      sensor = front + "/sensors/lo_locked";
+    // A rough radio that the host forgets to tune is far from the carrier.
+    put_number(front + "/freq",
+               { lowest_carrier_hz, highest_carrier_hz },
+               d_air->rough() ? lowest_carrier_hz : d_air->carrier_hz())
+        .add_coerced_subscriber([this, which, index, sensor](double) {
+            disturb(sensor);
+            const bool timed = command_time().has_value();
+            if (which == side::tx)
+                d_air->adjust([&](medium& between) {
+                    between.draw_phase(first_port(which) + index, timed);
+                });
+        });
+    put_sensor(sensor, [this] { return d_never_locks != "lo_locked"; });
+    put_number(front + "/gains/PGA", { 0, most_gain_db, gain_step_db }, 0);
+    put_number(front + "/bandwidth", { bandwidth_hz, bandwidth_hz }, bandwidth_hz);
+    put_choice(
+        front + "/antenna",
+        { wired_port(which), wired_port(which == side::tx ? side::rx : side::tx) });
+    put<std::string>(front + "/name", "front");
+    put<std::string>(front + "/connection", "IQ");
+    put(front + "/use_lo_offset", false);
+}
+
+} // namespace gr::movant::standin

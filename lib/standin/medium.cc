@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "standin/medium.h"
+#include "core/base/check.h"
+#include "core/base/units.h"
+#include "kernels/multiply.h"
+#include "kernels/noise.h"
+#include <gnuradio/movant/channel.h>
+
+namespace gr::movant::standin {
+namespace {
+
+constexpr double first_rate_hz = 1e6;
+constexpr double most_rate_ratio = 1024; // bounds what a receiver makes of one packet
+constexpr double usual_rx_gain_db = 20, strongest_adc_level = 0.2; // at that gain
+constexpr double most_offset_cycles_per_sample = 0.01;
+
+namespace rough {
+constexpr double chain_delay_samples = 2, user_delay_samples = 30;
+constexpr double least_clock_ppm = 0.5, most_clock_ppm = 1.5;
+constexpr double linewidth_hz = 1;
+constexpr double dc_adc_level = 0.01;
+constexpr float adc_steps = 2048; // either way from 0, so 12 bits
+} // namespace rough
+
+complex any_phase(random_source& random)
+{
+    return std::polar(1.0, random.uniform(0, two_pi));
+}
+
+double amplitude(double gain_db) { return std::sqrt(from_db(gain_db)); }
+
+Eigen::Map<Eigen::ArrayXf> parts(sample* samples, std::size_t count)
+{
+    return { reinterpret_cast<float*>(samples), static_cast<Eigen::Index>(2 * count) };
+}
+
+impairments chosen(const options& given,
+                   std::size_t antennas,
+                   std::size_t users,
+                   double adc_per_amplitude,
+                   random_source& random)
+{
+    impairments usual;
+    if (given.rough) {
+        for (std::size_t n = 0; n < antennas; ++n)
+            usual.chain_delays_samples.push_back(
+                random.uniform(0, rough::chain_delay_samples));
+        for (std::size_t k = 0; k < users; ++k) {
+            usual.user_delays_samples.push_back(
+                random.uniform(0, rough::user_delay_samples));
+            usual.user_clocks_ppm.push_back(
+                (k % 2 ? -1 : 1) *
+                random.uniform(rough::least_clock_ppm, rough::most_clock_ppm));
+        }
+        usual.linewidth_hz = rough::linewidth_hz;
+        usual.dc_power_w = std::pow(rough::dc_adc_level / adc_per_amplitude, 2);
+    }
+    return { given.chain_delays_samples.value_or(usual.chain_delays_samples),
+             given.user_delays_samples.value_or(usual.user_delays_samples),
+             given.user_clocks_ppm.value_or(usual.user_clocks_ppm),
+             given.linewidth_hz.value_or(usual.linewidth_hz),
+             given.dc_power_w.value_or(usual.dc_power_w) };
+}
+
+} // namespace
+
+medium::medium(const scenario& scenario, const options& given)
+    : d_options(given),
+      d_noise_w(scenario.noise_w()),
+      d_random(given.seed, purpose::radios),
+      d_radio_random(~given.seed, purpose::radios),
+      d_channel(downlink_matrix(scenario, scenario.array.positions_m)),
+      d_scratch(kernels::multiply_scratch_bytes(d_channel.cols()))
+{
+    const std::size_t users = d_channel.rows(), antennas = d_channel.cols(),
+                      boards = given.board_clocks_ppm.size();
+    require_within("backoff_db", given.backoff_db, 0.0, 100.0);
+    check_clocks("board_clocks_ppm", given.board_clocks_ppm);
+    if (boards == 0 || antennas % boards)
+        throw bad_value(
+            "board_clocks_ppm",
+            text(boards, " boards cannot share ", antennas, " antennas evenly"));
+    d_watts_amplitude =
+        std::sqrt(scenario.tx_power_w() * from_db(given.backoff_db) / antennas);
+    d_adc_per_amplitude =
+        strongest_adc_level /
+        std::sqrt(scenario.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
+                  d_noise_w);
+    d_impairments = chosen(given, antennas, users, d_adc_per_amplitude, d_radio_random);
+    check(d_impairments, antennas, users);
+
+    const bool drifts = any_set(given.board_clocks_ppm);
+    const int latency = drifts || any_set(d_impairments.chain_delays_samples)
+                            ? front_end::latency_samples(drifts)
+                            : 0;
+    for (std::size_t n = 0; n < antennas; ++n) {
+        const double delay = latency + value_at(d_impairments.chain_delays_samples, n);
+        const complex phase = any_phase(d_random);
+        d_chains.push_back(
+            { front_end(delay, d_radio_random), phase, phase, { first_rate_hz }, {} });
+    }
+    for (std::size_t k = 0; k < users; ++k) {
+        // With no clocks named, only the carriers are off, which spares a payload that
+        // has no timing recovery.
+        const double offset = most_offset_cycles_per_sample * d_random.uniform(-1, 1);
+        d_users.push_back(
+            { front_end(value_at(d_impairments.user_delays_samples, k), d_radio_random),
+              d_impairments.user_clocks_ppm.empty() ? offset : 0,
+              random_source(given.seed + k, purpose::noise).bits(),
+              {},
+              {} });
+    }
+    apply_settings();
+}
+
+double medium::rate_hz(std::size_t user) const
+{
+    const double own_hz = d_users[user].tuned.rate_hz;
+    return own_hz > 0 ? std::min(own_hz, most_rate_ratio * rate_hz()) : rate_hz();
+}
+
+std::size_t medium::memory_samples() const
+{
+    const auto longest = [](const std::vector<double>& delays) {
+        return delays.empty() ? 0 : *std::max_element(delays.begin(), delays.end());
+    };
+    return longest(d_impairments.chain_delays_samples) +
+           longest(d_impairments.user_delays_samples) +
+           4 * front_end::latency_samples(any_set(d_options.board_clocks_ppm));
+}
+
+void medium::set_channel(complex_matrix channel)
+{
+    d_channel = std::move(channel);
+    apply_settings();
+}
+
+void medium::set_chain(std::size_t antenna, const tuning& tuned)
+{
+    d_chains[antenna].tuned = tuned;
+    if (tuned.rate_hz == 0)
+        d_chains[antenna].tuned.rate_hz = first_rate_hz;
+    apply_settings();
+}
+
+void medium::set_user(std::size_t user, const tuning& tuned)
+{
+    d_users[user].tuned = tuned;
+    apply_settings();
+}
+
+void medium::draw_phase(std::size_t antenna, bool timed)
+{
+    chain& own = d_chains[antenna];
+    own.phase = timed ? own.timed_phase : any_phase(d_random);
+    apply_settings();
+}
+
+void medium::fade(std::size_t user,
+                  std::optional<std::uint64_t> first,
+                  std::uint64_t count)
+{
+    require_within("user", user, 0, users() - 1);
+    receiver& own = d_users[user];
+    own.fade_first = first.value_or(own.arrived);
+    own.fade_end = own.fade_first + std::min(count, ~own.fade_first);
+}
+
+void medium::restart(std::size_t user)
+{
+    random_source random(d_users[user].noise_key + d_users[user].made, purpose::radios);
+    d_users[user].radio =
+        front_end(value_at(d_impairments.user_delays_samples, user), random);
+    apply_settings();
+}
+
+void medium::apply_settings()
+{
+    // The samples between the two ends are centred on chain 0's nominal frequency.
+    const double air_hz = d_chains[0].tuned.centre_hz;
+    std::vector<double> sent_at_hz;
+    for (std::size_t n = 0; n < antennas(); ++n) {
+        const tuning& tuned = d_chains[n].tuned;
+        const auto& boards = d_options.board_clocks_ppm;
+        const double ppm =
+            tuned.shared_clock ? 0 : boards[n * boards.size() / antennas()];
+        // To a fast transmitter, the air is a slow receiver.
+        const front_end::setting now{
+            rate_hz(), rate_hz(), tuned.centre_hz, -ppm, tuned.centre_hz - air_hz
+        };
+        d_chains[n].radio.set(now);
+        sent_at_hz.push_back(now.offset_hz());
+    }
+    d_weights.resize(users(), antennas());
+    for (std::size_t k = 0; k < users(); ++k) {
+        receiver& own = d_users[k];
+        const front_end::setting now{ rate_hz(),
+                                      rate_hz(k),
+                                      own.tuned.centre_hz,
+                                      value_at(d_impairments.user_clocks_ppm, k),
+                                      air_hz - own.tuned.centre_hz +
+                                          own.offset_cycles_per_sample * rate_hz(k),
+                                      d_impairments.linewidth_hz,
+                                      d_impairments.dc_power_w,
+                                      own.tuned.lo_hz - own.tuned.centre_hz };
+        own.radio.set(now);
+        for (std::size_t n = 0; n < antennas(); ++n) {
+            const bool in_band =
+                std::abs(sent_at_hz[n] + now.offset_hz()) < rate_hz(k) / 2;
+            const double gain = amplitude(d_chains[n].tuned.gain_db - own.tuned.loss_db -
+                                          d_chains[n].tuned.loss_db);
+            d_weights(k, n) = in_band ? sample(d_channel(k, n) * d_chains[n].phase *
+                                               d_watts_amplitude * gain)
+                                      : sample();
+        }
+    }
+}
+
+void medium::radiate(const sample* const* samples, std::size_t count)
+{
+    std::vector<const sample*> in;
+    std::vector<sample*> out;
+    for (std::size_t n = 0; n < antennas(); ++n) {
+        std::vector<sample>& own = d_chains[n].samples;
+        if (samples)
+            own.assign(samples[n], samples[n] + count);
+        else
+            own.assign(count, sample());
+        parts(own.data(), count) = parts(own.data(), count).max(-1).min(1);
+        d_chains[n].radio.run_in_step(own.data(), own.data(), count);
+        in.push_back(own.data());
+    }
+    for (receiver& user : d_users) {
+        user.samples.resize(count);
+        out.push_back(user.samples.data());
+    }
+    kernels::multiply({ d_weights.data(), users(), antennas() },
+                      in.data(),
+                      out.data(),
+                      count,
+                      d_scratch.data());
+}
+
+void medium::receive(std::size_t user, std::size_t first, std::vector<sample>& out)
+{
+    receiver& own = d_users[user];
+    sample* const arriving = own.samples.data() + first;
+    const std::size_t count = own.samples.size() - first, before = out.size();
+    const auto place = [&](std::uint64_t index) {
+        return arriving +
+               (std::clamp(index, own.arrived, own.arrived + count) - own.arrived);
+    };
+    std::fill(place(own.fade_first), place(own.fade_end), sample());
+    own.arrived += count;
+
+    own.radio.run(arriving, count, out);
+    const std::size_t made = out.size() - before;
+    kernels::add_noise(out.data() + before, made, d_noise_w, own.noise_key, own.made);
+    own.made += made;
+    const float gain =
+        d_adc_per_amplitude * amplitude(own.tuned.gain_db - usual_rx_gain_db);
+    auto adc = parts(out.data() + before, made);
+    adc = (gain * adc).max(-1).min(1);
+    if (d_options.rough)
+        adc = (adc * rough::adc_steps).rint() / rough::adc_steps;
+}
+
+void medium::skip(std::uint64_t count)
+{
+    for (chain& own : d_chains)
+        own.radio.skip_in_step(count);
+}
+
+std::uint64_t medium::skip(std::size_t user, std::uint64_t count)
+{
+    receiver& own = d_users[user];
+    const std::uint64_t made = own.radio.skip(count);
+    own.arrived += count;
+    own.made += made;
+    return made;
+}
+
+} // namespace gr::movant::standin

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::movant::standin {
+
+//! The keywords of usrp_standin. What is absent is drawn if rough, and else is 0.
+struct options {
+    double backoff_db = 15;
+    std::uint64_t seed = 0;
+    bool rough = false;
+    bool real_time = false;
+    std::optional<std::vector<double>> chain_delays_samples, user_delays_samples,
+        user_clocks_ppm;
+    std::optional<double> linewidth_hz, dc_power_w;
+    std::vector<double> board_clocks_ppm{ 0 }; //!< One for each transmit board.
+};
+
+} // namespace gr::movant::standin

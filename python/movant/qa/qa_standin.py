@@ -1,0 +1,368 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stand-in's impairments, settings and timing, through gr-uhd's own blocks."""
+
+import itertools
+import unittest
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, movant, uhd
+from gnuradio.movant._radios.flowgraphs import running
+from support import TestCase, naive_channel, paper, wait_until
+
+CARRIER_HZ, RATE_HZ, PERIOD = 5.2e9, 1e6, 1000
+BINS = np.array([50, -130, 270, -390])  # each antenna's tone, in cycles per period
+TONES = 0.1 * np.exp(2j * np.pi * np.outer(BINS, np.arange(PERIOD)) / PERIOD)
+SERIALS = itertools.count()
+
+
+class Gate(gr.sync_block):
+    """Passes samples up to a limit, as a host that stalls there would."""
+
+    def __init__(self, limit):
+        super().__init__("gate", [np.complex64], [np.complex64])
+        self.limit = limit
+
+    def work(self, inputs, outputs):
+        count = int(min(len(outputs[0]), self.limit - self.nitems_written(0)))
+        outputs[0][:count] = inputs[0][:count]
+        return count
+
+
+class Bench:
+    """A tuned sink and source with exact clocks, unless the keywords say otherwise."""
+
+    def __init__(
+        self, device="", tx=range(4), rx=range(2), noise_dbm=-200, stream="", **keywords
+    ):
+        self.scenario, serial = paper("bench", noise_dbm=noise_dbm), str(next(SERIALS))
+        if not keywords.get("rough"):
+            keywords.setdefault("user_clocks_ppm", [0, 0])
+        self.standin = movant.usrp_standin(self.scenario, serial=serial, **keywords)
+        self.lead_s = 1 if keywords.get("rough") or keywords.get("real_time") else 0
+        address = f"type=standin,serial={serial},{device}"
+        self.sink = uhd.usrp_sink(address, uhd.stream_args("fc32", args=stream, channels=list(tx)))
+        self.source = uhd.usrp_source(address, uhd.stream_args("fc32", channels=list(rx)))
+        self.users = len(rx)
+        self.set_rate(RATE_HZ)
+        self.tune(self.sink, CARRIER_HZ)
+        self.tune(self.source, CARRIER_HZ)
+        for channel in range(self.users):
+            self.source.set_gain(20, channel)
+
+    def set_rate(self, rate_hz):
+        self.sink.set_samp_rate(rate_hz)
+        self.source.set_samp_rate(rate_hz)
+
+    def tune(self, device, request, after_s=100):
+        device.set_command_time(device.get_time_now() + uhd.time_spec(after_s), uhd.ALL_MBOARDS)
+        for channel in range(4 if device is self.sink else self.users):
+            device.set_center_freq(request, channel)
+        device.clear_command_time(uhd.ALL_MBOARDS)
+
+    def wire(self, count, sent=TONES, tx_gate=None, rx_gate=None):
+        self.top, self.messages = gr.top_block(), blocks.message_debug()
+        self.stores = [blocks.vector_sink_c() for _ in range(self.users)]
+        for n, samples in enumerate(sent):
+            gates = [tx_gate] if tx_gate and n == 0 else []
+            self.top.connect(blocks.vector_source_c(samples, True), *gates, (self.sink, n))
+        self.heads = [blocks.head(gr.sizeof_gr_complex, count) for _ in self.stores]
+        for k, store in enumerate(self.stores):
+            gates = [rx_gate] if rx_gate and k == 0 else []
+            self.top.connect((self.source, k), *gates, self.heads[k], store)
+        self.top.msg_connect(self.sink, "async_msgs", self.messages, "store")
+        self.start = self.sink.get_time_now() + uhd.time_spec(self.lead_s)
+        self.sink.set_start_time(self.start)
+        self.source.set_start_time(self.start)
+        return self.top
+
+    def elapsed_s(self):
+        return (self.sink.get_time_now() - self.start).get_real_secs()
+
+    def count(self):
+        return min(store.nitems_read(0) for store in self.stores)
+
+    def heard(self):
+        count = min(len(store.data()) for store in self.stores)
+        return np.array([store.data()[:count] for store in self.stores])
+
+    def hear(self, count=4 * PERIOD, sent=TONES):
+        with running(self.wire(count, sent)):
+            wait_until(lambda: self.count() == count)
+        return self.heard()
+
+    def events(self):
+        stored = map(self.messages.get_message, range(self.messages.num_messages()))
+        return " ".join(map(pmt.write_string, stored))
+
+    def stamps(self):
+        """Each rx_time tag's sample, and its time in seconds from the start."""
+        return [
+            (tag.offset, (uhd.time_spec(*pmt.to_python(tag.value)) - self.start).get_real_secs())
+            for tag in self.stores[0].tags()
+            if str(tag.key) == "rx_time"
+        ]
+
+
+def lines(heard, bins=BINS):
+    """Users x tones, over the last period."""
+    return np.fft.fft(heard[:, -PERIOD:])[:, bins] / PERIOD
+
+
+class Impairments(TestCase):
+    def setUp(self):
+        self.plain = lines(Bench().hear())
+
+    def test_delays_turn_each_tone(self):
+        chains, users = np.array([0, 0.25, 1.5, 3.9]), np.array([0.6, 17])
+        heard = Bench(chain_delays_samples=chains, user_delays_samples=users).hear()
+        delays = 12 + chains + users[:, None]
+        self.assertClose(
+            lines(heard), self.plain * np.exp(-2j * np.pi * BINS / PERIOD * delays), 1e-3
+        )
+
+    def test_a_users_clock_moves_its_carrier_and_its_sampling(self):
+        errors = np.array([[20e-6], [-7e-6]])
+        heard = Bench(user_clocks_ppm=1e6 * errors[:, 0]).hear(100_000)
+        time_s = np.arange(100, 100_000) / (RATE_HZ * (1 + errors))
+        tones = np.exp(2j * np.pi * RATE_HZ / PERIOD * BINS[:, None] * time_s[:, None])
+        expected = np.einsum("kn,knt->kt", self.plain, tones)
+        self.assertClose(
+            heard[:, 100:], expected * np.exp(-2j * np.pi * errors * CARRIER_HZ * time_s), 1e-3
+        )
+
+    def test_boards_drift_apart_unless_they_share_a_reference(self):
+        for source, device, drift_hz in [
+            ("internal", "", 10),
+            ("external", "", 0),
+            ("external", "never_locks=ref_locked", 10),
+        ]:
+            bench = Bench(device, board_clocks_ppm=[0, 1e7 / CARRIER_HZ])
+            bench.sink.set_clock_source(source, uhd.ALL_MBOARDS)
+            heard = bench.hear(13 * PERIOD)
+            turn_rad = np.angle(lines(heard) / lines(heard[:, : 3 * PERIOD]))
+            np.testing.assert_allclose(
+                turn_rad / (2 * np.pi * 0.01), [[0, 0, drift_hz, drift_hz]] * 2, atol=0.05
+            )
+
+    def test_phase_noise_has_the_linewidth(self):
+        heard = Bench(linewidth_hz=50).hear(50_000, TONES * [[1], [0], [0], [0]])
+        steps_rad = np.angle(heard[:, 1:] / heard[:, :-1])
+        self.assertClose(steps_rad.var(axis=1), [2 * np.pi * 50 / RATE_HZ] * 2, 0.03)
+
+    def test_dc_follows_the_lo_and_the_signal_does_not(self):
+        bench = Bench(dc_power_w=1e-9)
+        # Four antennas at -15 dBFS radiate the scenario's power.
+        sent_w = bench.scenario.tx_power_w / 4 * 0.1**2 / 10**-1.5
+        received_w = sent_w * abs(naive_channel(bench.scenario, bench.scenario.positions_m)) ** 2
+        dc_level = abs(self.plain[0, 0]) * np.sqrt(1e-9 / received_w[0, 0])
+        bench.tune(bench.sink, uhd.tune_request(CARRIER_HZ, -3e6))
+        for offset_hz, levels in [(0, [1, 0]), (200e3, [0, 1]), (1.2e6, [0, 0])]:
+            bench.tune(bench.source, uhd.tune_request(CARRIER_HZ, offset_hz))
+            heard = bench.hear()
+            self.assertClose(lines(heard), self.plain, 1e-4)
+            np.testing.assert_allclose(
+                abs(lines(heard, [0, 200])) / dc_level, [levels] * 2, atol=1e-3
+            )
+
+    def test_a_fade_takes_one_users_samples(self):
+        by_method = Bench()
+        by_method.standin.fade(1, 1234, at_sample=777)
+        expected = Bench().hear()
+        expected[1, 777:2011] = 0
+        for bench in by_method, Bench("fade_user=1,fade_at=777,fade_samples=1234"):
+            self.assertClose(bench.hear(), expected)
+
+    def test_a_rough_radio_is_rough_and_repeats_for_a_seed(self):
+        sent = TONES * [[1], [0], [0], [0]]
+        first, again, other = (
+            Bench(rough=True, seed=seed).hear(20_000, sent) for seed in (1, 1, 2)
+        )
+        np.testing.assert_array_equal(first, again)
+        self.assertGreater(abs(first - other).max(), 0.01)
+        np.testing.assert_array_equal(first * 2048, np.round(first * 2048))
+        self.assertClose(abs(first.mean(axis=1)), [0.01, 0.01], 0.05)
+        offsets_hz = np.argmax(abs(np.fft.fft(first))[:, 1:], axis=1) * 50 - 50e3
+        for ppm in -1e6 * offsets_hz / CARRIER_HZ * [1, -1]:
+            self.assertTrue(0.48 < ppm < 1.52, ppm)
+
+
+class Settings(TestCase):
+    def setUp(self):
+        self.bench = Bench()
+        self.plain = lines(self.bench.hear())
+
+    def test_gains_are_coerced_and_matter(self):
+        sink, source = self.bench.sink, self.bench.source
+        sink.set_gain(6.1, 2)
+        sink.set_gain(-5, 3)
+        source.set_gain(14, 1)
+        self.assertEqual([sink.get_gain(2), sink.get_gain(3)], [6, 0])
+        gains_db = np.add([[0], [-6]], [0, 0, 6, 0])
+        self.assertClose(lines(self.bench.hear()), self.plain * 10 ** (gains_db / 20))
+        source.set_gain(99, 0)
+        self.assertEqual(source.get_gain(0), 60)
+        self.assertEqual(abs(self.bench.hear()[0].real).max(), 1)
+
+    def test_mistuning_shifts_the_signal_and_then_loses_it(self):
+        self.bench.source.set_center_freq(CARRIER_HZ + 20e3, 0)
+        self.bench.source.set_center_freq(CARRIER_HZ + 1e6, 1)
+        heard = self.bench.hear()
+        self.assertClose(lines(heard, BINS - 20)[0], self.plain[0], 1e-4)
+        self.assertLess(abs(heard[1]).max(), 1e-5)
+
+    def test_a_late_tuning_command_loses_the_phases(self):
+        self.bench.sink.set_time_now(uhd.time_spec(50))
+        self.bench.tune(self.bench.sink, CARRIER_HZ, after_s=-1)
+        self.assertGreater(abs(np.angle(lines(self.bench.hear()) / self.plain)).max(), 0.5)
+        self.bench.tune(self.bench.sink, CARRIER_HZ)
+        self.assertClose(lines(self.bench.hear()), self.plain)
+
+    def test_rates_divide_the_master_clock_and_matter(self):
+        sink, source = self.bench.sink, self.bench.source
+        sink.set_samp_rate(1.1e6)
+        self.assertEqual(sink.get_samp_rate(), 1.1e6)
+        sink.set_clock_rate(6e6)
+        self.assertEqual([sink.get_samp_rate(), source.get_samp_rate()], [1.2e6, 1e6])
+        self.assertClose(lines(self.bench.hear(), BINS * 6 // 5), self.plain, 1e-3)
+        self.assertEqual(Bench("master_clock_rate=30.72e6").sink.get_samp_rate(), 30.72e6 / 31)
+
+    def test_channels_and_subdevices_reorder_the_connectors(self):
+        by_spec = Bench(rx=[0])
+        by_spec.sink.set_subdev_spec("A:2 A:0 A:3 A:1", 0)
+        by_spec.source.set_subdev_spec("A:1", 0)
+        by_spec.source.set_gain(20, 0)
+        for bench in by_spec, Bench(tx=[2, 0, 3, 1], rx=[1]):
+            bench.sink.set_gain(20, 0)
+            self.assertClose(
+                lines(bench.hear(sent=TONES[[2, 0, 3, 1]] / 10)),
+                self.plain[1:] * [0.1, 0.1, 1, 0.1],
+            )
+
+    def test_a_rough_radio_minds_its_antenna_port(self):
+        bench = Bench(rough=True, dc_power_w=0, user_clocks_ppm=[0, 0])
+        bench.source.set_antenna("TX/RX", 1)
+        bench.source.set_gain(54, 1)
+        self.assertClose(abs(lines(bench.hear())), abs(self.plain) * [[1], [0.5]], 0.01)
+        self.assertRaisesRegex(RuntimeError, "RX2 or TX/RX", bench.source.set_antenna, "J1", 0)
+
+    def test_sensors_take_polls_to_lock_or_never_do(self):
+        for device, ref_locks, lo_locks in [
+            ("", True, True),
+            ("never_locks=ref_locked", False, True),
+            ("never_locks=lo_locked", True, False),
+        ]:
+            bench = Bench(device)
+            sink = bench.sink
+            self.assertFalse(any(sink.get_sensor("lo_locked", 1).to_bool() for _ in range(9)))
+            sink.set_clock_source("external", 0)
+            sink.set_center_freq(CARRIER_HZ, 1)
+            self.assertEqual(
+                [sink.get_mboard_sensor("ref_locked", 0).to_bool() for _ in range(3)],
+                [False, False, ref_locks],
+            )
+            self.assertEqual(
+                [sink.get_sensor("lo_locked", 1).to_bool() for _ in range(3)],
+                [False, False, lo_locks],
+            )
+            self.assertEqual(abs(bench.hear()).max() > 1e-3, lo_locks)
+
+    def test_bad_input_is_named(self):
+        for error, cause, keywords in [
+            (ValueError, "3 values, but there are 2 users", {"user_clocks_ppm": [1, 2, 3]}),
+            (ValueError, r"user_delays_samples\[1\]", {"user_delays_samples": [0, np.nan]}),
+            (ValueError, "3 boards", {"board_clocks_ppm": [0, 0, 0]}),
+            (TypeError, "linewidth_hz", {"linewidth_hz": "wide"}),
+            (ValueError, "never_locks", {"device": "never_locks=gps"}),
+            (ValueError, "master_clock_rate", {"device": "master_clock_rate=0"}),
+        ]:
+            self.assertRaisesRegex(error, cause, Bench, **keywords)
+        self.assertRaisesRegex(ValueError, "user: is 2", self.bench.standin.fade, 2, 10)
+        self.assertRaisesRegex(ValueError, "samples: is -1", self.bench.standin.fade, 0, -1)
+        self.assertRaisesRegex(RuntimeError, "A:3", self.bench.sink.set_subdev_spec, "B:0", 0)
+        self.assertRaisesRegex(ValueError, "twice", Bench(tx=[0, 1, 2, 2]).sink.start)
+        self.assertRaisesRegex(ValueError, "overflow_at", Bench("overflow_at=-1").source.start)
+
+
+class Timing(TestCase):
+    SLOW_HZ = 1e5  # so that the buffers hold 1.3 s, and a busy machine keeps up
+
+    def in_real_time(self, device="", **keywords):
+        bench = Bench(device, real_time=True, **keywords)
+        bench.set_rate(self.SLOW_HZ)
+        return bench
+
+    def assertStampsHold(self, bench, rate_hz):
+        """Every sample is the one that was sent at the time that its tag gives."""
+        heard, period = bench.heard(), Bench().hear(PERIOD)
+        sent = np.arange(heard.shape[1])
+        for offset, time_s in bench.stamps():
+            sent[offset:] += round(time_s * rate_hz) - sent[offset]
+        self.assertClose(heard, period[:, sent % PERIOD], 1e-4)
+
+    def test_an_overflow_comes_at_the_sample_asked_for(self):
+        device = "overflow_at=2345,overflow_samples=12345"
+        for bench, rate_hz in (Bench(device), RATE_HZ), (self.in_real_time(device), self.SLOW_HZ):
+            bench.hear()
+            self.assertClose(bench.stamps(), [(0, 0), (2345, (2345 + 12345) / rate_hz)], 1e-10)
+            self.assertStampsHold(bench, rate_hz)
+
+    def test_a_stalled_host_loses_samples_only_in_real_time(self):
+        for real_time in False, True:
+            bench, gate = Bench(real_time=real_time), Gate(1000)
+            bench.set_rate(2e5)
+            with running(bench.wire(160_000, rx_gate=gate)):
+                wait_until(lambda: bench.elapsed_s() > 0.95)
+                gate.limit = np.inf
+                wait_until(lambda: bench.count() == 160_000)
+            self.assertEqual(len(bench.stamps()) > 1, real_time)
+            self.assertStampsHold(bench, 2e5)
+
+    def test_a_rate_beyond_any_host_overflows_and_keeps_time(self):
+        bench = Bench(real_time=True, user_clocks_ppm=[5, 5], dc_power_w=1e-9)
+        bench.set_rate(1e9)
+        bench.hear(600_000)
+        offsets, times_s = np.transpose(bench.stamps())
+        self.assertGreater(len(offsets), 1)
+        self.assertTrue(all(np.diff(times_s) * 1e9 > np.diff(offsets)))
+        self.assertLess(times_s[-1], bench.elapsed_s())
+
+    def starve(self, bench):
+        """Returns whether the sink is heard again in the 0.4 s after it is fed again."""
+        gate = Gate(5000)
+        with running(bench.wire(10**8, tx_gate=gate)):
+            wait_until(lambda: "underflow" in bench.events() and bench.count() > 10_000)
+            gate.limit = np.inf
+            wait_until(lambda: "time_error" in bench.events())
+            enough = bench.count() + 40_000
+            wait_until(lambda: bench.count() > enough)
+        loud = abs(bench.heard()[0]) > 1e-5
+        self.assertTrue(loud[:5000].all() and not loud[5000:10_000].any())
+        return loud[10_000:].any()
+
+    def test_a_starved_sink_stays_late_until_it_is_restarted(self):
+        bench = self.in_real_time()
+        self.assertFalse(self.starve(bench))
+        bench.hear()
+        self.assertStampsHold(bench, self.SLOW_HZ)
+
+    def test_a_sink_that_drops_single_packets_catches_up(self):
+        self.assertTrue(self.starve(self.in_real_time(stream="underflow_policy=next_packet")))
+
+    def test_a_start_time_that_has_passed_is_refused(self):
+        bench = Bench(rough=True, dc_power_w=0)
+        top = bench.wire(10**8)
+        bench.sink.set_start_time(uhd.time_spec(0))
+        with running(top):
+            wait_until(lambda: bench.count() > 5000 and "time_error" in bench.events())
+        self.assertEqual(abs(bench.heard()).max(), 0)
+
+        top = bench.wire(10**8)
+        bench.source.set_start_time(uhd.time_spec(0))
+        with running(top):
+            wait_until(lambda: bench.sink.nitems_read(0) > 100_000)
+            self.assertEqual(bench.count(), 0)
+
+
+if __name__ == "__main__":
+    unittest.main()
