@@ -65,6 +65,6 @@ documentation: |-
     in time. A window of 10,000 samples scatters by about 0.05 dB.
 
     sinr: after each window, a dict with sinr_db, min_sinr_db, gains and first_sample. A
-    Function Probe can call sinr_db too.
+    Function Probe can call sinr_db too; it is empty after two seconds without samples.
 
 file_format: 1

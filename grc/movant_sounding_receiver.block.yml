@@ -69,10 +69,16 @@ cpp_templates:
 documentation: |-
     Finds the Sounding Framer's frames in each user's stream, at any delay and with a
     frequency offset of up to 2% of the sample rate. The outputs are the equalised
-    payloads.
+    payloads, aligned by frame. A frame that a user lost comes out as zeros, with a
+    'lost' tag.
 
-    csi: the measured channel, once a frame. Wire it to the precoder or beamformer.
+    csi: the measured channel, for each frame whose header all users heard unspoilt. Wire
+    it to the precoder or beamformer.
 
-    sinr: each user's SINR, noise power and frequency offset, and each chain's delay.
+    sinr: for the same frames, each user's SINR, noise power and frequency offset, and
+    each chain's delay, which is NaN beyond a sixteenth of the pilot.
+
+    A Function Probe can call sinr_db. It gives -200 for a deaf user, and an empty list
+    while no user hears.
 
 file_format: 1

@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame_estimator.h"
 #include "core/base/units.h"
-#include "core/estimation/sounding_code.h"
+#include "dsp/header_faults.h"
 #include "dsp/link_fit.h"
-#include "dsp/volk_calls.h"
+
+#include <numeric>
 
 namespace gr::movant {
 namespace {
-
-// Short enough to stay coherent at the largest frequency offset.
-constexpr int search_segment = 16;
-constexpr int most_search_segments = 128;
 
 // The test for a frame is an energy detector on each sounding slot's matched filter. On
 // noise alone its sum over S slots has a gamma distribution of shape S, in units of one
@@ -18,29 +15,17 @@ constexpr int most_search_segments = 128;
 // room for having chosen the best of millions of starts, frequencies and delays.
 constexpr double threshold_per_slot = 4, threshold_margin = 30;
 
-// The first segment is short enough to be unambiguous at the largest frequency offset.
-constexpr int coarse_offset_segment = 8, fine_offset_segment = 32;
+// The shortest header holds too few bins for that. Noise is less likely still to put this
+// share of its power into one wave.
+constexpr double sufficient_share = 0.75;
 
-//! Multiplies by \p factor exp(-j 2 pi cycles (first + t)).
-void rotate(gr_complex* out,
-            const gr_complex* in,
-            int first,
-            int count,
-            double cycles,
-            complex factor = 1)
-{
-    // Short runs, since VOLK steps its phase in single precision.
-    constexpr int run = 512;
-    for (int done = 0; done < count; done += run)
-        rotate_by(out + done,
-                  in + done,
-                  gr_complex(std::polar(
-                      1.0, std::arg(factor) - two_pi * cycles * (first + done))),
-                  gr_complex(std::polar(1.0, -two_pi * cycles)),
-                  std::min(run, count - done));
-    if (factor != 1.0)
-        multiply_by(out, out, std::abs(factor), count);
-}
+// An antenna's delay counts if its wave has this much more energy than a bin's noise,
+// which makes it good to a sixth of a sample.
+constexpr double least_delay_snr = 25;
+
+// A chain that lags by nearly a whole slot mimics a short lag, with up to 2% of its
+// power. The rest of it is heard as noise.
+constexpr double least_share_of_noise = 0.03;
 
 } // namespace
 
@@ -50,233 +35,208 @@ frame_estimator::frame_estimator(frame_format& format,
     : d_format(format),
       d_antenna_amplitude(std::sqrt(tx_power_w / format.antennas)),
       d_stream_amplitude(kind == architecture::analog ? std::sqrt(tx_power_w) : 1),
-      d_fft(format.pilot),
-      d_first_round(format.steps * format.slot_samples()),
-      d_delayed(d_first_round.size()),
-      d_header(format.header_samples()),
-      d_scratch(2 * format.pilot),
-      d_response(2 * format.steps, format.bins())
+      d_reader(format),
+      d_profile(format, d_reader),
+      d_first(format.steps, format.bins()),
+      d_second(format.steps, format.bins()),
+      d_bins(format.bins()),
+      d_expected(format.slot_samples()),
+      d_heard(format.pilot),
+      d_scratch(format.pilot)
 {
-    for (int slot = 0; slot < format.steps; ++slot)
-        format.synthesize(
-            slot,
-            0,
-            [](int) { return 1.0F; },
-            &d_first_round[slot * format.slot_samples()]);
 }
 
-int frame_estimator::best_start(const gr_complex* samples, int count) const
+void frame_estimator::read_round(int first_slot,
+                                 unsigned number,
+                                 matrix<gr_complex>& responses)
 {
-    // From every slot, since a user may sit in a null of some sign patterns.
-    const int segments = d_first_round.size() / search_segment;
-    const int stride =
-        (segments + most_search_segments - 1) / most_search_segments * search_segment;
-    int best = 0;
-    float best_match = -1;
-    for (int start = 0; start < count; ++start) {
-        float match = 0;
-        for (int at = 0; at < segments * search_segment; at += stride) {
-            const gr_complex* heard = samples + start + at;
-            const float energy = correlate(heard, heard, search_segment).real();
-            if (energy > 0)
-                match += std::norm(correlate(heard, &d_first_round[at], search_segment)) /
-                         energy;
-        }
-        if (match > best_match) {
-            best_match = match;
-            best = start;
-        }
-    }
-    return best;
-}
-
-void frame_estimator::derotate(const gr_complex* samples, int slots)
-{
-    rotate(d_header.data(), samples, 0, slots * d_format.slot_samples(), d_offset_cycles);
-}
-
-//! From the turn between neighbouring segments of a slot; longer ones are finer but
-//! ambiguous.
-void frame_estimator::refine_offset(const gr_complex* samples,
-                                    const gr_complex* reference,
-                                    int segment)
-{
-    derotate(samples, d_format.steps);
-    complex turn;
-    for (int slot = 0; slot < d_format.steps; ++slot) {
-        complex previous;
-        for (int t = 0; t < d_format.pilot; t += segment) {
-            const int at = slot * d_format.slot_samples() + d_format.guard + t;
-            const complex match = correlate(&d_header[at], reference + at, segment);
-            turn += match * std::conj(previous);
-            previous = match;
-        }
-    }
-    d_offset_cycles += std::arg(turn) / (two_pi * segment);
-}
-
-gr_complex frame_estimator::delay_turn(int bin) const
-{
-    return std::polar<float>(
-        1, -two_pi * d_delay_samples * d_format.frequency(bin) / d_format.pilot);
-}
-
-void frame_estimator::transform(int slot)
-{
-    const float scale = std::sqrt(float(d_format.bins())) / d_format.pilot;
-    multiply_by(d_fft.get_inbuf(),
-                &d_header[slot * d_format.slot_samples() + d_format.guard],
-                scale,
-                d_format.pilot);
-    d_fft.execute();
-}
-
-void frame_estimator::demodulate(int slots)
-{
+    for (int step = 0; step < d_format.steps; ++step)
+        d_reader.respond(d_frame, first_slot + step, 0, d_shift, &responses(step, 0));
     for (int bin = 0; bin < d_format.bins(); ++bin)
-        d_scratch[bin] = delay_turn(bin);
-    for (int slot = 0; slot < slots; ++slot) {
-        transform(slot);
+        if (frame_format::number_sign(number, bin) < 0)
+            responses.col(bin) *= -1;
+}
+
+//! If it is there, this takes its delay, and smooths it.
+bool frame_estimator::find_first_round()
+{
+    read_round(0, 0, d_first);
+    d_profile.take(d_first);
+    const arrival wave = d_profile.strongest(margin);
+    const double share = wave.power * d_first.size() / d_first.squaredNorm();
+    const double least =
+        (threshold_per_slot + threshold_margin / d_format.steps) / d_format.bins();
+    if (!(std::isfinite(share) && share > std::min(least, sufficient_share)))
+        return false;
+    d_shift.delay_samples = wave.delay_samples;
+    read_round(0, 0, d_first);
+    d_profile.take(d_first);
+    d_smooth = d_profile.smoothed();
+    return true;
+}
+
+frame_format::group_turns frame_estimator::turns_of(const matrix<gr_complex>& round) const
+{
+    frame_format::group_turns turns{};
+    for (int bin = 0; bin < d_format.bins(); ++bin)
+        turns[bin % turns.size()] += d_smooth.col(bin).dot(round.col(bin));
+    return turns;
+}
+
+//! Gives d_heard a slot's body, and d_expected the slot that the response d_bins makes.
+void frame_estimator::rebuild_slot(int slot, int stream)
+{
+    d_reader.turn_back(d_bins.data(), -d_shift.delay_samples);
+    d_format.synthesize(
+        slot, stream, [&](int bin) { return d_bins[bin]; }, d_expected.data());
+    const int first = slot * d_format.slot_samples() + d_format.guard;
+    derotate(
+        d_heard.data(), d_frame + first, first, d_format.pilot, d_shift.offset_cycles);
+}
+
+//! From the turn between the halves of each slot, which is coarse but unambiguous.
+void frame_estimator::refine_offset_within_slots(unsigned number)
+{
+    const int half = d_format.pilot / 2;
+    const gr_complex* expected = &d_expected[d_format.guard];
+    complex turn;
+    for (int slot = 0; slot < d_format.sounding_slots; ++slot) {
         for (int bin = 0; bin < d_format.bins(); ++bin)
-            d_response(slot, bin) =
-                d_fft.get_outbuf()[(d_format.frequency(bin) + d_format.pilot) %
-                                   d_format.pilot] *
-                std::conj(d_format.symbols(slot, 0)[bin] * d_scratch[bin]);
+            d_bins[bin] =
+                d_smooth(slot % d_format.steps, bin) *
+                frame_format::number_sign(slot < d_format.steps ? 0 : number, bin);
+        rebuild_slot(slot, 0);
+        turn += complex(correlate(&d_heard[half], expected + half, half)) *
+                std::conj(complex(correlate(d_heard.data(), expected, half)));
     }
+    d_shift.offset_cycles += std::arg(turn) / (two_pi * half);
 }
 
-std::array<complex, 2> frame_estimator::half_sums(int slot) const
+void frame_estimator::refine_offset_between_rounds(unsigned number)
 {
-    const int half = d_format.bins() / 2;
-    return { d_response.row(slot).head(half).cast<complex>().sum(),
-             d_response.row(slot).tail(half).cast<complex>().sum() };
+    const auto phasor = [&](int first_slot, unsigned signs) {
+        read_round(first_slot, signs, d_second);
+        const frame_format::group_turns turns = turns_of(d_second);
+        return std::accumulate(turns.begin(), turns.end(), complex());
+    };
+    const complex first = phasor(0, 0), second = phasor(d_format.steps, number);
+    d_shift.offset_cycles += std::arg(second * std::conj(first)) /
+                             (two_pi * d_format.steps * d_format.slot_samples());
 }
 
-double frame_estimator::delay_samples(complex votes) const
+//! A sign that is heard as x, where +-m is sent in real noise of variance v, has the odds
+//! exp(2 m x / v). A tone raises the noise of its own group of bins.
+number_reading frame_estimator::weigh_number(unsigned number) const
 {
-    const int bins_between_halves = d_format.bins() / 2 + 1;
-    return std::arg(votes) * d_format.pilot / (two_pi * bins_between_halves);
-}
+    constexpr int groups = frame_format::bin_groups;
+    constexpr double certain = 100;
+    std::array<double, groups> noise{};
+    for (int bin = 0; bin < d_format.bins(); ++bin)
+        noise[bin % groups] += (d_second.col(bin) - d_first.col(bin)).squaredNorm();
+    const double usual = std::accumulate(noise.begin(), noise.end(), 0.0) / groups;
+    const frame_format::group_turns turns = turns_of(d_second);
+    const complex mean =
+        std::accumulate(turns.begin(), turns.end(), complex()) / double(groups);
+    const double scale = d_smooth.squaredNorm() / (4.0 * d_smooth.size());
 
-void frame_estimator::refine_delay()
-{
-    demodulate(d_format.steps);
-    complex votes;
-    for (int slot = 0; slot < d_format.steps; ++slot) {
-        const auto [lower, upper] = half_sums(slot);
-        votes += lower * std::conj(upper);
-    }
-    d_delay_samples += delay_samples(votes);
-}
-
-//! Reads the frame's number, and takes the finest frequency offset from the two rounds.
-unsigned frame_estimator::compare_rounds()
-{
-    const int steps = d_format.steps;
-    demodulate(2 * steps);
-    std::array<complex, frame_format::bin_groups> turns{};
-    for (int step = 0; step < steps; ++step) {
-        const complex first = d_response.row(step).mean();
-        for (int bin = 0; bin < d_format.bins(); ++bin)
-            turns[bin % turns.size()] +=
-                complex(d_response(steps + step, bin)) * std::conj(first);
-    }
-    complex reference;
-    for (std::size_t group = 0; group < turns.size(); group += 2)
-        reference += turns[group];
-    unsigned number = 0;
-    complex turn = reference;
+    number_reading reading{ number };
     for (int bit = 0; bit < frame_format::number_bits; ++bit) {
-        const bool set = (turns[2 * bit + 1] * std::conj(reference)).real() < 0;
-        number |= unsigned{ set } << bit;
-        turn += set ? -turns[2 * bit + 1] : turns[2 * bit + 1];
+        const int group = 2 * bit + 1;
+        const double match = (turns[group] * std::conj(mean)).real();
+        const double variance = scale * std::max(noise[group], usual);
+        reading.certainty[bit] = match > 0 ? std::min(2 * match / variance, certain) : 0;
     }
-    d_offset_cycles += std::arg(turn) / (two_pi * steps * d_format.slot_samples());
-    return number;
+    return reading;
 }
 
-bool frame_estimator::separate_antennas(frame_report& report)
+void frame_estimator::measure_antennas(frame_report& report)
 {
-    const int steps = d_format.steps, bins = d_format.bins();
-    demodulate(2 * steps);
-    for (int bin = 0; bin < bins; ++bin)
-        d_response.col(bin).tail(steps) *= frame_format::number_sign(report.number, bin);
+    const double bin_noise = (d_second - d_first).squaredNorm() / (2.0 * d_first.size());
+    report.noise_w = bin_noise * d_format.pilot / d_format.bins();
+    const matrix<gr_complex> antennas =
+        separate_antennas((d_first + d_second) / 2, d_format.antennas);
+    report.channel = antennas.cast<complex>().rowwise().mean() / d_antenna_amplitude;
 
-    complex_vector lower = complex_vector::Zero(d_format.antennas), upper = lower;
-    double explained = 0;
-    for (int slot = 0; slot < 2 * steps; ++slot) {
-        const auto halves = half_sums(slot);
-        const real_vector signs = sounding_signs(slot % steps, d_format.antennas);
-        lower += halves[0] * signs;
-        upper += halves[1] * signs;
-        explained += slot < steps ? std::norm(halves[0] + halves[1]) / bins : 0;
+    const double least_power =
+        bin_noise *
+        std::max(least_delay_snr / (2.0 * d_first.size()), least_share_of_noise);
+    report.delays.resize(d_format.antennas);
+    report.delay_weights.resize(d_format.antennas);
+    for (int n = 0; n < d_format.antennas; ++n) {
+        d_profile.take(antennas.row(n));
+        const arrival wave = d_profile.strongest(d_format.pilot / 2);
+        report.delays[n] = wave.delay_samples;
+        report.delay_weights[n] =
+            wave.power > least_power ? wave.power / (least_power + 1e-9 * wave.power) : 0;
     }
-    report.channel = (lower + upper) / (2 * steps * bins * d_antenna_amplitude);
-    report.delay_votes = lower.cwiseProduct(upper.conjugate());
-    const double difference = (d_response.topRows(steps) - d_response.bottomRows(steps))
-                                  .cast<complex>()
-                                  .squaredNorm();
-    report.noise_w = difference / (2 * steps * bins) * d_format.pilot / bins;
-
-    // Noise explains one bin's worth of each slot.
-    const double by_chance =
-        d_response.topRows(steps).cast<complex>().squaredNorm() / bins;
-    return explained > (threshold_per_slot + threshold_margin / steps) * by_chance &&
-           report.channel.allFinite() && std::isfinite(report.noise_w);
 }
 
-complex frame_estimator::measure_precoded(int stream, frame_report& report)
+//! Over the whole band, since the payload meets whatever is there.
+std::vector<link_estimate> frame_estimator::fit_precoded(int stream)
 {
-    link_estimate link;
-    gr_complex* sent = d_scratch.data();
-    for (int slot = 2 * d_format.steps; slot < d_format.header_slots(); ++slot) {
-        transform(slot);
-        std::fill_n(sent, d_format.pilot, 0);
-        for (int bin = 0; bin < d_format.bins(); ++bin)
-            sent[(d_format.frequency(bin) + d_format.pilot) % d_format.pilot] =
-                d_format.symbols(slot, stream)[bin] * delay_turn(bin);
-        link.merge(
-            fit_link(sent, d_fft.get_outbuf(), d_format.pilot, sent + d_format.pilot));
+    std::vector<link_estimate> slots;
+    for (int slot = d_format.sounding_slots; slot < d_format.header_slots(); ++slot) {
+        std::fill(d_bins.begin(), d_bins.end(), 1);
+        rebuild_slot(slot, stream);
+        slots.push_back(fit_link(&d_expected[d_format.guard],
+                                 d_heard.data(),
+                                 d_format.pilot,
+                                 d_scratch.data()));
     }
-    report.sinr_db = link.sinr_db();
-    return link.gain / d_stream_amplitude;
+    return slots;
 }
 
-std::optional<frame_report>
-frame_estimator::measure(const gr_complex* samples, int stream, gr_complex* payload)
+std::optional<header_reading>
+frame_estimator::measure(const gr_complex* frame, double offset_cycles, int stream)
 {
-    d_offset_cycles = d_delay_samples = 0;
-    refine_offset(samples, d_first_round.data(), coarse_offset_segment);
-    refine_offset(samples, d_first_round.data(), fine_offset_segment);
-    derotate(samples, d_format.steps);
-    refine_delay();
-    for (int slot = 0; slot < d_format.steps; ++slot)
-        d_format.synthesize(
-            slot,
-            0,
-            [&](int bin) { return delay_turn(bin); },
-            &d_delayed[slot * d_format.slot_samples()]);
-    for (int segment = fine_offset_segment; segment <= d_format.pilot / 2; segment *= 2)
-        refine_offset(samples, d_delayed.data(), segment);
-    refine_offset(samples, d_delayed.data(), d_format.pilot / 2);
-
-    frame_report report;
-    derotate(samples, 2 * d_format.steps);
-    refine_delay();
-    report.number = compare_rounds();
-    report.offset_cycles = d_offset_cycles;
-    derotate(samples, d_format.header_slots());
-    if (!separate_antennas(report))
+    d_frame = frame;
+    d_shift = { offset_cycles, 0, {} };
+    if (!find_first_round())
         return std::nullopt;
-    const complex gain = measure_precoded(stream, report);
-    const int header = d_format.header_samples();
-    rotate(payload,
-           samples + header,
-           header,
-           d_format.payload,
-           d_offset_cycles,
-           std::abs(gain) > 1e-30 ? 1.0 / gain : 0);
-    return report;
+    read_round(d_format.steps, 0, d_second);
+    const unsigned number = frame_format::read_number(turns_of(d_second));
+    refine_offset_within_slots(number);
+    refine_offset_between_rounds(number);
+
+    read_round(0, 0, d_first);
+    d_profile.take(d_first);
+    d_shift.delay_samples += d_profile.strongest(0).delay_samples;
+    read_round(0, 0, d_first);
+    read_round(d_format.steps, number, d_second);
+
+    header_reading header;
+    header.number = weigh_number(number);
+    measure_antennas(header.report);
+    const std::vector<link_estimate> slots = fit_precoded(stream);
+    link_estimate link;
+    for (const link_estimate& slot : slots)
+        link.merge(slot);
+    if (!std::isfinite(header.report.noise_w + link.residual_energy))
+        return std::nullopt;
+    header.report.offset_cycles = d_shift.offset_cycles;
+    header.report.sinr_db = link.sinr_db();
+    header.late_samples =
+        std::clamp<long>(std::lround(d_shift.delay_samples), -margin, margin);
+    header.gain = link.gain / d_stream_amplitude;
+    header.heard_w = d_first.squaredNorm() / d_first.size();
+    header.torn = rounds_disagree(d_first, d_second, d_reader);
+    header.disturbed =
+        a_step_stands_out(d_first, d_second) || a_slot_stands_out(slots, d_format.bins());
+    return header;
+}
+
+std::vector<gr_complex> frame_estimator::equalise(const gr_complex* frame,
+                                                  const header_reading& header) const
+{
+    std::vector<gr_complex> payload(d_format.payload);
+    const int first = d_format.header_samples() + header.late_samples;
+    derotate(payload.data(),
+             frame + first,
+             first,
+             d_format.payload,
+             header.report.offset_cycles,
+             std::abs(header.gain) > 1e-30 ? 1.0 / header.gain : 0);
+    return payload;
 }
 
 } // namespace gr::movant

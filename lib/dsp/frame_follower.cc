@@ -59,6 +59,13 @@ void frame_follower::reject()
     d_locked = false;
 }
 
+void frame_follower::abandon()
+{
+    search_from(d_start.value_or(d_search_from) + d_format.slot_samples());
+    d_start.reset();
+    d_locked = false;
+}
+
 void frame_follower::search_from(std::int64_t place)
 {
     d_search_from = place;

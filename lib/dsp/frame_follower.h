@@ -38,6 +38,9 @@ public:
     void accept(int late_samples);
     void reject();
 
+    //! It was a frame, but lost samples may have brought the next one close behind it.
+    void abandon();
+
     bool locked() const { return d_locked; }
 
     //! No frame that is still to be found begins before this.

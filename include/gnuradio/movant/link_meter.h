@@ -12,7 +12,7 @@ namespace gr::movant {
  * Inputs 0 to K - 1 are the sent streams, and K to 2K - 1 the received ones, aligned in
  * time. Over each window it fits received = gain * sent; all that is left is noise and
  * interference. The figures are published on `sinr`, and are held within +-200 dB. It
- * reads no tags.
+ * reads no tags, so the zeros of a lost frame count as errors.
  */
 class MOVANT_API link_meter : virtual public gr::sync_block
 {
@@ -27,7 +27,8 @@ public:
     static sptr
     make(const scenario& scenario, int window = 10000, bool vector_input = false);
 
-    //! The last full window's figures; empty before the first.
+    //! The last full window's figures. It is empty before the first, and while a running
+    //! flowgraph has brought no samples for two seconds.
     virtual std::vector<double> sinr_db() const = 0;
 };
 

@@ -14,14 +14,18 @@ namespace gr::movant {
 /*!
  * \brief The K users' receivers for the sounding framer's frames.
  *
- * Each input is on its own: any delay, and a frequency offset of up to 2% of the sample
- * rate. Its output is the payload of each frame found, with that offset removed, and
- * divided by the gain of the precoded pilots. It obeys no tags, and tags each payload
- * with its `frame` number. An input's tags stay with that user, on their payload samples
- * or else on the next payload's first.
+ * Each input is on its own: it has its own delay, and a frequency offset of up to 2% of
+ * the sample rate. Its output is each frame's payload, with that offset removed, and
+ * divided by the gain of the precoded pilots.
  *
- * For each frame that all users found, it publishes the measured D on `csi`, and each
- * user's SINR on `sinr`. Each row of D has an arbitrary phase, which no precoder needs.
+ * On every output, payload n is the same frame, and is tagged with its `frame` number. A
+ * frame that a user lost comes out as zeros, with a `lost` tag. While no user hears, the
+ * outputs wait. It obeys no tags. An input's tags stay with that user, on their payload
+ * samples or else on the first of the next payload that it hears.
+ *
+ * For each frame whose header all users heard unspoilt, it publishes the measured D on
+ * `csi`, and each user's SINR on `sinr`. Each row of D has an arbitrary phase, which no
+ * precoder needs.
  */
 class MOVANT_API sounding_receiver : virtual public gr::block
 {
@@ -34,10 +38,11 @@ public:
                      int pilot_samples = 256,
                      int payload_samples = 4096);
 
-    //! The last frame's figures; empty before the first.
+    //! Each user's latest figure, or -200 once it has lost five frames in a row. It is
+    //! empty while no user hears, and when no samples have come for two seconds.
     virtual std::vector<double> sinr_db() const = 0;
 
-    //! Whether each user found the last frame that it looked for.
+    //! Whether each user found the last frame that it looked for, within two seconds.
     virtual std::vector<bool> locked() const = 0;
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/expiring.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
 #include "core/base/check.h"
@@ -6,7 +7,6 @@
 #include <gnuradio/movant/link_meter.h>
 
 #include <algorithm>
-#include <mutex>
 #include <volk/volk_alloc.hh>
 
 namespace gr::movant {
@@ -32,8 +32,7 @@ public:
 
     std::vector<double> sinr_db() const override
     {
-        const std::lock_guard lock(d_mutex);
-        return d_sinr_db;
+        return d_sinr_db.get().value_or(std::vector<double>());
     }
 
     // A window must not span the gap that a restart leaves.
@@ -41,11 +40,19 @@ public:
     {
         d_seen = 0;
         std::fill(d_links.begin(), d_links.end(), link_estimate());
+        d_sinr_db.start();
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_sinr_db.stop();
         return true;
     }
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
+        d_sinr_db.renew();
         for (int first = 0; first < items;) {
             const int held = d_seen % chunk_samples;
             const int count =
@@ -87,10 +94,7 @@ private:
             link = {};
         }
         d_seen = 0;
-        {
-            const std::lock_guard lock(d_mutex);
-            d_sinr_db = sinr_db;
-        }
+        d_sinr_db.set(sinr_db);
         message_port_pub(
             d_port,
             make_dict(
@@ -107,8 +111,7 @@ private:
     input_view d_in;
     volk::vector<gr_complex> d_chunks; //!< Sent and received for each user, then scratch.
     std::vector<link_estimate> d_links;
-    mutable std::mutex d_mutex;
-    std::vector<double> d_sinr_db;
+    expiring<std::vector<double>> d_sinr_db;
 };
 
 } // namespace

@@ -1,36 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
-#include "dsp/frame_estimator.h"
+#include "blocks/sounding/sounding_figures.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/movant/sounding_receiver.h>
 
 #include <algorithm>
-#include <deque>
-#include <mutex>
 
 namespace gr::movant {
 namespace {
 
-constexpr int timing_slack = 3; // samples that a frame may come early or late
-constexpr std::size_t reports_kept = 64;
+using clock = std::chrono::steady_clock;
+
 constexpr std::size_t tags_kept = 1 << 16; // by a user that hears no frames
 
-// Searching is slow, so a long search rests now and then to keep up with the radio.
-constexpr int misses_before_resting = 8;
-constexpr std::size_t resting_frames = 16;
+// Only the clock can tell a radio that has stalled from one whose samples are on the way.
+constexpr std::chrono::seconds longest_wait{ 2 };
 
-//! One user's place in its own stream.
-struct listener {
-    std::vector<gr_complex> heard;
-    std::vector<gr_complex> payload;
-    std::size_t payload_left = 0;
-    std::size_t to_skip = 0;
-    int misses = 0;
-    bool locked = false;
-    std::deque<frame_report> reports;
+struct input {
+    sounding_listener listener;
     std::deque<gr::tag_t> tags; //!< Heard, and waiting for a payload to go with.
+    std::optional<clock::time_point> awaited_since;
+
+    bool overdue() const
+    {
+        return awaited_since && clock::now() - *awaited_since > longest_wait;
+    }
 };
 
 class sounding_receiver_impl : public sounding_receiver
@@ -43,54 +38,64 @@ public:
         : gr::block("sounding_receiver",
                     channel_ports(scenario.users.size(), false),
                     channel_ports(scenario.users.size(), false)),
-          d_format(scenario, kind, pilot_samples, payload_samples),
-          d_estimator(d_format, scenario.tx_power_w(), kind),
           d_users(scenario.users.size()),
-          d_locked(d_users.size())
+          d_format(scenario, kind, pilot_samples, payload_samples),
+          d_finder(d_format),
+          d_estimator(d_format, scenario.tx_power_w(), kind),
+          d_figures(*this, d_format, d_users),
+          d_locked(d_users)
     {
         set_tag_propagation_policy(TPP_DONT);
         set_relative_rate(d_format.payload, d_format.frame_samples());
-        message_port_register_out(d_csi_port);
-        message_port_register_out(d_sinr_port);
     }
 
     // What was heard before a restart does not join up with what follows.
     bool start() override
     {
-        for (listener& user : d_users) {
-            user = {};
-            user.heard.reserve(2 * (d_format.frame_samples() + timing_slack));
-            user.payload.resize(d_format.payload);
+        d_inputs.clear();
+        for (std::size_t k = 0; k < d_users; ++k) {
+            const int stream = k % d_format.streams;
+            d_inputs.push_back({ { d_format, d_finder, d_estimator, stream }, {}, {} });
+            d_locked[k].start();
         }
-        const std::lock_guard lock(d_mutex);
-        d_locked.assign(d_users.size(), false);
+        d_aligner = std::make_unique<frame_aligner>(d_format, d_users);
+        d_frame.reset();
+        d_sent = 0;
+        d_figures.start();
         return true;
     }
 
-    std::vector<double> sinr_db() const override
+    bool stop() override
     {
-        const std::lock_guard lock(d_mutex);
-        return d_sinr_db;
+        for (expiring<bool>& locked : d_locked)
+            locked.stop();
+        d_figures.stop();
+        return true;
     }
+
+    std::vector<double> sinr_db() const override { return d_figures.sinr_db(); }
 
     std::vector<bool> locked() const override
     {
-        const std::lock_guard lock(d_mutex);
-        return d_locked;
+        std::vector<bool> users;
+        users.reserve(d_users);
+        for (const expiring<bool>& locked : d_locked)
+            users.push_back(locked.get().value_or(false));
+        return users;
     }
 
     // The users are served one by one, so one port's input or waiting output is work
     // enough.
     void forecast(int, gr_vector_int& required) override
     {
-        bool busy = false, all_ended = true;
-        for (std::size_t k = 0; k < d_users.size(); ++k) {
+        bool busy = d_frame.has_value(), all_ended = true;
+        for (std::size_t k = 0; k < d_users; ++k) {
             const bool ended = detail()->input(k)->done();
-            busy = busy || d_users[k].payload_left > 0 ||
-                   detail()->input(k)->items_available() > 0;
+            const bool has_input = detail()->input(k)->items_available() > 0;
+            busy = busy || (has_input && d_aligner->has_room(k)) ||
+                   (ended && d_inputs[k].awaited_since) || d_inputs[k].overdue();
             all_ended = all_ended && ended;
-            required[k] =
-                !ended; // asking an ended input for more would end the others too
+            required[k] = !ended; // asking an ended input for more would end the others
         }
         if (busy || all_ended)
             std::fill(required.begin(), required.end(), !busy);
@@ -101,153 +106,112 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        for (std::size_t k = 0; k < d_users.size(); ++k) {
-            listener& user = d_users[k];
-            int taken = 0;
-            while (user.payload_left == 0 && taken < available[k]) {
-                const int count = gather(user,
-                                         static_cast<const gr_complex*>(in[k]) + taken,
-                                         available[k] - taken);
-                gather_tags(k, taken, count);
-                taken += count;
-                if (user.heard.size() >= wanted(user))
-                    examine(k, nitems_read(k) + taken - user.heard.size());
-            }
-            consume(k, taken);
-            const int count = std::min<std::size_t>(items, user.payload_left);
-            std::copy_n(user.payload.end() - user.payload_left,
-                        count,
-                        static_cast<gr_complex*>(out[k]));
-            user.payload_left -= count;
-            produce(k, count);
+        const int written = d_frame ? write(items, out) : 0;
+        if (!d_frame)
+            advance();
+        // Input waits while output does, so that reports are no older than need be.
+        if (!d_frame) {
+            for (std::size_t k = 0; k < d_users; ++k)
+                listen(k, static_cast<const gr_complex*>(in[k]), available[k]);
+            advance();
         }
-        return WORK_CALLED_PRODUCE;
+        return written;
     }
 
 private:
-    int starts(const listener& user) const
+    //! Up to the end of the user's next frame.
+    void listen(std::size_t k, const gr_complex* samples, int count)
     {
-        return user.locked ? 2 * timing_slack + 1 : d_format.frame_samples();
-    }
-    std::size_t wanted(const listener& user) const
-    {
-        return starts(user) - 1 + d_format.frame_samples();
+        input& user = d_inputs[k];
+        const gr::buffer_reader_sptr& reader = detail()->input(k);
+        if (count == 0 && (reader->done() || user.overdue()) &&
+            reader->items_available() == 0)
+            d_aligner->excuse(k);
+        if (count == 0 || !d_aligner->has_room(k))
+            return;
+
+        const int taken = user.listener.hear(samples, count);
+        while (auto frame = user.listener.next())
+            d_aligner->add(k, std::move(*frame));
+        d_aligner->settle(k, user.listener.settled());
+        user.awaited_since.reset();
+        d_locked[k].set(user.listener.locked());
+        d_figures.renew();
+
+        get_tags_in_window(d_new_tags, k, 0, taken);
+        user.tags.insert(user.tags.end(), d_new_tags.begin(), d_new_tags.end());
+        consume(k, taken);
     }
 
-    int gather(listener& user, const gr_complex* samples, std::size_t count)
+    void advance()
     {
-        const std::size_t skipped = std::min(user.to_skip, count);
-        const std::size_t kept = std::min(
-            wanted(user) - std::min(wanted(user), user.heard.size()), count - skipped);
-        user.to_skip -= skipped;
-        user.heard.insert(user.heard.end(), samples + skipped, samples + skipped + kept);
-        return skipped + kept;
+        d_frame = d_aligner->next();
+        if (d_frame)
+            d_figures.add(*d_frame, *d_logger);
+        else if (d_aligner->all_deaf_for(sounding_figures::frames_held))
+            d_figures.forget();
+        for (std::size_t k = 0; k < d_users; ++k) {
+            input& user = d_inputs[k];
+            if (d_frame || !d_aligner->awaits(k))
+                user.awaited_since.reset();
+            else if (!user.awaited_since)
+                user.awaited_since = clock::now();
+            while (!user.listener.locked() && user.tags.size() > tags_kept)
+                user.tags.pop_front();
+        }
     }
 
-    void gather_tags(std::size_t k, int first, int count)
+    int write(int items, gr_vector_void_star& out)
     {
-        get_tags_in_window(d_new_tags, k, first, first + count);
-        std::deque<gr::tag_t>& tags = d_users[k].tags;
-        tags.insert(tags.end(), d_new_tags.begin(), d_new_tags.end());
-        while (!d_users[k].locked && tags.size() > tags_kept)
-            tags.pop_front();
+        const int count = std::min(items, d_format.payload - d_sent);
+        for (std::size_t k = 0; k < d_users; ++k) {
+            const std::optional<heard_frame>& heard = d_frame->users[k];
+            if (d_sent == 0)
+                add_tags(k, d_frame->number, heard);
+            auto* samples = static_cast<gr_complex*>(out[k]);
+            if (heard)
+                std::copy_n(&heard->payload[d_sent], count, samples);
+            else
+                std::fill_n(samples, count, 0);
+        }
+        d_sent = (d_sent + count) % d_format.payload;
+        if (d_sent == 0)
+            d_frame.reset();
+        return count;
     }
 
-    //! For a payload that came in from item \p first on, and is about to go out.
-    void pass_tags(std::size_t k, std::uint64_t first)
+    //! For a payload that is about to go out.
+    void add_tags(std::size_t k, unsigned number, const std::optional<heard_frame>& heard)
     {
-        std::deque<gr::tag_t>& tags = d_users[k].tags;
+        const std::uint64_t item = nitems_written(k);
+        add_item_tag(k, item, d_frame_key, pmt::from_long(number), alias_pmt());
+        if (!heard) {
+            add_item_tag(k, item, d_lost_key, pmt::PMT_T, alias_pmt());
+            return;
+        }
+        const std::uint64_t first = heard->payload_place;
+        std::deque<gr::tag_t>& tags = d_inputs[k].tags;
         for (; !tags.empty() && tags.front().offset < first + d_format.payload;
              tags.pop_front()) {
             gr::tag_t& tag = tags.front();
-            tag.offset = nitems_written(k) + (std::max(tag.offset, first) - first);
+            tag.offset = item + (std::max(tag.offset, first) - first);
             add_item_tag(k, tag);
         }
     }
 
-    //! What user \p k has heard begins on item \p first of its input.
-    void examine(std::size_t k, std::uint64_t first)
-    {
-        listener& user = d_users[k];
-        const int frame = d_format.frame_samples();
-        int start = d_estimator.best_start(user.heard.data(), starts(user));
-
-        auto report = d_estimator.measure(
-            &user.heard[start], k % d_format.streams, user.payload.data());
-        const int used = report ? start + frame - timing_slack : user.locked ? 0 : frame;
-        user.heard.erase(user.heard.begin(), user.heard.begin() + used);
-        user.locked = report.has_value();
-        user.misses = report ? 0 : user.misses + 1;
-        if (user.misses > misses_before_resting && user.misses % 2 == 0) {
-            user.heard.clear();
-            user.to_skip = resting_frames * frame;
-        }
-        {
-            const std::lock_guard lock(d_mutex);
-            d_locked[k] = user.locked;
-        }
-        if (!report)
-            return;
-        const unsigned number = report->number;
-        user.payload_left = d_format.payload;
-        add_item_tag(
-            k, nitems_written(k), d_frame_key, pmt::from_long(number), alias_pmt());
-        pass_tags(k, first + start + d_format.header_samples());
-        if (user.reports.size() == reports_kept)
-            user.reports.pop_front();
-        user.reports.push_back(std::move(*report));
-        publish_if_complete(number);
-    }
-
-    void publish_if_complete(unsigned number)
-    {
-        complex_matrix channel(d_users.size(), d_format.antennas);
-        complex_vector votes = complex_vector::Zero(d_format.antennas);
-        std::vector<double> sinr_db, noise_w, offsets, delays;
-        for (std::size_t k = 0; k < d_users.size(); ++k) {
-            const auto& reports = d_users[k].reports;
-            const auto found = std::find_if(
-                reports.rbegin(), reports.rend(), [&](const frame_report& report) {
-                    return report.number == number;
-                });
-            if (found == reports.rend())
-                return;
-            channel.row(k) = found->channel;
-            votes += found->delay_votes *
-                     std::polar(1.0, -std::arg(votes.dot(found->delay_votes)));
-            sinr_db.push_back(found->sinr_db);
-            noise_w.push_back(found->noise_w);
-            offsets.push_back(found->offset_cycles);
-        }
-        for (const complex vote : votes)
-            delays.push_back(d_estimator.delay_samples(vote * std::conj(votes[0])));
-        {
-            const std::lock_guard lock(d_mutex);
-            d_sinr_db = sinr_db;
-        }
-        const pmt::pmt_t measured = make_dict(
-            { { "frame", pmt::from_long(number) },
-              { "frame_samples", pmt::from_long(d_format.frame_samples()) },
-              { "min_sinr_db",
-                pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
-              { "sinr_db", encode_doubles(sinr_db) },
-              { "noise_w", encode_doubles(noise_w) },
-              { "offsets_cycles_per_sample", encode_doubles(offsets) },
-              { "chain_delays_samples", encode_doubles(delays) } });
-        message_port_pub(d_sinr_port, measured);
-        message_port_pub(d_csi_port, with(measured, "csi", encode_matrix(channel)));
-    }
-
-    const pmt::pmt_t d_csi_port = pmt::intern("csi");
-    const pmt::pmt_t d_sinr_port = pmt::intern("sinr");
     const pmt::pmt_t d_frame_key = pmt::intern("frame");
+    const pmt::pmt_t d_lost_key = pmt::intern("lost");
+    const std::size_t d_users;
     frame_format d_format;
+    frame_finder d_finder;
     frame_estimator d_estimator;
-    std::vector<listener> d_users;
+    sounding_figures d_figures;
+    std::vector<expiring<bool>> d_locked;
+    std::vector<input> d_inputs;
+    std::unique_ptr<frame_aligner> d_aligner;
+    std::optional<aligned_frame> d_frame; //!< The one that is going out.
+    int d_sent = 0;                       //!< Of its payload.
     std::vector<gr::tag_t> d_new_tags;
-    mutable std::mutex d_mutex;
-    std::vector<bool> d_locked;
-    std::vector<double> d_sinr_db;
 };
 
 } // namespace

@@ -59,7 +59,7 @@ void bind_testbed_blocks(py::module_& module)
         "Finds the frames, measures the channel and equalises the payload.")
         .def("sinr_db",
              &sounding_receiver::sinr_db,
-             "The last frame's figures; empty before the first.")
+             "Each user's latest figure: -200 for a deaf user, and empty if none hears.")
         .def("locked", &sounding_receiver::locked, "Whether each user hears the frames.");
 
     stream_block<dac_scaler>(

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/delay_profile.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+
+delay_profile::delay_profile(const frame_format& format, const slot_reader& reader)
+    : d_format(format),
+      d_reader(reader),
+      d_to_taps({ format.pilot, format.bins(), 0, 0, true }),
+      d_to_bins(format.pilot)
+{
+}
+
+void delay_profile::take(const matrix<gr_complex>& responses)
+{
+    d_responses = responses;
+    d_taps.resize(responses.rows(), d_format.pilot);
+    d_power.setZero(d_format.pilot);
+    for (Eigen::Index row = 0; row < responses.rows(); ++row) {
+        d_to_taps.write(&responses(row, 0), &d_taps(row, 0));
+        d_power += d_taps.row(row).cwiseAbs2();
+    }
+}
+
+arrival delay_profile::strongest(int reach)
+{
+    int peak = 0;
+    for (int delay = -reach; delay <= reach; ++delay)
+        if (d_power[tap(delay)] > d_power[tap(peak)])
+            peak = delay;
+
+    // The turn between the halves of the band gives the fraction of a sample.
+    const int half = d_format.bins() / 2;
+    matrix<gr_complex> turned = d_responses;
+    complex votes;
+    for (auto row : turned.rowwise()) {
+        d_reader.turn_back(row.data(), peak);
+        votes += complex(row.head(half).sum()) * std::conj(complex(row.tail(half).sum()));
+    }
+    const double fraction = d_reader.delay_samples(votes, half + 1);
+    double power = 0;
+    for (auto row : turned.rowwise()) {
+        d_reader.turn_back(row.data(), fraction);
+        power += std::norm(complex(row.mean()));
+    }
+    return { peak + fraction, power / turned.rows() };
+}
+
+matrix<gr_complex> delay_profile::smoothed()
+{
+    // Most taps lie outside the guards, so their median is the noise. A tap of noise
+    // seldom passes it by four deviations, and does little harm if it does.
+    Eigen::RowVectorXf sorted = d_power;
+    const auto median = sorted.begin() + sorted.size() / 2;
+    std::nth_element(sorted.begin(), median, sorted.end());
+    const float rows = d_taps.rows();
+    const float least = *median * (1 + 4 / std::sqrt(rows) + 4 / rows);
+
+    const int half = d_format.bins() / 2, reach = 2 * d_format.guard;
+    matrix<gr_complex> responses(d_taps.rows(), d_format.bins());
+    for (Eigen::Index row = 0; row < d_taps.rows(); ++row) {
+        std::fill_n(d_to_bins.body(), d_format.pilot, 0);
+        for (int delay = -reach; delay <= reach; ++delay)
+            if (d_power[tap(delay)] > least)
+                d_to_bins.body()[tap(delay)] = d_taps(row, tap(delay));
+        d_to_bins.transform();
+        for (const int bin : { 0, half })
+            d_to_bins.take(d_format.frequency(bin),
+                           half,
+                           1.0F / d_format.pilot,
+                           &responses(row, bin));
+    }
+    return responses;
+}
+
+} // namespace gr::movant
