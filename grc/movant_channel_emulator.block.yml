@@ -77,6 +77,36 @@ parameters:
     options: ['False', 'True']
     option_labels: [A port each, One vector]
     hide: part
+-   id: chain_delays_samples
+    label: Chain Delays (samples)
+    category: Impairments
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'none' if any(chain_delays_samples) else 'part' }
+-   id: user_delays_samples
+    label: User Delays (samples)
+    category: Impairments
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'none' if any(user_delays_samples) else 'part' }
+-   id: user_clocks_ppm
+    label: User Clocks (ppm)
+    category: Impairments
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'none' if any(user_clocks_ppm) else 'part' }
+-   id: linewidth_hz
+    label: Linewidth (Hz)
+    category: Impairments
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if linewidth_hz else 'part' }
+-   id: dc_power_w
+    label: DC Power (W)
+    category: Impairments
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if dc_power_w else 'part' }
 
 inputs:
 -   label: ant
@@ -107,6 +137,11 @@ asserts:
 - ${ seed >= 0 }
 - ${ -150 <= gain_db <= 150 }
 - ${ sample_rate_hz > 0 or not (wideband or antenna_speed_m_per_s or any('velocity_m_per_s' in user for user in scenario.users)) }
+- ${ sample_rate_hz > 0 or not (any(user_clocks_ppm) or linewidth_hz) }
+- ${ len(chain_delays_samples) in (0, scenario.antenna_count) }
+- ${ len(user_delays_samples) in (0, scenario.user_count) }
+- ${ len(user_clocks_ppm) in (0, scenario.user_count) }
+- ${ linewidth_hz >= 0 and dc_power_w >= 0 }
 
 templates:
     imports: from gnuradio import movant
@@ -124,7 +159,12 @@ templates:
             wideband=${wideband},
             max_delay_s=${max_delay_s},
             antenna_speed_m_per_s=${antenna_speed_m_per_s},
-            users_period_s=${users_period_s})
+            users_period_s=${users_period_s},
+            chain_delays_samples=${chain_delays_samples},
+            user_delays_samples=${user_delays_samples},
+            user_clocks_ppm=${user_clocks_ppm},
+            linewidth_hz=${linewidth_hz},
+            dc_power_w=${dc_power_w})
     callbacks:
     - set_noise(${noise})
 
@@ -144,7 +184,12 @@ cpp_templates:
             ${wideband},
             ${max_delay_s},
             ${antenna_speed_m_per_s},
-            ${users_period_s} });
+            ${users_period_s},
+            { ${str(chain_delays_samples).strip('[]')} },
+            { ${str(user_delays_samples).strip('[]')} },
+            { ${str(user_clocks_ppm).strip('[]')} },
+            ${linewidth_hz},
+            ${dc_power_w} });
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}
@@ -169,6 +214,10 @@ documentation: |-
     users; 0 is twice the scenario's.
 
     Antenna Speed: 0 for antennas that jump.
+
+    Impairments: a list is empty, or has a value for each antenna or user. A user's
+    clock moves both its carrier and its sampling. Clocks and Linewidth, which is phase
+    noise, need the Sample Rate.
 
     positions: only for flowgraphs with no precoder, such as a scan.
 

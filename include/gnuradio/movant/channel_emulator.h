@@ -25,7 +25,7 @@ public:
     virtual void set_noise(bool noise) = 0;
 
     //! By how much samples and tags come out late, besides the paths' delays; 0 unless
-    //! wideband.
+    //! wideband, or given delays or clocks.
     virtual int latency_samples() const = 0;
 };
 

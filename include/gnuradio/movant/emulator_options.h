@@ -26,10 +26,17 @@ struct emulator_options {
     double antenna_speed_m_per_s = 0; //!< 0 for antennas that jump.
     double users_period_s =
         0.1; //!< Of the stream's time, between reports of moving users.
+
+    // The radios' impairments. A list has a value for each antenna or user, or is empty.
+    std::vector<double> chain_delays_samples{};
+    std::vector<double> user_delays_samples{};
+    std::vector<double> user_clocks_ppm{}; //!< Each moves a user's carrier and sampling.
+    double linewidth_hz = 0;               //!< Of each user's phase noise, at -3 dB.
+    double dc_power_w = 0;                 //!< Each user's DC offset, before gain_db.
 };
 
 //! What a wideband emulator's latency_samples() will be, for blocks that are made before
-//! it.
+//! it. Impairments add to that.
 MOVANT_API int wideband_latency_samples(const scenario& scenario,
                                         double sample_rate_hz,
                                         double max_delay_s = 0);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/chunker.h"
+#include "blocks/emulator/radios.h"
 #include "core/base/check.h"
 #include "core/base/random.h"
 #include "core/base/units.h"
@@ -36,6 +37,7 @@ public:
                    options.antenna_speed_m_per_s },
           d_air(
               (options.wideband ? make_wideband : make_narrowband)(d_scenario, options)),
+          d_radios(scenario, options),
           d_chunks(scenario.array.antennas(),
                    options.vector_input,
                    scenario.users.size(),
@@ -45,7 +47,7 @@ public:
           d_changes(*this,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
-                    { 1, 1, d_air->latency_samples() })
+                    { 1, 1, d_air->latency_samples() + d_radios.latency_samples() })
     {
         enlarge_output_buffers(*this, scenario.users.size());
         random_source random(options.seed, purpose::noise);
@@ -61,7 +63,10 @@ public:
     }
 
     void set_noise(bool noise) override { d_noise = noise; }
-    int latency_samples() const override { return d_air->latency_samples(); }
+    int latency_samples() const override
+    {
+        return d_air->latency_samples() + d_radios.latency_samples();
+    }
 
     bool start() override
     {
@@ -75,7 +80,8 @@ public:
     {
         return d_changes.run(items, [&](int first, int count) {
             d_chunks.run(in, out, first, count, [this](auto from, auto to, int length) {
-                propagate(from, to, length);
+                propagate(d_radios.transmit(from, length), to, length);
+                d_radios.receive(to, length);
                 add_noise(to, length);
             });
         });
@@ -188,6 +194,7 @@ private:
     int d_elapsed = 0;
     bool d_outrun = false;
     const std::unique_ptr<propagator> d_air;
+    radios d_radios;
     chunker d_chunks;
     std::vector<const gr_complex*> d_in;
     std::vector<gr_complex*> d_out;
@@ -205,7 +212,8 @@ channel_emulator::sptr channel_emulator::make(const scenario& scenario,
         "antenna_speed_m_per_s", options.antenna_speed_m_per_s, 0, limits::speed_m_per_s);
     require_within("users_period_s", options.users_period_s, 1e-6, 1e6);
     if (options.sample_rate_hz != 0 || options.wideband ||
-        options.antenna_speed_m_per_s > 0)
+        options.antenna_speed_m_per_s > 0 || any_set(options.user_clocks_ppm) ||
+        options.linewidth_hz > 0)
         require_within("sample_rate_hz", options.sample_rate_hz, 1, 1e12);
     return gnuradio::make_block_sptr<channel_emulator_impl>(completed(scenario), options);
 }

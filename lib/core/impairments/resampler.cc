@@ -44,15 +44,25 @@ void resampler::set_step(double inputs_per_output)
 void resampler::run(const sample* in, std::size_t count, std::vector<sample>& out)
 {
     take(in, count);
-    for (const std::int64_t end = readable_end(); d_whole < end; step())
-        out.push_back(read());
+    const std::int64_t end = readable_end();
+    if (on_samples() && d_whole_step == 1 && d_whole < end) {
+        out.insert(out.end(), d_held.begin() + d_whole, d_held.end());
+        d_whole = end;
+    }
+    for (; d_whole < end; step())
+        read(out.emplace_back());
 }
 
 void resampler::run_in_step(const sample* in, sample* out, std::size_t count)
 {
     take(in, count);
+    if (on_samples() && d_whole_step == 1) {
+        std::copy_n(d_held.begin() + d_whole, count, out);
+        d_whole += count;
+        return;
+    }
     for (std::size_t t = 0; t < count; ++t) {
-        out[t] = read();
+        read(out[t]);
         d_drift += step() - 1;
         if (std::abs(d_drift) >= d_slack) {
             d_whole -= d_drift;
@@ -86,14 +96,16 @@ void resampler::take(const sample* in, std::size_t count)
 
 std::int64_t resampler::readable_end() const
 {
-    const bool on_samples = d_fraction == 0 && d_fraction_step == 0;
-    return d_held.size() - (on_samples ? 0 : interpolator_reach);
+    return d_held.size() - (on_samples() ? 0 : interpolator_reach);
 }
 
-resampler::sample resampler::read()
+// Not returned, since the compiler passes a complex value through memory, in halves.
+void resampler::read(sample& out)
 {
-    if (d_fraction == 0)
-        return d_held[d_whole];
+    if (d_fraction == 0) {
+        out = d_held[d_whole];
+        return;
+    }
     if (d_fraction != d_fraction_of_taps) {
         static const auto table = tabulate<paired_taps>();
         const double place = d_fraction * tabulated_fractions;
@@ -107,7 +119,7 @@ resampler::sample resampler::read()
     Eigen::Array4f sum = Eigen::Array4f::Zero();
     for (int pair = 0; pair < interpolator_reach; ++pair)
         sum += around.col(pair) * d_taps.col(pair);
-    return { sum[0] + sum[2], sum[1] + sum[3] };
+    Eigen::Array2f::Map(reinterpret_cast<float*>(&out)) = sum.head<2>() + sum.tail<2>();
 }
 
 std::int64_t resampler::step()

@@ -44,7 +44,8 @@ private:
 
     void take(const sample* in, std::size_t count);
     std::int64_t readable_end() const;
-    sample read();
+    bool on_samples() const { return d_fraction == 0 && d_fraction_step == 0; }
+    void read(sample& out);
     std::int64_t step();
 
     int d_slack;

@@ -69,7 +69,12 @@ void bind_blocks(py::module_& module)
                          bool wideband,
                          double max_delay_s,
                          double antenna_speed_m_per_s,
-                         double users_period_s) {
+                         double users_period_s,
+                         const std::vector<double>& chain_delays_samples,
+                         const std::vector<double>& user_delays_samples,
+                         const std::vector<double>& user_clocks_ppm,
+                         double linewidth_hz,
+                         double dc_power_w) {
                  return channel_emulator::make(scenario,
                                                { noise,
                                                  seed,
@@ -82,7 +87,12 @@ void bind_blocks(py::module_& module)
                                                  wideband,
                                                  max_delay_s,
                                                  antenna_speed_m_per_s,
-                                                 users_period_s });
+                                                 users_period_s,
+                                                 chain_delays_samples,
+                                                 user_delays_samples,
+                                                 user_clocks_ppm,
+                                                 linewidth_hz,
+                                                 dc_power_w });
              }),
              "scenario"_a,
              py::kw_only(),
@@ -98,10 +108,15 @@ void bind_blocks(py::module_& module)
              "max_delay_s"_a = 0.0,
              "antenna_speed_m_per_s"_a = 0.0,
              "users_period_s"_a = emulator_options().users_period_s,
+             "chain_delays_samples"_a = std::vector<double>(),
+             "user_delays_samples"_a = std::vector<double>(),
+             "user_clocks_ppm"_a = std::vector<double>(),
+             "linewidth_hz"_a = 0.0,
+             "dc_power_w"_a = 0.0,
              py::call_guard<interruptible>())
         .def("latency_samples",
              &channel_emulator::latency_samples,
-             "The fixed delay besides the paths' own; 0 unless wideband.")
+             "The fixed delay besides the paths' own; 0 by default.")
         .def("set_noise", &channel_emulator::set_noise, "noise"_a);
 
     const ofdm_format usual;
