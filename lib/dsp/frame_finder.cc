@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/frame_finder.h"
-#include "dsp/volk_calls.h"
+#include "dsp/link_fit.h"
 
 #include <algorithm>
 #include <numeric>
@@ -11,7 +11,11 @@ namespace {
 constexpr int block = 1280, transform = 2 * block; // four usual slots fit in one block
 
 // Samples this far apart are uncorrelated on half of the band, and on three quarters.
-constexpr std::array<int, 4> lags{ 4, 8, 12, 16 };
+// The first lags are tried at every start, and the rest at the best start of each
+// stretch.
+constexpr std::array<int, 2> lags{ 4, 8 };
+constexpr std::array<int, 4> further_lags{ 12, 16, 20, 24 };
+constexpr int shortest_stretch = 512;
 
 constexpr int fine_steps = 2; // frequencies tried in each bin
 constexpr double most_offset_cycles = 0.0625;
@@ -33,18 +37,27 @@ frame_finder::frame_finder(frame_format& format)
       d_reverse(transform),
       d_fine(fine_steps * format.pilot),
       d_reference(lags.size() * d_parts * transform),
+      d_further(further_lags.size() * d_round.size()),
       d_term(std::max(transform, fine_steps * format.pilot)),
       d_power(d_term.size())
 {
     keep_phases(d_round.data(), d_round.size(), d_parts * block);
     for (std::size_t i = 0; i < lags.size(); ++i)
         transform_turns(lags[i], d_parts, block, &d_reference[i * d_parts * transform]);
+    for (std::size_t i = 0; i < further_lags.size(); ++i)
+        take_turns(further_lags[i], 0, round_samples(), &d_further[i * round_samples()]);
+}
+
+void frame_finder::take_turns(int lag, int first, int count, gr_complex* turns) const
+{
+    volk_32fc_x2_multiply_conjugate_32fc(
+        turns, &d_phases[first + lag], &d_phases[first], count);
 }
 
 //! Without magnitudes, neither a burst nor a loud payload can outshine the round.
 void frame_finder::keep_phases(const gr_complex* samples, int count, int room)
 {
-    d_phases.resize(room + lags.back());
+    d_phases.resize(room + further_lags.back());
     for (int first = 0; first < count; first += block) {
         const int run = std::min(block, count - first);
         const gr_complex dc = mean(samples + first, run);
@@ -65,15 +78,13 @@ void frame_finder::transform_turns(int lag, int blocks, int length, gr_complex* 
 {
     std::fill_n(d_forward.get_inbuf() + length, transform - length, 0);
     for (int b = 0; b < blocks; ++b) {
-        const gr_complex* phases = &d_phases[b * block];
-        volk_32fc_x2_multiply_conjugate_32fc(
-            d_forward.get_inbuf(), phases + lag, phases, length);
+        take_turns(lag, b * block, length, d_forward.get_inbuf());
         d_forward.execute();
         std::copy_n(d_forward.get_outbuf(), transform, spectra + b * transform);
     }
 }
 
-int frame_finder::best_start(const gr_complex* samples, int count)
+void frame_finder::match_every_start(const gr_complex* samples, int count)
 {
     const int starts = blocks_for(count), blocks = starts + d_parts - 1;
     keep_phases(samples, count - 1 + round_samples(), (blocks + 1) * block);
@@ -99,7 +110,29 @@ int frame_finder::best_start(const gr_complex* samples, int count)
                 &d_match[b * block], &d_match[b * block], d_power.data(), block);
         }
     }
-    return std::max_element(d_match.begin(), d_match.begin() + count) - d_match.begin();
+}
+
+int frame_finder::best_start(const gr_complex* samples, int count)
+{
+    match_every_start(samples, count);
+    const int round = round_samples(), stretch = std::max(shortest_stretch, round / 4);
+    std::vector<int> starts;
+    for (int first = 0; first < count; first += stretch) {
+        std::uint32_t best = 0;
+        volk_32f_index_max_32u(&best, &d_match[first], std::min(stretch, count - first));
+        starts.push_back(first + best);
+    }
+    gr_complex* turns = d_spectra.data();
+    for (std::size_t i = 0; i < further_lags.size(); ++i) {
+        take_turns(further_lags[i], 0, count - 1 + round, turns);
+        for (const int start : starts) // scaled as the transforms scale
+            d_match[start] +=
+                std::norm(float(transform) *
+                          correlate(turns + start, &d_further[i * round], round));
+    }
+    return *std::max_element(starts.begin(), starts.end(), [&](int one, int other) {
+        return d_match[one] < d_match[other];
+    });
 }
 
 double frame_finder::offset_cycles(const gr_complex* frame)

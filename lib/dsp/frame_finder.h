@@ -28,6 +28,8 @@ public:
 
 private:
     void keep_phases(const gr_complex* samples, int count, int room);
+    void take_turns(int lag, int first, int count, gr_complex* turns) const;
+    void match_every_start(const gr_complex* samples, int count);
     void transform_turns(int lag, int blocks, int length, gr_complex* spectra);
 
     const frame_format& d_format;
@@ -37,6 +39,7 @@ private:
     gr::fft::fft_complex_rev d_reverse;
     ofdm_analysis d_fine;
     volk::vector<gr_complex> d_reference; //!< Spectra by lag, then by part.
+    volk::vector<gr_complex> d_further;   //!< The round's turns, by further lag.
     volk::vector<gr_complex> d_phases;
     volk::vector<gr_complex> d_spectra;
     volk::vector<gr_complex> d_term;
