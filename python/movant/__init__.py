@@ -27,6 +27,8 @@ from .movant_python import (
     coherent_scan,
     dac_scaler,
     downlink_matrix,
+    downlink_receiver,
+    downlink_transmitter,
     draw_users,
     evaluate,
     fit,

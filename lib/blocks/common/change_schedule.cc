@@ -115,6 +115,8 @@ std::uint64_t change_schedule::due_item(const gr::tag_t& tag) const
 void change_schedule::begin(int items)
 {
     d_first_item = d_owner.nitems_written(0) / d_shape.outputs;
+    if (!d_shape.takes_tags)
+        return;
     for (const gr::tag_t& tag : d_tags.arrived(d_first_item * d_shape.inputs,
                                                (d_first_item + items) * d_shape.inputs)) {
         if (tag.key == d_positions_key)

@@ -12,7 +12,8 @@ namespace gr::movant {
 struct item_shape {
     int inputs = 1;
     int outputs = 1;
-    int latency = 0; //!< In outputs; tags are put this much later.
+    int latency = 0;        //!< In outputs; tags are put this much later.
+    bool takes_tags = true; //!< Not if the inputs do not keep step with the outputs.
 };
 
 /*!

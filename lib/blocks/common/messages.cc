@@ -98,6 +98,45 @@ pmt::pmt_t encode(const std::vector<Record>& records)
     return list;
 }
 
+pmt::pmt_t required(const message& content, const std::string& key)
+{
+    if (pmt::pmt_t found = content.find(key))
+        return found;
+    throw std::invalid_argument(text("the key '", key, "' is missing"));
+}
+
+complex_matrix decode_matrix(const pmt::pmt_t& rows,
+                             const std::string& key,
+                             Eigen::Index count,
+                             Eigen::Index columns)
+{
+    const auto refuse = [&] {
+        throw bad_value(key,
+                        text("must be a vector of ",
+                             count,
+                             " c32vector rows of ",
+                             columns,
+                             " finite values"));
+    };
+    if (!pmt::is_vector(rows) || static_cast<Eigen::Index>(pmt::length(rows)) != count)
+        refuse();
+    complex_matrix values(count, columns);
+    for (Eigen::Index k = 0; k < count; ++k) {
+        const pmt::pmt_t row = pmt::vector_ref(rows, k);
+        if (!(pmt::is_c32vector(row) || pmt::is_c64vector(row)) ||
+            static_cast<Eigen::Index>(pmt::length(row)) != columns)
+            refuse();
+        std::size_t length = 0;
+        if (pmt::is_c32vector(row))
+            std::copy_n(pmt::c32vector_elements(row, length), columns, &values(k, 0));
+        else
+            std::copy_n(pmt::c64vector_elements(row, length), columns, &values(k, 0));
+    }
+    if (!values.cast<std::complex<float>>().allFinite())
+        refuse();
+    return values;
+}
+
 } // namespace
 
 pmt::pmt_t message::as_dict() const
@@ -176,33 +215,25 @@ drop message::required_users(std::size_t count) const
     throw std::invalid_argument("the key 'users' is missing");
 }
 
+int message::index(const std::string& key, int end) const
+{
+    const pmt::pmt_t found = required(*this, key);
+    if (!pmt::is_integer(found) || pmt::to_long(found) < 0 || pmt::to_long(found) >= end)
+        throw bad_value(key, text("must be a whole number from 0 to ", end - 1));
+    return pmt::to_long(found);
+}
+
+complex_matrix
+message::rows(const std::string& key, Eigen::Index count, Eigen::Index columns) const
+{
+    return decode_matrix(required(*this, key), key, count, columns);
+}
+
 complex_matrix message::channel(Eigen::Index users, Eigen::Index antennas) const
 {
-    const pmt::pmt_t rows = pmt::is_vector(d_value) ? d_value : find("csi");
-    if (!rows)
-        throw std::invalid_argument("the key 'csi' is missing");
-    const auto refuse = [&] {
-        throw bad_value("csi",
-                        text("must be a vector of ",
-                             users,
-                             " c32vector rows of ",
-                             antennas,
-                             " finite values"));
-    };
-    if (!pmt::is_vector(rows) || static_cast<Eigen::Index>(pmt::length(rows)) != users)
-        refuse();
-    complex_matrix values(users, antennas);
-    for (Eigen::Index k = 0; k < users; ++k) {
-        const pmt::pmt_t row = pmt::vector_ref(rows, k);
-        if (!(pmt::is_c32vector(row) || pmt::is_c64vector(row)) ||
-            static_cast<Eigen::Index>(pmt::length(row)) != antennas)
-            refuse();
-        for (Eigen::Index n = 0; n < antennas; ++n)
-            values(k, n) = pmt::is_c32vector(row) ? complex(pmt::c32vector_ref(row, n))
-                                                  : pmt::c64vector_ref(row, n);
-    }
-    if (!values.cast<std::complex<float>>().allFinite())
-        refuse();
+    complex_matrix values = pmt::is_vector(d_value)
+                                ? decode_matrix(d_value, "csi", users, antennas)
+                                : rows("csi", users, antennas);
     if (Eigen::Index k = 0; values.rowwise().squaredNorm().minCoeff(&k) == 0)
         throw bad_value("csi", text("nothing reaches user ", k));
     return values;

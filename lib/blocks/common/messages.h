@@ -26,12 +26,19 @@ public:
     std::optional<real_vector> numbers(const std::string& key, Eigen::Index count) const;
     std::optional<std::uint64_t> at_sample() const;
 
+    //! A whole number from 0 to below \p end, which must be there.
+    int index(const std::string& key, int end) const;
+
     //! \param count The number of users required; 0 for any.
     std::optional<drop> users(std::size_t count) const;
     drop required_users(std::size_t count) const;
 
     //! A bare matrix, or a dict with one under `csi`.
     complex_matrix channel(Eigen::Index users, Eigen::Index antennas) const;
+
+    //! A vector of rows of finite values, which must be there.
+    complex_matrix
+    rows(const std::string& key, Eigen::Index count, Eigen::Index columns) const;
 
 private:
     pmt::pmt_t d_value;

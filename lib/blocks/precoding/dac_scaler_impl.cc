@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
 #include "blocks/common/tags.h"
-#include "core/base/check.h"
-#include "core/base/units.h"
+#include "dsp/dac.h"
 #include <gnuradio/movant/dac_scaler.h>
 
-#include <algorithm>
 #include <atomic>
 
 namespace gr::movant {
@@ -21,7 +19,7 @@ public:
         : gr::sync_block("dac_scaler",
                          channel_ports(scenario.array.antennas(), vector_input),
                          channel_ports(scenario.array.antennas(), vector_output)),
-          d_scale(std::sqrt(from_db(-backoff_db) * scenario.array.antennas() /
+          d_scale(std::sqrt(dac_power(backoff_db, scenario.array.antennas()) /
                             scenario.tx_power_w())),
           d_in(scenario.array.antennas(), vector_input),
           d_out(scenario.array.antennas(), vector_output)
@@ -32,23 +30,8 @@ public:
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        const auto from = d_in.at(in, 0);
-        const auto to = d_out.at(out, 0);
-        std::uint64_t clips = 0;
-        for (int t = 0; t < items; ++t) {
-            float peak = 0;
-            for (std::size_t n = 0; n < d_in.size(); ++n) {
-                const gr_complex sample = from.channels[n][t * from.stride];
-                peak =
-                    std::max({ peak, std::abs(sample.real()), std::abs(sample.imag()) });
-            }
-            const bool clipped = peak * d_scale > 1;
-            const float scale = clipped ? 0.999999F / peak : d_scale;
-            clips += clipped;
-            for (std::size_t n = 0; n < d_in.size(); ++n)
-                to.channels[n][t * to.stride] = scale * from.channels[n][t * from.stride];
-        }
-        d_clips += clips;
+        d_clips +=
+            scale_to_dac(d_in.at(in, 0), d_out.at(out, 0), d_in.size(), items, d_scale);
         d_tags.pass(0, items, [](std::uint64_t place) { return place; });
         return items;
     }
@@ -68,7 +51,6 @@ dac_scaler::sptr dac_scaler::make(const scenario& scenario,
                                   bool vector_input,
                                   bool vector_output)
 {
-    require_within("backoff_db", backoff_db, 0, 100);
     return gnuradio::make_block_sptr<dac_scaler_impl>(
         completed(scenario), backoff_db, vector_input, vector_output);
 }

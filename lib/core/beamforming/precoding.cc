@@ -91,6 +91,22 @@ complex_matrix precoder_weights(const complex_matrix& channel,
     return weights * (std::sqrt(power_w) / weights.norm());
 }
 
+std::vector<complex_matrix> precoder_weights(const std::vector<complex_matrix>& channels,
+                                             regularization kind,
+                                             double power_w,
+                                             double noise_w)
+{
+    if (kind == regularization::none)
+        return zf_weights(channels, power_w);
+    const double share = 1.0 / channels.size();
+    std::vector<complex_matrix> weights;
+    weights.reserve(channels.size());
+    for (const complex_matrix& channel : channels)
+        weights.push_back(
+            precoder_weights(channel, kind, share * power_w, share * noise_w));
+    return weights;
+}
+
 double
 ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* sensitivity)
 {

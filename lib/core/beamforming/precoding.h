@@ -12,6 +12,13 @@ complex_matrix precoder_weights(const complex_matrix& channel,
                                 double power_w,
                                 double noise_w);
 
+//! The same for subcarriers that share \p power_w and \p noise_w. Zero forcing gives them
+//! all one gain; the others give them all one power.
+std::vector<complex_matrix> precoder_weights(const std::vector<complex_matrix>& channels,
+                                             regularization kind,
+                                             double power_w,
+                                             double noise_w);
+
 //! What a precoder adds to the diagonal of D D^H, for a ratio \p snr of P to noise. The
 //! search uses MMSE's for max-min too.
 inline double ridge_for(regularization kind, Eigen::Index users, double snr)

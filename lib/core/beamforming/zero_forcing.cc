@@ -65,7 +65,7 @@ sharing_power(const complex_matrix* channels, std::size_t count, double power_w)
 
 } // namespace
 
-void require_separable(const drop& users, int antennas)
+void require_enough_antennas(const drop& users, int antennas)
 {
     const int count = users.size();
     if (count > antennas)
@@ -76,6 +76,12 @@ void require_separable(const drop& users, int antennas)
                  " users for ",
                  antennas,
                  " antennas"));
+}
+
+void require_separable(const drop& users, int antennas)
+{
+    require_enough_antennas(users, antennas);
+    const int count = users.size();
     for (int b = 1; b < count; ++b)
         for (int a = 0; a < b; ++a)
             if (at_one_spot(users[a], users[b]))

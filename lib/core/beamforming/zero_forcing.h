@@ -5,6 +5,8 @@
 
 namespace gr::movant {
 
+void require_enough_antennas(const drop& users, int antennas);
+
 //! Throws for what no layout can mend: more users than antennas, or two users alike.
 void require_separable(const drop& users, int antennas);
 

@@ -47,5 +47,6 @@ void bind_fit(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_testbed_blocks(py::module_& module);
 void bind_radios(py::module_& module);
+void bind_downlink(py::module_& module);
 
 } // namespace gr::movant::python

@@ -71,4 +71,5 @@ PYBIND11_MODULE(movant_python, module)
     bind_blocks(module);
     bind_testbed_blocks(module);
     bind_radios(module);
+    bind_downlink(module);
 }

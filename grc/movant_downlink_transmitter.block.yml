@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: movant_downlink_transmitter
+label: Downlink Transmitter
+category: '[Movable Antennas]'
+flags: [python, cpp]
+
+parameters:
+-   id: scenario
+    label: Scenario
+    dtype: raw
+    default: scenario
+-   id: sample_rate_hz
+    label: Sample Rate (Hz)
+    dtype: real
+    default: samp_rate
+-   id: modulation
+    label: Modulation
+    dtype: enum
+    default: qpsk
+    options: [qpsk, qam16, qam64]
+    option_labels: [QPSK, 16-QAM, 64-QAM]
+-   id: coded
+    label: Code
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [None, 'Convolutional, rate 1/2']
+-   id: regularization
+    label: Precoder
+    dtype: enum
+    default: none
+    options: [none, mmse, max_min]
+    option_labels: [Zero forcing, MMSE, Max-min SINR]
+-   id: dac
+    label: Outputs
+    dtype: bool
+    default: 'True'
+    options: ['True', 'False']
+    option_labels: [For a DAC, For the emulator]
+-   id: backoff_db
+    label: Back-off (dB)
+    dtype: real
+    default: '15'
+    hide: ${ 'part' if dac else 'all' }
+
+inputs:
+-   label: user
+    domain: stream
+    dtype: byte
+    multiplicity: ${ getattr(scenario, 'user_count', 1) }
+-   id: reports
+    domain: message
+-   id: positions
+    domain: message
+    optional: true
+
+outputs:
+-   label: ant
+    domain: stream
+    dtype: complex
+    multiplicity: ${ getattr(scenario, 'antenna_count', 1) }
+
+asserts:
+- ${ hasattr(scenario, 'antenna_count') }
+- ${ scenario.antenna_count <= 64 }
+- ${ sample_rate_hz > 0 }
+- ${ 0 <= backoff_db <= 100 }
+- ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
+
+templates:
+    imports: from gnuradio import movant
+    make: |-
+        movant.downlink_transmitter(
+            ${scenario},
+            sample_rate_hz=${sample_rate_hz},
+            modulation="${modulation}",
+            coded=${coded},
+            regularization="${regularization}",
+            backoff_db=${backoff_db},
+            dac=${dac})
+
+cpp_templates:
+    includes: ['#include <gnuradio/movant/downlink_transmitter.h>']
+    declarations: movant::downlink_transmitter::sptr ${id};
+    make: |-
+        this->${id} = movant::downlink_transmitter::make(movant::load_scenario(${scenario}), ${sample_rate_hz},
+            { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization}, ${backoff_db}, ${dac});
+    packages: [gnuradio-movant]
+    link: ['gnuradio::gnuradio-movant']
+    translations: {'True': 'true', 'False': 'false'}
+
+documentation: |-
+    Sends each user's bytes as packets in multi-user OFDM frames. Every frame sounds the
+    antennas, and each subcarrier is precoded from the receivers' reports.
+
+    A user's bytes wait until its channel is known. An idle or deaf user gets no beam, and
+    holds nobody up. Nothing is sent again. The block goes on sounding after its inputs end.
+
+    reports: connect every Downlink Receiver's reports here. Give those blocks the same
+    Modulation and Code.
+
+    positions: a new layout, from the start of the next frame. It leaves as a tag, and the
+    bytes wait for reports from the new layout.
+
+file_format: 1

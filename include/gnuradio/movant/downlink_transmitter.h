@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/packet_format.h>
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+/*!
+ * \brief Sends K users' bytes from MN antennas, as packets in multi-user OFDM frames.
+ *
+ * Every frame sounds the antennas. Each subcarrier is precoded from what the users'
+ * receivers send to `reports`. A user is served while it has bytes and a fresh report;
+ * otherwise its bytes wait, and its power goes to the others. The block goes on sounding
+ * after its inputs have ended, and passes none of their tags.
+ *
+ * A message on `positions` takes effect at the start of a frame, leaves as a tag, and
+ * makes all earlier reports stale.
+ */
+class MOVANT_API downlink_transmitter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<downlink_transmitter>;
+
+    /*!
+     * \param backoff_db How far the antennas' mean power lies below a DAC's full scale.
+     * \param dac If false, the outputs have the scenario's power in watts instead, as the
+     *        channel emulator expects.
+     */
+    static sptr make(const scenario& scenario,
+                     double sample_rate_hz = 1e6,
+                     const packet_format& format = {},
+                     regularization kind = regularization::none,
+                     double backoff_db = 15,
+                     bool dac = true);
+
+    //! The samples that had to be scaled down to fit the DAC.
+    virtual std::uint64_t clips() const = 0;
+};
+
+} // namespace gr::movant

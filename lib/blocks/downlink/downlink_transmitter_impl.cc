@@ -1,0 +1,145 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/change_schedule.h"
+#include "blocks/common/ports.h"
+#include "core/beamforming/zero_forcing.h"
+#include "dsp/dac.h"
+#include "dsp/downlink/downlink_sender.h"
+#include <gnuradio/movant/downlink_transmitter.h>
+
+#include <atomic>
+
+namespace gr::movant {
+namespace {
+
+class downlink_transmitter_impl : public downlink_transmitter
+{
+public:
+    downlink_transmitter_impl(const scenario& scenario,
+                              double sample_rate_hz,
+                              const packet_format& packets,
+                              regularization kind,
+                              double power,
+                              bool dac)
+        : gr::block(
+              "downlink_transmitter",
+              gr::io_signature::make(scenario.users.size(), scenario.users.size(), 1),
+              channel_ports(scenario.array.antennas(), false)),
+          d_dac(dac),
+          d_positions_m(scenario.array.positions_m),
+          d_format(scenario),
+          d_sender(d_format, sample_rate_hz, packets, kind, power),
+          d_queues(d_format.streams),
+          d_out(d_format.antennas, false),
+          d_changes(*this,
+                    d_logger,
+                    [this](const message& change) { move(change); },
+                    { d_format.frame_samples(), d_format.frame_samples(), 0, false })
+    {
+        set_output_multiple(d_format.frame_samples());
+        d_changes.listen("reports", [this](const message& report) { enter(report); });
+    }
+
+    std::uint64_t clips() const override { return d_clips; }
+
+    bool start() override
+    {
+        d_changes.restart();
+        d_sender.forget_reports();
+        return true;
+    }
+
+    // A user without bytes holds nobody up.
+    void forecast(int, gr_vector_int& required) override
+    {
+        std::fill(required.begin(), required.end(), 0);
+    }
+
+    // One frame at a time, so that each has the latest reports.
+    int general_work(int,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        for (std::size_t k = 0; k < d_queues.size(); ++k)
+            d_queues[k] = { static_cast<const std::uint8_t*>(in[k]), available[k] };
+        d_changes.run(
+            1, [&](int, int) { d_sender.send(d_queues, d_out.at(out, 0).channels); });
+        for (std::size_t k = 0; k < d_queues.size(); ++k)
+            consume(k, available[k] - d_queues[k].count);
+        if (d_dac)
+            limit_peaks(out);
+        return d_format.frame_samples();
+    }
+
+private:
+    void enter(const message& report)
+    {
+        const int user = report.index("user", d_format.streams);
+        const int frame = report.index("frame", frame_format::numbers);
+        if (!d_sender.report(
+                user, frame, report.rows("channel", d_format.antennas, d_format.bins())))
+            throw bad_value("frame",
+                            text("user ",
+                                 user,
+                                 " reports frame ",
+                                 frame,
+                                 ", which was not sent lately"));
+    }
+
+    void move(const message& change)
+    {
+        layout positions_m = change.positions_m(d_positions_m.rows());
+        if (change.users(d_format.streams) || positions_m != d_positions_m)
+            d_sender.forget_reports();
+        d_positions_m = std::move(positions_m);
+    }
+
+    void limit_peaks(const gr_vector_void_star& out)
+    {
+        const int length = d_format.slot_samples();
+        for (int first = 0; first < d_format.frame_samples(); first += length) {
+            const streams<gr_complex> slot = d_out.at(out, first);
+            const auto fits = [&](const gr_complex* own) {
+                return fits_dac(own, length);
+            };
+            if (!std::all_of(slot.channels, slot.channels + d_format.antennas, fits))
+                d_clips += scale_to_dac(
+                    { slot.channels, 1 }, slot, d_format.antennas, length, 1);
+        }
+    }
+
+    const bool d_dac;
+    layout d_positions_m;
+    downlink_format d_format;
+    downlink_sender d_sender;
+    std::vector<byte_queue> d_queues;
+    output_view d_out;
+    change_schedule d_changes;
+    std::atomic<std::uint64_t> d_clips = 0;
+};
+
+} // namespace
+
+downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
+                                                      double sample_rate_hz,
+                                                      const packet_format& format,
+                                                      regularization kind,
+                                                      double backoff_db,
+                                                      bool dac)
+{
+    const scenario scenario = completed(given);
+    const int antennas = scenario.array.antennas();
+    require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
+    if (kind == regularization::none)
+        require_enough_antennas(scenario.users, antennas);
+    const double at_dac = dac_power(backoff_db, antennas);
+    return gnuradio::make_block_sptr<downlink_transmitter_impl>(
+        scenario,
+        sample_rate_hz,
+        format,
+        kind,
+        dac ? at_dac : scenario.tx_power_w(),
+        dac);
+}
+
+} // namespace gr::movant

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/downlink/packet_codec.h"
+#include "dsp/downlink/report_book.h"
+
+namespace gr::movant {
+
+//! The bytes that a user has waiting.
+struct byte_queue {
+    const std::uint8_t* bytes;
+    int count;
+};
+
+//! The whole transmitter, from bytes and reports to frames.
+class downlink_sender
+{
+public:
+    //! \param power The sum over the antennas of their samples' mean square.
+    downlink_sender(downlink_format& format,
+                    double sample_rate_hz,
+                    const packet_format& packets,
+                    regularization kind,
+                    double power);
+
+    //! As report_book::enter().
+    bool report(int user, unsigned number, complex_matrix channel)
+    {
+        return d_reports.enter(user, number, std::move(channel), d_frame);
+    }
+    void forget_reports()
+    {
+        d_reports.forget(d_frame);
+        design_beams({});
+    }
+
+    //! Writes a frame to each antenna, and moves the queues past what it took.
+    void send(std::vector<byte_queue>& queues, gr_complex* const* antennas);
+
+private:
+    struct stream {
+        packet_codec codec;
+        volk::vector<gr_complex> cells;
+        volk::vector<gr_complex> bins;
+        std::uint64_t offset = 0;
+        std::uint16_t sequence = 0;
+    };
+
+    std::vector<int> choose_users(const std::vector<byte_queue>& queues) const;
+    void design_beams(std::vector<int> users);
+    void write_sounding(gr_complex* const* antennas);
+    void write_slot(int slot, gr_complex* const* antennas);
+    void write_packet(int first_slot,
+                      std::vector<byte_queue>& queues,
+                      gr_complex* const* antennas);
+
+    downlink_format& d_format;
+    const regularization d_kind;
+    const double d_power;
+    const std::int64_t d_frames_between_designs;
+    const volk::vector<gr_complex> d_first_round;
+    matrix<float> d_amplitudes; //!< Steps x antennas.
+    report_book d_reports;
+    ofdm_modulator d_modulator;
+    std::vector<stream> d_streams;
+    std::vector<int> d_chosen; //!< The users for whom the beams were designed.
+    std::vector<int> d_served; //!< Those of them who got one.
+    std::vector<const gr_complex*> d_from;
+    std::vector<gr_complex*> d_to;
+    std::int64_t d_frame = 0;
+    std::int64_t d_designed_frame = 0;
+    std::uint64_t d_designed_edition = 0;
+};
+
+} // namespace gr::movant

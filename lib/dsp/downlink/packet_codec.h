@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/downlink/symbol_map.h"
+
+#include <memory>
+#include <optional>
+
+namespace gr::digital {
+class crc;
+}
+
+namespace gr::movant {
+
+//! A run of one user's bytes. It may be empty, to fill a frame.
+struct packet {
+    std::uint64_t offset;   //!< Of its first byte in the user's stream.
+    std::uint16_t sequence; //!< Counts the user's packets.
+    const std::uint8_t* bytes;
+    int length;
+};
+
+//! Between one user's packets and the downlink_format::packet_cells symbols of each.
+class packet_codec
+{
+public:
+    packet_codec(const packet_format& format, int user);
+    packet_codec(packet_codec&&) noexcept;
+    ~packet_codec();
+
+    //! The most bytes that a packet takes.
+    int capacity() const;
+
+    //! Below about this ratio, no packet gets through.
+    double least_sinr() const;
+
+    void encode(const packet& sent, gr_complex* cells);
+
+    //! Nothing unless the check sum holds. The bytes are valid until the next call.
+    std::optional<packet> decode(const gr_complex* cells);
+
+private:
+    class convolutional_code;
+
+    void whiten();
+
+    symbol_map d_map;
+    std::unique_ptr<digital::crc> d_crc;
+    std::unique_ptr<convolutional_code> d_code;
+    std::vector<std::uint8_t> d_bytes;
+    std::vector<std::uint8_t> d_whitening;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/downlink/payload_reader.h"
+#include "core/base/units.h"
+#include "dsp/link_fit.h"
+
+namespace gr::movant {
+namespace {
+
+// Below this, what the precoded slot shows may be another user's beam.
+constexpr double least_sinr = 0.5;
+
+// The variance by which a radio's phase may move in a slot.
+constexpr double phase_step_rad2 = 3e-3;
+
+// Of the loop that follows the sampling clock. It settles within a packet or two.
+constexpr double delay_gain = 0.4, drift_gain = 0.02;
+constexpr double most_drift = 200e-6;
+
+double ratio_db(double error_energy, int symbols)
+{
+    return link_estimate{ 1, double(symbols), error_energy }.sinr_db();
+}
+
+} // namespace
+
+payload_reader::payload_reader(const downlink_format& format,
+                               const smoother& smoother,
+                               modulation kind,
+                               int user)
+    : d_format(format),
+      d_smoother(smoother),
+      d_user(user),
+      d_map(kind),
+      d_slots(format),
+      d_response(1, format.bins()),
+      d_equaliser(format.bins()),
+      d_bins(format.bins()),
+      d_decided(format.bins())
+{
+}
+
+//! Returns a rough SINR.
+std::optional<double> payload_reader::find_equaliser(const gr_complex* frame,
+                                                     const frame_shift& shift)
+{
+    d_slots.respond(frame, d_format.sounding_slots, d_user, shift, d_response.data());
+    d_smoother.analyse(d_response, d_weights, d_noise);
+    const double noise = d_noise[0];
+    d_smoother.rebuild(d_weights, noise, d_response);
+    const double signal = d_response.squaredNorm() / d_format.bins();
+    // Noise that happens to look smooth is in the rebuilt response too.
+    if (!(signal > least_sinr * noise))
+        return std::nullopt;
+    for (int bin = 0; bin < d_format.bins(); ++bin) {
+        const complex gain = d_response(0, bin);
+        d_equaliser[bin] = std::conj(gain) / std::max(std::norm(gain), 1e-4 * signal);
+    }
+    return signal / noise;
+}
+
+double payload_reader::phase_of_pilots(int slot) const
+{
+    gr_complex turn;
+    for (int index = 0; index < downlink_format::slot_pilots; ++index)
+        turn += d_bins[downlink_format::pilot_bin(slot, index)] *
+                std::conj(d_format.pilots(slot, d_user)[index]);
+    return std::arg(turn);
+}
+
+void payload_reader::decide(int slot)
+{
+    d_map.nearest(d_bins.data(), d_format.bins(), d_decided.data());
+    for (int index = 0; index < downlink_format::slot_pilots; ++index)
+        d_decided[downlink_format::pilot_bin(slot, index)] =
+            d_format.pilots(slot, d_user)[index];
+}
+
+//! The phase and the delay that are left in the slot, from its two halves.
+std::array<double, 2> payload_reader::errors_of_decisions() const
+{
+    const int half = d_format.bins() / 2;
+    const gr_complex lower = correlate(d_bins.data(), d_decided.data(), half);
+    const gr_complex upper = correlate(&d_bins[half], &d_decided[half], half);
+    return { std::arg(lower + upper),
+             d_slots.delay_samples(lower * std::conj(upper), half + 1) };
+}
+
+std::optional<payload_reading>
+payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cells)
+{
+    const std::optional<double> sinr = find_equaliser(frame, shift);
+    if (!sinr)
+        return std::nullopt;
+    // As a Kalman filter would settle on: noisy pilots are believed less.
+    const double pilot_gain = std::min(
+        1.0, std::sqrt(phase_step_rad2 * 2 * downlink_format::slot_pilots * *sinr));
+    const double most_drift_samples = most_drift * d_format.slot_samples();
+    const int bins = d_format.bins();
+    double delay = std::exchange(shift.delay_samples, 0), phase = 0;
+    double drift = d_drift_samples, pilot_error = 0, cell_error = 0;
+    for (int slot = 0; slot < d_format.payload_slots(); ++slot) {
+        d_slots.read(frame, d_format.header_slots() + slot, shift, d_bins.data());
+        volk_32fc_x2_multiply_32fc(
+            d_bins.data(), d_bins.data(), d_equaliser.data(), bins);
+        delay += drift;
+        d_slots.turn_back(d_bins.data(), delay, phase);
+
+        const double first_turn = pilot_gain * phase_of_pilots(slot);
+        multiply_by(
+            d_bins.data(), d_bins.data(), std::polar<float>(1, -first_turn), bins);
+        decide(slot);
+        const auto [last_turn, late] = errors_of_decisions();
+        if (std::isfinite(last_turn + late)) {
+            d_slots.turn_back(d_bins.data(), delay_gain * late, last_turn);
+            phase += first_turn + last_turn;
+            delay += delay_gain * late;
+            drift = std::clamp(
+                drift + drift_gain * late, -most_drift_samples, most_drift_samples);
+        }
+
+        decide(slot);
+        downlink_format::for_each_run(slot, [&](int bin, int cell, int count) {
+            std::copy_n(d_bins.data() + bin, count, cells + cell);
+        });
+        cells += downlink_format::slot_cells;
+        for (int bin = 0; bin < bins; ++bin)
+            d_decided[bin] -= d_bins[bin];
+        for (int index = 0; index < downlink_format::slot_pilots; ++index)
+            pilot_error += std::norm(
+                std::exchange(d_decided[downlink_format::pilot_bin(slot, index)], 0));
+        cell_error += correlate(d_decided.data(), d_decided.data(), bins).real();
+    }
+    const payload_reading reading{
+        ratio_db(pilot_error, d_format.payload_slots() * downlink_format::slot_pilots),
+        ratio_db(cell_error, d_format.cells())
+    };
+    // A gap in the payload would have sent the loop astray.
+    if (reading.by_pilots_db > to_db(*sinr) - 3)
+        d_drift_samples = drift;
+    return reading;
+}
+
+} // namespace gr::movant

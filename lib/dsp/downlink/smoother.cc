@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/downlink/smoother.h"
+#include "core/base/linear_algebra.h"
+
+namespace gr::movant {
+namespace {
+
+// What single precision leaves of the difference of two energies.
+constexpr double least_noise_share = 1e-6;
+
+} // namespace
+
+smoother::smoother(const frame_format& format)
+{
+    const int bins = format.bins();
+    real_matrix basis = real_matrix::Ones(bins / 2, bins);
+    for (Eigen::Index degree = 0; degree < basis.rows(); ++degree) {
+        for (int bin = 0; degree > 0 && bin < bins; ++bin)
+            basis(degree, bin) = basis(degree - 1, bin) * format.frequency(bin);
+        for (Eigen::Index lower = degree - 1; lower >= 0; --lower)
+            basis.row(degree) -=
+                basis.row(degree).dot(basis.row(lower)) * basis.row(lower);
+        basis.row(degree).normalize();
+    }
+    d_by_degree = basis.cast<float>().cast<gr_complex>();
+    d_by_bin = d_by_degree.transpose();
+}
+
+void smoother::analyse(const rows& responses, rows& weights, real_vector& noise) const
+{
+    multiply_into(weights, responses, d_by_bin);
+    noise.resize(responses.rows());
+    for (Eigen::Index row = 0; row < responses.rows(); ++row) {
+        const double all = responses.row(row).cast<complex>().squaredNorm();
+        const double explained = weights.row(row).cast<complex>().squaredNorm();
+        noise[row] = std::max(all - explained, least_noise_share * all) /
+                     (responses.cols() - weights.cols());
+    }
+}
+
+void smoother::rebuild(rows& weights, double noise, rows& responses) const
+{
+    // A degree pays if it explains twice the noise: once by chance, once for what it
+    // adds.
+    for (Eigen::Index row = 0; row < weights.rows(); ++row) {
+        Eigen::Index kept = 0;
+        double gain = 0;
+        for (Eigen::Index degree = 0; degree < weights.cols(); ++degree) {
+            gain += std::norm(complex(weights(row, degree))) - 2 * noise;
+            if (gain > 0) {
+                kept = degree + 1;
+                gain = 0;
+            }
+        }
+        weights.row(row).tail(weights.cols() - kept).setZero();
+    }
+    multiply_into(responses, weights, d_by_degree);
+}
+
+} // namespace gr::movant
