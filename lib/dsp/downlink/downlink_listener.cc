@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/downlink_listener.h"
+#include "core/estimation/link_estimate.h"
 
 namespace gr::movant {
 
@@ -7,7 +8,7 @@ downlink_listener::downlink_listener(downlink_format& format,
                                      const packet_format& packets,
                                      int user)
     : d_format(format),
-      d_coded(packets.coded),
+
       d_finder(format),
       d_follower(format, d_finder, header_reader::margin),
       d_smoother(format),
@@ -46,23 +47,28 @@ std::optional<link_figures> downlink_listener::read_packets(const gr_complex* fr
                                                             const frame_shift& shift,
                                                             const packet_handler& deliver)
 {
-    const auto reading = d_payload.read(frame, shift, d_cells.data());
-    if (!reading)
+    const auto pilot_error = d_payload.read(frame, shift, d_cells.data());
+    if (!pilot_error)
         return std::nullopt;
-    bool decisions_right = !d_coded;
+    // A whole packet says what each of its symbols should have been. Decisions would
+    // flatter
+    // a poor link, so a frame with a broken packet is judged by its pilots.
+    bool whole = true;
+    double error = 0;
     for (int first = 0; first < d_format.cells();
          first += downlink_format::packet_cells) {
         if (const auto heard = d_codec.decode(&d_cells[first])) {
             d_losses.passed(heard->sequence);
+            error += d_codec.error_of(&d_cells[first]) / d_format.packets();
             if (heard->length > 0)
                 deliver(*heard);
         } else {
             d_losses.failed();
-            decisions_right = false;
+            whole = false;
         }
     }
     d_samples_since_served = 0;
-    d_figures = { decisions_right ? reading->by_decisions_db : reading->by_pilots_db,
+    d_figures = { link_estimate{ 1, 1, whole ? error : *pilot_error }.sinr_db(),
                   d_losses.share() };
     return d_figures;
 }

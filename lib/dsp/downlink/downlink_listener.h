@@ -46,7 +46,7 @@ private:
                                              const packet_handler& deliver);
 
     const downlink_format& d_format;
-    const bool d_coded;
+
     frame_finder d_finder;
     frame_follower d_follower;
     smoother d_smoother;

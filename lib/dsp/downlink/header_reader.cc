@@ -18,7 +18,11 @@ constexpr double offset_jump_bins = 0.05;
 constexpr double offset_gain = 0.3;
 
 constexpr int least_bins_to_align = 12;
-constexpr int most_dc_frames = 32;
+constexpr int most_averaged_frames = 32;
+constexpr double noise_jump_ratio = 1.5;
+
+// Below this, a frame's number is believed only if it follows the last.
+constexpr double sure_number_snr = 4;
 
 // A slot is spoilt if it is this much noisier than usual, unless that does no harm.
 constexpr double spoilt_noise_ratio = 4, harmless_share = 0.01;
@@ -45,7 +49,7 @@ gr_complex header_reader::estimate_dc(const gr_complex* frame)
     if (std::isfinite(power)) {
         constexpr double jump_variances = 25;
         const bool jumped = std::norm(mean - d_dc) > jump_variances * power / count;
-        d_dc_frames = jumped ? 1 : std::min(d_dc_frames + 1, most_dc_frames);
+        d_dc_frames = jumped ? 1 : std::min(d_dc_frames + 1, most_averaged_frames);
         d_dc += (mean - d_dc) / double(d_dc_frames);
     }
     return gr_complex(d_dc);
@@ -133,6 +137,15 @@ bool header_reader::is_spoilt(double signal)
     return !(worst <= spoilt_noise_ratio * usual + harmless);
 }
 
+//! The beams' powers follow it, so each frame's own figure would make the SINRs jitter.
+double header_reader::steady_noise(double noise)
+{
+    const bool jumped = noise > noise_jump_ratio * d_mean_noise ||
+                        noise_jump_ratio * noise < d_mean_noise;
+    d_noise_frames = jumped ? 1 : std::min(d_noise_frames + 1, most_averaged_frames);
+    return d_mean_noise += (noise - d_mean_noise) / d_noise_frames;
+}
+
 std::optional<header_reading> header_reader::read(const frame_candidate& candidate,
                                                   double drift_samples)
 {
@@ -172,7 +185,10 @@ std::optional<header_reading> header_reader::read(const frame_candidate& candida
     const double signal = d_steps.squaredNorm() / d_steps.size() - noise;
     if (!(signal > least_snr * noise))
         return std::nullopt;
-    if (is_spoilt(signal)) {
+    const bool follows =
+        std::exchange(d_next_number, (reading.number + 1) % frame_format::numbers) ==
+        reading.number;
+    if (is_spoilt(signal) || !(follows || signal > sure_number_snr * noise)) {
         if (is_new)
             d_offset_cycles = shift.offset_cycles;
         shift.offset_cycles = d_offset_cycles;
@@ -181,7 +197,7 @@ std::optional<header_reading> header_reader::read(const frame_candidate& candida
     d_offset_cycles = shift.offset_cycles += (jumped ? 1 : offset_gain) * offset_error;
     d_weights = separate_antennas(d_weights, d_format.antennas);
     d_smoother.rebuild(d_weights, noise / d_format.steps, reading.channel);
-    reading.channel /= float(std::sqrt(noise));
+    reading.channel /= float(std::sqrt(steady_noise(noise)));
     return reading;
 }
 

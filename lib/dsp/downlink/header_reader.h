@@ -14,7 +14,7 @@ struct header_reading {
     frame_shift shift;    //!< What remains, at the precoded slot.
     unsigned number = 0;
     //! Antennas x bins, in units of the noise's amplitude. Empty if a gap or a burst
-    //! spoilt the sounding.
+    //! spoilt the sounding, or if the number is in doubt.
     matrix<gr_complex> channel;
 };
 
@@ -38,6 +38,7 @@ private:
     unsigned take_off_number();
     double align_steps();
     bool is_spoilt(double signal);
+    double steady_noise(double noise);
 
     const downlink_format& d_format;
     const smoother& d_smoother;
@@ -49,6 +50,9 @@ private:
     double d_offset_cycles = 0;
     complex d_dc;
     int d_dc_frames = 0;
+    unsigned d_next_number = 0;
+    double d_mean_noise = 0;
+    int d_noise_frames = 0;
     double d_usual_noise = std::numeric_limits<double>::infinity();
 };
 

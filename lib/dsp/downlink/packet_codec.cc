@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/packet_codec.h"
 #include "core/base/random.h"
-#include "core/base/units.h"
 #include "dsp/downlink/downlink_format.h"
+#include "dsp/link_fit.h"
 #include <gnuradio/digital/crc.h>
 #include <gnuradio/fec/cc_decoder.h>
 #include <gnuradio/fec/cc_encoder.h>
@@ -103,7 +103,7 @@ packet_codec::packet_codec(const packet_format& format, int user)
     d_bytes.resize(d_code ? d_code->plain_bytes() : sent_bits / 8);
     // Each user's is its own, so that nobody takes another's packet.
     random_source random(2 + user, purpose::pilots);
-    d_whitening.resize(d_bytes.size());
+    d_white = d_whitening = d_bytes;
     for (std::uint8_t& byte : d_whitening)
         byte = random.bits();
 }
@@ -121,13 +121,26 @@ double packet_codec::least_sinr() const
 }
 
 //! Constant bytes would otherwise pile up into one peak in time.
-void packet_codec::whiten()
+void packet_codec::whiten(const std::vector<std::uint8_t>& from,
+                          std::vector<std::uint8_t>& to) const
 {
-    std::transform(d_bytes.begin(),
-                   d_bytes.end(),
-                   d_whitening.begin(),
-                   d_bytes.begin(),
-                   std::bit_xor<>());
+    std::transform(
+        from.begin(), from.end(), d_whitening.begin(), to.begin(), std::bit_xor<>());
+}
+
+void packet_codec::map_bytes(gr_complex* cells)
+{
+    d_map.map(d_code ? d_code->encode(d_white) : d_white.data(), cells_per_packet, cells);
+}
+
+double packet_codec::error_of(const gr_complex* cells)
+{
+    d_errors.resize(cells_per_packet);
+    map_bytes(d_errors.data());
+    for (int cell = 0; cell < cells_per_packet; ++cell)
+        d_errors[cell] -= cells[cell];
+    return correlate(d_errors.data(), d_errors.data(), cells_per_packet).real() /
+           cells_per_packet;
 }
 
 void packet_codec::encode(const packet& sent, gr_complex* cells)
@@ -137,19 +150,19 @@ void packet_codec::encode(const packet& sent, gr_complex* cells)
     to = std::copy_n(sent.bytes, sent.length, to);
     to = std::fill_n(to, capacity() - sent.length, 0);
     put(to, d_crc->compute(d_bytes.data(), to - d_bytes.data()), crc_bytes);
-    whiten();
-    d_map.map(d_code ? d_code->encode(d_bytes) : d_bytes.data(), cells_per_packet, cells);
+    whiten(d_bytes, d_white);
+    map_bytes(cells);
 }
 
 std::optional<packet> packet_codec::decode(const gr_complex* cells)
 {
     if (d_code) {
         d_map.soft_bits(cells, cells_per_packet, d_code->soft_bits());
-        d_code->decode(d_bytes);
+        d_code->decode(d_white);
     } else {
-        d_map.demap(cells, cells_per_packet, d_bytes.data());
+        d_map.demap(cells, cells_per_packet, d_white.data());
     }
-    whiten();
+    whiten(d_white, d_bytes);
     const int checked = header_bytes + capacity();
     const std::uint8_t* from = &d_bytes[checked];
     if (take(from, crc_bytes) != d_crc->compute(d_bytes.data(), checked))

@@ -39,16 +39,23 @@ public:
     //! Nothing unless the check sum holds. The bytes are valid until the next call.
     std::optional<packet> decode(const gr_complex* cells);
 
+    //! After a decode() that gave a packet: the mean squared error of its \p cells.
+    double error_of(const gr_complex* cells);
+
 private:
     class convolutional_code;
 
-    void whiten();
+    void whiten(const std::vector<std::uint8_t>& from,
+                std::vector<std::uint8_t>& to) const;
+    void map_bytes(gr_complex* cells);
 
     symbol_map d_map;
     std::unique_ptr<digital::crc> d_crc;
     std::unique_ptr<convolutional_code> d_code;
+    std::vector<std::uint8_t> d_white; //!< A packet as it is sent.
     std::vector<std::uint8_t> d_bytes;
     std::vector<std::uint8_t> d_whitening;
+    volk::vector<gr_complex> d_errors;
 };
 
 } // namespace gr::movant

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/payload_reader.h"
-#include "core/base/units.h"
+
 #include "dsp/link_fit.h"
 
 namespace gr::movant {
@@ -16,10 +16,14 @@ constexpr double phase_step_rad2 = 3e-3;
 constexpr double delay_gain = 0.4, drift_gain = 0.02;
 constexpr double most_drift = 200e-6;
 
-double ratio_db(double error_energy, int symbols)
+// Of a slot's pilots, every other one is kept out of the tracking, to measure with.
+constexpr int half_of_pilots = downlink_format::slot_pilots / 2;
+
+int tracking_pilot(int slot, int which)
 {
-    return link_estimate{ 1, double(symbols), error_energy }.sinr_db();
+    return 2 * which + slot / downlink_format::pilot_spacing % 2;
 }
+int measuring_pilot(int slot, int which) { return tracking_pilot(slot, which) ^ 1; }
 
 } // namespace
 
@@ -61,18 +65,34 @@ std::optional<double> payload_reader::find_equaliser(const gr_complex* frame,
 double payload_reader::phase_of_pilots(int slot) const
 {
     gr_complex turn;
-    for (int index = 0; index < downlink_format::slot_pilots; ++index)
+    for (int which = 0; which < half_of_pilots; ++which) {
+        const int index = tracking_pilot(slot, which);
         turn += d_bins[downlink_format::pilot_bin(slot, index)] *
                 std::conj(d_format.pilots(slot, d_user)[index]);
+    }
     return std::arg(turn);
+}
+
+double payload_reader::error_of_pilots(int slot) const
+{
+    double error = 0;
+    for (int which = 0; which < half_of_pilots; ++which) {
+        const int index = measuring_pilot(slot, which);
+        error += std::norm(d_bins[downlink_format::pilot_bin(slot, index)] -
+                           d_format.pilots(slot, d_user)[index]);
+    }
+    return error / half_of_pilots;
 }
 
 void payload_reader::decide(int slot)
 {
     d_map.nearest(d_bins.data(), d_format.bins(), d_decided.data());
-    for (int index = 0; index < downlink_format::slot_pilots; ++index)
+    for (int which = 0; which < half_of_pilots; ++which) {
+        const int index = tracking_pilot(slot, which);
         d_decided[downlink_format::pilot_bin(slot, index)] =
             d_format.pilots(slot, d_user)[index];
+        d_decided[downlink_format::pilot_bin(slot, measuring_pilot(slot, which))] = 0;
+    }
 }
 
 //! The phase and the delay that are left in the slot, from its two halves.
@@ -85,19 +105,19 @@ std::array<double, 2> payload_reader::errors_of_decisions() const
              d_slots.delay_samples(lower * std::conj(upper), half + 1) };
 }
 
-std::optional<payload_reading>
+std::optional<double>
 payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cells)
 {
     const std::optional<double> sinr = find_equaliser(frame, shift);
     if (!sinr)
         return std::nullopt;
     // As a Kalman filter would settle on: noisy pilots are believed less.
-    const double pilot_gain = std::min(
-        1.0, std::sqrt(phase_step_rad2 * 2 * downlink_format::slot_pilots * *sinr));
+    const double pilot_gain =
+        std::min(1.0, std::sqrt(phase_step_rad2 * 2 * half_of_pilots * *sinr));
     const double most_drift_samples = most_drift * d_format.slot_samples();
     const int bins = d_format.bins();
     double delay = std::exchange(shift.delay_samples, 0), phase = 0;
-    double drift = d_drift_samples, pilot_error = 0, cell_error = 0;
+    double drift = d_drift_samples, error = 0;
     for (int slot = 0; slot < d_format.payload_slots(); ++slot) {
         d_slots.read(frame, d_format.header_slots() + slot, shift, d_bins.data());
         volk_32fc_x2_multiply_32fc(
@@ -118,26 +138,16 @@ payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cel
                 drift + drift_gain * late, -most_drift_samples, most_drift_samples);
         }
 
-        decide(slot);
+        error += error_of_pilots(slot) / d_format.payload_slots();
         downlink_format::for_each_run(slot, [&](int bin, int cell, int count) {
             std::copy_n(d_bins.data() + bin, count, cells + cell);
         });
         cells += downlink_format::slot_cells;
-        for (int bin = 0; bin < bins; ++bin)
-            d_decided[bin] -= d_bins[bin];
-        for (int index = 0; index < downlink_format::slot_pilots; ++index)
-            pilot_error += std::norm(
-                std::exchange(d_decided[downlink_format::pilot_bin(slot, index)], 0));
-        cell_error += correlate(d_decided.data(), d_decided.data(), bins).real();
     }
-    const payload_reading reading{
-        ratio_db(pilot_error, d_format.payload_slots() * downlink_format::slot_pilots),
-        ratio_db(cell_error, d_format.cells())
-    };
     // A gap in the payload would have sent the loop astray.
-    if (reading.by_pilots_db > to_db(*sinr) - 3)
+    if (error < 2 / *sinr)
         d_drift_samples = drift;
-    return reading;
+    return error;
 }
 
 } // namespace gr::movant

@@ -1,19 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/estimation/link_estimate.h"
+
 #include "dsp/downlink/downlink_format.h"
 #include "dsp/downlink/smoother.h"
 #include "dsp/downlink/symbol_map.h"
 #include "dsp/slot_reader.h"
 
 namespace gr::movant {
-
-//! A payload's SINR, by two measures.
-struct payload_reading {
-    double by_pilots_db;    //!< True at any SINR, but from few symbols.
-    double by_decisions_db; //!< From every symbol, but true only if all were right.
-};
 
 //! Equalises one user's payloads, and follows the phase and the sampling clock in them.
 class payload_reader
@@ -24,8 +18,9 @@ public:
                    modulation kind,
                    int user);
 
-    //! Nothing if the frame does not serve this user.
-    std::optional<payload_reading>
+    //! Returns the mean squared error of the pilots that had no part in the tracking, and
+    //! so fare as the cells do. Nothing if the frame does not serve this user.
+    std::optional<double>
     read(const gr_complex* frame, frame_shift shift, gr_complex* cells);
 
     //! How much later each slot comes, by the receiver's clock.
@@ -35,6 +30,7 @@ private:
     std::optional<double> find_equaliser(const gr_complex* frame,
                                          const frame_shift& shift);
     double phase_of_pilots(int slot) const;
+    double error_of_pilots(int slot) const;
     void decide(int slot);
     std::array<double, 2> errors_of_decisions() const;
 
