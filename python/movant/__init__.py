@@ -3,6 +3,7 @@
 
 from typing import Any as _Any
 
+from ._files.packet_sink import packet_file_sink
 from ._files.rays import export_rays, import_rays
 from ._files.results import save_result
 from ._radios.radios import usrp_radios
