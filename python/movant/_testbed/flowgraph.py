@@ -3,7 +3,11 @@
 
 from __future__ import annotations
 
+import itertools
 import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,13 +16,17 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
+from .. import movant_python as native
+from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox, post
-from .radios import Radio
+from .radios import Port, Radio
+from .recording import Recorder
 
-_FRAME_NUMBERS = 65536
 # Frames that may pass before a message to a block downstream of the framer takes effect.
 _SETTLING_FRAMES = 4
 _RESTARTS = 2
+# The antennas stand still while drift is sought, and a scan is spoilt by far less than a precoder.
+_LEAST_DRIFT_HZ = 0.05
 
 
 @dataclass(frozen=True)
@@ -26,13 +34,23 @@ class Sounding:
     channel: np.ndarray
     sinr_db: np.ndarray
     noise_w: np.ndarray
+    time_s: float
 
 
 class Testbed:
     """It knows the array and the number of users, and nothing of where they are."""
 
-    def __init__(self, belief: movant.Scenario, radio: Radio, stage: Any, timeout_s: float) -> None:
-        self._radio, self._stage, self._timeout_s = radio, stage, timeout_s
+    def __init__(
+        self,
+        belief: movant.Scenario,
+        radio: Radio,
+        stage: Any,
+        timeout_s: float,
+        recorders: Sequence[Recorder] = (),
+    ) -> None:
+        self._belief, self._radio, self._stage, self._timeout_s = belief, radio, stage, timeout_s
+        self._recorders, self._positions_m = recorders, belief.positions_m
+        self.drift: dict[str, Any] | None = None
         self._framer, self._receiver = movant.sounding_framer(belief), movant.sounding_receiver(
             belief
         )
@@ -47,7 +65,7 @@ class Testbed:
             symbols = np.exp(0.5j * np.pi * (random.integers(0, 4, 4093) + 0.5))
             top.connect(blocks.vector_source_c(symbols, True), (self._framer, user))
             top.connect((self._framer, user), (precoder, user))
-        received = radio.connect(top, [(precoder, n) for n in range(belief.antenna_count)])
+        received = self._connect_radio([(precoder, n) for n in range(belief.antenna_count)])
         for user, port in enumerate(received):
             top.connect(port, (self._receiver, user))
             top.connect((self._receiver, user), blocks.null_sink(gr.sizeof_gr_complex))
@@ -65,6 +83,8 @@ class Testbed:
         for top in (self._motion, self._stream):
             top.stop()
             top.wait()
+        for recorder in self._recorders:
+            recorder.close()
 
     def move(self, targets_m: np.ndarray) -> np.ndarray:
         """Returns the positions reached."""
@@ -74,7 +94,8 @@ class Testbed:
         if status["state"] != "arrived":
             raise RuntimeError(status["reason"])
         self._radio.antennas_moved(pmt.to_pmt({"positions_m": status["positions_m"]}))
-        return status["positions_m"].reshape(-1, 2)
+        self._positions_m = status["positions_m"].reshape(-1, 2)
+        return self._positions_m
 
     def sound(self, frames: int) -> list[Sounding]:
         """Frames sent after this call, without those that a glitch has spoilt."""
@@ -82,7 +103,7 @@ class Testbed:
             try:
                 return self._fresh_soundings(frames)
             except TimeoutError:
-                # A sink that stamps its sends stays late once it has been starved.
+                # For a radio that has fallen silent without a word.
                 self._stream.stop()
                 self._stream.wait()
                 self._stream.start()
@@ -92,23 +113,45 @@ class Testbed:
     def measure(self) -> np.ndarray:
         """Each user's SINR, precoded by what was sounded here."""
         self.sound(2)
-        return np.median([sounding.sinr_db for sounding in self.sound(24)], axis=0)
+        soundings = self.sound(32)
+        self._look_for_drift(soundings)
+        return np.median([sounding.sinr_db for sounding in soundings], axis=0)
 
     def counts(self) -> dict[str, int]:
-        return {
-            **self._radio.counts(),
-            "lost_frames": self._lost_frames,
-            "restarts": self._restarts,
-        }
+        counts = self._radio.counts()
+        restarts = self._restarts + counts.get("restarts", 0)
+        return {**counts, "lost_frames": self._lost_frames, "restarts": restarts}
 
-    def _fresh_soundings(self, frames: int) -> list[Sounding]:
-        first, soundings, previous = (
-            self._framer.frames() + _SETTLING_FRAMES,
-            list[Sounding](),
-            None,
-        )
-        deadline = time.monotonic() + self._timeout_s
-        while len(soundings) < frames:
+    def settings(self) -> dict[str, Any] | None:
+        return self._radio.settings()
+
+    def _connect_radio(self, antennas: list[Port]) -> list[Port]:
+        received = self._radio.connect(self._stream, antennas)
+        for port, recorder in zip(received, self._recorders):
+            self._stream.connect(port, recorder)
+        return received
+
+    @contextmanager
+    def _annotated(self, label: str) -> Iterator[None]:
+        firsts = [recorder.samples for recorder in self._recorders]
+        yield
+        for recorder, first in zip(self._recorders, firsts):
+            recorder.annotate(first, label, f"positions_m: {self._positions_m.tolist()}")
+
+    def _look_for_drift(self, soundings: list[Sounding]) -> None:
+        drift = native.ChainDrift(*soundings[0].channel.shape, _LEAST_DRIFT_HZ)
+        for sounding in soundings:
+            for user, row in enumerate(sounding.channel):
+                drift.add(user, row, sounding.time_s)
+        if not self.drift and (found := drift.find()):
+            warnings.warn(found.describe())
+            keys = ("reference", "offsets_hz", "ambiguity_hz")
+            self.drift = {key: getattr(found, key) for key in keys}
+
+    def _soundings_from(self, first: int) -> Iterator[Sounding]:
+        """Those of frame `first` and later, as they come."""
+        previous, deadline = None, time.monotonic() + self._timeout_s
+        while True:
             try:
                 message = self._reports.take(max(deadline - time.monotonic(), 0))
             except TimeoutError:
@@ -117,16 +160,21 @@ class Testbed:
                     f"no pilots were heard for {self._timeout_s:g} s"
                     + (f" by users {deaf}; check gains and cables" if deaf else "")
                 ) from None
-            number = (
-                pmt.to_long(pmt.dict_ref(message, pmt.intern("frame"), pmt.PMT_NIL)) - first
-            ) % _FRAME_NUMBERS
-            if first + number < self._framer.frames():
+            number = pmt.to_long(pmt.dict_ref(message, pmt.intern("frame"), pmt.PMT_NIL))
+            frame = first + (number - first) % FRAME_NUMBERS
+            if frame < self._framer.frames():
                 report = pmt.to_python(message)
-                soundings.append(
-                    Sounding(np.array(report["csi"], complex), report["sinr_db"], report["noise_w"])
-                )
-                self._lost_frames += 0 if previous is None else max(number - previous - 1, 0)
-                previous, deadline = number, time.monotonic() + self._timeout_s
+                self._lost_frames += 0 if previous is None else max(frame - previous - 1, 0)
+                time_s = frame * report["frame_samples"] / self._radio.sample_rate_hz
+                channel = np.array(report["csi"], complex)
+                yield Sounding(channel, report["sinr_db"], report["noise_w"], time_s)
+                previous, deadline = frame, time.monotonic() + self._timeout_s
+
+    def _fresh_soundings(self, frames: int) -> list[Sounding]:
+        arriving = self._soundings_from(self._framer.frames() + _SETTLING_FRAMES)
+        soundings = [next(arriving)]
+        with self._annotated("sounding"):
+            soundings += itertools.islice(arriving, frames - 1)
         quietest_w = np.min([sounding.noise_w for sounding in soundings], axis=0)
         excess = [
             np.max(sounding.noise_w / np.maximum(quietest_w, 1e-300)) for sounding in soundings

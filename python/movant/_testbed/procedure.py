@@ -121,4 +121,6 @@ def run_experiment(
         "sinr_after_db": after_db.tolist(),
         "fit": fit_summary(fit),
         "radio": testbed.counts(),
+        "radio_settings": testbed.settings(),
+        "drift": testbed.drift,
     }

@@ -3,21 +3,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
-import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
-from .._radios.flowgraphs import Inbox, post
+from .._radios.flowgraphs import post
 
 Port = tuple[Any, int]
 
 
 class Radio(Protocol):
+    sample_rate_hz: float
+
     def connect(self, top: gr.top_block, antennas: list[Port]) -> list[Port]:
         """Takes a port for each antenna, and gives one for each user."""
 
@@ -27,11 +26,18 @@ class Radio(Protocol):
     def counts(self) -> dict[str, int]:
         """What went wrong so far, by kind."""
 
+    def settings(self) -> dict[str, Any] | None:
+        """What real devices said once they were set up."""
+
+    def receivers(self) -> list[tuple[float, str]]:
+        """Each user's carrier in Hz, and its hardware in words."""
+
 
 class SimulatedRadio:
     """The scenario's users, behind chains, oscillators and delays that nothing else knows."""
 
-    def __init__(self, truth: movant.Scenario, seed: int, run: int) -> None:
+    def __init__(self, truth: movant.Scenario, sample_rate_hz: float, seed: int, run: int) -> None:
+        self.sample_rate_hz, self._carrier_hz = sample_rate_hz, truth.carrier_hz
         self._emulator = movant.channel_emulator(truth, seed=1000 * seed + run, follow_users=False)
         antennas, users = int(truth.antenna_count), int(truth.user_count)
         gains_db = np.random.default_rng(seed).uniform(-0.5, 0.5, antennas)
@@ -60,87 +66,56 @@ class SimulatedRadio:
     def counts(self) -> dict[str, int]:
         return {}
 
+    def settings(self) -> None:
+        return None
 
-@dataclass(frozen=True)
-class UsrpOptions:
-    tx: str
-    rx: tuple[str, ...]
-    sample_rate_hz: float
-    tx_gain_db: float
-    rx_gain_db: float
-    backoff_db: float
-    external_clock: bool
+    def receivers(self) -> list[tuple[float, str]]:
+        return [(self._carrier_hz, "simulated")] * len(self._offsets_cycles)
 
-    @property
-    def rehearsal(self) -> bool:
-        return "type=standin" in self.tx.replace(" ", "").split(",")
+
+def is_standin(device: str) -> bool:
+    return "type=standin" in device.replace(" ", "").split(",")
 
 
 class UsrpRadio:
     """One transmitter with a channel per antenna, and receivers that share out the users."""
 
-    def __init__(self, scenario: movant.Scenario, options: UsrpOptions, seed: int) -> None:
-        if not all(arguments.strip(" ,") for arguments in (options.tx, *options.rx)):
-            raise ValueError(
-                "empty UHD device arguments would search the network; name each device"
-            )
-        if not options.rx or scenario.user_count % len(options.rx):
-            raise ValueError(
-                f"{len(options.rx)} --rx devices cannot share {scenario.user_count} users evenly"
-            )
-        from gnuradio import uhd
-
-        def channels(count: int) -> Any:
-            return uhd.stream_args("fc32", channels=list(range(count)))
-
-        self._carrier_hz = scenario.carrier_hz
+    def __init__(
+        self, scenario: movant.Scenario, backoff_db: float, seed: int, **options: Any
+    ) -> None:
+        self._users = scenario.user_count
+        if (channels := len(options["rx_channels"]) * len(options["rx"])) not in (0, self._users):
+            raise ValueError(f"--rx-channels names {channels} in all, for {self._users} users")
         self._standin = (
-            movant.usrp_standin(scenario, backoff_db=options.backoff_db, seed=seed)
-            if options.rehearsal
+            movant.usrp_standin(scenario, backoff_db=backoff_db, seed=seed)
+            if is_standin(options["tx"])
             else None
         )
-        self._scaler = movant.dac_scaler(scenario, backoff_db=options.backoff_db)
-        self._users_each = scenario.user_count // len(options.rx)
-        self._sink = uhd.usrp_sink(options.tx, channels(scenario.antenna_count))
-        self._sources = [
-            uhd.usrp_source(device, channels(self._users_each)) for device in options.rx
-        ]
-        self._events, self._counts = Inbox(), Counter[str]()
-        if options.external_clock:
-            self._sink.set_clock_source("external", uhd.ALL_MBOARDS)
-            self._sink.set_time_source("external", uhd.ALL_MBOARDS)
-            self._sink.set_time_unknown_pps(uhd.time_spec(0))
-        for device, count, gain_db in [
-            (self._sink, scenario.antenna_count, options.tx_gain_db)
-        ] + [(source, self._users_each, options.rx_gain_db) for source in self._sources]:
-            device.set_samp_rate(options.sample_rate_hz)
-            if abs(device.get_samp_rate() / options.sample_rate_hz - 1) > 1e-6:
-                raise ValueError(
-                    f"a USRP offers {device.get_samp_rate():g} S/s, and not"
-                    f" {options.sample_rate_hz:g}"
-                )
-            for channel in range(count):
-                device.set_gain(gain_db, channel)
+        self._scaler = movant.dac_scaler(scenario, backoff_db=backoff_db)
+        self._radios = movant.usrp_radios(scenario, **options)
+        self.sample_rate_hz = self._radios.settings()["sample_rate_hz"]
 
     def connect(self, top: gr.top_block, antennas: list[Port]) -> list[Port]:
         for index, port in enumerate(antennas):
             top.connect(port, (self._scaler, index))
-            top.connect((self._scaler, index), (self._sink, index))
-        top.msg_connect(self._sink, "async_msgs", self._events, "in")
-        movant.schedule_usrps(self._carrier_hz, self._sink, *self._sources)
-        return [
-            (source, channel) for source in self._sources for channel in range(self._users_each)
-        ]
+            top.connect((self._scaler, index), (self._radios, index))
+        return [(self._radios, user) for user in range(self._users)]
 
     def antennas_moved(self, message: Any) -> None:
         if self._standin:
             self._standin.move(message)
 
     def counts(self) -> dict[str, int]:
-        for event in self._events.drain():
-            self._counts.update(
-                kind
-                for kind in ("underflow", "time_error", "seq_error")
-                if kind in pmt.write_string(event)
+        return {"clips": self._scaler.clips(), **self._radios.counts()}
+
+    def settings(self) -> dict[str, Any]:
+        return self._radios.settings()
+
+    def receivers(self) -> list[tuple[float, str]]:
+        return [
+            (carrier_hz, f"{each['device']}, channel {channel}, {antenna}, gain {gain_db:g} dB")
+            for each in self.settings()["rx"]
+            for carrier_hz, channel, antenna, gain_db in zip(
+                each["carriers_hz"], each["channels"], each["antennas"], each["gains_db"]
             )
-        return {"clips": self._scaler.clips(), **self._counts}
+        ]

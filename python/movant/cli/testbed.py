@@ -12,6 +12,7 @@ import click
 
 from ... import movant
 from .._files.writing import save_or_rescue, write_atomically
+from .radio_flags import radio_flags, radio_identity, radio_keywords
 
 # Simulated stages are far faster than real ones, so that a simulated scan takes seconds.
 _SIMULATED_STAGES = {"speed_m_per_s": 100, "settle_s": 0}
@@ -53,20 +54,11 @@ def _print(result: dict[str, Any]) -> None:
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option(
-    "--tx",
-    metavar="UHD_ARGS",
-    help="The transmitter, with a channel for each antenna; type=standin to rehearse.",
+    "--record",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Record what each user hears in this folder, as SigMF.",
 )
-@click.option(
-    "--rx", metavar="UHD_ARGS", multiple=True, help="A receiver; the users are shared out evenly."
-)
-@click.option("--sample-rate-hz", type=click.FloatRange(1e3), default=1e6)
-@click.option("--tx-gain-db", default=0.0)
-@click.option("--rx-gain-db", default=20.0)
-@click.option("--backoff-db", default=15.0, help="Of the DACs.")
-@click.option(
-    "--external-clock", is_flag=True, help="The transmitter takes 10 MHz and PPS from outside."
-)
+@radio_flags
 @click.option(
     "--stage",
     "stages",
@@ -84,7 +76,7 @@ def _print(result: dict[str, Any]) -> None:
     "--timeout-s",
     type=click.FloatRange(0.5, 3600),
     default=10.0,
-    help="How long a radio or stage may be silent.",
+    help="How long a radio or stage may be silent, or a radio may take to lock.",
 )
 def testbed(
     scenario_file: str,
@@ -92,6 +84,7 @@ def testbed(
     seed: int,
     out: Path | None,
     as_json: bool,
+    record: Path | None,
     stages: tuple[str, ...],
     speed_m_per_s: float,
     settle_s: float,
@@ -100,13 +93,13 @@ def testbed(
     **usrp: Any,
 ) -> None:
     """Scan, fit, optimise, move and measure; in simulation unless devices are named."""
-    from .._testbed import flowgraph, procedure, radios
+    from .._testbed import flowgraph, procedure, radios, recording
     from .._testbed.stops import StopLog
 
     scenario = movant.load_scenario(scenario_file)
-    options = radios.UsrpOptions(**usrp) if usrp["tx"] is not None else None
-    real_radio = options is not None and not options.rehearsal
-    if bool(options) != bool(usrp["rx"]) or (real_radio and not stages):
+    simulated, keywords = usrp["tx"] is None, radio_keywords(usrp)
+    real_radio = not simulated and not radios.is_standin(usrp["tx"])
+    if simulated == bool(usrp["rx"]) or (real_radio and not stages):
         raise click.UsageError("a real radio needs --tx, --rx and real stages (--stage)")
     if not real_radio:
         movant.evaluate(scenario)
@@ -129,20 +122,25 @@ def testbed(
     identity = {
         "scenario": scenario.to_dict(),
         "seed": seed,
-        "simulated": options is None,
-        "rehearsal": bool(options and options.rehearsal),
+        "simulated": simulated,
+        "rehearsal": not simulated and not real_radio,
         "stages": [
             [[float(mm) for mm in port["origin_mm"]], port["axes"].upper()] for port in ports
         ],
-        "radio": {key: value for key, value in usrp.items() if key.endswith(("_db", "_hz"))},
+        "radio": radio_identity(usrp),
     }
     with closing(StopLog(out, identity)) as log:
         radio: radios.Radio
-        if options:
-            radio = radios.UsrpRadio(scenario, options, seed)
+        if simulated:
+            radio = radios.SimulatedRadio(scenario, usrp["sample_rate_hz"], seed, log.run)
         else:
-            radio = radios.SimulatedRadio(scenario, seed, log.run)
-        with flowgraph.Testbed(belief, radio, stage, timeout_s) as running:
+            radio = radios.UsrpRadio(scenario, seed=seed, lock_timeout_s=timeout_s, **keywords)
+        recorders = (
+            recording.open_recorders(record, radio.sample_rate_hz, radio.receivers())
+            if record
+            else []
+        )
+        with flowgraph.Testbed(belief, radio, stage, timeout_s, recorders) as running:
             result = procedure.run_experiment(running, belief, log, stops, seed, out)
     try:
         if out:
