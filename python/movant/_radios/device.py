@@ -107,17 +107,15 @@ class Device:
     def set_rate(self, rate_hz: float) -> None:
         """Also pins the master clock, which a B210 would change as its stream starts."""
         self.block.set_samp_rate(rate_hz)
-        for board in self._boards:
-            clock_hz = self.block.get_clock_rate(board)
-            if wanted_hz := self.options.master_clock_hz:
-                if not same_rate(clock_hz, wanted_hz):
-                    self._coerced("a master clock of", clock_hz, wanted_hz, "Hz")
-                continue
-            # It chose for one channel, having no stream yet.
-            if clock_hz > _B210_TWO_CHANNEL_CLOCK_HZ and self._is_two_channel_b210():
+        clock_hz, wanted_hz = self.block.get_clock_rate(0), self.options.master_clock_hz
+        if wanted_hz and not same_rate(clock_hz, wanted_hz):
+            self._coerced("a master clock of", clock_hz, wanted_hz, "Hz")
+        if not wanted_hz and self._model().startswith("B2"):
+            # Having no stream yet, it chose for one channel, and two could not run that fast.
+            if len(self._channels) > 1 and clock_hz > _B210_TWO_CHANNEL_CLOCK_HZ:
                 clock_hz /= 2
-            self.block.set_clock_rate(clock_hz, board)
-        self.block.set_samp_rate(rate_hz)
+            self.block.set_clock_rate(clock_hz, 0)
+            self.block.set_samp_rate(rate_hz)
         if not same_rate(reached_hz := self.block.get_samp_rate(), rate_hz):
             self._coerced("a sample rate of", reached_hz, rate_hz, "S/s")
 
@@ -163,11 +161,11 @@ class Device:
             "master_clocks_hz": [block.get_clock_rate(board) for board in boards],
         }
 
-    def _is_two_channel_b210(self) -> bool:
+    def _model(self) -> str:
         try:
-            return len(self._channels) == 2 and self.block.get_usrp_info(0)["mboard_id"] == "B210"
+            return self.block.get_usrp_info(0)["mboard_id"]
         except RuntimeError:  # a device without an EEPROM's entries
-            return False
+            return ""
 
     def _shared_out(self, name: str, count: int, things: str) -> list[str]:
         """An option holds one value for all, or one for each with commas between."""

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import textwrap
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -16,6 +17,8 @@ from .device import Device, DeviceOptions, same_rate
 from .drift_watch import DriftWatch
 from .sink_watch import SinkWatch
 from .usrp import TUNE_AFTER_S, tune_together
+
+_STATUS_COLUMNS = 100
 
 
 def _users_each(scenario: Scenario, receivers: int, channels: Sequence[int]) -> int:
@@ -173,7 +176,8 @@ class usrp_radios(gr.hier_block2):
         }
 
     def status(self) -> str:
-        """A line to display: the real sample rate, the counts, and any drift."""
+        """Text to display: the real sample rate, the counts, and any drift."""
         troubles = ", ".join(f"{kind} {count}" for kind, count in self.counts().items() if count)
-        parts = [f"{self._settings['sample_rate_hz'] / 1e6:.9g} MS/s", troubles or "no errors"]
-        return "; ".join(filter(None, [*parts, self._drift_watch.finding]))
+        line = f"{self._settings['sample_rate_hz'] / 1e6:.9g} MS/s; {troubles or 'no errors'}"
+        # GRC hides a label that is wider than its window.
+        return "\n".join([line, *textwrap.wrap(self._drift_watch.finding, _STATUS_COLUMNS)])
