@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from ... import movant
 from .panels import ArrayPanel, GroundPanel, SinrPanel
 
 _REPAINT_MS = 50
+_MEASUREMENT_LASTS_S = 3
 
 
 class array_view(gr.basic_block, QtWidgets.QWidget):
@@ -35,7 +38,7 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
         self._lock = threading.Lock()
         self._users, self._positions_m = scenario.users, scenario.positions_m
         self._dragged = self._users_reported = self._measured = False
-        self._bound_db = movant.bound_db(scenario)
+        self._bound_db, self._expiry_s = movant.bound_db(scenario), math.inf
 
         self._array, self._sinr = ArrayPanel(scenario), SinrPanel(scenario.user_count)
         self._ground = GroundPanel(scenario, self._drag)
@@ -88,6 +91,9 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
                 getattr(self, f"_show_{port}")(pmt.to_python(message))
             except (ValueError, LookupError, TypeError, RuntimeError) as error:
                 self._log.warn(f"dropped a '{port}' message: {error}")
+        if time.monotonic() > self._expiry_s:
+            self._expiry_s = math.inf
+            self._sinr.show_nothing()
         self._array.glide_to(self._positions_m)
 
     def _with_users(self, keys: dict[str, Any]) -> movant.Scenario:
@@ -128,4 +134,4 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
     def _show_sinr(self, keys: dict[str, Any]) -> None:
         sinr_db = np.asarray_chkfinite(keys["sinr_db"], float).reshape(len(self._users))
         self._sinr.show_figures(sinr_db, self._bound_db, "Measured")
-        self._measured = True
+        self._measured, self._expiry_s = True, time.monotonic() + _MEASUREMENT_LASTS_S

@@ -16,6 +16,7 @@ Users = list[dict[str, Any]]
 _MAP_POINTS = (240, 220)
 _MAP_RANGE_DB = 12
 _DEPTH_PER_WIDTH = 0.92
+_SILENT_DB = -200  # what the meters give for a link with no signal
 
 
 def _colours(count: int) -> list[Any]:
@@ -138,4 +139,10 @@ class SinrPanel(pg.PlotItem):
         self.bars.setOpts(y0=floor_db, height=np.maximum(sinr_db - floor_db, 0))
         self._bound.setValue(bound_db)
         self.setYRange(floor_db, bound_db + 2)
-        self.setTitle(f"{source}: {min(sinr_db):.1f} dB, bound {bound_db:.1f} dB")
+        worst = int(np.argmin(sinr_db))
+        figure = f"{sinr_db[worst]:.1f} dB" if sinr_db[worst] > _SILENT_DB else f"user {worst} silent"
+        self.setTitle(f"{source}: {figure}, bound {bound_db:.1f} dB")
+
+    def show_nothing(self) -> None:
+        self.bars.setOpts(height=np.zeros_like(self.bars.opts["height"]))
+        self.setTitle("No recent measurement")

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the windows of the USRP examples show when the link is not well."""
+
+import os
+import re
+import runpy
+import subprocess
+import tempfile
+import unittest
+from contextlib import contextmanager
+from unittest import mock
+
+from gnuradio import movant
+from gnuradio.movant._radios.flowgraphs import running
+from PyQt5 import QtWidgets
+from support import ROOT, wait_until
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+APPLICATION = QtWidgets.QApplication([])
+FOR_GOOD = 10**12
+
+
+class Window:
+    def __init__(self, top):
+        self.top = top
+
+    def text(self):
+        if hasattr(self.top, "view"):
+            return self.top.view._sinr.titleLabel.text
+        return self.top._figures_label.text()
+
+    def figures_db(self):
+        return [float(each) for each in re.findall(r"(-?[\d.]+) dB(?:,| on)", self.text())]
+
+    def wait(self, condition):
+        try:
+            wait_until(lambda: APPLICATION.processEvents() or condition(), 30)
+        except TimeoutError:
+            raise AssertionError(f"the window still shows {self.text()!r}") from None
+
+    def wait_for_a_good_link(self):
+        self.wait(
+            lambda: not re.search("Predicted|heard|silent", self.text())
+            and min(self.figures_db(), default=0) > 9
+        )
+
+    def wait_for_payloads(self, samples):
+        until = self.top.meter.nitems_read(0) + samples
+        self.wait(lambda: self.top.meter.nitems_read(0) > until)
+
+
+class Examples(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        folder = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(folder.cleanup)
+        cls.folder = folder.name
+        names = ("sounding", "downlink", "stages")
+        subprocess.run(
+            ["grcc", "-o", cls.folder, *(ROOT / f"examples/usrp_{name}.grc" for name in names)],
+            env={**os.environ, "HOME": cls.folder},
+            check=True,
+            capture_output=True,
+        )
+
+    @contextmanager
+    def window(self, name, **impairments):
+        make = movant.usrp_standin
+
+        def impaired(scenario, **keywords):
+            return make(scenario, **{**keywords, **impairments})
+
+        with mock.patch.object(movant, "usrp_standin", impaired):
+            top = runpy.run_path(f"{self.folder}/{name}.py")[name]()
+        with running(top):
+            yield Window(top)
+
+    def check_fades(self, name, one_deaf, all_deaf=None):
+        with self.window(name) as window:
+            fade = window.top.standin.fade
+            window.wait_for_a_good_link()
+            fade(1, FOR_GOOD)
+            window.wait(lambda: re.search(one_deaf, window.text()))
+            window.wait_for_payloads(100_000)
+            self.assertRegex(window.text(), one_deaf)
+            if all_deaf:
+                fade(0, FOR_GOOD)
+                window.wait(lambda: window.text() == all_deaf)
+                fade(0, 0)
+            fade(1, 0)
+            window.wait_for_a_good_link()
+            window.wait_for_payloads(100_000)
+
+    def test_a_fade_in_usrp_sounding(self):
+        self.check_fades("usrp_sounding", r"user 0: [\d.]+ dB on the pilots; user 1: not heard")
+
+    def test_a_fade_in_usrp_downlink(self):
+        self.check_fades(
+            "usrp_downlink", r"user 0: 1[\d.]+ dB on the payload.*1: not heard", "nobody is heard"
+        )
+
+    def test_a_fade_in_usrp_stages(self):
+        self.check_fades("usrp_stages", "Measured: user 1 silent", "No recent measurement")
+
+    def test_a_payload_that_is_worse_than_its_pilots_is_shown_as_it_is(self):
+        # Half a sample late, a white payload keeps 4 / pi^2 of its power in the right symbol.
+        with self.window("usrp_downlink", user_delays_samples=[0, 0.5]) as window:
+            window.wait(lambda: len(db := window.figures_db()) == 4 and min(db[:2] + db[3:]) > 10)
+            self.assertAlmostEqual(window.figures_db()[2], -2, delta=1.5)
+        with self.window("usrp_stages", user_delays_samples=[0, 0.5]) as window:
+            window.wait(lambda: min(window.top.receiver.sinr_db(), default=0) > 10)
+            window.wait_for_payloads(100_000)
+            self.assertIn("Measured", window.text())
+            self.assertLess(window.figures_db()[0], 1)
+
+
+if __name__ == "__main__":
+    passed = unittest.main(exit=False).result.wasSuccessful()
+    os._exit(not passed)  # GRC's probe threads never end, and would outlive Qt's widgets
