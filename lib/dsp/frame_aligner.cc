@@ -89,13 +89,14 @@ bool frame_aligner::awaits(std::size_t user) const
 
 bool frame_aligner::all_deaf_for(int frames) const
 {
-    bool listening = false;
+    bool searched = false;
     for (const lane& user : d_users) {
-        if (!user.frames.empty())
+        const bool deaf = user.settled - user.due > frames * d_frame;
+        if (!user.frames.empty() || !(deaf || user.excused))
             return false;
-        listening = listening || user.settled - user.due > frames * d_frame;
+        searched = searched || deaf;
     }
-    return listening;
+    return searched;
 }
 
 void frame_aligner::count_from_earliest(const std::vector<lane*>& present)
@@ -149,8 +150,8 @@ bool frame_aligner::drop_strays(const std::vector<lane*>& present)
 
 aligned_frame frame_aligner::take(const std::vector<lane*>& present)
 {
-    // A pause or a gap moves the others' frames as it moves those of the user that has
-    // been hearing the most lately.
+    // A pause moves the others' frames as it moves those of the user that heard last. A
+    // gap may have been that user's alone, so they are waited for, within bounds.
     const lane* guide = nullptr;
     for (const lane* user : present)
         if (ahead(*user) == 0 && (!guide || user->served > guide->served))
@@ -161,11 +162,16 @@ aligned_frame frame_aligner::take(const std::vector<lane*>& present)
     aligned_frame frame{ number, {} };
     frame.users.resize(d_users.size());
     ++d_count;
-    for (lane& user : d_users)
-        user.due += d_frame + shift;
+    for (lane& user : d_users) {
+        const std::int64_t grace =
+            std::clamp<std::int64_t>(user.grace - shift, 0, d_reach / 2 * d_frame);
+        user.due += d_frame + shift + grace - user.grace;
+        user.grace = grace;
+    }
     for (lane* user : present)
         if (ahead(*user) == 0) {
             user->due = user->frames.front().place + d_frame;
+            user->grace = 0;
             user->served = d_count;
             user->last = number;
             frame.users[user - d_users.data()] = std::move(user->frames.front());

@@ -35,7 +35,8 @@ public:
     //! Whether another user's frame is waiting for this one.
     bool awaits(std::size_t user) const;
 
-    //! Whether every user has searched more than \p frames frames in vain.
+    //! Whether every user that still gets samples has searched more than \p frames frames
+    //! in vain.
     bool all_deaf_for(int frames) const;
 
     std::optional<aligned_frame> next();
@@ -44,8 +45,9 @@ private:
     struct lane {
         std::deque<heard_frame> frames;
         std::int64_t settled = 0;
-        std::int64_t due = 0;         //!< Where the next frame should begin.
-        std::uint64_t served = 0;     //!< d_count after its last frame came out.
+        std::int64_t due = 0;     //!< Where the next frame should begin.
+        std::int64_t grace = 0;   //!< How much of that assumes that it lost no samples.
+        std::uint64_t served = 0; //!< d_count after its last frame came out.
         std::optional<unsigned> last; //!< The number of that frame.
         bool excused = false;
 

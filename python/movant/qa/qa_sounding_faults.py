@@ -119,6 +119,11 @@ class Alignment(TestCase):
         self.assertLoses(cut(1, 3.4, 3.95), {1: [3]})
         self.assertLoses(cut(0, 2, 9, faded(1, 4, 6)), {0: range(2, 9), 1: [4, 5]})
 
+    def test_a_user_returns_from_a_fade_in_which_the_others_lost_samples(self):
+        others = cut(0, 5, 8, cut(2, 5, 8, faded(1, 3, 10)))
+        for rows in (others, cut(1, 5, 8, others)):
+            self.assertLoses(rows, {0: [5, 6, 7], 1: range(3, 10), 2: [5, 6, 7]})
+
     def test_frames_that_nobody_heard_are_filled(self):
         rows = cut(0, 5, 8, faded(1, 5, 8, faded(2, 5, 8)))
         self.assertLoses(rows, {user: [5, 6, 7] for user in range(3)})
