@@ -52,6 +52,7 @@ class Device:
         from gnuradio import uhd
 
         self.options, self._arguments, self._lock_timeout_s = options, arguments, lock_timeout_s
+        self.own_references = ""  # a warning, if the boxes do not share one
         sends = options.side == "tx"
         self.name = f"the {'transmitter' if sends else 'receiver'} {arguments!r}"
         if options.master_clock_hz:  # an X310 takes it only as it is opened
@@ -91,10 +92,11 @@ class Device:
                     ) from None
         clocks = [self.block.get_clock_source(board) for board in self._boards]
         if self.options.side == "tx" and clocks.count("internal") > 1:
-            warnings.warn(
+            self.own_references = (
                 f"the boxes of {self.name} run on their own references, so its chains will drift"
                 " apart; give them one 10 MHz and PPS, and choose the external sources"
             )
+            warnings.warn(self.own_references)
         for board, clock in enumerate(clocks):
             sensor = "mimo_locked" if clock == "mimo" else "ref_locked"
             if clock != "internal" and sensor in self.block.get_mboard_sensor_names(board):

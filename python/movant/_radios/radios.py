@@ -11,8 +11,8 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import movant_python as native
 from .._scenario import Scenario
+from ..movant_python import overflow_counter
 from .device import Device, DeviceOptions, same_rate
 from .drift_watch import DriftWatch
 from .sink_watch import SinkWatch
@@ -140,6 +140,7 @@ class usrp_radios(gr.hier_block2):
             "tx": sinks[0].settings() if sinks else None,
             "rx": [source.settings() for source in sources],
         }
+        self._own_references = sinks[0].own_references if sinks else ""
         self._sink_watch = self._connect_sink(sinks[0].block, antennas) if sinks else None
         self._gaps = [
             self._connect_source(source.block, place * users_each, users_each)
@@ -160,7 +161,7 @@ class usrp_radios(gr.hier_block2):
     def _connect_source(self, source: Any, first_user: int, users: int) -> Any:
         for channel in range(users):
             self.connect((source, channel), (self, first_user + channel))
-        counter = native.overflow_counter()
+        counter = overflow_counter()
         self.connect(source, counter)
         return counter
 
@@ -179,5 +180,6 @@ class usrp_radios(gr.hier_block2):
         """Text to display: the real sample rate, the counts, and any drift."""
         troubles = ", ".join(f"{kind} {count}" for kind, count in self.counts().items() if count)
         line = f"{self._settings['sample_rate_hz'] / 1e6:.9g} MS/s; {troubles or 'no errors'}"
+        drift = self._drift_watch.finding or self._own_references
         # GRC hides a label that is wider than its window.
-        return "\n".join([line, *textwrap.wrap(self._drift_watch.finding, _STATUS_COLUMNS)])
+        return "\n".join([line, *textwrap.wrap(drift, _STATUS_COLUMNS)])

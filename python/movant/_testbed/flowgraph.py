@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The running flowgraph, and the two things that one can ask of it: move, and sound."""
+"""The running flowgraph, and what one can ask of it: move, sound, and send packets."""
 
 from __future__ import annotations
 
@@ -19,6 +19,8 @@ from ... import movant
 from .. import movant_python as native
 from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox, post
+from . import tones
+from .packets import PacketTrial
 from .radios import Port, Radio
 from .recording import Recorder
 
@@ -50,7 +52,9 @@ class Testbed:
     ) -> None:
         self._belief, self._radio, self._stage, self._timeout_s = belief, radio, stage, timeout_s
         self._recorders, self._positions_m = recorders, belief.positions_m
-        self.drift: dict[str, Any] | None = None
+        self._drift: Any = None
+        if radio.settings() and belief.antenna_count <= tones.MOST_CHAINS:
+            self._note_drift(tones.fast_drift(belief, radio, timeout_s))
         self._framer, self._receiver = movant.sounding_framer(belief), movant.sounding_receiver(
             belief
         )
@@ -117,6 +121,19 @@ class Testbed:
         self._look_for_drift(soundings)
         return np.median([sounding.sinr_db for sounding in soundings], axis=0)
 
+    def send_packets(self, targets_m: np.ndarray) -> dict[str, Any]:
+        """Moves there, and measures the packet downlink. The sounding has then ended for good."""
+        self._stream.stop()
+        self._stream.wait()
+        self._stream.disconnect_all()  # frees the radio, but forgets no message connection
+        self._stream = gr.top_block()
+        reached_m = self.move(targets_m)
+        rate_hz = self._radio.sample_rate_hz
+        self._trial = PacketTrial(self._stream, self._belief, rate_hz, self._connect_radio)
+        self._stream.start()
+        with self._annotated("packets"):
+            return {"positions_m": reached_m.tolist(), **self._trial.figures(self._timeout_s)}
+
     def counts(self) -> dict[str, int]:
         counts = self._radio.counts()
         restarts = self._restarts + counts.get("restarts", 0)
@@ -124,6 +141,10 @@ class Testbed:
 
     def settings(self) -> dict[str, Any] | None:
         return self._radio.settings()
+
+    def drift(self) -> dict[str, Any] | None:
+        keys = ("reference", "offsets_hz", "ambiguity_hz")
+        return {key: getattr(self._drift, key) for key in keys} if self._drift else None
 
     def _connect_radio(self, antennas: list[Port]) -> list[Port]:
         received = self._radio.connect(self._stream, antennas)
@@ -143,10 +164,12 @@ class Testbed:
         for sounding in soundings:
             for user, row in enumerate(sounding.channel):
                 drift.add(user, row, sounding.time_s)
-        if not self.drift and (found := drift.find()):
+        self._note_drift(drift.find())
+
+    def _note_drift(self, found: Any) -> None:
+        if found and not self._drift:
+            self._drift = found
             warnings.warn(found.describe())
-            keys = ("reference", "offsets_hz", "ambiguity_hz")
-            self.drift = {key: getattr(found, key) for key in keys}
 
     def _soundings_from(self, first: int) -> Iterator[Sounding]:
         """Those of frame `first` and later, as they come."""
@@ -156,9 +179,11 @@ class Testbed:
                 message = self._reports.take(max(deadline - time.monotonic(), 0))
             except TimeoutError:
                 deaf = [user for user, locked in enumerate(self._receiver.locked()) if not locked]
+                advice = self._drift.describe() if self._drift else "check gains and cables"
                 raise TimeoutError(
                     f"no pilots were heard for {self._timeout_s:g} s"
-                    + (f" by users {deaf}; check gains and cables" if deaf else "")
+                    + (f" by users {deaf}" if deaf else "")
+                    + f"; {advice}"
                 ) from None
             number = pmt.to_long(pmt.dict_ref(message, pmt.intern("frame"), pmt.PMT_NIL))
             frame = first + (number - first) % FRAME_NUMBERS

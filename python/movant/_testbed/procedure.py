@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -78,8 +79,15 @@ def _scan(testbed: Testbed, belief: movant.Scenario, log: StopLog, stops: int, s
 
 
 def run_experiment(
-    testbed: Testbed, belief: movant.Scenario, log: StopLog, stops: int, seed: int, out: Path | None
-) -> dict[str, Any]:
+    testbed: Testbed,
+    belief: movant.Scenario,
+    log: StopLog,
+    stops: int,
+    seed: int,
+    out: Path | None,
+    report: Callable[[dict[str, Any]], None],
+) -> None:
+    """`report` gets the result, even if the packets at the end cannot be sent."""
     if log.stops:
         testbed.move(np.array(log.stops[-1]["targets_m"]))
     testbed.move(belief.positions_m)
@@ -108,7 +116,7 @@ def run_experiment(
     )
     reached_m = testbed.move(optimized.positions)
     after_db = testbed.measure()
-    return {
+    result: dict[str, Any] = {
         "format": 1,
         "version": movant.__version__,
         "seed": seed,
@@ -122,5 +130,12 @@ def run_experiment(
         "fit": fit_summary(fit),
         "radio": testbed.counts(),
         "radio_settings": testbed.settings(),
-        "drift": testbed.drift,
+        "drift": testbed.drift(),
+        "packets": {},
     }
+    try:
+        for name, layout_m in (("before", belief.positions_m), ("after", optimized.positions)):
+            result["packets"][name] = testbed.send_packets(layout_m)
+        result.update(positions_m=result["packets"]["after"]["positions_m"], radio=testbed.counts())
+    finally:
+        report(result)

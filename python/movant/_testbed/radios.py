@@ -81,13 +81,13 @@ class UsrpRadio:
     """One transmitter with a channel per antenna, and receivers that share out the users."""
 
     def __init__(
-        self, scenario: movant.Scenario, backoff_db: float, seed: int, **options: Any
+        self, scenario: movant.Scenario, seed: int, rough: bool, backoff_db: float, **options: Any
     ) -> None:
         self._users = scenario.user_count
         if (channels := len(options["rx_channels"]) * len(options["rx"])) not in (0, self._users):
             raise ValueError(f"--rx-channels names {channels} in all, for {self._users} users")
         self._standin = (
-            movant.usrp_standin(scenario, backoff_db=backoff_db, seed=seed)
+            movant.usrp_standin(scenario, backoff_db=backoff_db, seed=seed, rough=rough)
             if is_standin(options["tx"])
             else None
         )

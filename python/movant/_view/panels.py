@@ -140,7 +140,8 @@ class SinrPanel(pg.PlotItem):
         self._bound.setValue(bound_db)
         self.setYRange(floor_db, bound_db + 2)
         worst = int(np.argmin(sinr_db))
-        figure = f"{sinr_db[worst]:.1f} dB" if sinr_db[worst] > _SILENT_DB else f"user {worst} silent"
+        heard = sinr_db[worst] > _SILENT_DB
+        figure = f"{sinr_db[worst]:.1f} dB" if heard else f"user {worst} silent"
         self.setTitle(f"{source}: {figure}, bound {bound_db:.1f} dB")
 
     def show_nothing(self) -> None:

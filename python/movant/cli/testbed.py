@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import json
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +29,16 @@ def _port(text: str) -> dict[str, Any]:
 
 def _print(result: dict[str, Any]) -> None:
     click.echo(
-        f"worst user's measured SINR: {result['before_db']:.1f} dB before,"
+        f"worst user's SINR on the pilots: {result['before_db']:.1f} dB before,"
         f" {result['after_db']:.1f} dB after (predicted {result['predicted_db']:.1f} dB), from"
         f" {result['stops']} stops"
     )
+    for name, figures in result["packets"].items():
+        users = [
+            "nothing heard" if sinr_db is None else f"{sinr_db:.1f} dB with {loss:.1%} lost"
+            for sinr_db, loss in zip(figures["sinr_db"], figures["packet_loss"])
+        ]
+        click.echo(f"packets {name}, by user: {', '.join(users)}")
     for user in result["fit"]["users"]:
         click.echo(
             f"user {user['user']}: {len(user['paths'])} paths, held-out error"
@@ -41,6 +48,18 @@ def _print(result: dict[str, Any]) -> None:
         click.echo(f"subarray {index}: x {x_m:.5f} m, y {y_m:.5f} m")
     if troubles := [f"{kind} {count}" for kind, count in result["radio"].items() if count]:
         click.echo("radio: " + ", ".join(troubles))
+
+
+def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
+    try:
+        if out:
+            text = json.dumps(result, indent=2) + "\n"
+            save_or_rescue(out / "result.json", lambda path: write_atomically(path, text))
+    finally:
+        if as_json:
+            click.echo(json.dumps(result))
+        else:
+            _print(result)
 
 
 @click.command(context_settings={"show_default": True})
@@ -59,6 +78,7 @@ def _print(result: dict[str, Any]) -> None:
     help="Record what each user hears in this folder, as SigMF.",
 )
 @radio_flags
+@click.option("--rough", is_flag=True, help="Rehearse on a stand-in with a radio's impairments.")
 @click.option(
     "--stage",
     "stages",
@@ -85,6 +105,7 @@ def testbed(
     out: Path | None,
     as_json: bool,
     record: Path | None,
+    rough: bool,
     stages: tuple[str, ...],
     speed_m_per_s: float,
     settle_s: float,
@@ -92,7 +113,7 @@ def testbed(
     timeout_s: float,
     **usrp: Any,
 ) -> None:
-    """Scan, fit, optimise, move and measure; in simulation unless devices are named."""
+    """Scan, fit, optimise, move, measure and send packets; simulated unless devices are named."""
     from .._testbed import flowgraph, procedure, radios, recording
     from .._testbed.stops import StopLog
 
@@ -101,6 +122,8 @@ def testbed(
     real_radio = not simulated and not radios.is_standin(usrp["tx"])
     if simulated == bool(usrp["rx"]) or (real_radio and not stages):
         raise click.UsageError("a real radio needs --tx, --rx and real stages (--stage)")
+    if rough and (simulated or real_radio):
+        raise click.UsageError("--rough needs --tx type=standin")
     if not real_radio:
         movant.evaluate(scenario)
     belief = procedure.without_truth(scenario)
@@ -128,26 +151,19 @@ def testbed(
             [[float(mm) for mm in port["origin_mm"]], port["axes"].upper()] for port in ports
         ],
         "radio": radio_identity(usrp),
+        **({"rough": True} if rough else {}),
     }
     with closing(StopLog(out, identity)) as log:
         radio: radios.Radio
         if simulated:
             radio = radios.SimulatedRadio(scenario, usrp["sample_rate_hz"], seed, log.run)
         else:
-            radio = radios.UsrpRadio(scenario, seed=seed, lock_timeout_s=timeout_s, **keywords)
+            radio = radios.UsrpRadio(scenario, seed, rough, lock_timeout_s=timeout_s, **keywords)
         recorders = (
             recording.open_recorders(record, radio.sample_rate_hz, radio.receivers())
             if record
             else []
         )
         with flowgraph.Testbed(belief, radio, stage, timeout_s, recorders) as running:
-            result = procedure.run_experiment(running, belief, log, stops, seed, out)
-    try:
-        if out:
-            text = json.dumps(result, indent=2) + "\n"
-            save_or_rescue(out / "result.json", lambda path: write_atomically(path, text))
-    finally:
-        if as_json:
-            click.echo(json.dumps(result))
-        else:
-            _print(result)
+            report = partial(_report, out=out, as_json=as_json)
+            procedure.run_experiment(running, belief, log, stops, seed, out, report)

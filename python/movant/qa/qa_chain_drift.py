@@ -30,9 +30,8 @@ class Drift(TestCase):
             self.assertIn(f"from chain 0: chains 2, 3 by about {hz} Hz", found.describe())
 
     def test_each_box_is_named_with_its_own_offset(self):
-        self.assertIn(
-            "chains 1, 3 by about 5 Hz, and chain 2 by about -20 Hz", find([0, 5, -20, 5]).describe()
-        )
+        said = find([0, 5, -20, 5]).describe()
+        self.assertIn("chains 1, 3 by about 5 Hz, and chain 2 by about -20 Hz", said)
 
     def test_faster_drift_is_named_with_its_ambiguity(self):
         found = find([0, 2 / FRAME_S + 7])

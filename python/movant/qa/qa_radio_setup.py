@@ -144,7 +144,8 @@ class SettingUp(RadioCase):
             ({"sample_rate_hz": 0}, "sample_rate_hz: is 0"),
         ]:
             # Were the guard against empty arguments to fail, UHD still must not get them.
-            unopened = mock.patch.object(uhd, "usrp_sink", None if "tx" in keywords else uhd.usrp_sink)
+            sink = None if "tx" in keywords else uhd.usrp_sink
+            unopened = mock.patch.object(uhd, "usrp_sink", sink)
             with self.subTest(keywords), unopened, self.assertRaisesRegex(ValueError, expected):
                 self.open(**keywords)
 
@@ -152,7 +153,8 @@ class SettingUp(RadioCase):
 class Running(RadioCase):
     def test_errors_are_counted_and_a_late_sink_is_heard_again(self):
         radios = self.open(
-            tx="type=standin,underflow_at=20000,stall_at=100000", rx="type=standin,overflow_at=50000"
+            tx="type=standin,underflow_at=20000,stall_at=100000",
+            rx="type=standin,overflow_at=50000",
         )
         top, receiver = self.link(radios)
         reports = blocks.message_debug()
@@ -180,8 +182,9 @@ class Running(RadioCase):
         boxes = {"board_clocks_ppm": [0, 12 / 5200]}
         radios = self.open(boxes)
         self.assertIn("run on their own references", self.warned)
+        self.assertIn("run on their own references", radios.status())
         with self.assertWarnsRegex(UserWarning, "chains drift"), running(self.link(radios)[0]):
-            wait_until(lambda: "drift" in radios.status(), 20)
+            wait_until(lambda: "chains drift" in radios.status(), 20)
         self.assertIn("from chain 0: chains 2, 3 by about 12 Hz", radios.status())
 
         radios = self.open(boxes, tx_clock_source="external")

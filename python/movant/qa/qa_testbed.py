@@ -1,10 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import functools
 import json
+import resource
 import subprocess
 import unittest
+import warnings
+from unittest import mock
 
 import numpy as np
-from gnuradio import movant
+from gnuradio import blocks, gr, movant
+from gnuradio.movant._testbed.flowgraph import Testbed as Bench
+from gnuradio.movant._testbed.radios import UsrpRadio
+from gnuradio.movant._testbed.recording import Recorder
 from scripted_grbl import ScriptedGrbl
 from support import TestCase, paper, wait_until
 
@@ -45,6 +52,22 @@ class TestbedCase(TestCase):
         self.assertAlmostEqual(
             result["before_db"], movant.evaluate(scenario).min_sinr_db, delta=0.6
         )
+        self.assertIsNone(result["drift"])
+        self.assertPacketsAsTheTruthAllows(scenario, result)
+
+    def assertPacketsAsTheTruthAllows(self, scenario, result):
+        before, after = result["packets"]["before"], result["packets"]["after"]
+        np.testing.assert_allclose(before["positions_m"], scenario.positions_m, atol=1e-3)
+        self.assertEqual(after["positions_m"], result["positions_m"])
+        for packets in (before, after):
+            # The payload's power lies in 80% of the band, and so meets less of the noise.
+            ideal_db = movant.evaluate(scenario, packets["positions_m"]).min_sinr_db + 0.97
+            for sinr_db, loss in zip(packets["sinr_db"], packets["packet_loss"]):
+                self.assertTrue(ideal_db - 2 < sinr_db < ideal_db + 0.5, (packets, ideal_db))
+                if ideal_db > 17:
+                    self.assertLess(loss, 0.02)
+                if ideal_db < 7:
+                    self.assertGreater(loss, 0.8)
 
 
 class Simulated(TestbedCase):
@@ -83,6 +106,23 @@ class Simulated(TestbedCase):
         self.assertIn("different scan", self.run_testbed(bench_room(0), "--out", "out", status=2))
         journal.write_bytes(kept.replace(b'"run": 1', b'"run": null', 1))
         self.assertIn("journal.jsonl:1: ", self.run_testbed(scenario, "--out", "out", status=2))
+
+
+class Recording(TestCase):
+    def test_a_full_disk_ends_the_recording_and_not_the_flowgraph(self):
+        recorder, top = Recorder(self.folder / "take", 1e6, 5.2e9, "simulated"), gr.top_block()
+        heard = np.arange(50_000, dtype=np.complex64)
+        top.connect(blocks.vector_source_c(heard), recorder)
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        self.addCleanup(resource.setrlimit, resource.RLIMIT_FSIZE, limits)
+        with self.assertWarnsRegex(UserWarning, "recording ends early: .*take.sigmf-data"):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (200_001, limits[1]))
+            top.run(1000)
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        recorder.close()
+        self.assertEqual(recorder.nitems_read(0), len(heard))
+        data = (self.folder / "take.sigmf-data").read_bytes()
+        self.assertEqual(data, heard[: recorder.samples].tobytes())
 
 
 class StandIns(TestbedCase):
@@ -131,6 +171,77 @@ class StandIns(TestbedCase):
         self.assertEqual(
             [result["radio"][kind] for kind in ("underflow", "time_error", "restarts")], [1, 1, 1]
         )
+
+    def test_a_rough_rehearsal_records_its_real_rate_and_its_gaps(self):
+        scenario = paper("bench")
+        radios = ["--tx", "type=standin", "--rx", "type=standin,overflow_at=90000", "--rough"]
+        flags = [*radios, "--sample-rate-hz", 3e6, "--external-clock", "--rx-antenna", "RX2"]
+        kept = self.write("take1-user0.sigmf-data", "earlier")
+        result = self.run_testbed(scenario, "--stops", 4, "--record", ".", "--out", "out", *flags)
+        self.assertEqual(kept.read_text(), "earlier")
+        self.assertEqual(result["radio"]["overflow"], 1)
+        self.assertEqual(result["radio_settings"]["tx"]["time_sources"], ["external"])
+        self.assertPacketsAsTheTruthAllows(scenario, result)
+
+        meta = json.loads((self.folder / "take2-user1.sigmf-meta").read_text())
+        samples = np.fromfile(self.folder / "take2-user1.sigmf-data", "<c8")
+        self.assertEqual(meta["global"]["core:datatype"], "cf32_le")
+        self.assertAlmostEqual(meta["global"]["core:sample_rate"], 200e6 / 67)
+        self.assertEqual({each["core:frequency"] for each in meta["captures"]}, {5.2e9})
+        lost = [each["core:global_index"] - each["core:sample_start"] for each in meta["captures"]]
+        self.assertEqual(len(lost), 4)  # the start, the overflow, and two starts for packets
+        self.assertEqual(lost[:2], [0, 777])
+        self.assertTrue(777 < lost[2] < lost[3])
+
+        # Played back, the last annotation gives the figure that was reported.
+        last, top = meta["annotations"][-1], gr.top_block()
+        self.assertEqual(last["core:label"], "packets")
+        receiver = movant.downlink_receiver(scenario, user=1, sample_rate_hz=200e6 / 67)
+        played = samples[last["core:sample_start"] :][: last["core:sample_count"]]
+        top.connect(blocks.vector_source_c(played), receiver)
+        top.run()
+        self.assertAlmostEqual(
+            receiver.sinr_db(), result["packets"]["after"]["sinr_db"][1], delta=1
+        )
+
+        rewired = self.run_testbed(
+            scenario, "--out", "out", *flags, "--tx-channels", "1,0,2,3", status=2
+        )
+        self.assertIn("different scan (other radio)", rewired)
+
+    def test_bad_radio_flags_are_named(self):
+        radios = ["--tx", "type=standin", "--rx", "type=standin"]
+        for flags, expected in [
+            ([*radios, "--tx-channels", "a,b"], "not a list of numbers"),
+            ([*radios, "--rx-channels", "1"], "--rx-channels names 1 in all, for 2 users"),
+            ([*radios, "--external-clock", "--tx-clock-source", "gpsdo"], "contradicts"),
+            (["--rough"], "--rough needs"),
+        ]:
+            self.assertIn(expected, self.run_testbed(paper("bench"), *flags, status=2))
+
+    def bench(self, timeout_s, rx="type=standin", **impairments):
+        scenario, standin = paper("bench"), functools.partial(movant.usrp_standin, **impairments)
+        with mock.patch.object(movant, "usrp_standin", standin), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            radio = UsrpRadio(scenario, 0, False, 15, tx="type=standin", rx=[rx], rx_channels=[])
+            return Bench(scenario, radio, movant.stage(scenario), timeout_s)
+
+    def test_boxes_that_drift_apart_slowly_are_named_from_the_soundings(self):
+        with self.bench(10, board_clocks_ppm=[0, -0.7 / 5200]) as bench:
+            with self.assertWarnsRegex(UserWarning, r"chains 2, 3 by about -0\.[67]"):
+                bench.measure()
+        np.testing.assert_allclose(bench.drift()["offsets_hz"], [0, 0, -0.7, -0.7], atol=0.1)
+
+    def test_boxes_too_far_apart_for_any_sounding_are_named_from_their_tones(self):
+        with self.bench(0.5, board_clocks_ppm=[0, 1]) as bench:
+            with self.assertRaisesRegex(TimeoutError, "no pilots .*chains 2, 3 by about 5200 Hz"):
+                bench.measure()
+
+    def test_a_deaf_user_gets_no_figure_for_packets(self):
+        with self.bench(2, "type=standin,fade_at=0,fade_user=1") as bench:
+            with self.assertWarnsRegex(UserWarning, r"users \[1\] heard no packets"):
+                packets = bench.send_packets(paper("bench").positions_m)
+        self.assertEqual([packets["sinr_db"][1], *packets["packet_loss"]], [None, 0, None])
 
     def test_an_alarm_ends_the_run_and_keeps_the_stops(self):
         options = self.wire_up(paper("bench"), stage_fault="alarm")
