@@ -51,7 +51,7 @@ class Device:
     def __init__(self, arguments: str, options: DeviceOptions, lock_timeout_s: float) -> None:
         from gnuradio import uhd
 
-        self.options, self._arguments, self._lock_timeout_s = options, arguments, lock_timeout_s
+        self.options, self.arguments, self._lock_timeout_s = options, arguments, lock_timeout_s
         self.own_references = ""  # a warning, if the boxes do not share one
         sends = options.side == "tx"
         self.name = f"the {'transmitter' if sends else 'receiver'} {arguments!r}"
@@ -121,11 +121,12 @@ class Device:
         if not same_rate(reached_hz := self.block.get_samp_rate(), rate_hz):
             self._coerced("a sample rate of", reached_hz, rate_hz, "S/s")
 
+    def needs_pps(self) -> bool:
+        return len(self._boards) > 1 or self.options.time_source not in ("", "internal")
+
     def align_time(self) -> None:
         from gnuradio import uhd
 
-        if len(self._boards) == 1 and self.options.time_source in ("", "internal"):
-            return
         try:
             self.block.set_time_unknown_pps(uhd.time_spec(0))
         except RuntimeError as error:
@@ -151,7 +152,7 @@ class Device:
         """As the device reports them."""
         block, boards, channels = self.block, self._boards, self._channels
         return {
-            "device": self._arguments,
+            "device": self.arguments,
             "channels": list(self.options.channels),
             "sample_rate_hz": block.get_samp_rate(),
             "carriers_hz": [block.get_center_freq(channel) for channel in channels],

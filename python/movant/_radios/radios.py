@@ -48,7 +48,8 @@ def _bring_up(devices: Sequence[Device], carrier_hz: float, sample_rate_hz: floa
                 f"{devices[0].name} runs at {rates_hz[0]:.9g} S/s, but {device.name} at"
                 f" {rate_hz:.9g}; choose a rate that divides both master clocks"
             )
-    for device in devices:
+    # Once for a device that both sends and receives, since it takes up to two seconds.
+    for device in {each.arguments: each for each in devices if each.needs_pps()}.values():
         device.align_time()
     offsets_hz = [device.options.lo_offset_hz for device in devices]
     tune_together(carrier_hz, [device.block for device in devices], offsets_hz)
