@@ -57,11 +57,12 @@ def fast_drift(belief: movant.Scenario, radio: Radio, timeout_s: float) -> Any:
             time.sleep(_POLL_S)
     top.disconnect_all()
 
+    findings = []
     for stride in _STRIDES:
         drift = native.ChainDrift(len(stores), chains, _LEAST_HZ)
         for user, store in enumerate(stores):
             for place, row in enumerate(np.reshape(store.data(), (-1, size))[::stride, bins]):
                 drift.add(user, row, place * stride * size / radio.sample_rate_hz)
         if found := drift.find():
-            return found
-    return None
+            findings.append(found)
+    return max(findings, key=lambda each: np.count_nonzero(each.offsets_hz), default=None)
