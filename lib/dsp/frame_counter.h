@@ -10,6 +10,8 @@ namespace gr::movant {
 
 //! A frame's number as one header gave it.
 struct number_reading {
+    static constexpr double certain = 100;
+
     unsigned number = 0;
     //! For each bit, the logarithm of the odds that it is right.
     std::array<double, frame_format::number_bits> certainty{};

@@ -129,7 +129,7 @@ void frame_estimator::refine_offset_between_rounds(unsigned number)
 number_reading frame_estimator::weigh_number(unsigned number) const
 {
     constexpr int groups = frame_format::bin_groups;
-    constexpr double certain = 100;
+
     std::array<double, groups> noise{};
     for (int bin = 0; bin < d_format.bins(); ++bin)
         noise[bin % groups] += (d_second.col(bin) - d_first.col(bin)).squaredNorm();
@@ -144,7 +144,8 @@ number_reading frame_estimator::weigh_number(unsigned number) const
         const int group = 2 * bit + 1;
         const double match = (turns[group] * std::conj(mean)).real();
         const double variance = scale * std::max(noise[group], usual);
-        reading.certainty[bit] = match > 0 ? std::min(2 * match / variance, certain) : 0;
+        reading.certainty[bit] =
+            match > 0 ? std::min(2 * match / variance, number_reading::certain) : 0;
     }
     return reading;
 }

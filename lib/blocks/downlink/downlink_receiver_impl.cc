@@ -95,7 +95,7 @@ private:
 
     void announce(const heard_frame& frame, bool gives_cells)
     {
-        const header_reading& header = frame.header;
+        const downlink_header& header = frame.header;
         const pmt::pmt_t number = pmt::from_long(header.number);
         if (frame.figures && gives_cells) {
             d_cells_left = d_format.cells();

@@ -16,7 +16,7 @@ struct link_figures {
 };
 
 struct heard_frame {
-    header_reading header;
+    downlink_header header;
     std::optional<link_figures> figures; //!< If it served this user.
 };
 

@@ -21,9 +21,6 @@ constexpr int least_bins_to_align = 12;
 constexpr int most_averaged_frames = 32;
 constexpr double noise_jump_ratio = 1.5;
 
-// Below this, a frame's number is believed only if it follows the last.
-constexpr double sure_number_snr = 4;
-
 // A slot is spoilt if it is this much noisier than usual, unless that does no harm.
 constexpr double spoilt_noise_ratio = 4, harmless_share = 0.01;
 constexpr double usual_noise_growth = 2; // in a frame, so that a lasting rise is accepted
@@ -35,7 +32,8 @@ header_reader::header_reader(const downlink_format& format, const smoother& smoo
       d_smoother(smoother),
       d_slots(format),
       d_steps(format.steps, format.bins()),
-      d_repeat(1, format.bins())
+      d_repeat(1, format.bins()),
+      d_counter(format.frame_samples())
 {
 }
 
@@ -87,14 +85,19 @@ std::optional<double> header_reader::read_slots(const gr_complex* frame,
     return d_slots.delay_samples(votes, vote_spacing);
 }
 
-unsigned header_reader::take_off_number()
+frame_format::group_turns header_reader::turns_of_repeat() const
 {
     frame_format::group_turns turns{};
     for (int bin = 0; bin < d_format.bins(); ++bin)
         turns[bin % turns.size()] +=
             complex(d_repeat(0, bin)) *
             std::conj(complex(d_steps(d_format.repeated_step(bin), bin)));
-    const unsigned number = frame_format::read_number(turns);
+    return turns;
+}
+
+unsigned header_reader::take_off_number()
+{
+    const unsigned number = frame_format::read_number(turns_of_repeat());
     for (int bin = 0; bin < d_format.bins(); ++bin)
         d_repeat(0, bin) *= frame_format::number_sign(number, bin);
     return number;
@@ -124,6 +127,21 @@ double header_reader::align_steps()
     return per_slot / (two_pi * d_format.slot_samples());
 }
 
+//! Once the number is off and the steps are aligned, every group's turn should be
+//! positive.
+number_reading
+header_reader::weigh_number(unsigned number, double signal, double noise) const
+{
+    const frame_format::group_turns turns = turns_of_repeat();
+    number_reading reading{ number };
+    for (int bit = 0; bit < frame_format::number_bits; ++bit)
+        reading.certainty[bit] = std::clamp(2 * turns[2 * bit + 1].real() /
+                                                (noise + noise * noise / (2 * signal)),
+                                            0.0,
+                                            number_reading::certain);
+    return reading;
+}
+
 bool header_reader::is_spoilt(double signal)
 {
     double mismatch = 0;
@@ -146,10 +164,10 @@ double header_reader::steady_noise(double noise)
     return d_mean_noise += (noise - d_mean_noise) / d_noise_frames;
 }
 
-std::optional<header_reading> header_reader::read(const frame_candidate& candidate,
-                                                  double drift_samples)
+std::optional<downlink_header> header_reader::read(const frame_candidate& candidate,
+                                                   double drift_samples)
 {
-    header_reading reading;
+    downlink_header reading;
     frame_shift& shift = reading.shift;
     const gr_complex* frame = candidate.samples;
     const bool is_new = candidate.offset_cycles.has_value();
@@ -185,15 +203,17 @@ std::optional<header_reading> header_reader::read(const frame_candidate& candida
     const double signal = d_steps.squaredNorm() / d_steps.size() - noise;
     if (!(signal > least_snr * noise))
         return std::nullopt;
-    const bool follows =
-        std::exchange(d_next_number, (reading.number + 1) % frame_format::numbers) ==
-        reading.number;
-    if (is_spoilt(signal) || !(follows || signal > sure_number_snr * noise)) {
+    const std::optional<unsigned> number =
+        is_spoilt(signal) ? std::nullopt
+                          : d_counter.count(weigh_number(reading.number, signal, noise),
+                                            candidate.place);
+    if (!number) {
         if (is_new)
             d_offset_cycles = shift.offset_cycles;
         shift.offset_cycles = d_offset_cycles;
         return reading;
     }
+    reading.number = *number;
     d_offset_cycles = shift.offset_cycles += (jumped ? 1 : offset_gain) * offset_error;
     d_weights = separate_antennas(d_weights, d_format.antennas);
     d_smoother.rebuild(d_weights, noise / d_format.steps, reading.channel);

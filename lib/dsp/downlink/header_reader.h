@@ -3,13 +3,14 @@
 
 #include "dsp/downlink/downlink_format.h"
 #include "dsp/downlink/smoother.h"
+#include "dsp/frame_counter.h"
 #include "dsp/frame_follower.h"
 #include "dsp/slot_reader.h"
 
 namespace gr::movant {
 
 //! What a frame's sounding slots say.
-struct header_reading {
+struct downlink_header {
     int late_samples = 0; //!< Of the frame's start, after the candidate's.
     frame_shift shift;    //!< What remains, at the precoded slot.
     unsigned number = 0;
@@ -28,14 +29,16 @@ public:
     header_reader(const downlink_format& format, const smoother& smoother);
 
     //! \param drift_samples How much later each slot comes, by the receiver's clock.
-    std::optional<header_reading> read(const frame_candidate& candidate,
-                                       double drift_samples);
+    std::optional<downlink_header> read(const frame_candidate& candidate,
+                                        double drift_samples);
 
 private:
     gr_complex estimate_dc(const gr_complex* frame);
     double offset_from_guards(const gr_complex* frame, const frame_shift& shift) const;
     std::optional<double> read_slots(const gr_complex* frame, const frame_shift& shift);
+    frame_format::group_turns turns_of_repeat() const;
     unsigned take_off_number();
+    number_reading weigh_number(unsigned number, double signal, double noise) const;
     double align_steps();
     bool is_spoilt(double signal);
     double steady_noise(double noise);
@@ -50,7 +53,7 @@ private:
     double d_offset_cycles = 0;
     complex d_dc;
     int d_dc_frames = 0;
-    unsigned d_next_number = 0;
+    frame_counter d_counter;
     double d_mean_noise = 0;
     int d_noise_frames = 0;
     double d_usual_noise = std::numeric_limits<double>::infinity();

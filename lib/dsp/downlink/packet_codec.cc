@@ -63,6 +63,7 @@ public:
     {
         for (std::size_t bit = 0; bit < d_plain.size(); ++bit)
             d_plain[bit] = bytes[bit / 8] >> (7 - bit % 8) & 1;
+        std::fill(d_coded.begin() + d_encoder->get_output_size(), d_coded.end(), 0);
         d_encoder->generic_work(d_plain.data(), d_coded.data());
         for (std::size_t bit = 0; bit < d_coded.size(); ++bit)
             d_sent[d_places[bit]] = d_coded[bit] & 1;
