@@ -239,10 +239,11 @@ private:
             return d_air->hear(
                 stream, samples, std::min<std::uint64_t>(most, limit), timeout_s);
         };
-        if (d_to_lose > 0) {
+        // In one call, since GNU Radio rests a source that gives nothing.
+        while (d_to_lose > 0) {
             const air::heard lost = hear(d_to_lose);
             d_to_lose -= lost.count;
-            if (d_to_lose > 0 || lost.overflow)
+            if (lost.count == 0 || lost.overflow)
                 return { 0, {}, lost.overflow };
         }
         return hear(d_overflow.distance(d_received));
