@@ -5,6 +5,7 @@ import platform
 import sys
 from pathlib import Path
 
+import downlink
 import kernels
 import solvers
 import streams
@@ -14,6 +15,7 @@ SECTIONS = {
     "kernels": kernels.report,
     "links": streams.report_links,
     "wideband": wideband.report,
+    "downlink": downlink.report,
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
     "growth": solvers.report_growth,

@@ -41,14 +41,4 @@ inline int scale_to_dac(streams<const gr_complex> from,
     return clips;
 }
 
-//! Far quicker than scale_to_dac(), for samples that seldom need it.
-inline bool fits_dac(const gr_complex* samples, int count)
-{
-    const auto* axes = reinterpret_cast<const float*>(samples);
-    int beyond = 0;
-    for (int i = 0; i < 2 * count; ++i)
-        beyond |= -int{ std::abs(axes[i]) > 1 };
-    return beyond == 0;
-}
-
 } // namespace gr::movant

@@ -19,7 +19,10 @@ void delay_profile::take(const matrix<gr_complex>& responses)
     d_taps.resize(responses.rows(), d_format.pilot);
     d_power.setZero(d_format.pilot);
     for (Eigen::Index row = 0; row < responses.rows(); ++row) {
-        d_to_taps.write(&responses(row, 0), &d_taps(row, 0));
+        const auto copy = [&](int first, int count, gr_complex* bins) {
+            std::copy_n(&responses(row, first), count, bins);
+        };
+        d_to_taps.write(copy, &d_taps(row, 0));
         d_power += d_taps.row(row).cwiseAbs2();
     }
 }

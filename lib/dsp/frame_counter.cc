@@ -11,9 +11,9 @@ constexpr double sure = 14; // the logarithm of odds of a million to one
 double odds_against(const number_reading& reading, unsigned number)
 {
     double sum = 0;
-    for (int bit = 0; bit < frame_format::number_bits; ++bit)
-        if ((reading.number ^ number) >> bit & 1)
-            sum += reading.certainty[bit];
+    for (unsigned wrong = (reading.number ^ number) % frame_format::numbers; wrong != 0;
+         wrong &= wrong - 1)
+        sum += reading.certainty[__builtin_ctz(wrong)];
     return sum;
 }
 

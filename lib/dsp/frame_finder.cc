@@ -3,12 +3,14 @@
 #include "dsp/link_fit.h"
 
 #include <algorithm>
-#include <numeric>
+
 
 namespace gr::movant {
 namespace {
 
-constexpr int block = 1280, transform = 2 * block; // four usual slots fit in one block
+// A longer round is correlated in parts.
+constexpr int transform = 4096, longest_part = transform / 2;
+constexpr int dc_run = 1024;
 
 // Samples this far apart are uncorrelated on half of the band, and on three quarters.
 // The first lags are tried at every start, and the rest at the best start of each
@@ -20,11 +22,12 @@ constexpr int shortest_stretch = 512;
 constexpr int fine_steps = 2; // frequencies tried in each bin
 constexpr double most_offset_cycles = 0.0625;
 
-int blocks_for(int samples) { return (samples + block - 1) / block; }
+int runs_for(int samples, int run) { return (samples + run - 1) / run; }
 
 gr_complex mean(const gr_complex* samples, int count)
 {
-    return std::accumulate(samples, samples + count, gr_complex()) / float(count);
+    return Eigen::Matrix<gr_complex, Eigen::Dynamic, 1>::Map(samples, count).sum() /
+           float(count);
 }
 
 } // namespace
@@ -32,7 +35,8 @@ gr_complex mean(const gr_complex* samples, int count)
 frame_finder::frame_finder(frame_format& format)
     : d_format(format),
       d_round(format.first_round()),
-      d_parts(blocks_for(d_round.size())),
+      d_parts(runs_for(d_round.size(), longest_part)),
+      d_block(transform - std::min<int>(d_round.size(), longest_part)),
       d_forward(transform),
       d_reverse(transform),
       d_fine(fine_steps * format.pilot),
@@ -41,9 +45,10 @@ frame_finder::frame_finder(frame_format& format)
       d_term(std::max(transform, fine_steps * format.pilot)),
       d_power(d_term.size())
 {
-    keep_phases(d_round.data(), d_round.size(), d_parts * block);
+    keep_phases(d_round.data(), d_round.size(), d_parts * d_block);
     for (std::size_t i = 0; i < lags.size(); ++i)
-        transform_turns(lags[i], d_parts, block, &d_reference[i * d_parts * transform]);
+        transform_turns(
+            lags[i], d_parts, transform - d_block, &d_reference[i * d_parts * transform]);
     for (std::size_t i = 0; i < further_lags.size(); ++i)
         take_turns(further_lags[i], 0, round_samples(), &d_further[i * round_samples()]);
 }
@@ -58,8 +63,8 @@ void frame_finder::take_turns(int lag, int first, int count, gr_complex* turns) 
 void frame_finder::keep_phases(const gr_complex* samples, int count, int room)
 {
     d_phases.resize(room + further_lags.back());
-    for (int first = 0; first < count; first += block) {
-        const int run = std::min(block, count - first);
+    for (int first = 0; first < count; first += dc_run) {
+        const int run = std::min(dc_run, count - first);
         const gr_complex dc = mean(samples + first, run);
         gr_complex* phases = &d_phases[first];
         for (int t = 0; t < run; ++t)
@@ -78,7 +83,7 @@ void frame_finder::transform_turns(int lag, int blocks, int length, gr_complex* 
 {
     std::fill_n(d_forward.get_inbuf() + length, transform - length, 0);
     for (int b = 0; b < blocks; ++b) {
-        take_turns(lag, b * block, length, d_forward.get_inbuf());
+        take_turns(lag, b * d_block, length, d_forward.get_inbuf());
         d_forward.execute();
         std::copy_n(d_forward.get_outbuf(), transform, spectra + b * transform);
     }
@@ -86,10 +91,10 @@ void frame_finder::transform_turns(int lag, int blocks, int length, gr_complex* 
 
 void frame_finder::match_every_start(const gr_complex* samples, int count)
 {
-    const int starts = blocks_for(count), blocks = starts + d_parts - 1;
-    keep_phases(samples, count - 1 + round_samples(), (blocks + 1) * block);
+    const int starts = runs_for(count, d_block), blocks = starts + d_parts - 1;
+    keep_phases(samples, count - 1 + round_samples(), (blocks - 1) * d_block + transform);
     d_spectra.resize(blocks * transform);
-    d_match.assign(starts * block, 0);
+    d_match.assign(starts * d_block, 0);
     for (std::size_t i = 0; i < lags.size(); ++i) {
         transform_turns(lags[i], blocks, transform, d_spectra.data());
         for (int b = 0; b < starts; ++b) {
@@ -105,9 +110,9 @@ void frame_finder::match_every_start(const gr_complex* samples, int count)
             }
             d_reverse.execute();
             volk_32fc_magnitude_squared_32f(
-                d_power.data(), d_reverse.get_outbuf(), block);
+                d_power.data(), d_reverse.get_outbuf(), d_block);
             volk_32f_x2_add_32f(
-                &d_match[b * block], &d_match[b * block], d_power.data(), block);
+                &d_match[b * d_block], &d_match[b * d_block], d_power.data(), d_block);
         }
     }
 }

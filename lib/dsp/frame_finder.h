@@ -34,7 +34,8 @@ private:
 
     const frame_format& d_format;
     const volk::vector<gr_complex> d_round;
-    const int d_parts; //!< Blocks that the round fills.
+    const int d_parts; //!< Of the round.
+    const int d_block; //!< The starts that one transform covers.
     gr::fft::fft_complex_fwd d_forward;
     gr::fft::fft_complex_rev d_reverse;
     ofdm_analysis d_fine;

@@ -12,6 +12,7 @@ frame_follower::frame_follower(const frame_format& format,
       d_finder(finder),
       d_margin(margin),
       d_heard(margin),
+      d_held(margin),
       d_first(-margin)
 {
 }
@@ -25,7 +26,11 @@ std::int64_t frame_follower::wanted_end() const
 int frame_follower::hear(const gr_complex* samples, int count)
 {
     const int taken = std::clamp<std::int64_t>(wanted_end() - heard_end(), 0, count);
-    d_heard.insert(d_heard.end(), samples, samples + taken);
+    // Not insert(), which would copy the samples one by one.
+    if (d_heard.size() < d_held + taken)
+        d_heard.resize(d_held + taken);
+    std::copy_n(samples, taken, d_heard.data() + d_held);
+    d_held += taken;
     return taken;
 }
 
@@ -69,11 +74,12 @@ void frame_follower::abandon()
 void frame_follower::search_from(std::int64_t place)
 {
     d_search_from = place;
-    // Seldom, since what is kept has to be moved.
-    constexpr int frames_between_moves = 4;
+    // Not every time, since what is kept has to be moved.
+    constexpr int frames_between_moves = 2;
     const std::int64_t unwanted = place - d_margin - d_first;
     if (unwanted > std::int64_t{ frames_between_moves } * d_format.frame_samples()) {
-        d_heard.erase(d_heard.begin(), d_heard.begin() + unwanted);
+        std::copy(d_heard.data() + unwanted, d_heard.data() + d_held, d_heard.data());
+        d_held -= unwanted;
         d_first += unwanted;
     }
 }

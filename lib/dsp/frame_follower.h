@@ -48,7 +48,7 @@ public:
 
 private:
     std::int64_t wanted_end() const;
-    std::int64_t heard_end() const { return d_first + d_heard.size(); }
+    std::int64_t heard_end() const { return d_first + d_held; }
     const gr_complex* at(std::int64_t place) const { return &d_heard[place - d_first]; }
     void search_from(std::int64_t place);
 
@@ -56,6 +56,7 @@ private:
     frame_finder& d_finder;
     const int d_margin;
     std::vector<gr_complex> d_heard;
+    std::size_t d_held;   //!< How much of it is in use.
     std::int64_t d_first; //!< The place of d_heard[0].
     std::int64_t d_search_from = 0;
     std::optional<std::int64_t> d_start; //!< Of the candidate.

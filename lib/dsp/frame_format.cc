@@ -44,7 +44,7 @@ frame_format::frame_format(const frame_plan& plan)
       payload(plan.payload),
       shape{ pilot, plan.bins, guard, guard, true },
       d_symbols((sounding_slots + precoded_slots * streams) * bins()),
-      d_bins(bins()),
+
       d_synthesis(shape)
 {
     random_source random(0, purpose::pilots);

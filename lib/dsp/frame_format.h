@@ -70,9 +70,11 @@ public:
     {
         const gr_complex* sent = symbols(slot, stream);
         const float norm = std::sqrt(float(bins()));
-        for (int bin = 0; bin < bins(); ++bin)
-            d_bins[bin] = sent[bin] * factor(bin) / norm;
-        d_synthesis.write(d_bins.data(), samples);
+        const auto fill = [&](int first, int count, gr_complex* to) {
+            for (int bin = first; bin < first + count; ++bin)
+                *to++ = sent[bin] * factor(bin) / norm;
+        };
+        d_synthesis.write(fill, samples);
     }
 
     //! The samples of the first round, at unit power and before any antenna's sign.
@@ -90,7 +92,7 @@ public:
 
 private:
     std::vector<gr_complex> d_symbols;
-    std::vector<gr_complex> d_bins;
+
     ofdm_synthesis d_synthesis;
 };
 

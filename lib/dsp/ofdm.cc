@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/ofdm.h"
 #include "dsp/volk_calls.h"
+#include "kernels/products.h"
 
 #include <algorithm>
 
@@ -28,14 +29,9 @@ ofdm_synthesis::ofdm_synthesis(const symbol_shape& shape)
     std::fill_n(d_fft.get_inbuf(), shape.fft_size, 0);
 }
 
-void ofdm_synthesis::write(const gr_complex* bins,
-                           gr_complex* samples,
-                           std::size_t stride)
+void ofdm_synthesis::transform(gr_complex* samples, std::size_t stride)
 {
-    const int size = d_shape.fft_size, lower = d_shape.lower_bins();
-    std::copy_n(bins, lower, d_fft.get_inbuf() + size - lower);
-    std::copy(
-        bins + lower, bins + d_shape.bins, d_fft.get_inbuf() + d_shape.frequency(lower));
+    const int size = d_shape.fft_size;
     d_fft.execute();
     const gr_complex* body = d_fft.get_outbuf();
     copy_strided(body + size - d_shape.prefix, 1, d_shape.prefix, samples, stride);
@@ -45,7 +41,7 @@ void ofdm_synthesis::write(const gr_complex* bins,
             body, 1, d_shape.suffix, samples + (d_shape.prefix + size) * stride, stride);
 }
 
-void ofdm_analysis::take(int lowest, int count, float scale, gr_complex* bins)
+void ofdm_analysis::take(int lowest, int count, gr_complex scale, gr_complex* bins)
 {
     const int first = (lowest + d_size) % d_size, run = std::min(count, d_size - first);
     multiply_by(bins, d_fft.get_outbuf() + first, scale, run);
@@ -54,7 +50,7 @@ void ofdm_analysis::take(int lowest, int count, float scale, gr_complex* bins)
 }
 
 ofdm_modulator::ofdm_modulator(const symbol_shape& shape)
-    : d_bins(shape.bins), d_synthesis(shape), d_term(d_bins), d_sum(d_bins)
+    : d_bins(shape.bins), d_synthesis(shape)
 {
 }
 
@@ -63,6 +59,7 @@ void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights)
     d_antennas = weights[0].rows();
     d_users = weights[0].cols();
     d_symbols.resize(d_users * d_bins);
+    d_rows.resize(d_users);
     d_weights.resize(weights[0].size() * d_bins);
     for (int bin = 0; bin < d_bins; ++bin)
         for (Eigen::Index entry = 0; entry < weights[bin].size(); ++entry)
@@ -72,20 +69,23 @@ void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights)
 void ofdm_modulator::modulate(streams<const gr_complex> symbols,
                               streams<gr_complex> samples)
 {
-    for (int k = 0; k < d_users; ++k)
-        copy_strided(
-            symbols.channels[k], symbols.stride, d_bins, &d_symbols[k * d_bins], 1);
-    const gr_complex* weights = d_weights.data();
+    for (int k = 0; k < d_users; ++k) {
+        d_rows[k] = symbols.stride == 1 ? symbols.channels[k] : &d_symbols[k * d_bins];
+        if (symbols.stride != 1)
+            copy_strided(
+                symbols.channels[k], symbols.stride, d_bins, &d_symbols[k * d_bins], 1);
+    }
     for (int n = 0; n < d_antennas; ++n) {
-        for (int k = 0; k < d_users; ++k, weights += d_bins) {
-            volk_32fc_x2_multiply_32fc((k == 0 ? d_sum : d_term).data(),
-                                       weights,
-                                       &d_symbols[k * d_bins],
-                                       d_bins);
-            if (k > 0)
-                volk_32fc_x2_add_32fc(d_sum.data(), d_sum.data(), d_term.data(), d_bins);
-        }
-        d_synthesis.write(d_sum.data(), samples.channels[n], samples.stride);
+        const auto precode = [&](int first, int count, gr_complex* bins) {
+            kernels::sum_products({ &d_weights[n * d_users * d_bins],
+                                    d_rows.data(),
+                                    std::size_t(d_users),
+                                    std::size_t(d_bins) },
+                                  first,
+                                  count,
+                                  bins);
+        };
+        d_synthesis.write(precode, samples.channels[n], samples.stride);
     }
 }
 

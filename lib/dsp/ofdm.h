@@ -63,9 +63,19 @@ class ofdm_synthesis
 public:
     explicit ofdm_synthesis(const symbol_shape& shape);
 
-    void write(const gr_complex* bins, gr_complex* samples, std::size_t stride = 1);
+    //! Calls fill(first, count, bins) for the bins below the carrier, and for the rest.
+    template <typename Fill>
+    void write(const Fill& fill, gr_complex* samples, std::size_t stride = 1)
+    {
+        const int lower = d_shape.lower_bins();
+        fill(0, lower, d_fft.get_inbuf() + d_shape.fft_size - lower);
+        fill(lower, d_shape.bins - lower, d_fft.get_inbuf() + d_shape.frequency(lower));
+        transform(samples, stride);
+    }
 
 private:
+    void transform(gr_complex* samples, std::size_t stride);
+
     const symbol_shape d_shape;
     gr::fft::fft_complex_rev d_fft;
 };
@@ -81,7 +91,7 @@ public:
     void transform() { d_fft.execute(); }
 
     //! \p count bins from the frequency \p lowest on, times \p scale.
-    void take(int lowest, int count, float scale, gr_complex* bins);
+    void take(int lowest, int count, gr_complex scale, gr_complex* bins);
 
 private:
     const int d_size;
@@ -107,8 +117,7 @@ private:
     ofdm_synthesis d_synthesis;
     volk::vector<gr_complex> d_weights; //!< By antenna, then user, then subcarrier.
     volk::vector<gr_complex> d_symbols;
-    volk::vector<gr_complex> d_term;
-    volk::vector<gr_complex> d_sum;
+    std::vector<const gr_complex*> d_rows; //!< Each user's symbols, side by side.
 };
 
 //! User k keeps the subcarriers from bin lowest + k * per_user.

@@ -3,6 +3,7 @@
 #include "core/base/units.h"
 #include "core/estimation/sounding_code.h"
 #include "dsp/link_fit.h"
+#include "kernels/products.h"
 
 namespace gr::movant {
 
@@ -28,7 +29,7 @@ void derotate(gr_complex* out,
 }
 
 slot_reader::slot_reader(const frame_format& format)
-    : d_format(format), d_analysis(format.pilot)
+    : d_format(format), d_analysis(format.pilot), d_turns(format.pilot, 1)
 {
 }
 
@@ -42,9 +43,15 @@ void slot_reader::read(const gr_complex* frame,
     gr_complex* body = d_analysis.body();
     for (int t = 0; t < size; ++t)
         body[t] = frame[first + t] - shift.dc;
-    derotate(body, body, first, size, shift.offset_cycles);
+    if (std::exchange(d_turned_cycles, shift.offset_cycles) != shift.offset_cycles) {
+        std::fill(d_turns.begin(), d_turns.end(), 1);
+        derotate(d_turns.data(), d_turns.data(), 0, size, shift.offset_cycles);
+    }
+    kernels::sum_products({ d_turns.data(), &body, 1, d_turns.size() }, 0, size, body);
     d_analysis.transform();
-    const float scale = std::sqrt(float(d_format.bins())) / size;
+    const auto scale =
+        gr_complex(std::polar(std::sqrt(d_format.bins()) / size,
+                              -two_pi * shift.offset_cycles * first - shift.phase_rad));
     for (const int bin : { 0, half })
         d_analysis.take(d_format.frequency(bin), half, scale, bins + bin);
     if (shift.delay_samples != 0)
@@ -62,9 +69,7 @@ void slot_reader::respond(const gr_complex* frame,
         response, response, d_format.symbols(slot, stream), d_format.bins());
 }
 
-void slot_reader::turn_back(gr_complex* bins,
-                            double delay_samples,
-                            double phase_rad) const
+void slot_reader::turn_back(gr_complex* bins, double delay_samples) const
 {
     const int half = d_format.bins() / 2;
     const double per_bin = two_pi * delay_samples / d_format.pilot;
@@ -72,7 +77,7 @@ void slot_reader::turn_back(gr_complex* bins,
     for (const int bin : { 0, half })
         rotate_by(bins + bin,
                   bins + bin,
-                  std::polar<float>(1, per_bin * d_format.frequency(bin) - phase_rad),
+                  std::polar<float>(1, per_bin * d_format.frequency(bin)),
                   step,
                   half);
 }

@@ -18,6 +18,7 @@ struct frame_shift {
     double offset_cycles = 0; //!< In frequency, for each sample.
     double delay_samples = 0;
     gr_complex dc;
+    double phase_rad = 0;
 };
 
 //! Takes a frame's slots apart, without the receiver's own shifts.
@@ -37,8 +38,8 @@ public:
                  const frame_shift& shift,
                  gr_complex* response);
 
-    //! Takes a further delay and a phase off \p bins.
-    void turn_back(gr_complex* bins, double delay_samples, double phase_rad = 0) const;
+    //! Takes a further delay off \p bins.
+    void turn_back(gr_complex* bins, double delay_samples) const;
 
     //! A sum whose phase grows with the delay of \p response. Sums may be added up.
     complex delay_votes(const gr_complex* response, int spacing) const;
@@ -49,6 +50,8 @@ public:
 private:
     const frame_format& d_format;
     ofdm_analysis d_analysis;
+    volk::vector<gr_complex> d_turns; //!< They undo d_turned_cycles within a slot.
+    double d_turned_cycles = 0;
 };
 
 //! Each antenna's response, from a row for each step of a round.

@@ -4,6 +4,7 @@
 #include "core/beamforming/zero_forcing.h"
 #include "dsp/dac.h"
 #include "dsp/downlink/downlink_sender.h"
+#include "kernels/products.h"
 #include <gnuradio/movant/downlink_transmitter.h>
 
 #include <atomic>
@@ -100,7 +101,7 @@ private:
         for (int first = 0; first < d_format.frame_samples(); first += length) {
             const streams<gr_complex> slot = d_out.at(out, first);
             const auto fits = [&](const gr_complex* own) {
-                return fits_dac(own, length);
+                return kernels::peak_part(own, length) <= 1;
             };
             if (!std::all_of(slot.channels, slot.channels + d_format.antennas, fits))
                 d_clips += scale_to_dac(

@@ -2,6 +2,7 @@
 #include "dsp/downlink/payload_reader.h"
 
 #include "dsp/link_fit.h"
+#include "kernels/products.h"
 
 namespace gr::movant {
 namespace {
@@ -116,24 +117,24 @@ payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cel
         std::min(1.0, std::sqrt(phase_step_rad2 * 2 * half_of_pilots * *sinr));
     const double most_drift_samples = most_drift * d_format.slot_samples();
     const int bins = d_format.bins();
-    double delay = std::exchange(shift.delay_samples, 0), phase = 0;
+    // From here on the equaliser carries the delay.
+    double later = std::exchange(shift.delay_samples, 0);
     double drift = d_drift_samples, error = 0;
+    gr_complex* const heard = d_bins.data();
     for (int slot = 0; slot < d_format.payload_slots(); ++slot) {
-        d_slots.read(frame, d_format.header_slots() + slot, shift, d_bins.data());
-        volk_32fc_x2_multiply_32fc(
-            d_bins.data(), d_bins.data(), d_equaliser.data(), bins);
-        delay += drift;
-        d_slots.turn_back(d_bins.data(), delay, phase);
+        d_slots.read(frame, d_format.header_slots() + slot, shift, heard);
+        d_slots.turn_back(d_equaliser.data(), std::exchange(later, 0) + drift);
+        kernels::sum_products(
+            { d_equaliser.data(), &heard, 1, d_equaliser.size() }, 0, bins, heard);
 
         const double first_turn = pilot_gain * phase_of_pilots(slot);
-        multiply_by(
-            d_bins.data(), d_bins.data(), std::polar<float>(1, -first_turn), bins);
+        multiply_by(heard, heard, std::polar<float>(1, -first_turn), bins);
         decide(slot);
         const auto [last_turn, late] = errors_of_decisions();
         if (std::isfinite(last_turn + late)) {
-            d_slots.turn_back(d_bins.data(), delay_gain * late, last_turn);
-            phase += first_turn + last_turn;
-            delay += delay_gain * late;
+            multiply_by(heard, heard, std::polar<float>(1, -last_turn), bins);
+            shift.phase_rad += first_turn + last_turn;
+            later = delay_gain * late;
             drift = std::clamp(
                 drift + drift_gain * late, -most_drift_samples, most_drift_samples);
         }

@@ -13,7 +13,7 @@ constexpr double least_noise_share = 1e-6;
 smoother::smoother(const frame_format& format)
 {
     const int bins = format.bins();
-    real_matrix basis = real_matrix::Ones(bins / 2, bins);
+    real_matrix basis = real_matrix::Ones(bins / 3, bins);
     for (Eigen::Index degree = 0; degree < basis.rows(); ++degree) {
         for (int bin = 0; degree > 0 && bin < bins; ++bin)
             basis(degree, bin) = basis(degree - 1, bin) * format.frequency(bin);
@@ -42,6 +42,7 @@ void smoother::rebuild(rows& weights, double noise, rows& responses) const
 {
     // A degree pays if it explains twice the noise: once by chance, once for what it
     // adds.
+    Eigen::Index most_kept = 1;
     for (Eigen::Index row = 0; row < weights.rows(); ++row) {
         Eigen::Index kept = 0;
         double gain = 0;
@@ -53,8 +54,9 @@ void smoother::rebuild(rows& weights, double noise, rows& responses) const
             }
         }
         weights.row(row).tail(weights.cols() - kept).setZero();
+        most_kept = std::max(most_kept, kept);
     }
-    multiply_into(responses, weights, d_by_degree);
+    multiply_into(responses, weights.leftCols(most_kept), d_by_degree.topRows(most_kept));
 }
 
 } // namespace gr::movant

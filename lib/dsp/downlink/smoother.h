@@ -9,8 +9,8 @@ namespace gr::movant {
  * Takes the noise off responses that were measured on every bin.
  *
  * A short echo changes slowly from bin to bin, so a response is a sum of a few
- * polynomials in frequency. The lower half of the degrees is kept as far as it pays, and
- * what the upper half holds is taken as noise.
+ * polynomials in frequency. The lowest third of the degrees, which covers the guards, is
+ * kept as far as it pays, and what the rest holds is taken as noise.
  */
 class smoother
 {

@@ -38,6 +38,21 @@ digital::constellation_sptr constellation_of(modulation kind)
     return gray_64qam();
 }
 
+// Three bytes hold whole symbols of every size.
+constexpr int group_bits = 24;
+
+//! So that the loops over a group are unrolled.
+template <typename Work>
+void with_constant_bits(int bits, Work work)
+{
+    if (bits == 2)
+        work(std::integral_constant<int, 2>());
+    else if (bits == 4)
+        work(std::integral_constant<int, 4>());
+    else
+        work(std::integral_constant<int, 6>());
+}
+
 } // namespace
 
 symbol_map::symbol_map(modulation kind)
@@ -77,28 +92,31 @@ symbol_map::locate(const gr_complex* symbols, int count, int shift, int cells)
 
 void symbol_map::map(const std::uint8_t* bytes, int count, gr_complex* symbols) const
 {
-    const unsigned mask = d_points.size() - 1;
-    const int bits = d_bits;
     const gr_complex* points = d_points.data();
-    for (const gr_complex* end = symbols + count; symbols < end; bytes += 3) {
-        const unsigned group = bytes[0] << 16 | bytes[1] << 8 | bytes[2];
-        for (int shift = 24 - bits; shift >= 0; shift -= bits)
-            *symbols++ = points[group >> shift & mask];
-    }
+    with_constant_bits(d_bits, [&](auto bits) {
+        for (int first = 0; first < count; first += group_bits / bits, bytes += 3) {
+            const unsigned group = bytes[0] << 16 | bytes[1] << 8 | bytes[2];
+            for (int i = 0; i < group_bits / bits; ++i)
+                symbols[first + i] =
+                    points[(group >> (group_bits - (i + 1) * bits)) % (1U << bits)];
+        }
+    });
 }
 
 void symbol_map::demap(const gr_complex* symbols, int count, std::uint8_t* bytes)
 {
-    const int bits = d_bits, levels = d_levels;
     const std::uint8_t* values = d_values.data();
-    const std::int16_t* cell = locate(symbols, count, spacing_shift, levels);
-    for (const std::int16_t* end = cell + 2 * count; cell < end;) {
-        unsigned group = 0;
-        for (int filled = 0; filled < 24; filled += bits, cell += 2)
-            group = group << bits | values[cell[0] * levels + cell[1]];
-        for (const int shift : { 16, 8, 0 })
-            *bytes++ = group >> shift;
-    }
+    const std::int16_t* cells = locate(symbols, count, spacing_shift, d_levels);
+    with_constant_bits(d_bits, [=](auto bits) mutable {
+        for (int first = 0; first < count; first += group_bits / bits) {
+            unsigned group = 0;
+            for (int i = 0; i < group_bits / bits; ++i, cells += 2)
+                group |= values[cells[0] << bits / 2 | cells[1]]
+                         << (group_bits - (i + 1) * bits);
+            for (const int shift : { 16, 8, 0 })
+                *bytes++ = group >> shift;
+        }
+    });
 }
 
 void symbol_map::nearest(const gr_complex* symbols, int count, gr_complex* points)

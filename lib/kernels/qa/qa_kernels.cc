@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/multiply.h"
 #include "kernels/noise.h"
+#include "kernels/products.h"
 #include "kernels/transpose.h"
 #include "kernels/waves.h"
 
@@ -284,4 +285,32 @@ BOOST_AUTO_TEST_CASE(noise_is_independent_between_keys_and_samples)
         BOOST_TEST(std::abs(overlap) / 4 < 4 * std::sqrt(count));
         BOOST_TEST(std::abs(power_overlap) / 16 < 4 * std::sqrt(count));
     }
+}
+
+BOOST_AUTO_TEST_CASE(products_and_peaks_match_naive_loops)
+{
+    on_every_target([] {
+        for (const std::size_t terms : { 1, 3 }) {
+            for (const std::size_t length : { 1, 15, 96, 101 }) {
+                const auto weights = random_samples<float>(terms * length, 1);
+                bank<float> in(terms, length, 2), out(1, length, 3);
+                const auto guard = out.values.back();
+                const product_terms from{
+                    weights.data(), in.channels.data(), terms, length
+                };
+                const std::size_t half = length / 2;
+                sum_products(from, 0, half, out.channels[0]);
+                sum_products(from, half, length - half, out.channels[0] + half);
+                for (std::size_t t = 0; t < length; ++t) {
+                    std::complex<float> expected;
+                    for (std::size_t k = 0; k < terms; ++k)
+                        expected += weights[k * length + t] * in.at(k, t);
+                    BOOST_TEST(std::abs(out.at(0, t) - expected) < 1e-5);
+                    in.channels[0][t].imag(-100.0F - t);
+                    BOOST_TEST(peak_part(in.channels[0], length) == 100.0F + t);
+                }
+                BOOST_TEST(out.values.back() == guard);
+            }
+        }
+    });
 }
