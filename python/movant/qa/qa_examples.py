@@ -72,7 +72,8 @@ class Examples(TestCase):
 
     def test_every_example_compiles_and_reaches_its_figure(self):
         expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
-        self.assertEqual({example.stem for example in examples}, {*expected, "split_optimizer"})
+        tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
+        self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
         self.check_figures(examples, expected)
 
     def test_released_examples_that_differ_from_todays_reach_their_figures_too(self):

@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet downlink through a room and radios that are made of GNU Radio's own blocks."""
+
+import numpy as np
+import pmt
+from gnuradio import analog, blocks, channels, filter, gr, movant
+from gnuradio.movant._radios.flowgraphs import running
+from scipy import signal
+from support import wait_until
+
+SLOT, CELLS = 288, 2976  # samples in a slot, and symbols in a packet
+FRAME = 86 * SLOT  # with four antennas
+DAC_POWER = 10**-1.5
+FREQUENCIES = np.r_[-96:0, 1:97] / 256
+
+
+def scene(antennas=4, users=2):
+    """Only its counts matter."""
+    return movant.Scenario(
+        carrier_hz=5e9,
+        tx_power_dbm=0,
+        noise_dbm=-70,
+        array={"subarrays": antennas, "region_m": [1, 1]},
+        users=[{"position_m": [user, 0, 3]} for user in range(users)],
+    )
+
+
+def stored(store):
+    return [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+
+
+class End:
+    """A receiver, and all that it gives."""
+
+    def __init__(self, top, source, scenario, **keywords):
+        self.receiver = movant.downlink_receiver(scenario, **keywords)
+        self.stores = {port: blocks.message_debug() for port in ("reports", "packets")}
+        self.sink = blocks.vector_sink_c()
+        top.connect(source, self.receiver, self.sink)
+        for port, store in self.stores.items():
+            top.msg_connect(self.receiver, port, store, "store")
+
+    def reports(self):
+        return stored(self.stores["reports"])
+
+    def packets(self):
+        return {meta["offset"]: bytes(data) for meta, data in stored(self.stores["packets"])}
+
+    def symbols(self):
+        return np.array(self.sink.data())
+
+    def served(self):
+        """The numbers of the frames whose symbols came out."""
+        return [pmt.to_long(tag.value) for tag in self.sink.tags()]
+
+    def reported_db(self):
+        return np.median([report["sinr_db"] for report in self.reports()[-8:]])
+
+    def true_db(self, levels=2):
+        """By the nearest points of a square constellation, over the second half."""
+        symbols = self.symbols()
+        axes = symbols[len(symbols) // 2:].view(float) * np.sqrt((levels**2 - 1) / 6)
+        nearest = np.clip(np.floor(axes), -levels / 2, levels / 2 - 1) + 0.5
+        return 10 * np.log10(np.mean(nearest**2) / np.mean((axes - nearest) ** 2))
+
+
+def replay(samples, scenario=None, max_items=100_000, **keywords):
+    top = gr.top_block()
+    end = End(top, blocks.vector_source_c(samples), scenario or scene(), **keywords)
+    top.run(max_items)
+    return end
+
+
+class Link:
+    """Zero forcing with perfect knowledge would give every user `ideal_db`.
+
+    Each user has its own carrier, sampling clock, phase noise and DC offset. `levels` maps
+    a user to its signal's level in each frame's time, the last of which stays.
+    """
+
+    def __init__(
+        self, antennas=4, users=2, ideal_db=22, offset=0.02, ppm=20, seed=0, sent=None,
+        levels=None, walk_rad=1e-3, sending=None, **form
+    ):
+        rng, self.top = np.random.default_rng(seed), gr.top_block()
+        self.scenario = scene(antennas, users)
+        self.sender = movant.downlink_transmitter(self.scenario, **form, **(sending or {}))
+        self.sent = sent or [rng.bytes(400_000) for _ in range(users)]
+        self.taps = self.room(rng, users, antennas)
+        self.noise = 1 / 0.75 / 10 ** (ideal_db / 10)
+        self.ends, self.heard = [], []
+        for user, side in enumerate(np.linspace(1, -1, users)):
+            self.top.connect(blocks.vector_source_b(list(self.sent[user])), (self.sender, user))
+            air = self.air(user, (levels or {}).get(user))
+            radio = self.radio(air, side * offset, side * ppm, walk_rad, 1 + seed * 100 + user)
+            self.ends.append(End(self.top, radio, self.scenario, user=user, **form))
+            self.heard.append(blocks.vector_sink_c())
+            self.top.connect(radio, self.heard[-1])
+            self.top.msg_connect(self.ends[-1].receiver, "reports", self.sender, "reports")
+
+    def room(self, rng, users, antennas):
+        """Three echoes on each path, behind chains that lag by up to four samples."""
+        when = 12 + rng.uniform(0, 4, (antennas, 1)) + rng.uniform(0, 3, (users, antennas, 3))
+        apart = np.arange(32) - when[..., None]
+        shapes = np.sinc(apart) * np.cos(np.pi * np.clip(apart / 24, -0.5, 0.5)) ** 2
+        taps = np.einsum("knp,knpt->knt", rng.normal(size=(*when.shape, 2)) @ [1, 1j], shapes)
+        cost = np.mean(np.sum(abs(np.linalg.pinv(self.response(taps))) ** 2, axis=(1, 2)))
+        return taps * np.sqrt(cost / (antennas * DAC_POWER))
+
+    @staticmethod
+    def response(taps):
+        turns = np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(taps.shape[-1])))
+        return np.einsum("knt,ft->fkn", taps, turns)
+
+    def alone_db(self, user):
+        """What one user would get with all the power, at one gain on every frequency."""
+        gains = np.sum(abs(self.response(self.taps)[:, user]) ** 2, axis=1)
+        power = DAC_POWER * self.scenario.antenna_count
+        return 10 * np.log10(power / np.mean(1 / gains) / (0.75 * self.noise))
+
+    def air(self, user, levels):
+        total = blocks.add_cc()
+        for antenna, taps in enumerate(self.taps[user]):
+            self.top.connect(
+                (self.sender, antenna), filter.fir_filter_ccc(1, taps), (total, antenna)
+            )
+        if levels is None:
+            return total
+        fader, steps = blocks.multiply_cc(), blocks.vector_source_c([*levels, *levels[-1:] * 999])
+        self.top.connect(total, fader)
+        self.top.connect(steps, blocks.repeat(gr.sizeof_gr_complex, FRAME), (fader, 1))
+        return fader
+
+    def radio(self, air, offset, ppm, walk_rad, seed):
+        # Not channel_model's resampler, which is true on only half of the band.
+        phases = 32
+        taps = phases * signal.firwin(24 * phases + 1, 1 / phases, window=("kaiser", 7))
+        clock = filter.pfb_arb_resampler_ccf(1 + ppm * 1e-6, taps, phases)
+        model = channels.channel_model(np.sqrt(self.noise), offset, 1, [1], seed)
+        mixer, leak = blocks.multiply_cc(), blocks.add_const_cc(0.2 - 0.1j)
+        self.top.connect(air, clock, model, mixer, leak)
+        steps = analog.noise_source_f(analog.GR_GAUSSIAN, walk_rad, seed + 50)
+        self.top.connect(steps, analog.frequency_modulator_fc(1), (mixer, 1))
+        return leak
+
+    def run(self, frames=24):
+        with running(self.top):
+            wait_until(lambda: all(sink.nitems_read(0) > frames * FRAME for sink in self.heard))
+        return self.ends
