@@ -175,8 +175,9 @@ class Transmitter(TestCase):
         self.assertTrue(np.isnan(figures[15]))
         for part, layout in [(figures[:15], scenario.positions_m), (figures[15:], moved)]:
             ideal_db = movant.evaluate(scenario, layout).min_sinr_db - 10 * np.log10(0.75)
-            np.testing.assert_allclose(part[np.isfinite(part)], ideal_db, atol=0.7)
-            self.assertGreater(np.isfinite(part).sum(), 4)
+            # Until the other user's report has come too, this one has all the power.
+            self.assertGreater(np.nanmin(part), ideal_db - 0.7)
+            np.testing.assert_allclose(part[-4:], ideal_db, atol=0.7)
         self.assertEqual(end.receiver.packet_loss(), 0)
 
     def test_the_link_comes_back_after_a_restart(self):
