@@ -8,7 +8,6 @@ downlink_listener::downlink_listener(downlink_format& format,
                                      const packet_format& packets,
                                      int user)
     : d_format(format),
-
       d_finder(format),
       d_follower(format, d_finder, header_reader::margin),
       d_smoother(format),
@@ -51,8 +50,7 @@ std::optional<link_figures> downlink_listener::read_packets(const gr_complex* fr
     if (!pilot_error)
         return std::nullopt;
     // A whole packet says what each of its symbols should have been. Decisions would
-    // flatter
-    // a poor link, so a frame with a broken packet is judged by its pilots.
+    // flatter a poor link, so a frame with a broken packet is judged by its pilots.
     bool whole = true;
     double error = 0;
     for (int first = 0; first < d_format.cells();

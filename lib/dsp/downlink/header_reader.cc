@@ -103,9 +103,38 @@ unsigned header_reader::take_off_number()
     return number;
 }
 
-//! Phase noise between the steps would mix the antennas up, so each is turned to the
-//! phase of the repeat. Returns what their phases say of the offset, in cycles per
-//! sample.
+//! A sampling clock's drift would mix the antennas up, and no payload has shown it before
+//! the user is served. So each step is moved to the delay of the repeat.
+void header_reader::align_delays()
+{
+    // One drift is fitted to the turns' phases across the band, with a phase for each
+    // step.
+    const int steps = d_format.steps;
+    Eigen::Matrix<complex, 2, Eigen::Dynamic> turns(2, steps);
+    Eigen::Matrix3Xd weights(3, steps);
+    turns.setZero();
+    weights.setZero();
+    for (int bin = 0; bin < d_format.bins(); ++bin) {
+        const int step = d_format.repeated_step(bin);
+        const complex turn =
+            complex(d_repeat(0, bin)) * std::conj(complex(d_steps(step, bin)));
+        const double lever =
+            two_pi * d_format.frequency(bin) / d_format.pilot * (steps - step);
+        turns.col(step) += turn * Eigen::Vector2d(1, lever);
+        weights.col(step) +=
+            std::sqrt(std::norm(turn)) * Eigen::Vector3d(1, lever, lever * lever);
+    }
+    double moment = 0, spread = 0;
+    for (int step = 0; step < steps; ++step) {
+        moment += (turns(1, step) * std::polar(1.0, -std::arg(turns(0, step)))).imag();
+        spread += weights(2, step) - std::pow(weights(1, step), 2) / weights(0, step);
+    }
+    for (int step = 0; spread > 0 && step < steps; ++step)
+        d_slots.turn_back(&d_steps(step, 0), moment / spread * (steps - step));
+}
+
+//! Phase noise would mix them up too, so each step is turned to the phase of the repeat.
+//! Returns what their phases say of the offset, in cycles per sample.
 double header_reader::align_steps()
 {
     const int steps = d_format.steps;
@@ -196,6 +225,7 @@ std::optional<downlink_header> header_reader::read(const frame_candidate& candid
     d_slots.turn_back(d_repeat.data(), delay_at(d_format.steps));
     shift.delay_samples = delay_at(d_format.sounding_slots);
     reading.number = take_off_number();
+    align_delays();
     const double offset_error = align_steps();
 
     d_smoother.analyse(d_steps, d_weights, d_noise);

@@ -39,6 +39,7 @@ private:
     frame_format::group_turns turns_of_repeat() const;
     unsigned take_off_number();
     number_reading weigh_number(unsigned number, double signal, double noise) const;
+    void align_delays();
     double align_steps();
     bool is_spoilt(double signal);
     double steady_noise(double noise);

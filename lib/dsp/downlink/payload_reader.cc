@@ -16,6 +16,7 @@ constexpr double phase_step_rad2 = 3e-3;
 // Of the loop that follows the sampling clock. It settles within a packet or two.
 constexpr double delay_gain = 0.4, drift_gain = 0.02;
 constexpr double most_drift = 200e-6;
+constexpr double settling_error = 0.01; // far below a gap's, however good the link
 
 // Of a slot's pilots, every other one is kept out of the tracking, to measure with.
 constexpr int half_of_pilots = downlink_format::slot_pilots / 2;
@@ -146,7 +147,7 @@ payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cel
         cells += downlink_format::slot_cells;
     }
     // A gap in the payload would have sent the loop astray.
-    if (error < 2 / *sinr)
+    if (error < 2 / *sinr + settling_error)
         d_drift_samples = drift;
     return error;
 }
