@@ -71,8 +71,8 @@ class Receiver(TestCase):
         for bins in (0.3, -2):
             samples = recording().copy()
             later = samples[5 * FRAME:]
-            later[:] = (later - 0.2 + 0.1j) * np.exp(2j * np.pi * bins / 256 * np.arange(len(later)))
-            later += 1j
+            turns = np.exp(2j * np.pi * bins / 256 * np.arange(len(later)))
+            later[:] = (later - 0.2 + 0.1j) * turns + 1j
             self.assertLessEqual(set(range(6, 12)), set(self.frames_of(replay(samples))[1]))
 
     def test_figures_expire_when_payloads_stop(self):
