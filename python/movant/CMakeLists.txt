@@ -43,4 +43,6 @@ if(ENABLE_TESTING)
         set_tests_properties(${name} PROPERTIES TIMEOUT 600
             ENVIRONMENT MOVANT_EIGEN_DIR=${eigen_dir})
     endforeach()
+    # The long tests start first, so that none of them ends the run on one core.
+    set_tests_properties(qa_examples qa_promises qa_study qa_testbed PROPERTIES COST 100)
 endif()

@@ -55,6 +55,7 @@ class Names(TestCase):
 
     def test_each_released_header_compiles_alone_and_gives_what_it_gave(self):
         headers, cache = {}, ["ccache"] if shutil.which("ccache") else []
+        compiler = [*cache, "c++", "-std=c++17", "-fsyntax-only", f"-I{ROOT}/include", EIGEN]
         for release in RELEASES:
             for header, names in json.loads((release / "headers.json").read_text()).items():
                 headers.setdefault(header, set()).update(names.split())
@@ -62,10 +63,7 @@ class Names(TestCase):
             uses = "".join(f"using gr::movant::{name};\n" for name in sorted(names))
             self.write("alone.cc", f"#include <gnuradio/movant/{header}>\n{uses}")
             done = subprocess.run(
-                [*cache, "c++", "-std=c++17", "-c", f"-I{ROOT}/include", EIGEN, "alone.cc"],
-                cwd=self.folder,
-                capture_output=True,
-                text=True,
+                [*compiler, "alone.cc"], cwd=self.folder, capture_output=True, text=True
             )
             self.assertEqual(done.returncode, 0, f"{header}: {done.stderr}")
 
