@@ -42,9 +42,13 @@ need_packages() {
         as_root=(sudo)
     fi
     echo "Installing${as_root:+ through sudo}: ${missing[*]}" >&2
-    "${as_root[@]}" apt-get update -qq >&2 </dev/null || echo "Using the old package lists." >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null
+    (
+        # apt fails instead of waiting while another of these tools is installing.
+        flock 9
+        "${as_root[@]}" apt-get update -qq >&2 </dev/null || echo "Using the old package lists." >&2
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+            apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null 9<&-
+    ) 9<"$root/tools/setup.sh"
 }
 
 # The first python3 on the path is often pyenv's or conda's, without GNU Radio.
