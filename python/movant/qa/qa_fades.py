@@ -3,17 +3,16 @@
 
 import os
 import re
-import runpy
 import subprocess
 import tempfile
 import unittest
 from contextlib import contextmanager
 from unittest import mock
 
+from compiled import comes_true, opened
 from gnuradio import movant
-from gnuradio.movant._radios.flowgraphs import running
 from PyQt5 import QtWidgets
-from support import ROOT, wait_until
+from support import ROOT
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -33,10 +32,8 @@ class Window:
         return [float(each) for each in re.findall(r"(-?[\d.]+) dB(?:,| on)", self.text())]
 
     def wait(self, condition):
-        try:
-            wait_until(lambda: APPLICATION.processEvents() or condition(), 30)
-        except TimeoutError:
-            raise AssertionError(f"the window still shows {self.text()!r}") from None
+        if not comes_true(condition, 30):
+            raise AssertionError(f"the window still shows {self.text()!r}")
 
     def wait_for_a_good_link(self):
         self.wait(
@@ -71,9 +68,8 @@ class Examples(unittest.TestCase):
             return make(scenario, **{**keywords, **impairments})
 
         with mock.patch.object(movant, "usrp_standin", impaired):
-            top = runpy.run_path(f"{self.folder}/{name}.py")[name]()
-        with running(top):
-            yield Window(top)
+            with opened(f"{self.folder}/{name}.py") as top:
+                yield Window(top)
 
     def check_fades(self, name, one_deaf, all_deaf=None):
         with self.window(name) as window:

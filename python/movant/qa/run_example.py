@@ -4,34 +4,27 @@
 Usage: run_example.py EXAMPLE.py LEAST_DB [SCREENSHOT.png]
 """
 
-import runpy
 import sys
-import time
-from pathlib import Path
 
+from compiled import comes_true, opened
 from PyQt5 import Qt
 
 
 def main(script, least_db, screenshot=None):
-    application = Qt.QApplication([])
-    generated = runpy.run_path(script)
-    top = generated[Path(script).stem]()
-    generated.get("snippets_main_after_init", id)(top)
-    top.resize(1000, 620)
-    top.start()
-    top.show()
-    deadline = time.monotonic() + 60
-    shown_until = time.monotonic() + (3 if screenshot else 0)
-    worst_db = -200
-    while time.monotonic() < (deadline if worst_db < float(least_db) else shown_until):
-        application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
-        worst_db = min(top.meter.sinr_db(), default=-200)
-    if screenshot:
-        top.grab().save(screenshot)
-    top.stop()
-    top.wait()
-    print("worst_db", worst_db, flush=True)
+    seen_db = []
+
+    def good_enough():
+        seen_db.append(min(top.meter.sinr_db(), default=-200))
+        return seen_db[-1] >= float(least_db)
+
+    with opened(script) as top:
+        comes_true(good_enough)
+        if screenshot:
+            comes_true(lambda: False, 3)  # so that the plots have something to show
+            top.grab().save(screenshot)
+    print("worst_db", seen_db[-1], flush=True)
 
 
 if __name__ == "__main__":
+    application = Qt.QApplication([])
     main(*sys.argv[1:])

@@ -4,28 +4,18 @@
 Usage: run_until.py EXAMPLE.py [PARAMETER=VALUE...]
 """
 
-import runpy
 import sys
-import time
-from pathlib import Path
 
+from compiled import comes_true, opened
 from PyQt5 import Qt
 
 
 def main(script, *parameters):
-    application = Qt.QApplication([])
-    top = runpy.run_path(script)[Path(script).stem](**dict(p.split("=", 1) for p in parameters))
-    top.resize(1000, 620)
-    top.start()
-    top.show()
-    for condition in sys.stdin:
-        deadline = time.monotonic() + 60
-        while not (outcome := eval(condition, {"top": top})) and time.monotonic() < deadline:
-            application.processEvents(Qt.QEventLoop.WaitForMoreEvents)
-        print("\nanswer", bool(outcome), flush=True)
-    top.stop()
-    top.wait()
+    with opened(script, **dict(each.split("=", 1) for each in parameters)) as top:
+        for condition in sys.stdin:
+            print("\nanswer", comes_true(lambda: eval(condition, {"top": top})), flush=True)
 
 
 if __name__ == "__main__":
+    application = Qt.QApplication([])
     main(*sys.argv[1:])
