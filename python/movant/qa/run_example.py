@@ -11,18 +11,20 @@ from PyQt5 import Qt
 
 
 def main(script, least_db, screenshot=None):
-    seen_db = []
+    worst_db = -200
 
     def good_enough():
-        seen_db.append(min(top.meter.sinr_db(), default=-200))
-        return seen_db[-1] >= float(least_db)
+        nonlocal worst_db
+        worst_db = min(top.meter.sinr_db(), default=-200)
+        return worst_db >= float(least_db)
 
     with opened(script) as top:
-        comes_true(good_enough)
         if screenshot:
             comes_true(lambda: False, 3)  # so that the plots have something to show
+        comes_true(good_enough)
+        if screenshot:
             top.grab().save(screenshot)
-    print("worst_db", seen_db[-1], flush=True)
+    print("worst_db", worst_db, flush=True)
 
 
 if __name__ == "__main__":
