@@ -17,7 +17,8 @@ from ... import movant
 from .._radios.flowgraphs import Inbox
 from .radios import Port
 
-_FRAMES = 32
+# Beams last 10 ms, each with its own sounding's errors, so a fast radio needs more frames.
+_LEAST_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
 
 
 class PacketTrial:
@@ -31,6 +32,7 @@ class PacketTrial:
         connect_radio: Callable[[list[Port]], list[Port]],
     ) -> None:
         self._users, self._reports = belief.user_count, Inbox()
+        self._frames = max(_LEAST_FRAMES, round(_FRAMES_PER_HZ * sample_rate_hz))
         sender = movant.downlink_transmitter(belief, sample_rate_hz=sample_rate_hz, dac=False)
         random = np.random.default_rng(0)
         received = connect_radio([(sender, n) for n in range(belief.antenna_count)])
@@ -46,8 +48,8 @@ class PacketTrial:
         """Each user's median payload SINR and packet loss; None for one that got no payload."""
         sinrs_db: list[list[float]] = [[] for _ in range(self._users)]
         losses: list[float | None] = [None] * self._users
-        deadline = time.monotonic() + timeout_s
-        while min(map(len, sinrs_db)) < _FRAMES and (left_s := deadline - time.monotonic()) > 0:
+        frames, deadline = self._frames, time.monotonic() + timeout_s
+        while min(map(len, sinrs_db)) < frames and (left_s := deadline - time.monotonic()) > 0:
             try:
                 report = self._reports.take(left_s)
             except TimeoutError:
@@ -56,12 +58,12 @@ class PacketTrial:
             if not math.isnan(sinr_db):
                 sinrs_db[user].append(sinr_db)
                 losses[user] = _value(report, "packet_loss")
-                if len(sinrs_db[user]) <= _FRAMES:
+                if len(sinrs_db[user]) <= frames:
                     deadline = time.monotonic() + timeout_s
-        if short := [user for user, heard in enumerate(sinrs_db) if len(heard) < _FRAMES]:
+        if short := [user for user, heard in enumerate(sinrs_db) if len(heard) < frames]:
             warnings.warn(f"users {short} heard no packets for {timeout_s:g} s")
         # The last frames, since the first user to be served has the others' power at first.
-        medians_db = [float(np.median(heard[-_FRAMES:])) if heard else None for heard in sinrs_db]
+        medians_db = [float(np.median(heard[-frames:])) if heard else None for heard in sinrs_db]
         return {"sinr_db": medians_db, "packet_loss": losses}
 
 
