@@ -10,10 +10,13 @@ from unittest import mock
 import numpy as np
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
-from gnuradio.movant._testbed.radios import UsrpRadio
+from gnuradio.movant._testbed.radios import SimulatedRadio, UsrpRadio
 from gnuradio.movant._testbed.recording import Recorder
+from scipy import stats
 from scripted_grbl import ScriptedGrbl
-from support import TestCase, paper, wait_until
+from support import TestCase, naive_channel, naive_zf, paper, wait_until
+
+PACKET_BITS = 8 * (730 + 14)
 
 
 def bench_room(seed):
@@ -34,13 +37,18 @@ def bench_room(seed):
     return paper("bench", users=users)
 
 
+def hidden_gains(scenario, seed):
+    """The simulated chains' own, which make the bench better or worse than its scenario."""
+    return abs(SimulatedRadio(scenario, 1e6, seed, run=0)._chain_gains)
+
+
 class TestbedCase(TestCase):
     def run_testbed(self, scenario, *options, status=0):
         scenario.save(self.folder / "room.yaml")
         printed = self.command("testbed", "room.yaml", "--json", *options, status=status)
         return printed if status else json.loads(printed)
 
-    def assertNearTheBest(self, scenario, result):
+    def assertNearTheBest(self, scenario, result, chain_gains=1):
         best_db = movant.optimize(scenario).min_sinr_db
         print(f"measured {result['after_db']:.2f} dB, the truth allows {best_db:.2f} dB")
         self.assertGreater(result["after_db"], best_db - 1)
@@ -53,21 +61,23 @@ class TestbedCase(TestCase):
             result["before_db"], movant.evaluate(scenario).min_sinr_db, delta=0.6
         )
         self.assertIsNone(result["drift"])
-        self.assertPacketsAsTheTruthAllows(scenario, result)
+        self.assertPacketsAsTheTruthAllows(scenario, result, chain_gains)
 
-    def assertPacketsAsTheTruthAllows(self, scenario, result):
+    def assertPacketsAsTheTruthAllows(self, scenario, result, chain_gains=1):
         before, after = result["packets"]["before"], result["packets"]["after"]
         np.testing.assert_allclose(before["positions_m"], scenario.positions_m, atol=1e-3)
         self.assertEqual(after["positions_m"], result["positions_m"])
         for packets in (before, after):
-            # The payload's power lies in 80% of the band, and so meets less of the noise.
-            ideal_db = movant.evaluate(scenario, packets["positions_m"]).min_sinr_db + 0.97
+            channel = naive_channel(scenario, packets["positions_m"]) * chain_gains
+            signal_w = abs(channel[0] @ naive_zf(scenario, channel)[:, 0]) ** 2
+            # The payload fills 192 of 256 subcarriers, and meets only their share of the noise.
+            ideal_db = 10 * np.log10(signal_w / (scenario.noise_w * 192 / 256))
+            # Errors in the reports shift power between the users, but give them no more in all.
+            self.assertLess(np.mean(packets["sinr_db"]), ideal_db + 0.1)
             for sinr_db, loss in zip(packets["sinr_db"], packets["packet_loss"]):
-                self.assertTrue(ideal_db - 2 < sinr_db < ideal_db + 0.5, (packets, ideal_db))
-                if ideal_db > 17:
-                    self.assertLess(loss, 0.02)
-                if ideal_db < 7:
-                    self.assertGreater(loss, 0.8)
+                self.assertAlmostEqual(sinr_db, ideal_db - 0.15, delta=0.65)
+                whole = stats.norm.cdf(10 ** (sinr_db / 20)) ** PACKET_BITS
+                self.assertAlmostEqual(loss, 1 - whole, delta=0.02 if ideal_db > 17 else 0.2)
 
 
 class Simulated(TestbedCase):
@@ -82,7 +92,7 @@ class Simulated(TestbedCase):
         ):
             with self.subTest(seed):
                 result = self.run_testbed(scenario, "--seed", seed)
-                self.assertNearTheBest(scenario, result)
+                self.assertNearTheBest(scenario, result, hidden_gains(scenario, seed))
                 self.assertLessEqual(result["stops"], 60)
 
     def test_a_killed_scan_goes_on_where_it_was(self):
@@ -98,7 +108,7 @@ class Simulated(TestbedCase):
         kept = journal.read_bytes()
         stops = kept.count(b"\n") + 25
         result = self.run_testbed(scenario, "--out", "out", "--stops", stops)
-        self.assertNearTheBest(scenario, result)
+        self.assertNearTheBest(scenario, result, hidden_gains(scenario, 0))
         self.assertTrue(journal.read_bytes().startswith(kept))
         self.assertEqual(journal.read_bytes().count(b'"channels"'), stops + 1)
         refit = movant.fit(movant.load_scan(self.folder / "out/scan.csv", scenario.carrier_hz))
