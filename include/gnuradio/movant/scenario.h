@@ -39,6 +39,14 @@ struct travel {
     interval y{};
 };
 
+//! What the stages' frames allow, beyond keeping the subarrays' centres apart.
+enum class mechanics {
+    unstated,  //!< Taken as free, with a warning where real stages share a reach.
+    free,      //!< Subarrays may pass each other on any side.
+    ordered_x, //!< Gantries: each is the minimum spacing or more below the next in x.
+    ordered_y  //!< The same in y.
+};
+
 struct antenna_array {
     int subarrays = 0;
     std::array<int, 2> elements{ 1, 1 }; //!< Per subarray, half a wavelength apart.
@@ -50,6 +58,8 @@ struct antenna_array {
 
     //! An element's power pattern is cos(angle from z) to this power; 0 is isotropic.
     double element_cosine_power = 0;
+
+    movant::mechanics mechanics = mechanics::unstated;
 
     int elements_per_subarray() const { return elements[0] * elements[1]; }
     int antennas() const { return subarrays * elements_per_subarray(); }

@@ -25,11 +25,4 @@ using move_step = std::vector<leg>;
 std::vector<move_step>
 plan_moves(const placement_rules& rules, const layout& from_m, const layout& targets_m);
 
-//! A random layout that the stages can get to from the scenario's, with \p anchor held
-//! still.
-MOVANT_API layout next_scan_layout(const scenario& scenario,
-                                   const layout& from_m,
-                                   int anchor,
-                                   std::uint64_t seed);
-
 } // namespace gr::movant

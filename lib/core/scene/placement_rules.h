@@ -24,6 +24,16 @@ public:
 
     double step_m() const { return d_step_m; }
 
+    //! A rail cannot move along one axis, and a fixed subarray along either.
+    bool can_move(int subarray, int axis) const
+    {
+        return d_lowest(subarray, axis) < d_highest(subarray, axis);
+    }
+    bool can_move(int subarray) const
+    {
+        return can_move(subarray, 0) || can_move(subarray, 1);
+    }
+
     //! Adds the rule that the elements of different subarrays stay half a wavelength
     //! apart.
     void keep_elements_apart(const scenario& scenario);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "core/layouts/move_planner.h"
+#include "core/layouts/scan_layouts.h"
 #include <gnuradio/movant/fit.h>
 
 namespace gr::movant::python {
