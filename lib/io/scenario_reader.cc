@@ -79,6 +79,7 @@ antenna_array read_array(const field& source, double wavelength_m)
                         "travel_wavelengths",
                         "step_m",
                         "step_wavelengths",
+                        "mechanics",
                         "element_cosine_power" });
     antenna_array array;
     array.subarrays = source.at("subarrays").count();
@@ -98,6 +99,10 @@ antenna_array read_array(const field& source, double wavelength_m)
         array.min_spacing_m = spacing->value.number() * spacing->unit_m;
     if (const auto step = find_length(source, "step", wavelength_m))
         array.step_m = step->value.number() * step->unit_m;
+    if (const auto stated = source.find("mechanics"))
+        array.mechanics =
+            std::array{ mechanics::free, mechanics::ordered_x, mechanics::ordered_y }.at(
+                stated->choice({ "free", "ordered_x", "ordered_y" }));
     if (const auto positions = source.find("positions_m"))
         array.positions_m = read_layout(*positions);
     if (const auto power = source.find("element_cosine_power"))

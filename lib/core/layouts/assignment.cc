@@ -3,7 +3,6 @@
 #include "core/base/interruption.h"
 
 #include <limits>
-
 #include <numeric>
 
 namespace gr::movant {
@@ -53,9 +52,33 @@ std::vector<int> cheapest_assignment(const real_matrix& cost)
     return columns;
 }
 
-std::vector<int> least_travel_order(const placement_rules& rules,
-                                    const layout& from_m,
-                                    const layout& targets_m)
+namespace {
+
+std::vector<int>
+untangled(const placement_rules& rules, const layout& targets_m, std::vector<int> order)
+{
+    const subarray_order& sides = rules.order();
+    const int count = order.size();
+    bool traded = !sides.empty();
+    for (int pass = 0; pass < count && std::exchange(traded, false); ++pass) {
+        for (int a = 0; a < count; ++a) {
+            allow_interruption(count);
+            for (int b = a + 1; b < count; ++b) {
+                const place a_m = targets_m.row(order[a]), b_m = targets_m.row(order[b]);
+                if (!sides.allows(a, b, a_m - b_m) && sides.allows(a, b, b_m - a_m) &&
+                    rules.reaches(a, b_m) && rules.reaches(b, a_m)) {
+                    std::swap(order[a], order[b]);
+                    traded = true;
+                }
+            }
+        }
+    }
+    return order;
+}
+
+std::vector<int> nearest_targets(const placement_rules& rules,
+                                 const layout& from_m,
+                                 const layout& targets_m)
 {
     const Eigen::Index count = from_m.rows();
     const double span_m = std::max(from_m.maxCoeff(), targets_m.maxCoeff()) -
@@ -71,6 +94,26 @@ std::vector<int> least_travel_order(const placement_rules& rules,
         }
     }
     return cheapest_assignment(cost);
+}
+
+} // namespace
+
+std::vector<int> untangling_order(const placement_rules& rules, const layout& targets_m)
+{
+    return untangled(rules, targets_m, each_its_own(targets_m));
+}
+
+std::vector<int> least_travel_order(const placement_rules& given,
+                                    const layout& from_m,
+                                    const layout& targets_m)
+{
+    placement_rules rules = given;
+    rules.start_from(from_m);
+    const std::vector<int> order =
+        untangled(rules, targets_m, nearest_targets(rules, from_m, targets_m));
+    return rules.order().allows(reordered(targets_m, order))
+               ? order
+               : untangling_order(rules, targets_m);
 }
 
 } // namespace gr::movant

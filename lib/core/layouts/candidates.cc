@@ -108,9 +108,13 @@ bool occupancy::is_free(int subarray, int point) const
     const place spot_m = d_points_m.row(point);
     if (!d_rules.reaches(subarray, spot_m))
         return false;
-    for (int other = 0; other < static_cast<int>(chosen.size()); ++other)
-        if (other != subarray && d_rules.collide(spot_m - d_points_m.row(chosen[other])))
+    for (int other = 0; other < static_cast<int>(chosen.size()); ++other) {
+        const place offset_m = spot_m - d_points_m.row(chosen[other]);
+        if (other != subarray && (d_rules.collide(offset_m) ||
+                                  (!d_rules.order().allows(subarray, other, offset_m) &&
+                                   !d_rules.can_trade(subarray, other))))
             return false;
+    }
     return true;
 }
 

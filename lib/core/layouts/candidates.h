@@ -40,7 +40,8 @@ layout points_near(const placement_rules& rules,
 
 layout stacked(const layout& top, const layout& bottom);
 
-//! Which of some points the subarrays stand on, and which are free for each.
+//! Which of some points the subarrays stand on, and which are free for each. One may jump
+//! over another with which it can trade targets, which untangling_order() then does.
 class occupancy
 {
 public:

@@ -135,15 +135,6 @@ layout build(const scenario& scenario, const fixed_array& kind)
 
 } // namespace
 
-std::optional<layout> random_layout(const placement_rules& rules, random_source& random)
-{
-    layout wanted_m = rules.lowest();
-    for (Eigen::Index i = 0; i < wanted_m.size(); ++i)
-        wanted_m.data()[i] =
-            random.uniform(rules.lowest().data()[i], rules.highest().data()[i]);
-    return rules.nearest_allowed(wanted_m);
-}
-
 std::optional<std::string> overhang_notice(const scenario& given,
                                            const layout& positions_m)
 {

@@ -6,7 +6,8 @@
 
 namespace gr::movant {
 
-//! Uniform within each subarray's reach; nothing if they cannot be kept apart.
+//! Uniform within each subarray's reach, and nearly so within the rules' order; nothing
+//! if they cannot be kept apart.
 std::optional<layout> random_layout(const placement_rules& rules, random_source& random);
 
 //! What to tell a user whose layout leaves the region, or the rail that all stages share.

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/move_planner.h"
 #include "core/base/check.h"
-#include "core/base/random.h"
+#include "core/base/interruption.h"
+#include "core/layouts/candidates.h"
 
 #include <algorithm>
 #include <numeric>
@@ -34,6 +35,45 @@ double distance_between(const leg& a, const leg& b)
                       distance_to_segment(b.to_m, a.from_m, a.to_m) });
 }
 
+//! The least distance between any points of two subarrays' legs. Between gantries it is
+//! along their axis, and negative where they are out of order.
+double gap_m(const placement_rules& rules, const leg& a, const leg& b)
+{
+    const auto axis = rules.gantry_axis();
+    if (!axis)
+        return b.from_m == b.to_m ? distance_to_segment(b.from_m, a.from_m, a.to_m)
+                                  : distance_between(a, b);
+    const leg &lower = a.subarray < b.subarray ? a : b,
+              &upper = a.subarray < b.subarray ? b : a;
+    return std::min(upper.from_m[*axis], upper.to_m[*axis]) -
+           std::max(lower.from_m[*axis], lower.to_m[*axis]);
+}
+
+leg standing(const layout& positions_m, int subarray)
+{
+    return { subarray, positions_m.row(subarray), positions_m.row(subarray) };
+}
+
+//! Places to go round a subarray, from its centre: an octagon's corners, wide enough to
+//! be rounded to the steps. Coarse steps also need the square, which is tighter then.
+std::vector<place> ring_m(const placement_rules& rules)
+{
+    const double spacing_m = rules.min_spacing_m(), step_m = rules.step_m();
+    const double radius_m = (1.001 * spacing_m + step_m / M_SQRT2) / std::cos(M_PI / 8);
+    std::vector<place> ring;
+    for (int i = 0; i < 8; ++i) {
+        const double angle_rad = (i + 0.5) * M_PI / 4;
+        ring.emplace_back(radius_m * place(std::cos(angle_rad), std::sin(angle_rad)));
+    }
+    if (step_m > 0) {
+        const double side_m = std::ceil((spacing_m - slack_m) / step_m) * step_m;
+        for (double x_m : { -side_m, side_m })
+            for (double y_m : { -side_m, side_m })
+                ring.emplace_back(x_m, y_m);
+    }
+    return ring;
+}
+
 //! Moves one subarray at a time round the others, which stand still.
 class shunting_yard
 {
@@ -60,31 +100,30 @@ private:
     bool
     is_clear(int subarray, const place& from_m, const place& to_m, bool leaving) const
     {
+        allow_interruption(now_m.rows());
         for (int other = 0; other < now_m.rows(); ++other) {
-            const double allowed_m = leaving
-                                         ? std::min(d_rules.min_spacing_m(),
-                                                    (from_m - now_m.row(other)).norm())
-                                         : d_rules.min_spacing_m();
-            if (other != subarray &&
-                distance_to_segment(now_m.row(other), from_m, to_m) < allowed_m - slack_m)
+            const auto gap_until_m = [&](const place& end_m) {
+                return gap_m(
+                    d_rules, { subarray, from_m, end_m }, standing(now_m, other));
+            };
+            const double least_m = gap_until_m(to_m) + slack_m;
+            if (other != subarray && least_m < d_rules.min_spacing_m() &&
+                !(leaving && least_m >= gap_until_m(from_m)))
                 return false;
         }
         return true;
     }
 
-    //! The corners of an octagon round each other subarray, where they are in reach.
+    //! The corners of a ring round each other subarray, where they are in reach.
     std::vector<place> corners(int subarray) const
     {
-        const double radius_m = 1.001 * d_rules.min_spacing_m() / std::cos(M_PI / 8);
+        const std::vector<place> ring = ring_m(d_rules);
         std::vector<place> found;
         for (int other = 0; other < now_m.rows(); ++other) {
-            for (int i = 0; i < 8 && other != subarray; ++i) {
-                const double angle_rad = (i + 0.5) * M_PI / 4;
-                const place corner_m = d_rules.clamped(
-                    subarray,
-                    now_m.row(other) +
-                        radius_m * place(std::cos(angle_rad), std::sin(angle_rad)));
-                if (is_clear(subarray, corner_m, corner_m, false))
+            for (const place& offset_m : ring) {
+                const place corner_m =
+                    d_rules.snapped(subarray, now_m.row(other) + offset_m);
+                if (other != subarray && is_clear(subarray, corner_m, corner_m, false))
                     found.push_back(corner_m);
             }
         }
@@ -95,10 +134,10 @@ private:
     std::vector<place> route_to(int subarray, const place& goal_m) const
     {
         const place start_m = now_m.row(subarray);
-        if (!is_clear(subarray, goal_m, goal_m, false))
-            return {};
         if (is_clear(subarray, start_m, goal_m, true))
             return { goal_m };
+        if (!is_clear(subarray, goal_m, goal_m, false))
+            return {};
         std::vector<place> nodes = corners(subarray);
         nodes.insert(nodes.begin(), { start_m, goal_m });
         const double never = std::numeric_limits<double>::infinity();
@@ -140,7 +179,7 @@ void make_room(shunting_yard& yard,
 {
     std::vector<int> in_the_way;
     for (int other = 0; other < targets_m.rows(); ++other)
-        if (other != waiting &&
+        if (other != waiting && rules.can_move(other) &&
             distance_to_segment(yard.now_m.row(other),
                                 yard.now_m.row(waiting),
                                 targets_m.row(waiting)) < 1.2 * rules.min_spacing_m())
@@ -150,10 +189,8 @@ void make_room(shunting_yard& yard,
     const int blocker = in_the_way[random.bits() % in_the_way.size()];
     for (int attempt = 1; attempt <= 12; ++attempt) {
         const double reach_m = (1 + attempt / 2.0) * rules.min_spacing_m();
-        const place spot_m = rules.clamped(blocker,
-                                           yard.now_m.row(blocker) +
-                                               place(random.uniform(-reach_m, reach_m),
-                                                     random.uniform(-reach_m, reach_m)));
+        const place spot_m =
+            random_step(rules, blocker, yard.now_m.row(blocker), reach_m, random);
         if ((spot_m - targets_m.row(waiting)).norm() >= rules.min_spacing_m() &&
             yard.move(blocker, spot_m)) {
             yard.move(waiting, targets_m.row(waiting));
@@ -191,13 +228,14 @@ int shunt(shunting_yard& yard,
 }
 
 //! Each leg joins the earliest step that comes after every leg that it comes near.
-std::vector<move_step> in_parallel(const std::vector<leg>& legs, double spacing_m)
+std::vector<move_step> in_parallel(const placement_rules& rules,
+                                   const std::vector<leg>& legs)
 {
     std::vector<move_step> steps;
     for (const leg& next : legs) {
         const auto conflicts = [&](const leg& other) {
             return other.subarray == next.subarray ||
-                   distance_between(other, next) < spacing_m;
+                   gap_m(rules, other, next) < rules.min_spacing_m();
         };
         std::size_t step = steps.size();
         while (step > 0 &&
@@ -209,19 +247,41 @@ std::vector<move_step> in_parallel(const std::vector<leg>& legs, double spacing_
     return steps;
 }
 
+//! Gantries cannot stand in the wrong order, so the scenario or the wiring is wrong, and
+//! putting them right would drive one into the other.
+void require_gantries_in_order(const placement_rules& rules, const layout& from_m)
+{
+    const auto axis = rules.gantry_axis();
+    for (int m = 1; axis && m < from_m.rows(); ++m)
+        if (from_m(m, *axis) < from_m(m - 1, *axis) - slack_m)
+            throw bad_value("array.mechanics",
+                            text("is ordered_",
+                                 "xy"[*axis],
+                                 ", but subarray ",
+                                 m,
+                                 " stands at ",
+                                 from_m(m, *axis),
+                                 " m, below subarray ",
+                                 m - 1,
+                                 " at ",
+                                 from_m(m - 1, *axis),
+                                 " m; number the gantries from the lowest up"));
+}
+
 } // namespace
 
 std::vector<move_step>
 plan_moves(const placement_rules& rules, const layout& from_m, const layout& targets_m)
 {
     rules.require(targets_m, "positions_m");
+    require_gantries_in_order(rules, from_m);
     random_source random(0, purpose::search);
     int stuck = 0;
     for (int attempt = 0; attempt < 6; ++attempt) {
         shunting_yard yard(rules, from_m);
         stuck = shunt(yard, rules, targets_m, random);
         if (stuck < 0)
-            return in_parallel(yard.legs, rules.min_spacing_m());
+            return in_parallel(rules, yard.legs);
     }
     throw bad_value("positions_m",
                     text("found no way for subarray ",

@@ -18,8 +18,9 @@ using move_step = std::vector<leg>;
 
 /*!
  * Steps that take the subarrays to \p targets_m, within their reach, and never closer to
- * each other than the minimum spacing. Two that start closer than that never get closer
- * still. \throws std::invalid_argument if the targets break the rules, or no way is
+ * each other than the minimum spacing. Gantries keep that spacing along their axis. Two
+ * that start closer never get closer still, and detours turn on the stages' steps.
+ * \throws std::invalid_argument if the targets break the rules, or no way is
  * found.
  */
 std::vector<move_step>

@@ -94,7 +94,7 @@ layout theorem_layout(const scenario& scenario, bool orthogonal)
     for (int m = 0; m < array.subarrays; ++m) {
         const auto is_free = [&](const place& spot_m) {
             for (int other = 0; other < m; ++other)
-                if (rules.collide(spot_m - positions_m.row(other)))
+                if (rules.clash(m, other, spot_m - positions_m.row(other)))
                     return false;
             return true;
         };

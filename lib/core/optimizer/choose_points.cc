@@ -6,6 +6,8 @@
 #include "core/estimation/measured_points.h"
 #include "core/estimation/scan_check.h"
 #include "core/layouts/assignment.h"
+#include "core/layouts/layouts.h"
+#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
@@ -22,6 +24,7 @@ constexpr int sweeps = 10;
 
 // A crowded scan may take many random starts before all subarrays find a place.
 constexpr int spare_starts = 100;
+constexpr int points_tried = 8, dead_ends_per_start = 200;
 
 //! Each subarray on a random free point in its reach; empty if one finds none.
 std::vector<int>
@@ -38,6 +41,51 @@ scatter(const placement_rules& rules, const layout& points_m, random_source& ran
         board.chosen.push_back(found[0]);
     }
     return board.chosen;
+}
+
+//! Gives each subarray that has no point yet a free one near its wish. It goes back on a
+//! choice that leaves a later subarray none, while it has \p tries left.
+bool settle(occupancy& board, const layout& points_m, const layout& wishes_m, int& tries)
+{
+    const Eigen::Index m = board.chosen.size();
+    if (m == wishes_m.rows())
+        return true;
+    const real_vector nearness = -(points_m.rowwise() - wishes_m.row(m)).rowwise().norm();
+    for (int point : board.best_free(m, nearness, points_tried)) {
+        board.chosen.push_back(point);
+        if (settle(board, points_m, wishes_m, tries))
+            return true;
+        board.chosen.pop_back();
+        if (--tries <= 0)
+            break;
+    }
+    return false;
+}
+
+//! Points near \p wishes_m; empty if none are found.
+std::vector<int>
+gather(const placement_rules& rules, const layout& points_m, const layout& wishes_m)
+{
+    occupancy board(rules, points_m, {});
+    int tries = dead_ends_per_start;
+    settle(board, points_m, wishes_m, tries);
+    return board.chosen;
+}
+
+//! Where subarrays have an order, the first of a scatter would seldom leave room for the
+//! rest. Stages start once from where they stand, which is surely reachable.
+std::vector<int> start_of(int round,
+                          const scenario& scenario,
+                          const placement_rules& rules,
+                          const layout& points_m,
+                          random_source& random)
+{
+    const layout& standing_m = scenario.array.positions_m;
+    if (round == 0 && has_stages(scenario))
+        return gather(rules, points_m, standing_m);
+    if (rules.order().empty())
+        return scatter(rules, points_m, random);
+    return gather(rules, points_m, random_layout(rules, random).value_or(standing_m));
 }
 
 double best_point_bound(const complex_matrix& channel, int antennas)
@@ -71,6 +119,25 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     random_source random(options.seed, purpose::search);
     std::vector<int> best;
     std::vector<double> history_db;
+    // False if the stages cannot get to points that would be the best so far.
+    const auto offer = [&](const std::vector<int>& points) {
+        const complex_matrix channel = chosen_columns(table.channel, points, 1);
+        const double sinr_db = to_db(
+            1e-30 +
+            snr * (analog ? analog_gain(channel, best_phases(channel, options.phase_bits))
+                          : precoder_gain(channel, options.regularization, snr)));
+        if (!best.empty() && !(sinr_db > history_db.back()))
+            return true;
+        const auto order =
+            reachable_order(scenario, rules, reordered(table.points_m, points));
+        if (!order)
+            return false;
+        best.clear();
+        for (int target : *order)
+            best.push_back(points[target]);
+        history_db.push_back(sinr_db);
+        return true;
+    };
     const int rounds =
         std::max(1.0,
                  options.effort * std::clamp(round_work / (table.channel.size() + 1) /
@@ -80,7 +147,8 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
                         (best.empty() || !watch.stopped());
          ++round) {
-        const std::vector<int> start = scatter(rules, table.points_m, random);
+        const std::vector<int> start =
+            start_of(round, scenario, rules, table.points_m, random);
         if (start.empty())
             continue;
         occupancy board(rules, table.points_m, start);
@@ -91,33 +159,23 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         } else {
             exchange_digital(channels, ridge, board, limits);
         }
-        const complex_matrix channel = chosen_columns(table.channel, board.chosen, 1);
-        const double sinr_db = to_db(
-            1e-30 +
-            snr * (analog ? analog_gain(channel, best_phases(channel, options.phase_bits))
-                          : precoder_gain(channel, options.regularization, snr)));
-        if (best.empty() || sinr_db > history_db.back()) {
-            best = board.chosen;
-            history_db.push_back(sinr_db);
-        }
+        if (!offer(board.chosen))
+            offer(start);
     }
     if (best.empty())
-        throw bad_value("scan",
-                        text("has ",
-                             table.points_m.rows(),
-                             " points at which every user was measured coherently, too "
-                             "few in reach and apart for ",
-                             scenario.array.subarrays,
-                             " subarrays"));
+        throw bad_value(
+            "scan",
+            text("has ",
+                 table.points_m.rows(),
+                 " points at which every user was measured coherently, too "
+                 "few in reach and apart for ",
+                 scenario.array.subarrays,
+                 " subarrays",
+                 has_stages(scenario) ? " that start from array.positions_m" : ""));
 
-    std::vector<int> assigned;
-    for (int target : least_travel_order(rules,
-                                         scenario.array.positions_m,
-                                         table.points_m(best, Eigen::indexing::all)))
-        assigned.push_back(best[target]);
     result result =
-        evaluate_channel(scenario, chosen_columns(table.channel, assigned, 1), options);
-    result.positions = table.points_m(assigned, Eigen::indexing::all);
+        evaluate_channel(scenario, chosen_columns(table.channel, best, 1), options);
+    result.positions = table.points_m(best, Eigen::indexing::all);
     result.bound_db =
         to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
     result.history_db = history_db;

@@ -2,7 +2,7 @@
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
-#include "core/layouts/assignment.h"
+#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/problem/drops.h"
@@ -64,15 +64,14 @@ void run_automatic(const problem& task, solver_state& state)
 //! Subarrays are alike, so each takes the target that makes the total travel least.
 void shorten_travel(const problem& task, solver_state& state)
 {
-    const std::vector<int> order = least_travel_order(
-        task.rules, task.scenario.array.positions_m, state.positions_m);
-    state.positions_m = reordered(state.positions_m, order);
-    for (real_vector& phases_rad : state.phases_rad) {
-        const real_matrix by_subarray =
-            phases_rad.reshaped<Eigen::RowMajor>(order.size(), task.offsets_m.rows());
-        phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))
-                         .reshaped<Eigen::RowMajor>();
-    }
+    if (const auto order = reachable_order(task.scenario, task.rules, state.positions_m))
+        reorder(state, *order);
+}
+
+void stay(const problem& task, solver_state& state)
+{
+    state.positions_m = task.scenario.array.positions_m;
+    state.phases_rad.clear();
 }
 
 void stay_unless_worth_it(const problem& task, solver_state& state)
@@ -82,8 +81,7 @@ void stay_unless_worth_it(const problem& task, solver_state& state)
         state.phases_rad.clear();
     if (to_db(task.merit(state) / task.merit(standing)) > *task.options.min_gain_db)
         return;
-    state.positions_m = standing.positions_m;
-    state.phases_rad.clear();
+    stay(task, state);
     state.stop_reason = "stayed put";
 }
 
@@ -103,11 +101,13 @@ solver_state solve(const scenario& scenario, const options& given)
     }
     if (options.method == method::paper)
         round_paper_design(task, state);
-    if (state.stop_reason == "interrupted")
-        return state;
-    if (options.method == method::automatic)
+    const bool interrupted = state.stop_reason == "interrupted";
+    if (options.method == method::automatic && !interrupted)
         shorten_travel(task, state);
-    if (options.min_gain_db)
+    // The solvers' steps are all reachable, but a start or a rounded end need not be.
+    if (!can_reach(scenario, state.positions_m))
+        stay(task, state);
+    if (options.min_gain_db && !interrupted)
         stay_unless_worth_it(task, state);
     return state;
 }

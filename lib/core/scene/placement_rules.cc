@@ -1,40 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/placement_rules.h"
 #include "core/base/check.h"
-#include "core/base/interruption.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::movant {
-namespace {
-
-//! Rows as close as the spacing allows, in the region's corner; staggered if asked.
-layout packed_rows(const antenna_array& array, double spacing_m, bool staggered)
-{
-    const auto [width_m, height_m] = array.region_m;
-    const double pitch_m = array.step_m > 0
-                               ? std::ceil(spacing_m / array.step_m - 1e-9) * array.step_m
-                               : spacing_m;
-    layout points(array.subarrays, 2);
-    int row = 0;
-    double x_m = 0;
-    for (int m = 0; m < array.subarrays; ++m, x_m += pitch_m) {
-        if (x_m > width_m + rounding_slack_m)
-            x_m = ++row % 2 == 1 && staggered ? pitch_m / 2 : 0;
-        points.row(m) << x_m - width_m / 2,
-            row * pitch_m * (staggered ? std::sqrt(0.75) : 1) - height_m / 2;
-    }
-    return points;
-}
-
-} // namespace
-
 placement_rules::placement_rules(const scenario& scenario)
     : d_lowest(scenario.array.subarrays, 2),
       d_highest(scenario.array.subarrays, 2),
       d_min_spacing_m(scenario.array.min_spacing_m.value()),
-      d_step_m(scenario.array.step_m)
+      d_step_m(scenario.array.step_m),
+      d_has_travel(!scenario.array.travel_m.empty())
 {
     const antenna_array& array = scenario.array;
     for (int m = 0; m < array.subarrays; ++m) {
@@ -52,6 +28,33 @@ placement_rules::placement_rules(const scenario& scenario)
             d_highest(m, axis) = reach[1];
         }
     }
+    if (array.mechanics == mechanics::ordered_x ||
+        array.mechanics == mechanics::ordered_y) {
+        d_gantry_axis = array.mechanics == mechanics::ordered_x ? 0 : 1;
+        d_order = subarray_order(array.subarrays, *d_gantry_axis);
+    }
+    if (array.positions_m.size() != 0)
+        start_from(array.positions_m);
+}
+
+void placement_rules::start_from(const layout& from_m)
+{
+    if (d_has_travel && !d_gantry_axis)
+        d_order = subarray_order(d_lowest, d_highest, d_min_spacing_m, from_m);
+}
+
+bool placement_rules::can_trade(int a, int b) const
+{
+    const place low_m = d_lowest.row(b) - d_lowest.row(a),
+                high_m = d_highest.row(b) - d_highest.row(a);
+    for (int axis : { 0, 1 }) {
+        if (low_m[1 - axis] != 0 || high_m[1 - axis] != 0)
+            continue;
+        if ((d_order.stays_below(a, b, axis) && low_m[axis] >= 0 && high_m[axis] >= 0) ||
+            (d_order.stays_below(b, a, axis) && low_m[axis] <= 0 && high_m[axis] <= 0))
+            return true;
+    }
+    return false;
 }
 
 bool placement_rules::reaches(int subarray, const place& spot_m) const
@@ -90,10 +93,13 @@ void placement_rules::keep_elements_apart(const scenario& scenario)
 std::array<std::pair<double, place>, 2>
 placement_rules::clearances(const place& offset_m) const
 {
-    const double distance_m = offset_m.norm();
+    // A gantry spans the other axis, so distance along that does not count.
+    const place first_axis = place::Unit(d_gantry_axis.value_or(0));
+    const place apart_m = d_gantry_axis ? offset_m.cwiseProduct(first_axis) : offset_m;
+    const double distance_m = apart_m.norm();
     const std::pair<double, place> centres(distance_m - d_min_spacing_m,
-                                           distance_m > 0 ? place(offset_m / distance_m)
-                                                          : place(1, 0));
+                                           distance_m > 0 ? place(apart_m / distance_m)
+                                                          : first_axis);
     if (d_element_gap_m == 0)
         return { centres, { HUGE_VAL, place::Zero() } };
 
@@ -114,6 +120,21 @@ placement_rules::clearances(const place& offset_m) const
                      std::copysign(outward[1], offset_m[1])) } };
 }
 
+double placement_rules::least_gap_m(int axis, double across_m) const
+{
+    const auto half_chord_m = [](double radius_m, double off_centre_m) {
+        return std::sqrt(
+            std::max(radius_m * radius_m - off_centre_m * off_centre_m, 0.0));
+    };
+    const double centres_m =
+        half_chord_m(d_min_spacing_m, axis == d_gantry_axis ? 0 : across_m);
+    const double beside_m = std::max(std::abs(across_m) - d_extent_m[1 - axis], 0.0);
+    return beside_m >= d_element_gap_m - rounding_slack_m
+               ? centres_m
+               : std::max(centres_m,
+                          d_extent_m[axis] + half_chord_m(d_element_gap_m, beside_m));
+}
+
 double placement_rules::least_clearance_m(const place& offset_m) const
 {
     const auto both = clearances(offset_m);
@@ -125,7 +146,7 @@ placement_rules::first_collision(const layout& positions_m) const
 {
     for (int a = 0; a < positions_m.rows(); ++a)
         for (int b = a + 1; b < positions_m.rows(); ++b)
-            if (collide(positions_m.row(a) - positions_m.row(b)))
+            if (clash(a, b, positions_m.row(a) - positions_m.row(b)))
                 return std::pair(a, b);
     return std::nullopt;
 }
@@ -151,6 +172,21 @@ void placement_rules::require(const layout& positions_m, const std::string& key)
                                  " m"));
     if (const auto pair = first_collision(positions_m)) {
         const auto [a, b] = *pair;
+        if (const auto axis = d_gantry_axis)
+            throw bad_value(indexed(key, b),
+                            text("has ",
+                                 "xy"[*axis],
+                                 " = ",
+                                 positions_m(b, *axis),
+                                 " m, but with mechanics ordered_",
+                                 "xy"[*axis],
+                                 " it must be at least the minimum spacing of ",
+                                 d_min_spacing_m,
+                                 " m above subarray ",
+                                 a,
+                                 "'s ",
+                                 positions_m(a, *axis),
+                                 " m"));
         throw bad_value(indexed(key, b),
                         text("is ",
                              (positions_m.row(a) - positions_m.row(b)).norm(),
@@ -180,102 +216,6 @@ place placement_rules::snapped(int subarray, const place& wanted_m) const
                       high_m);
     }
     return result;
-}
-
-std::optional<place> placement_rules::nearest_free(
-    int subarray, const place& wanted_m, const std::vector<place>& taken_m) const
-{
-    const auto is_free = [&](const place& spot) {
-        allow_interruption(taken_m.size());
-        return std::none_of(taken_m.rbegin(), taken_m.rend(), [&](const place& other) {
-            return collide(spot - other);
-        });
-    };
-    const place centre = snapped(subarray, wanted_m);
-    if (is_free(centre))
-        return centre;
-
-    // Search outwards on circles that start fine, since most collisions are slight.
-    constexpr int directions = 32;
-    const double farthest_m =
-        2 * (d_highest.row(subarray) - d_lowest.row(subarray)).norm();
-    for (double radius_m = std::max(d_touching_m / 256, d_step_m); radius_m <= farthest_m;
-         radius_m += std::max(radius_m / 8, d_touching_m / 256)) {
-        for (int i = 0; i < directions; ++i) {
-            const double angle_rad = 2 * M_PI * i / directions;
-            const place spot = snapped(
-                subarray,
-                centre + radius_m * place(std::cos(angle_rad), std::sin(angle_rad)));
-            if (is_free(spot))
-                return spot;
-        }
-    }
-    return std::nullopt;
-}
-
-std::optional<layout> placement_rules::nearest_allowed(const layout& wanted_m) const
-{
-    // Those with the least room choose first.
-    const real_vector room_m = (d_highest - d_lowest).rowwise().sum();
-    std::vector<int> order(wanted_m.rows());
-    std::iota(order.begin(), order.end(), 0);
-    std::stable_sort(
-        order.begin(), order.end(), [&](int a, int b) { return room_m[a] < room_m[b]; });
-
-    layout allowed(wanted_m.rows(), 2);
-    std::vector<place> taken_m;
-    for (int m : order) {
-        const auto spot = nearest_free(m, wanted_m.row(m), taken_m);
-        if (!spot)
-            return std::nullopt;
-        allowed.row(m) = taken_m.emplace_back(*spot);
-    }
-    return allowed;
-}
-
-layout default_layout(const antenna_array& array, const placement_rules& rules)
-{
-    const int count = array.subarrays;
-    const double spacing_m = rules.min_spacing_m();
-    const auto [width_m, height_m] = array.region_m;
-    std::vector<layout> attempts;
-    if (!array.travel_m.empty()) {
-        attempts = { (rules.lowest() + rules.highest()) / 2,
-                     rules.lowest(),
-                     rules.highest() };
-    } else {
-        // The even grid, widened to the spacing; then the nearest shapes that fit.
-        for (int change = 0; change < 2 * count && attempts.size() < 2; ++change) {
-            const int columns =
-                square_columns(count) + (change % 2 ? -(change + 1) / 2 : change / 2);
-            if (columns < 1 || columns > count)
-                continue;
-            const int rows = rows_for(count, columns);
-            if ((columns - 1) * spacing_m <= width_m + rounding_slack_m &&
-                (rows - 1) * spacing_m <= height_m + rounding_slack_m)
-                attempts.push_back(grid(count,
-                                        columns,
-                                        std::max(width_m / columns, spacing_m),
-                                        std::max(height_m / rows, spacing_m)));
-        }
-        for (bool staggered : { false, true })
-            if (const layout rows = packed_rows(array, spacing_m, staggered);
-                rows.col(1).maxCoeff() <= height_m / 2 + rounding_slack_m)
-                attempts.push_back(rows);
-    }
-    for (const layout& attempt : attempts)
-        if (const auto allowed = rules.nearest_allowed(attempt))
-            return *allowed;
-    throw bad_value("array.subarrays",
-                    text("cannot fit ",
-                         count,
-                         " subarrays ",
-                         spacing_m,
-                         " m apart into ",
-                         array.travel_m.empty()
-                             ? text("a region of ", width_m, " x ", height_m, " m")
-                             : "their travel",
-                         "; make more room, or give positions_m if you know a way"));
 }
 
 } // namespace gr::movant

@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/scene/geometry.h"
+#include "core/scene/subarray_order.h"
 
 namespace gr::movant {
-
-// Forgives rounding where subarrays stand exactly at the spacing or on an edge.
-constexpr double rounding_slack_m = 1e-10;
 
 //! Where subarrays may stand: each within its reach, on the stages' steps, and apart.
 //! The first and last are the region and spacing constraints of the paper's Section
 //! III-A.
+//!
+//! Stages may also have an order. require() and spaced() hold a layout to the one that
+//! the mechanics state. The one that narrow stages imply depends on where they stand, so
+//! it binds only the layouts that are made here.
 class placement_rules
 {
 public:
@@ -23,6 +24,17 @@ public:
     double min_spacing_m() const { return d_min_spacing_m; }
 
     double step_m() const { return d_step_m; }
+
+    //! The axis along which gantries keep their order, if the mechanics say so.
+    std::optional<int> gantry_axis() const { return d_gantry_axis; }
+
+    const subarray_order& order() const { return d_order; }
+
+    //! Takes the implied order from \p from_m, and not from the scenario's positions.
+    void start_from(const layout& from_m);
+
+    //! Whether two that are in the wrong order can always mend that by trading targets.
+    bool can_trade(int a, int b) const;
 
     //! A rail cannot move along one axis, and a fixed subarray along either.
     bool can_move(int subarray, int axis) const
@@ -57,21 +69,39 @@ public:
                least_clearance_m(offset_m) < -rounding_slack_m;
     }
 
+    //! Whether subarray \p a, at \p offset_m from \p b, breaks the spacing or the
+    //! mechanics.
+    bool clash(int a, int b, const place& offset_m) const
+    {
+        return collide(offset_m) || (d_gantry_axis && !d_order.allows(a, b, offset_m));
+    }
+
     //! A quick test that is true wherever a clearance is below \p margin_m.
     bool could_touch(const place& offset_m, double margin_m) const
     {
-        return std::max(std::abs(offset_m[0]), std::abs(offset_m[1])) <
+        return (d_gantry_axis ? std::abs(offset_m[*d_gantry_axis])
+                              : std::max(std::abs(offset_m[0]), std::abs(offset_m[1]))) <
                d_touching_m + margin_m;
     }
 
     //! By how much the centres and the elements keep their rules, and the way to widen
     //! that.
     std::array<std::pair<double, place>, 2> clearances(const place& offset_m) const;
+
+    //! How far apart two must be on \p axis, if they are \p across_m apart on the other.
+    double least_gap_m(int axis, double across_m) const;
+
     bool spaced(const layout& positions_m) const { return !first_collision(positions_m); }
 
     //! Throws bad_value for a layout outside the reach or too close. Steps are not
     //! required, since a stage may stand anywhere when it is switched on.
     void require(const layout& positions_m, const std::string& key) const;
+
+    //! Whether a subarray may stand at \p spot_m beside those of \p others.
+    bool fits(int subarray,
+              const place& spot_m,
+              const layout& positions_m,
+              const std::vector<int>& others) const;
 
     //! A layout that keeps every rule and is close to \p wanted_m, if one is found.
     std::optional<layout> nearest_allowed(const layout& wanted_m) const;
@@ -80,20 +110,20 @@ private:
     double least_clearance_m(const place& offset_m) const;
     std::optional<std::pair<int, int>> first_collision(const layout& positions_m) const;
     std::optional<place> nearest_free(int subarray,
-                                      const place& wanted_m,
-                                      const std::vector<place>& taken_m) const;
+                                      const layout& positions_m,
+                                      const std::vector<int>& placed) const;
 
     layout d_lowest;
     layout d_highest;
     double d_min_spacing_m;
     double d_step_m;
+    bool d_has_travel;
+    std::optional<int> d_gantry_axis;
+    subarray_order d_order;
     place d_extent_m =
         place::Zero(); //!< Of a subarray, from its first element to its last.
     double d_element_gap_m = 0;
     double d_touching_m = d_min_spacing_m;
 };
-
-//! The even grid, or the middle of each stage; else the nearest layout that is allowed.
-layout default_layout(const antenna_array& array, const placement_rules& rules);
 
 } // namespace gr::movant

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/scene/default_layout.h"
 #include "core/scene/paths.h"
-#include "core/scene/placement_rules.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/scenario.h>
 

@@ -36,10 +36,17 @@ def _stood_still(scheme: Scheme) -> bool:
     return scheme.layout == "optimized" and keywords.get("method") == "paper" and regularized
 
 
+def _ignored_the_order(scenario: movant.Scenario, name: str) -> bool:
+    """Optimized and random layouts used to include some that the stages could not get to."""
+    staged = {"travel_m", "travel_wavelengths"} & scenario.to_dict()["array"].keys()
+    return bool(staged) and name in ("optimized", "random")
+
+
 def corrections(scenario: movant.Scenario, scheme: Scheme, for_drops: bool) -> tuple[str, ...]:
     applying = {
         "own users": for_drops and leaves_distribution_unused(scenario),
         "fixed array": _left_its_room(scenario, scheme.layout),
         "paper's method": _stood_still(scheme),
+        "stages' order": _ignored_the_order(scenario, scheme.layout),
     }
     return tuple(name for name, applies in applying.items() if applies)

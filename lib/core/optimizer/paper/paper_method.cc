@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/paper/paper_method.h"
 #include "core/beamforming/analog.h"
+#include "core/layouts/reachable.h"
 
 namespace gr::movant {
 namespace {
@@ -40,7 +41,9 @@ step_positions(const problem& task, solver_state& state, const Objective& object
     const double value = objective(state.positions_m, &slope);
     return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
         moved = task.rules.clamped(moved);
-        return task.rules.spaced(moved) ? objective(moved, nullptr) : -1;
+        const double reached = task.rules.spaced(moved) ? objective(moved, nullptr) : -1;
+        // Planning costs more than the objective, so only a gain is planned.
+        return reached < value || can_reach(task.scenario, moved) ? reached : -1;
     });
 }
 

@@ -3,16 +3,52 @@
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
+#include "core/layouts/assignment.h"
+#include "core/layouts/reachable.h"
 
 namespace gr::movant {
 
+namespace {
+
+bool beats(double sinr, const solver_state& best)
+{
+    return best.history.empty() || sinr > best.history.back();
+}
+
+} // namespace
+
 void keep_if_better(solver_state& best, const solver_state& trial, double sinr)
 {
-    if (!best.history.empty() && !(sinr > best.history.back()))
+    if (!beats(sinr, best))
         return;
     best.positions_m = trial.positions_m;
     best.phases_rad = trial.phases_rad;
     best.history.push_back(sinr);
+}
+
+void keep_if_better_and_reachable(const problem& task,
+                                  solver_state& best,
+                                  const solver_state& trial,
+                                  double sinr)
+{
+    if (!has_stages(task.scenario) || !beats(sinr, best)) {
+        keep_if_better(best, trial, sinr);
+    } else if (const auto order =
+                   reachable_order(task.scenario, task.rules, trial.positions_m)) {
+        keep_if_better(best, trial, sinr);
+        reorder(best, *order);
+    }
+}
+
+void reorder(solver_state& state, const std::vector<int>& order)
+{
+    state.positions_m = reordered(state.positions_m, order);
+    for (real_vector& phases_rad : state.phases_rad) {
+        const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
+            order.size(), phases_rad.size() / order.size());
+        phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))
+                         .reshaped<Eigen::RowMajor>();
+    }
 }
 
 placement_rules rules_for(const scenario& scenario, const options& options)

@@ -79,4 +79,14 @@ private:
                 bool polls = true) const;
 };
 
+//! Subarray m takes the place and the phases of subarray order[m].
+void reorder(solver_state& state, const std::vector<int>& order);
+
+//! keep_if_better(), if there is a way to deal out the targets that the stages can
+//! follow.
+void keep_if_better_and_reachable(const problem& task,
+                                  solver_state& best,
+                                  const solver_state& trial,
+                                  double sinr);
+
 } // namespace gr::movant

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/scene/placement_rules.h"
+#include "core/layouts/layouts.h"
+#include "core/layouts/move_planner.h"
 #include "core/scene/qa/qa_support.h"
 #include <gnuradio/movant/optimize.h>
 
@@ -109,4 +110,41 @@ BOOST_AUTO_TEST_CASE(tight_regions_are_filled_or_refused)
     fit(126, 10, 10); // only staggered rows hold more than 121
     BOOST_CHECK_THROW(fit(10, 8, 0), std::invalid_argument);
     BOOST_CHECK_THROW(fit(64, 4, 4), std::invalid_argument);
+}
+
+BOOST_AUTO_TEST_CASE(solvers_choose_only_what_can_be_planned_on_any_stages)
+{
+    random_source random(5, purpose::search);
+    int moved = 0;
+    for (int trial = 0; trial < 40; ++trial) {
+        BOOST_TEST_INFO_SCOPE("trial " << trial);
+        scenario scenario = qa::random_scenario(0);
+        scenario.users.resize(2);
+        scenario.array = {};
+        scenario.array.subarrays = 5;
+        scenario.array.region_m = { 1, 1 };
+        scenario.array.min_spacing_m = 0.2;
+        const auto reach = [&] {
+            const double middle_m = random.uniform(-0.4, 0.4);
+            const double half_m = std::array{ 0.0, 0.11, 1.0 }.at(random.bits() % 3);
+            return interval{ middle_m - half_m, middle_m + half_m };
+        };
+        std::optional<layout> from_m;
+        while (!from_m) {
+            scenario.array.travel_m.clear();
+            for (int m = 0; m < scenario.array.subarrays; ++m)
+                scenario.array.travel_m.push_back({ reach(), reach() });
+            from_m = random_layout(placement_rules(scenario), random);
+        }
+        scenario.array.positions_m = *from_m;
+        options options;
+        options.effort = 0.1;
+        options.method = trial % 4 == 0 ? method::paper : method::automatic;
+        options.architecture =
+            trial % 3 == 0 ? architecture::analog : architecture::digital;
+        const layout targets_m = optimize(scenario, options).positions;
+        BOOST_CHECK_NO_THROW(plan_moves(placement_rules(scenario), *from_m, targets_m));
+        moved += targets_m != *from_m;
+    }
+    BOOST_TEST(moved > 35);
 }

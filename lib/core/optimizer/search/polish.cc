@@ -12,17 +12,31 @@ double crowding(const placement_rules& rules,
     const double margin_m = 0.01 * wavelength_m,
                  stiffness = 10 / (wavelength_m * wavelength_m);
     double cost = 0;
-    for (Eigen::Index a = 0; a < positions_m.rows(); ++a) {
-        for (Eigen::Index b = a + 1; b < positions_m.rows(); ++b) {
+    const auto repel = [&](int a, int b, double clearance_m, const place& outward) {
+        const double overlap_m = std::max(margin_m - clearance_m, 0.0);
+        cost += stiffness * overlap_m * overlap_m;
+        gradient.row(a) -= 2 * stiffness * overlap_m * outward;
+        gradient.row(b) += 2 * stiffness * overlap_m * outward;
+    };
+    for (int a = 0; a < positions_m.rows(); ++a) {
+        for (int b = a + 1; b < positions_m.rows(); ++b) {
             const place offset_m = positions_m.row(a) - positions_m.row(b);
+            // Past one that it cannot pass, the cost goes on rising from where they met.
+            if (const place back_m = rules.order().way_back_m(a, b, offset_m);
+                !back_m.isZero(0)) {
+                const double past_m = back_m.norm();
+                Eigen::Index axis = 0;
+                back_m.cwiseAbs().maxCoeff(&axis);
+                repel(a,
+                      b,
+                      -past_m - rules.least_gap_m(axis, offset_m[1 - axis]),
+                      back_m / past_m);
+                continue;
+            }
             if (!rules.could_touch(offset_m, margin_m))
                 continue;
-            for (const auto& [clearance_m, outward] : rules.clearances(offset_m)) {
-                const double overlap_m = std::max(margin_m - clearance_m, 0.0);
-                cost += stiffness * overlap_m * overlap_m;
-                gradient.row(a) -= 2 * stiffness * overlap_m * outward;
-                gradient.row(b) += 2 * stiffness * overlap_m * outward;
-            }
+            for (const auto& [clearance_m, outward] : rules.clearances(offset_m))
+                repel(a, b, clearance_m, outward);
         }
     }
     return cost;

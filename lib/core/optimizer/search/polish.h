@@ -5,8 +5,8 @@
 
 namespace gr::movant {
 
-//! A smooth cost that is 0 where all subarrays are apart, with a little room to spare.
-//! Adds its gradient, per metre, to \p gradient.
+//! A smooth cost that is 0 where all subarrays are apart and in order, with a little room
+//! to spare. Adds its gradient, per metre, to \p gradient.
 double crowding(const placement_rules& rules,
                 const layout& positions_m,
                 double wavelength_m,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/search.h"
 #include "core/beamforming/analog.h"
+#include "core/layouts/assignment.h"
 #include "core/layouts/layouts.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/search/exchange.h"
@@ -105,7 +106,7 @@ private:
 
     void offer(const solver_state& trial)
     {
-        keep_if_better(d_best, trial, d_task.merit(trial));
+        keep_if_better_and_reachable(d_task, d_best, trial, d_task.merit(trial));
     }
 
     layout nearby(const solver_state& trial, double distance_m)
@@ -150,6 +151,7 @@ private:
             throw;
         }
         trial.positions_m = board.positions_m();
+        reorder(trial, untangling_order(d_task.rules, trial.positions_m));
     }
 
     //! The best of a few columns, as a pattern of phases for all subarrays to follow.

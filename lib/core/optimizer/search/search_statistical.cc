@@ -102,7 +102,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     const auto offer = [&](const layout& positions_m) {
         if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
             const solver_state trial = with_phases(judge, *allowed);
-            keep_if_better(best, trial, judge.merit(trial));
+            keep_if_better_and_reachable(task, best, trial, judge.merit(trial));
         }
     };
     const layout start_m = best.positions_m;

@@ -29,6 +29,9 @@ constexpr double most_offered_entries = 200e6 / sizeof(complex);
 constexpr double round_work = 2e3;
 constexpr double fewest_analog_rounds = 9, most_rounds = 24;
 
+// Subarrays that cannot pass hem each other in, which makes for more local optima too.
+constexpr double more_rounds_in_order = 3;
+
 // Up to here a round is so cheap that trying every point beats shortlisting.
 constexpr double small_entries = 600;
 
@@ -74,7 +77,8 @@ workload::workload(const problem& task, double effort)
 
     const double usual_rounds =
         std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, most_rounds);
-    rounds = std::max(1.0, std::round(effort * usual_rounds));
+    const double more = task.rules.order().empty() ? 1 : more_rounds_in_order;
+    rounds = std::max(1.0, std::round(effort * more * usual_rounds));
 
     const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
     shortlists =

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/layouts/reachable.h"
+#include "core/base/check.h"
+#include "core/layouts/assignment.h"
+#include "core/layouts/move_planner.h"
+
+namespace gr::movant {
+
+bool can_reach(const scenario& scenario, const layout& targets_m)
+{
+    if (!has_stages(scenario))
+        return true;
+    const placement_rules rules(scenario);
+    // The planner takes long to give up, so the order is asked first.
+    if (!rules.order().allows(targets_m))
+        return false;
+    try {
+        plan_moves(rules, scenario.array.positions_m, targets_m);
+        return true;
+    } catch (const bad_value&) {
+        return false;
+    }
+}
+
+std::optional<std::vector<int>> reachable_order(const scenario& scenario,
+                                                const placement_rules& rules,
+                                                const layout& targets_m)
+{
+    const std::vector<int> shortest =
+        least_travel_order(rules, scenario.array.positions_m, targets_m);
+    if (can_reach(scenario, reordered(targets_m, shortest)))
+        return shortest;
+    const std::vector<int> own = untangling_order(rules, targets_m);
+    if (own != shortest && can_reach(scenario, reordered(targets_m, own)))
+        return own;
+    return std::nullopt;
+}
+
+} // namespace gr::movant
