@@ -13,6 +13,11 @@ parameters:
     label: GRBL Ports
     dtype: raw
     default: '[]'
+-   id: driver
+    label: Own Driver
+    dtype: raw
+    default: None
+    hide: ${ 'all' if ports else 'part' }
 -   id: speed_m_per_s
     label: Speed (m/s)
     dtype: real
@@ -21,6 +26,11 @@ parameters:
     label: Settling (s)
     dtype: real
     default: '0.2'
+-   id: approach_m
+    label: Final Approach (m)
+    dtype: real
+    default: '0'
+    hide: part
 -   id: position_error_m
     label: Position Error (m)
     dtype: real
@@ -43,11 +53,30 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: ${ 'part' if ports else 'all' }
+-   id: homing_order
+    label: Homing Order
+    dtype: raw
+    default: '[]'
+    hide: ${ 'part' if ports and home else 'all' }
+-   id: refuse_blind_homing
+    label: If Homing May Collide
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: [Warn, Refuse]
+    hide: ${ 'part' if ports and home else 'all' }
+-   id: start_from
+    label: After a Reset
+    dtype: enum
+    default: check
+    options: [check, last_run, controllers]
+    option_labels: [Refuse if in doubt, Trust the last run, Trust the controllers]
+    hide: ${ 'part' if ports else 'all' }
 -   id: timeout_s
     label: Time-out (s)
     dtype: real
     default: '5'
-    hide: ${ 'part' if ports else 'all' }
+    hide: part
 
 inputs:
 -   id: positions
@@ -66,7 +95,8 @@ asserts:
 - ${ hasattr(scenario, 'antenna_count') }
 - ${ speed_m_per_s > 0 }
 - ${ settle_s >= 0 }
-- ${ len(ports) in (0, scenario.subarray_count) }
+- ${ approach_m >= 0 }
+- ${ len(ports) <= scenario.subarray_count }
 
 templates:
     imports: from gnuradio import movant
@@ -80,19 +110,35 @@ templates:
             seed=${seed},
             baud=${baud},
             home=${home},
-            timeout_s=${timeout_s})
+            timeout_s=${timeout_s},
+            start_from="${start_from}",
+            homing_order=${homing_order},
+            refuse_blind_homing=${refuse_blind_homing},
+            approach_m=${approach_m},
+            driver=None if ${ports} else ${driver})
 
 documentation: |-
     Moves the subarrays to each layout, keeping the minimum spacing on the way, and
     passes the message on once they have settled. Place it between the optimizer and the
-    precoder.
+    precoder, and wire status back to the optimizer. Read the manual's page on stages
+    before you connect real ones.
 
-    GRBL Ports: empty for simulated stages. Otherwise a dict for each subarray, such as
-    dict(device="/dev/ttyUSB0", origin_mm=[-200, -150], axes="+X+Y"). origin_mm is the
-    machine position that puts the subarray at the array's origin, and axes names the
-    machine axes along the array's x and y.
+    GRBL Ports: empty for simulated stages. Otherwise a dict for each subarray that can
+    move, such as dict(device="/dev/ttyUSB0", origin_mm=[-200, -150], axes="+X+Y").
+    origin_mm is the machine position that puts the subarray at the array's origin, and
+    axes names the machine axes along the array's x and y. A rail may name one axis, as
+    in origin_mm=[-200], axes="+Z", and several rails may share a device.
+
+    Own Driver: in place of ports, an object with position_m(subarray),
+    move_to(subarray, x_m, y_m) and halt().
+
+    After a Reset: many boards count from zero when their port is opened. Trust the last
+    run if nothing has moved the stages since, and the controllers if you have put the
+    stages back by hand.
+
+    Final Approach: each move ends with this distance in +x and +y, against backlash.
 
     status: ready, arrived, refused or fault. After a fault nothing moves until the
-    flowgraph is restarted.
+    flowgraph is stopped and started anew.
 
 file_format: 1

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // libFuzzer target for the parsers. MOVANT_FUZZ names one: scenario, scan, rays or grbl.
-#include "hardware/grbl_state.h"
+#include "hardware/grbl/machine.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/fit.h>
 #include <gnuradio/movant/rays.h>
@@ -32,12 +32,14 @@ void parse(const std::string& parser, const std::string& file, const std::string
     } else if (parser == "rays") {
         require(!users_from_rays(load_rays(file), 1e9, { "+y+z+x", true }).empty());
     } else {
-        hardware::grbl_state controller;
+        hardware::grbl::replies heard;
+        const std::vector<hardware::grbl::motor> motors{ { 0, 0, 0, 1, 0 },
+                                                         { 0, 1, 2, 1, 0 } };
+        const hardware::grbl::machine machine{ motors, heard };
         std::istringstream lines(content);
         for (std::string line; std::getline(lines, line);) {
-            controller.take(line);
-            require(!controller.machine_mm() ||
-                    !std::isnan((*controller.machine_mm())[0]));
+            heard.take(line);
+            require(machine.count_mm().allFinite() && machine.home_mm().allFinite());
         }
     }
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/api.h>
+
 #include <memory>
 #include <string>
 #include <vector>
@@ -8,21 +10,20 @@
 namespace gr::movant::hardware {
 
 //! A serial port that never blocks. A failure is a std::runtime_error.
-class serial_line
+class MOVANT_API serial_line
 {
 public:
-    serial_line(const std::string& device, int baud);
-    ~serial_line();
+    virtual ~serial_line() = default;
 
-    void write(const std::string& bytes);
+    virtual void write(const std::string& bytes) = 0;
 
     //! The whole, non-empty lines that have come since the last call.
-    std::vector<std::string> read_lines();
+    virtual std::vector<std::string> read_lines() = 0;
 
-private:
-    struct port;
-    std::unique_ptr<port> d_port;
-    std::string d_partial;
+    //! Lets others open the port. While this stays open too, that resets no board.
+    virtual void unlock() noexcept {}
 };
+
+std::unique_ptr<serial_line> open_serial_line(const std::string& device, int baud);
 
 } // namespace gr::movant::hardware

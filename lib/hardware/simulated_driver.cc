@@ -9,14 +9,10 @@ namespace {
 class simulated_driver : public stage_driver
 {
 public:
-    simulated_driver(const scenario& scenario,
-                     const stage_options& options,
-                     stop_flag stopping)
-        : d_positions_m(scenario.array.positions_m),
-          d_rules(scenario),
-          d_options(options),
-          d_stopping(std::move(stopping)),
-          d_random(options.seed, purpose::noise)
+    explicit simulated_driver(const stage_setup& setup)
+        : d_setup(setup),
+          d_positions_m(setup.scenario.array.positions_m),
+          d_random(setup.options.seed, purpose::noise)
     {
     }
 
@@ -24,34 +20,40 @@ public:
 
     void move(const move_step& step) override
     {
-        pause(longest_m(step) / d_options.speed_m_per_s, d_stopping);
+        const surroundings& world = d_setup.world;
+        for (const double end_s =
+                 world.now_s() + longest_m(step) / d_setup.options.speed_m_per_s;
+             world.now_s() < end_s;)
+            world.tick();
         for (const leg& move : step) {
-            const double radius_m = d_options.position_error_m *
+            const double radius_m = d_setup.options.position_error_m *
                                     std::sqrt(-2 * std::log(1 - d_random.uniform()));
             const complex error_m = std::polar(radius_m, d_random.uniform(0, two_pi));
             d_positions_m.row(move.subarray) =
                 move.to_m + place(error_m.real(), error_m.imag());
         }
-        d_positions_m = d_rules.clamped(d_positions_m);
+        d_positions_m = d_setup.rules.clamped(d_positions_m);
     }
 
-    void halt() noexcept override {} // nothing moves between calls
-
 private:
+    static double longest_m(const move_step& step)
+    {
+        double longest = 0;
+        for (const leg& move : step)
+            longest = std::max(longest, (move.to_m - move.from_m).norm());
+        return longest;
+    }
+
+    const stage_setup& d_setup;
     layout d_positions_m;
-    const placement_rules d_rules;
-    const stage_options d_options;
-    const stop_flag d_stopping;
     random_source d_random;
 };
 
 } // namespace
 
-std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scenario,
-                                                    const stage_options& options,
-                                                    stop_flag stopping)
+std::unique_ptr<stage_driver> make_simulated_driver(const stage_setup& setup)
 {
-    return std::make_unique<simulated_driver>(scenario, options, std::move(stopping));
+    return std::make_unique<simulated_driver>(setup);
 }
 
 } // namespace gr::movant::hardware

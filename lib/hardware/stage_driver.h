@@ -2,31 +2,23 @@
 #pragma once
 
 #include "core/layouts/move_planner.h"
+#include "hardware/surroundings.h"
 #include <gnuradio/movant/stage_options.h>
-
-#include <chrono>
-#include <functional>
-#include <memory>
 
 namespace gr::movant::hardware {
 
-using stop_flag = std::function<bool()>;
-using steady = std::chrono::steady_clock;
+//! What a driver is made from. It outlives the driver.
+struct stage_setup {
+    //! How far from its target a stage may stop and count as there.
+    double tolerance_m(double motor_step_m = 0) const;
 
-//! Thrown once the stop flag is up.
-struct stop_requested {
+    const movant::scenario scenario;
+    const stage_options options;
+    const surroundings world;
+    //! It takes over from the same run's last driver, so nothing was moved by hand.
+    const bool resumed;
+    const placement_rules rules{ scenario };
 };
-
-inline steady::time_point after(double seconds)
-{
-    return steady::now() + std::chrono::duration_cast<steady::duration>(
-                               std::chrono::duration<double>(seconds));
-}
-
-//! Sleeps, but looks at the flag every few milliseconds.
-void pause(double seconds, const stop_flag& stopping);
-
-double longest_m(const move_step& step);
 
 //! All of an array's stages. A fault is a std::runtime_error that names the stage.
 class stage_driver
@@ -34,26 +26,31 @@ class stage_driver
 public:
     virtual ~stage_driver() = default;
 
+    //! The first call connects, and may home.
     virtual layout positions_m() = 0;
 
-    //! Returns when every leg has ended.
+    //! Returns when every leg has ended at its target.
     virtual void move(const move_step& step) = 0;
 
-    //! Stops every stage that can still be reached.
-    virtual void halt() noexcept = 0;
+    //! Looks briefly for a fault, while the stages are parked.
+    virtual void watch() {}
+
+    //! Stops every stage that can still be reached. No other call follows but let_go().
+    virtual void halt() noexcept {}
+
+    //! Leaves the devices to the next driver.
+    virtual void let_go() noexcept {}
+    virtual bool has_open_ports() const { return false; }
+
+    virtual double motor_step_m() const { return 0; }
 };
 
-std::unique_ptr<stage_driver> make_simulated_driver(const scenario& scenario,
-                                                    const stage_options& options,
-                                                    stop_flag stopping);
-std::unique_ptr<stage_driver> make_grbl_driver(const scenario& scenario,
-                                               const stage_options& options,
-                                               stop_flag stopping);
-
-//! How far from its target a stage may stop and count as there.
-double arrival_tolerance_m(const scenario& scenario, const stage_options& options);
+std::unique_ptr<stage_driver> make_simulated_driver(const stage_setup& setup);
+std::unique_ptr<stage_driver> make_grbl_driver(const stage_setup& setup);
+std::unique_ptr<stage_driver> make_own_driver(const stage_setup& setup);
 
 //! Throws bad_value. Opens nothing.
 void check_stage_options(const scenario& scenario, const stage_options& options);
+void check_grbl_ports(const scenario& scenario, const std::vector<grbl_port>& ports);
 
 } // namespace gr::movant::hardware

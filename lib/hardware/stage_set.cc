@@ -1,32 +1,63 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hardware/stage_set.h"
+#include "core/base/check.h"
+#include "hardware/delayed_exit.h"
 
 namespace gr::movant::hardware {
+namespace {
+
+bool is_real(const stage_options& options)
+{
+    return options.driver || !options.ports.empty();
+}
+
+std::unique_ptr<stage_driver> make_driver(const stage_setup& setup)
+{
+    if (!is_real(setup.options))
+        return make_simulated_driver(setup);
+    return setup.options.driver ? make_own_driver(setup) : make_grbl_driver(setup);
+}
+
+} // namespace
 
 stage_set::stage_set(const scenario& scenario,
                      const stage_options& options,
-                     const stop_flag& stopping)
-    : d_rules(scenario),
-      d_settle_s(options.settle_s),
-      d_tolerance_m(arrival_tolerance_m(scenario, options)),
-      d_stopping(stopping),
-      d_driver((options.ports.empty() ? make_simulated_driver
-                                      : make_grbl_driver)(scenario, options, stopping))
+                     const surroundings& world,
+                     handover before)
+    : d_setup{ scenario, options, world, before.started },
+      d_driver(make_driver(d_setup)),
+      d_approach(d_setup),
+      d_state(std::move(before))
 {
+    if (const auto pair = is_real(options) && !d_state.started
+                              ? unstated_crossing(scenario)
+                              : std::nullopt)
+        world.warn(text("stages ",
+                        pair->first,
+                        " and ",
+                        pair->second,
+                        " share a reach, and only their centres are kept apart. Set "
+                        "array.mechanics to ordered_x or ordered_y for gantries, or to "
+                        "free if they can pass each other"));
 }
 
-layout stage_set::guarded(const std::function<layout()>& action)
+void stage_set::guarded(const std::function<void()>& action)
 {
-    if (!d_fault.empty())
-        throw std::runtime_error(d_fault);
+    if (!d_state.fault.empty())
+        throw std::runtime_error(d_state.fault);
+    if (d_stopped)
+        throw stop_requested();
+    std::optional<delayed_exit> until_halted;
+    if (is_real(d_setup.options))
+        until_halted.emplace();
     try {
-        return action();
+        action();
     } catch (const std::runtime_error& error) {
-        d_fault = error.what();
+        d_state.fault = error.what();
         d_driver->halt();
         throw;
     } catch (const stop_requested&) {
-        d_fault = "the stages were stopped";
+        d_stopped = true;
         d_driver->halt();
         throw;
     }
@@ -34,25 +65,60 @@ layout stage_set::guarded(const std::function<layout()>& action)
 
 layout stage_set::positions_m()
 {
-    return guarded([&] { return d_driver->positions_m(); });
+    layout found_m;
+    guarded([&] { found_m = d_driver->positions_m(); });
+    d_state.started = true;
+    return found_m;
+}
+
+void stage_set::watch()
+{
+    if (d_state.fault.empty())
+        guarded([&] { d_driver->watch(); });
+}
+
+void stage_set::move(const std::vector<move_step>& steps)
+{
+    for (const move_step& step : steps) {
+        d_driver->move(step);
+        d_approach.note(step);
+    }
 }
 
 layout stage_set::go_to(const layout& targets_m)
 {
-    d_rules.require(targets_m, "positions_m");
+    d_setup.rules.require(targets_m, "positions_m");
     // A stage that stands where it was sent is not nudged by its own rounding.
     layout from_m = positions_m();
+    const double tolerance_m = d_setup.tolerance_m(d_driver->motor_step_m());
     for (Eigen::Index m = 0; m < d_commanded_m.rows(); ++m)
-        if ((from_m.row(m) - d_commanded_m.row(m)).norm() <= d_tolerance_m)
+        if ((from_m.row(m) - d_commanded_m.row(m)).norm() <= tolerance_m)
             from_m.row(m) = d_commanded_m.row(m);
-    const std::vector<move_step> plan = plan_moves(d_rules, from_m, targets_m);
-    return guarded([&] {
-        for (const move_step& step : plan)
-            d_driver->move(step);
-        d_commanded_m = targets_m;
-        pause(plan.empty() ? 0 : d_settle_s, d_stopping);
-        return d_driver->positions_m();
+    // Nor is a fixed one asked to follow a target's.
+    layout wanted_m = targets_m;
+    for (int m = 0; m < wanted_m.rows(); ++m)
+        if (!d_setup.rules.can_move(m))
+            wanted_m.row(m) = from_m.row(m) = d_setup.rules.lowest().row(m);
+    const std::vector<move_step> plan = plan_moves(d_setup.rules, from_m, wanted_m);
+    guarded([&] {
+        move(plan);
+        const std::vector<move_step> approach = d_approach.steps(wanted_m);
+        move(approach);
+        d_commanded_m = wanted_m;
+        const surroundings& world = d_setup.world;
+        const bool moved = !plan.empty() || !approach.empty();
+        for (const double end_s = world.now_s() + d_setup.options.settle_s;
+             moved && world.now_s() < end_s;
+             world.tick())
+            d_driver->watch();
     });
+    return positions_m();
+}
+
+stage_set::handover stage_set::hand_over()
+{
+    d_driver->let_go();
+    return d_state;
 }
 
 } // namespace gr::movant::hardware

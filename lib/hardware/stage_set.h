@@ -1,37 +1,51 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "hardware/stage_driver.h"
+#include "hardware/final_approach.h"
 
 namespace gr::movant::hardware {
 
 /*!
  * Plans moves and carries them out. A refusal is a std::invalid_argument, and moves
  * nothing. A fault is a std::runtime_error: every stage is halted, and all later calls
- * throw it again.
+ * throw it again. After a stop_requested, only hand_over() may follow.
  */
-class stage_set
+class MOVANT_API stage_set
 {
 public:
+    //! What outlasts a pause in one run.
+    struct handover {
+        bool started = false;
+        std::string fault;
+    };
+
     stage_set(const scenario& scenario,
               const stage_options& options,
-              const stop_flag& stopping);
+              const surroundings& world,
+              handover before);
 
     layout positions_m();
 
     //! Returns the positions reached, once the stages have settled.
     layout go_to(const layout& targets_m);
 
-private:
-    layout guarded(const std::function<layout()>& action);
+    //! Looks briefly for a new fault, while the stages are parked.
+    void watch();
 
-    const placement_rules d_rules;
-    const double d_settle_s;
-    const double d_tolerance_m;
-    const stop_flag d_stopping;
+    //! Leaves the devices to the next set. They stay open until this one is destroyed.
+    handover hand_over();
+    bool has_open_ports() const { return d_driver->has_open_ports(); }
+
+private:
+    void guarded(const std::function<void()>& action);
+    void move(const std::vector<move_step>& steps);
+
+    const stage_setup d_setup;
     const std::unique_ptr<stage_driver> d_driver;
+    final_approach d_approach;
     layout d_commanded_m;
-    std::string d_fault;
+    handover d_state;
+    bool d_stopped = false;
 };
 
 } // namespace gr::movant::hardware

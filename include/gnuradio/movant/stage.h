@@ -8,7 +8,7 @@
 namespace gr::movant {
 
 /*!
- * \brief Moves the subarrays: simulated, or by GRBL controllers on serial ports.
+ * \brief Moves the subarrays: simulated, by GRBL controllers, or by your own positioner.
  *
  * It plans a way to each layout that arrives on `positions` so that no two subarrays come
  * closer than the minimum spacing, and refuses a layout that it cannot plan. Once they
@@ -16,7 +16,7 @@ namespace gr::movant {
  * Of the layouts that arrive during a move, it serves the latest.
  *
  * `status` reports each outcome. An alarm, a time-out or a lost port stops every stage,
- * and nothing moves again until the flowgraph is restarted.
+ * and nothing moves again until the flowgraph is stopped and started anew.
  */
 class MOVANT_API stage : virtual public gr::block
 {

@@ -17,9 +17,11 @@ class latest_worker
 {
 public:
     //! \p serve must not throw. Once stopping() is true it should soon return false,
-    //! which leaves its request unserved.
-    explicit latest_worker(std::function<bool(const Request&)> serve)
-        : d_serve(std::move(serve))
+    //! which leaves its request unserved. \p between, if given, is called at the start,
+    //! after each request, and several times a second while there is none.
+    explicit latest_worker(std::function<bool(const Request&)> serve,
+                           std::function<void()> between = {})
+        : d_serve(std::move(serve)), d_between(std::move(between))
     {
     }
     ~latest_worker() { stop(); }
@@ -29,9 +31,12 @@ public:
         stop();
         d_stopping = false;
         d_thread = std::thread([this] {
-            while (auto request = next())
-                if (!d_serve(*request))
+            while (!d_stopping) {
+                if (d_between)
+                    d_between();
+                if (auto request = next(); request && !d_serve(*request))
                     put_back(std::move(*request));
+            }
         });
     }
 
@@ -73,11 +78,16 @@ private:
     std::optional<Request> next()
     {
         std::unique_lock lock(d_mutex);
-        d_wake.wait(lock, [this] { return d_stopping || d_waiting; });
+        const auto wanted = [this] { return d_stopping || d_waiting; };
+        if (d_between)
+            d_wake.wait_for(lock, std::chrono::milliseconds(50), wanted);
+        else
+            d_wake.wait(lock, wanted);
         return d_stopping ? std::nullopt : std::exchange(d_waiting, std::nullopt);
     }
 
     std::function<bool(const Request&)> d_serve;
+    std::function<void()> d_between;
     std::mutex d_mutex;
     std::condition_variable d_wake;
     std::optional<Request> d_waiting;

@@ -5,8 +5,31 @@
 #include "hardware/stage_set.h"
 #include <gnuradio/movant/stage.h>
 
+#include <future>
+
 namespace gr::movant {
 namespace {
+
+//! Keeps a stopped set's ports open for a moment. stop() cannot tell whether unlock() has
+//! called it, and many boards would reset when their ports were then opened again.
+class lingering
+{
+public:
+    explicit lingering(std::unique_ptr<hardware::stage_set> stages)
+        : d_closed(std::async(
+              std::launch::async,
+              [stages = std::move(stages), ended = d_end.get_future()]() mutable {
+                  ended.wait_for(std::chrono::seconds(3));
+                  stages.reset();
+              }))
+    {
+    }
+    ~lingering() { d_end.set_value(); }
+
+private:
+    std::promise<void> d_end;
+    std::future<void> d_closed;
+};
 
 class stage_impl : public stage
 {
@@ -16,7 +39,8 @@ public:
               "stage", gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
           d_scenario(std::move(scenario)),
           d_options(std::move(options)),
-          d_worker([this](const pmt::pmt_t& request) { return serve(request); })
+          d_worker([this](const pmt::pmt_t& request) { return serve(request); },
+                   [this] { look_after(); })
     {
         hardware::check_stage_options(d_scenario, d_options);
         message_port_register_out(d_positions_port);
@@ -24,8 +48,8 @@ public:
         message_port_register_in(d_positions_port);
         set_msg_handler(d_positions_port, [this](const pmt::pmt_t& request) {
             // Checked here, so that a bad request cannot displace a good one that waits.
-            reporting([&] {
-                placement_rules(d_scenario).require(targets_m(request), "positions_m");
+            reporting(request, [&] {
+                d_rules.require(targets_m(request), "positions_m");
                 d_worker.submit(request);
             });
         });
@@ -33,10 +57,18 @@ public:
 
     bool start() override
     {
-        d_stages.emplace(d_scenario, d_options, [this] { return d_worker.stopping(); });
-        // lock() halts a move, which goes on from there. A new run moves only when asked.
-        const pmt::pmt_t unserved = d_worker.take_unserved().value_or(nullptr);
-        d_worker.submit(d_run.continues(*this) ? unserved : nullptr);
+        // After unlock() a halted move goes on, and a fault stays. A new run has neither.
+        if (!d_run.continues(*this)) {
+            d_worker.take_unserved();
+            d_handover = {};
+            d_lingering.reset();
+        }
+        const hardware::surroundings world(
+            [this] { return d_worker.stopping(); },
+            [this](const std::string& warning) { d_logger->warn("{:s}", warning); });
+        d_stages = std::make_unique<hardware::stage_set>(
+            d_scenario, d_options, world, d_handover);
+        d_announced = false;
         d_worker.start();
         return true;
     }
@@ -44,6 +76,11 @@ public:
     bool stop() override
     {
         d_worker.stop();
+        if (d_stages)
+            d_handover = d_stages->hand_over();
+        // If the set never opened its ports, the last one's are still wanted.
+        if (d_stages && d_stages->has_open_ports())
+            d_lingering.emplace(std::move(d_stages));
         d_stages.reset();
         return true;
     }
@@ -51,29 +88,40 @@ public:
 private:
     layout targets_m(const pmt::pmt_t& request) const
     {
-        return message(request).positions_m(d_scenario.array.subarrays);
+        return message(request).positions_m(d_rules.lowest().rows());
     }
 
-    //! A null request asks only where the stages are.
+    void look_after()
+    {
+        reporting(pmt::PMT_NIL, [&] {
+            if (std::exchange(d_announced, true))
+                d_stages->watch();
+            else
+                report(
+                    pmt::PMT_NIL, "ready", "positions_m", noted(d_stages->positions_m()));
+        });
+    }
+
     bool serve(const pmt::pmt_t& request)
     {
-        return reporting([&] {
-            const layout reached_m =
-                request ? d_stages->go_to(targets_m(request)) : d_stages->positions_m();
-            d_scenario.array.positions_m = reached_m;
-            if (request)
-                message_port_pub(d_positions_port,
-                                 with(message(request).as_dict(),
-                                      "positions_m",
-                                      encode_doubles(reached_m)));
-            report(
-                request ? "arrived" : "ready", "positions_m", encode_doubles(reached_m));
+        return reporting(request, [&] {
+            const pmt::pmt_t reached = noted(d_stages->go_to(targets_m(request)));
+            message_port_pub(d_positions_port,
+                             with(message(request).as_dict(), "positions_m", reached));
+            report(request, "arrived", "positions_m", reached);
         });
+    }
+
+    //! Simulated stages start from there next time.
+    pmt::pmt_t noted(const layout& reached_m)
+    {
+        d_scenario.array.positions_m = reached_m;
+        return encode_doubles(reached_m);
     }
 
     //! False if a stop cut it short.
     template <typename Action>
-    bool reporting(const Action& action)
+    bool reporting(const pmt::pmt_t& request, const Action& action)
     {
         try {
             action();
@@ -81,25 +129,43 @@ private:
             return false;
         } catch (const std::runtime_error& error) {
             d_logger->error("all stages stopped: {:s}", error.what());
-            report("fault", "reason", pmt::intern(error.what()));
+            report(request, "fault", "reason", pmt::intern(error.what()));
         } catch (const std::exception& error) {
             d_logger->warn("refused a move: {:s}", error.what());
-            report("refused", "reason", pmt::intern(error.what()));
+            report(request, "refused", "reason", pmt::intern(error.what()));
         }
         return true;
     }
 
-    void report(const char* state, const char* key, const pmt::pmt_t& value)
+    static pmt::pmt_t id_of(const pmt::pmt_t& request)
     {
-        message_port_pub(d_status_port,
-                         make_dict({ { "state", pmt::intern(state) }, { key, value } }));
+        try {
+            return message(request).find("id");
+        } catch (const std::invalid_argument&) {
+            return nullptr;
+        }
+    }
+
+    void report(const pmt::pmt_t& request,
+                const char* state,
+                const char* key,
+                const pmt::pmt_t& value)
+    {
+        const pmt::pmt_t id = id_of(request),
+                         status = make_dict(
+                             { { "state", pmt::intern(state) }, { key, value } });
+        message_port_pub(d_status_port, id ? with(status, "id", id) : status);
     }
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     scenario d_scenario; //!< The worker writes its positions, and nothing else.
+    const placement_rules d_rules{ d_scenario };
     const stage_options d_options;
-    std::optional<hardware::stage_set> d_stages;
+    std::unique_ptr<hardware::stage_set> d_stages;
+    hardware::stage_set::handover d_handover;
+    std::optional<lingering> d_lingering;
+    bool d_announced = false;
     run_watch d_run;
     latest_worker<pmt::pmt_t> d_worker;
 };

@@ -46,6 +46,7 @@ void bind_rays(py::module_& module);
 void bind_fit(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_testbed_blocks(py::module_& module);
+void bind_stage(py::module_& module);
 void bind_radios(py::module_& module);
 void bind_downlink(py::module_& module);
 

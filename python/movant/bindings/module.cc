@@ -70,6 +70,7 @@ PYBIND11_MODULE(movant_python, module)
     bind_fit(module);
     bind_blocks(module);
     bind_testbed_blocks(module);
+    bind_stage(module);
     bind_radios(module);
     bind_downlink(module);
 }

@@ -3,25 +3,9 @@
 #include <gnuradio/movant/dac_scaler.h>
 #include <gnuradio/movant/sounding_framer.h>
 #include <gnuradio/movant/sounding_receiver.h>
-#include <gnuradio/movant/stage.h>
 
 namespace gr::movant::python {
 namespace {
-
-std::vector<grbl_port> to_ports(py::handle list)
-{
-    const io::document given = to_document(list);
-    std::vector<grbl_port> ports;
-    for (const io::field& item : io::field(given, "ports").items()) {
-        item.allow_keys({ "device", "origin_mm", "axes" });
-        const auto origin_mm = item.at("origin_mm").numbers(2);
-        grbl_port& port = ports.emplace_back(
-            grbl_port{ item.at("device").word(), { origin_mm[0], origin_mm[1] } });
-        if (const auto axes = item.find("axes"))
-            port.axes = axes->word();
-    }
-    return ports;
-}
 
 template <typename Block>
 general_block<Block> bind_sounding(py::module_& module, const char* name, const char* doc)
@@ -73,41 +57,6 @@ void bind_testbed_blocks(py::module_& module)
         .def("clips",
              &dac_scaler::clips,
              "The samples that had to be scaled down further.");
-
-    const stage_options usual;
-    general_block<stage>(
-        module,
-        "stage",
-        "Moves the subarrays: simulated, or by GRBL controllers on `ports`.")
-        .def(py::init([](const scenario& scenario,
-                         py::handle ports,
-                         double speed_m_per_s,
-                         double settle_s,
-                         double position_error_m,
-                         std::uint64_t seed,
-                         int baud,
-                         bool home,
-                         double timeout_s) {
-                 return stage::make(scenario,
-                                    { to_ports(ports),
-                                      speed_m_per_s,
-                                      settle_s,
-                                      position_error_m,
-                                      seed,
-                                      baud,
-                                      home,
-                                      timeout_s });
-             }),
-             "scenario"_a,
-             py::kw_only(),
-             "ports"_a = py::tuple(),
-             "speed_m_per_s"_a = usual.speed_m_per_s,
-             "settle_s"_a = usual.settle_s,
-             "position_error_m"_a = usual.position_error_m,
-             "seed"_a = usual.seed,
-             "baud"_a = usual.baud,
-             "home"_a = usual.home,
-             "timeout_s"_a = usual.timeout_s);
 }
 
 } // namespace gr::movant::python

@@ -22,6 +22,7 @@ class TestCase(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
+        os.environ["XDG_STATE_HOME"] = str(self.folder / "state")  # for the stages' logbooks
 
     def write(self, name, content):
         path = self.folder / name

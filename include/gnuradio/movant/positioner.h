@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/api.h>
+
+#include <array>
+
+namespace gr::movant {
+
+/*!
+ * \brief Your own driver for the stage block, in the array's metres.
+ *
+ * The block plans the moves, and calls these from one thread, never for a fixed
+ * subarray. An exception is a fault, after which it calls halt().
+ */
+class MOVANT_API positioner
+{
+public:
+    virtual ~positioner() = default;
+
+    //! Where the subarray really is, and not where it was sent. Also polled while parked.
+    virtual std::array<double, 2> position_m(int subarray) = 0;
+
+    //! Goes there in a straight line. It may return at once, or on arrival.
+    virtual void move_to(int subarray, double x_m, double y_m) = 0;
+
+    //! Stops everything that moves.
+    virtual void halt() = 0;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hardware/grbl/controller.h"
+#include "core/base/check.h"
+
+#include <algorithm>
+
+namespace gr::movant::hardware::grbl {
+namespace {
+
+// The work offset comes with one report in ten to thirty.
+constexpr double work_offset_s = 30 * poll_period_s;
+
+} // namespace
+
+controller::controller(wiring wired, const stage_setup& setup)
+    : wires(std::move(wired)), d_setup(setup), d_link(wires, setup)
+{
+}
+
+void controller::fail(const std::string& reason) const
+{
+    throw std::runtime_error(wires.name() + ": " + reason);
+}
+
+void controller::warn(const std::string& what) const
+{
+    d_setup.world.warn(wires.name() + ": " + what);
+}
+
+void controller::find_carriages(start_from belief, bool will_home)
+{
+    d_carriages.suppose(reconciled(
+        d_carriages.last_run().known, d_machine.count_mm(), d_locked, belief, will_home));
+    d_carriages.soft_limits_lifted =
+        d_carriages.last_run().soft_limits_lifted && can_home();
+    if (!d_setup.resumed && !d_carriages.soft_limits_lifted)
+        for (const std::string& notice : d_machine.notices(d_setup.options.speed_m_per_s))
+            warn(notice);
+}
+
+void controller::refuse_start() const
+{
+    const std::string park =
+        "put it where its controller counts zero, switch that off and "
+        "on, and give start_from=\"controllers\" (--start-from "
+        "controllers)";
+    const std::string way_out = can_home() ? "home it (home=True, --home)" : park;
+    if (d_locked)
+        fail((d_woken ? "was left in a limit alarm" : "is locked by an alarm") +
+             ("; check the bench, then " + way_out));
+    if (!d_carriages.known().is_point())
+        fail("its position was lost, as by a reset during a move; " + way_out);
+    const place left_m = now(wires.motors[0].subarray).lowest_m;
+    fail(text("its controller counts from zero again, but the last run left it at (",
+              left_m[0],
+              ", ",
+              left_m[1],
+              ") m. If nothing has moved it since, give start_from=\"last_run\" "
+              "(--start-from last-run); or else ",
+              way_out));
+}
+
+std::deque<std::string> controller::lines_to_restore_limits() const
+{
+    if (!d_carriages.soft_limits_lifted)
+        return {};
+    return { "$20=1", "$$" };
+}
+
+void controller::take_charge()
+{
+    d_in_charge = true;
+    d_carriages.record(d_carriages.known());
+    if (d_carriages.soft_limits_lifted)
+        begin(task::asking, lines_to_restore_limits());
+}
+
+void controller::move(const move_step& step)
+{
+    const std::vector<int> own = wires.subarrays();
+    d_legs.clear();
+    for (const leg& each : step)
+        if (std::count(own.begin(), own.end(), each.subarray) > 0)
+            d_legs.push_back(each);
+    if (d_legs.empty())
+        return;
+    const whereabouts start = d_carriages.known();
+    const real_vector end_mm = d_carriages.after(d_legs) - start.offset_mm;
+    d_carriages.record_way_to(whereabouts::counted(end_mm, start.offset_mm));
+    // "ok" means queued; only a dwell's "ok" means that the move before it has ended.
+    begin(task::moving,
+          { d_machine.move_line(
+                start.lowest_mm - start.offset_mm, end_mm, d_setup.options.speed_m_per_s),
+            "G4 P0.01" });
+}
+
+void controller::unlock()
+{
+    std::deque<std::string> lines(d_locked ? 1 : 0, "$X");
+    if (d_link.heard.setting(setting::soft_limits) == 1 &&
+        !looks_restarted(d_carriages.known().offset_mm)) {
+        warn("its soft limits are off until it has been homed");
+        d_carriages.soft_limits_lifted = true;
+        d_carriages.record(d_carriages.known());
+        lines.insert(lines.end(), { "$20=0", "$$" });
+    }
+    begin(task::asking, lines);
+}
+
+whereabouts controller::homed() const
+{
+    const real_vector home_mm = d_machine.home_mm();
+    return home_mm.size() > 0 ? whereabouts::counted(home_mm, 0 * home_mm)
+                              : whereabouts::anywhere(wires.motors.size());
+}
+
+void controller::home()
+{
+    // Unless both counts are the same, a later run could not tell which one it sees.
+    whereabouts end = homed();
+    if (!is_known() || !looks_restarted(d_carriages.known().offset_mm))
+        end.offset_mm.resize(0);
+    d_carriages.record_way_to(end);
+    std::deque<std::string> lines = lines_to_restore_limits();
+    lines.emplace_back("$H");
+    begin(task::homing, lines);
+}
+
+std::optional<halting> controller::halt()
+{
+    if (d_task == task::moving)
+        return halting(d_link, d_machine, d_carriages, patience_s());
+    if (d_task == task::homing) // which knows no feed hold
+        d_link.reset();
+    return std::nullopt;
+}
+
+track controller::now(int subarray) const
+{
+    return d_carriages.track_of(subarray, d_carriages.known());
+}
+
+track controller::after_homing(int subarray) const
+{
+    return d_carriages.track_of(subarray, homed());
+}
+
+void controller::begin(task next, std::deque<std::string> lines)
+{
+    d_task = next;
+    d_link.send(std::move(lines));
+}
+
+void controller::serve()
+{
+    d_link.exchange();
+    if (d_task == task::greeting)
+        greet();
+    check();
+    if (!has_fresh_report())
+        return;
+    if (d_in_charge && (d_task == task::parked || d_task == task::asking))
+        follow_count();
+    if (d_task != task::parked && d_task != task::greeting && d_link.answered())
+        finish();
+}
+
+bool controller::is_done() const
+{
+    // One that has stopped answering may be restarting, and would obey from a false zero.
+    return d_task == task::parked && d_link.silence_s() < poll_period_s &&
+           has_fresh_report();
+}
+
+void controller::greet()
+{
+    replies& heard = d_link.heard;
+    heard.trouble.clear(); // a banner or an old error may come first
+    const auto& last = d_carriages.last_run().known;
+    if (d_link.silence_s() > d_setup.options.timeout_s && !std::exchange(d_woken, true))
+        d_link.reset();                       // after a limit it says nothing until then
+    else if (heard.repeats < trusted_repeats) // by then any stale "ok" has passed, too
+        return;
+    else if (heard.has_braked() && last && !last->is_point())
+        d_link.reset(); // the rest of an earlier run's move is still waiting in it
+    else if (heard.state == "Idle" || heard.state == "Alarm")
+        // The blank line clears an error that grblHAL would repeat.
+        begin(task::asking, { "", "$$", d_setup.options.home ? "$I" : "" });
+}
+
+double controller::patience_s() const
+{
+    if (d_task == task::homing)
+        return d_machine.longest_homing_s();
+    return d_setup.options.timeout_s + 2 * step_m() / d_setup.options.speed_m_per_s +
+           (d_link.heard.machine_mm().empty() ? work_offset_s : 0);
+}
+
+void controller::check()
+{
+    const replies& heard = d_link.heard;
+    if (!heard.trouble.empty())
+        fail(heard.trouble);
+    if (heard.state == "Alarm" &&
+        (d_task == task::homing ? heard.repeats > 2 * trusted_repeats : !d_locked))
+        fail("is in its alarm state");
+    if (d_task != task::homing && d_link.silence_s() > d_setup.options.timeout_s)
+        fail(text("has been silent for ", d_setup.options.timeout_s, " s"));
+    if (!std::exchange(d_paused, heard.is_held()) && d_paused)
+        warn("is in a feed hold, and waits for its resume button");
+    const bool excused = d_paused || (d_task == task::parked && has_fresh_report()) ||
+                         (d_task != task::homing && d_link.silence_s() > poll_period_s);
+    if (!excused && d_link.standstill_s() > patience_s())
+        fail(d_machine.count_mm().size() == 0
+                 ? "gave no GRBL 1.1 report with the axes that are named"
+                 : "makes no progress; its state is '" + heard.state + "'");
+}
+
+bool controller::has_fresh_report() const
+{
+    const replies& heard = d_link.heard;
+    const bool may_be_locked = d_locked && d_task != task::homing;
+    return heard.repeats > 0 && d_machine.count_mm().size() > 0 &&
+           (heard.state == "Idle" || (heard.state == "Alarm" && may_be_locked));
+}
+
+void controller::follow_count()
+{
+    const whereabouts& known = d_carriages.known();
+    const real_vector count_mm = d_machine.count_mm();
+    if (!known.is_known() || known.holds(count_mm + known.offset_mm))
+        return;
+    if (looks_restarted(count_mm)) // many boards send no banner
+        fail("the controller was reset");
+    d_carriages.record(whereabouts::counted(count_mm, known.offset_mm)); // it was jogged
+}
+
+void controller::finish()
+{
+    const task ended = std::exchange(d_task, task::parked);
+    const real_vector count_mm = d_machine.count_mm();
+    d_locked = d_link.heard.state == "Alarm";
+    const bool restored =
+        d_carriages.soft_limits_lifted && d_link.heard.setting(setting::soft_limits) == 1;
+    if (restored)
+        d_carriages.soft_limits_lifted = false;
+    if (ended == task::homing)
+        d_carriages.record(whereabouts::counted(count_mm, 0 * count_mm));
+    else if (ended == task::moving)
+        d_carriages.record(whereabouts::counted(count_mm, d_carriages.known().offset_mm));
+    else if (restored)
+        d_carriages.record(d_carriages.known());
+    for (const leg& move : std::exchange(d_legs, {}))
+        if (const double miss_m = (now(move.subarray).lowest_m - move.to_m).norm();
+            miss_m > d_setup.tolerance_m(step_m()))
+            fail(text("stopped ", 1000 * miss_m, " mm from its target"));
+}
+
+} // namespace gr::movant::hardware::grbl

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hardware/grbl/link.h"
+
+namespace gr::movant::hardware::grbl {
+
+template <typename Action>
+auto link::naming_the_stage(const Action& action) const
+{
+    try {
+        return action();
+    } catch (const std::runtime_error& error) {
+        throw std::runtime_error(d_wires.name() + ": " + error.what());
+    }
+}
+
+link::link(const wiring& wires, const stage_setup& setup)
+    : d_wires(wires), d_world(setup.world), d_changed_s(d_world.now_s())
+{
+    d_line =
+        naming_the_stage([&] { return d_world.open(wires.device, setup.options.baud); });
+}
+
+void link::write(const std::string& bytes)
+{
+    naming_the_stage([&] { d_line->write(bytes); });
+}
+
+void link::send(std::deque<std::string> lines)
+{
+    d_unsent = std::move(lines);
+    heard.repeats = 0;
+    d_changed_s = d_world.now_s();
+}
+
+void link::exchange()
+{
+    const double now_s = d_world.now_s();
+    const int changes = heard.changes;
+    for (const std::string& line :
+         naming_the_stage([&] { return d_line->read_lines(); })) {
+        const bool answering = heard.oks < d_oks_due;
+        // Not every firmware tells how it was built.
+        heard.take(answering && d_sent == "$I" && line.rfind("error:", 0) == 0 ? "ok"
+                                                                               : line);
+        if (answering && heard.oks >= d_oks_due)
+            heard.repeats = 0; // what was reported before an answer is out of date
+        d_asked_s = HUGE_VAL;
+    }
+    if (heard.changes != changes)
+        d_changed_s = now_s;
+    if (now_s >= d_polled_s + poll_period_s) {
+        write("?");
+        d_polled_s = now_s;
+        d_asked_s = std::min(d_asked_s, now_s);
+    }
+    if (!d_unsent.empty() && heard.oks >= d_oks_due && heard.trouble.empty()) {
+        d_sent = d_unsent.front();
+        d_unsent.pop_front();
+        d_oks_due = heard.oks + 1;
+        write(d_sent + "\n");
+    }
+}
+
+void link::interrupt(const char* byte)
+{
+    send({});
+    d_oks_due = heard.oks;
+    d_asked_s = HUGE_VAL;
+    write(byte);
+}
+
+double link::silence_s() const { return d_world.now_s() - d_asked_s; }
+
+} // namespace gr::movant::hardware::grbl

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hardware/grbl/machine.h"
+#include "core/base/check.h"
+
+#include <algorithm>
+#include <iomanip>
+
+namespace gr::movant::hardware::grbl {
+namespace {
+
+constexpr double mm_per_min = 60000; // in 1 m/s
+
+} // namespace
+
+real_vector machine::per_motor(int first, double if_absent) const
+{
+    return real_vector::NullaryExpr(motors.size(), [&](Eigen::Index i) {
+        const double value = heard.setting(first + motors[i].machine_axis).value_or(0);
+        return value > 0 ? value : if_absent;
+    });
+}
+
+real_vector machine::count_mm() const
+{
+    const std::vector<double> axes_mm = heard.machine_mm();
+    real_vector count(motors.size());
+    for (std::size_t i = 0; i < motors.size(); ++i) {
+        if (motors[i].machine_axis >= static_cast<int>(axes_mm.size()))
+            return {};
+        count[i] = axes_mm[motors[i].machine_axis];
+    }
+    return count;
+}
+
+real_vector machine::home_mm() const
+{
+    if (heard.homes_to_zero)
+        return real_vector::Zero(motors.size());
+    const auto reversed = heard.setting(setting::homing_reversed),
+               pull_off_mm = heard.setting(setting::pull_off_mm);
+    real_vector home = per_motor(setting::travel_mm, NAN);
+    if (!reversed || !pull_off_mm || home.hasNaN())
+        return {};
+    for (std::size_t i = 0; i < motors.size(); ++i)
+        home[i] = static_cast<int>(*reversed) >> motors[i].machine_axis & 1
+                      ? *pull_off_mm - home[i]
+                      : -*pull_off_mm;
+    return home;
+}
+
+double machine::longest_homing_s() const
+{
+    // It seeks over 1.5 times the travel, and may take its axes one after another.
+    constexpr double least_s = 300, searched_travels = 1.5, spare_s = 60;
+    const double rate =
+        std::max(heard.setting(setting::homing_mm_per_min).value_or(1e9), 1.0);
+    return std::max(least_s,
+                    spare_s + 60 * searched_travels *
+                                  per_motor(setting::travel_mm, 0).sum() / rate);
+}
+
+double machine::step_m() const
+{
+    return 1e-3 / per_motor(setting::steps_per_mm, HUGE_VAL).minCoeff();
+}
+
+std::string machine::move_line(const real_vector& from_mm,
+                               const real_vector& to_mm,
+                               double speed_m_per_s) const
+{
+    const real_vector way_mm = (to_mm - from_mm).cwiseAbs().array() + 1e-9;
+    std::map<int, double> squares;
+    std::string line = "G21 G90 G94 G53 G1";
+    double longest_mm = 0;
+    for (std::size_t i = 0; i < motors.size(); ++i) {
+        squares[motors[i].subarray] += way_mm[i] * way_mm[i];
+        longest_mm = std::max(longest_mm, std::sqrt(squares[motors[i].subarray]));
+        line += text(' ',
+                     axis_letters[motors[i].machine_axis],
+                     std::fixed,
+                     std::setprecision(4),
+                     to_mm[i]);
+    }
+    const double minutes = std::max(
+        longest_mm / (mm_per_min * speed_m_per_s),
+        way_mm.cwiseQuotient(per_motor(setting::top_mm_per_min, HUGE_VAL)).maxCoeff());
+    return line + text(" F", std::fixed, std::setprecision(1), way_mm.norm() / minutes);
+}
+
+std::vector<std::string> machine::notices(double speed_m_per_s) const
+{
+    std::vector<std::string> found;
+    if (heard.setting(setting::soft_limits) == 0 &&
+        heard.setting(setting::hard_limits) == 0)
+        found.emplace_back("its limits are off ($20=0, $21=0), so it can drive past its "
+                           "switches and still report arrival");
+    if (const double top_m_per_s =
+            per_motor(setting::top_mm_per_min, HUGE_VAL).minCoeff() / mm_per_min;
+        top_m_per_s < speed_m_per_s)
+        found.push_back(text("its settings ($110 and on) hold it to ",
+                             std::setprecision(3),
+                             top_m_per_s,
+                             " m/s, and not ",
+                             speed_m_per_s));
+    return found;
+}
+
+} // namespace gr::movant::hardware::grbl

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/stage_options.h>
+#include <gnuradio/movant/types.h>
+
+#include <optional>
+
+namespace gr::movant::hardware::grbl {
+
+//! What is known of one controller's carriages: a value for each of its motors, in the
+//! machine coordinates that origin_mm refers to.
+struct whereabouts {
+    static whereabouts counted(const real_vector& count_mm, const real_vector& offset_mm);
+    static whereabouts anywhere(Eigen::Index motors);
+
+    bool is_point() const { return lowest_mm == highest_mm; }
+    bool is_anywhere() const;
+    bool holds(const real_vector& machine_mm) const;
+
+    //! The controller can be told where to go.
+    bool is_known() const { return is_point() && offset_mm.size() > 0; }
+
+    //! They differ while a move is under way, and after one that was cut short.
+    real_vector lowest_mm;
+    real_vector highest_mm;
+    //! The true position less the controller's count; empty if the count means nothing.
+    real_vector offset_mm;
+};
+
+//! Equal but for the rounding of a report.
+bool is_near(const real_vector& one_mm, const real_vector& other_mm);
+
+//! A controller counts from zero after a power cycle, and on many boards after its port
+//! is opened.
+inline bool looks_restarted(const real_vector& count_mm)
+{
+    return is_near(count_mm, 0 * count_mm);
+}
+
+//! What follows from the last run's record, if there is one, and a controller's count.
+whereabouts reconciled(const std::optional<whereabouts>& last,
+                       const real_vector& count_mm,
+                       bool locked,
+                       start_from belief,
+                       bool will_home);
+
+} // namespace gr::movant::hardware::grbl

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hardware/homing.h"
+#include "core/base/check.h"
+
+#include <algorithm>
+
+namespace gr::movant::hardware {
+namespace {
+
+class homing_planner
+{
+public:
+    homing_planner(const stage_setup& setup,
+                   std::vector<homing_stage> stages,
+                   double slack_m)
+        : d_setup(setup), d_stages(std::move(stages)), d_slack_m(slack_m)
+    {
+    }
+
+    void require_homes_apart() const
+    {
+        for (int a = 0; a < count(); ++a)
+            for (int b = a + 1; b < count(); ++b)
+                if (const track& one = d_stages[a].home, &other = d_stages[b].home;
+                    one.is_point() && other.is_point() && !clear(a, one, b, other))
+                    throw std::runtime_error(text(
+                        "homing would leave stages ",
+                        a,
+                        " and ",
+                        b,
+                        " too close or in the wrong order. Check origin_mm, and home "
+                        "them to different ends ($23)"));
+    }
+
+    //! The user's order, and then the subarrays'.
+    std::vector<int> wanted_order() const
+    {
+        std::vector<int> subarrays = d_setup.options.homing_order, order;
+        for (int m = 0; m < count(); ++m)
+            subarrays.push_back(m);
+        for (int m : subarrays)
+            if (const int controller = d_stages[m].controller;
+                controller >= 0 &&
+                std::count(order.begin(), order.end(), controller) == 0)
+                order.push_back(controller);
+        return order;
+    }
+
+    //! One that may go next never keeps another from it, so the first that may will do.
+    homing_plan from_here() const
+    {
+        homing_plan plan;
+        for (std::vector<int> waiting = wanted_order(); !waiting.empty();) {
+            const auto next = std::find_if(waiting.begin(), waiting.end(), [&](int each) {
+                return obstacle(each, plan.controllers).empty();
+            });
+            if (next == waiting.end())
+                return { {}, wanted_order(), obstacle(waiting[0], plan.controllers) };
+            plan.controllers.push_back(*next);
+            waiting.erase(next);
+        }
+        return plan;
+    }
+
+    //! After a move to as near their homes as \p room allows.
+    std::optional<homing_plan> from_near_home(const scenario& room) const
+    {
+        const placement_rules rules(room);
+        layout from_m(count(), 2), homes_m(count(), 2);
+        for (int m = 0; m < count(); ++m) {
+            from_m.row(m) = d_stages[m].now.lowest_m;
+            homes_m.row(m) = d_stages[m].home.lowest_m;
+        }
+        const auto near_m = rules.nearest_allowed(homes_m);
+        if (!near_m)
+            return std::nullopt;
+        homing_planner moved = *this;
+        for (int m = 0; m < count(); ++m)
+            moved.d_stages[m].now = track::at(near_m->row(m));
+        homing_plan plan = moved.from_here();
+        try {
+            plan.first = plan_moves(rules, from_m, *near_m);
+        } catch (const bad_value&) {
+            return std::nullopt;
+        }
+        return plan.danger.empty() ? std::optional(plan) : std::nullopt;
+    }
+
+    //! The scenario, with each reach widened to its home, where homing goes anyway.
+    scenario widened() const
+    {
+        scenario room = d_setup.scenario;
+        room.array.region_m = { limits::distance_m, limits::distance_m };
+        room.array.travel_m.clear();
+        for (int m = 0; m < count(); ++m) {
+            const track wide = track::reach(d_setup.rules, m).joined(d_stages[m].home);
+            room.array.travel_m.push_back({ { wide.lowest_m[0], wide.highest_m[0] },
+                                            { wide.lowest_m[1], wide.highest_m[1] } });
+        }
+        return room;
+    }
+
+private:
+    int count() const { return d_stages.size(); }
+
+    bool clear(int one, const track& ones, int other, const track& others) const
+    {
+        return keep_clear(d_setup.scenario.array, one, ones, other, others, d_slack_m);
+    }
+
+    //! Why a controller cannot be the next; empty if it can.
+    std::string obstacle(int controller, const std::vector<int>& homed) const
+    {
+        for (int a = 0; a < count(); ++a) {
+            for (int b = 0; b < count() && d_stages[a].controller == controller; ++b) {
+                const homing_stage &own = d_stages[a], &other = d_stages[b];
+                if (a == b ||
+                    std::count(homed.begin(), homed.end(), other.controller) > 0)
+                    continue;
+                if (other.controller == controller
+                        ? !clear(a, own.way(), b, other.way())
+                        : !clear(a, own.way(), b, other.now) ||
+                              !clear(a, own.home, b, other.way()))
+                    return text(
+                        "homing may drive stages ", a, " and ", b, " into each other");
+            }
+        }
+        return "";
+    }
+
+    const stage_setup& d_setup;
+    std::vector<homing_stage> d_stages;
+    double d_slack_m;
+};
+
+} // namespace
+
+homing_plan plan_homing(const stage_setup& setup,
+                        const std::vector<homing_stage>& stages,
+                        bool can_move,
+                        double slack_m)
+{
+    const homing_planner planner(setup, stages, slack_m);
+    planner.require_homes_apart();
+    homing_plan plan = planner.from_here();
+    if (plan.danger.empty())
+        return plan;
+    if (!can_move) {
+        plan.danger += ", since it is not known where they all stand";
+        return plan;
+    }
+    if (std::all_of(stages.begin(), stages.end(), [](const homing_stage& stage) {
+            return stage.home.is_point();
+        }))
+        for (const scenario& room : { setup.scenario, planner.widened() })
+            if (auto found = planner.from_near_home(room))
+                return *found;
+    plan.danger += ", and no way was found to where it would not";
+    return plan;
+}
+
+} // namespace gr::movant::hardware

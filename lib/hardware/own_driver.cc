@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/check.h"
+#include "hardware/stage_driver.h"
+
+namespace gr::movant::hardware {
+namespace {
+
+constexpr double moving_poll_s = 0.05, parked_poll_s = 0.25;
+constexpr double least_progress_m = 1e-6;
+
+//! Turns a user's positioner into a driver: it does the waiting and the checking.
+class own_driver : public stage_driver
+{
+public:
+    explicit own_driver(const stage_setup& setup)
+        : d_setup(setup), d_world(setup.world), d_positioner(*setup.options.driver)
+    {
+    }
+
+    layout positions_m() override
+    {
+        layout positions = d_setup.rules.lowest();
+        for (int m = 0; m < positions.rows(); ++m)
+            if (d_setup.rules.can_move(m))
+                positions.row(m) = position_m(m);
+        d_polled_s = d_world.now_s();
+        return positions;
+    }
+
+    void move(const move_step& step) override
+    {
+        for (const leg& move : step) {
+            d_world.tick();
+            calling(move.subarray, [&] {
+                d_positioner.move_to(move.subarray, move.to_m[0], move.to_m[1]);
+            });
+        }
+        std::vector<progress> legs(step.size(), { HUGE_VAL, d_world.now_s() });
+        for (;;) {
+            bool ended = true;
+            for (std::size_t i = 0; i < step.size(); ++i)
+                ended = has_ended(step[i], legs[i]) && ended;
+            if (ended)
+                return;
+            for (const double end_s = d_world.now_s() + moving_poll_s;
+                 d_world.now_s() < end_s;)
+                d_world.tick();
+        }
+    }
+
+    void watch() override
+    {
+        if (d_world.now_s() > d_polled_s + parked_poll_s)
+            positions_m();
+    }
+
+    void halt() noexcept override
+    {
+        try {
+            d_positioner.halt();
+        } catch (const std::exception& error) {
+            d_world.warn(text("the driver could not halt the stages: ", error.what()));
+        }
+    }
+
+private:
+    struct progress {
+        double miss_m;
+        double at_s;
+    };
+
+    //! The tolerance may be wide, so a stage must also have stopped coming closer.
+    bool has_ended(const leg& move, progress& best)
+    {
+        const double miss_m = (position_m(move.subarray) - move.to_m).norm();
+        if (miss_m < best.miss_m - least_progress_m) {
+            best = { miss_m, d_world.now_s() };
+            return miss_m < least_progress_m;
+        }
+        if (miss_m <= d_setup.tolerance_m())
+            return true;
+        if (d_world.now_s() > best.at_s + d_setup.options.timeout_s)
+            fail(move.subarray, text("stopped ", 1000 * miss_m, " mm from its target"));
+        return false;
+    }
+
+    place position_m(int subarray)
+    {
+        place found_m;
+        calling(subarray,
+                [&] { found_m = place::Map(d_positioner.position_m(subarray).data()); });
+        if (!found_m.allFinite())
+            fail(subarray, "the driver gave a position that is not a number");
+        return found_m;
+    }
+
+    template <typename Call>
+    static void calling(int subarray, const Call& call)
+    {
+        try {
+            call();
+        } catch (const std::exception& error) {
+            fail(subarray, error.what());
+        }
+    }
+
+    [[noreturn]] static void fail(int subarray, const std::string& reason)
+    {
+        throw std::runtime_error(text("stage ", subarray, ": ", reason));
+    }
+
+    const stage_setup& d_setup;
+    const surroundings& d_world;
+    positioner& d_positioner;
+    double d_polled_s = 0;
+};
+
+} // namespace
+
+std::unique_ptr<stage_driver> make_own_driver(const stage_setup& setup)
+{
+    return std::make_unique<own_driver>(setup);
+}
+
+} // namespace gr::movant::hardware

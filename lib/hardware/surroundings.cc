@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "hardware/surroundings.h"
+#include "hardware/delayed_exit.h"
+
+#include <chrono>
+#include <thread>
+
+namespace gr::movant::hardware {
+
+surroundings::surroundings(std::function<bool()> stop_flag,
+                           std::function<void(const std::string&)> logger)
+    : stopping(std::move(stop_flag)),
+      warn(std::move(logger)),
+      now_s([] {
+          const auto now = std::chrono::steady_clock::now();
+          return std::chrono::duration<double>(now.time_since_epoch()).count();
+      }),
+      nap([] { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }),
+      open(open_serial_line)
+{
+}
+
+void surroundings::tick() const
+{
+    if (stopping() || delayed_exit::wanted())
+        throw stop_requested();
+    nap();
+}
+
+} // namespace gr::movant::hardware

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "hardware/serial_line.h"
+
+#include <functional>
+
+namespace gr::movant::hardware {
+
+//! Thrown once the stages are asked to stop.
+struct MOVANT_API stop_requested {
+    const char* what() const { return "the stages were stopped"; }
+};
+
+//! All that the stages need of the world, so that a test can run them in its own time.
+struct MOVANT_API surroundings {
+    //! The real clock and serial ports.
+    surroundings(std::function<bool()> stop_flag,
+                 std::function<void(const std::string&)> logger);
+
+    //! Sleeps for a few milliseconds, unless it is time to stop.
+    void tick() const;
+
+    std::function<bool()> stopping;
+    std::function<void(const std::string&)> warn;
+    std::function<double()> now_s;
+    std::function<void()> nap;
+    std::function<std::unique_ptr<serial_line>(const std::string&, int baud)> open;
+};
+
+} // namespace gr::movant::hardware

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+#include "hardware/stage_set.h"
+#include <gnuradio/movant/stage.h>
+
+namespace gr::movant::python {
+namespace {
+
+grbl_port to_port(const io::field& item)
+{
+    grbl_port port;
+    if (item.value().kind == io::node::type::empty) // a fixed subarray's
+        return port;
+    item.allow_keys({ "device", "origin_mm", "axes" });
+    port.device = item.at("device").word();
+    if (const auto axes = item.find("axes"))
+        port.axes = axes->word();
+    const io::field origin = item.at("origin_mm");
+    const bool one_axis = port.axes.size() == 2;
+    const std::vector<double> origin_mm =
+        one_axis && origin.value().kind != io::node::type::list
+            ? std::vector{ origin.number() }
+            : origin.numbers(one_axis ? 1 : 2);
+    std::copy(origin_mm.begin(), origin_mm.end(), port.origin_mm.begin());
+    return port;
+}
+
+//! Any Python object with the three methods.
+class python_positioner : public positioner
+{
+public:
+    explicit python_positioner(py::object driver) : d_driver(std::move(driver))
+    {
+        for (const char* method : { "position_m", "move_to", "halt" })
+            if (!py::hasattr(d_driver, method))
+                throw std::invalid_argument(std::string("driver: has no method ") +
+                                            method);
+        if (PyType_Check(d_driver.ptr()))
+            throw std::invalid_argument("driver: is a class; give an object of it");
+    }
+
+    ~python_positioner() override
+    {
+        const py::gil_scoped_acquire held;
+        d_driver = {};
+    }
+
+    std::array<double, 2> position_m(int subarray) override
+    {
+        const py::gil_scoped_acquire held;
+        const py::object found = call("position_m", subarray);
+        try {
+            return found.cast<std::array<double, 2>>();
+        } catch (const std::exception&) {
+            throw std::runtime_error("position_m must return x and y in metres");
+        }
+    }
+
+    void move_to(int subarray, double x_m, double y_m) override
+    {
+        const py::gil_scoped_acquire held;
+        call("move_to", subarray, x_m, y_m);
+    }
+
+    void halt() override
+    {
+        const py::gil_scoped_acquire held;
+        call("halt");
+    }
+
+private:
+    template <typename... Arguments>
+    py::object call(const char* method, Arguments... arguments)
+    {
+        try {
+            return d_driver.attr(method)(arguments...);
+        } catch (const py::error_already_set& error) {
+            throw std::runtime_error(py::str("{} raised {!r}")
+                                         .format(method, error.value())
+                                         .cast<std::string>());
+        }
+    }
+
+    py::object d_driver;
+};
+
+stage_options to_stage_options(py::handle ports,
+                               double speed_m_per_s,
+                               double settle_s,
+                               double position_error_m,
+                               std::uint64_t seed,
+                               int baud,
+                               bool home,
+                               double timeout_s,
+                               const std::string& belief,
+                               const std::vector<int>& homing_order,
+                               bool refuse_blind_homing,
+                               double approach_m,
+                               const py::object& driver)
+{
+    const io::document given =
+        to_document(py::dict("ports"_a = ports, "start_from"_a = belief));
+    const io::field keywords(given);
+    std::vector<grbl_port> read_ports;
+    for (const io::field& item : keywords.at("ports").items())
+        read_ports.push_back(to_port(item));
+    return {
+        read_ports,
+        speed_m_per_s,
+        settle_s,
+        position_error_m,
+        seed,
+        baud,
+        home,
+        timeout_s,
+        static_cast<start_from>(
+            keywords.at("start_from").choice({ "check", "last_run", "controllers" })),
+        homing_order,
+        refuse_blind_homing,
+        approach_m,
+        driver.is_none() ? nullptr : std::make_shared<python_positioner>(driver)
+    };
+}
+
+//! A constructor from one argument and the stage's keywords.
+template <typename Class, typename Made, typename First, typename... Keywords>
+void construct_with_keywords(Class& bound,
+                             const char* first_name,
+                             Made (*make)(First, const stage_options&),
+                             stage_options (*read)(Keywords...))
+{
+    const stage_options usual;
+    bound.def(py::init([=](First first, Keywords... keywords) {
+                  return make(first, read(keywords...));
+              }),
+              py::arg(first_name),
+              py::kw_only(),
+              "ports"_a = py::tuple(),
+              "speed_m_per_s"_a = usual.speed_m_per_s,
+              "settle_s"_a = usual.settle_s,
+              "position_error_m"_a = usual.position_error_m,
+              "seed"_a = usual.seed,
+              "baud"_a = usual.baud,
+              "home"_a = usual.home,
+              "timeout_s"_a = usual.timeout_s,
+              "start_from"_a = "check",
+              "homing_order"_a = py::tuple(),
+              "refuse_blind_homing"_a = usual.refuse_blind_homing,
+              "approach_m"_a = usual.approach_m,
+              "driver"_a = py::none());
+}
+
+class python_line : public hardware::serial_line
+{
+public:
+    explicit python_line(py::object line) : d_line(std::move(line)) {}
+
+    void write(const std::string& bytes) override { d_line.attr("write")(bytes); }
+
+    std::vector<std::string> read_lines() override
+    {
+        return d_line.attr("read_lines")().cast<std::vector<std::string>>();
+    }
+
+private:
+    py::object d_line;
+};
+
+std::unique_ptr<hardware::stage_set> stages_in(const py::object& world,
+                                               const stage_options& options)
+{
+    hardware::surroundings given(
+        [world] { return world.attr("stopping").cast<bool>(); },
+        [world](const std::string& what) { world.attr("warn")(what); });
+    given.now_s = [world] { return world.attr("now_s").cast<double>(); };
+    given.nap = [world] { world.attr("nap")(); };
+    given.open = [world](const std::string& device, int) {
+        return std::make_unique<python_line>(world.attr("open")(device));
+    };
+    return std::make_unique<hardware::stage_set>(
+        world.attr("scenario").cast<const scenario&>(),
+        options,
+        given,
+        world.attr("handover")
+            .cast<std::optional<hardware::stage_set::handover>>()
+            .value_or(hardware::stage_set::handover()));
+}
+
+} // namespace
+
+void bind_stage(py::module_& module)
+{
+    general_block<stage> block(module,
+                               "stage",
+                               "Moves the subarrays: simulated, by GRBL controllers on "
+                               "`ports`, or by a `driver` of your own.");
+    construct_with_keywords(block, "scenario", &stage::make, &to_stage_options);
+
+    using hardware::stage_set;
+    py::register_local_exception<hardware::stop_requested>(module, "StagesStopped");
+    const py::class_<stage_set::handover> handover(module, "StageHandover");
+    py::class_<stage_set> set(
+        module,
+        "StageSet",
+        "All behind the block, for tests with their own time and ports.");
+    construct_with_keywords(set, "world", &stages_in, &to_stage_options);
+    set.def("positions_m", &stage_set::positions_m)
+        .def("go_to", &stage_set::go_to)
+        .def("watch", &stage_set::watch)
+        .def("hand_over", &stage_set::hand_over);
+}
+
+} // namespace gr::movant::python
