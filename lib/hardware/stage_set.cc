@@ -41,14 +41,14 @@ stage_set::stage_set(const scenario& scenario,
                         "free if they can pass each other"));
 }
 
-void stage_set::guarded(const std::function<void()>& action)
+void stage_set::guarded(const std::function<void()>& action, bool may_move)
 {
     if (!d_state.fault.empty())
         throw std::runtime_error(d_state.fault);
     if (d_stopped)
         throw stop_requested();
     std::optional<delayed_exit> until_halted;
-    if (is_real(d_setup.options))
+    if (may_move && is_real(d_setup.options))
         until_halted.emplace();
     try {
         action();
@@ -74,7 +74,7 @@ layout stage_set::positions_m()
 void stage_set::watch()
 {
     if (d_state.fault.empty())
-        guarded([&] { d_driver->watch(); });
+        guarded([&] { d_driver->watch(); }, false);
 }
 
 void stage_set::move(const std::vector<move_step>& steps)

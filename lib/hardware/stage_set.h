@@ -37,7 +37,7 @@ public:
     bool has_open_ports() const { return d_driver->has_open_ports(); }
 
 private:
-    void guarded(const std::function<void()>& action);
+    void guarded(const std::function<void()>& action, bool may_move = true);
     void move(const std::vector<move_step>& steps);
 
     const stage_setup d_setup;

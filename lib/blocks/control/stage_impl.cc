@@ -57,6 +57,7 @@ public:
 
     bool start() override
     {
+        const std::lock_guard lock(d_switching);
         // After unlock() a halted move goes on, and a fault stays. A new run has neither.
         if (!d_run.continues(*this)) {
             d_worker.take_unserved();
@@ -75,6 +76,7 @@ public:
 
     bool stop() override
     {
+        const std::lock_guard lock(d_switching);
         d_worker.stop();
         if (d_stages)
             d_handover = d_stages->hand_over();
@@ -166,6 +168,7 @@ private:
     hardware::stage_set::handover d_handover;
     std::optional<lingering> d_lingering;
     bool d_announced = false;
+    std::mutex d_switching; //!< Python also calls stop(), as it ends.
     run_watch d_run;
     latest_worker<pmt::pmt_t> d_worker;
 };

@@ -85,12 +85,13 @@ void controller::move(const move_step& step)
     if (d_legs.empty())
         return;
     const whereabouts start = d_carriages.known();
-    const real_vector end_mm = d_carriages.after(d_legs) - start.offset_mm;
-    d_carriages.record_way_to(whereabouts::counted(end_mm, start.offset_mm));
+    d_end_mm = d_carriages.after(d_legs) - start.offset_mm;
+    d_carriages.record_way_to(whereabouts::counted(d_end_mm, start.offset_mm));
     // "ok" means queued; only a dwell's "ok" means that the move before it has ended.
     begin(task::moving,
-          { d_machine.move_line(
-                start.lowest_mm - start.offset_mm, end_mm, d_setup.options.speed_m_per_s),
+          { d_machine.move_line(start.lowest_mm - start.offset_mm,
+                                d_end_mm,
+                                d_setup.options.speed_m_per_s),
             "G4 P0.01" });
 }
 
@@ -239,6 +240,10 @@ void controller::finish()
 {
     const task ended = std::exchange(d_task, task::parked);
     const real_vector count_mm = d_machine.count_mm();
+    // It may restart between its last "ok" and this report.
+    if (ended == task::moving && looks_restarted(count_mm) &&
+        d_end_mm.cwiseAbs().maxCoeff() > 1000 * d_setup.tolerance_m(step_m()))
+        fail("the controller was reset");
     d_locked = d_link.heard.state == "Alarm";
     const bool restored =
         d_carriages.soft_limits_lifted && d_link.heard.setting(setting::soft_limits) == 1;

@@ -72,6 +72,7 @@ private:
     carriages d_carriages{ wires, d_setup };
     task d_task = task::greeting;
     move_step d_legs;
+    real_vector d_end_mm; //!< Of those legs, in the controller's count.
     bool d_in_charge = false;
     bool d_locked = true;  //!< Its alarm state is no news.
     bool d_woken = false;  //!< It was silent, and so was reset.

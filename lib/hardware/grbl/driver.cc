@@ -141,10 +141,10 @@ private:
                 stages[m] = { d_controllers[c].now(m),
                               d_controllers[c].after_homing(m),
                               c };
-        homing_plan plan = plan_homing(d_setup,
-                                       stages,
-                                       all(&controller::is_known),
-                                       d_setup.tolerance_m(motor_step_m()));
+        // Two that were sent to exactly the spacing have each been rounded, on two axes.
+        const double slack_m = M_SQRT2 * motor_step_m() + report_rounding_mm / 1000;
+        homing_plan plan =
+            plan_homing(d_setup, stages, all(&controller::is_known), slack_m);
         if (plan.danger.empty())
             return plan;
         if (d_setup.options.refuse_blind_homing)
@@ -160,7 +160,9 @@ private:
     void home(const homing_plan& plan)
     {
         if (!plan.first.empty()) {
-            d_setup.world.warn("the stages first move to where homing is clear");
+            d_setup.world.warn(
+                "the stages first move to where homing is clear. If any was moved by "
+                "hand, stop now, and give start_from=\"controllers\"");
             for (controller& each : d_controllers)
                 each.unlock();
             await();

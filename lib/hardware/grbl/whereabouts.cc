@@ -5,7 +5,6 @@ namespace gr::movant::hardware::grbl {
 namespace {
 
 constexpr double far_mm = 1e9;
-constexpr double report_rounding_mm = 0.006; // twice a ten-thousandth of an inch
 
 whereabouts without_count(whereabouts known)
 {

@@ -28,6 +28,8 @@ struct whereabouts {
     real_vector offset_mm;
 };
 
+constexpr double report_rounding_mm = 0.006; // twice a ten-thousandth of an inch
+
 //! Equal but for the rounding of a report.
 bool is_near(const real_vector& one_mm, const real_vector& other_mm);
 

@@ -150,6 +150,21 @@ void construct_with_keywords(Class& bound,
               "driver"_a = py::none());
 }
 
+//! An interpreter that is ending runs no more Python on other threads, and may never stop
+//! a flowgraph, so real stages are halted just before.
+stage::sptr make_stage(const scenario& scenario, const stage_options& options)
+{
+    stage::sptr made = stage::make(scenario, options);
+    if (options.driver || !options.ports.empty())
+        py::module_::import("atexit").attr("register")(
+            py::cpp_function([watched = std::weak_ptr(made)] {
+                const py::gil_scoped_release released;
+                if (const stage::sptr alive = watched.lock())
+                    alive->stop();
+            }));
+    return made;
+}
+
 class python_line : public hardware::serial_line
 {
 public:
@@ -194,7 +209,7 @@ void bind_stage(py::module_& module)
                                "stage",
                                "Moves the subarrays: simulated, by GRBL controllers on "
                                "`ports`, or by a `driver` of your own.");
-    construct_with_keywords(block, "scenario", &stage::make, &to_stage_options);
+    construct_with_keywords(block, "scenario", &make_stage, &to_stage_options);
 
     using hardware::stage_set;
     py::register_local_exception<hardware::stop_requested>(module, "StagesStopped");
