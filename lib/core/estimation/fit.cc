@@ -12,8 +12,6 @@
 namespace gr::movant {
 namespace {
 
-constexpr Eigen::Index fewest_samples = 10;
-
 struct user_model {
     int user;
     field_samples all;
@@ -22,24 +20,43 @@ struct user_model {
     std::vector<bearing> sources;
 };
 
+//! Whether each chain has just one sample, as that of a fixed antenna has, while another
+//! has more. Its gain then explains that sample whatever the paths are.
+std::vector<bool> lone_chains(const field_samples& all, int chains)
+{
+    std::vector<int> counts(chains);
+    for (int chain : all.chains)
+        ++counts[chain];
+    const bool any_scanned = *std::max_element(counts.begin(), counts.end()) > 1;
+    std::vector<bool> lone;
+    lone.reserve(chains);
+    for (int count : counts)
+        lone.push_back(any_scanned && count == 1);
+    return lone;
+}
 
-user_model split(int user, const field_samples& all)
+user_model split(int user, const field_samples& all, int chains)
 {
     const std::string key = text("user ", user);
-    if (all.size() < fewest_samples)
+    if (all.size() < fewest_samples_to_fit)
         throw bad_value(
-            key, text("has ", all.size(), " samples, but a fit needs ", fewest_samples));
+            key,
+            text(
+                "has ", all.size(), " samples, but a fit needs ", fewest_samples_to_fit));
     if (all.values.cwiseAbs().maxCoeff() < 1e-30)
         throw bad_value(key, "all samples are zero");
     if (all.positions_m.colwise().minCoeff() == all.positions_m.colwise().maxCoeff())
         throw bad_value(key, "all samples are at one position");
     // One at random of each five in a row, so that no pattern of the scan is held out.
     random_source random(0, purpose::scoring_drops);
-    std::vector<Eigen::Index> used, held_out;
-    for (Eigen::Index i = 0, chosen = 0; i < all.size(); ++i) {
+    const std::vector<bool> lone = lone_chains(all, chains);
+    std::vector<Eigen::Index> used, held_out, telling;
+    for (Eigen::Index i = 0; i < all.size(); ++i)
+        (lone[all.chains[i]] ? used : telling).push_back(i);
+    for (std::size_t i = 0, chosen = 0; i < telling.size(); ++i) {
         if (i % 5 == 0)
-            chosen = i + random.bits() % 5;
-        (i == chosen ? held_out : used).push_back(i);
+            chosen = i + random.bits() % std::min<std::size_t>(5, telling.size());
+        (i == chosen ? held_out : used).push_back(telling[i]);
     }
     return { user, all, all.subset(used), all.subset(held_out), {} };
 }
@@ -147,8 +164,13 @@ private:
             }
         }
         complex_vector updated = overlap.cwiseQuotient(energy);
+        const std::vector<bool> lone = lone_chains(d_users[0].all, updated.size());
+        double power = 0;
+        for (Eigen::Index n = 0; n < updated.size(); ++n)
+            power += lone[n] ? 0 : std::norm(updated[n]);
         updated *=
-            std::polar(std::sqrt(updated.size()) / updated.norm(), -std::arg(updated[0]));
+            std::polar(std::sqrt(std::count(lone.begin(), lone.end(), false) / power),
+                       -std::arg(updated[0]));
         return (std::exchange(chain_gains, updated) - updated).cwiseAbs().maxCoeff();
     }
 
@@ -187,16 +209,16 @@ scan_fit fit(const scan& samples, const fit_options& options)
     std::map<int, std::vector<Eigen::Index>> rows;
     for (Eigen::Index i = 0; i < all.size(); ++i)
         rows[samples.users.empty() ? 0 : samples.users[i]].push_back(i);
+    const int chains = *std::max_element(all.chains.begin(), all.chains.end()) + 1;
     std::vector<user_model> users;
     users.reserve(rows.size());
     for (const auto& [user, indices] : rows)
-        users.push_back(split(user, all.subset(indices)));
+        users.push_back(split(user, all.subset(indices), chains));
 
     const path_fitter fitter(speed_of_light_m_per_s / samples.carrier_hz,
                              (highest_m - lowest_m).maxCoeff(),
                              options);
-    joint_fit joint(
-        fitter, users, *std::max_element(all.chains.begin(), all.chains.end()) + 1);
+    joint_fit joint(fitter, users, chains);
     joint.find_paths();
 
     scan_fit result;

@@ -5,6 +5,9 @@
 
 namespace gr::movant {
 
+//! Of each user, for a fit.
+constexpr Eigen::Index fewest_samples_to_fit = 10;
+
 //! Throws bad_value.
 void check_scan(const scan& samples);
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "core/estimation/peak_search.h"
+#include "core/estimation/scan_check.h"
+#include "core/estimation/shared_clock.h"
+#include "core/estimation/sounded_sinr.h"
 #include "core/layouts/scan_layouts.h"
 #include <gnuradio/movant/fit.h>
 
@@ -11,6 +15,23 @@ py::list fitted_paths(const user_fit& fitted)
     user holder;
     holder.paths = fitted.paths;
     return to_python(drop{ holder })[0]["paths"];
+}
+
+//! What only the testbed uses.
+void bind_surveys(py::module_& module)
+{
+    py::class_<clocked_stop>(module, "ClockedStop")
+        .def(py::init<layout, std::vector<complex_matrix>, double, int, bool>());
+    module.attr("fewest_samples_to_fit") = fewest_samples_to_fit;
+    module.def("bridge_layout", &bridge_layout, py::call_guard<long_call>());
+    module.def("clock_slip", &clock_slip);
+    module.def("clocked_scan", &clocked_scan);
+    module.def("fixed_subarrays", &fixed_subarrays);
+    module.def("next_scan_layout", &next_scan_layout, py::call_guard<long_call>());
+    module.def("next_search_layout", &next_search_layout, py::call_guard<long_call>());
+    module.def("next_tour_layout", &next_tour_layout, py::call_guard<long_call>());
+    module.def("sounded_sinr_db", &sounded_sinr_db);
+    module.def("tour_stops", &tour_stops);
 }
 
 } // namespace
@@ -113,7 +134,7 @@ void bind_fit(py::module_& module)
         "scan"_a,
         "The best of a Scan's own points, with no model. Takes optimize()'s keywords.");
 
-    module.def("next_scan_layout", &next_scan_layout, py::call_guard<long_call>());
+    bind_surveys(module);
 }
 
 } // namespace gr::movant::python

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/scan.h>
+
+namespace gr::movant {
+
+//! One stop of a single subarray, whose receivers share the transmitter's clock.
+struct clocked_stop {
+    layout positions_m;
+    std::vector<complex_matrix> channels; //!< Of successive frames.
+    double time_s = 0;
+    int stream = 0;    //!< Phases and times compare only within one stream.
+    bool home = false; //!< At the place to which the scan keeps returning.
+};
+
+/*!
+ * The stops' samples, with the phases that they would have had at the first visit home.
+ *
+ * A shared clock still leaves a new phase at each start, and a slow drift from heat and
+ * from the synthesisers' rounding. Both show at home, so each stop is turned back by
+ * what the visits before and after it saw, interpolated in time. A stop whose stream
+ * never came home is left out, and so is every visit home but the first.
+ */
+MOVANT_API scan clocked_scan(const scenario& scenario,
+                             const std::vector<clocked_stop>& stops);
+
+//! Why the stops' phases cannot be compared, if they turn too fast to be followed.
+MOVANT_API std::optional<std::string> clock_slip(const std::vector<clocked_stop>& stops);
+
+} // namespace gr::movant

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/estimation/sounded_sinr.h"
+#include "core/base/check.h"
+#include "core/base/units.h"
+#include "core/beamforming/zero_forcing.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+
+double sounded_sinr_db(const scenario& scenario,
+                       const std::vector<complex_matrix>& channels)
+{
+    constexpr double least_sinr =
+        1e-20; // so that a singular channel still gives a number
+    require_within("the number of soundings", channels.size(), 1, HUGE_VAL);
+    std::vector<double> gains;
+    gains.reserve(channels.size());
+    for (const complex_matrix& channel : channels)
+        gains.push_back(zf_gain(channel));
+    std::sort(gains.begin(), gains.end());
+    const double median = (gains[(gains.size() - 1) / 2] + gains[gains.size() / 2]) / 2;
+    return to_db(
+        std::max(median * scenario.tx_power_w() / scenario.noise_w(), least_sinr));
+}
+
+} // namespace gr::movant
