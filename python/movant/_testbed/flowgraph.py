@@ -18,11 +18,12 @@ from gnuradio import blocks, gr
 from ... import movant
 from .. import movant_python as native
 from .._radios.drift_watch import FRAME_NUMBERS
-from .._radios.flowgraphs import Inbox, post
+from .._radios.flowgraphs import Inbox
 from . import tones
 from .packets import PacketTrial
 from .radios import Port, Radio
 from .recording import Recorder
+from .stages import Stages
 
 # Frames that may pass before a message to a block downstream of the framer takes effect.
 _SETTLING_FRAMES = 4
@@ -37,6 +38,7 @@ class Sounding:
     sinr_db: np.ndarray
     noise_w: np.ndarray
     time_s: float
+    stream: int  # the restarts before it
 
 
 class Testbed:
@@ -50,7 +52,7 @@ class Testbed:
         timeout_s: float,
         recorders: Sequence[Recorder] = (),
     ) -> None:
-        self._belief, self._radio, self._stage, self._timeout_s = belief, radio, stage, timeout_s
+        self._belief, self._radio, self._timeout_s = belief, radio, timeout_s
         self._recorders, self._positions_m = recorders, belief.positions_m
         self._drift: Any = None
         if radio.settings() and belief.antenna_count <= tones.MOST_CHAINS:
@@ -58,9 +60,9 @@ class Testbed:
         self._framer, self._receiver = movant.sounding_framer(belief), movant.sounding_receiver(
             belief
         )
-        self._reports, self._status = Inbox(keep=256), Inbox()
+        self._reports, self._stages = Inbox(keep=256), Stages(stage)
         self._restarts = self._lost_frames = 0
-        self._stream, self._motion = gr.top_block(), gr.top_block()
+        self._stream = gr.top_block()
 
         top, precoder = self._stream, movant.zf_precoder(belief)
         precoder.set_max_output_buffer(8192)  # so that measured weights reach the air soon
@@ -75,30 +77,27 @@ class Testbed:
             top.connect((self._receiver, user), blocks.null_sink(gr.sizeof_gr_complex))
         top.msg_connect(self._receiver, "csi", precoder, "csi")
         top.msg_connect(self._receiver, "csi", self._reports, "in")
-        # A flowgraph of its own, so that restarting the radio leaves the stages alone.
-        self._motion.msg_connect(stage, "status", self._status, "in")
 
     def __enter__(self) -> Testbed:
-        self._motion.start()
-        self._stream.start()
+        try:
+            self._stages.start()
+            self._stream.start()
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: Any) -> None:
-        for top in (self._motion, self._stream):
-            top.stop()
-            top.wait()
+        self._stages.stop()
+        self._stream.stop()
+        self._stream.wait()
         for recorder in self._recorders:
             recorder.close()
 
     def move(self, targets_m: np.ndarray) -> np.ndarray:
         """Returns the positions reached."""
-        post(self._stage, "positions", pmt.to_pmt({"positions_m": np.ravel(targets_m)}))
-        while (status := pmt.to_python(self._status.take(timeout_s=None)))["state"] == "ready":
-            pass
-        if status["state"] != "arrived":
-            raise RuntimeError(status["reason"])
-        self._radio.antennas_moved(pmt.to_pmt({"positions_m": status["positions_m"]}))
-        self._positions_m = status["positions_m"].reshape(-1, 2)
+        self._positions_m = self._stages.move(targets_m)
+        self._radio.antennas_moved(pmt.to_pmt({"positions_m": self._positions_m.ravel()}))
         return self._positions_m
 
     def sound(self, frames: int) -> list[Sounding]:
@@ -114,12 +113,12 @@ class Testbed:
                 self._restarts += 1
         return self._fresh_soundings(frames)
 
-    def measure(self) -> np.ndarray:
-        """Each user's SINR, precoded by what was sounded here."""
+    def measure(self) -> tuple[np.ndarray, list[Sounding]]:
+        """Each user's SINR, precoded by what was sounded here, and the frames behind it."""
         self.sound(2)
         soundings = self.sound(32)
         self._look_for_drift(soundings)
-        return np.median([sounding.sinr_db for sounding in soundings], axis=0)
+        return np.median([sounding.sinr_db for sounding in soundings], axis=0), soundings
 
     def send_packets(self, targets_m: np.ndarray) -> dict[str, Any]:
         """Moves there, and measures the packet downlink. The sounding has then ended for good."""
@@ -132,7 +131,9 @@ class Testbed:
         self._trial = PacketTrial(self._stream, self._belief, rate_hz, self._connect_radio)
         self._stream.start()
         with self._annotated("packets"):
-            return {"positions_m": reached_m.tolist(), **self._trial.figures(self._timeout_s)}
+            figures = self._trial.figures(self._timeout_s)
+        self._stages.require_no_fault()
+        return {"positions_m": reached_m.tolist(), **figures}
 
     def counts(self) -> dict[str, int]:
         counts = self._radio.counts()
@@ -192,7 +193,8 @@ class Testbed:
                 self._lost_frames += 0 if previous is None else max(frame - previous - 1, 0)
                 time_s = frame * report["frame_samples"] / self._radio.sample_rate_hz
                 channel = np.array(report["csi"], complex)
-                yield Sounding(channel, report["sinr_db"], report["noise_w"], time_s)
+                stream = self.counts()["restarts"]
+                yield Sounding(channel, report["sinr_db"], report["noise_w"], time_s, stream)
                 previous, deadline = frame, time.monotonic() + self._timeout_s
 
     def _fresh_soundings(self, frames: int) -> list[Sounding]:
@@ -200,6 +202,8 @@ class Testbed:
         soundings = [next(arriving)]
         with self._annotated("sounding"):
             soundings += itertools.islice(arriving, frames - 1)
+        self._stages.require_no_fault()
+        soundings = [each for each in soundings if each.stream == soundings[-1].stream]
         quietest_w = np.min([sounding.noise_w for sounding in soundings], axis=0)
         excess = [
             np.max(sounding.noise_w / np.maximum(quietest_w, 1e-300)) for sounding in soundings

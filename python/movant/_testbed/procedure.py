@@ -5,28 +5,35 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from ... import movant
 from .. import movant_python as native
-from .._files.fitted import fit_summary, fitted_scenario, save_scan
-from .flowgraph import Testbed
-from .stops import StopLog
+from .._files.fitted import fit_summary, save_scan
+from .anchored import AnchoredScan, AnchoredTour
+from .check import settle
+from .single import ClockedScan, PowerSearch, PowerTour
+from .stages import StageFault
+from .survey import Model, Survey
+from .surveyor import Surveyor
 
-_FRAMES_PER_STOP = 4
 _POOR_FIT_DB = -6
+# More steps than this are a stage's, and no switch's ports.
+_LONGEST_TOUR_STOPS = 1024
+# By the reference of phase: for a reach with few steps, and for any other.
+_SURVEYS: dict[str, tuple[type[Survey], type[Survey]]] = {
+    "antenna": (AnchoredTour, AnchoredScan),
+    "clock": (PowerTour, ClockedScan),
+    "none": (PowerTour, PowerSearch),
+}
 
 
 def without_truth(scenario: movant.Scenario) -> movant.Scenario:
     """The same array with made-up users, which the first sounding replaces."""
-    if scenario.subarray_count < 2:
-        raise ValueError(
-            "a scan needs two or more subarrays: one stands still as the phase reference"
-        )
     reach_m = max(*scenario.region_m, scenario.wavelength_m)
     spots = np.random.default_rng(0).uniform([-3, -3, 1], [3, 3, 3], (scenario.user_count, 3))
     return scenario.replace(
@@ -34,74 +41,34 @@ def without_truth(scenario: movant.Scenario) -> movant.Scenario:
     )
 
 
-def _anchor(log: StopLog, subarrays: int, index: int, stops: int) -> int:
-    """The subarray that stands still: the one heard best, and another for the second half,
-    so that its own reach is scanned too."""
-
-    def strengths(stop: int) -> np.ndarray:
-        place = [entry["index"] for entry in log.stops].index(stop)
-        power = np.mean(abs(log.channels(place)) ** 2, axis=0)
-        power = power.reshape(len(power), subarrays, -1).sum(axis=2)
-        return np.min(power / power.sum(axis=1, keepdims=True), axis=0)
-
-    first = int(np.argmax(strengths(0)))
-    if index <= stops // 2:
-        return first
-    return int(np.argmax(np.where(np.arange(subarrays) == first, -1, strengths(stops // 2))))
-
-
-def _scan(testbed: Testbed, belief: movant.Scenario, log: StopLog, stops: int, seed: int) -> None:
-    def visit(index: int, targets_m: np.ndarray) -> None:
-        reached_m = testbed.move(targets_m)
-        log.add(index, targets_m, reached_m, testbed.sound(_FRAMES_PER_STOP))
-
-    if log.count < stops:
-        # The chains' phases are new in each run, and a repeated stop tells by how much.
-        visit(
-            max(log.count - 1, 0),
-            np.array(log.stops[-1]["targets_m"]) if log.stops else belief.positions_m,
+def choose_survey(belief: movant.Scenario, phases: str | None, stops: int) -> type[Survey]:
+    """Refuses what could not end in a layout."""
+    several = belief.subarray_count > 1
+    phases = phases or ("antenna" if several else "none")
+    if several != (phases == "antenna"):
+        needed = "a single subarray" if several else "two or more subarrays"
+        raise ValueError(f"--phases {phases} needs {needed}, not {belief.subarray_count}")
+    if len(native.fixed_subarrays(belief)) == belief.subarray_count:
+        raise ValueError("no subarray can move: each reach holds only one place")
+    tour, other = _SURVEYS[phases]
+    if (tour_stops := native.tour_stops(belief)) <= min(stops, _LONGEST_TOUR_STOPS):
+        return tour
+    if stops < (least := other.least_stops(belief)):
+        raise ValueError(
+            f"--stops {stops} is too few: this array needs {min(least, tour_stops):g} or more"
         )
-    for index in tqdm(
-        range(log.count, stops),
-        desc="scan",
-        unit="stop",
-        initial=log.count,
-        total=stops,
-        mininterval=0.2 if sys.stderr.isatty() else 30,
-    ):
-        anchor = _anchor(log, belief.subarray_count, index, stops)
-        visit(
-            index,
-            native.next_scan_layout(
-                belief, np.array(log.stops[-1]["targets_m"]), anchor, (seed << 20) + index
-            ),
-        )
+    return other
 
 
-def run_experiment(
-    testbed: Testbed,
-    belief: movant.Scenario,
-    log: StopLog,
-    stops: int,
-    seed: int,
-    out: Path | None,
-    report: Callable[[dict[str, Any]], None],
-) -> None:
-    """`report` gets the result, even if the packets at the end cannot be sent."""
-    if log.stops:
-        testbed.move(np.array(log.stops[-1]["targets_m"]))
-    testbed.move(belief.positions_m)
-    before_db = testbed.measure()
-    _scan(testbed, belief, log, stops, seed)
+def _save(survey: Survey, out: Path | None) -> None:
+    if out and survey.samples:
+        save_scan(survey.samples, out / "scan.csv")
+    if out and survey.model:
+        survey.model.scenario.save(out / "fitted.yaml")
 
-    scan = log.coherent(belief)
-    fit = movant.fit(scan)
-    noise_dbm = 30 + 10 * np.log10(max(np.mean([stop["noise_w"] for stop in log.stops]), 1e-30))
-    fitted = fitted_scenario(belief, fit).replace(noise_dbm=noise_dbm)
-    if out:
-        save_scan(scan, out / "scan.csv")
-        fitted.save(out / "fitted.yaml")
-    if (error_db := max(user.held_out_error_db for user in fit.users)) > _POOR_FIT_DB:
+
+def _warn_of_poor_fit(model: Model) -> None:
+    if (error_db := max(user.held_out_error_db for user in model.fit.users)) > _POOR_FIT_DB:
         print(
             (
                 f"warning: the fit predicts poorly ({error_db:.1f} dB). Check that transmit channel"
@@ -111,31 +78,61 @@ def run_experiment(
             file=sys.stderr,
         )
 
-    optimized = movant.optimize(
-        fitted.replace(array={"positions_m": log.stops[-1]["targets_m"]}), seed=seed
-    )
-    reached_m = testbed.move(optimized.positions)
-    after_db = testbed.measure()
-    result: dict[str, Any] = {
+
+def run_experiment(
+    survey: Survey, stops: int, out: Path | None, report: Callable[[dict[str, Any]], None]
+) -> None:
+    """`report` gets the result, even if the packets at the end cannot be sent."""
+    try:
+        result, last_m = _find_layout(survey, stops, out)
+    except StageFault as fault:
+        survey.surveyor.log.doubt(str(fault))
+        raise
+    try:
+        _send_packets(survey.surveyor, last_m, result)
+    except StageFault as fault:
+        result["fault"] = str(fault)
+        raise
+    finally:
+        report(result)
+
+
+def _find_layout(survey: Survey, stops: int, out: Path | None) -> tuple[dict[str, Any], np.ndarray]:
+    surveyor = survey.surveyor
+    testbed, log = surveyor.testbed, surveyor.log
+    if log.stops:
+        surveyor.move(np.array(log.stops[-1]["targets_m"]))
+    first = surveyor.try_out(surveyor.belief.positions_m)
+    survey.scan(stops, progress=True)
+    log.seal()
+    scanned = log.count
+    last, predicted_db, check = settle(survey, partial(_save, survey, out))
+    if survey.model and survey.proposes_by_fit:
+        _warn_of_poor_fit(survey.model)
+    return {
         "format": 1,
         "version": movant.__version__,
-        "seed": seed,
-        "stops": log.count,
-        "positions_m": reached_m.tolist(),
-        "before_db": before_db.min(),
-        "after_db": after_db.min(),
-        "predicted_db": optimized.min_sinr_db,
-        "sinr_before_db": before_db.tolist(),
-        "sinr_after_db": after_db.tolist(),
-        "fit": fit_summary(fit),
+        "seed": survey.seed,
+        "stops": scanned,
+        "positions_m": last.reached_m.tolist(),
+        "before_db": first.pilots_db.min(),
+        "after_db": last.pilots_db.min(),
+        "predicted_db": predicted_db,
+        "sinr_before_db": first.pilots_db.tolist(),
+        "sinr_after_db": last.pilots_db.tolist(),
+        "fit": fit_summary(survey.model.fit) if survey.model else {"users": [], "chain_gains": []},
+        "phases": {"reference": survey.reference, "slip": survey.slip},
+        "check": check,
         "radio": testbed.counts(),
         "radio_settings": testbed.settings(),
         "drift": testbed.drift(),
+        "fault": None,
         "packets": {},
-    }
-    try:
-        for name, layout_m in (("before", belief.positions_m), ("after", optimized.positions)):
-            result["packets"][name] = testbed.send_packets(layout_m)
-        result.update(positions_m=result["packets"]["after"]["positions_m"], radio=testbed.counts())
-    finally:
-        report(result)
+    }, last.targets_m
+
+
+def _send_packets(surveyor: Surveyor, last_m: np.ndarray, result: dict[str, Any]) -> None:
+    testbed = surveyor.testbed
+    for name, layout_m in (("before", surveyor.belief.positions_m), ("after", last_m)):
+        result["packets"][name] = testbed.send_packets(layout_m)
+    result.update(positions_m=result["packets"]["after"]["positions_m"], radio=testbed.counts())

@@ -13,6 +13,11 @@ from .._radios.flowgraphs import post
 
 Port = tuple[Any, int]
 
+# In cycles per sample. A shared clock leaves the synthesisers' rounding: 0.01 Hz at 1 MS/s.
+_FREE_OFFSET, _SHARED_OFFSET = 0.01, 1e-8
+# And a wander from heat: 1.4 degrees in a second at 1 MS/s, growing with the root of time.
+_SHARED_LINEWIDTH = 1e-10
+
 
 class Radio(Protocol):
     sample_rate_hz: float
@@ -36,17 +41,33 @@ class Radio(Protocol):
 class SimulatedRadio:
     """The scenario's users, behind chains, oscillators and delays that nothing else knows."""
 
-    def __init__(self, truth: movant.Scenario, sample_rate_hz: float, seed: int, run: int) -> None:
+    def __init__(
+        self,
+        truth: movant.Scenario,
+        sample_rate_hz: float,
+        seed: int,
+        run: int,
+        shared_clock: bool = False,
+    ) -> None:
         self.sample_rate_hz, self._carrier_hz = sample_rate_hz, truth.carrier_hz
-        self._emulator = movant.channel_emulator(truth, seed=1000 * seed + run, follow_users=False)
         antennas, users = int(truth.antenna_count), int(truth.user_count)
         gains_db = np.random.default_rng(seed).uniform(-0.5, 0.5, antennas)
         random = np.random.default_rng([seed, run])
         self._chain_gains = 10 ** (gains_db / 20) * np.exp(
             2j * np.pi * random.random(len(gains_db))
         )
-        self._offsets_cycles = random.uniform(-0.01, 0.01, users)
+        most_cycles = _SHARED_OFFSET if shared_clock else _FREE_OFFSET
+        self._offsets_cycles = random.uniform(-most_cycles, most_cycles, users)
         self._delays_samples = random.integers(0, 3000, users)
+        # An antenna as the reference cancels these, so only a shared clock is worth their cost.
+        unsteady = {
+            "sample_rate_hz": sample_rate_hz,
+            "linewidth_hz": _SHARED_LINEWIDTH * sample_rate_hz,
+            "user_delays_samples": random.random(users).tolist(),
+        }
+        self._emulator = movant.channel_emulator(
+            truth, seed=1000 * seed + run, follow_users=False, **(unsteady if shared_clock else {})
+        )
 
     def connect(self, top: gr.top_block, antennas: list[Port]) -> list[Port]:
         for index, (port, gain) in enumerate(zip(antennas, self._chain_gains)):
@@ -81,13 +102,24 @@ class UsrpRadio:
     """One transmitter with a channel per antenna, and receivers that share out the users."""
 
     def __init__(
-        self, scenario: movant.Scenario, seed: int, rough: bool, backoff_db: float, **options: Any
+        self,
+        scenario: movant.Scenario,
+        seed: int,
+        rough: bool,
+        backoff_db: float,
+        shared_clock: bool = False,
+        **options: Any,
     ) -> None:
         self._users = scenario.user_count
         if (channels := len(options["rx_channels"]) * len(options["rx"])) not in (0, self._users):
             raise ValueError(f"--rx-channels names {channels} in all, for {self._users} users")
+        # The stand-in's receivers, like real ones, run free unless they are told otherwise.
+        locked = shared_clock and options["rx_clock_source"] == "external"
+        clocks_ppm = [0] * self._users if locked else None
         self._standin = (
-            movant.usrp_standin(scenario, backoff_db=backoff_db, seed=seed, rough=rough)
+            movant.usrp_standin(
+                scenario, backoff_db=backoff_db, seed=seed, rough=rough, user_clocks_ppm=clocks_ppm
+            )
             if is_standin(options["tx"])
             else None
         )

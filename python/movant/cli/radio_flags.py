@@ -15,7 +15,7 @@ _ALWAYS_IN_IDENTITY = ("sample_rate_hz", "tx_gain_db", "rx_gain_db", "backoff_db
 _WIRING = tuple(f"{side}_{name}" for side in ("tx", "rx") for name in ("channels", "subdev"))
 
 
-def _channels(_: click.Context, __: click.Parameter, text: str) -> list[int]:
+def whole_numbers(_: click.Context, __: click.Parameter, text: str) -> list[int]:
     try:
         return [int(number) for number in text.split(",")] if text else []
     except ValueError:
@@ -28,7 +28,9 @@ def _side_flags(side: str, ports: str) -> list[Any]:
 
     source = "Such as external or gpsdo; one for all boxes, or one for each."
     return [
-        flag("channels", metavar="N,N,...", callback=_channels, help=f"The channel of {ports}."),
+        flag(
+            "channels", metavar="N,N,...", callback=whole_numbers, help=f"The channel of {ports}."
+        ),
         flag("antenna", metavar="NAME[,...]", help="The port; one for all channels, or for each."),
         flag("subdev", metavar="SPEC[,...]", help='Such as "A:0 B:0"; for all boxes, or for each.'),
         flag("clock-source", metavar="NAME[,...]", help=source),

@@ -14,17 +14,29 @@ import click
 from ... import movant
 from .._files.writing import save_or_rescue, write_atomically
 from .radio_flags import radio_flags, radio_identity, radio_keywords
+from .stage_flags import StageFlags, stage_flags
 
-# Simulated stages are far faster than real ones, so that a simulated scan takes seconds.
-_SIMULATED_STAGES = {"speed_m_per_s": 100, "settle_s": 0}
-_SIMULATED_ERROR_WAVELENGTHS = 1e-3
+_NOTABLE_DB = 1
 
 
-def _port(text: str) -> dict[str, Any]:
-    parts = text.split(",")
-    if len(parts) not in (3, 4):
-        raise click.UsageError(f"--stage {text}: expected DEVICE,X_MM,Y_MM[,AXES]")
-    return {"device": parts[0], "origin_mm": parts[1:3], "axes": (parts + ["+X+Y"])[3]}
+def _print_check(check: dict[str, Any]) -> None:
+    if len(check["tries"]) > 1 or check["fell_back"]:
+        for number, each in enumerate(check["tries"], 1):
+            click.echo(
+                f"try {number}: {each['sounded_db']:.1f} dB sounded,"
+                f" {each['predicted_db']:.1f} dB predicted"
+            )
+    if check["added_stops"]:
+        click.echo(f"stops added after a miss: {check['added_stops']}")
+    outcome = (
+        "went back to the best layout that was measured"
+        if check["fell_back"]
+        else "no layout that was measured is better"
+    )
+    click.echo(
+        f"check: the sounded channel gives {check['sounded_db']:.1f} dB,"
+        f" {'as' if check['as_predicted'] else 'not as'} predicted; {outcome}"
+    )
 
 
 def _print(result: dict[str, Any]) -> None:
@@ -33,6 +45,11 @@ def _print(result: dict[str, Any]) -> None:
         f" {result['after_db']:.1f} dB after (predicted {result['predicted_db']:.1f} dB), from"
         f" {result['stops']} stops"
     )
+    _print_check(result["check"])
+    if result["after_db"] < result["check"]["sounded_db"] - _NOTABLE_DB:
+        click.echo("the pilots get less than that: chains lag one another, or something saturates")
+    if slip := result["phases"]["slip"]:
+        click.echo(f"the phases did not hold, so only power was used: {slip}")
     for name, figures in result["packets"].items():
         users = [
             "nothing heard" if sinr_db is None else f"{sinr_db:.1f} dB with {loss:.1%} lost"
@@ -64,7 +81,15 @@ def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
 
 @click.command(context_settings={"show_default": True})
 @click.argument("scenario_file", metavar="SCENARIO")
-@click.option("--stops", type=click.IntRange(4, 100_000), default=48, help="Layouts to scan.")
+@click.option("--stops", type=click.IntRange(1, 100_000), default=48, help="Layouts to scan.")
+@click.option(
+    "--phases",
+    type=click.Choice(["antenna", "clock", "none"]),
+    help=(
+        "What makes phases comparable between stops: an antenna that stands still (the default"
+        " for several subarrays), a shared clock, or nothing (the default for one)."
+    ),
+)
 @click.option("--seed", type=click.IntRange(0, 2**32 - 1), default=0)
 @click.option(
     "--out",
@@ -79,19 +104,7 @@ def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
 )
 @radio_flags
 @click.option("--rough", is_flag=True, help="Rehearse on a stand-in with a radio's impairments.")
-@click.option(
-    "--stage",
-    "stages",
-    metavar="DEVICE,X_MM,Y_MM[,AXES]",
-    multiple=True,
-    help=(
-        "A GRBL port for each subarray in turn, the machine coordinates of the array's origin, "
-        "and the machine axes along x and y, such as -Y+X."
-    ),
-)
-@click.option("--speed-m-per-s", default=0.05, help="Of the GRBL stages.")
-@click.option("--settle-s", default=0.2, help="Of the GRBL stages.")
-@click.option("--home", is_flag=True, help="Home the GRBL stages first.")
+@stage_flags
 @click.option(
     "--timeout-s",
     type=click.FloatRange(0.5, 3600),
@@ -101,45 +114,35 @@ def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
 def testbed(
     scenario_file: str,
     stops: int,
+    phases: str | None,
     seed: int,
     out: Path | None,
     as_json: bool,
     record: Path | None,
     rough: bool,
-    stages: tuple[str, ...],
-    speed_m_per_s: float,
-    settle_s: float,
-    home: bool,
     timeout_s: float,
     **usrp: Any,
 ) -> None:
     """Scan, fit, optimise, move, measure and send packets; simulated unless devices are named."""
     from .._testbed import flowgraph, procedure, radios, recording
     from .._testbed.stops import StopLog
+    from .._testbed.surveyor import Surveyor
 
-    scenario = movant.load_scenario(scenario_file)
+    scenario, stages = movant.load_scenario(scenario_file), StageFlags.taken_from(usrp)
     simulated, keywords = usrp["tx"] is None, radio_keywords(usrp)
     real_radio = not simulated and not radios.is_standin(usrp["tx"])
-    if simulated == bool(usrp["rx"]) or (real_radio and not stages):
-        raise click.UsageError("a real radio needs --tx, --rx and real stages (--stage)")
+    if simulated == bool(usrp["rx"]) or (real_radio and not stages.real):
+        raise click.UsageError(
+            "a real radio needs --tx, --rx and real stages (--stage or --driver)"
+        )
     if rough and (simulated or real_radio):
         raise click.UsageError("--rough needs --tx type=standin")
     if not real_radio:
         movant.evaluate(scenario)
     belief = procedure.without_truth(scenario)
-    ports = [_port(text) for text in stages]
-    if ports:
-        stage = movant.stage(
-            belief,
-            ports=ports,
-            speed_m_per_s=speed_m_per_s,
-            settle_s=settle_s,
-            home=home,
-            timeout_s=timeout_s,
-        )
-    else:
-        error_m = _SIMULATED_ERROR_WAVELENGTHS * scenario.wavelength_m
-        stage = movant.stage(belief, position_error_m=error_m, seed=seed, **_SIMULATED_STAGES)
+    if not (out and (out / "journal.jsonl").exists()):  # which may have stops enough already
+        procedure.choose_survey(belief, phases, stops)
+    stage, clocked = stages.block(belief, seed, timeout_s), phases == "clock"
 
     # Device names may change between runs; what shapes the measurements may not.
     identity = {
@@ -147,18 +150,20 @@ def testbed(
         "seed": seed,
         "simulated": simulated,
         "rehearsal": not simulated and not real_radio,
-        "stages": [
-            [[float(mm) for mm in port["origin_mm"]], port["axes"].upper()] for port in ports
-        ],
+        **stages.identity(),
         "radio": radio_identity(usrp),
         **({"rough": True} if rough else {}),
+        **({"phases": phases} if clocked else {}),
     }
     with closing(StopLog(out, identity)) as log:
+        survey = procedure.choose_survey(belief, phases, max(stops, log.count))
         radio: radios.Radio
         if simulated:
-            radio = radios.SimulatedRadio(scenario, usrp["sample_rate_hz"], seed, log.run)
+            radio = radios.SimulatedRadio(scenario, usrp["sample_rate_hz"], seed, log.run, clocked)
         else:
-            radio = radios.UsrpRadio(scenario, seed, rough, lock_timeout_s=timeout_s, **keywords)
+            radio = radios.UsrpRadio(
+                scenario, seed, rough, shared_clock=clocked, lock_timeout_s=timeout_s, **keywords
+            )
         recorders = (
             recording.open_recorders(record, radio.sample_rate_hz, radio.receivers())
             if record
@@ -166,4 +171,5 @@ def testbed(
         )
         with flowgraph.Testbed(belief, radio, stage, timeout_s, recorders) as running:
             report = partial(_report, out=out, as_json=as_json)
-            procedure.run_experiment(running, belief, log, stops, seed, out, report)
+            surveyor = Surveyor(running, belief, log)
+            procedure.run_experiment(survey(surveyor, seed), stops, out, report)

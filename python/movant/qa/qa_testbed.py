@@ -8,9 +8,10 @@ import warnings
 from unittest import mock
 
 import numpy as np
+from benches import TestbedCase, hidden_gains
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
-from gnuradio.movant._testbed.radios import SimulatedRadio, UsrpRadio
+from gnuradio.movant._testbed.radios import UsrpRadio
 from gnuradio.movant._testbed.recording import Recorder
 from scipy import stats
 from scripted_grbl import ScriptedGrbl
@@ -37,17 +38,7 @@ def bench_room(seed):
     return paper("bench", users=users)
 
 
-def hidden_gains(scenario, seed):
-    """The simulated chains' own, which make the bench better or worse than its scenario."""
-    return abs(SimulatedRadio(scenario, 1e6, seed, run=0)._chain_gains)
-
-
-class TestbedCase(TestCase):
-    def run_testbed(self, scenario, *options, status=0):
-        scenario.save(self.folder / "room.yaml")
-        printed = self.command("testbed", "room.yaml", "--json", *options, status=status)
-        return printed if status else json.loads(printed)
-
+class NearTheBest(TestbedCase):
     def assertNearTheBest(self, scenario, result, chain_gains=1):
         best_db = movant.optimize(scenario).min_sinr_db
         print(f"measured {result['after_db']:.2f} dB, the truth allows {best_db:.2f} dB")
@@ -80,7 +71,7 @@ class TestbedCase(TestCase):
                 self.assertAlmostEqual(loss, 1 - whole, delta=0.02 if ideal_db > 17 else 0.2)
 
 
-class Simulated(TestbedCase):
+class Simulated(NearTheBest):
     def test_it_ends_near_what_the_truth_allows(self):
         rails = [{"x": [-0.25, 0.25], "y": [y, y]} for y in (-0.1, -0.1, 0.1, 0.1)]
         for seed, scenario in enumerate(
@@ -135,7 +126,7 @@ class Recording(TestCase):
         self.assertEqual(data, heard[: recorder.samples].tobytes())
 
 
-class StandIns(TestbedCase):
+class StandIns(NearTheBest):
     """gr-uhd's own blocks on an in-process device, and the GRBL driver on pseudo-terminals."""
 
     def wire_up(self, scenario, radio_faults="", stage_fault=None):

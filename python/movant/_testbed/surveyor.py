@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Moving and measuring, with a record of what each layout gave."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import movant
+from .. import movant_python as native
+from .flowgraph import Sounding, Testbed
+from .stops import StopLog, channels
+
+_FRAMES_PER_STOP = 4
+
+
+@dataclass(frozen=True)
+class Trial:
+    targets_m: np.ndarray
+    reached_m: np.ndarray
+    pilots_db: np.ndarray
+    soundings: list[Sounding]
+
+
+class Surveyor:
+    """Layouts are compared by the SINR that their sounded channel gives, as a stop has no other."""
+
+    def __init__(self, testbed: Testbed, belief: movant.Scenario, log: StopLog) -> None:
+        self.testbed, self.belief, self.log = testbed, belief, log
+        self._latest_db: dict[tuple[float, ...], float] = {}
+        for stop in log.stops:
+            self._note(np.array(stop["targets_m"]), list(channels(stop)))
+
+    def move(self, targets_m: np.ndarray) -> np.ndarray:
+        reached_m = self.testbed.move(targets_m)
+        self.log.confirm()
+        return reached_m
+
+    def visit(self, index: int, targets_m: np.ndarray, clocked: bool = False) -> None:
+        reached_m, soundings = self.move(targets_m), self.testbed.sound(_FRAMES_PER_STOP)
+        clock = {"time_s": soundings[0].time_s, "stream": soundings[0].stream} if clocked else {}
+        self.log.add(index, targets_m, reached_m, soundings, **clock)
+        self._note(targets_m, [sounding.channel for sounding in soundings])
+
+    def try_out(self, targets_m: np.ndarray) -> Trial:
+        trial = Trial(targets_m, self.move(targets_m), *self.testbed.measure())
+        self._note(targets_m, [sounding.channel for sounding in trial.soundings])
+        return trial
+
+    def with_noise(self) -> movant.Scenario:
+        """The belief, with the noise that the scan heard."""
+        noise_w = max(np.mean([stop["noise_w"] for stop in self.log.stops]), 1e-30)
+        return self.belief.replace(noise_dbm=30 + 10 * np.log10(noise_w))
+
+    def measured(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every layout so far, and its latest SINR in dB."""
+        layouts_m = np.reshape(list(self._latest_db), (len(self._latest_db), -1, 2))
+        quieter_db = 10 * np.log10(self.belief.noise_w / self.with_noise().noise_w)
+        return layouts_m, np.array(list(self._latest_db.values())) + quieter_db
+
+    def sounded_db(self, trial: Trial) -> float:
+        frames = [sounding.channel for sounding in trial.soundings]
+        return native.sounded_sinr_db(self.with_noise(), frames)
+
+    def _note(self, targets_m: np.ndarray, frames: Sequence[np.ndarray]) -> None:
+        self._latest_db[tuple(targets_m.flat)] = native.sounded_sinr_db(self.belief, frames)
