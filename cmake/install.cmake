@@ -35,7 +35,10 @@ if(ENABLE_PYTHON)
     install(FILES ${PROJECT_BINARY_DIR}/env.sh DESTINATION share/gr-movant)
     install(DIRECTORY grc/ DESTINATION ${GRC_BLOCKS_DIR})
     install(DIRECTORY examples/ DESTINATION ${GR_PKG_DATA_DIR}/examples/movant
-        PATTERN *.py EXCLUDE)
+        PATTERN *.py EXCLUDE PATTERN drivers EXCLUDE)
+    # The Python files left out above are those that GRC generates.
+    install(DIRECTORY examples/drivers DESTINATION ${GR_PKG_DATA_DIR}/examples/movant
+        PATTERN __pycache__ EXCLUDE)
 endif()
 
 add_custom_target(uninstall COMMAND ${CMAKE_COMMAND} -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake)
