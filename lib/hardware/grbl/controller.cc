@@ -178,13 +178,16 @@ void controller::greet()
     replies& heard = d_link.heard;
     heard.trouble.clear(); // a banner or an old error may come first
     const auto& last = d_carriages.last_run().known;
-    if (d_link.silence_s() > d_setup.options.timeout_s && !std::exchange(d_woken, true))
-        d_link.reset();                       // after a limit it says nothing until then
-    else if (heard.repeats < trusted_repeats) // by then any stale "ok" has passed, too
-        return;
-    else if (heard.has_braked() && last && !last->is_point())
-        d_link.reset(); // the rest of an earlier run's move is still waiting in it
-    else if (heard.state == "Idle" || heard.state == "Alarm")
+    // After a limit it says nothing until it is reset.
+    const bool asleep = d_link.silence_s() > d_setup.options.timeout_s && !d_woken;
+    // By the second report any stale "ok" has passed, too.
+    const bool heard_twice = heard.repeats >= trusted_repeats;
+    const bool holds_an_old_move =
+        heard_twice && heard.has_braked() && last && !last->is_point();
+    d_woken = d_woken || asleep;
+    if (asleep || holds_an_old_move)
+        d_link.reset();
+    else if (heard_twice && (heard.state == "Idle" || heard.state == "Alarm"))
         // The blank line clears an error that grblHAL would repeat.
         begin(task::asking, { "", "$$", d_setup.options.home ? "$I" : "" });
 }

@@ -51,8 +51,8 @@ whereabouts reconciled(const std::optional<whereabouts>& last,
                        start_from belief,
                        bool will_home)
 {
-    const whereabouts as_counted = whereabouts::counted(count_mm, 0 * count_mm),
-                      unknown = whereabouts::anywhere(count_mm.size());
+    whereabouts as_counted = whereabouts::counted(count_mm, 0 * count_mm);
+    const whereabouts unknown = whereabouts::anywhere(count_mm.size());
     const bool restarted = looks_restarted(count_mm),
                forget = belief == start_from::controllers;
     if (!last || (restarted && forget))

@@ -230,7 +230,8 @@ class OwnDriver(StageCase):
         driver = Slider()
         driver.at, driver.goal = driver.at[:1], driver.goal[:1]
         with self.connect(ROOM.replace(array={"travel_m": travel}), driver=driver):
-            self.assertClose(self.go([[0.18, 0.1], START[1]])["positions_m"], [0.18, 0.1, 0.1, 0.05])
+            status = self.go([[0.18, 0.1], START[1]])
+        self.assertClose(status["positions_m"], [0.18, 0.1, 0.1, 0.05])
 
     def test_each_of_its_faults_is_named_and_halts_it(self):
         for method, broken, reason in [
