@@ -38,6 +38,18 @@ void controller::find_carriages(start_from belief, bool will_home)
             warn(notice);
 }
 
+bool controller::has_misplaced_limits() const
+{
+    return (d_link.heard.setting(setting::soft_limits) == 1 ||
+            d_carriages.soft_limits_lifted) &&
+           !looks_restarted(d_carriages.known().offset_mm);
+}
+
+bool controller::is_fit_to_move() const
+{
+    return !d_locked && is_known() && !has_misplaced_limits();
+}
+
 void controller::refuse_start() const
 {
     const std::string park =
@@ -48,6 +60,12 @@ void controller::refuse_start() const
     if (d_locked)
         fail((d_woken ? "was left in a limit alarm" : "is locked by an alarm") +
              ("; check the bench, then " + way_out));
+    if (is_known())
+        fail("has not been homed since it restarted; " + way_out);
+    if (d_carriages.known().is_anywhere())
+        fail("its position was lost: the last run's record is damaged, is of another "
+             "device name or origin, or does not fit its count; " +
+             way_out);
     if (!d_carriages.known().is_point())
         fail("its position was lost, as by a reset during a move; " + way_out);
     const place left_m = now(wires.motors[0].subarray).lowest_m;
@@ -98,8 +116,7 @@ void controller::move(const move_step& step)
 void controller::unlock()
 {
     std::deque<std::string> lines(d_locked ? 1 : 0, "$X");
-    if (d_link.heard.setting(setting::soft_limits) == 1 &&
-        !looks_restarted(d_carriages.known().offset_mm)) {
+    if (has_misplaced_limits()) {
         warn("its soft limits are off until it has been homed");
         d_carriages.soft_limits_lifted = true;
         d_carriages.record(d_carriages.known());

@@ -42,6 +42,8 @@ public:
     track after_homing(int subarray) const;
 
     bool is_known() const { return d_carriages.known().is_known(); }
+    //! Known, and not barred by a lock or by soft limits in the wrong place.
+    bool is_fit_to_move() const;
     bool is_locked() const { return d_locked; }
     bool can_home() const { return d_link.heard.setting(setting::homing) != 0; }
     double step_m() const { return d_machine.step_m(); }
@@ -64,6 +66,7 @@ private:
     bool has_fresh_report() const;
     double patience_s() const;
     whereabouts homed() const;
+    bool has_misplaced_limits() const;
     std::deque<std::string> lines_to_restore_limits() const;
 
     const stage_setup& d_setup;

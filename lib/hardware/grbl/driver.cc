@@ -120,7 +120,7 @@ private:
         for (const controller& each : d_controllers)
             if (homing && !each.can_home())
                 each.fail("homing is switched off in the controller ($22=0)");
-            else if (!homing && (each.is_locked() || !each.is_known()))
+            else if (!homing && !each.is_fit_to_move())
                 each.refuse_start();
         const homing_plan plan = homing ? checked_homing_plan() : homing_plan();
         for (controller& each : d_controllers)

@@ -98,7 +98,7 @@ class SecondRun(BenchCase):
             bench.push_to(first.true_m())
             bench.ports[0][change] = {"device": "usb7", "origin_mm": [51, 0]}[change]
             bench.devices["usb7"] = bench.grbl[0]
-            self.assertRefusesToStart(bench, "stage 0.*position was lost", start_from="last_run")
+            self.assertRefusesToStart(bench, "stage 0.*name or origin", start_from="last_run")
 
     def test_a_damaged_record_is_no_first_run(self):
         bench = self.left_away()
@@ -106,7 +106,7 @@ class SecondRun(BenchCase):
         damages = [{"lowest_mm": [0]}, {"offset_mm": "x"}, {"format": 2}, {"frame": None}]
         for text in ["", json.dumps(whole)[:40], *(json.dumps(whole | each) for each in damages)]:
             self.logbooks()[0].write_text(text)
-            self.assertRefusesToStart(bench, "position was lost", start_from="last_run")
+            self.assertRefusesToStart(bench, "record is damaged", start_from="last_run")
 
     def test_a_logbook_that_cannot_be_written_is_a_warning(self):
         self.write("state", "a file")
@@ -130,6 +130,8 @@ class Homing(BenchCase):
         bench.go(CROSSED)
         bench.when(lambda: bench.grbl[1].settings[20] == 0, bench.kill)
         self.assertRaises(Killed, bench.start, home=True)
+        bench.grbl[0].resets_on_open = bench.grbl[1].resets_on_open = False
+        self.assertRefusesToStart(bench, "not been homed.*home it", start_from="last_run")
         bench.when(lambda: bench.grbl[1].settings[20] == 1, bench.kill)
         self.assertRaises(Killed, bench.start, home=True)
         np.testing.assert_allclose(bench.true_m(), CROSSED, atol=2e-5)
