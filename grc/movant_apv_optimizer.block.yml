@@ -75,6 +75,9 @@ inputs:
 -   id: users
     domain: message
     optional: true
+-   id: status
+    domain: message
+    optional: true
 
 outputs:
 -   id: positions
@@ -169,5 +172,8 @@ documentation: |-
 
     users: a dict whose key users holds a vector of users, with the keys of the scenario
     file.
+
+    status: wire the Stage block's status here. Each solve then waits for the stage, and
+    starts where it stands, so that no real move exceeds the Largest Move.
 
 file_format: 1

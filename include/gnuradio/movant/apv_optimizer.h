@@ -14,6 +14,11 @@ namespace gr::movant {
  * during one, only the latest is served. With statistical CSI the antennas are placed
  * once, and new users change the weights alone. A restart repeats the last message, and
  * solves nothing anew.
+ *
+ * The optional input `status` takes the stage block's output of that name. Solves then
+ * start where the stage says that it stands. If `positions` leads to that stage, each
+ * also waits until it is ready and has answered the last, so that no real move exceeds
+ * `max_move_m`, and a restart solves anew if the last layout is too far away.
  */
 class MOVANT_API apv_optimizer : virtual public gr::block
 {

@@ -2,7 +2,10 @@
 #include "blocks/common/latest_worker.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/run_watch.h"
+#include "blocks/control/message_loop.h"
+#include "blocks/control/stage_watch.h"
 #include "core/base/interruption.h"
+#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/option_checks.h"
 #include <gnuradio/movant/apv_optimizer.h>
@@ -10,9 +13,13 @@
 namespace gr::movant {
 namespace {
 
+// A stage this near to its target has arrived, and its rounding is no reason to move it.
+constexpr double arrival_wavelengths = 0.02, arrival_share_of_move = 0.1;
+
 struct request {
     drop users;
     std::optional<std::uint64_t> at_sample;
+    bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
 
 pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id)
@@ -39,6 +46,7 @@ public:
                     gr::io_signature::make(0, 0, 0)),
           d_scenario(scenario),
           d_options(options),
+          d_stage(scenario.array.subarrays, options.max_move_m),
           d_worker([this](const request& wanted) { return serve(wanted); })
     {
         check_options(scenario, options);
@@ -48,7 +56,16 @@ public:
         set_msg_handler(d_users_port, [this](const pmt::pmt_t& value) {
             attempt(*d_logger, d_users_port, [&] { accept(message(value)); });
         });
+        message_port_register_in(d_status_port);
+        set_msg_handler(d_status_port, [this](const pmt::pmt_t& value) {
+            attempt(*d_logger, d_status_port, [&] {
+                if (const pmt::pmt_t again = d_stage.hear(message(value)))
+                    message_port_pub(d_positions_port, again);
+            });
+        });
     }
+
+    ~apv_optimizer_impl() override { d_stage.stop(); }
 
     bool start() override
     {
@@ -56,22 +73,44 @@ public:
         const pmt::pmt_t listeners = message_subscribers(d_positions_port);
         const bool same_listeners =
             pmt::equal(std::exchange(d_listeners, listeners), listeners);
+        // What goes on as `users` is no longer a request to move.
+        const bool drives =
+            loops_back(*this, d_positions_port, d_status_port, d_users_port);
+        d_stage.start(drives, same_run);
+        // In a loop, the news that this block had finished came back to it too late, and
+        // would end this run at once.
+        if (drives && !same_run)
+            discard(pmt::intern("system"));
+
         // Without at_sample, since the stream's items are counted anew.
-        if (auto unserved = d_worker.take_unserved())
-            d_worker.submit({ std::move(unserved->users), std::nullopt });
-        else if (d_last_message && !(same_run && same_listeners))
-            message_port_pub(d_positions_port, d_last_message);
+        if (auto unserved = d_worker.take_unserved()) {
+            unserved->at_sample.reset();
+            d_worker.submit(std::move(*unserved));
+        } else if (d_last && !(same_run && same_listeners)) {
+            if (drives)
+                d_worker.submit({ d_last_users, std::nullopt, true });
+            else
+                message_port_pub(d_positions_port, d_last->message);
+        }
         d_worker.start();
         return true;
     }
 
     bool stop() override
     {
+        d_stage.stop();
         d_worker.stop();
+        discard(d_status_port);
         return true;
     }
 
 private:
+    void discard(const pmt::pmt_t& port)
+    {
+        while (delete_head_nowait(port)) {
+        }
+    }
+
     void accept(const message& change)
     {
         // Checked here, so that a bad request cannot displace a good one that waits.
@@ -89,46 +128,95 @@ private:
                 throw abandoned();
         });
         try {
-            attempt(*d_logger, d_users_port, [&] { solve(wanted); });
-            return true;
+            if (!d_stage.await_turn())
+                return false;
+            bool served = true;
+            attempt(*d_logger, d_users_port, [&] { served = propose(wanted); });
+            return served;
         } catch (const abandoned&) {
             return false;
         }
     }
 
-    void solve(const request& wanted)
+    //! False if the request must wait for the stage's next report.
+    bool propose(const request& wanted)
     {
+        const std::optional<layout> standing_m = d_stage.standing_m();
+        const bool last_will_do = d_last && d_stage.is_in_range(d_last->positions_m);
+        if (wanted.repeats && last_will_do)
+            return send(*d_last, wanted, standing_m);
+
         scenario scenario = d_scenario;
         scenario.users = wanted.users;
-        if (d_placed_m)
-            scenario.array.positions_m = *d_placed_m;
+        options options = d_options;
+        if (d_last)
+            scenario.array.positions_m = d_last->positions_m;
+        if (standing_m && !start_at(*standing_m, scenario, options))
+            return !d_stage.pass(*standing_m);
 
-        if (d_options.csi == csi::statistical && !d_placed_m)
-            d_placed_m = optimize(scenario, d_options).positions;
-        const result result = d_options.csi == csi::statistical
-                                  ? evaluate_checked(scenario, *d_placed_m, d_options)
-                                  : optimize(scenario, d_options);
-        d_placed_m = result.positions;
+        const result result =
+            options.csi == csi::statistical
+                ? evaluate_checked(scenario,
+                                   last_will_do ? d_last->positions_m
+                                                : optimize(scenario, options).positions,
+                                   options)
+                : optimize(scenario, options);
+        const std::uint64_t id = d_last ? d_last->id + 1 : 1;
+        return send({ id, result.positions, encode_positions(result, wanted.users, id) },
+                    wanted,
+                    standing_m);
+    }
 
-        d_last_message = encode_positions(result, wanted.users, d_next_id++);
+    //! Starts the search at an allowed layout by the stage, and takes the way there off
+    //! the limit. False if the limit does not even cover that.
+    bool start_at(const layout& standing_m, scenario& scenario, options& options) const
+    {
+        layout& start_m = scenario.array.positions_m;
+        const double limit_m = options.max_move_m.value_or(HUGE_VAL);
+        if (farthest_move_m(standing_m, start_m) >
+            std::min(arrival_wavelengths * scenario.wavelength_m(),
+                     arrival_share_of_move * limit_m))
+            start_m = allowed_start(scenario, standing_m).value_or(start_m);
+        const double way_m = farthest_move_m(standing_m, start_m);
+        if (way_m > limit_m + rounding_slack_m) {
+            d_logger->warn(
+                "the stages stand {:g} m from an allowed layout, which is more "
+                "than max_move_m; send them into their reach, or raise it",
+                way_m);
+            return false;
+        }
+        if (options.max_move_m)
+            options.max_move_m = std::max(limit_m - way_m, 0.0);
+        return true;
+    }
+
+    bool
+    send(const proposal& next, const request& wanted, const std::optional<layout>& from_m)
+    {
+        if (!d_stage.admit(next, from_m))
+            return false;
+        d_last = next;
+        d_last_users = wanted.users;
         message_port_pub(
             d_positions_port,
             wanted.at_sample
-                ? with(d_last_message, "at_sample", pmt::from_uint64(*wanted.at_sample))
-                : d_last_message);
+                ? with(next.message, "at_sample", pmt::from_uint64(*wanted.at_sample))
+                : next.message);
+        return true;
     }
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_users_port = pmt::intern("users");
+    const pmt::pmt_t d_status_port = pmt::intern("status");
     const scenario d_scenario;
     const options d_options;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
+    stage_watch d_stage;
 
     // These are the worker's while it runs.
-    std::optional<layout> d_placed_m;
-    pmt::pmt_t d_last_message;
-    std::uint64_t d_next_id = 1;
+    std::optional<proposal> d_last;
+    drop d_last_users;
 
     latest_worker<request> d_worker;
 };

@@ -6,6 +6,15 @@
 
 namespace gr::movant {
 
+std::optional<layout> allowed_start(scenario scenario, const layout& standing_m)
+{
+    scenario.array.positions_m = standing_m;
+    const placement_rules rules(scenario);
+    if (rules.clamped(standing_m) == standing_m && rules.spaced(standing_m))
+        return standing_m;
+    return rules.nearest_allowed(standing_m);
+}
+
 bool can_reach(const scenario& scenario, const layout& targets_m)
 {
     if (!has_stages(scenario))

@@ -12,6 +12,15 @@ inline bool has_stages(const scenario& scenario)
            scenario.array.mechanics != mechanics::unstated;
 }
 
+inline double farthest_move_m(const layout& from_m, const layout& to_m)
+{
+    return (to_m - from_m).rowwise().norm().maxCoeff();
+}
+
+//! A layout that the scenario allows, for stages that stand at \p standing_m: that one,
+//! or the nearest if they are out of reach or too close, as after homing.
+std::optional<layout> allowed_start(scenario scenario, const layout& standing_m);
+
 //! Whether the stages' own planner finds a way from the scenario's positions.
 bool can_reach(const scenario& scenario, const layout& targets_m);
 
