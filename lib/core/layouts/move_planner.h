@@ -26,4 +26,10 @@ using move_step = std::vector<leg>;
 std::vector<move_step>
 plan_moves(const placement_rules& rules, const layout& from_m, const layout& targets_m);
 
+//! The same plan, but it gives up after so many \p checks of a leg against a subarray.
+std::vector<move_step> plan_moves_within(double checks,
+                                         const placement_rules& rules,
+                                         const layout& from_m,
+                                         const layout& targets_m);
+
 } // namespace gr::movant

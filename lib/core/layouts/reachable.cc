@@ -5,6 +5,13 @@
 #include "core/layouts/move_planner.h"
 
 namespace gr::movant {
+namespace {
+
+// Among dozens of crowded subarrays the planner may search for minutes before it gives
+// up. A layout that takes it more than some tenths of a second counts as out of reach.
+constexpr double most_checks = 1e8;
+
+} // namespace
 
 std::optional<layout> allowed_start(scenario scenario, const layout& standing_m)
 {
@@ -24,7 +31,7 @@ bool can_reach(const scenario& scenario, const layout& targets_m)
     if (!rules.order().allows(targets_m))
         return false;
     try {
-        plan_moves(rules, scenario.array.positions_m, targets_m);
+        plan_moves_within(most_checks, rules, scenario.array.positions_m, targets_m);
         return true;
     } catch (const bad_value&) {
         return false;

@@ -17,10 +17,32 @@ namespace {
 // A rise this small comes from the slack for rounding, and not from a step.
 constexpr double least_true_rise = 1 + 1e-6;
 
+//! Subarrays are alike, so each takes the target that makes the total travel least.
+void shorten_travel(const problem& task, solver_state& state)
+{
+    if (const auto order = reachable_order(task.scenario, task.rules, state.positions_m))
+        reorder(state, *order);
+}
+
+void stay(const problem& task, solver_state& state)
+{
+    state.positions_m = task.scenario.array.positions_m;
+    state.phases_rad.clear();
+}
+
+void stay_unless_reachable(const problem& task, solver_state& state)
+{
+    if (!can_reach(task.scenario, state.positions_m))
+        stay(task, state);
+}
+
 void run_paper(const problem& task, solver_state& state)
 {
     if (task.options.architecture == architecture::analog) {
         state.positions_m = analog_start(task);
+        if (has_stages(task.scenario))
+            shorten_travel(task, state);
+        stay_unless_reachable(task, state);
         algorithm_2(task, state);
     } else if (task.options.regularization == regularization::none ||
                task.zf_possible(state.positions_m)) {
@@ -61,19 +83,6 @@ void run_automatic(const problem& task, solver_state& state)
     state.stop_reason = "effort spent";
 }
 
-//! Subarrays are alike, so each takes the target that makes the total travel least.
-void shorten_travel(const problem& task, solver_state& state)
-{
-    if (const auto order = reachable_order(task.scenario, task.rules, state.positions_m))
-        reorder(state, *order);
-}
-
-void stay(const problem& task, solver_state& state)
-{
-    state.positions_m = task.scenario.array.positions_m;
-    state.phases_rad.clear();
-}
-
 void stay_unless_worth_it(const problem& task, solver_state& state)
 {
     const solver_state standing{ task.scenario.array.positions_m, {}, {}, "" };
@@ -105,8 +114,7 @@ solver_state solve(const scenario& scenario, const options& given)
     if (options.method == method::automatic && !interrupted)
         shorten_travel(task, state);
     // The solvers' steps are all reachable, but a start or a rounded end need not be.
-    if (!can_reach(scenario, state.positions_m))
-        stay(task, state);
+    stay_unless_reachable(task, state);
     if (options.min_gain_db && !interrupted)
         stay_unless_worth_it(task, state);
     return state;

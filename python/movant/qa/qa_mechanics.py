@@ -2,11 +2,13 @@
 """Stages that cannot pass each other, against a flood fill of all their joint positions."""
 import itertools
 import unittest
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
+from gnuradio.movant._study.corrections import corrections
 from scipy import ndimage
 from support import TestCase, message, naive_channel, room
 
@@ -172,6 +174,14 @@ class ReachableLayouts(TestCase):
             result = movant.optimize(scenario, architecture=architecture, method=method)
             self.assertEqual(result.positions.tolist(), places)
         self.assertEqual(movant.named_layout(scenario, "random").tolist(), places)
+        self.assertAlmostEqual(movant.ceiling_db(scenario), movant.optimize(scenario).min_sinr_db, 3)
+
+    def test_stored_results_on_stages_are_made_again(self):
+        for layout, changed in [("optimized", True), ("random", True), ("bound", False)]:
+            scheme = SimpleNamespace(layout=layout, keywords={})
+            self.assertEqual(corrections(room(), scheme, True), ())
+            on_rails = corrections(bench(**BENCHES["parallel rails"]), scheme, True)
+            self.assertEqual(bool(on_rails), changed)
 
 
 class MechanicsKey(TestCase):

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/analog.h"
-#include "core/layouts/reachable.h"
 #include "core/optimizer/paper/paper_method.h"
 
 #include <algorithm>
@@ -25,7 +24,7 @@ public:
             const scratch_matrix channel = d_task.channel(q, *allowed);
             total += analog_gain(channel, matched_phases(channel));
         }
-        if (total > d_best_score && can_reach(d_task.scenario, *allowed)) {
+        if (total > d_best_score) {
             d_best_score = total;
             best = *allowed;
         }

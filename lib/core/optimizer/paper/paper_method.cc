@@ -41,9 +41,13 @@ step_positions(const problem& task, solver_state& state, const Objective& object
     const double value = objective(state.positions_m, &slope);
     return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
         moved = task.rules.clamped(moved);
-        const double reached = task.rules.spaced(moved) ? objective(moved, nullptr) : -1;
-        // Planning costs more than the objective, so only a gain is planned.
-        return reached < value || can_reach(task.scenario, moved) ? reached : -1;
+        if (!task.rules.spaced(moved) || !task.rules.order().allows(moved))
+            return -1.0;
+        // Planning costs more than the objective, so only a gain is planned. The search
+        // does its own.
+        const double reached = objective(moved, nullptr);
+        const bool plans = task.options.method == method::paper && reached >= value;
+        return plans && !can_reach(task.scenario, moved) ? -1 : reached;
     });
 }
 

@@ -73,6 +73,12 @@ public:
                 jump_anywhere(trial, afresh, round > 0 && !afresh);
             refine(trial);
         }
+        // Where the best jumps were out of the stages' reach, a short way may not be.
+        if (d_best.history.empty() || d_best_offered > d_best.history.back()) {
+            solver_state trial = d_best;
+            fit_phases(trial);
+            refine(trial);
+        }
     }
 
 private:
@@ -106,7 +112,9 @@ private:
 
     void offer(const solver_state& trial)
     {
-        keep_if_better_and_reachable(d_task, d_best, trial, d_task.merit(trial));
+        const double sinr = d_task.merit(trial);
+        d_best_offered = std::max(d_best_offered, sinr);
+        keep_if_better_and_reachable(d_task, d_best, trial, sinr);
     }
 
     layout nearby(const solver_state& trial, double distance_m)
@@ -189,6 +197,7 @@ private:
     random_source& d_random;
     const workload d_work;
     const bool d_analog;
+    double d_best_offered = 0;
 };
 
 } // namespace

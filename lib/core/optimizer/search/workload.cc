@@ -30,6 +30,7 @@ constexpr double round_work = 2e3;
 constexpr double fewest_analog_rounds = 9, most_rounds = 24;
 
 // Subarrays that cannot pass hem each other in, which makes for more local optima too.
+// Only a small problem can afford to try them.
 constexpr double more_rounds_in_order = 3;
 
 // Up to here a round is so cheap that trying every point beats shortlisting.
@@ -77,7 +78,7 @@ workload::workload(const problem& task, double effort)
 
     const double usual_rounds =
         std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, most_rounds);
-    const double more = task.rules.order().empty() ? 1 : more_rounds_in_order;
+    const double more = small && !task.rules.order().empty() ? more_rounds_in_order : 1;
     rounds = std::max(1.0, std::round(effort * more * usual_rounds));
 
     const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
