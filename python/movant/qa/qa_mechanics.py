@@ -174,7 +174,8 @@ class ReachableLayouts(TestCase):
             result = movant.optimize(scenario, architecture=architecture, method=method)
             self.assertEqual(result.positions.tolist(), places)
         self.assertEqual(movant.named_layout(scenario, "random").tolist(), places)
-        self.assertAlmostEqual(movant.ceiling_db(scenario), movant.optimize(scenario).min_sinr_db, 3)
+        fixed_db = movant.evaluate(scenario, places).min_sinr_db
+        self.assertAlmostEqual(movant.ceiling_db(scenario), fixed_db, 3)
 
     def test_stored_results_on_stages_are_made_again(self):
         for layout, changed in [("optimized", True), ("random", True), ("bound", False)]:

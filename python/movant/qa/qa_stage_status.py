@@ -100,9 +100,10 @@ class PlayedStage(Case):
             self.ask(1)
             moving = self.take()
             self.ask(2)
-            self.say("refused", reason="another sender's mistake")
-            self.say("refused", id=77, reason="and one more")
-            self.say("holding", moving)
+            for _ in range(20):  # long enough for a solve that should not start
+                self.say("refused", reason="another sender's mistake")
+                self.say("refused", id=77, reason="and one more")
+                self.say("holding", moving)
             self.say("arrived", id=moving["id"], positions_m=[1])
             for bad in pmt.PMT_T, pmt.make_dict(), message(state=3):
                 post(self.optimizer, "status", bad)
