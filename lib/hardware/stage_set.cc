@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hardware/stage_set.h"
 #include "core/base/check.h"
+#include "core/base/interruption.h"
 #include "hardware/delayed_exit.h"
 
 namespace gr::movant::hardware {
@@ -99,7 +100,14 @@ layout stage_set::go_to(const layout& targets_m)
     for (int m = 0; m < wanted_m.rows(); ++m)
         if (!d_setup.rules.can_move(m))
             wanted_m.row(m) = from_m.row(m) = d_setup.rules.lowest().row(m);
-    const std::vector<move_step> plan = plan_moves(d_setup.rules, from_m, wanted_m);
+    const std::vector<move_step> plan = [&] {
+        // Among dozens of crowded subarrays the planner may take long.
+        const interruption_scope until_stopped([this] {
+            if (d_setup.world.stopping())
+                throw stop_requested();
+        });
+        return plan_moves(d_setup.rules, from_m, wanted_m);
+    }();
     guarded([&] {
         move(plan);
         const std::vector<move_step> approach = d_approach.steps(wanted_m);
