@@ -22,20 +22,23 @@ std::optional<layout> allowed_start(scenario scenario, const layout& standing_m)
     return rules.nearest_allowed(standing_m);
 }
 
-bool can_reach(const scenario& scenario, const layout& targets_m)
+bool can_go(const placement_rules& rules, const layout& from_m, const layout& to_m)
 {
-    if (!has_stages(scenario))
-        return true;
-    const placement_rules rules(scenario);
     // The planner takes long to give up, so the order is asked first.
-    if (!rules.order().allows(targets_m))
+    if (!rules.order().allows(to_m))
         return false;
     try {
-        plan_moves_within(most_checks, rules, scenario.array.positions_m, targets_m);
+        plan_moves_within(most_checks, rules, from_m, to_m);
         return true;
     } catch (const bad_value&) {
         return false;
     }
+}
+
+bool can_reach(const scenario& scenario, const layout& targets_m)
+{
+    return !has_stages(scenario) ||
+           can_go(placement_rules(scenario), scenario.array.positions_m, targets_m);
 }
 
 std::optional<std::vector<int>> reachable_order(const scenario& scenario,

@@ -21,7 +21,10 @@ inline double farthest_move_m(const layout& from_m, const layout& to_m)
 //! or the nearest if they are out of reach or too close, as after homing.
 std::optional<layout> allowed_start(scenario scenario, const layout& standing_m);
 
-//! Whether the stages' own planner finds a way from the scenario's positions.
+//! Whether the stages' own planner finds a way.
+bool can_go(const placement_rules& rules, const layout& from_m, const layout& to_m);
+
+//! The same from the scenario's positions, if it describes stages.
 bool can_reach(const scenario& scenario, const layout& targets_m);
 
 //! Which of \p targets_m each subarray takes within \p rules, so that the stages can get

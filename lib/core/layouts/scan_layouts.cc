@@ -4,7 +4,7 @@
 #include "core/layouts/assignment.h"
 #include "core/layouts/candidates.h"
 #include "core/layouts/layouts.h"
-#include "core/layouts/move_planner.h"
+#include "core/layouts/reachable.h"
 #include "core/scene/validation.h"
 
 #include <algorithm>
@@ -13,18 +13,6 @@ namespace gr::movant {
 namespace {
 
 constexpr int draws = 300;
-
-bool can_go(const placement_rules& rules, const layout& from_m, const layout& to_m)
-{
-    if (!rules.order().allows(to_m))
-        return false;
-    try {
-        plan_moves(rules, from_m, to_m);
-        return true;
-    } catch (const bad_value&) {
-        return false;
-    }
-}
 
 bool one_stays(const layout& from_m, const layout& to_m)
 {

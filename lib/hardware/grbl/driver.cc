@@ -149,8 +149,9 @@ private:
             return plan;
         if (d_setup.options.refuse_blind_homing)
             throw std::runtime_error(
-                plan.danger + ". Put each near its home switch, and run once without "
-                              "refuse_blind_homing and with start_from=\"controllers\"");
+                plan.danger + ". Put each near its home switch, and run once with "
+                              "start_from=\"controllers\" (--start-from controllers) and "
+                              "without refuse_blind_homing (--refuse-blind-homing)");
         d_setup.world.warn(plan.danger +
                            ". Stop now if their ways cross. homing_order says "
                            "which goes first, and refuse_blind_homing refuses");
