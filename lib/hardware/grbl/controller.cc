@@ -93,8 +93,15 @@ void controller::take_charge()
         begin(task::asking, lines_to_restore_limits());
 }
 
+void controller::look()
+{
+    d_planned_with = false;
+    begin(task::asking);
+}
+
 void controller::move(const move_step& step)
 {
+    d_planned_with = true;
     const std::vector<int> own = wires.subarrays();
     d_legs.clear();
     for (const leg& each : step)
@@ -254,6 +261,8 @@ void controller::follow_count()
     if (looks_restarted(count_mm)) // many boards send no banner
         fail("the controller was reset");
     d_carriages.record(whereabouts::counted(count_mm, known.offset_mm)); // it was jogged
+    if (d_planned_with)
+        fail("was moved by someone else during a move");
 }
 
 void controller::finish()

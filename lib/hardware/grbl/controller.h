@@ -22,7 +22,7 @@ public:
     void take_charge();
 
     //! Gets a report that is newer than this call.
-    void look() { begin(task::asking); }
+    void look();
     //! Takes those legs that are its own.
     void move(const move_step& step);
     //! For moves ahead of homing: lifts the lock, and soft limits that are in the wrong
@@ -77,9 +77,10 @@ private:
     move_step d_legs;
     real_vector d_end_mm; //!< Of those legs, in the controller's count.
     bool d_in_charge = false;
-    bool d_locked = true;  //!< Its alarm state is no news.
-    bool d_woken = false;  //!< It was silent, and so was reset.
-    bool d_paused = false; //!< By the operator.
+    bool d_planned_with = false; //!< A plan relies on where it stands.
+    bool d_locked = true;        //!< Its alarm state is no news.
+    bool d_woken = false;        //!< It was silent, and so was reset.
+    bool d_paused = false;       //!< By the operator.
 };
 
 } // namespace gr::movant::hardware::grbl

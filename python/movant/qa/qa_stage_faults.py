@@ -219,6 +219,13 @@ class Moves(BenchCase):
             self.assertTrulyAt(bench, bench.go(targets_m), targets_m)
         self.assertEqual(self.said(bench).count("feed hold"), 2)
 
+    def test_a_jog_spoils_the_plan_that_is_under_way(self):
+        bench, jog = parked_at_zero(PARKING), "G21 G90 G94 G53 G1 X-9.0 F3000.0\n"
+        bench.start()
+        bench.when(lambda: bench.grbl[0].moving, lambda: bench.grbl[1].take(jog))
+        with self.assertRaisesRegex(RuntimeError, "stage 1 .*moved by someone else"):
+            bench.go([[-0.1, 0.1], PARKING[1]])
+
     def test_a_feed_hold_outlasts_unlock(self):
         bench = parked_at_zero(PARKING)
         bench.start()
