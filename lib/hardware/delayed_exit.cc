@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <initializer_list>
 #include <mutex>
 #include <unistd.h>
 
