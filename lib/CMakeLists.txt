@@ -83,6 +83,9 @@ if(ENABLE_TESTING)
         # These triple the kernels' compile time, and ASan watches the same pointers.
         target_compile_options(movant_kernels PRIVATE
             -fno-sanitize=pointer-overflow,alignment,null,object-size)
+        # Their tests are short, and optimising takes far longer than it saves.
+        target_compile_options(movant_dsp PRIVATE -O0)
+        target_compile_options(movant_blocks PRIVATE -O0)
         target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
         set_target_properties(fuzz_parsers PROPERTIES EXCLUDE_FROM_ALL FALSE)
     endif()
