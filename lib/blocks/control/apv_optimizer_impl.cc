@@ -190,18 +190,18 @@ private:
         return true;
     }
 
-    bool
-    send(const proposal& next, const request& wanted, const std::optional<layout>& from_m)
+    bool send(proposal next, const request& wanted, const std::optional<layout>& from_m)
     {
         if (!d_stage.admit(next, from_m))
             return false;
-        d_last = next;
+        const pmt::pmt_t positions = next.message;
+        d_last = std::move(next);
         d_last_users = wanted.users;
         message_port_pub(
             d_positions_port,
             wanted.at_sample
-                ? with(next.message, "at_sample", pmt::from_uint64(*wanted.at_sample))
-                : next.message);
+                ? with(positions, "at_sample", pmt::from_uint64(*wanted.at_sample))
+                : positions);
         return true;
     }
 
