@@ -14,12 +14,13 @@ namespace {
 
 struct sizes {
     sizes(const scenario& scenario, double sample_rate_hz, double max_delay_s)
+        : lead(std::ceil(sample_rate_hz * plane_wave_lead_s(scenario)))
     {
-        const double needed_s = longest_delay_s(scenario, scenario.users);
+        const double needed_s = delay_span_s(scenario, scenario.users)[1];
         if (max_delay_s != 0)
             require_within("max_delay_s", max_delay_s, needed_s, 10);
         const double delay_samples =
-            sample_rate_hz * (max_delay_s > 0 ? max_delay_s : 2 * needed_s);
+            lead + sample_rate_hz * (max_delay_s > 0 ? max_delay_s : 2 * needed_s);
         require_within("the longest delay in samples",
                        delay_samples,
                        0,
@@ -35,8 +36,9 @@ struct sizes {
                        1e8);
     }
 
-    int latency_samples() const { return block + interpolator_reach; }
+    int latency_samples() const { return block + interpolator_reach + lead; }
 
+    double lead; //!< Whole samples of latency, which make room for early plane waves.
     int fft = 512;
     int taps;
     int block;
@@ -70,8 +72,10 @@ public:
 
     bool holds(const drop& users) const override
     {
-        return longest_delay_s(d_scenario, users) * d_rate_hz <
-               d_size.taps - 2 * interpolator_reach;
+        const auto [shortest_s, longest_s] = delay_span_s(d_scenario, users);
+        // The response has one tap to spare at its start.
+        return d_size.lead + shortest_s * d_rate_hz >= -1 &&
+               d_size.lead + longest_s * d_rate_hz < d_size.taps - 2 * interpolator_reach;
     }
 
     void set(const moving_state& now, const moving_state* later, int samples) override
@@ -112,10 +116,12 @@ private:
             antennas_at(state.positions_m, element_offsets(d_scenario));
         std::fill_n(d_forward.get_inbuf(), d_size.fft, 0);
         for (int k = 0; k < d_users; ++k) {
-            const complex_matrix taps =
-                d_scale *
-                impulse_response(
-                    d_scenario, state.users[k], antennas_m, d_rate_hz, d_size.taps);
+            const complex_matrix taps = d_scale * impulse_response(d_scenario,
+                                                                   state.users[k],
+                                                                   antennas_m,
+                                                                   d_rate_hz,
+                                                                   d_size.taps,
+                                                                   d_size.lead);
             for (int n = 0; n < d_antennas; ++n) {
                 std::copy_n(&taps(n, 0), d_size.taps, d_forward.get_inbuf());
                 d_forward.execute();

@@ -17,6 +17,9 @@ double stage_setup::tolerance_m(double motor_step_m) const
 
 void check_stage_options(const scenario& scenario, const stage_options& options)
 {
+    if (scenario.array.ports)
+        throw bad_value("array.ports",
+                        "are switched between, so no stage can drive them");
     const bool simulated = options.ports.empty() && !options.driver;
     require_within("speed_m_per_s", options.speed_m_per_s, 1e-5, 1e4);
     require_within("settle_s", options.settle_s, 0, 3600);

@@ -51,6 +51,10 @@ inline void read_value(const field& source, complex& value)
 inline void read_value(const field& source, path& value)
 {
     value = read_record<path>(source);
+    if (!value.direction && !source.find("source_m"))
+        source.fail("the key 'source_m' (or 'direction', for a plane wave) is missing");
+    if (value.direction && source.find("source_m"))
+        source.at("direction").fail("takes the place of source_m; keep one");
 }
 inline void read_value(const field& source, rectangle& value)
 {

@@ -12,8 +12,12 @@ namespace {
 drop read_unchecked_users(const field& source)
 {
     drop users;
-    for (const field& item : source.items())
+    for (const field& item : source.items()) {
         users.emplace_back(read_record<user>(item)).origin = item.origin();
+        if (users.back().line_of_sight && !item.find("position_m"))
+            item.fail("the key 'position_m' is missing; only a user with line_of_sight: "
+                      "false needs none");
+    }
     if (users.empty())
         source.fail("is empty; give at least one user");
     return users;
@@ -60,6 +64,12 @@ std::array<double, 2> region_around(const std::vector<travel>& stages)
     return region_m;
 }
 
+std::array<int, 2> read_counts(const field& source)
+{
+    source.numbers(2);
+    return { source.items()[0].count(), source.items()[1].count() };
+}
+
 antenna_array read_array(const field& source, double wavelength_m)
 {
     source.allow_keys({ "subarrays",
@@ -74,13 +84,14 @@ antenna_array read_array(const field& source, double wavelength_m)
                         "step_m",
                         "step_wavelengths",
                         "mechanics",
+                        "ports",
                         "element_cosine_power" });
     antenna_array array;
     array.subarrays = source.at("subarrays").count();
-    if (const auto elements = source.find("elements")) {
-        elements->numbers(2);
-        array.elements = { elements->items()[0].count(), elements->items()[1].count() };
-    }
+    if (const auto elements = source.find("elements"))
+        array.elements = read_counts(*elements);
+    if (const auto ports = source.find("ports"))
+        array.ports = read_counts(*ports);
     if (const auto stages = find_length(source, "travel", wavelength_m))
         array.travel_m = read_travel(*stages);
     if (const auto region = find_length(source, "region", wavelength_m))
@@ -104,12 +115,34 @@ antenna_array read_array(const field& source, double wavelength_m)
     return array;
 }
 
+multipath read_multipath(const field& source)
+{
+    source.allow_keys({ "paths", "rician_factor", "gain_db", "scatterers_m" });
+    multipath model;
+    model.paths = source.at("paths").count();
+    if (const auto factor = source.find("rician_factor"))
+        model.rician_factor = factor->number();
+    if (const auto gain = source.find("gain_db"))
+        model.gain_db = gain->number();
+    if (const auto box = source.find("scatterers_m")) {
+        box->allow_keys({ "x", "y", "z" });
+        model.scatterers_m = { read_pair(box->at("x")),
+                               read_pair(box->at("y")),
+                               read_pair(box->at("z")) };
+    }
+    return model;
+}
+
 user_distribution read_distribution(const field& source)
 {
-    source.allow_keys({ "count", "ground_y_m", "half_ring_m", "hotspots" });
+    source.allow_keys({ "count", "ground_y_m", "half_ring_m", "hotspots", "multipath" });
     user_distribution distribution;
     distribution.count = source.at("count").count();
-    distribution.ground_y_m = source.at("ground_y_m").number();
+    if (const auto model = source.find("multipath"))
+        distribution.multipath = read_multipath(*model);
+    if (source.find("ground_y_m") || source.find("half_ring_m") ||
+        source.find("hotspots"))
+        distribution.ground_y_m = source.at("ground_y_m").number();
     if (const auto ring = source.find("half_ring_m"))
         distribution.half_ring_m = read_pair(*ring);
     if (const auto spots = source.find("hotspots")) {

@@ -37,6 +37,23 @@ store_some(vector re, vector im, std::complex<double>* to, std::size_t count)
     std::copy_n(held, count, to);
 }
 
+//! gain * (cosine - j sine)
+HWY_INLINE void
+turn_back(std::complex<double> gain, vector sine, vector cosine, vector& re, vector& im)
+{
+    const vector g_re = hn::Set(doubles(), gain.real()),
+                 g_im = hn::Set(doubles(), gain.imag());
+    re = hn::MulAdd(g_re, cosine, hn::Mul(g_im, sine));
+    im = hn::NegMulAdd(g_re, sine, hn::Mul(g_im, cosine));
+}
+
+HWY_INLINE void
+add_times(vector re, vector im, vector factor, vector& sum_re, vector& sum_im)
+{
+    sum_re = hn::MulAdd(re, factor, sum_re);
+    sum_im = hn::MulAdd(im, factor, sum_im);
+}
+
 template <bool Slopes>
 HWY_INLINE void
 sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view field)
@@ -51,6 +68,26 @@ sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view 
         const vector z = at.z_m ? load_some(at.z_m + first, count) : hn::Zero(d);
         vector re = hn::Zero(d), im = re, x_re = re, x_im = re, y_re = re, y_im = re;
         for (const wave& w : waves) {
+            if (w.plane) {
+                const vector toward_x = hn::Set(d, w.source_m[0]),
+                             toward_y = hn::Set(d, w.source_m[1]);
+                const vector ahead = hn::MulAdd(
+                    toward_x,
+                    x,
+                    hn::MulAdd(toward_y, y, hn::Mul(hn::Set(d, w.source_m[2]), z)));
+                vector sine, cosine, ray_re, ray_im;
+                sincos_turns(d, hn::Mul(hn::Neg(ahead), turns_per_m), sine, cosine);
+                turn_back(w.gain, sine, cosine, ray_re, ray_im);
+                re = hn::Add(re, ray_re);
+                im = hn::Add(im, ray_im);
+                if constexpr (Slopes) {
+                    const vector slope_re = hn::Neg(hn::Mul(wavenumber, ray_im));
+                    const vector slope_im = hn::Mul(wavenumber, ray_re);
+                    add_times(slope_re, slope_im, toward_x, x_re, x_im);
+                    add_times(slope_re, slope_im, toward_y, y_re, y_im);
+                }
+                continue;
+            }
             const vector dx = hn::Sub(x, hn::Set(d, w.source_m[0]));
             const vector dy = hn::Sub(y, hn::Set(d, w.source_m[1]));
             // The floor keeps the slope finite where a probe sits on a source.
@@ -71,10 +108,8 @@ sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view 
                 sine = hn::Mul(sine, amplitude);
                 cosine = hn::Mul(cosine, amplitude);
             }
-            const vector g_re = hn::Set(d, w.gain.real()),
-                         g_im = hn::Set(d, w.gain.imag());
-            const vector ray_re = hn::MulAdd(g_re, cosine, hn::Mul(g_im, sine));
-            const vector ray_im = hn::NegMulAdd(g_re, sine, hn::Mul(g_im, cosine));
+            vector ray_re, ray_im;
+            turn_back(w.gain, sine, cosine, ray_re, ray_im);
             re = hn::Add(re, ray_re);
             im = hn::Add(im, ray_im);
             if constexpr (Slopes) {
@@ -88,10 +123,8 @@ sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view 
                     slope_re = hn::NegMulAdd(fading, ray_re, slope_re);
                     slope_im = hn::NegMulAdd(fading, ray_im, slope_im);
                 }
-                x_re = hn::MulAdd(slope_re, dx, x_re);
-                x_im = hn::MulAdd(slope_im, dx, x_im);
-                y_re = hn::MulAdd(slope_re, dy, y_re);
-                y_im = hn::MulAdd(slope_im, dy, y_im);
+                add_times(slope_re, slope_im, dx, x_re, x_im);
+                add_times(slope_re, slope_im, dy, y_re, y_im);
             }
         }
         store_some(re, im, field.value + first, count);

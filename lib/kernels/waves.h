@@ -11,6 +11,8 @@ namespace gr::movant::kernels {
 struct wave {
     std::array<double, 3> source_m;
     std::complex<double> gain;
+    bool plane =
+        false; //!< Then source_m is the unit vector towards a source at infinity.
 };
 
 //! About the multiply-adds that one wave takes at one probe.
@@ -40,7 +42,8 @@ struct field_view {
     std::complex<double>* by_y = nullptr;
 };
 
-//! The sum of gain * exp(-j 2 pi distance / wavelength) at each probe.
+//! The sum of gain * exp(-j 2 pi distance / wavelength) at each probe. A plane wave's
+//! distance is counted from its front through the origin, and it has no falloff.
 void sum_waves(const std::vector<wave>& waves, medium air, probes at, field_view field);
 
 } // namespace gr::movant::kernels

@@ -8,7 +8,7 @@
 
 namespace gr::movant {
 
-//! One spherical wave besides the direct one.
+//! One wave besides the direct one: spherical, or plane if it has a direction.
 struct path {
     point source_m{}; //!< Centre of the wavefront: a scatterer, or a mirror image.
     complex gain;
@@ -16,6 +16,10 @@ struct path {
         0; //!< Between source and user; its carrier phase is in the gain.
     point velocity_m_per_s{}; //!< Of the source.
     double doppler_hz = 0;    //!< From the leg between source and user.
+
+    //! A plane wave's unit vector towards its source, in place of source_m. The wave's
+    //! gain and excess delay are then those at the origin.
+    std::optional<point> direction{};
 };
 
 //! Lowest and highest value.
@@ -28,7 +32,7 @@ struct rectangle {
 };
 
 struct user {
-    point position_m{};
+    point position_m{}; //!< Only the direct path needs it.
     bool line_of_sight = true;
     std::optional<complex> gain; //!< Of the direct path; free space if absent.
     std::vector<path> paths;
@@ -72,6 +76,10 @@ struct antenna_array {
 
     movant::mechanics mechanics = mechanics::unstated;
 
+    //! If given, centres stand only on this many points along x and y, which span the
+    //! region evenly from edge to edge.
+    std::optional<std::array<int, 2>> ports{};
+
     int elements_per_subarray() const { return elements[0] * elements[1]; }
     int antennas() const { return subarrays * elements_per_subarray(); }
 };
@@ -82,12 +90,25 @@ struct hotspot {
     double radius_m = 0;
 };
 
-//! Users on the ground, uniform by area: on a half-ring, or dealt to discs in turn.
+//! Random paths for each user, with independent Gaussian gains of equal mean power.
+struct multipath {
+    int paths = 0;            //!< Besides the direct one.
+    double rician_factor = 0; //!< The direct path's power over that of all the others.
+    double gain_db = 0;       //!< Scales the mean power.
+
+    //! The x, y and z of a box that holds the paths' sources. Without it they are plane
+    //! waves, uniform over the directions in front of the array.
+    std::optional<std::array<interval, 3>> scatterers_m{};
+};
+
+//! Users on the ground, uniform by area: on a half-ring, or dealt to discs in turn. With
+//! multipath and neither of those, users have no place and a mean power gain of 1.
 struct user_distribution {
     int count = 0;
     double ground_y_m = 0;
     std::optional<interval> half_ring_m;
     std::vector<hotspot> hotspots;
+    std::optional<movant::multipath> multipath{};
 };
 
 //! A scenario. The fields are the keys of the scenario file.

@@ -34,7 +34,8 @@ public:
           d_state{ scenario.users,
                    scenario.array.positions_m,
                    scenario.array.positions_m,
-                   options.antenna_speed_m_per_s },
+                   options.antenna_speed_m_per_s,
+                   scenario.wavelength_m() },
           d_air(
               (options.wideband ? make_wideband : make_narrowband)(d_scenario, options)),
           d_radios(scenario, options),
@@ -114,7 +115,9 @@ private:
                 "sample_rate_hz",
                 "is needed for users that have a velocity or a Doppler shift");
         if (!d_outrun && !d_air->holds(state.users))
-            throw bad_value("users", "a path's delay is beyond max_delay_s");
+            throw bad_value("users",
+                            "a path's delay is beyond max_delay_s, or it is a plane wave "
+                            "that comes too early for a block that was made without any");
         d_state = std::move(state);
         begin_line();
     }
@@ -122,7 +125,7 @@ private:
     //! While anything moves, the channel is exact at the ends of short straight lines.
     void begin_line()
     {
-        const double turn_hz = d_state.fastest_turn_hz(d_scenario.wavelength_m()),
+        const double turn_hz = d_state.fastest_turn_hz(),
                      rate_hz = d_options.sample_rate_hz;
         d_elapsed = d_line_samples = 0;
         if (turn_hz == 0)

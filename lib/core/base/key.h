@@ -23,6 +23,7 @@ struct choice {
 struct key {
     enum class presence {
         needed,
+        mostly_needed,  //!< The record's own reader knows when it may be left out.
         always_written, //!< Even at its default, since readers of messages count on it.
         optional
     };
@@ -121,12 +122,20 @@ bool differs(const std::vector<Item>& list, const std::vector<Item>&)
     return !list.empty();
 }
 
+//! Specialised for a record in which one key may take the place of another.
+template <typename Record>
+bool applies(const key&, const Record&)
+{
+    return true;
+}
+
 //! Calls visit(name, value) for each key that a file or a message must hold.
 template <typename Record, typename Visit>
 void for_each_written_key(const Record& record, const Visit& visit)
 {
     for_each_key(record, [&](const key& declared, const auto& value, const auto& usual) {
-        if (declared.given != key::presence::optional || differs(value, usual))
+        if (applies(declared, record) &&
+            (declared.given != key::presence::optional || differs(value, usual)))
             visit(declared.name, value);
     });
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 
 namespace gr::movant {
@@ -38,6 +39,13 @@ public:
     double uniform(double low = 0, double high = 1)
     {
         return low + (high - low) * static_cast<double>(bits() >> 11) * 0x1p-53;
+    }
+
+    //! Of mean 0 and variance 1, by Box and Muller.
+    double normal()
+    {
+        const double radius = std::sqrt(-2 * std::log(1 - uniform()));
+        return radius * std::cos(uniform(0, 2 * M_PI));
     }
 
 private:

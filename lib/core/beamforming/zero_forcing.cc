@@ -16,7 +16,7 @@ std::string located(const user& who)
 bool at_one_spot(const user& a, const user& b)
 {
     const auto same_path = [](const path& p, const path& q) {
-        return p.source_m == q.source_m && p.gain == q.gain;
+        return p.source_m == q.source_m && p.direction == q.direction && p.gain == q.gain;
     };
     return a.position_m == b.position_m && a.line_of_sight == b.line_of_sight &&
            (a.paths.empty() || a.gain == b.gain) &&
@@ -90,8 +90,10 @@ void require_separable(const drop& users, int antennas)
                                             a,
                                             " and ",
                                             b,
-                                            " are at the same position, so zero forcing "
-                                            "cannot tell them apart"),
+                                            users[a].line_of_sight
+                                                ? " are at the same position"
+                                                : " have the same paths",
+                                            ", so zero forcing cannot tell them apart"),
                                        { a, b });
 }
 

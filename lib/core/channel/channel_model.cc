@@ -43,11 +43,12 @@ channel_model::channel_model(const drop& users,
         auto& waves = d_waves.emplace_back();
         for (const path& path : paths_of(who, scenario))
             waves.push_back(
-                { path.source_m,
+                { towards(path),
                   offset_hz == 0
                       ? path.gain
                       : path.gain *
-                            std::polar(1.0, -two_pi * offset_hz * path.excess_delay_s) });
+                            std::polar(1.0, -two_pi * offset_hz * path.excess_delay_s),
+                  path.direction.has_value() });
     }
 }
 
@@ -94,7 +95,7 @@ double channel_model::gain_bound(int antennas) const
     double cost = 0;
     for (const auto& waves : d_waves) {
         double amplitude = 0;
-        for (const auto& [source_m, gain] : waves) {
+        for (const auto& [source_m, gain, plane] : waves) {
             const auto beyond_m = [&, &at_m = source_m](int axis) {
                 return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
             };
@@ -102,7 +103,8 @@ double channel_model::gain_bound(int antennas) const
                 std::hypot(source_m[0], source_m[1], source_m[2]), d_medium.nearest_m());
             const double closest_m = std::max(
                 std::hypot(beyond_m(0), beyond_m(1), source_m[2]), d_medium.nearest_m());
-            amplitude += std::abs(gain) * std::pow(range_m / closest_m, d_medium.falloff);
+            amplitude += std::abs(gain) *
+                         (plane ? 1 : std::pow(range_m / closest_m, d_medium.falloff));
         }
         cost += 1 / (antennas * amplitude * amplitude);
     }

@@ -27,33 +27,42 @@ namespace {
 
 double delay_s(const path& path, const place& antenna_m)
 {
-    return std::hypot(path.source_m[0] - antenna_m[0],
-                      path.source_m[1] - antenna_m[1],
-                      path.source_m[2]) /
-               speed_of_light_m_per_s +
-           path.excess_delay_s;
+    return distance_m(path, antenna_m) / speed_of_light_m_per_s + path.excess_delay_s;
 }
 
 } // namespace
 
-double longest_delay_s(const scenario& scenario, const drop& users)
+interval delay_span_s(const scenario& scenario, const drop& users)
 {
     const auto [x_m, y_m] = half_aperture_m(scenario);
-    double longest = 0;
-    for (const user& who : users)
-        for (const path& path : paths_of(who, scenario))
-            longest = std::max(longest,
-                               delay_s(path,
-                                       { std::copysign(x_m, -path.source_m[0]),
-                                         std::copysign(y_m, -path.source_m[1]) }));
-    return longest;
+    interval span_s{};
+    for (const user& who : users) {
+        for (const path& path : paths_of(who, scenario)) {
+            const place near_corner_m(std::copysign(x_m, towards(path)[0]),
+                                      std::copysign(y_m, towards(path)[1]));
+            span_s = { std::min(span_s[0], delay_s(path, near_corner_m)),
+                       std::max(span_s[1], delay_s(path, -near_corner_m)) };
+        }
+    }
+    return span_s;
+}
+
+double plane_wave_lead_s(const scenario& scenario)
+{
+    const auto [x_m, y_m] = half_aperture_m(scenario);
+    for (const user& who : scenario.users)
+        for (const path& path : who.paths)
+            if (path.direction)
+                return std::hypot(x_m, y_m) / speed_of_light_m_per_s;
+    return 0;
 }
 
 complex_matrix impulse_response(const scenario& scenario,
                                 const user& who,
                                 const layout& antennas_m,
                                 double sample_rate_hz,
-                                int taps)
+                                int taps,
+                                int lead_samples)
 {
     complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
     user single;
@@ -63,9 +72,10 @@ complex_matrix impulse_response(const scenario& scenario,
         const complex_matrix at_carrier =
             channel_model({ single }, scenario).at(antennas_m);
         for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
-            const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz,
+            const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz +
+                                   lead_samples,
                          whole = std::floor(samples);
-            if (whole + 1 + 2 * interpolator_reach <= taps)
+            if (whole + 1 >= 0 && whole + 1 + 2 * interpolator_reach <= taps)
                 response.row(n).segment(static_cast<Eigen::Index>(whole) + 1,
                                         2 * interpolator_reach) +=
                     at_carrier(0, n) * fractional_delay(samples - whole);

@@ -14,18 +14,23 @@ using interpolator = Eigen::Matrix<double, 1, 2 * interpolator_reach>;
 //! at DC.
 interpolator fractional_delay(double fraction);
 
-//! The longest delay of any path to any point of the region.
-double longest_delay_s(const scenario& scenario, const drop& users);
+//! The shortest and longest delay of any path to any point of the region, widened to hold
+//! 0. A plane wave may reach an antenna before it passes the origin.
+interval delay_span_s(const scenario& scenario, const drop& users);
+
+//! By how much any plane wave can be early, if the scenario has one; else 0.
+double plane_wave_lead_s(const scenario& scenario);
 
 /*!
  * One user's sampled response from each antenna: antennas x \p taps, late by
- * interpolator_reach. It is accurate over the middle 80% of the band. A path that does
- * not fit is left out.
+ * interpolator_reach + \p lead_samples. It is accurate over the middle 80% of the band. A
+ * path that does not fit is left out.
  */
 complex_matrix impulse_response(const scenario& scenario,
                                 const user& who,
                                 const layout& antennas_m,
                                 double sample_rate_hz,
-                                int taps);
+                                int taps,
+                                int lead_samples);
 
 } // namespace gr::movant

@@ -133,6 +133,10 @@ std::vector<ray> rays_of(const scenario& given, const ray_convention& convention
     std::vector<ray> rays;
     for (std::size_t k = 0; k < scenario.users.size(); ++k) {
         for (const path& path : paths_of(scenario.users[k], scenario)) {
+            if (path.direction)
+                throw bad_value(
+                    indexed("users", k),
+                    "has a plane wave, but a ray needs a source at some range");
             const Eigen::Vector3d source_m =
                 frame.transpose() * Eigen::Vector3d(path.source_m.data());
             const double range_m = source_m.norm();

@@ -31,18 +31,8 @@ layout points_in_reach(const placement_rules& rules,
     const place extent_m = highest_m - lowest_m;
     if (extent_m.isZero(0))
         return lowest_m;
-    if (rules.step_m() > 0) {
-        const place steps = (extent_m / rules.step_m()).array().round() + 1;
-        if (steps.prod() <= count) {
-            layout steps_m =
-                grid(steps.prod(), steps[0], rules.step_m(), rules.step_m()).rowwise() +
-                (lowest_m + extent_m / 2);
-            for (auto step_m : steps_m.rowwise())
-                if (!rules.reaches(subarray, step_m))
-                    step_m = rules.snapped(subarray, step_m);
-            return steps_m;
-        }
-    }
+    if (rules.step_m() > 0 && rules.step_counts(subarray).prod() <= count)
+        return rules.all_steps(subarray);
     // A jittered lattice by the golden ratio covers evenly. It overshoots, to land on the
     // edges.
     const double overshoot = 0.25 / std::sqrt(count), first = random.uniform();

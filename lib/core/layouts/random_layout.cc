@@ -54,14 +54,15 @@ void redraw_each(const placement_rules& rules, layout& positions_m, random_sourc
 {
     std::vector<int> all(positions_m.rows());
     std::iota(all.begin(), all.end(), 0);
-    const double half_step_m = rules.step_m() / 2; // gives the end steps their full share
+    const place half_step_m = rules.pitch_m() / 2; // gives the end steps their full share
     for (int m : all) {
         for (int axis : { 0, 1 }) {
             if (!rules.can_move(m, axis))
                 continue;
             const auto [low_m, high_m] = room_for(rules, positions_m, m, axis);
             place spot_m = positions_m.row(m);
-            spot_m[axis] = random.uniform(low_m - half_step_m, high_m + half_step_m);
+            spot_m[axis] =
+                random.uniform(low_m - half_step_m[axis], high_m + half_step_m[axis]);
             spot_m = rules.snapped(m, spot_m);
             if (rules.fits(m, spot_m, positions_m, all))
                 positions_m.row(m) = spot_m;
@@ -76,7 +77,8 @@ std::optional<layout> random_layout(const placement_rules& rules, random_source&
     layout wanted_m = drawn_in_reach(rules, random);
     sort_coordinates(rules.order(), wanted_m);
     auto allowed_m = rules.nearest_allowed(wanted_m);
-    for (int sweep = 0; allowed_m && !rules.order().empty() && sweep < redraws; ++sweep)
+    const bool biased = rules.has_ports() || !rules.order().empty();
+    for (int sweep = 0; allowed_m && biased && sweep < redraws; ++sweep)
         redraw_each(rules, *allowed_m, random);
     return allowed_m;
 }

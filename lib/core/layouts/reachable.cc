@@ -17,7 +17,8 @@ std::optional<layout> allowed_start(scenario scenario, const layout& standing_m)
 {
     scenario.array.positions_m = standing_m;
     const placement_rules rules(scenario);
-    if (rules.clamped(standing_m) == standing_m && rules.spaced(standing_m))
+    if (!rules.has_ports() && rules.clamped(standing_m) == standing_m &&
+        rules.spaced(standing_m))
         return standing_m;
     return rules.nearest_allowed(standing_m);
 }

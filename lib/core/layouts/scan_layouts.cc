@@ -22,11 +22,9 @@ bool one_stays(const layout& from_m, const layout& to_m)
 double step_count(const placement_rules& rules, int subarray)
 {
     const auto [lowest_m, highest_m] = rules.outermost_steps(subarray);
-    const place extent_m = highest_m - lowest_m;
-    if (extent_m.isZero(0))
+    if (lowest_m == highest_m)
         return 1;
-    return rules.step_m() > 0 ? ((extent_m / rules.step_m()).array().round() + 1).prod()
-                              : HUGE_VAL;
+    return rules.step_m() > 0 ? rules.step_counts(subarray).prod() : HUGE_VAL;
 }
 
 //! For each subarray, the steps that it has yet to visit.

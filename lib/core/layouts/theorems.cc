@@ -2,6 +2,7 @@
 #include "core/base/check.h"
 #include "core/base/interruption.h"
 #include "core/layouts/layouts.h"
+#include "core/scene/paths.h"
 #include "kernels/waves.h"
 
 #include <algorithm>
@@ -9,25 +10,23 @@
 namespace gr::movant {
 namespace {
 
-point only_source(const user& who, const std::string& theorem)
+path only_path(const scenario& scenario, int user, const std::string& theorem)
 {
-    if (who.paths.size() + who.line_of_sight != 1)
+    const std::vector<path> paths = paths_of(scenario.users[user], scenario);
+    if (paths.size() != 1)
         throw bad_value(theorem, "needs exactly one path for each user");
-    return who.line_of_sight ? who.position_m : who.paths[0].source_m;
+    return paths[0];
 }
 
 //! The curves on which the two users' path lengths differ by a given fraction of a turn.
 struct hyperbolas {
-    std::array<point, 2> sources_m;
+    std::array<path, 2> paths;
     double wavelength_m;
 
     double turns(const place& at_m) const
     {
         allow_interruption(kernels::work_per_wave);
-        const auto distance_m = [&](const point& source) {
-            return std::hypot(at_m[0] - source[0], at_m[1] - source[1], source[2]);
-        };
-        return (distance_m(sources_m[0]) - distance_m(sources_m[1])) / wavelength_m;
+        return (distance_m(paths[0], at_m) - distance_m(paths[1], at_m)) / wavelength_m;
     }
 
     //! Where a segment shorter than one turn crosses a curve of \p fraction, by
@@ -79,12 +78,12 @@ layout theorem_layout(const scenario& scenario, bool orthogonal)
     const std::string theorem = orthogonal ? "theorem_1" : "theorem_2";
     const antenna_array& array = scenario.array;
     if (scenario.users.size() != 2 || array.subarrays < 2 ||
-        array.elements_per_subarray() != 1 || array.step_m != 0)
-        throw bad_value(
-            theorem,
-            "needs two users, two or more subarrays of one element, and no step size");
-    const hyperbolas curves{ { only_source(scenario.users[0], theorem),
-                               only_source(scenario.users[1], theorem) },
+        array.elements_per_subarray() != 1 || array.step_m != 0 || array.ports)
+        throw bad_value(theorem,
+                        "needs two users, two or more subarrays of one element, and no "
+                        "step size or ports");
+    const hyperbolas curves{ { only_path(scenario, 0, theorem),
+                               only_path(scenario, 1, theorem) },
                              scenario.wavelength_m() };
     const placement_rules rules(scenario);
 

@@ -59,7 +59,7 @@ void run_paper(const problem& task, solver_state& state)
 //! The paper knows neither steps nor phase bits, so its design is rounded afterwards.
 void round_paper_design(const problem& task, solver_state& state)
 {
-    if (task.scenario.array.step_m > 0) {
+    if (task.rules.step_m() > 0) {
         state.positions_m = task.rules.nearest_allowed(state.positions_m)
                                 .value_or(task.scenario.array.positions_m);
         state.phases_rad.clear();

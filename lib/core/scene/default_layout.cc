@@ -8,20 +8,21 @@ namespace gr::movant {
 namespace {
 
 //! Rows as close as the spacing allows, in the region's corner; staggered if asked.
-layout packed_rows(const antenna_array& array, double spacing_m, bool staggered)
+layout packed_rows(const placement_rules& rules, bool staggered)
 {
-    const auto [width_m, height_m] = array.region_m;
-    const double pitch_m = array.step_m > 0
-                               ? std::ceil(spacing_m / array.step_m - 1e-9) * array.step_m
-                               : spacing_m;
-    layout points(array.subarrays, 2);
+    const place corner_m = rules.lowest().row(0);
+    place pitch_m = place::Constant(rules.min_spacing_m());
+    if (rules.step_m() > 0)
+        pitch_m = (pitch_m.cwiseQuotient(rules.pitch_m()).array() - 1e-9).ceil() *
+                  rules.pitch_m().array();
+    layout points(rules.lowest().rows(), 2);
     int row = 0;
     double x_m = 0;
-    for (int m = 0; m < array.subarrays; ++m, x_m += pitch_m) {
-        if (x_m > width_m + rounding_slack_m)
-            x_m = ++row % 2 == 1 && staggered ? pitch_m / 2 : 0;
-        points.row(m) << x_m - width_m / 2,
-            row * pitch_m * (staggered ? std::sqrt(0.75) : 1) - height_m / 2;
+    for (int m = 0; m < points.rows(); ++m, x_m += pitch_m[0]) {
+        if (x_m > -2 * corner_m[0] + rounding_slack_m)
+            x_m = ++row % 2 == 1 && staggered ? pitch_m[0] / 2 : 0;
+        points.row(m) << x_m + corner_m[0],
+            row * pitch_m[1] * (staggered ? std::sqrt(0.75) : 1) + corner_m[1];
     }
     return points;
 }
@@ -57,27 +58,30 @@ layout default_layout(const antenna_array& array, const placement_rules& rules)
                                         std::max(height_m / rows, spacing_m)));
         }
         for (bool staggered : { false, true })
-            if (const layout rows = packed_rows(array, spacing_m, staggered);
+            if (const layout rows = packed_rows(rules, staggered);
                 rows.col(1).maxCoeff() <= height_m / 2 + rounding_slack_m)
                 attempts.push_back(rows);
     }
     for (const layout& attempt : attempts)
         if (const auto allowed = rules.nearest_allowed(attempt))
             return *allowed;
-    throw bad_value("array.subarrays",
-                    text("cannot fit ",
-                         count,
-                         " subarrays ",
-                         spacing_m,
-                         " m apart",
-                         rules.gantry_axis()
-                             ? text(" and in order along ", "xy"[*rules.gantry_axis()])
-                             : "",
-                         " into ",
-                         array.travel_m.empty()
-                             ? text("a region of ", width_m, " x ", height_m, " m")
-                             : "their travel",
-                         "; make more room, or give positions_m if you know a way"));
+    throw bad_value(
+        "array.subarrays",
+        text("cannot fit ",
+             count,
+             " subarrays ",
+             spacing_m,
+             " m apart",
+             rules.gantry_axis()
+                 ? text(" and in order along ", "xy"[*rules.gantry_axis()])
+                 : "",
+             array.ports
+                 ? text(" on ", (*array.ports)[0], " x ", (*array.ports)[1], " ports")
+                 : "",
+             " into ",
+             array.travel_m.empty() ? text("a region of ", width_m, " x ", height_m, " m")
+                                    : "their travel",
+             "; make more room, or give positions_m if you know a way"));
 }
 
 } // namespace gr::movant

@@ -2,6 +2,7 @@
 #include "core/scene/distribution.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/scene/multipath.h"
 #include "core/scene/validation.h"
 
 namespace gr::movant {
@@ -17,24 +18,45 @@ draw_in_ring(interval radii_m, double span_rad, random_source& random)
     return { radius_m * std::cos(angle_rad), radius_m * std::sin(angle_rad) };
 }
 
+point draw_place(const user_distribution& distribution,
+                 std::size_t user,
+                 random_source& random)
+{
+    if (distribution.half_ring_m) {
+        const auto [x_m, z_m] = draw_in_ring(*distribution.half_ring_m, M_PI, random);
+        return { x_m, distribution.ground_y_m, z_m };
+    }
+    const hotspot& spot = distribution.hotspots[user % distribution.hotspots.size()];
+    const auto [x_m, z_m] = draw_in_ring({ 0, spot.radius_m }, two_pi, random);
+    return { spot.x_m + x_m, distribution.ground_y_m, spot.z_m + z_m };
+}
+
 } // namespace
 
-drop draw_drop(const user_distribution& distribution, random_source& random)
+drop draw_drop(const scenario& scenario, random_source& random)
 {
+    const user_distribution& distribution = scenario.user_distribution.value();
     drop users(distribution.count);
     for (std::size_t k = 0; k < users.size(); ++k) {
-        if (distribution.half_ring_m) {
-            const auto [x_m, z_m] = draw_in_ring(*distribution.half_ring_m, M_PI, random);
-            users[k].position_m = { x_m, distribution.ground_y_m, z_m };
-        } else {
-            const hotspot& spot = distribution.hotspots[k % distribution.hotspots.size()];
-            const auto [x_m, z_m] = draw_in_ring({ 0, spot.radius_m }, two_pi, random);
-            users[k].position_m = { spot.x_m + x_m,
-                                    distribution.ground_y_m,
-                                    spot.z_m + z_m };
+        std::optional<point> place_m;
+        if (has_places(distribution))
+            place_m = users[k].position_m = draw_place(distribution, k, random);
+        if (distribution.multipath) {
+            // With draws of their own, more paths for one user change no other user.
+            random_source own(random.bits(), purpose::users);
+            users[k] = draw_multipath(*distribution.multipath, place_m, scenario, own);
         }
     }
     return users;
+}
+
+drop draw_drop(const user_distribution& distribution, random_source& random)
+{
+    if (distribution.multipath)
+        throw std::logic_error("multipath needs draw_drop(scenario, random)");
+    scenario holder;
+    holder.user_distribution = distribution;
+    return draw_drop(holder, random);
 }
 
 drop draw_users(const scenario& scenario, std::uint64_t seed)
@@ -43,7 +65,7 @@ drop draw_users(const scenario& scenario, std::uint64_t seed)
         throw bad_value("user_distribution", "the scenario has none to draw users from");
     check_scenario(scenario);
     random_source random(seed, purpose::users);
-    return draw_drop(*scenario.user_distribution, random);
+    return draw_drop(scenario, random);
 }
 
 } // namespace gr::movant

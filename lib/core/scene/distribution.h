@@ -6,6 +6,15 @@
 
 namespace gr::movant {
 
+inline bool has_places(const user_distribution& distribution)
+{
+    return distribution.half_ring_m || !distribution.hotspots.empty();
+}
+
+//! From the user distribution, which the scenario must have.
+drop draw_drop(const scenario& scenario, random_source& random);
+
+//! Refuses multipath, which needs the whole scenario.
 drop draw_drop(const user_distribution& distribution, random_source& random);
 
 } // namespace gr::movant

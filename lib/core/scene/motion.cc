@@ -13,6 +13,11 @@ double speed(const point& velocity)
     return std::hypot(velocity[0], velocity[1], velocity[2]);
 }
 
+double dot(const point& a, const point& b)
+{
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
 void advance(point& spot_m, const point& velocity_m_per_s, double seconds)
 {
     for (int axis = 0; axis < 3; ++axis)
@@ -42,8 +47,12 @@ moving_state moving_state::after(double seconds) const
     for (user& who : later.users) {
         advance(who.position_m, who.velocity_m_per_s, seconds);
         for (path& path : who.paths) {
-            advance(path.source_m, path.velocity_m_per_s, seconds);
-            path.gain *= std::polar(1.0, two_pi * path.doppler_hz * seconds);
+            double shift_hz = path.doppler_hz;
+            if (path.direction) // Its source is too far away for the direction to change.
+                shift_hz -= dot(*path.direction, path.velocity_m_per_s) / wavelength_m;
+            else
+                advance(path.source_m, path.velocity_m_per_s, seconds);
+            path.gain *= std::polar(1.0, two_pi * shift_hz * seconds);
         }
     }
     const double step_m = antenna_speed_m_per_s * seconds;
@@ -56,7 +65,7 @@ moving_state moving_state::after(double seconds) const
     return later;
 }
 
-double moving_state::fastest_turn_hz(double wavelength_m) const
+double moving_state::fastest_turn_hz() const
 {
     double fastest_hz = 0;
     for (const user& who : users) {

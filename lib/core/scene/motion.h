@@ -14,12 +14,13 @@ struct moving_state {
     layout positions_m;
     layout targets_m;
     double antenna_speed_m_per_s = 0; //!< 0 for antennas that jump.
+    double wavelength_m = 0;
 
     void send_to(const layout& new_targets_m);
     moving_state after(double seconds) const;
 
     //! No path's phase turns faster than this.
-    double fastest_turn_hz(double wavelength_m) const;
+    double fastest_turn_hz() const;
 
     //! Until the next subarray arrives; infinite if none is travelling.
     double next_arrival_s() const;

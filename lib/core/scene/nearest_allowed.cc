@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The part of placement_rules that mends a layout.
+#include "core/base/check.h"
 #include "core/base/interruption.h"
 #include "core/scene/placement_rules.h"
 
@@ -10,6 +11,25 @@ namespace gr::movant {
 namespace {
 
 constexpr int up = 1, down = -1;
+
+// A search on circles is quicker, but may miss the last free ports. Only grids up to this
+// size can be that full.
+constexpr int most_ports_to_try = 4 * limits::subarrays;
+
+template <typename IsFree>
+std::optional<place>
+nearest_of(const layout& spots_m, const place& wanted_m, const IsFree& is_free)
+{
+    std::optional<place> nearest_m;
+    double least_m2 = HUGE_VAL;
+    for (const place spot_m : spots_m.rowwise())
+        if (const double distance_m2 = (spot_m - wanted_m).squaredNorm();
+            distance_m2 < least_m2 && is_free(spot_m)) {
+            least_m2 = distance_m2;
+            nearest_m = spot_m;
+        }
+    return nearest_m;
+}
 
 //! Each subarray in turn yields in \p direction to those that it cannot pass, as far as
 //! its reach allows. Gaps are those needed at the subarrays' present other coordinates.
@@ -82,12 +102,15 @@ std::optional<place> placement_rules::nearest_free(int subarray,
     const place centre = snapped(subarray, positions_m.row(subarray));
     if (is_free(centre))
         return centre;
+    if (d_has_ports && step_counts(subarray).prod() <= most_ports_to_try)
+        return nearest_of(all_steps(subarray), positions_m.row(subarray), is_free);
 
     // Search outwards on circles that start fine, since most collisions are slight.
     constexpr int directions = 32;
     const double farthest_m =
         2 * (d_highest.row(subarray) - d_lowest.row(subarray)).norm();
-    for (double radius_m = std::max(d_touching_m / 256, d_step_m); radius_m <= farthest_m;
+    for (double radius_m = std::max(d_touching_m / 256, d_pitch_m.minCoeff());
+         radius_m <= farthest_m;
          radius_m += std::max(radius_m / 8, d_touching_m / 256)) {
         for (int i = 0; i < directions; ++i) {
             const double angle_rad = 2 * M_PI * i / directions;

@@ -11,6 +11,7 @@ namespace {
 std::optional<interval> usable_side(const interval& side_m,
                                     const interval& reach_m,
                                     double step_m,
+                                    double one_step_m,
                                     double slack_m)
 {
     const auto part_m = overlap(side_m, reach_m, slack_m);
@@ -19,8 +20,10 @@ std::optional<interval> usable_side(const interval& side_m,
         return part_m;
     const double low_m = std::max((*part_m)[0] - slack_m, reach_m[0] - rounding_slack_m),
                  high_m = std::min((*part_m)[1] + slack_m, reach_m[1] + rounding_slack_m);
-    const interval steps_m{ std::ceil(low_m / step_m) * step_m,
-                            std::floor(high_m / step_m) * step_m };
+    const interval steps_m{
+        std::ceil((low_m - one_step_m) / step_m) * step_m + one_step_m,
+        std::floor((high_m - one_step_m) / step_m) * step_m + one_step_m
+    };
     return steps_m[0] <= steps_m[1] ? overlap(steps_m, reach_m, slack_m) : std::nullopt;
 }
 
@@ -41,8 +44,11 @@ bool placement_rules::keep_on(const std::vector<rectangle>& patches_m, double sl
             continue;
         }
         const auto usable = [&](const interval& side_m, int axis) {
-            return usable_side(
-                side_m, { lowest(m, axis), highest(m, axis) }, d_step_m, slack_m);
+            return usable_side(side_m,
+                               { lowest(m, axis), highest(m, axis) },
+                               d_pitch_m[axis],
+                               d_one_step_m[axis],
+                               slack_m);
         };
         std::vector<rectangle> own_m;
         d_lowest.row(m) = highest.row(m);

@@ -9,14 +9,19 @@ double range_m(const point& to_m)
     return std::hypot(to_m[0], to_m[1], to_m[2]) + 1e-100;
 }
 
-//! Friis's gain at the origin, through the element's pattern.
-double free_space_gain(const point& position_m, const scenario& scenario)
+} // namespace
+
+double free_space_gain(const point& position_m, double wavelength_m, double amplitude)
 {
-    return element_gain(position_m, scenario.array) * scenario.wavelength_m() /
-           (4 * M_PI * range_m(position_m));
+    return amplitude * wavelength_m / (4 * M_PI * range_m(position_m));
 }
 
-} // namespace
+double distance_m(const path& path, const place& antenna_m)
+{
+    const auto [x, y, z] = towards(path);
+    return path.direction ? -antenna_m.dot(place(x, y))
+                          : std::hypot(x - antenna_m[0], y - antenna_m[1], z);
+}
 
 double element_gain(const point& towards_m, const antenna_array& array)
 {
@@ -31,7 +36,10 @@ std::vector<path> paths_of(const user& who, const scenario& scenario)
     if (who.line_of_sight)
         paths.push_back(
             { who.position_m,
-              who.gain ? *who.gain : free_space_gain(who.position_m, scenario) });
+              who.gain ? *who.gain
+                       : free_space_gain(who.position_m,
+                                         scenario.wavelength_m(),
+                                         element_gain(who.position_m, scenario.array)) });
     paths.insert(paths.end(), who.paths.begin(), who.paths.end());
     return paths;
 }

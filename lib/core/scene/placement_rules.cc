@@ -3,13 +3,15 @@
 #include "core/base/check.h"
 
 #include <algorithm>
+#include <iomanip>
 
 namespace gr::movant {
 placement_rules::placement_rules(const scenario& scenario)
     : d_lowest(scenario.array.subarrays, 2),
       d_highest(scenario.array.subarrays, 2),
       d_min_spacing_m(scenario.array.min_spacing_m.value()),
-      d_step_m(scenario.array.step_m),
+      d_pitch_m(place::Constant(scenario.array.step_m)),
+      d_has_ports(scenario.array.ports),
       d_has_travel(!scenario.array.travel_m.empty())
 {
     const antenna_array& array = scenario.array;
@@ -28,6 +30,8 @@ placement_rules::placement_rules(const scenario& scenario)
             d_highest(m, axis) = reach[1];
         }
     }
+    if (d_has_ports)
+        lay_ports(scenario);
     if (array.mechanics == mechanics::ordered_x ||
         array.mechanics == mechanics::ordered_y) {
         d_gantry_axis = array.mechanics == mechanics::ordered_x ? 0 : 1;
@@ -35,6 +39,23 @@ placement_rules::placement_rules(const scenario& scenario)
     }
     if (array.positions_m.size() != 0)
         start_from(array.positions_m);
+}
+
+void placement_rules::lay_ports(const scenario& scenario)
+{
+    const std::array<int, 2>& ports = *scenario.array.ports;
+    for (int axis : { 0, 1 }) {
+        if (ports[axis] == 1) {
+            d_lowest.col(axis).setZero();
+            d_highest.col(axis).setZero();
+            continue;
+        }
+        d_pitch_m[axis] = scenario.array.region_m[axis] / (ports[axis] - 1);
+        d_one_step_m[axis] = ports[axis] % 2 == 0 ? d_pitch_m[axis] / 2 : 0;
+    }
+    // Any pitch serves an axis with one port, so long as it is not 0.
+    const double any_m = step_m() > 0 ? step_m() : scenario.wavelength_m();
+    d_pitch_m = (d_pitch_m.array() > 0).select(d_pitch_m, any_m);
 }
 
 void placement_rules::start_from(const layout& from_m)
@@ -155,6 +176,18 @@ placement_rules::first_collision(const layout& positions_m) const
 
 void placement_rules::require(const layout& positions_m, const std::string& key) const
 {
+    for (int m = 0; d_has_ports && m < positions_m.rows(); ++m)
+        if (const place port_m = snapped(m, positions_m.row(m));
+            (port_m - positions_m.row(m)).norm() > 10 * rounding_slack_m)
+            throw bad_value(indexed(key, m),
+                            text("is ",
+                                 (port_m - positions_m.row(m)).norm(),
+                                 " m from the nearest port, which is at (",
+                                 std::setprecision(12),
+                                 port_m[0],
+                                 ", ",
+                                 port_m[1],
+                                 ") m"));
     const layout inside = clamped(positions_m);
     for (int m = 0; m < positions_m.rows(); ++m)
         if ((inside.row(m) - positions_m.row(m)).norm() > 10 * rounding_slack_m)
@@ -211,22 +244,44 @@ placement_rules::box placement_rules::outermost_steps(int subarray) const
     return { nearest_step(whole, whole.lowest), nearest_step(whole, whole.highest) };
 }
 
+place placement_rules::step_counts(int subarray) const
+{
+    const auto [lowest_m, highest_m] = outermost_steps(subarray);
+    return (highest_m - lowest_m).cwiseQuotient(d_pitch_m).array().round() + 1;
+}
+
+layout placement_rules::all_steps(int subarray) const
+{
+    const auto [lowest_m, highest_m] = outermost_steps(subarray);
+    const place counts = step_counts(subarray);
+    layout steps_m =
+        grid(counts.prod(), counts[0], d_pitch_m[0], d_pitch_m[1]).rowwise() +
+        (lowest_m + (highest_m - lowest_m) / 2);
+    for (auto step_m : steps_m.rowwise())
+        if (!reaches(subarray, step_m))
+            step_m = snapped(subarray, step_m);
+    return steps_m;
+}
+
 place placement_rules::nearest_step(const box& room, const place& wanted_m) const
 {
     place result = room.clamped(wanted_m);
-    for (int axis = 0; d_step_m > 0 && axis < 2; ++axis) {
+    for (int axis = 0; step_m() > 0 && axis < 2; ++axis) {
         const double low_m = room.lowest[axis], high_m = room.highest[axis];
-        const double first = std::ceil((low_m - rounding_slack_m) / d_step_m);
-        const double last = std::floor((high_m + rounding_slack_m) / d_step_m);
+        const auto steps_to = [&](double spot_m) {
+            return (spot_m - d_one_step_m[axis]) / d_pitch_m[axis];
+        };
+        const double first = std::ceil(steps_to(low_m - rounding_slack_m));
+        const double last = std::floor(steps_to(high_m + rounding_slack_m));
         // A rail's fixed coordinate need not be a whole number of steps.
         result[axis] =
             first > last
                 ? (low_m + high_m) / 2
-                : std::clamp(
-                      std::clamp(std::round(result[axis] / d_step_m), first, last) *
-                          d_step_m,
-                      low_m,
-                      high_m);
+                : std::clamp(std::clamp(std::round(steps_to(result[axis])), first, last) *
+                                     d_pitch_m[axis] +
+                                 d_one_step_m[axis],
+                             low_m,
+                             high_m);
     }
     return result;
 }

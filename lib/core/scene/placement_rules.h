@@ -35,7 +35,10 @@ public:
     const layout& highest() const { return d_highest; }
     double min_spacing_m() const { return d_min_spacing_m; }
 
-    double step_m() const { return d_step_m; }
+    //! Between steps along x and y; 0 if there are none. Ports count as steps.
+    const place& pitch_m() const { return d_pitch_m; }
+    double step_m() const { return d_pitch_m.maxCoeff(); }
+    bool has_ports() const { return d_has_ports; }
 
     //! The axis along which gantries keep their order, if the mechanics say so.
     std::optional<int> gantry_axis() const { return d_gantry_axis; }
@@ -81,6 +84,10 @@ public:
     //! A subarray's first and last step along each axis.
     box outermost_steps(int subarray) const;
 
+    //! How many steps a subarray has along x and y, and all of them. There must be steps.
+    place step_counts(int subarray) const;
+    layout all_steps(int subarray) const;
+
     //! The projection onto the region, B{.} in the paper's Section III-C.
     layout clamped(const layout& positions_m) const;
     place clamped(int subarray, const place& spot_m) const;
@@ -117,7 +124,7 @@ public:
     bool spaced(const layout& positions_m) const { return !first_collision(positions_m); }
 
     //! Throws bad_value for a layout outside the reach or too close. Steps are not
-    //! required, since a stage may stand anywhere when it is switched on.
+    //! required, since a stage may stand anywhere when it is switched on. Ports are.
     void require(const layout& positions_m, const std::string& key) const;
 
     //! Whether a subarray may stand at \p spot_m beside those of \p others.
@@ -134,6 +141,7 @@ private:
     {
         return { d_lowest.row(subarray), d_highest.row(subarray) };
     }
+    void lay_ports(const scenario& scenario);
     place nearest_step(const box& room, const place& wanted_m) const;
     double least_clearance_m(const place& offset_m) const;
     std::optional<std::pair<int, int>> first_collision(const layout& positions_m) const;
@@ -146,7 +154,9 @@ private:
     //! Empty, or for each subarray; those with one reach share theirs.
     std::vector<std::shared_ptr<const std::vector<rectangle>>> d_patches_m;
     double d_min_spacing_m;
-    double d_step_m;
+    place d_pitch_m;
+    place d_one_step_m = place::Zero(); //!< The others are whole pitches from it.
+    bool d_has_ports;
     bool d_has_travel;
     std::optional<int> d_gantry_axis;
     subarray_order d_order;

@@ -17,7 +17,11 @@ struct keys_of<path> {
             key("source_m",
                 "The centre of the wavefront: a scatterer, or the user's mirror image.")
                 .within(-limits::distance_m, limits::distance_m)
-                .is(key::presence::needed));
+                .is(key::presence::mostly_needed));
+        declare(&path::direction,
+                key("direction",
+                    "In place of `source_m`, a plane wave's unit vector towards its "
+                    "source."));
         declare(&path::gain,
                 key("gain", "The path's gain.")
                     .within(0, limits::gain)
@@ -36,6 +40,12 @@ struct keys_of<path> {
 };
 
 template <>
+inline bool applies(const key& declared, const path& record)
+{
+    return !record.direction || declared.name != std::string_view("source_m");
+}
+
+template <>
 struct keys_of<rectangle> {
     template <typename Declare>
     static void list(const Declare& declare)
@@ -51,9 +61,9 @@ struct keys_of<user> {
     static void list(const Declare& declare)
     {
         declare(&user::position_m,
-                key("position_m", "Where the user stands.")
+                key("position_m", "Where the user stands. Only a direct path needs it.")
                     .within(-limits::distance_m, limits::distance_m)
-                    .is(key::presence::needed));
+                    .is(key::presence::mostly_needed));
         declare(&user::line_of_sight,
                 key("line_of_sight", "Whether the user has a direct path."));
         declare(&user::gain,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/validation.h"
 #include "core/base/check.h"
+#include "core/scene/distribution.h"
+#include "core/scene/subarray_order.h"
 #include "core/scene/user_keys.h"
 
 #include <algorithm>
@@ -32,20 +34,33 @@ void check_interval(const std::string& key, const interval& range_m)
                              "; give the lower end first"));
 }
 
-//! check_ranges(), with the key that \p name_of gives in front of a fault's own.
-template <typename Record, typename Name>
-void check_ranges_under(const Name& name_of, const Record& record)
+//! Runs \p check, and puts the key that \p name_of gives in front of a fault's own.
+template <typename Name, typename Check>
+void check_under(const Name& name_of, const Check& check)
 {
     try {
-        check_ranges(record);
+        check();
     } catch (const bad_value& error) {
         throw bad_value(name_of() + "." + error.key, error.reason);
     }
 }
 
+void check_path(const path& given)
+{
+    constexpr double rounding = 0.01; // lets [0.71, 0, 0.71] pass
+    check_ranges(given);
+    if (!given.direction)
+        return;
+    const auto [x, y, z] = *given.direction;
+    if (const double length = std::sqrt(x * x + y * y + z * z);
+        !(std::abs(length - 1) <= rounding))
+        throw bad_value("direction",
+                        text("has a length of ", length, ", but must be a unit vector"));
+}
+
 void check_user(const user& who, const std::string& key)
 {
-    check_ranges_under([&] { return key; }, who);
+    check_under([&] { return key; }, [&] { check_ranges(who); });
     require_within(
         key + ".paths (their number)", who.paths.size(), 0, limits::paths_per_user);
     require_within(key + ".trusted_m (their number)",
@@ -69,11 +84,38 @@ void check_user(const user& who, const std::string& key)
         strongest = 1;
     }
     for (std::size_t l = 0; l < who.paths.size(); ++l) {
-        check_ranges_under([&] { return indexed(key + ".paths", l); }, who.paths[l]);
+        check_under([&] { return indexed(key + ".paths", l); },
+                    [&] { check_path(who.paths[l]); });
         strongest = std::max(strongest, std::abs(who.paths[l].gain));
     }
     if (strongest < 1e-20)
         throw bad_value(key, "has no path with any gain, so nothing can reach this user");
+}
+
+void check_ports(const antenna_array& array)
+{
+    const std::string key = "array.ports";
+    const std::array<int, 2>& ports = *array.ports;
+    if (array.step_m != 0 || !array.travel_m.empty() ||
+        array.mechanics != mechanics::unstated)
+        throw bad_value(
+            key,
+            "are switched between, and so take no stage's step, travel or mechanics");
+    for (int axis : { 0, 1 }) {
+        require_within(key, ports[axis], 1, 1e6);
+        if (array.region_m[axis] < (ports[axis] - 1) * 100 * rounding_slack_m)
+            throw bad_value(key,
+                            text("has ",
+                                 ports[axis],
+                                 " along ",
+                                 "xy"[axis],
+                                 ", where the region spans only ",
+                                 array.region_m[axis],
+                                 " m"));
+    }
+    if (const double count = 1.0 * ports[0] * ports[1]; count < array.subarrays)
+        throw bad_value(
+            key, text("has ", count, " ports for ", array.subarrays, " subarrays"));
 }
 
 void check_array(const antenna_array& array)
@@ -92,6 +134,8 @@ void check_array(const antenna_array& array)
     require_within("array.element_cosine_power", array.element_cosine_power, 0, 20);
     if (array.step_m != 0)
         require_within("array.step_m", array.step_m, 1e-12, 1e6);
+    if (array.ports)
+        check_ports(array);
     if (array.positions_m.size() != 0)
         check_positions(array.positions_m, array.subarrays, "array.positions_m");
     if (!array.travel_m.empty() &&
@@ -108,13 +152,27 @@ void check_array(const antenna_array& array)
     }
 }
 
+void check_multipath(const multipath& model, const std::string& key)
+{
+    // One is kept for the direct path of a user with no place.
+    require_within(key + ".paths", model.paths, 1, limits::paths_per_user - 1);
+    require_within(key + ".rician_factor", model.rician_factor, 0, 1e12);
+    require_within(key + ".gain_db", model.gain_db, -200, 100);
+    for (int axis = 0; model.scatterers_m && axis < 3; ++axis)
+        check_interval(key + ".scatterers_m." + "xyz"[axis], (*model.scatterers_m)[axis]);
+}
+
 void check_distribution(const user_distribution& distribution)
 {
     const std::string key = "user_distribution";
     require_within(key + ".count", distribution.count, 1, limits::users);
     check_coordinate(key + ".ground_y_m", distribution.ground_y_m);
-    if (distribution.half_ring_m.has_value() == !distribution.hotspots.empty())
+    if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
+    if (distribution.multipath)
+        check_multipath(*distribution.multipath, key + ".multipath");
+    else if (!has_places(distribution))
+        throw bad_value(key, "needs either half_ring_m or hotspots, or else multipath");
     if (distribution.half_ring_m) {
         check_interval(key + ".half_ring_m", *distribution.half_ring_m);
         require_within(

@@ -167,7 +167,8 @@ BOOST_AUTO_TEST_CASE(transpose_matches_a_naive_loop)
 BOOST_AUTO_TEST_CASE(waves_match_a_naive_loop)
 {
     const std::vector<wave> waves{ { { 3, -15, 48 }, { 1, -2 } },
-                                   { { -0.2, 0.1, -0.4 }, { 0.3, 0.1 } } };
+                                   { { -0.2, 0.1, -0.4 }, { 0.3, 0.1 } },
+                                   { { 0.48, -0.6, 0.64 }, { -0.7, 0.2 }, true } };
     const long double wavenumber = 2 * std::acos(-1.0L) / 0.01;
     on_every_target([&] {
         for (std::size_t count : { 1, 3, 8, 13, 67 }) {
@@ -187,6 +188,16 @@ BOOST_AUTO_TEST_CASE(waves_match_a_naive_loop)
             for (std::size_t n = 0; n < count; ++n) {
                 std::complex<double> field, slope_x, slope_y;
                 for (const wave& w : waves) {
+                    if (w.plane) {
+                        const auto [u, v, unused] = w.source_m;
+                        const auto ray =
+                            w.gain * std::complex<double>(std::polar(
+                                         1.0L, wavenumber * (u * x[n] + v * y[n])));
+                        field += ray;
+                        slope_x += ray * std::complex<double>(0, wavenumber * u);
+                        slope_y += ray * std::complex<double>(0, wavenumber * v);
+                        continue;
+                    }
                     const double dx = x[n] - w.source_m[0], dy = y[n] - w.source_m[1];
                     const long double distance =
                         std::hypot<long double>(dx, dy, w.source_m[2]);

@@ -23,6 +23,25 @@ def _colours(count: int) -> list[Any]:
     return [pg.hsvColor(index / count, 0.7, 1) for index in range(count)]
 
 
+def _has_place(user: dict[str, Any]) -> bool:
+    return user.get("line_of_sight", True) or any(user["position_m"])
+
+
+def _spot_m(user: dict[str, Any], range_m: float) -> np.ndarray:
+    """Where a user stands. One with no place is drawn where its strongest path comes from."""
+    if _has_place(user):
+        return np.array(user["position_m"])
+    path = max(user["paths"], key=lambda path: np.hypot(*path["gain"]))
+    return np.array(path.get("source_m") or np.multiply(path["direction"], range_m))
+
+
+def _far_m(scenario: movant.Scenario) -> float:
+    """How far away to draw a plane wave: with the farthest user, or else in the far field."""
+    aperture_m = max(np.hypot(*scenario.region_m), scenario.wavelength_m)
+    farthest_m = max(np.linalg.norm(user["position_m"]) for user in scenario.users)
+    return float(farthest_m or 2 * aperture_m**2 / scenario.wavelength_m)
+
+
 class ArrayPanel(pg.PlotItem):
     """The antennas in their region."""
 
@@ -50,7 +69,9 @@ class GroundPanel(pg.PlotItem):
         self, scenario: movant.Scenario, on_drag: Callable[[int, float, float], None]
     ) -> None:
         super().__init__(title=self._TITLE, labels={"bottom": "x (m)", "left": "z (m)"})
-        spots = np.array([user["position_m"] for user in scenario.users])
+        self._far_m = _far_m(scenario)
+        self._placed = [_has_place(user) for user in scenario.users]
+        spots = np.array([_spot_m(user, self._far_m) for user in scenario.users])
         near_m, far_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
         side_m = max(2.5 * abs(spots[:, 0]).max(), (far_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
         area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
@@ -88,15 +109,17 @@ class GroundPanel(pg.PlotItem):
             self.markers.append(marker)
 
     def allow_dragging(self, allowed: bool) -> None:
-        if allowed != self.markers[0].movable:
-            self.setTitle(self._TITLE + " (drag a user)" * allowed)
-            for marker in self.markers:
-                marker.movable = allowed
+        movable = [allowed and placed for placed in self._placed]
+        if movable != [marker.movable for marker in self.markers]:
+            self.setTitle(self._TITLE + " (drag a user)" * any(movable))
+            for marker, may_move in zip(self.markers, movable):
+                marker.movable = may_move
 
     def show_users(self, users: Users) -> None:
+        self._placed = [_has_place(user) for user in users]
         for marker, user in zip(self.markers, users):
             if not marker.moving:
-                marker.setPos(user["position_m"][0], user["position_m"][2])
+                marker.setPos(*_spot_m(user, self._far_m)[[0, 2]])
 
     def show_beams(self, positions_m: np.ndarray, weights: np.ndarray) -> None:
         """Each place takes the colour of its strongest beam, fading over 12 dB from full gain."""

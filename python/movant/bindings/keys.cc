@@ -66,7 +66,7 @@ py::list declarations()
                      "help"_a = declared.help,
                      "range"_a = declared.range,
                      "choices"_a = choices,
-                     "needed"_a = declared.given == key::presence::needed,
+                     "needed"_a = declared.given <= key::presence::mostly_needed,
                      "label"_a = declared.label,
                      "architecture"_a = declared.architecture);
         if constexpr (std::is_enum_v<std::decay_t<decltype(usual)>>) {

@@ -105,7 +105,10 @@ def naive_channel(scenario, positions, offset_hz=0):
             free_space = wavelength / (4 * np.pi * np.linalg.norm(user["position_m"]))
             paths.append({"source_m": user["position_m"], "gain": user.get("gain", [free_space])})
         for path in paths:
-            distance = np.linalg.norm(antennas - path["source_m"], axis=1)
+            if "direction" in path:
+                distance = -antennas @ path["direction"]
+            else:
+                distance = np.linalg.norm(antennas - path["source_m"], axis=1)
             delay_s = distance / 299_792_458 + path.get("excess_delay_s", 0)
             row += complex(*path["gain"]) * np.exp(
                 -2j * np.pi * (distance / wavelength + offset_hz * delay_s)

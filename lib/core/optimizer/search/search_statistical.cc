@@ -38,9 +38,7 @@ problem batch_of(const problem& task, int size, random_source& random)
     for (int q = 0; q < size; ++q)
         drops.push_back(
             task.options.drops.empty()
-                ? channel_model(
-                      draw_drop(task.scenario.user_distribution.value(), random),
-                      task.scenario)
+                ? channel_model(draw_drop(task.scenario, random), task.scenario)
                 : task.drops[random.bits() % task.drops.size()]);
     return task.with_drops(std::move(drops));
 }

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/scene/multipath.h"
+#include "core/base/units.h"
+#include "core/scene/paths.h"
+
+namespace gr::movant {
+namespace {
+
+//! Uniform over the half of the sphere in front of the array, as a uniform z makes it.
+//! The other half would give the plane z = 0 the same waves again.
+path draw_plane_wave(random_source& random)
+{
+    const double z = 1 - random.uniform(), angle_rad = random.uniform(0, two_pi),
+                 across = std::sqrt(1 - z * z);
+    path wave;
+    wave.direction = { across * std::cos(angle_rad), across * std::sin(angle_rad), z };
+    return wave;
+}
+
+path draw_scatterer(const std::array<interval, 3>& box_m, random_source& random)
+{
+    path wave;
+    for (int axis = 0; axis < 3; ++axis)
+        wave.source_m[axis] = random.uniform(box_m[axis][0], box_m[axis][1]);
+    return wave;
+}
+
+double flight_s(const point& from_m, const point& to_m)
+{
+    return std::hypot(to_m[0] - from_m[0], to_m[1] - from_m[1], to_m[2] - from_m[2]) /
+           speed_of_light_m_per_s;
+}
+
+} // namespace
+
+user draw_multipath(const multipath& model,
+                    const std::optional<point>& place_m,
+                    const scenario& scenario,
+                    random_source& random)
+{
+    const double amplitude =
+        std::sqrt(from_db(model.gain_db) / (1 + model.rician_factor)) *
+        (place_m ? free_space_gain(*place_m, scenario.wavelength_m()) : 1);
+    const double direct = amplitude * std::sqrt(model.rician_factor),
+                 deviation = amplitude / std::sqrt(2.0 * model.paths);
+    user who;
+    who.position_m = place_m.value_or(point{});
+    who.line_of_sight = place_m && direct > 0;
+    who.paths.reserve(model.paths + 1);
+    const auto add = [&](path wave, complex gain) {
+        wave.gain = gain * element_gain(towards(wave), scenario.array);
+        // A plane wave has no source, and passes the origin along with the direct path.
+        if (place_m)
+            wave.excess_delay_s = flight_s(wave.source_m, *place_m);
+        who.paths.push_back(wave);
+    };
+
+    // These are drawn even if unused, so that the factor changes no other draw.
+    const path direct_wave = draw_plane_wave(random);
+    const double direct_rad = random.uniform(0, two_pi);
+    if (who.line_of_sight)
+        who.gain = direct * element_gain(who.position_m, scenario.array);
+    else if (direct > 0)
+        add(direct_wave, std::polar(direct, direct_rad));
+
+    for (int l = 0; l < model.paths; ++l) {
+        const path wave = model.scatterers_m ? draw_scatterer(*model.scatterers_m, random)
+                                             : draw_plane_wave(random);
+        add(wave, deviation * complex{ random.normal(), random.normal() });
+    }
+    return who;
+}
+
+} // namespace gr::movant
