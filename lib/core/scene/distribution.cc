@@ -50,15 +50,6 @@ drop draw_drop(const scenario& scenario, random_source& random)
     return users;
 }
 
-drop draw_drop(const user_distribution& distribution, random_source& random)
-{
-    if (distribution.multipath)
-        throw std::logic_error("multipath needs draw_drop(scenario, random)");
-    scenario holder;
-    holder.user_distribution = distribution;
-    return draw_drop(holder, random);
-}
-
 drop draw_users(const scenario& scenario, std::uint64_t seed)
 {
     if (!scenario.user_distribution)

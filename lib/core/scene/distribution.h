@@ -14,7 +14,4 @@ inline bool has_places(const user_distribution& distribution)
 //! From the user distribution, which the scenario must have.
 drop draw_drop(const scenario& scenario, random_source& random);
 
-//! Refuses multipath, which needs the whole scenario.
-drop draw_drop(const user_distribution& distribution, random_source& random);
-
 } // namespace gr::movant

@@ -208,6 +208,18 @@ class Multipath(TestCase):
         self.assertEqual(geometry(drawn(paths=9, rician_factor=2)), geometry(drawn()))
         self.assertNotEqual(geometry(drawn(seed=8)), geometry(drawn()))
 
+    def test_a_statistical_design_spreads_antennas_that_fade_together(self):
+        huddled = [[0, 0], [0.1, 0], [0, 0.1], [0.1, 0.1]]
+        scenario = fading(2, {"min_spacing_m": 0.1, "positions_m": huddled}, paths=30)
+        result = movant.optimize(scenario, csi="statistical", drop_count=300)
+        drops = [scenario.replace(users=movant.draw_users(scenario, seed)) for seed in range(300)]
+        before, after = (
+            np.mean([10 ** (movant.evaluate(each, positions).min_sinr_db / 10) for each in drops])
+            for positions in (huddled, result.positions)
+        )
+        self.assertGreater(after, 3 * before)
+        self.assertAlmostEqual(result.min_sinr_db, 10 * np.log10(after), delta=0.6)
+
     def test_bad_ones_are_refused_by_name(self):
         for keys, complaint in [
             ({"paths": 0}, "multipath.paths: is 0"),
@@ -274,6 +286,7 @@ class Ports(TestCase):
                     {"method": "paper"},
                     {"architecture": "analog"},
                     {"architecture": "analog", "method": "paper"},
+                    {"csi": "statistical", "drop_count": 10, "effort": 0.1},
                     {"max_move_m": 0.8},
                 ]:
                     self.taken(scenario, movant.optimize(scenario, **keywords).positions)

@@ -12,8 +12,7 @@ statistical_drops(const scenario& scenario, const options& options, purpose use)
     if (options.drops.empty()) {
         random_source random(options.seed, use);
         for (int q = 0; q < options.drop_count; ++q)
-            models.emplace_back(draw_drop(scenario.user_distribution.value(), random),
-                                scenario);
+            models.emplace_back(draw_drop(scenario, random), scenario);
         return models;
     }
     const std::size_t first_held_out = options.drops.size() * 4 / 5;
