@@ -54,8 +54,10 @@ add_times(vector re, vector im, vector factor, vector& sum_re, vector& sum_im)
     sum_im = hn::MulAdd(im, factor, sum_im);
 }
 
-template <bool Slopes>
-HWY_INLINE void
+// Even a branch that is never taken costs spherical waves up to 17%, hence Planes.
+// Inlined side by side, the four forms are slower too.
+template <bool Slopes, bool Planes>
+HWY_NOINLINE void
 sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view field)
 {
     const doubles d;
@@ -68,7 +70,7 @@ sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view 
         const vector z = at.z_m ? load_some(at.z_m + first, count) : hn::Zero(d);
         vector re = hn::Zero(d), im = re, x_re = re, x_im = re, y_re = re, y_im = re;
         for (const wave& w : waves) {
-            if (w.plane) {
+            if (Planes && w.plane) {
                 const vector toward_x = hn::Set(d, w.source_m[0]),
                              toward_y = hn::Set(d, w.source_m[1]);
                 const vector ahead = hn::MulAdd(
@@ -140,10 +142,16 @@ void sum_waves_here(const std::vector<wave>& waves,
                     probes at,
                     field_view field)
 {
-    if (field.by_x)
-        sum_at_probes<true>(waves, air, at, field);
+    const bool planes =
+        std::any_of(waves.begin(), waves.end(), [](const wave& w) { return w.plane; });
+    if (field.by_x && planes)
+        sum_at_probes<true, true>(waves, air, at, field);
+    else if (field.by_x)
+        sum_at_probes<true, false>(waves, air, at, field);
+    else if (planes)
+        sum_at_probes<false, true>(waves, air, at, field);
     else
-        sum_at_probes<false>(waves, air, at, field);
+        sum_at_probes<false, false>(waves, air, at, field);
 }
 
 } // namespace gr::movant::kernels::HWY_NAMESPACE

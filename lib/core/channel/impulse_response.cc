@@ -52,8 +52,9 @@ double plane_wave_lead_s(const scenario& scenario)
     const auto [x_m, y_m] = half_aperture_m(scenario);
     for (const user& who : scenario.users)
         for (const path& path : who.paths)
-            if (path.direction)
-                return std::hypot(x_m, y_m) / speed_of_light_m_per_s;
+            if (path.direction) // A rounded direction may be a little longer than 1.
+                return std::max(std::hypot(x_m, y_m) / speed_of_light_m_per_s,
+                                -delay_span_s(scenario, scenario.users)[0]);
     return 0;
 }
 

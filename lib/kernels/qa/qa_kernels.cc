@@ -164,11 +164,8 @@ BOOST_AUTO_TEST_CASE(transpose_matches_a_naive_loop)
     });
 }
 
-BOOST_AUTO_TEST_CASE(waves_match_a_naive_loop)
+static void check_waves(const std::vector<wave>& waves)
 {
-    const std::vector<wave> waves{ { { 3, -15, 48 }, { 1, -2 } },
-                                   { { -0.2, 0.1, -0.4 }, { 0.3, 0.1 } },
-                                   { { 0.48, -0.6, 0.64 }, { -0.7, 0.2 }, true } };
     const long double wavenumber = 2 * std::acos(-1.0L) / 0.01;
     on_every_target([&] {
         for (std::size_t count : { 1, 3, 8, 13, 67 }) {
@@ -216,6 +213,15 @@ BOOST_AUTO_TEST_CASE(waves_match_a_naive_loop)
             }
         }
     });
+}
+
+BOOST_AUTO_TEST_CASE(waves_match_a_naive_loop)
+{
+    const wave far{ { 3, -15, 48 }, { 1, -2 } },
+        near{ { -0.2, 0.1, -0.4 }, { 0.3, 0.1 } },
+        plane{ { 0.48, -0.6, 0.64 }, { -0.7, 0.2 }, true };
+    check_waves({ far, near });
+    check_waves({ far, plane, near });
 }
 
 BOOST_AUTO_TEST_CASE(noise_matches_a_naive_loop_across_a_counter_carry)

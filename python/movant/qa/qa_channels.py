@@ -127,6 +127,17 @@ class PlaneWaves(TestCase):
             emulator.latency_samples(), movant.wideband_latency_samples(scenario, rate_hz)
         )
 
+    def test_only_a_wideband_emulator_made_with_them_takes_early_ones_later(self):
+        array, early = {"region_m": [12, 12]}, [far_user(([0, -0.6, 0.8], 1e-4))] * 3
+        plain, mixed = room(array=array), mixed_room(array=array)
+        for scenario, carried in [(mixed, mixed.replace(users=early)), (plain, plain)]:
+            emulator = movant.channel_emulator(
+                scenario, wideband=True, sample_rate_hz=400e6, noise=False
+            )
+            post(emulator, "users", message(users=early, at_sample=0))
+            received = Stream([emulator], np.ones((10, 3000))).run()
+            self.assertClose(received[:, -1], naive_channel(carried, plain.positions_m).sum(axis=1))
+
     def test_a_receding_source_and_a_doppler_shift_turn_the_phase(self):
         user = far_user(([0.6, 0, 0.8], 1), velocity_m_per_s=[10, 7, 5], doppler_hz=3)
         scenario = normalised({"subarrays": 1}, users=[user])
@@ -208,7 +219,7 @@ class Multipath(TestCase):
         self.assertEqual(geometry(drawn(paths=9, rician_factor=2)), geometry(drawn()))
         self.assertNotEqual(geometry(drawn(seed=8)), geometry(drawn()))
 
-    def test_a_statistical_design_spreads_antennas_that_fade_together(self):
+    def test_a_statistical_design_reports_the_mean_over_such_drops(self):
         huddled = [[0, 0], [0.1, 0], [0, 0.1], [0.1, 0.1]]
         scenario = fading(2, {"min_spacing_m": 0.1, "positions_m": huddled}, paths=30)
         result = movant.optimize(scenario, csi="statistical", drop_count=300)

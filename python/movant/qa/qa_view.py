@@ -89,6 +89,16 @@ class View(TestCase):
             )
         self.assertGreater(abs(solved[-1]["positions_m"] - before).max(), 0.01)
 
+    def test_a_user_with_no_place_is_drawn_towards_its_strongest_wave(self):
+        waves = [{"direction": [0, 0, 1], "gain": 0.1}, {"direction": [-0.6, 0, 0.8], "gain": 1}]
+        users = [{"position_m": [6, 0, 8]}, {"line_of_sight": False, "paths": waves}]
+        view = movant.array_view(paper("plaza", users=users))
+        view._refresh()
+        view._ground.allow_dragging(True)
+        markers = view._ground.markers
+        self.assertClose([list(marker.pos()) for marker in markers], [[6, 8], [-6, 8]])
+        self.assertEqual([marker.movable for marker in markers], [True, False])
+
     def test_the_package_alone_needs_no_qt(self):
         code = "import sys; from gnuradio import movant; sys.exit('PyQt5' in sys.modules)"
         self.assertEqual(subprocess.run([sys.executable, "-c", code]).returncode, 0)
