@@ -16,6 +16,18 @@ parameters:
     default: digital
     options: [digital, analog]
     option_labels: [Digital, Analog]
+-   id: objective
+    label: Objective
+    dtype: enum
+    default: min_sinr
+    options: [min_sinr, sum_rate]
+    option_labels: [Worst SINR, Sum rate]
+    hide: ${ 'part' if architecture == 'digital' else 'all' }
+-   id: user_weights
+    label: User Weights
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'part' if architecture == 'digital' else 'all' }
 -   id: csi
     label: CSI
     dtype: enum
@@ -32,8 +44,8 @@ parameters:
     label: Precoder
     dtype: enum
     default: none
-    options: [none, mmse, max_min]
-    option_labels: [Zero forcing, MMSE, Max-min]
+    options: [none, mmse, max_min, sum_rate]
+    option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
     hide: ${ 'part' if architecture == 'digital' else 'all' }
 -   id: bandwidth_hz
     label: Bandwidth (Hz)
@@ -45,6 +57,16 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'part' if architecture == 'analog' else 'all' }
+-   id: user_error_m
+    label: User Error (m)
+    dtype: real_vector
+    default: '[0, 0, 0]'
+    hide: part
+-   id: position_error_m
+    label: Position Error (m)
+    dtype: real
+    default: '0'
+    hide: part
 -   id: effort
     label: Effort
     dtype: real
@@ -93,12 +115,17 @@ asserts:
 - ${ hasattr(scenario, 'antenna_count') }
 - ${ architecture != 'digital' or 0 <= bandwidth_hz <= 1e14 }
 - ${ architecture != 'analog' or 0 <= phase_bits <= 16 }
+- ${ len(user_error_m) == 3 and all(0 <= each <= 1e8 for each in user_error_m) }
+- ${ 0 <= position_error_m <= 1e8 }
 - ${ 0.01 <= effort <= 100000 }
 - ${ time_limit_s is None or 0 <= time_limit_s <= 1e9 }
 - ${ max_move_m is None or 0 <= max_move_m <= 1e8 }
 - ${ min_gain_db is None or 0 <= min_gain_db <= 1000 }
 - ${ 0 <= seed }
-- ${ architecture == 'analog' or regularization != 'none' or scenario.user_count <= scenario.antenna_count }
+- ${ architecture == 'analog' or regularization != 'none' or objective == 'sum_rate' or scenario.user_count <= scenario.antenna_count }
+- ${ architecture == 'analog' or regularization in ('none', 'sum_rate') or objective == 'min_sinr' }
+- ${ architecture == 'analog' or regularization != 'sum_rate' or objective == 'sum_rate' }
+- ${ architecture == 'analog' or len(user_weights) == 0 or (objective == 'sum_rate' and len(user_weights) == scenario.user_count) }
 - ${ csi == 'instantaneous' or 'user_distribution' in scenario.to_dict() }
 
 templates:
@@ -107,11 +134,15 @@ templates:
         movant.apv_optimizer(
             ${scenario},
             architecture="${architecture}",
+            objective="${objective if architecture == 'digital' else 'min_sinr'}",
+            user_weights=${user_weights if architecture == 'digital' else []},
             csi="${csi}",
             method="${method}",
             regularization="${regularization if architecture == 'digital' else 'none'}",
             bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
             phase_bits=${phase_bits if architecture == 'analog' else 0},
+            user_error_m=${user_error_m},
+            position_error_m=${position_error_m},
             effort=${effort},
             time_limit_s=${time_limit_s},
             max_move_m=${max_move_m},
@@ -126,11 +157,15 @@ cpp_templates:
         this->${id} = movant::apv_optimizer::make(movant::load_scenario(${scenario}), [&] {
             movant::options options;
             options.architecture = movant::architecture::${architecture};
+            options.objective = movant::objective::${objective if architecture == 'digital' else 'min_sinr'};
+            options.user_weights = { ${', '.join(map(str, user_weights())) if architecture == 'digital' else ''} };
             options.csi = movant::csi::${csi};
             options.method = movant::method::${'automatic' if method == 'auto' else method};
             options.regularization = movant::regularization::${regularization if architecture == 'digital' else 'none'};
             options.bandwidth_hz = ${bandwidth_hz if architecture == 'digital' else 0.0};
             options.phase_bits = ${phase_bits if architecture == 'analog' else 0};
+            options.user_error_m = { ${', '.join(map(str, user_error_m()))} };
+            options.position_error_m = ${position_error_m};
             options.effort = ${effort};
             options.time_limit_s = ${time_limit_s};
             options.max_move_m = ${max_move_m};
@@ -144,25 +179,36 @@ cpp_templates:
     translations: {'None': 'std::nullopt', 'True': 'true', 'False': 'false'}
 
 documentation: |-
-    Chooses the antenna positions that give the worst user the highest SINR, and
-    publishes them at the start and whenever new users arrive. Wire positions to the
-    most upstream block alone.
+    Chooses the antenna positions that give the worst user the highest SINR, or all users
+    the highest sum rate, and publishes them at the start and whenever new users arrive.
+    Wire positions to the most upstream block alone.
 
     Architecture: Digital precoding, or one beam from phase shifters with a sub-band for
     each user.
+
+    Objective: Maximise the worst user's SINR, or the sum of all rates.
+
+    User Weights: What each user's rate counts for in the sum. With none, all count
+    alike.
 
     CSI: Place the antennas for the scenario's users, or for the mean over its user
     distribution.
 
     Method: Our search of the whole region, or the paper's algorithms.
 
-    Precoder: Precode by zero forcing, for least squared error, or for the highest SINR
-    that all users can have.
+    Precoder: Precode by zero forcing, for least squared error, for the highest SINR
+    that all users can have, or for the sum rate.
 
     Bandwidth (Hz): Design for zero forcing across this band, or with 0 at the carrier
     alone.
 
     Phase Bits: The phase shifters' resolution, or 0 for ideal ones.
+
+    User Error (m): Design for users whose places have these standard deviations along
+    x, y and z.
+
+    Position Error (m): Design for subarrays that miss their places by this standard
+    deviation along x and y.
 
     Effort: Scales the work of our search.
 
@@ -170,13 +216,15 @@ documentation: |-
 
     Largest Move (m): No subarray moves further than this.
 
-    Least Gain (dB): Nothing moves unless the worst user gains more than this.
+    Least Gain (dB): Nothing moves unless the worst user gains more than this, or the
+    sum rate gains as if all did.
 
     Seed: The same seed gives the same result on one kind of CPU.
 
     Extrapolate: Lets antennas leave the places where fitted users are trusted.
 
-    Choose the Precoder and the Phase Bits of the block that follows. With statistical CSI
+    Choose the Precoder and the Phase Bits of the block that follows. For the sum rate,
+    give that block the Sum rate precoder and the same User Weights. With statistical CSI
     the antennas are placed once, and new users change only the weights.
 
     users: a dict whose key users holds a vector of users, with the keys of the scenario

@@ -13,8 +13,13 @@ parameters:
     label: Precoder
     dtype: enum
     default: none
-    options: [none, mmse, max_min]
-    option_labels: [Zero forcing, MMSE, Max-min]
+    options: [none, mmse, max_min, sum_rate]
+    option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
+-   id: user_weights
+    label: User Weights
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'part' if regularization == 'sum_rate' else 'all' }
 -   id: vector_input
     label: User Ports
     dtype: bool
@@ -56,6 +61,7 @@ outputs:
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
 - ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
+- ${ regularization != 'sum_rate' or len(user_weights) in (0, scenario.user_count) }
 
 templates:
     imports: from gnuradio import movant
@@ -63,6 +69,7 @@ templates:
         movant.zf_precoder(
             ${scenario},
             regularization="${regularization}",
+            user_weights=${user_weights if regularization == 'sum_rate' else []},
             vector_input=${vector_input},
             vector_output=${vector_output})
 
@@ -70,8 +77,13 @@ cpp_templates:
     includes: ['#include <gnuradio/movant/zf_precoder.h>']
     declarations: movant::zf_precoder::sptr ${id};
     make: |-
+        % if regularization == 'sum_rate':
+        this->${id} = movant::zf_precoder::make_weighted(
+            movant::load_scenario(${scenario}), { ${', '.join(map(str, user_weights()))} }, ${vector_input}, ${vector_output});
+        % else:
         this->${id} = movant::zf_precoder::make(
             movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization});
+        % endif
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}
@@ -80,8 +92,11 @@ documentation: |-
     A stream per user in, a stream per antenna out. Inputs of unit power give outputs
     whose powers sum to the scenario's transmit power in watts.
 
-    Precoder: Max-min gives all users the highest SINR that they can share. It and MMSE
-    also accept users that zero forcing cannot tell apart.
+    Precoder: Max-min gives all users the highest SINR that they can share. Sum rate
+    gives the most bits in all, and may leave some users unserved. They and MMSE also
+    accept users that zero forcing cannot tell apart.
+
+    User Weights: what each user's rate counts for in the sum. With none, all count alike.
 
     positions: a new layout, from the optimizer or the stages. Wire it here and not to
     the emulator: the change travels downstream as a tag, on one exact sample.

@@ -69,6 +69,8 @@ def _parameter(key: Key) -> str:
         fields.update(dtype="bool", default=f"'{key['default']}'")
     elif key["default"] is None:
         fields.update(dtype="raw", default="None")
+    elif isinstance(key["default"], list):
+        fields.update(dtype="real_vector", default=f"'{_shown(key['default'], True)}'")
     else:
         fields["dtype"] = "int" if isinstance(key["default"], int) else "real"
         fields["default"] = f"'{_number(key['default'])}'"
@@ -81,7 +83,11 @@ def _parameter(key: Key) -> str:
 
 def _assertion(key: Key) -> str:
     name, (lowest, highest) = key["name"], key["range"]
-    test = f"{_number(lowest)} <= {name}" + f" <= {_number(highest)}" * math.isfinite(highest)
+    listed = isinstance(key["default"], list)
+    test = f"{_number(lowest)} <= {'each' if listed else name}"
+    test += f" <= {_number(highest)}" * math.isfinite(highest)
+    if listed:
+        test = f"len({name}) == {len(key['default'])} and all({test} for each in {name})"
     if key["default"] is None:
         test = f"{name} is None or {test}"
     if key["architecture"]:
@@ -101,10 +107,17 @@ def _python(key: Key) -> str:
     return f"{key['name']}={quote}{_argument(key)}{quote}"
 
 
+def _numbers_in_cpp(key: Key) -> str:
+    numbers = f"', '.join(map(str, {key['name']}()))"
+    return numbers + f" if architecture == '{key['architecture']}' else ''" * bool(key["architecture"])
+
+
 def _cpp(key: Key) -> str:
     value = _argument(key)
     if "auto" in key["choices"]:  # a reserved word in C++
         value = f"${{'automatic' if {key['name']} == 'auto' else {key['name']}}}"
+    if isinstance(key["default"], list):
+        value = f"{{ ${{{_numbers_in_cpp(key)}}} }}"
     scope = f"movant::{key['name']}::" * bool(key["choices"])
     return f"options.{key['name']} = {scope}{value};"
 

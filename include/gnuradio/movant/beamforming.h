@@ -9,9 +9,10 @@ enum class architecture {
 };
 
 enum class regularization {
-    none,   //!< Zero forcing.
-    mmse,   //!< Least summed squared error; users' SINRs differ.
-    max_min //!< The highest SINR that all users can have together.
+    none,    //!< Zero forcing.
+    mmse,    //!< Least summed squared error; users' SINRs differ.
+    max_min, //!< The highest SINR that all users can have together.
+    sum_rate //!< The highest sum of rates; it may leave some users unserved.
 };
 
 } // namespace gr::movant

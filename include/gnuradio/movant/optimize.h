@@ -18,6 +18,27 @@ enum class method {
     paper      //!< Algorithm 1 or 2.
 };
 
+enum class objective {
+    min_sinr, //!< The worst user's SINR.
+    sum_rate  //!< The sum of the users' rates, over positions and precoder together.
+};
+
+//! A function to maximise, of D (users x antennas) and the subarrays' centres.
+struct own_objective {
+    //! Partial derivatives. One that is left empty is zero.
+    struct slopes {
+        complex_matrix by_channel; //!< By the real part of D, plus j times the imaginary.
+        layout by_position;        //!< Per metre, with D held still.
+    };
+
+    //! Minus infinity marks a layout as useless. What it throws ends the search.
+    std::function<double(const complex_matrix& channel, const layout& positions_m)> value;
+
+    //! Optional; finite differences stand in for it.
+    std::function<slopes(const complex_matrix& channel, const layout& positions_m)>
+        gradient;
+};
+
 //! The constants of Algorithms 1 and 2, with the paper's values.
 struct paper_constants {
     int max_iterations = 300;
@@ -64,6 +85,18 @@ struct options {
 
     //! Lets antennas leave the places where the users' paths are trusted.
     bool extrapolate = false;
+
+    movant::objective objective = objective::min_sinr;
+    //! For objective::sum_rate, what each user's rate counts for. Empty means 1 each.
+    std::vector<double> user_weights{};
+    //! If it has a value, it is maximised in place of the worst user's SINR.
+    movant::own_objective own_objective{};
+
+    //! Standard deviations of the users' places along x, y and z, and of each subarray's
+    //! along x and y. The design is for the mean over such errors, and the weights follow
+    //! the true channel.
+    point user_error_m{};
+    double position_error_m = 0;
 };
 
 //! How a layout stands to the places where the users' paths are trusted.
@@ -83,17 +116,27 @@ struct result {
     real_vector sinr_db;  //!< Of each of the scenario's users; SNR for analog.
 
     //! The worst user's figure, and the paper's closed-form bound on it. With statistical
-    //! CSI both are dB of the mean over drops that the solver did not see.
+    //! CSI or errors, both are dB of the mean over drops that the solver did not see.
     double min_sinr_db = 0;
     double bound_db = 0;
 
-    std::vector<double> history_db; //!< The objective at the start and after each step.
+    //! objective_history where that is an SINR, and otherwise empty.
+    std::vector<double> history_db;
     std::string stop_reason;
     movant::trust trust = trust::unlimited;
+
+    //! log2(1 + SINR) of each user; for analog, over the number of sub-bands. With errors
+    //! these and sinr_db are of means over them.
+    real_vector rates_bps_per_hz{};
+    double sum_rate_bps_per_hz = 0; //!< Unweighted; a mean wherever min_sinr_db is one.
+
+    //! What is maximised: min_sinr_db, the weighted sum rate, or one's own objective.
+    double objective_value = 0;
+    std::vector<double> objective_history{}; //!< At the start and after each step.
 };
 
 /*!
- * \brief Choose antenna positions and weights that maximise the worst user's SINR.
+ * \brief Choose antenna positions and weights that maximise the options' objective.
  * \throws singular_channel if zero forcing cannot tell some users apart.
  */
 MOVANT_API result optimize(const scenario& scenario, const options& options = {});
@@ -102,6 +145,13 @@ MOVANT_API result optimize(const scenario& scenario, const options& options = {}
 MOVANT_API result evaluate(const scenario& scenario,
                            const layout& positions_m,
                            const options& options = {});
+
+//! The same for digital \p weights (antennas x users) of one's own, which are checked
+//! against the scenario's power. They stay as they are under the options' errors.
+MOVANT_API result evaluate_weights(const scenario& scenario,
+                                   const layout& positions_m,
+                                   const complex_matrix& weights,
+                                   const options& options = {});
 
 struct ceiling_options {
     int points = 16000; //!< Irregular points to draw, or all steps if there are fewer.

@@ -36,6 +36,12 @@ public:
                      bool vector_input = false,
                      bool vector_output = false,
                      regularization kind = regularization::none);
+
+    //! With regularization::sum_rate, for the sum of each user's rate times its weight.
+    static sptr make_weighted(const scenario& scenario,
+                              const std::vector<double>& user_weights,
+                              bool vector_input = false,
+                              bool vector_output = false);
 };
 
 } // namespace gr::movant

@@ -25,11 +25,14 @@ struct request {
 
 pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id)
 {
-    pmt::pmt_t dict = make_dict({ { "id", pmt::from_uint64(id) },
-                                  { "min_sinr_db", pmt::from_double(result.min_sinr_db) },
-                                  { "bound_db", pmt::from_double(result.bound_db) },
-                                  { "positions_m", encode_doubles(result.positions) },
-                                  { "users", encode_users(users) } });
+    pmt::pmt_t dict = make_dict(
+        { { "id", pmt::from_uint64(id) },
+          { "min_sinr_db", pmt::from_double(result.min_sinr_db) },
+          { "bound_db", pmt::from_double(result.bound_db) },
+          { "rates_bps_per_hz", encode_doubles(result.rates_bps_per_hz) },
+          { "sum_rate_bps_per_hz", pmt::from_double(result.sum_rate_bps_per_hz) },
+          { "positions_m", encode_doubles(result.positions) },
+          { "users", encode_users(users) } });
     if (result.architecture == architecture::analog) {
         const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));
@@ -38,6 +41,13 @@ pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64
     if (result.trust != trust::unlimited)
         dict = with(dict, "trust", pmt::intern(word_for(result.trust)));
     return dict;
+}
+
+options for_present_users(options options)
+{
+    options.csi = csi::instantaneous;
+    options.drops.clear();
+    return options;
 }
 
 class apv_optimizer_impl : public apv_optimizer
@@ -53,6 +63,7 @@ public:
           d_worker([this](const request& wanted) { return serve(wanted); })
     {
         check_options(scenario, options);
+        check_searchable(options);
         d_worker.submit({ scenario.users, std::nullopt });
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
@@ -162,7 +173,7 @@ private:
                 ? evaluate_checked(scenario,
                                    last_will_do ? d_last->positions_m
                                                 : optimize(scenario, options).positions,
-                                   options)
+                                   for_present_users(options))
                 : optimize(scenario, options);
         if (const auto warning = trust_warning(result, options))
             d_logger->warn("{}", *warning);

@@ -131,6 +131,11 @@ downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
     const scenario scenario = completed(given);
     const int antennas = scenario.array.antennas();
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
+    if (kind == regularization::sum_rate)
+        throw bad_value(
+            "regularization",
+            "\"sum_rate\" may leave users unserved, and the downlink sends to "
+            "all at one rate; use \"max_min\"");
     if (kind == regularization::none)
         require_enough_antennas(scenario.users, antennas);
     const double at_dac = dac_power(backoff_db, antennas);

@@ -2,6 +2,7 @@
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/chunker.h"
 #include "core/beamforming/precoding.h"
+#include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
 #include "core/estimation/sounding_code.h"
@@ -17,12 +18,14 @@ public:
     zf_precoder_impl(const scenario& scenario,
                      bool vector_input,
                      bool vector_output,
-                     regularization kind)
+                     regularization kind,
+                     std::vector<double> user_weights)
         : gr::sync_block("zf_precoder",
                          channel_ports(scenario.users.size(), vector_input),
                          channel_ports(scenario.array.antennas(), vector_output)),
           d_scenario(scenario),
           d_kind(kind),
+          d_user_weights(std::move(user_weights)),
           d_chunks(scenario.users.size(),
                    vector_input,
                    scenario.array.antennas(),
@@ -40,6 +43,7 @@ public:
             d_sounding_step = step;
             load_matrix();
         });
+        check_user_weights(d_user_weights, scenario.users.size());
         if (kind == regularization::none)
             require_separable(scenario.users, scenario.array.antennas());
         precode_for(channel_at(scenario, scenario.users, scenario.array.positions_m));
@@ -74,8 +78,11 @@ private:
 
     void precode_for(const complex_matrix& channel)
     {
-        d_weights = precoder_weights(
-            channel, d_kind, d_scenario.tx_power_w(), d_scenario.noise_w());
+        d_weights = precoder_weights(channel,
+                                     d_kind,
+                                     d_scenario.tx_power_w(),
+                                     d_scenario.noise_w(),
+                                     d_user_weights);
         load_matrix();
         publish_weights();
     }
@@ -100,6 +107,7 @@ private:
     const pmt::pmt_t d_weights_port = pmt::intern("weights");
     scenario d_scenario;
     const regularization d_kind;
+    const std::vector<double> d_user_weights;
     complex_matrix d_weights;
     int d_sounding_step = -1;
     stream_matrix d_matrix;
@@ -115,7 +123,19 @@ zf_precoder::sptr zf_precoder::make(const scenario& scenario,
                                     regularization kind)
 {
     return gnuradio::make_block_sptr<zf_precoder_impl>(
-        completed(scenario), vector_input, vector_output, kind);
+        completed(scenario), vector_input, vector_output, kind, std::vector<double>());
+}
+
+zf_precoder::sptr zf_precoder::make_weighted(const scenario& scenario,
+                                             const std::vector<double>& user_weights,
+                                             bool vector_input,
+                                             bool vector_output)
+{
+    return gnuradio::make_block_sptr<zf_precoder_impl>(completed(scenario),
+                                                       vector_input,
+                                                       vector_output,
+                                                       regularization::sum_rate,
+                                                       user_weights);
 }
 
 } // namespace gr::movant

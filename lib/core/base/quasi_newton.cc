@@ -9,13 +9,23 @@
 namespace gr::movant {
 namespace {
 
+// By how much rounding may break a constraint.
+constexpr double constraint_slack = 1e-11;
+
 struct descent {
     const smooth_function& function;
+    const constraint_functions& constraints; //!< May be empty.
     nlopt_opt solver;
     real_vector& best_x;
     int evaluations_left;
     double best = std::numeric_limits<double>::infinity();
     std::exception_ptr failure = nullptr;
+
+    bool allows(const real_vector& x) const
+    {
+        real_matrix slopes;
+        return !constraints || (constraints(x, slopes).array() <= constraint_slack).all();
+    }
 };
 
 double
@@ -32,7 +42,7 @@ evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* 
             const double value = run.function(x, by_x);
             if (!std::isfinite(value) || !by_x.allFinite())
                 return 1e100;
-            if (value < run.best) {
+            if (value < run.best && run.allows(x)) {
                 run.best = value;
                 run.best_x = x;
             }
@@ -46,13 +56,42 @@ evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* 
     return run.best;
 }
 
+void constrain_for_nlopt(unsigned count,
+                         double* results,
+                         unsigned size,
+                         const double* values,
+                         double* gradient,
+                         void* data)
+{
+    auto& run = *static_cast<descent*>(data);
+    try {
+        real_matrix slopes;
+        real_vector::Map(results, count) =
+            run.constraints(real_vector::Map(values, size), slopes);
+        if (gradient)
+            real_matrix::Map(gradient, count, size) = slopes;
+    } catch (...) {
+        run.failure = std::current_exception();
+        nlopt_force_stop(run.solver);
+    }
+}
+
 } // namespace
 
 double
 minimize(const smooth_function& function, real_vector& x, const descent_limits& limits)
 {
+    return minimize_within(function, {}, x, limits);
+}
+
+double minimize_within(const smooth_function& function,
+                       const constraint_functions& constraints,
+                       real_vector& x,
+                       const descent_limits& limits)
+{
     const std::unique_ptr<nlopt_opt_s, void (*)(nlopt_opt)> solver(
-        nlopt_create(NLOPT_LD_LBFGS, x.size()), nlopt_destroy);
+        nlopt_create(constraints ? NLOPT_LD_SLSQP : NLOPT_LD_LBFGS, x.size()),
+        nlopt_destroy);
     if (!solver)
         throw std::bad_alloc();
     if (limits.lowest.size() != 0) {
@@ -60,8 +99,14 @@ minimize(const smooth_function& function, real_vector& x, const descent_limits& 
         nlopt_set_lower_bounds(solver.get(), limits.lowest.data());
         nlopt_set_upper_bounds(solver.get(), limits.highest.data());
     }
-    descent run{ function, solver.get(), x, limits.evaluations };
+    descent run{ function, constraints, solver.get(), x, limits.evaluations };
     nlopt_set_min_objective(solver.get(), evaluate_for_nlopt, &run);
+    if (real_matrix slopes; constraints) {
+        const real_vector slacks =
+            real_vector::Constant(constraints(x, slopes).size(), constraint_slack);
+        nlopt_add_inequality_mconstraint(
+            solver.get(), slacks.size(), constrain_for_nlopt, &run, slacks.data());
+    }
     nlopt_set_vector_storage(solver.get(), 10);
     nlopt_set_ftol_abs(solver.get(), limits.tolerance);
 

@@ -21,4 +21,14 @@ struct descent_limits {
 double
 minimize(const smooth_function& function, real_vector& x, const descent_limits& limits);
 
+//! Returns values that must not be above 0, and writes a row of slopes for each.
+using constraint_functions = std::function<real_vector(const real_vector&, real_matrix&)>;
+
+//! The same by SLSQP, from a point that keeps \p constraints. Of the points seen, only
+//! those that keep them count.
+double minimize_within(const smooth_function& function,
+                       const constraint_functions& constraints,
+                       real_vector& x,
+                       const descent_limits& limits);
+
 } // namespace gr::movant

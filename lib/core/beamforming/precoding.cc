@@ -1,33 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/precoding.h"
 #include "core/base/linear_algebra.h"
+#include "core/beamforming/duality.h"
+#include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
 
 namespace gr::movant {
 namespace {
-
-//! [D, sqrt(ridge) I], whose Gram matrix is D D^H + ridge I.
-scratch_matrix augmented(const complex_matrix& channel, double ridge)
-{
-    // The floor keeps the rows independent at any SNR.
-    const real_vector floor = 1e-7 * channel.rowwise().norm();
-    scratch_matrix wide =
-        complex_matrix::Zero(channel.rows(), channel.cols() + channel.rows());
-    wide.leftCols(channel.cols()) = channel;
-    wide.rightCols(channel.rows()).diagonal() = floor.cwiseMax(std::sqrt(ridge));
-    return wide;
-}
-
-//! D^H (D D^H + ridge I)^-1.
-scratch_matrix regularized_inverse(const complex_matrix& channel, double ridge)
-{
-    const scratch_matrix adjoint = channel.adjoint();
-    scratch_matrix gram = product(channel, adjoint);
-    gram.diagonal().array() += ridge;
-    if (const auto inverse = hermitian_inverse(gram))
-        return product(adjoint, *inverse);
-    return invert_rows(augmented(channel, ridge)).value.topRows(channel.cols());
-}
 
 struct balanced_precoder {
     scratch_matrix weights;    //!< For a power and a noise of 1.
@@ -41,35 +20,34 @@ struct balanced_precoder {
  */
 balanced_precoder balance(const complex_matrix& channel)
 {
-    const Eigen::Index users = channel.rows();
     real_vector uplink = channel.rowwise().squaredNorm().cwiseMax(1e-200).cwiseInverse();
-    scratch_matrix beams;
-    real_matrix coupling; // of beam j into user k
     for (int iteration = 0;; ++iteration) {
         uplink /= uplink.sum();
-        beams =
-            regularized_inverse(evaluated(uplink.cwiseSqrt().asDiagonal() * channel), 1);
-        beams *= real_vector(beams.colwise().norm().cwiseMax(1e-150).cwiseInverse())
-                     .asDiagonal();
-        coupling = product(channel, beams).cwiseAbs2();
-        real_matrix heard = uplink.asDiagonal() * coupling;
-        const real_vector wanted = heard.diagonal().cwiseMax(1e-200);
-        heard.diagonal().setOnes();
-        const real_vector sinr = wanted.cwiseQuotient(heard.colwise().sum().transpose());
-        if (sinr.maxCoeff() > sinr.minCoeff() * (1 + 1e-8) && iteration < 2000) {
+        const uplink_beams heard(channel, uplink);
+        const double least = heard.sinr.minCoeff();
+        if (heard.sinr.maxCoeff() > least * (1 + 1e-8) && iteration < 2000) {
             // The full step would swing for ever between users that share a beam.
-            uplink = uplink.cwiseQuotient(real_vector(sinr.array().pow(0.75)));
+            uplink = uplink.cwiseQuotient(real_vector(heard.sinr.array().pow(0.75)));
             continue;
         }
-        // The downlink powers that give the same SINR through the same beams.
-        real_matrix equations = -coupling;
-        equations.diagonal() = coupling.diagonal() / sinr.minCoeff();
-        const real_vector powers =
-            solve(equations, real_vector::Ones(users)).cwiseMax(1e-200);
-        return { beams * (powers / powers.sum()).cwiseSqrt().asDiagonal(),
+        return { heard.downlink(real_vector::Constant(uplink.size(), least)),
                  uplink,
-                 sinr.minCoeff() };
+                 least };
     }
+}
+
+//! At any scale. Zero forcing has a file of its own.
+scratch_matrix regularized_weights(const complex_matrix& channel,
+                                   regularization kind,
+                                   double snr,
+                                   const std::vector<double>& user_weights)
+{
+    if (kind == regularization::mmse)
+        return regularized_inverse(channel, ridge_for(kind, channel.rows(), snr));
+    if (kind == regularization::max_min)
+        return balance(std::sqrt(snr) * channel).weights;
+    const sum_rate_uplink uplink(channel, snr, user_weights);
+    return uplink.precoder(uplink.best_amplitudes());
 }
 
 } // namespace
@@ -77,15 +55,13 @@ balanced_precoder balance(const complex_matrix& channel)
 complex_matrix precoder_weights(const complex_matrix& channel,
                                 regularization kind,
                                 double power_w,
-                                double noise_w)
+                                double noise_w,
+                                const std::vector<double>& user_weights)
 {
     if (kind == regularization::none)
         return zf_weights(channel, power_w);
-    const double snr = power_w / noise_w;
     const scratch_matrix weights =
-        kind == regularization::mmse
-            ? regularized_inverse(channel, ridge_for(kind, channel.rows(), snr))
-            : balance(std::sqrt(snr) * channel).weights;
+        regularized_weights(channel, kind, power_w / noise_w, user_weights);
     if (!(weights.allFinite() && weights.norm() > 0))
         throw singular_channel("the channel is singular: nothing reaches some users", {});
     return weights * (std::sqrt(power_w) / weights.norm());
@@ -105,6 +81,12 @@ std::vector<complex_matrix> precoder_weights(const std::vector<complex_matrix>& 
         weights.push_back(
             precoder_weights(channel, kind, share * power_w, share * noise_w));
     return weights;
+}
+
+real_vector rates_bps_per_hz(const real_vector& sinr, architecture kind)
+{
+    return sinr.array().log1p() /
+           (M_LN2 * (kind == architecture::analog ? sinr.size() : 1));
 }
 
 double

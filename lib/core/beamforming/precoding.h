@@ -7,10 +7,12 @@
 namespace gr::movant {
 
 //! The antennas x users precoder of the given kind, with all of \p power_w.
+//! \p user_weights are for regularization::sum_rate.
 complex_matrix precoder_weights(const complex_matrix& channel,
                                 regularization kind,
                                 double power_w,
-                                double noise_w);
+                                double noise_w,
+                                const std::vector<double>& user_weights = {});
 
 //! The same for subcarriers that share \p power_w and \p noise_w. Zero forcing gives them
 //! all one gain; the others give them all one power.
@@ -18,6 +20,10 @@ std::vector<complex_matrix> precoder_weights(const std::vector<complex_matrix>& 
                                              regularization kind,
                                              double power_w,
                                              double noise_w);
+
+//! log2(1 + SINR) for each user, per hertz of the whole band. Analog users have an equal
+//! sub-band each.
+real_vector rates_bps_per_hz(const real_vector& sinr, architecture kind);
 
 //! What a precoder adds to the diagonal of D D^H, for a ratio \p snr of P to noise. The
 //! search uses MMSE's for max-min too.
@@ -38,7 +44,8 @@ double max_min_gain(const complex_matrix& channel,
                     double snr,
                     complex_matrix* sensitivity = nullptr);
 
-//! The worst user's SINR under a precoder, divided by \p snr; 0 if ZF is singular.
+//! The worst user's SINR under ZF, MMSE or max-min, divided by \p snr; 0 if ZF is
+//! singular.
 double precoder_gain(const complex_matrix& channel, regularization kind, double snr);
 
 } // namespace gr::movant

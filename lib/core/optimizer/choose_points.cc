@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/units.h"
-#include "core/beamforming/analog.h"
-#include "core/beamforming/precoding.h"
+#include "core/beamforming/sum_rate.h"
 #include "core/estimation/measured_points.h"
 #include "core/estimation/scan_check.h"
 #include "core/layouts/assignment.h"
@@ -20,6 +19,7 @@ namespace {
 
 // Points x users x subarrays in all rounds together, at an effort of 1.
 constexpr double round_work = 2e7, fewest_usual_rounds = 2, most_usual_rounds = 60;
+constexpr double round_calls = 2e4; // the same without users, for one's own objective
 constexpr int sweeps = 10;
 
 // A crowded scan may take many random starts before all subarrays find a place.
@@ -88,6 +88,32 @@ std::vector<int> start_of(int round,
     return gather(rules, points_m, random_layout(rules, random).value_or(standing_m));
 }
 
+void exchange_points(const objective_function& goal,
+                     const complex_matrix& channel,
+                     const value_of_points& value_of,
+                     occupancy& board)
+{
+    using structure = objective_function::structure;
+    const exchange_limits limits{ 1, sweeps, [] {} };
+    if (goal.kind() == structure::opaque)
+        return exchange_by_trial(value_of, channel.cols(), board, limits);
+    if (goal.kind() == structure::beam) {
+        real_vector phases_rad =
+            gather_analog(channel, channel.col(board.chosen[0]), board, 1);
+        return exchange_analog(channel, 0, phases_rad, board, limits);
+    }
+    // The trace form depends on the settings, and those on the points.
+    for (int pass = 0; pass < (goal.has_settings() ? 2 : 1); ++pass) {
+        const complex_matrix standing = chosen_columns(channel, board.chosen, 1);
+        const real_vector settings = goal.best_settings(standing);
+        const trace_form form =
+            goal.as_trace({ standing, board.positions_m(), &settings });
+        std::vector<scratch_matrix> channels;
+        channels.push_back(form.scaled(channel));
+        exchange_digital(channels, { form.ridges }, board, limits);
+    }
+}
+
 double best_point_bound(const complex_matrix& channel, int antennas)
 {
     return antennas / channel.cwiseAbs2().rowwise().maxCoeff().cwiseInverse().sum();
@@ -100,50 +126,59 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     const scenario scenario = completed(given);
     check_scan(samples);
     check_options(options);
+    check_searchable(options);
     if (scenario.array.elements_per_subarray() != 1 ||
         options.csi != csi::instantaneous || options.method != method::automatic ||
-        options.bandwidth_hz > 0 || options.min_gain_db)
+        options.bandwidth_hz > 0 || options.min_gain_db || has_errors(options))
         throw bad_value("choose_points",
                         "needs subarrays of one element, and takes no csi, method, "
-                        "bandwidth_hz or min_gain_db");
+                        "bandwidth_hz, min_gain_db or errors");
     const measured_points table = tabulate(samples);
     const placement_rules rules = rules_for(scenario, options);
-    const bool analog = options.architecture == architecture::analog;
     const double snr = scenario.tx_power_w() / scenario.noise_w();
-    const double ridge = ridge_for(options.regularization, table.channel.rows(), snr);
-    std::vector<scratch_matrix> channels;
-    channels.emplace_back(table.channel);
+    check_user_weights(options.user_weights, table.channel.rows());
+    const objective_pointer goal =
+        objective_for(scenario, options, table.channel.rows(), false);
+    const bool opaque = goal->kind() == objective_function::structure::opaque;
+    const auto value_of = [&](const std::vector<int>& points) {
+        return goal->value({ chosen_columns(table.channel, points, 1),
+                             reordered(table.points_m, points) });
+    };
     const stopwatch watch(options);
-    const exchange_limits limits{ 1, sweeps, [] {} };
 
     random_source random(options.seed, purpose::search);
     std::vector<int> best;
-    std::vector<double> history_db;
+    std::vector<double> history;
     // False if the stages cannot get to points that would be the best so far.
     const auto offer = [&](const std::vector<int>& points) {
-        const complex_matrix channel = chosen_columns(table.channel, points, 1);
-        const double sinr_db = to_db(
-            1e-30 +
-            snr * (analog ? analog_gain(channel, best_phases(channel, options.phase_bits))
-                          : precoder_gain(channel, options.regularization, snr)));
-        if (!best.empty() && !(sinr_db > history_db.back()))
+        const auto reported = [&](const std::vector<int>& dealt) {
+            return goal->reported(goal->scale() * value_of(dealt));
+        };
+        const double value = reported(points);
+        if (!best.empty() && !(value > history.back()))
             return true;
         const auto order =
             reachable_order(scenario, rules, reordered(table.points_m, points));
         if (!order)
             return false;
-        best.clear();
+        std::vector<int> dealt;
         for (int target : *order)
-            best.push_back(points[target]);
-        history_db.push_back(sinr_db);
+            dealt.push_back(points[target]);
+        // One's own objective may tell the subarrays apart.
+        if (const double kept = opaque ? reported(dealt) : value;
+            best.empty() || kept > history.back()) {
+            best = dealt;
+            history.push_back(kept);
+        }
         return true;
     };
-    const int rounds =
-        std::max(1.0,
-                 options.effort * std::clamp(round_work / (table.channel.size() + 1) /
-                                                 scenario.array.subarrays,
-                                             fewest_usual_rounds,
-                                             most_usual_rounds));
+    const int rounds = std::max(
+        1.0,
+        options.effort *
+            std::clamp((opaque ? round_calls * table.channel.rows() : round_work) /
+                           (table.channel.size() + 1) / scenario.array.subarrays,
+                       fewest_usual_rounds,
+                       most_usual_rounds));
     for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
                         (best.empty() || !watch.stopped());
          ++round) {
@@ -152,13 +187,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         if (start.empty())
             continue;
         occupancy board(rules, table.points_m, start);
-        if (analog) {
-            real_vector phases_rad =
-                gather_analog(table.channel, table.channel.col(start[0]), board, 1);
-            exchange_analog(table.channel, 0, phases_rad, board, limits);
-        } else {
-            exchange_digital(channels, ridge, board, limits);
-        }
+        exchange_points(*goal, table.channel, value_of, board);
         if (!offer(board.chosen))
             offer(start);
     }
@@ -173,12 +202,13 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                  " subarrays",
                  has_stages(scenario) ? " that start from array.positions_m" : ""));
 
-    result result =
-        evaluate_channel(scenario, chosen_columns(table.channel, best, 1), options);
-    result.positions = table.points_m(best, Eigen::indexing::all);
+    result result = evaluate_channel(scenario,
+                                     chosen_columns(table.channel, best, 1),
+                                     reordered(table.points_m, best),
+                                     options);
     result.bound_db =
         to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
-    result.history_db = history_db;
+    set_history(result, options, history);
     result.stop_reason = watch.stopped() ? watch.reason() : "effort spent";
     return result;
 }

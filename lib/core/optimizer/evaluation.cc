@@ -5,7 +5,6 @@
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/trust_rules.h"
@@ -13,65 +12,248 @@
 #include <gnuradio/movant/channel.h>
 
 namespace gr::movant {
+namespace {
+
+// Weights that were scaled to the whole power in single precision still pass.
+constexpr double power_rounding = 1 + 1e-5;
+
+double floored_db(double ratio) { return to_db(std::max(ratio, 1e-100)); }
+
+regularization precoder_for(const options& options, const complex_matrix& channel)
+{
+    if (options.objective == objective::sum_rate)
+        return regularization::sum_rate;
+    // One's own objective need not keep the users apart, and its layout must not be lost.
+    if (options.own_objective.value && options.regularization == regularization::none &&
+        (channel.rows() > channel.cols() || zf_gain(channel) == 0))
+        return regularization::mmse;
+    return options.regularization;
+}
+
+//! Fills in the weights and powers, and returns each user's SINR.
+real_vector serve(const scenario& scenario,
+                  const complex_matrix& channel,
+                  const options& options,
+                  const held_beams& held,
+                  result& result)
+{
+    if (options.architecture == architecture::digital) {
+        result.weights = held.digital_weights.size() != 0
+                             ? held.digital_weights
+                             : precoder_weights(channel,
+                                                precoder_for(options, channel),
+                                                scenario.tx_power_w(),
+                                                scenario.noise_w(),
+                                                options.user_weights);
+        result.powers_w = result.weights.colwise().squaredNorm();
+        return precoded_sinr(channel, result.weights, scenario.noise_w());
+    }
+    const real_vector phases_rad = held.phases_rad.size() != 0
+                                       ? held.phases_rad
+                                       : best_phases(channel, options.phase_bits);
+    const real_vector gains = beam_gains(channel, phases_rad);
+    result.weights = phase_weights(phases_rad);
+    result.powers_w = equalizing_powers(gains, scenario.tx_power_w());
+    return gains.cwiseProduct(result.powers_w) / scenario.noise_w();
+}
+
+//! What a result says of one drop, in forms that can be averaged.
+struct figures {
+    figures(real_vector each_sinr, const options& options)
+        : sinr(std::move(each_sinr)),
+          rates(rates_bps_per_hz(sinr, options.architecture)),
+          worst_sinr(sinr.minCoeff()),
+          sum_rate(rates.sum()),
+          weighted_rate(options.user_weights.empty()
+                            ? sum_rate
+                            : rates.dot(real_vector::Map(options.user_weights.data(),
+                                                         rates.size())))
+    {
+    }
+
+    //! Makes these the mean of \p count drops, of which \p next is the last.
+    void average_in(const figures& next, int count, bool same_users)
+    {
+        const auto blend = [&](auto& mean, const auto& value) {
+            mean = (mean * (count - 1) + value) / count;
+        };
+        if (same_users) {
+            blend(sinr, next.sinr);
+            blend(rates, next.rates);
+        }
+        for (const auto member : { &figures::worst_sinr,
+                                   &figures::sum_rate,
+                                   &figures::weighted_rate,
+                                   &figures::own })
+            blend(this->*member, next.*member);
+    }
+
+    void write_to(result& result, const options& options, bool for_each_user = true) const
+    {
+        if (for_each_user) {
+            result.sinr_db = sinr.unaryExpr(&floored_db);
+            result.rates_bps_per_hz = rates;
+        }
+        result.min_sinr_db = floored_db(worst_sinr);
+        result.sum_rate_bps_per_hz = sum_rate;
+        result.objective_value = options.own_objective.value  ? own
+                                 : is_for_worst_sinr(options) ? result.min_sinr_db
+                                                              : weighted_rate;
+    }
+
+    real_vector sinr, rates;
+    double worst_sinr, sum_rate, weighted_rate, own = 0;
+};
+
+double
+own_value(const scenario& scenario, const options& options, const placed_channel& at)
+{
+    return options.own_objective.value
+               ? callers_objective(options.own_objective, scenario.wavelength_m())
+                     ->value(at)
+               : 0;
+}
+
+//! Replaces the figures by their means over drops that no solver saw.
+void score_on_unseen_drops(const scenario& scenario,
+                           const options& options,
+                           const held_beams& held,
+                           result& scored)
+{
+    const bool same_users = options.csi == csi::instantaneous;
+    const layout offsets_m = element_offsets(scenario);
+    figures mean(real_vector::Zero(scenario.users.size()), {});
+    double bound = 0;
+    int count = 0;
+    for (const drawn_drop& drop : scoring_drops(scenario, options)) {
+        const layout true_m = drop.true_positions(scored.positions);
+        const scratch_matrix channel = drop.at(antennas_at(true_m, offsets_m));
+        real_vector sinr = real_vector::Zero(channel.rows());
+        try {
+            result served;
+            sinr = serve(scenario, channel, options, held, served);
+        } catch (
+            const singular_channel&) { // NOLINT(bugprone-empty-catch): it counts as 0
+        }
+        figures next(sinr, options);
+        next.own = own_value(scenario, options, { channel, true_m });
+        mean.average_in(next, ++count, same_users);
+        bound += drop.gain_bound(scenario.array.antennas());
+        if (options.should_stop && options.should_stop()) {
+            scored.stop_reason = "interrupted";
+            break;
+        }
+    }
+    mean.write_to(scored, options, same_users);
+    scored.bound_db = to_db(scenario.tx_power_w() / scenario.noise_w() * bound / count);
+}
+
+result checked_and_evaluated(const scenario& scenario,
+                             const layout& positions_m,
+                             options options,
+                             const held_beams& held)
+{
+    check_positions(positions_m, scenario.array.subarrays);
+    if (options.csi != csi::instantaneous)
+        throw bad_value(
+            "csi",
+            "evaluate scores the scenario's own users, so it must be \"instantaneous\"");
+    options.should_stop = {};
+    // Given weights need no precoder, and so may serve any users.
+    if (held.digital_weights.size() != 0 && options.objective != objective::sum_rate)
+        options.regularization = regularization::mmse;
+    check_options(scenario, options);
+    return evaluate_checked(scenario, positions_m, options, held);
+}
+
+} // namespace
 
 result evaluate_channel(const scenario& scenario,
                         const complex_matrix& channel,
+                        const layout& positions_m,
                         const options& options,
-                        real_vector phases_rad)
+                        const held_beams& held)
 {
     result result;
     result.architecture = options.architecture;
+    result.positions = positions_m;
     result.channel = scratch_matrix(channel);
-    real_vector sinr;
-    if (options.architecture == architecture::digital) {
-        result.weights = precoder_weights(
-            channel, options.regularization, scenario.tx_power_w(), scenario.noise_w());
-        result.powers_w = result.weights.colwise().squaredNorm();
-        sinr = precoded_sinr(channel, result.weights, scenario.noise_w());
-    } else {
-        if (phases_rad.size() == 0)
-            phases_rad = best_phases(channel, options.phase_bits);
-        const real_vector gains = beam_gains(channel, phases_rad);
-        result.weights = phase_weights(phases_rad);
-        result.powers_w = equalizing_powers(gains, scenario.tx_power_w());
-        sinr = gains.cwiseProduct(result.powers_w) / scenario.noise_w();
-    }
-    result.sinr_db = sinr.cwiseMax(1e-100).unaryExpr(&to_db);
-    result.min_sinr_db = result.sinr_db.minCoeff();
+    figures found(serve(scenario, channel, options, held, result), options);
+    found.own = own_value(scenario, options, { channel, positions_m });
+    found.write_to(result, options);
     return result;
+}
+
+void set_history(result& result, const options& options, std::vector<double> values)
+{
+    result.objective_history = std::move(values);
+    result.history_db.clear();
+    if (is_for_worst_sinr(options))
+        result.history_db = result.objective_history;
 }
 
 result evaluate_checked(const scenario& scenario,
                         const layout& positions_m,
                         const options& options,
-                        const real_vector& phases_rad)
+                        const held_beams& held)
 {
-    result result = evaluate_channel(
-        scenario, channel_at(scenario, scenario.users, positions_m), options, phases_rad);
-    result.positions = positions_m;
-    if (options.bandwidth_hz > 0) {
-        result.min_sinr_db =
-            to_db(problem(scenario, options, design_drops(scenario, options))
-                      .merit({ positions_m, {}, {}, "" }));
-        result.sinr_db.setConstant(result.min_sinr_db);
-    }
+    result result = evaluate_channel(scenario,
+                                     channel_at(scenario, scenario.users, positions_m),
+                                     positions_m,
+                                     options,
+                                     held);
     result.bound_db = bound_db_checked(scenario);
-    result.history_db = { result.min_sinr_db };
-    result.stop_reason = "held still";
+    if (options.bandwidth_hz > 0) {
+        const double sinr = problem(scenario, options, design_drops(scenario, options))
+                                .merit({ positions_m, {}, {}, "" });
+        figures(real_vector::Constant(scenario.users.size(), sinr), options)
+            .write_to(result, options);
+    }
+    if (is_uncertain(options))
+        score_on_unseen_drops(scenario, options, held, result);
+    set_history(result, options, { result.objective_value });
+    if (result.stop_reason.empty())
+        result.stop_reason = "held still";
     result.trust = trust_at(scenario, options, positions_m);
     return result;
 }
 
 result evaluate(const scenario& given, const layout& positions_m, const options& options)
 {
+    return checked_and_evaluated(completed(given), positions_m, options, {});
+}
+
+result evaluate_weights(const scenario& given,
+                        const layout& positions_m,
+                        const complex_matrix& weights,
+                        const options& options)
+{
     const scenario scenario = completed(given);
-    check_positions(positions_m, scenario.array.subarrays);
-    if (options.csi != csi::instantaneous)
-        throw bad_value(
-            "csi",
-            "evaluate scores the scenario's own users, so it must be \"instantaneous\"");
-    check_options(scenario, options);
-    return evaluate_checked(scenario, positions_m, options);
+    const Eigen::Index antennas = scenario.array.antennas(),
+                       users = scenario.users.size();
+    if (options.architecture != architecture::digital || options.bandwidth_hz != 0)
+        throw bad_value("weights",
+                        "are for the digital architecture, at the carrier alone");
+    if (weights.rows() != antennas || weights.cols() != users)
+        throw bad_value("weights",
+                        text("are ",
+                             weights.rows(),
+                             " x ",
+                             weights.cols(),
+                             ", but must be antennas x users, which is ",
+                             antennas,
+                             " x ",
+                             users));
+    if (!weights.allFinite())
+        throw bad_value("weights", "must all be finite");
+    if (weights.squaredNorm() > power_rounding * scenario.tx_power_w())
+        throw bad_value("weights",
+                        text("have a power of ",
+                             weights.squaredNorm(),
+                             " W, but the scenario allows ",
+                             scenario.tx_power_w(),
+                             " W"));
+    return checked_and_evaluated(scenario, positions_m, options, { {}, weights });
 }
 
 } // namespace gr::movant

@@ -5,18 +5,27 @@
 
 namespace gr::movant {
 
-//! Weights and SINRs for any channel. Analog \p phases_rad are used as they are; if there
-//! are none, the best are found.
+//! Beams to use as they are. Where there are none, the best are found.
+struct held_beams {
+    real_vector phases_rad;
+    complex_matrix digital_weights;
+};
+
+//! Weights, SINRs, rates and the objective's value, for any channel.
 result evaluate_channel(const scenario& scenario,
                         const complex_matrix& channel,
+                        const layout& positions_m,
                         const options& options,
-                        real_vector phases_rad = {});
+                        const held_beams& held = {});
 
 //! The whole result, for a completed scenario's users at positions that have been
 //! checked.
 result evaluate_checked(const scenario& scenario,
                         const layout& positions_m,
                         const options& options,
-                        const real_vector& phases_rad = {});
+                        const held_beams& held = {});
+
+//! Sets the result's histories from values in the objective's own unit.
+void set_history(result& result, const options& options, std::vector<double> values);
 
 } // namespace gr::movant

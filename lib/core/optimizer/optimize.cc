@@ -5,7 +5,7 @@
 #include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
-#include "core/optimizer/problem/drops.h"
+#include "core/optimizer/problem/gradient_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/problem/trust_rules.h"
@@ -15,20 +15,30 @@
 namespace gr::movant {
 namespace {
 
-// A rise this small comes from the slack for rounding, and not from a step.
-constexpr double least_true_rise = 1 + 1e-6;
+// A change of this share comes from rounding, or its slack, and not from a step.
+constexpr double least_true_change = 1e-6;
 
 //! Subarrays are alike, so each takes the target that makes the total travel least.
 void shorten_travel(const problem& task, solver_state& state)
 {
-    if (const auto order = reachable_order(task.scenario, task.rules, state.positions_m))
-        reorder(state, *order);
+    const auto order = reachable_order(task.scenario, task.rules, state.positions_m);
+    if (!order)
+        return;
+    solver_state dealt = state;
+    reorder(task, dealt, *order);
+    // One's own objective may tell them apart after all.
+    if (task.is(objective_function::structure::opaque)) {
+        const double before = task.merit(state);
+        if (task.merit(dealt) < before - least_true_change * std::abs(before))
+            return;
+    }
+    state = std::move(dealt);
 }
 
 void stay(const problem& task, solver_state& state)
 {
     state.positions_m = task.scenario.array.positions_m;
-    state.phases_rad.clear();
+    state.settings.clear();
 }
 
 void stay_unless_reachable(const problem& task, solver_state& state)
@@ -39,7 +49,9 @@ void stay_unless_reachable(const problem& task, solver_state& state)
 
 void run_paper(const problem& task, solver_state& state)
 {
-    if (task.options.architecture == architecture::analog) {
+    if (!is_for_worst_sinr(task.options)) {
+        algorithm_1_on_objective(task, state);
+    } else if (task.options.architecture == architecture::analog) {
         state.positions_m = analog_start(task);
         if (has_stages(task.scenario))
             shorten_travel(task, state);
@@ -49,10 +61,11 @@ void run_paper(const problem& task, solver_state& state)
                task.zf_possible(state.positions_m)) {
         algorithm_1(task, state);
     } else {
-        algorithm_1_regularized(task, state);
+        algorithm_1_on_objective(task, state);
     }
     if (state.stop_reason == "converged" &&
-        state.history.back() <= least_true_rise * state.history.front())
+        state.history.back() - state.history.front() <=
+            least_true_change * std::abs(state.history.front()))
         state.stop_reason = "found no step";
 }
 
@@ -62,9 +75,9 @@ void round_paper_design(const problem& task, solver_state& state)
     if (task.rules.step_m() > 0) {
         state.positions_m = task.rules.nearest_allowed(state.positions_m)
                                 .value_or(task.scenario.array.positions_m);
-        state.phases_rad.clear();
+        state.settings.clear();
     }
-    for (real_vector& phases_rad : state.phases_rad)
+    for (real_vector& phases_rad : state.settings)
         phases_rad = quantized(phases_rad, task.options.phase_bits);
 }
 
@@ -77,7 +90,7 @@ void run_automatic(const problem& task, solver_state& state)
                         "wavelength apart; method=\"paper\" does not require that");
     state.positions_m = *allowed;
     random_source random(task.options.seed, purpose::search);
-    if (task.options.csi == csi::statistical)
+    if (is_uncertain(task.options))
         search_statistical(task, state, random);
     else
         search(task, state, random, task.options.effort);
@@ -87,18 +100,21 @@ void run_automatic(const problem& task, solver_state& state)
 void stay_unless_worth_it(const problem& task, solver_state& state)
 {
     const solver_state standing{ task.scenario.array.positions_m, {}, {}, "" };
-    if (task.options.csi == csi::statistical)
-        state.phases_rad.clear();
+    if (is_uncertain(task.options))
+        state.settings.clear();
     // There is no telling what is gained on a layout that the search had to leave.
     if (trust_at(task.scenario, task.options, standing.positions_m) == trust::outside &&
         !task.rules.clamped(standing.positions_m).isApprox(standing.positions_m))
         return;
-    if (to_db(task.merit(state) / task.merit(standing)) > *task.options.min_gain_db)
+    const double gain = std::exp(task.goal->level(task.merit(state)) -
+                                 task.goal->level(task.merit(standing)));
+    if (to_db(gain) > *task.options.min_gain_db)
         return;
     stay(task, state);
     state.stop_reason = "stayed put";
 }
 
+//! The history comes back in the unit of results.
 solver_state solve(const scenario& scenario, const options& given)
 {
     const stopwatch watch(given);
@@ -109,6 +125,7 @@ solver_state solve(const scenario& scenario, const options& given)
     solver_state state{ keep_trusted(scenario, options, rules), {}, {}, "" };
     const problem task(scenario, options, design_drops(scenario, options), rules);
     try {
+        check_own_gradient(task);
         options.method == method::paper ? run_paper(task, state)
                                         : run_automatic(task, state);
     } catch (const solve_interrupted&) {
@@ -123,28 +140,9 @@ solver_state solve(const scenario& scenario, const options& given)
     stay_unless_reachable(task, state);
     if (options.min_gain_db && !interrupted)
         stay_unless_worth_it(task, state);
+    for (double& merit : state.history)
+        merit = task.goal->reported(merit);
     return state;
-}
-
-//! Replaces the two headline figures by their means over unseen drops.
-void score_on_unseen_drops(const scenario& scenario,
-                           const options& options,
-                           result& result)
-{
-    double sinr = 0, bound = 0;
-    int count = 0;
-    for (const channel_model& model : scoring_drops(scenario, options)) {
-        const problem one(scenario, options, { model });
-        sinr += one.merit({ result.positions, {}, {}, "" });
-        bound += one.snr * model.gain_bound(scenario.array.antennas());
-        ++count;
-        if (options.should_stop && options.should_stop()) {
-            result.stop_reason = "interrupted";
-            break;
-        }
-    }
-    result.min_sinr_db = to_db(sinr / count);
-    result.bound_db = to_db(bound / count);
 }
 
 } // namespace
@@ -153,19 +151,16 @@ result optimize(const scenario& given, const options& options)
 {
     const scenario scenario = completed(given);
     check_options(scenario, options);
+    check_searchable(options);
     const solver_state state = solve(scenario, options);
-    const bool statistical = options.csi == csi::statistical;
-    result result = evaluate_checked(
-        scenario,
-        state.positions_m,
-        options,
-        statistical || state.phases_rad.empty() ? real_vector() : state.phases_rad[0]);
-    result.stop_reason = state.stop_reason;
-    result.history_db.clear();
-    for (double sinr : state.history)
-        result.history_db.push_back(to_db(std::max(sinr, 1e-30)));
-    if (statistical)
-        score_on_unseen_drops(scenario, options, result);
+    held_beams held;
+    if (options.architecture == architecture::analog && !is_uncertain(options) &&
+        !state.settings.empty())
+        held.phases_rad = state.settings[0];
+    result result = evaluate_checked(scenario, state.positions_m, options, held);
+    if (result.stop_reason != "interrupted")
+        result.stop_reason = state.stop_reason;
+    set_history(result, options, state.history);
     return result;
 }
 

@@ -21,6 +21,10 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
         "min_sinr_db",
         "bound_db",
         "history_db",
+        "rates_bps_per_hz",
+        "sum_rate_bps_per_hz",
+        "objective_value",
+        "objective_history",
         "trust",
     ]
     save_arrays(

@@ -24,6 +24,7 @@ std::string keywords_help();
 
 std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
+complex_matrix to_weights(py::handle weights);
 options to_options(const py::dict& keywords);
 
 //! A UserWarning, which the caller's filters may turn into an exception.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "core/optimizer/problem/option_checks.h"
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/apv_optimizer.h>
 #include <gnuradio/movant/channel_emulator.h>
@@ -27,18 +28,27 @@ void bind_blocks(py::module_& module)
         .def(py::init([](const scenario& scenario,
                          bool vector_input,
                          bool vector_output,
-                         const std::string& kind) {
-                 return zf_precoder::make(
-                     scenario,
-                     vector_input,
-                     vector_output,
-                     to_options(py::dict("regularization"_a = kind)).regularization);
+                         const std::string& kind,
+                         const py::object& user_weights) {
+                 const options chosen = to_options(py::dict(
+                     "regularization"_a = kind, "user_weights"_a = user_weights));
+                 check_options(chosen);
+                 return chosen.user_weights.empty()
+                            ? zf_precoder::make(scenario,
+                                                vector_input,
+                                                vector_output,
+                                                chosen.regularization)
+                            : zf_precoder::make_weighted(scenario,
+                                                         chosen.user_weights,
+                                                         vector_input,
+                                                         vector_output);
              }),
              "scenario"_a,
              py::kw_only(),
              "vector_input"_a = false,
              "vector_output"_a = false,
              "regularization"_a = "none",
+             "user_weights"_a = py::list(),
              py::call_guard<interruptible>());
 
     stream_block<analog_beamformer>(

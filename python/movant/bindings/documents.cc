@@ -95,12 +95,6 @@ layout to_layout(py::handle positions_m)
     return io::read_layout(io::field(rows, "positions"));
 }
 
-options to_options(const py::dict& keywords)
-{
-    const io::document given = to_document(keywords);
-    return io::read_options(io::field(given));
-}
-
 void bind_documents(py::module_& module)
 {
     using io::field;

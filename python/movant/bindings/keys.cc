@@ -27,7 +27,7 @@ py::object plain(const std::vector<Item>& items)
 {
     py::list list;
     for (const Item& item : items) {
-        if constexpr (std::is_same_v<Item, drop>) {
+        if constexpr (std::is_same_v<Item, drop> || std::is_same_v<Item, double>) {
             list.append(plain(item));
         } else {
             py::dict keys;

@@ -9,8 +9,10 @@ namespace {
 
 std::string optimize_doc()
 {
-    return "Choose positions and weights that maximise the worst user's SINR.\n\n" +
+    return "Choose positions and weights that maximise an objective.\n\n" +
            keywords_help() +
+           "\n`objective` may also be a function f(channel, positions_m) -> float, and\n"
+           "`gradient` a function of the same that returns (by_channel, by_position).\n"
            "\nRaises ValueError for bad input, and SingularChannelError if zero forcing\n"
            "cannot tell some users apart.";
 }
@@ -40,12 +42,13 @@ py::object weights_of(const result& result)
 py::str described(const result& result)
 {
     return py::str("<Result: {}, {} subarrays, {} users, worst user {:.2f} dB, bound "
-                   "{:.2f} dB, {}>")
+                   "{:.2f} dB, sum rate {:.2f} bit/s/Hz, {}>")
         .format(name_of(result.architecture),
                 result.positions.rows(),
                 result.sinr_db.size(),
                 result.min_sinr_db,
                 result.bound_db,
+                result.sum_rate_bps_per_hz,
                 result.stop_reason);
 }
 
@@ -85,6 +88,16 @@ void bind_optimize(py::module_& module)
         .def_readonly("bound_db", &result::bound_db, "The paper's closed-form bound.")
         .def_readonly("history_db",
                       &result::history_db,
+                      "objective_history where that is an SINR, and otherwise empty.")
+        .def_readonly("rates_bps_per_hz",
+                      &result::rates_bps_per_hz,
+                      "Of each user, per hertz of the whole band.")
+        .def_readonly("sum_rate_bps_per_hz", &result::sum_rate_bps_per_hz, "Unweighted.")
+        .def_readonly("objective_value",
+                      &result::objective_value,
+                      "min_sinr_db, the weighted sum rate, or your own objective.")
+        .def_readonly("objective_history",
+                      &result::objective_history,
                       "The objective at the start and after each step.")
         .def_readonly("stop_reason", &result::stop_reason)
         .def_property_readonly(
@@ -129,18 +142,27 @@ void bind_optimize(py::module_& module)
 
     module.def(
         "evaluate",
-        [](const scenario& scenario, py::handle positions, const py::kwargs& keywords) {
+        [](const scenario& scenario,
+           py::handle positions,
+           py::handle weights,
+           const py::kwargs& keywords) {
             const layout positions_m =
                 positions.is_none() ? scenario.array.positions_m : to_layout(positions);
+            const complex_matrix given = to_weights(weights);
             return solved_with_warning(keywords, [&](const options& options) {
-                return evaluate(scenario, positions_m, options);
+                return weights.is_none()
+                           ? evaluate(scenario, positions_m, options)
+                           : evaluate_weights(scenario, positions_m, given, options);
             });
         },
         "scenario"_a,
         "positions"_a = py::none(),
+        py::kw_only(),
+        "weights"_a = py::none(),
         "The best weights with the antennas held still, by default where the scenario "
         "has them.\n"
-        "Takes optimize()'s architecture, regularization, phase_bits and bandwidth_hz.");
+        "With `weights`, antennas x users, it scores those instead. Takes optimize()'s "
+        "keywords.");
 }
 
 } // namespace gr::movant::python

@@ -21,13 +21,31 @@ _TRUST = {
 }
 
 
+class _Numbers(click.ParamType):
+    name = "A,B,..."
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> list[float]:
+        try:
+            return [float(each) for each in (value.split(",") if isinstance(value, str) else value)]
+        except ValueError:
+            self.fail(f"{value!r} is not a list of numbers with commas between them", param, ctx)
+
+
+def _flag_type(key: dict[str, Any]) -> Any:
+    if key["choices"]:
+        return click.Choice(list(key["choices"]))
+    return _Numbers() if isinstance(key["sample"], list) else type(key["sample"])
+
+
 def _keyword_flags(command: Callable[..., None]) -> Callable[..., None]:
     """A flag for each keyword that the library offers."""
     for key in reversed(native.declared_keys()["options"]):
         if key["label"]:
             command = click.option(
                 "--" + key["name"].replace("_", "-"),
-                type=click.Choice(list(key["choices"])) if key["choices"] else type(key["sample"]),
+                type=_flag_type(key),
                 is_flag=isinstance(key["default"], bool) or None,
                 default=key["default"],
                 show_default=True,
@@ -42,10 +60,13 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
         "version": movant.__version__,
         "min_sinr_db": result.min_sinr_db,
         "bound_db": result.bound_db,
+        "sum_rate_bps_per_hz": result.sum_rate_bps_per_hz,
+        "objective_value": result.objective_value,
         "stop_reason": result.stop_reason,
         "trust": result.trust,
         "positions_m": result.positions.tolist(),
         "sinr_db": result.sinr_db.tolist(),
+        "rates_bps_per_hz": result.rates_bps_per_hz.tolist(),
         "powers_w": result.powers_w.tolist(),
     }
     click.echo(json.dumps(printed))
@@ -54,8 +75,17 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
 def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
     ratio = "SINR" if result.architecture == "digital" else "SNR"
     mean = " (mean over unseen drops)" if context["csi"] == "statistical" else ""
-    click.echo(f"worst user's {ratio}: {result.min_sinr_db:.2f} dB{mean}")
+    if any(context["user_error_m"]) or context["position_error_m"]:
+        mean = mean or " (mean over unseen errors)"
+    unserved = (result.powers_w == 0).nonzero()[0]
+    if unserved.size and not mean:
+        click.echo(f"users left unserved: {', '.join(map(str, unserved))}")
+    else:
+        click.echo(f"worst user's {ratio}: {result.min_sinr_db:.2f} dB{mean}")
     click.echo(f"bound: {result.bound_db:.2f} dB")
+    click.echo(f"sum rate: {result.sum_rate_bps_per_hz:.2f} bit/s/Hz{mean}")
+    if context["user_weights"]:
+        click.echo(f"weighted sum rate: {result.objective_value:.2f} bit/s/Hz{mean}")
     if "ceiling_db" in context:
         click.echo(
             f"ceiling: {context['ceiling_db']:.2f} dB (proven on its own points, an estimate beyond"
@@ -65,7 +95,7 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
         kept = result.trust == "inside" and not context["extrapolate"]
         hint = "; they were kept there, and --extrapolate lets them go" if kept else ""
         click.echo(f"trust: {_TRUST[result.trust]}{hint}")
-    click.echo(f"stopped: {result.stop_reason}, after {len(result.history_db) - 1} steps")
+    click.echo(f"stopped: {result.stop_reason}, after {len(result.objective_history) - 1} steps")
     click.echo(f"\n{'subarray':>8} {'x_m':>11} {'y_m':>11}")
     for index, (x_m, y_m) in enumerate(result.positions):
         click.echo(f"{index:8d} {x_m:11.6f} {y_m:11.6f}")
@@ -101,6 +131,9 @@ def optimize(
         "csi": "instantaneous",
         "regularization": "none",
         "bandwidth_hz": 0,
+        "objective": "min_sinr",
+        "user_error_m": [0, 0, 0],
+        "position_error_m": 0,
     }
     if ceiling and (scan_file or not plain_zf.items() <= keywords.items()):
         raise click.UsageError("--ceiling is for plain zero forcing of the scenario's own users")

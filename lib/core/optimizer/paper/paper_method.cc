@@ -10,8 +10,9 @@ constexpr int most_halvings = 60;
 
 /*!
  * One step along \p slope, shrunk until it meets the Armijo-Goldstein condition of
- * Section III-C. \p trial projects a point in place and returns its value, or -1 if it is
- * not allowed. \return The new value; \p x stays as it was if no step will do.
+ * Section III-C. \p trial projects a point in place and returns its value, or minus
+ * infinity if it is not allowed. \return The new value; \p x stays as it was if no step
+ * will do.
  */
 template <typename Point, typename Trial>
 double backtrack(
@@ -42,12 +43,12 @@ step_positions(const problem& task, solver_state& state, const Objective& object
     return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
         moved = task.rules.clamped(moved);
         if (!task.rules.spaced(moved) || !task.rules.order().allows(moved))
-            return -1.0;
+            return -HUGE_VAL;
         // Planning costs more than the objective, so only a gain is planned. The search
         // does its own.
         const double reached = objective(moved, nullptr);
         const bool plans = task.options.method == method::paper && reached >= value;
-        return plans && !can_reach(task.scenario, moved) ? -1 : reached;
+        return plans && !can_reach(task.scenario, moved) ? -HUGE_VAL : reached;
     });
 }
 
@@ -57,10 +58,10 @@ double step_phases(const problem& task, solver_state& state)
     for (std::size_t q = 0; q < task.drops.size(); ++q) {
         const scratch_matrix channel = task.channel(q, state.positions_m);
         real_vector slope;
-        const double value = task.snr * analog_gain(channel, state.phases_rad[q], &slope);
+        const double value = task.snr * analog_gain(channel, state.settings[q], &slope);
         slope *= task.snr;
         total += backtrack(
-            task, state.phases_rad[q], value, slope, [&](const real_vector& moved) {
+            task, state.settings[q], value, slope, [&](const real_vector& moved) {
                 return task.snr * analog_gain(channel, moved);
             });
     }
@@ -74,7 +75,7 @@ void iterate(const problem& task, solver_state& state, const Iteration& iteratio
     for (int i = 0; i < task.options.paper.max_iterations; ++i) {
         const double before = state.history.back();
         state.history.push_back(iteration());
-        if (state.history.back() - before < task.options.paper.tolerance) {
+        if (!(state.history.back() - before >= task.options.paper.tolerance)) {
             state.stop_reason = "converged";
             return;
         }
@@ -92,18 +93,18 @@ void algorithm_1(const problem& task, solver_state& state)
     iterate(task, state, [&] { return step_positions(task, state, sinr); });
 }
 
-void algorithm_1_regularized(const problem& task, solver_state& state)
+void algorithm_1_on_objective(const problem& task, solver_state& state)
 {
-    const auto sinr = [&](const layout& positions_m, layout* gradient) {
-        return task.smooth_sinr(positions_m, gradient);
+    const auto smooth = [&](const layout& positions_m, layout* gradient) {
+        return task.smooth(positions_m, {}, gradient);
     };
     // What is climbed may only stand for the true figure, so the best layout seen is
     // kept.
     solver_state climbing = state;
     keep_if_better(state, climbing, task.merit(climbing));
-    climbing.history.push_back(sinr(climbing.positions_m, nullptr));
+    climbing.history.push_back(smooth(climbing.positions_m, nullptr));
     iterate(task, climbing, [&] {
-        const double reached = step_positions(task, climbing, sinr);
+        const double reached = step_positions(task, climbing, smooth);
         keep_if_better(state, climbing, task.merit(climbing));
         return reached;
     });
@@ -112,11 +113,11 @@ void algorithm_1_regularized(const problem& task, solver_state& state)
 
 void algorithm_2(const problem& task, solver_state& state)
 {
-    state.phases_rad.clear();
+    state.settings.clear();
     for (std::size_t q = 0; q < task.drops.size(); ++q)
-        state.phases_rad.push_back(matched_phases(task.channel(q, state.positions_m)));
+        state.settings.push_back(matched_phases(task.channel(q, state.positions_m)));
     const auto snr = [&](const layout& positions_m, layout* gradient) {
-        return task.analog_snr(positions_m, state.phases_rad, gradient);
+        return task.smooth(positions_m, state.settings, gradient);
     };
     state.history.push_back(snr(state.positions_m, nullptr));
     iterate(task, state, [&] {

@@ -9,9 +9,9 @@ namespace gr::movant {
 //! ZF SINR, from the positions in \p state.
 void algorithm_1(const problem& task, solver_state& state);
 
-//! The same steps on the options' own precoder, for a start at which zero forcing has no
-//! SINR and so no gradient. The history is the worst user's true SINR.
-void algorithm_1_regularized(const problem& task, solver_state& state);
+//! The same steps on the task's own objective: for one that is not the paper's, or for a
+//! start at which zero forcing has no SINR and so no gradient. The history is the merit.
+void algorithm_1_on_objective(const problem& task, solver_state& state);
 
 //! The AO-based algorithm of Section IV-C: ascent on positions and phases in turn, from
 //! the positions in \p state.

@@ -1,17 +1,41 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/random.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/optimize.h>
 
 namespace gr::movant {
 
-//! The drops that a solver sees: the scenario's users at each frequency, or a sample of
-//! their statistics.
-std::vector<channel_model> design_drops(const scenario& scenario, const options& options);
+//! A drop's channel, and by how much each subarray misses its place in it.
+struct drawn_drop : channel_model {
+    using channel_model::channel_model;
 
-//! For statistical CSI, the drops that score a design. None is among design_drops().
-std::vector<channel_model> scoring_drops(const scenario& scenario,
-                                         const options& options);
+    layout true_positions(const layout& positions_m) const
+    {
+        return misses_m.size() == 0 ? positions_m : layout(positions_m + misses_m);
+    }
+
+    layout misses_m; //!< Empty if none does.
+};
+
+bool has_errors(const options& options);
+
+//! Whether the design is for a mean over random drops, and is scored on others.
+inline bool is_uncertain(const options& options)
+{
+    return options.csi == csi::statistical || has_errors(options);
+}
+
+//! The drops that a solver sees: the scenario's users at each frequency, or a sample of
+//! their statistics and errors.
+std::vector<drawn_drop> design_drops(const scenario& scenario, const options& options);
+
+//! For an uncertain design, the drops that score it. None is among design_drops().
+std::vector<drawn_drop> scoring_drops(const scenario& scenario, const options& options);
+
+//! One more like those of an uncertain design's design_drops().
+drawn_drop
+another_drop(const scenario& scenario, const options& options, random_source& random);
 
 } // namespace gr::movant

@@ -1,18 +1,26 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/option_checks.h"
 #include "core/base/check.h"
+#include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
+#include "core/optimizer/objectives/objective.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "core/scene/validation.h"
 
 namespace gr::movant {
 namespace {
 
+constexpr double most_users = 5e6; // in all drawn drops together
+
 void check_statistics(const scenario& scenario, const options& options)
 {
     if (options.csi == csi::instantaneous) {
         if (!options.drops.empty())
             throw bad_value("drops", "are used only with csi=\"statistical\"");
+        if (has_errors(options))
+            require_within(
+                "drop_count", options.drop_count, 1, most_users / scenario.users.size());
         return;
     }
     if (options.drops.empty() && !scenario.user_distribution)
@@ -27,19 +35,50 @@ void check_statistics(const scenario& scenario, const options& options)
         check_servable(options.drops[q], scenario.array.antennas(), options);
     }
     if (options.drops.empty()) {
-        require_within(
-            "drop_count", options.drop_count, 1, 5e6 / scenario.user_distribution->count);
+        require_within("drop_count",
+                       options.drop_count,
+                       1,
+                       most_users / scenario.user_distribution->count);
         check_servable(draw_users(scenario, 0), scenario.array.antennas(), options);
     }
+}
+
+void check_objective(const options& options)
+{
+    const bool own = static_cast<bool>(options.own_objective.value),
+               by_rate = options.objective == objective::sum_rate,
+               rate_precoder = options.regularization == regularization::sum_rate;
+    if (options.own_objective.gradient && !own)
+        throw bad_value("gradient", "needs a function as the objective");
+    if (own && by_rate)
+        throw bad_value("objective", "cannot be the sum rate and a function at once");
+    if (own && options.min_gain_db)
+        throw bad_value("min_gain_db", "has no meaning for an objective of your own");
+    if (by_rate && !rate_precoder && options.regularization != regularization::none)
+        throw bad_value("regularization",
+                        "cannot be chosen with objective=\"sum_rate\", which has its own "
+                        "precoder");
+    if (!options.user_weights.empty() && !by_rate && !rate_precoder)
+        throw bad_value("user_weights", "are used only for the sum rate");
 }
 
 } // namespace
 
 void check_servable(const drop& users, int antennas, const options& options)
 {
+    check_user_weights(options.user_weights, users.size());
     if (options.architecture == architecture::digital &&
-        options.regularization == regularization::none)
+        options.regularization == regularization::none && is_for_worst_sinr(options))
         require_separable(users, antennas);
+}
+
+void check_searchable(const options& options)
+{
+    if (options.regularization == regularization::sum_rate && is_for_worst_sinr(options))
+        throw bad_value(
+            "regularization",
+            "\"sum_rate\" may leave the worst user unserved; to design for it, "
+            "use objective=\"sum_rate\"");
 }
 
 void check_options(const options& options)
@@ -50,6 +89,10 @@ void check_options(const options& options)
                                       options.regularization != regularization::none))
         throw bad_value("bandwidth_hz",
                         "is for plain zero forcing with instantaneous CSI only");
+    if (options.bandwidth_hz != 0 && (has_errors(options) || !is_for_worst_sinr(options)))
+        throw bad_value("bandwidth_hz",
+                        "is for the worst user's SINR with no errors only");
+    check_objective(options);
     for_each_key(options, [&](const key& declared, const auto& value, const auto& usual) {
         if (declared.architecture && differs(value, usual) &&
             analog != (std::string_view(declared.architecture) == "analog"))

@@ -9,9 +9,12 @@ namespace gr::movant {
 void check_servable(const drop& users, int antennas, const options& options);
 
 //! Throws bad_value for an option that is out of range, or at odds with another.
-void check_options(const options& options);
+MOVANT_API void check_options(const options& options);
 
-//! The same, and for one that the scenario cannot meet.
+//! Throws for what evaluate() can do, but no search can.
+MOVANT_API void check_searchable(const options& options);
+
+//! As check_options(), and for one that the scenario cannot meet.
 MOVANT_API void check_options(const scenario& scenario, const options& options);
 
 } // namespace gr::movant

@@ -24,6 +24,18 @@ struct keys_of<options> {
                     "for each user.")
                     .one_of({ { "digital", "Digital" }, { "analog", "Analog" } })
                     .offered_as("Architecture"));
+        declare(
+            &options::objective,
+            key("objective", "Maximise the worst user's SINR, or the sum of all rates.")
+                .one_of({ { "min_sinr", "Worst SINR" }, { "sum_rate", "Sum rate" } })
+                .only_for("digital")
+                .offered_as("Objective"));
+        declare(&options::user_weights,
+                key("user_weights",
+                    "What each user's rate counts for in the sum. With none, all count "
+                    "alike.")
+                    .only_for("digital")
+                    .offered_as("User Weights"));
         declare(&options::csi,
                 key("csi",
                     "Place the antennas for the scenario's users, or for the mean over "
@@ -39,11 +51,12 @@ struct keys_of<options> {
         declare(
             &options::regularization,
             key("regularization",
-                "Precode by zero forcing, for least squared error, or for the highest "
-                "SINR that all users can have.")
+                "Precode by zero forcing, for least squared error, for the highest SINR "
+                "that all users can have, or for the sum rate.")
                 .one_of({ { "none", "Zero forcing" },
                           { "mmse", "MMSE" },
-                          { "max_min", "Max-min" } })
+                          { "max_min", "Max-min" },
+                          { "sum_rate", "Sum rate" } })
                 .only_for("digital")
                 .offered_as("Precoder"));
         declare(&options::bandwidth_hz,
@@ -61,6 +74,18 @@ struct keys_of<options> {
                     .within(0, limits::phase_bits)
                     .only_for("analog")
                     .offered_as("Phase Bits"));
+        declare(&options::user_error_m,
+                key("user_error_m",
+                    "Design for users whose places have these standard deviations along "
+                    "x, y and z.")
+                    .within(0, limits::distance_m)
+                    .offered_as("User Error (m)"));
+        declare(&options::position_error_m,
+                key("position_error_m",
+                    "Design for subarrays that miss their places by this standard "
+                    "deviation along x and y.")
+                    .within(0, limits::distance_m)
+                    .offered_as("Position Error (m)"));
         declare(&options::effort,
                 key("effort", "Scales the work of our search.")
                     .within(0.01, 1e5)
@@ -76,7 +101,8 @@ struct keys_of<options> {
                     .offered_as("Largest Move (m)"));
         declare(&options::min_gain_db,
                 key("min_gain_db",
-                    "Nothing moves unless the worst user gains more than this.")
+                    "Nothing moves unless the worst user gains more than this, or the "
+                    "sum rate gains as if all did.")
                     .within(0, 1000)
                     .offered_as("Least Gain (dB)"));
         declare(&options::seed,
@@ -89,7 +115,7 @@ struct keys_of<options> {
                     .offered_as("Extrapolate"));
         declare(&options::drop_count,
                 key("drop_count",
-                    "With statistical CSI, how many drops of users to draw for the "
+                    "With statistical CSI or errors, how many drops to draw for the "
                     "design, and again for the score.")
                     .within(1, limits::drops));
         declare(&options::drops,

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/problem.h"
-#include "core/beamforming/analog.h"
-#include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/layouts/assignment.h"
 #include "core/layouts/reachable.h"
@@ -10,40 +8,47 @@ namespace gr::movant {
 
 namespace {
 
-bool beats(double sinr, const solver_state& best)
+using structure = objective_function::structure;
+
+bool beats(double merit, const solver_state& best)
 {
-    return best.history.empty() || sinr > best.history.back();
+    return best.history.empty() || merit > best.history.back();
 }
 
 } // namespace
 
-void keep_if_better(solver_state& best, const solver_state& trial, double sinr)
+void keep_if_better(solver_state& best, const solver_state& trial, double merit)
 {
-    if (!beats(sinr, best))
+    if (!beats(merit, best))
         return;
     best.positions_m = trial.positions_m;
-    best.phases_rad = trial.phases_rad;
-    best.history.push_back(sinr);
+    best.settings = trial.settings;
+    best.history.push_back(merit);
 }
 
 void keep_if_better_and_reachable(const problem& task,
                                   solver_state& best,
-                                  const solver_state& trial,
-                                  double sinr)
+                                  solver_state trial,
+                                  double merit)
 {
-    if (!has_stages(task.scenario) || !beats(sinr, best)) {
-        keep_if_better(best, trial, sinr);
-    } else if (const auto order =
-                   reachable_order(task.scenario, task.rules, trial.positions_m)) {
-        keep_if_better(best, trial, sinr);
-        reorder(best, *order);
+    if (has_stages(task.scenario) && beats(merit, best)) {
+        const auto order = reachable_order(task.scenario, task.rules, trial.positions_m);
+        if (!order)
+            return;
+        reorder(task, trial, *order);
+        // Such an objective may tell the subarrays apart.
+        if (task.is(structure::opaque))
+            merit = task.merit(trial);
     }
+    keep_if_better(best, trial, merit);
 }
 
-void reorder(solver_state& state, const std::vector<int>& order)
+void reorder(const problem& task, solver_state& state, const std::vector<int>& order)
 {
     state.positions_m = reordered(state.positions_m, order);
-    for (real_vector& phases_rad : state.phases_rad) {
+    if (!task.is(structure::beam))
+        return;
+    for (real_vector& phases_rad : state.settings) {
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
             order.size(), phases_rad.size() / order.size());
         phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))
@@ -69,14 +74,15 @@ placement_rules rules_for(const scenario& scenario, const options& options)
 
 problem::problem(const movant::scenario& scenario,
                  const movant::options& options,
-                 std::vector<channel_model> models,
+                 std::vector<drawn_drop> given,
                  placement_rules rules)
     : scenario(scenario),
       options(options),
       rules(std::move(rules)),
       offsets_m(element_offsets(scenario)),
       snr(scenario.tx_power_w() / scenario.noise_w()),
-      drops(std::move(models))
+      drops(std::move(given)),
+      goal(objective_for(scenario, options, drops[0].users(), drops.size() > 1))
 {
 }
 
@@ -86,42 +92,58 @@ void problem::poll() const
         throw solve_interrupted();
 }
 
-scratch_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
+scratch_matrix problem::columns_at(std::size_t drop_index, const layout& points_m) const
 {
     poll();
-    return drops[drop_index].at(antennas_at(positions_m, offsets_m));
+    return drops[drop_index].at(antennas_at(points_m, offsets_m));
 }
 
-double problem::mean(const drop_gain& gain,
+scratch_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
+{
+    return columns_at(drop_index, drops[drop_index].true_positions(positions_m));
+}
+
+double problem::mean(const drop_value& value_of,
+                     double scale,
                      const layout& positions_m,
+                     const std::vector<real_vector>& settings,
                      layout* gradient,
-                     bool polls) const
+                     std::vector<real_vector>* by_setting) const
 {
     // Drops are separate moments. Frequencies share the power, so their costs add
     // instead.
     const bool harmonic = options.bandwidth_hz > 0;
-    const layout antennas_m = antennas_at(positions_m, offsets_m);
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
     double total = 0;
-    scratch_matrix sensitivity(gradient ? drops[0].users() : 0, antennas_m.rows());
+    objective_slopes slopes{
+        { gradient ? drops[0].users() : 0, scenario.array.antennas() }, {}, {}
+    };
     for (std::size_t q = 0; q < drops.size(); ++q) {
-        if (polls)
-            poll();
+        const layout true_m = drops[q].true_positions(positions_m),
+                     antennas_m = antennas_at(true_m, offsets_m);
         const sloped_channel sloped =
             gradient ? drops[q].sloped_at(antennas_m)
                      : sloped_channel{ drops[q].at(antennas_m), {}, {} };
-        const double value =
-            std::max(gain(q, sloped.value, gradient ? &sensitivity : nullptr), 1e-100);
+        const double value = value_of({ sloped.value,
+                                        true_m,
+                                        q < settings.size() ? &settings[q] : nullptr,
+                                        &sloped },
+                                      gradient ? &slopes : nullptr);
         total += harmonic ? 1 / value : value;
-        if (gradient)
-            *gradient += sloped.gradient(sensitivity, positions_m.rows()) /
-                         (harmonic ? value * value : 1);
+        if (!gradient)
+            continue;
+        *gradient += sloped.gradient(slopes.sensitivity, positions_m.rows()) /
+                     (harmonic ? value * value : 1);
+        if (slopes.by_position.size() != 0)
+            *gradient += slopes.by_position;
+        if (by_setting)
+            by_setting->push_back(slopes.by_setting * (scale / drops.size()));
     }
     const double average = harmonic ? drops.size() / total : total / drops.size();
     if (gradient)
-        *gradient *= snr * (harmonic ? average * average : 1) / drops.size();
-    return snr * average;
+        *gradient *= scale * (harmonic ? average * average : 1) / drops.size();
+    return scale * average;
 }
 
 bool problem::zf_possible(const layout& positions_m) const
@@ -134,61 +156,50 @@ bool problem::zf_possible(const layout& positions_m) const
 
 double problem::zf_sinr(const layout& positions_m, layout* gradient) const
 {
-    const auto gain = [](std::size_t,
-                         const complex_matrix& d,
-                         complex_matrix* sensitivity) { return zf_gain(d, sensitivity); };
-    return mean(gain, positions_m, gradient);
-}
-
-double problem::analog_snr(const layout& positions_m,
-                           const std::vector<real_vector>& phases_rad,
-                           layout* gradient,
-                           std::vector<real_vector>* by_phase) const
-{
-    const auto gain = [&](std::size_t q,
-                          const complex_matrix& d,
-                          complex_matrix* sensitivity) {
-        const double value = analog_gain(d,
-                                         phases_rad[q],
-                                         by_phase ? &by_phase->emplace_back() : nullptr,
-                                         sensitivity);
-        if (by_phase)
-            by_phase->back() *= snr / drops.size();
-        return value;
+    const objective_pointer zf =
+        worst_sinr_objective(regularization::none, snr, drops[0].users(), false);
+    const auto gain = [&](const placed_channel& at, objective_slopes* slopes) {
+        poll();
+        return zf->smooth(at, slopes);
     };
-    return mean(gain, positions_m, gradient);
+    return mean(gain, snr, positions_m, {}, gradient, nullptr);
 }
 
-double problem::ridge() const
+double problem::smooth(const layout& positions_m,
+                       const std::vector<real_vector>& settings,
+                       layout* gradient,
+                       std::vector<real_vector>* by_setting) const
 {
-    return ridge_for(options.regularization, drops[0].users(), snr);
-}
-
-double problem::smooth_sinr(const layout& positions_m, layout* gradient) const
-{
-    if (options.regularization == regularization::none)
-        return zf_sinr(positions_m, gradient);
-    const bool exact =
-        options.regularization == regularization::max_min && drops.size() == 1;
-    const auto gain =
-        [&](std::size_t, const complex_matrix& d, complex_matrix* sensitivity) {
-            return exact ? max_min_gain(d, snr, sensitivity)
-                         : ridge_gain(d, ridge(), sensitivity);
-        };
-    return mean(gain, positions_m, gradient);
+    const auto value = [&](const placed_channel& at, objective_slopes* slopes) {
+        poll();
+        return goal->smooth(at, slopes);
+    };
+    return mean(value, goal->scale(), positions_m, settings, gradient, by_setting);
 }
 
 double problem::merit(const solver_state& trial) const
 {
-    const auto gain = [&](std::size_t q, const complex_matrix& d, complex_matrix*) {
-        if (options.architecture == architecture::digital)
-            return precoder_gain(d, options.regularization, snr);
-        return analog_gain(d,
-                           q < trial.phases_rad.size()
-                               ? trial.phases_rad[q]
-                               : best_phases(d, options.phase_bits));
+    const auto value = [&](const placed_channel& at, objective_slopes*) {
+        return goal->value(at);
     };
-    return mean(gain, trial.positions_m, nullptr, false);
+    return mean(
+        value, goal->scale(), trial.positions_m, trial.settings, nullptr, nullptr);
+}
+
+trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) const
+{
+    return goal->as_trace(
+        { channel(drop_index, state.positions_m),
+          state.positions_m,
+          state.settings.empty() ? nullptr : &state.settings[drop_index] });
+}
+
+solver_state problem::state_at(const layout& positions_m) const
+{
+    solver_state state{ positions_m, {}, {}, "" };
+    for (std::size_t q = 0; q < drops.size() && goal->has_settings(); ++q)
+        state.settings.push_back(goal->best_settings(channel(q, positions_m)));
+    return state;
 }
 
 } // namespace gr::movant

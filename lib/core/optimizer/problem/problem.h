@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/channel/channel_model.h"
+#include "core/optimizer/objectives/objective.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/scene/placement_rules.h"
-#include <gnuradio/movant/optimize.h>
 
 namespace gr::movant {
 
@@ -14,58 +14,66 @@ struct solve_interrupted {
 //! What a solver has reached. It keeps this valid, since it may be interrupted.
 struct solver_state {
     layout positions_m;
-    std::vector<real_vector> phases_rad; //!< Analog: one set for each drop.
-    std::vector<double> history;         //!< Linear SINR.
+    std::vector<real_vector> settings; //!< The objective's, for each drop; or none.
+    std::vector<double> history;       //!< Of the problem's merit.
     std::string stop_reason;
 };
 
-//! Replaces \p best by \p trial if \p sinr beats the end of its history.
-void keep_if_better(solver_state& best, const solver_state& trial, double sinr);
+//! Replaces \p best by \p trial if \p merit beats the end of its history.
+void keep_if_better(solver_state& best, const solver_state& trial, double merit);
 
 //! The scenario's rules, with what the options add to them.
 placement_rules rules_for(const scenario& scenario, const options& options);
 
-//! The objectives of antenna placement: the worst user's linear SINR, averaged over
-//! drops, as the paper's Sections III-D and IV-D approximate the ergodic one.
+//! An objective's mean over drops, as the paper's Sections III-D and IV-D approximate the
+//! ergodic one, and the rules that a layout must keep.
 class problem
 {
 public:
     //! \p scenario must be completed; it and \p options must outlive the problem.
     problem(const movant::scenario& scenario,
             const movant::options& options,
-            std::vector<channel_model> models,
+            std::vector<drawn_drop> given,
             placement_rules rules);
     problem(const movant::scenario& scenario,
             const movant::options& options,
-            std::vector<channel_model> models)
-        : problem(scenario, options, std::move(models), rules_for(scenario, options))
+            std::vector<drawn_drop> given)
+        : problem(scenario, options, std::move(given), rules_for(scenario, options))
     {
     }
 
-    problem with_drops(std::vector<channel_model> models) const
+    problem with_drops(std::vector<drawn_drop> others) const
     {
-        return { scenario, options, std::move(models), rules };
+        return { scenario, options, std::move(others), rules };
     }
 
     //! Whether zero forcing can serve any of the drops from here.
     bool zf_possible(const layout& positions_m) const;
 
+    //! The SINR under zero forcing, whatever the objective is.
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
-    double analog_snr(const layout& positions_m,
-                      const std::vector<real_vector>& phases_rad,
-                      layout* gradient = nullptr,
-                      std::vector<real_vector>* by_phase = nullptr) const;
 
-    //! What to climb for the options' precoder. MMSE's worst SINR has kinks, and max-min
-    //! is slow over many drops, so for those it is the inverse of the summed squared
-    //! error.
-    double smooth_sinr(const layout& positions_m, layout* gradient = nullptr) const;
-    double ridge() const;
+    //! What to climb. A drop without \p settings gets the best.
+    double smooth(const layout& positions_m,
+                  const std::vector<real_vector>& settings = {},
+                  layout* gradient = nullptr,
+                  std::vector<real_vector>* by_setting = nullptr) const;
 
-    //! The true figure under the options. It is never interrupted.
+    //! The true figure. It is never interrupted.
     double merit(const solver_state& trial) const;
 
+    //! A state with the objective's best settings.
+    solver_state state_at(const layout& positions_m) const;
+
+    trace_form trace_at(std::size_t drop_index, const solver_state& state) const;
+
+    bool is(objective_function::structure kind) const { return goal->kind() == kind; }
+
+    //! D with the subarrays sent to \p positions_m.
     scratch_matrix channel(std::size_t drop_index, const layout& positions_m) const;
+
+    //! The columns that subarrays would have on any number of points.
+    scratch_matrix columns_at(std::size_t drop_index, const layout& points_m) const;
 
     //! Throws solve_interrupted if the caller has asked for a stop.
     void poll() const;
@@ -75,25 +83,27 @@ public:
     const placement_rules rules;
     const layout offsets_m;
     const double snr; //!< P / noise
-    std::vector<channel_model> drops;
+    const std::vector<drawn_drop> drops;
+    const objective_pointer goal;
 
 private:
-    using drop_gain =
-        std::function<double(std::size_t, const complex_matrix&, complex_matrix*)>;
-    double mean(const drop_gain& gain,
+    using drop_value = std::function<double(const placed_channel&, objective_slopes*)>;
+    double mean(const drop_value& value_of,
+                double scale,
                 const layout& positions_m,
+                const std::vector<real_vector>& settings,
                 layout* gradient,
-                bool polls = true) const;
+                std::vector<real_vector>* by_setting) const;
 };
 
-//! Subarray m takes the place and the phases of subarray order[m].
-void reorder(solver_state& state, const std::vector<int>& order);
+//! Subarray m takes the place of subarray order[m], and its phases if it has any.
+void reorder(const problem& task, solver_state& state, const std::vector<int>& order);
 
 //! keep_if_better(), if there is a way to deal out the targets that the stages can
 //! follow.
 void keep_if_better_and_reachable(const problem& task,
                                   solver_state& best,
-                                  const solver_state& trial,
-                                  double sinr);
+                                  solver_state trial,
+                                  double merit);
 
 } // namespace gr::movant

@@ -11,7 +11,7 @@ using qa::gradient_error;
 namespace {
 
 //! Two drops, so that the mean is tested too.
-std::vector<channel_model> two_drops(const scenario& scenario, std::uint64_t seed)
+std::vector<drawn_drop> two_drops(const scenario& scenario, std::uint64_t seed)
 {
     return { { scenario.users, scenario },
              { qa::random_scenario(seed + 100).users, scenario } };
@@ -34,8 +34,9 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
         scenario scenario = qa::random_scenario(seed);
         scenario.amplitude_falloff = seed % 2;
         scenario.array.element_cosine_power = seed % 3 * 1.5;
-        const options options;
-        const problem task(scenario, options, two_drops(scenario, seed));
+        options analog;
+        analog.architecture = architecture::analog;
+        const problem task(scenario, analog, two_drops(scenario, seed));
         const layout& start = scenario.array.positions_m;
         const double step_m = 1e-5 * scenario.wavelength_m();
         layout slope;
@@ -47,27 +48,25 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
 
         const std::vector phases{ matched_phases(task.channel(0, start)),
                                   matched_phases(task.channel(1, start)) };
-        task.analog_snr(start, phases, &slope);
-        BOOST_TEST(
-            gradient_error([&](const layout& x) { return task.analog_snr(x, phases); },
-                           start,
-                           slope,
-                           step_m) < 1e-5);
+        task.smooth(start, phases, &slope);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x, phases); },
+                                  start,
+                                  slope,
+                                  step_m) < 1e-5);
 
         for (int variant = 0; variant < 3; ++variant) {
-            auto other = options;
+            options other;
             other.regularization = std::array{ regularization::mmse,
                                                regularization::max_min,
                                                regularization::none }[variant];
             other.bandwidth_hz = variant == 2 ? 1e9 : 0;
             const problem smooth(scenario, other, design_drops(scenario, other));
-            smooth.smooth_sinr(start, &slope);
-            BOOST_TEST(
-                gradient_error([&](const layout& x) { return smooth.smooth_sinr(x); },
-                               start,
-                               slope,
-                               100 * step_m) < 1e-3,
-                "variant " << variant);
+            smooth.smooth(start, {}, &slope);
+            BOOST_TEST(gradient_error([&](const layout& x) { return smooth.smooth(x); },
+                                      start,
+                                      slope,
+                                      100 * step_m) < 1e-3,
+                       "variant " << variant);
         }
 
         const auto crowded = [&](const layout& x) {

@@ -17,9 +17,10 @@ struct exchange_limits {
         poll; //!< May throw; the occupancy's choice is then still allowed.
 };
 
-//! Lowers the sum over \p channels of tr((D D^H + ridge I)^-1).
+//! Lowers the sum over \p channels of tr((D D^H + diag(ridges))^-1); each has its own
+//! \p ridges.
 void exchange_digital(const std::vector<scratch_matrix>& channels,
-                      double ridge,
+                      const std::vector<real_vector>& ridges,
                       occupancy& board,
                       const exchange_limits& limits);
 
@@ -29,6 +30,14 @@ void exchange_analog(const complex_matrix& channel,
                      real_vector& phases_rad,
                      occupancy& board,
                      const exchange_limits& limits);
+
+using value_of_points = std::function<double(const std::vector<int>&)>;
+
+//! Raises any \p value_of the chosen points, by trying every free point in turn.
+void exchange_by_trial(const value_of_points& value_of,
+                       int points,
+                       occupancy& board,
+                       const exchange_limits& limits);
 
 //! Moves every subarray to where the users' phases agree best with those in \p field, and
 //! returns phases that add up to it. Single moves cannot change such a pattern.

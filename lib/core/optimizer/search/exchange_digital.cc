@@ -26,14 +26,14 @@ complex_matrix chosen_columns(const complex_matrix& channel,
 }
 
 void exchange_digital(const std::vector<scratch_matrix>& channels,
-                      double ridge,
+                      const std::vector<real_vector>& ridges,
                       occupancy& board,
                       const exchange_limits& limits)
 {
     std::vector<information> drops;
     drops.reserve(channels.size());
-    for (const complex_matrix& channel : channels)
-        drops.emplace_back(channel, ridge, limits.elements);
+    for (std::size_t q = 0; q < channels.size(); ++q)
+        drops.emplace_back(channels[q], ridges[q], limits.elements);
     const auto columns = [&](std::size_t q, int point) {
         return channels[q].middleCols(point * limits.elements, limits.elements);
     };

@@ -34,8 +34,8 @@ void add_products(const std::complex<float>* common, running_sum a, running_sum 
 
 } // namespace
 
-information::information(const complex_matrix& offered, double ridge, int elements)
-    : d_ridge(ridge),
+information::information(const complex_matrix& offered, real_vector ridges, int elements)
+    : d_ridges(std::move(ridges)),
       d_elements(elements),
       d_row_power(offered.rowwise().squaredNorm() / offered.cols()),
       d_unit(std::sqrt(d_row_power.mean()) + 1e-100)
@@ -61,7 +61,7 @@ void information::restart(const complex_matrix& standing)
     // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
     gram.diagonal() +=
         (least_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
-            .cwiseMax(d_ridge + 1e-100);
+            .cwiseMax((d_ridges.array() + 1e-100).matrix());
     d_inverse = hermitian_inverse(gram).value();
     d_stale = true;
 }

@@ -17,7 +17,7 @@ class information
 {
 public:
     //! \p offered has a column for each element at each point.
-    information(const complex_matrix& offered, double ridge, int elements);
+    information(const complex_matrix& offered, real_vector ridges, int elements);
 
     //! Other points, for the same Z.
     void offer(const complex_matrix& offered);
@@ -57,7 +57,7 @@ private:
     //! \p direction of -1 takes it out again.
     void count_change(std::size_t index, float direction);
 
-    double d_ridge;
+    real_vector d_ridges;
     int d_elements;
     real_vector d_row_power;
     double d_unit; //!< Scales the channel into the range of single precision.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/polish.h"
 #include "core/base/quasi_newton.h"
+#include "core/optimizer/search/constrained_climb.h"
 
 namespace gr::movant {
 
@@ -42,57 +43,57 @@ double crowding(const placement_rules& rules,
     return cost;
 }
 
-void polish(const problem& task, solver_state& trial, int evaluations)
+namespace {
+
+void climb_with_penalty(const problem& task, solver_state& trial, int evaluations)
 {
-    const bool analog = task.options.architecture == architecture::analog;
+    const double step = task.goal->setting_step();
+    const std::size_t free_sets = step > 0 ? trial.settings.size() : 0;
     const Eigen::Index subarrays = trial.positions_m.rows(),
-                       antennas = task.scenario.array.antennas();
-    const std::size_t free_sets =
-        analog && task.options.phase_bits == 0 ? trial.phases_rad.size() : 0;
+                       set_size = free_sets > 0 ? trial.settings[0].size() : 0;
     const double wavelength_m = task.scenario.wavelength_m();
-    // Each drop's phases count for a share of the mean, so they get a larger unit.
+    // Each drop's settings count for a share of the mean, so they get a larger unit.
     const double unit_m = wavelength_m / 2,
-                 unit_rad = std::sqrt(free_sets * task.offsets_m.rows());
+                 setting_unit = step * std::sqrt(free_sets * task.offsets_m.rows());
 
     const auto pack = [&](const layout& positions,
                           double scale,
-                          const std::vector<real_vector>& phases,
-                          double phase_scale) {
-        real_vector x(2 * subarrays + free_sets * antennas);
+                          const std::vector<real_vector>& settings,
+                          double setting_scale) {
+        real_vector x(2 * subarrays + free_sets * set_size);
         x.head(2 * subarrays) = positions.reshaped<Eigen::RowMajor>() * scale;
         for (std::size_t q = 0; q < free_sets; ++q)
-            x.segment(2 * subarrays + q * antennas, antennas) = phases[q] * phase_scale;
+            x.segment(2 * subarrays + q * set_size, set_size) =
+                settings[q] * setting_scale;
         return x;
     };
     const auto unpack = [&](const real_vector& x) {
         trial.positions_m = layout::Map(x.data(), subarrays, 2) * unit_m;
         for (std::size_t q = 0; q < free_sets; ++q)
-            trial.phases_rad[q] =
-                x.segment(2 * subarrays + q * antennas, antennas) * unit_rad;
+            trial.settings[q] =
+                x.segment(2 * subarrays + q * set_size, set_size) * setting_unit;
     };
     // The factor makes one subarray's effect independent of how many there are.
     const auto loss = [&](const real_vector& x, real_vector& slope) {
         unpack(x);
         layout by_position;
-        std::vector<real_vector> by_phase;
-        const double sinr =
-            analog ? task.analog_snr(
-                         trial.positions_m, trial.phases_rad, &by_position, &by_phase)
-                   : task.smooth_sinr(trial.positions_m, &by_position);
-        const double factor = -subarrays / sinr;
+        std::vector<real_vector> by_setting;
+        const double value =
+            task.smooth(trial.positions_m, trial.settings, &by_position, &by_setting);
+        const double factor = -subarrays / task.goal->per_level(value);
         by_position *= factor;
         const double penalty =
             crowding(task.rules, trial.positions_m, wavelength_m, by_position);
-        slope = pack(by_position, unit_m, by_phase, factor * unit_rad);
-        return penalty - subarrays * std::log(sinr);
+        slope = pack(by_position, unit_m, by_setting, factor * setting_unit);
+        return penalty - subarrays * task.goal->level(value);
     };
 
-    const auto bound = [&](const layout& corners_m, double phase_rad) {
-        return pack(corners_m,
-                    1 / unit_m,
-                    std::vector<real_vector>(free_sets,
-                                             real_vector::Constant(antennas, phase_rad)),
-                    1);
+    const auto bound = [&](const layout& corners_m, double setting) {
+        return pack(
+            corners_m,
+            1 / unit_m,
+            std::vector<real_vector>(free_sets, real_vector::Constant(set_size, setting)),
+            1);
     };
     layout lowest_m(subarrays, 2), highest_m(subarrays, 2);
     for (int m = 0; m < subarrays; ++m) {
@@ -101,8 +102,7 @@ void polish(const problem& task, solver_state& trial, int evaluations)
         lowest_m.row(m) = room.lowest;
         highest_m.row(m) = room.highest;
     }
-    const solver_state before = trial;
-    real_vector x = pack(trial.positions_m, 1 / unit_m, trial.phases_rad, 1 / unit_rad);
+    real_vector x = pack(trial.positions_m, 1 / unit_m, trial.settings, 1 / setting_unit);
     minimize(loss,
              x,
              { evaluations,
@@ -110,6 +110,17 @@ void polish(const problem& task, solver_state& trial, int evaluations)
                bound(lowest_m, -HUGE_VAL),
                bound(highest_m, HUGE_VAL) });
     unpack(x);
+}
+
+} // namespace
+
+void polish(const problem& task, solver_state& trial, int evaluations)
+{
+    const solver_state before = trial;
+    if (task.is(objective_function::structure::opaque))
+        climb_within_rules(task, trial.positions_m, evaluations);
+    else
+        climb_with_penalty(task, trial, evaluations);
     if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))
         trial.positions_m = *allowed;
     else

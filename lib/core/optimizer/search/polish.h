@@ -13,9 +13,8 @@ double crowding(const placement_rules& rules,
                 layout& gradient);
 
 /*!
- * Climbs to the nearest optimum by L-BFGS: in positions, and for analog beamforming in
- * phases too unless they have bits. The result keeps every rule, but may be worse than
- * the start.
+ * Climbs to the nearest optimum: in positions, and in the objective's settings where they
+ * can be climbed. The result keeps every rule, but may be worse than the start.
  */
 void polish(const problem& task, solver_state& trial, int evaluations);
 

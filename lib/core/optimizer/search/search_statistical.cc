@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/beamforming/analog.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/search.h"
-#include "core/scene/distribution.h"
+#include "core/optimizer/search/workload.h"
 
 #include <algorithm>
 
 namespace gr::movant {
 namespace {
+
+using structure = objective_function::structure;
 
 // Drops that judge the rivals: fewer where each needs a solve of its own.
 constexpr int judging_drops = 500, judging_drops_if_slow = 48;
@@ -17,11 +18,13 @@ constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 constexpr int searched_digital_drops = 4;
 constexpr double rounds_per_effort = 2;
 
-// The analog polish also moves each drop's phases, so its batch sets its size.
+// The polish also moves each drop's settings, so its batch sets its size.
 constexpr int polished_drops = 64, polish_evaluations = 300;
+constexpr int called_drops = 24; // for the caller's own objective
 
 // Steps x entries of D in the stochastic ascent, at an effort of 1.
 constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
+constexpr double errors_work = 1e6; // the same users in every drop leave less to find
 constexpr double fewest_steps = 10;
 constexpr int steps_between_checkpoints = 250;
 
@@ -29,18 +32,26 @@ constexpr int steps_between_checkpoints = 250;
 constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
 constexpr int coarse_steps_per_fine = 8;
 
-//! Fresh drops if there is a distribution, since a fixed set is overfitted; else a
-//! resample.
 problem batch_of(const problem& task, int size, random_source& random)
 {
-    std::vector<channel_model> drops;
+    std::vector<drawn_drop> drops;
     drops.reserve(size);
     for (int q = 0; q < size; ++q)
-        drops.push_back(
-            task.options.drops.empty()
-                ? channel_model(draw_drop(task.scenario, random), task.scenario)
-                : task.drops[random.bits() % task.drops.size()]);
+        drops.push_back(another_drop(task.scenario, task.options, random));
     return task.with_drops(std::move(drops));
+}
+
+//! The design that takes no notice of the errors, which is hard to beat if they are
+//! small.
+layout trusting_design(const problem& task, const layout& start_m)
+{
+    solver_state found{ start_m, {}, {}, "" };
+    random_source random(task.options.seed, purpose::search);
+    search(task.with_drops({ { task.scenario.users, task.scenario } }),
+           found,
+           random,
+           task.options.effort);
+    return found.positions_m;
 }
 
 //! Adam on the log of the mean SINR, with a step that falls to nothing.
@@ -57,7 +68,7 @@ void stochastic_ascent(const problem& task,
     for (int step = 1; step <= steps; ++step) {
         layout slope;
         const double sinr =
-            batch_of(task, batch_drops, random).smooth_sinr(positions_m, &slope);
+            batch_of(task, batch_drops, random).smooth(positions_m, {}, &slope);
         slope *= sinr > 0 ? -positions_m.rows() / sinr : 0;
         crowding(task.rules, positions_m, task.scenario.wavelength_m(), slope);
         mean = short_memory * mean + (1 - short_memory) * slope;
@@ -73,38 +84,31 @@ void stochastic_ascent(const problem& task,
     }
 }
 
-solver_state with_phases(const problem& task, const layout& positions_m)
-{
-    solver_state trial{ positions_m, {}, {}, "" };
-    for (std::size_t q = 0;
-         q < task.drops.size() && task.options.architecture == architecture::analog;
-         ++q)
-        trial.phases_rad.push_back(
-            best_phases(task.channel(q, positions_m), task.options.phase_bits));
-    return trial;
-}
-
 } // namespace
 
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
-    const bool analog = task.options.architecture == architecture::analog;
+    const bool analog = task.is(structure::beam),
+               digital_sinr = !analog && is_for_worst_sinr(task.options),
+               plain_zf =
+                   digital_sinr && task.options.regularization == regularization::none;
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     // Every rival is judged on the same drops.
     const std::size_t judging = std::min<std::size_t>(
-        task.drops.size(),
-        analog || task.ridge() > 0 ? judging_drops_if_slow : judging_drops);
+        task.drops.size(), plain_zf ? judging_drops : judging_drops_if_slow);
     const problem judge =
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
     const auto offer = [&](const layout& positions_m) {
         if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
-            const solver_state trial = with_phases(judge, *allowed);
+            const solver_state trial = judge.state_at(*allowed);
             keep_if_better_and_reachable(task, best, trial, judge.merit(trial));
         }
     };
     const layout start_m = best.positions_m;
     offer(start_m);
+    if (task.options.csi == csi::instantaneous)
+        offer(trusting_design(task, start_m));
 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
@@ -116,20 +120,26 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         offer(few.positions_m);
     }
 
-    if (analog) {
+    if (analog)
         offer(analog_start(judge));
+    if (!digital_sinr) {
+        const bool opaque = task.is(structure::opaque);
         for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
-            const problem batch = batch_of(task, polished_drops, random);
-            solver_state trial = with_phases(batch, best.positions_m);
-            polish(batch, trial, polish_evaluations);
+            const problem batch =
+                batch_of(task, opaque ? called_drops : polished_drops, random);
+            solver_state trial = batch.state_at(best.positions_m);
+            polish(batch,
+                   trial,
+                   opaque ? workload(batch, effort).evaluations : polish_evaluations);
             offer(trial.positions_m);
         }
         return;
     }
     const double entries = 1.0 * task.drops[0].users() * task.scenario.array.antennas();
+    const double work = task.options.csi == csi::statistical ? ascent_work : errors_work;
     const int steps = std::max(
         fewest_steps,
-        effort * std::clamp(ascent_work / entries, fewest_usual_steps, most_usual_steps));
+        effort * std::clamp(work / entries, fewest_usual_steps, most_usual_steps));
     const layout found_m = best.positions_m;
     stochastic_ascent(task,
                       found_m,

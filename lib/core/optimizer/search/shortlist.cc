@@ -12,30 +12,51 @@ constexpr int drawn_for_each = 12;
 constexpr int climbs = 10;
 constexpr double longest_step_wavelengths = 0.8;
 
-//! In batches that stay in cache.
-real_vector
-worth_of_joining(const problem& task, const layout& positions_m, const layout& points_m)
+//! By how much one more subarray would lower the trace, wherever it joined a layout.
+class joining
 {
-    const Eigen::Index elements = task.offsets_m.rows(),
-                       batch = std::max<Eigen::Index>(128 / elements, 1);
-    real_vector scores = real_vector::Zero(points_m.rows()), some;
-    for (std::size_t q = 0; q < task.drops.size(); ++q) {
-        const auto batch_from = [&](Eigen::Index first) {
-            return task.channel(
-                q, points_m.middleRows(first, std::min(batch, points_m.rows() - first)));
-        };
-        information drop(batch_from(0), task.ridge(), elements);
-        drop.restart(task.channel(q, positions_m));
-        for (Eigen::Index first = 0; first < points_m.rows(); first += batch) {
-            task.poll();
-            if (first > 0)
-                drop.offer(batch_from(first));
-            drop.add_estimates(some.setZero(std::min(batch, points_m.rows() - first)));
-            scores.segment(first, some.size()) += some;
+public:
+    joining(const problem& given, const solver_state& standing) : task(given)
+    {
+        for (std::size_t q = 0; q < task.drops.size(); ++q) {
+            d_forms.push_back(task.trace_at(q, standing));
+            d_standing.push_back(
+                d_forms[q].scaled(task.channel(q, standing.positions_m)));
         }
     }
-    return scores.array().isFinite().select(scores, 0);
-}
+
+    //! In batches that stay in cache.
+    real_vector worth(const layout& points_m) const
+    {
+        const Eigen::Index elements = task.offsets_m.rows(),
+                           batch = std::max<Eigen::Index>(128 / elements, 1);
+        real_vector scores = real_vector::Zero(points_m.rows()), some;
+        for (std::size_t q = 0; q < task.drops.size(); ++q) {
+            const auto batch_from = [&](Eigen::Index first) {
+                return d_forms[q].scaled(task.columns_at(
+                    q,
+                    points_m.middleRows(first,
+                                        std::min(batch, points_m.rows() - first))));
+            };
+            information drop(batch_from(0), d_forms[q].ridges, elements);
+            drop.restart(d_standing[q]);
+            for (Eigen::Index first = 0; first < points_m.rows(); first += batch) {
+                if (first > 0)
+                    drop.offer(batch_from(first));
+                drop.add_estimates(
+                    some.setZero(std::min(batch, points_m.rows() - first)));
+                scores.segment(first, some.size()) += some;
+            }
+        }
+        return scores.array().isFinite().select(scores, 0);
+    }
+
+    const problem& task;
+
+private:
+    std::vector<trace_form> d_forms;
+    std::vector<scratch_matrix> d_standing;
+};
 
 struct contenders {
     layout points_m;
@@ -44,12 +65,10 @@ struct contenders {
 };
 
 //! Each stage keeps its share, however poor its points are beside another's.
-contenders best_of_drawn(const problem& task,
-                         const layout& positions_m,
-                         int drawn,
-                         int kept,
-                         random_source& random)
+contenders
+best_of_drawn(const joining& joined, int drawn, int kept, random_source& random)
 {
+    const problem& task = joined.task;
     const auto groups = reach_groups(task.rules);
     layout points_m;
     std::vector<int> ends;
@@ -60,7 +79,7 @@ contenders best_of_drawn(const problem& task,
                 task.rules, group[0], share_of(drawn, group, task.rules), random));
         ends.push_back(points_m.rows());
     }
-    const real_vector scores = worth_of_joining(task, positions_m, points_m);
+    const real_vector scores = joined.worth(points_m);
 
     std::vector<int> order(scores.size()), chosen, subarrays;
     std::iota(order.begin(), order.end(), 0);
@@ -78,17 +97,13 @@ contenders best_of_drawn(const problem& task,
 }
 
 //! Each point tries one random step, and keeps it if it gains.
-void climb(const problem& task,
-           const layout& positions_m,
-           contenders& field,
-           double step_m,
-           random_source& random)
+void climb(const joining& joined, contenders& field, double step_m, random_source& random)
 {
     layout tried_m = field.points_m;
     for (Eigen::Index i = 0; i < tried_m.rows(); ++i)
-        tried_m.row(i) =
-            random_step(task.rules, field.subarrays[i], tried_m.row(i), step_m, random);
-    const real_vector scores = worth_of_joining(task, positions_m, tried_m);
+        tried_m.row(i) = random_step(
+            joined.task.rules, field.subarrays[i], tried_m.row(i), step_m, random);
+    const real_vector scores = joined.worth(tried_m);
     for (Eigen::Index i = 0; i < tried_m.rows(); ++i) {
         if (scores[i] > field.scores[i]) {
             field.scores[i] = scores[i];
@@ -100,15 +115,15 @@ void climb(const problem& task,
 } // namespace
 
 layout shortlist(const problem& task,
-                 const layout& positions_m,
+                 const solver_state& standing,
                  int count,
                  random_source& random)
 {
-    contenders field =
-        best_of_drawn(task, positions_m, drawn_for_each * count, count, random);
+    const joining joined(task, standing);
+    contenders field = best_of_drawn(joined, drawn_for_each * count, count, random);
     const double longest_step_m = longest_step_wavelengths * task.scenario.wavelength_m();
     for (int left = climbs; left > 0; --left)
-        climb(task, positions_m, field, longest_step_m * left / climbs, random);
+        climb(joined, field, longest_step_m * left / climbs, random);
     return field.points_m;
 }
 

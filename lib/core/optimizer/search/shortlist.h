@@ -7,12 +7,12 @@
 namespace gr::movant {
 
 /*!
- * About \p count points at which one more subarray would help zero forcing most: the best
- * of many random ones, each moved a little uphill. Most good swaps go to such points, and
- * one score serves all subarrays.
+ * About \p count points at which one more subarray would lower the trace form most: the
+ * best of many random ones, each moved a little uphill. Most good swaps go to such
+ * points, and one score serves all subarrays.
  */
 layout shortlist(const problem& task,
-                 const layout& positions_m,
+                 const solver_state& standing,
                  int count,
                  random_source& random);
 

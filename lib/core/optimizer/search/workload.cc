@@ -50,6 +50,15 @@ constexpr int many_shortlists = 8;
 constexpr int short_polish = 100, long_polish = 200;
 constexpr double least_polish_scale = 0.1, most_polish_scale = 5;
 
+// Calls of the caller's own objective at an effort of 1: a few seconds of NumPy. They go
+// to many rounds of few points each, since the polish finds a peak from anywhere on it.
+constexpr double calls_per_effort = 5e4, wanted_trial_rounds = 30;
+constexpr double fewest_trial_points = 100, most_trial_points = 2000;
+constexpr double most_trial_evaluations = 100;
+
+// What an exchange and a polish take before they find no more.
+constexpr double usual_sweeps = 2, usual_evaluations = 25;
+
 int points_for(const problem& task, double entries, bool analog, double effort)
 {
     const antenna_array& array = task.scenario.array;
@@ -72,7 +81,7 @@ workload::workload(const problem& task, double effort)
     const antenna_array& array = task.scenario.array;
     const double entries =
         1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
-    const bool analog = task.options.architecture == architecture::analog;
+    const bool analog = task.is(objective_function::structure::beam);
     small = entries <= small_entries;
     points = points_for(task, entries, analog, effort);
 
@@ -93,6 +102,25 @@ workload::workload(const problem& task, double effort)
     sweeps = shortlists ? sweeps_per_shortlist : sweeps_over_all_points;
     evaluations = (shortlists >= many_shortlists ? short_polish : long_polish) *
                   std::clamp(std::sqrt(effort), least_polish_scale, most_polish_scale);
+    if (task.is(objective_function::structure::opaque))
+        ration_calls(task, effort);
+}
+
+void workload::ration_calls(const problem& task, double effort)
+{
+    const double subarrays = task.scenario.array.subarrays,
+                 calls = effort * calls_per_effort / task.drops.size(),
+                 calls_per_point = usual_sweeps * subarrays,
+                 calls_per_slope =
+                     task.options.own_objective.gradient ? 2 : 2 * subarrays + 1;
+    shortlists = 0;
+    points =
+        std::clamp<double>(calls / calls_per_point / wanted_trial_rounds,
+                           std::min(fewest_trial_points, calls / calls_per_point + 1),
+                           most_trial_points);
+    evaluations = std::clamp(calls / calls_per_slope / 4, 2.0, most_trial_evaluations);
+    rounds = std::max(
+        1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_slope));
 }
 
 } // namespace gr::movant

@@ -20,6 +20,10 @@ struct workload {
     int shortlist_points;
     int sweeps;      //!< Over the subarrays, in one exchange.
     int evaluations; //!< In one polish.
+
+private:
+    //! For an objective that can only be called, and of unknown cost.
+    void ration_calls(const problem& task, double effort);
 };
 
 } // namespace gr::movant

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/duality.h"
+#include "core/base/linear_algebra.h"
+
+namespace gr::movant {
+
+scratch_matrix augmented(const complex_matrix& channel, double ridge)
+{
+    // The floor keeps the rows independent at any SNR.
+    const real_vector floor = 1e-7 * channel.rowwise().norm();
+    scratch_matrix wide =
+        complex_matrix::Zero(channel.rows(), channel.cols() + channel.rows());
+    wide.leftCols(channel.cols()) = channel;
+    wide.rightCols(channel.rows()).diagonal() = floor.cwiseMax(std::sqrt(ridge));
+    return wide;
+}
+
+scratch_matrix regularized_inverse(const complex_matrix& channel, double ridge)
+{
+    const scratch_matrix adjoint = channel.adjoint();
+    scratch_matrix gram = product(channel, adjoint);
+    gram.diagonal().array() += ridge;
+    if (const auto inverse = hermitian_inverse(gram))
+        return product(adjoint, *inverse);
+    return invert_rows(augmented(channel, ridge)).value.topRows(channel.cols());
+}
+
+uplink_beams::uplink_beams(const complex_matrix& channel,
+                           const real_vector& uplink_powers)
+    : beams(regularized_inverse(
+          evaluated(uplink_powers.cwiseSqrt().asDiagonal() * channel), 1))
+{
+    beams *=
+        real_vector(beams.colwise().norm().cwiseMax(1e-150).cwiseInverse()).asDiagonal();
+    coupling = product(channel, beams).cwiseAbs2();
+    real_matrix heard = uplink_powers.asDiagonal() * coupling;
+    const real_vector wanted = heard.diagonal().cwiseMax(1e-200);
+    heard.diagonal().setOnes();
+    sinr = wanted.cwiseQuotient(heard.colwise().sum().transpose());
+}
+
+scratch_matrix uplink_beams::downlink(const real_vector& wanted_sinr) const
+{
+    real_matrix equations = -coupling;
+    equations.diagonal() = coupling.diagonal().cwiseQuotient(wanted_sinr);
+    const real_vector powers =
+        solve(equations, real_vector::Ones(sinr.size())).cwiseMax(1e-200);
+    return beams * (powers / powers.sum()).cwiseSqrt().asDiagonal();
+}
+
+} // namespace gr::movant

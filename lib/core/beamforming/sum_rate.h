@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/base/workspace.h"
+
+#include <vector>
+
+namespace gr::movant {
+
+//! Throws bad_value unless there are none, or one for each user and some above 0.
+void check_user_weights(const std::vector<double>& user_weights, std::size_t users);
+
+/*!
+ * The weighted sum rate of the best linear precoder, through the dual uplink.
+ *
+ * With the same total power, the downlink can give its users any SINRs that MMSE
+ * receivers get in the uplink, and no others (Boche and Schubert, 2002). So the MN x K
+ * complex weights that WMMSE climbs come down to K real amplitudes a, of unit norm. With
+ * A = sqrt(P / noise) diag(a) D and E = (I + A A^H)^-1, user k has the rate
+ * -log2 E[k, k]. Amplitudes may be given at any scale; a user with none is not served.
+ */
+class sum_rate_uplink
+{
+public:
+    //! \p channel is D, users x antennas. \p user_weights are all 1 if there are none.
+    sum_rate_uplink(const complex_matrix& channel,
+                    double snr,
+                    const std::vector<double>& user_weights);
+
+    //! The weighted sum in bit/s/Hz. \p sensitivity is as for zf_gain().
+    double rate(const real_vector& amplitudes,
+                real_vector* by_amplitude = nullptr,
+                complex_matrix* sensitivity = nullptr) const;
+
+    //! The local optimum near \p amplitudes, among the users that those serve.
+    real_vector refined(real_vector amplitudes) const;
+
+    //! The best of several local optima, which differ in who is served. The same channel
+    //! always gives the same.
+    real_vector best_amplitudes() const;
+
+    //! Each user's weight over its mean squared error E[k, k]. Whatever lowers the sum of
+    //! errors under these weights raises the rate, which is WMMSE's bound.
+    real_vector error_weights(const real_vector& amplitudes) const;
+
+    //! The downlink weights, antennas x users, for a power of 1.
+    scratch_matrix precoder(const real_vector& amplitudes) const;
+
+private:
+    struct served;
+    served serve(const real_vector& amplitudes) const;
+    real_vector with_others_served(real_vector amplitudes) const;
+
+    double d_root_snr;
+    scratch_matrix d_channel; //!< For a power and a noise of 1.
+    scratch_matrix d_gram;
+    real_vector d_weights;
+    mutable double d_work = 0; //!< Multiply-adds so far.
+};
+
+} // namespace gr::movant

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The seam between what is maximised and how. Solvers know objectives by this alone.
+#pragma once
+
+#include "core/base/random.h"
+#include "core/channel/channel_model.h"
+#include <gnuradio/movant/optimize.h>
+
+#include <memory>
+
+namespace gr::movant {
+
+//! One drop's channel at one layout.
+struct placed_channel {
+    const complex_matrix& channel;
+    const layout& positions_m;
+
+    //! What the transmitter chooses besides positions: the phases of a beam, or the
+    //! users' shares of the power. If null, the objective finds them itself.
+    const real_vector* settings = nullptr;
+
+    const sloped_channel* sloped = nullptr; //!< Given wherever slopes are asked for.
+};
+
+//! Partial derivatives. An objective leaves those that are zero as they are.
+struct objective_slopes {
+    scratch_matrix sensitivity; //!< S with d(value) = Re sum(S .* dD).
+    layout by_position;
+    real_vector by_setting;
+};
+
+//! Lowering tr((R D D^H R + diag(ridges))^-1), with R = diag(row_scales), raises the
+//! objective or something close to it. No row_scales means R = I.
+struct trace_form {
+    real_vector row_scales;
+    real_vector ridges;
+
+    //! R D.
+    scratch_matrix scaled(scratch_matrix channel) const
+    {
+        for (Eigen::Index k = 0; k < row_scales.size(); ++k)
+            channel.row(k) *= row_scales[k];
+        return channel;
+    }
+};
+
+//! From one drop's channel to a value, and its slopes. The problem combines the drops.
+class objective_function
+{
+public:
+    //! What a search can make use of when a subarray jumps.
+    enum class structure {
+        trace, //!< See as_trace().
+        beam,  //!< Settings are phases, and each subarray adds to one field.
+        opaque //!< Only value() tells.
+    };
+
+    virtual ~objective_function() = default;
+
+    //! The true figure, in units of scale().
+    virtual double value(const placed_channel& at) const = 0;
+
+    //! What to climb: value(), or something close to it that has no kinks.
+    virtual double smooth(const placed_channel& at, objective_slopes* slopes) const = 0;
+
+    virtual double scale() const { return 1; }
+
+    //! A scaled value as results give it.
+    virtual double reported(double value) const { return value; }
+
+    //! A scaled value on the scale of log(SINR), to which solvers' steps are tuned.
+    virtual double level(double value) const { return value; }
+    //! d(value) / d(level).
+    virtual double per_level(double /*value*/) const { return 1; }
+
+    virtual structure kind() const = 0;
+    virtual trace_form as_trace(const placed_channel& /*at*/) const { return {}; }
+
+    virtual bool has_settings() const { return false; }
+    //! The step in a setting that counts about as much as an element's half wavelength,
+    //! or 0 if settings cannot be climbed.
+    virtual double setting_step() const { return 0; }
+    virtual real_vector best_settings(const complex_matrix& /*channel*/) const
+    {
+        return {};
+    }
+    //! Good settings for a channel that is close to the one that \p settings suited.
+    virtual real_vector refined_settings(const complex_matrix& channel,
+                                         const real_vector& /*settings*/) const
+    {
+        return best_settings(channel);
+    }
+    //! Settings from which a search that starts afresh may find another optimum.
+    virtual real_vector other_settings(const real_vector& settings,
+                                       random_source& /*random*/) const
+    {
+        return settings;
+    }
+};
+
+using objective_pointer = std::unique_ptr<const objective_function>;
+
+//! The worst user's SINR under a digital precoder, for a ratio \p snr of P to noise.
+//! Over \p many_drops, max-min is too slow to be climbed itself.
+objective_pointer
+worst_sinr_objective(regularization kind, double snr, int users, bool many_drops);
+
+//! The SNR that all users get from one analog beam.
+objective_pointer analog_objective(double snr, int phase_bits);
+
+objective_pointer
+sum_rate_objective(double snr, std::vector<double> user_weights, int users);
+
+//! \p functions must outlive it.
+objective_pointer callers_objective(const own_objective& functions, double wavelength_m);
+
+//! The one that the options ask for. They must outlive it.
+objective_pointer objective_for(const scenario& scenario,
+                                const options& options,
+                                int users,
+                                bool many_drops);
+
+//! Whether the options ask for the paper's objective.
+inline bool is_for_worst_sinr(const options& options)
+{
+    return options.objective == objective::min_sinr && !options.own_objective.value;
+}
+
+} // namespace gr::movant

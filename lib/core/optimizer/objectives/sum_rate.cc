@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/sum_rate.h"
+#include "core/optimizer/objectives/objective.h"
+
+#include <numeric>
+
+namespace gr::movant {
+namespace {
+
+//! Its settings are the amplitudes of the dual uplink.
+class weighted_sum_rate : public objective_function
+{
+public:
+    weighted_sum_rate(double snr, std::vector<double> user_weights, int users)
+        : d_snr(snr),
+          d_users(users),
+          d_weights(std::move(user_weights)),
+          d_bits_per_level(
+              (d_weights.empty()
+                   ? users
+                   : std::accumulate(d_weights.begin(), d_weights.end(), 0.0)) /
+              M_LN2)
+    {
+    }
+
+    //! A solver's own settings do not count, since a precoder has only the channel.
+    double value(const placed_channel& at) const override
+    {
+        const sum_rate_uplink uplink = uplink_of(at.channel);
+        return uplink.rate(uplink.best_amplitudes());
+    }
+
+    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    {
+        const sum_rate_uplink uplink = uplink_of(at.channel);
+        return uplink.rate(at.settings ? *at.settings : uplink.best_amplitudes(),
+                           slopes ? &slopes->by_setting : nullptr,
+                           slopes ? &slopes->sensitivity : nullptr);
+    }
+
+    //! The log of the one SINR that would give all users together this rate.
+    double level(double rate) const override
+    {
+        const double nats = rate / d_bits_per_level;
+        return nats + std::log(-std::expm1(-nats));
+    }
+    double per_level(double rate) const override
+    {
+        return -d_bits_per_level * std::expm1(-rate / d_bits_per_level);
+    }
+
+    structure kind() const override { return structure::trace; }
+
+    //! The sum of weight x E[k, k] is tr((W^-1 + W^-1/2 A A^H W^-1/2)^-1).
+    trace_form as_trace(const placed_channel& at) const override
+    {
+        const real_vector weights = uplink_of(at.channel).error_weights(*at.settings);
+        const real_vector ridges =
+            weights.cwiseMax(1e-9 * weights.maxCoeff()).cwiseInverse();
+        return { (d_snr * ridges).cwiseSqrt().cwiseProduct(at.settings->normalized()),
+                 ridges };
+    }
+
+    bool has_settings() const override { return true; }
+    double setting_step() const override { return 1 / std::sqrt(d_users); }
+
+    real_vector best_settings(const complex_matrix& channel) const override
+    {
+        return uplink_of(channel).best_amplitudes();
+    }
+
+    //! Equal powers, for nearly the same users. An ascent never takes on a new one.
+    real_vector other_settings(const real_vector& amplitudes,
+                               random_source& random) const override
+    {
+        real_vector served = (amplitudes.array() != 0).cast<double>();
+        const double in = served.sum(), out = served.size() - in;
+        for (double& flag : served)
+            if (random.uniform() < (flag != 0 ? 0.5 / in : 1 / (out + 0.5)))
+                flag = 1 - flag;
+        return served.isZero(0) ? amplitudes : real_vector(served.normalized());
+    }
+
+private:
+    sum_rate_uplink uplink_of(const complex_matrix& channel) const
+    {
+        return { channel, d_snr, d_weights };
+    }
+
+    double d_snr;
+    int d_users;
+    std::vector<double> d_weights;
+    double d_bits_per_level;
+};
+
+} // namespace
+
+objective_pointer
+sum_rate_objective(double snr, std::vector<double> user_weights, int users)
+{
+    return std::make_unique<weighted_sum_rate>(snr, std::move(user_weights), users);
+}
+
+} // namespace gr::movant

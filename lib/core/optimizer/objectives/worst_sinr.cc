@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The paper's objectives: Section III-C for digital, and IV-C for analog beamforming.
+#include "core/base/units.h"
+#include "core/beamforming/analog.h"
+#include "core/beamforming/precoding.h"
+#include "core/beamforming/zero_forcing.h"
+#include "core/optimizer/objectives/objective.h"
+
+namespace gr::movant {
+namespace {
+
+//! A singular drop still has a logarithm and an inverse.
+double floored(double gain) { return std::max(gain, 1e-100); }
+
+//! Values are gains, which P / noise turns into an SINR.
+class gain_objective : public objective_function
+{
+public:
+    explicit gain_objective(double snr) : d_snr(snr) {}
+
+    double scale() const override { return d_snr; }
+    double reported(double sinr) const override { return to_db(std::max(sinr, 1e-30)); }
+    double level(double sinr) const override { return std::log(sinr); }
+    double per_level(double sinr) const override { return sinr; }
+
+private:
+    double d_snr;
+};
+
+class worst_sinr : public gain_objective
+{
+public:
+    worst_sinr(regularization kind, double snr, int users, bool many_drops)
+        : gain_objective(snr),
+          d_kind(kind),
+          d_ridge(ridge_for(kind, users, snr)),
+          d_climbs_max_min(kind == regularization::max_min && !many_drops)
+    {
+    }
+
+    double value(const placed_channel& at) const override
+    {
+        return floored(precoder_gain(at.channel, d_kind, scale()));
+    }
+
+    //! MMSE's worst SINR has kinks, so its stand-in is the inverse of the summed squared
+    //! error.
+    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    {
+        complex_matrix* sensitivity = slopes ? &slopes->sensitivity : nullptr;
+        if (d_kind == regularization::none)
+            return floored(zf_gain(at.channel, sensitivity));
+        return floored(d_climbs_max_min ? max_min_gain(at.channel, scale(), sensitivity)
+                                        : ridge_gain(at.channel, d_ridge, sensitivity));
+    }
+
+    structure kind() const override { return structure::trace; }
+    trace_form as_trace(const placed_channel& at) const override
+    {
+        return { {}, real_vector::Constant(at.channel.rows(), d_ridge) };
+    }
+
+private:
+    regularization d_kind;
+    double d_ridge;
+    bool d_climbs_max_min;
+};
+
+class analog_snr : public gain_objective
+{
+public:
+    analog_snr(double snr, int phase_bits) : gain_objective(snr), d_bits(phase_bits) {}
+
+    double value(const placed_channel& at) const override { return smooth(at, nullptr); }
+
+    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    {
+        return floored(analog_gain(at.channel,
+                                   at.settings ? *at.settings : best_settings(at.channel),
+                                   slopes ? &slopes->by_setting : nullptr,
+                                   slopes ? &slopes->sensitivity : nullptr));
+    }
+
+    structure kind() const override { return structure::beam; }
+    bool has_settings() const override { return true; }
+    double setting_step() const override { return d_bits == 0 ? 1 : 0; }
+
+    real_vector best_settings(const complex_matrix& channel) const override
+    {
+        return best_phases(channel, d_bits);
+    }
+    real_vector refined_settings(const complex_matrix& channel,
+                                 const real_vector& phases_rad) const override
+    {
+        return refined_phases(channel, phases_rad, d_bits);
+    }
+
+private:
+    int d_bits;
+};
+
+} // namespace
+
+objective_pointer
+worst_sinr_objective(regularization kind, double snr, int users, bool many_drops)
+{
+    return std::make_unique<worst_sinr>(kind, snr, users, many_drops);
+}
+
+objective_pointer analog_objective(double snr, int phase_bits)
+{
+    return std::make_unique<analog_snr>(snr, phase_bits);
+}
+
+} // namespace gr::movant

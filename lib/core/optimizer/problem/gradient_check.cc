@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/problem/gradient_check.h"
+#include "core/base/check.h"
+#include "core/layouts/layouts.h"
+
+namespace gr::movant {
+namespace {
+
+// Long enough for an objective in single precision, and short beside any lobe.
+constexpr double step_wavelengths = 1e-3;
+constexpr double agreement = 0.05;
+
+// A right gradient may disagree at a kink, but hardly at each of several random layouts.
+constexpr int layouts = 4;
+
+} // namespace
+
+void check_own_gradient(const problem& task)
+{
+    if (!task.options.own_objective.gradient)
+        return;
+    const problem one = task.with_drops({ task.drops[0] });
+    random_source random(task.options.seed, purpose::layouts);
+    double claimed = 0, found = 0;
+    for (int i = 0; i < layouts; ++i) {
+        const layout at_m =
+            random_layout(task.rules, random).value_or(task.scenario.array.positions_m);
+        layout step_m(at_m.rows(), 2), slope;
+        for (int m = 0; m < at_m.rows(); ++m)
+            for (int axis : { 0, 1 })
+                step_m(m, axis) = task.rules.can_move(m, axis) * random.uniform(-1, 1) *
+                                  step_wavelengths * task.scenario.wavelength_m();
+        const double value = one.smooth(at_m, {}, &slope);
+        claimed = 2 * slope.cwiseProduct(step_m).sum();
+        found = one.smooth(at_m + step_m) - one.smooth(at_m - step_m);
+        if (!(std::abs(claimed - found) >
+              agreement * std::abs(found) + 1e-12 * std::abs(value)))
+            return;
+    }
+    throw bad_value(
+        "gradient",
+        text("does not fit the objective: over a short step it promises a change "
+             "of ",
+             claimed,
+             ", and the objective changes by ",
+             found,
+             ". The slope by the channel is that by its real part, plus j times "
+             "that by its imaginary part"));
+}
+
+} // namespace gr::movant

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/jump.h"
+#include "core/beamforming/analog.h"
+#include "core/layouts/assignment.h"
+
+namespace gr::movant {
+namespace {
+
+using structure = objective_function::structure;
+
+// More drawn columns give a stronger pattern to follow, but less variety between rounds.
+constexpr int drawn_columns = 20;
+
+//! The best of a few columns, as a pattern of phases for all subarrays to follow.
+complex_vector strong_column(const complex_matrix& channel, random_source& random)
+{
+    complex_vector best = channel.col(0);
+    for (int i = 0; i < drawn_columns; ++i)
+        if (const complex_vector drawn = channel.col(random.bits() % channel.cols());
+            i == 0 || equalized_gain(drawn) > equalized_gain(best))
+            best = drawn;
+    return best;
+}
+
+} // namespace
+
+jump::jump(const problem& task,
+           const layout& positions_m,
+           const layout& offered_m,
+           int sweeps)
+    : d_task(task),
+      d_points_m(stacked(positions_m, offered_m)),
+      d_limits{ static_cast<int>(task.offsets_m.rows()),
+                sweeps,
+                [&task] { task.poll(); } },
+      d_board(task.rules, d_points_m, each_its_own(positions_m))
+{
+    for (std::size_t q = 0; q < task.drops.size(); ++q)
+        d_channels.push_back(task.columns_at(q, d_points_m));
+}
+
+void jump::gather(solver_state& trial, random_source& random)
+{
+    const complex_matrix& channel = d_channels[0];
+    trial.settings = { quantized(
+        gather_analog(
+            channel, strong_column(channel, random), d_board, d_limits.elements),
+        d_task.options.phase_bits) };
+}
+
+void jump::improve(solver_state& trial)
+{
+    try {
+        exchange(trial);
+    } catch (const solve_interrupted&) {
+        trial.positions_m = d_board.positions_m();
+        throw;
+    }
+    trial.positions_m = d_board.positions_m();
+    reorder(d_task, trial, untangling_order(d_task.rules, trial.positions_m));
+}
+
+void jump::exchange(solver_state& trial)
+{
+    switch (d_task.goal->kind()) {
+    case structure::beam:
+        return exchange_analog(d_channels[0],
+                               d_task.options.phase_bits,
+                               trial.settings[0],
+                               d_board,
+                               d_limits);
+    case structure::opaque:
+        return exchange_by_trial(
+            [this](const std::vector<int>& points) { return mean_value(points); },
+            d_points_m.rows(),
+            d_board,
+            d_limits);
+    case structure::trace:
+        std::vector<real_vector> ridges;
+        for (std::size_t q = 0; q < d_channels.size(); ++q) {
+            const trace_form form = d_task.trace_at(q, trial);
+            d_channels[q] = form.scaled(std::move(d_channels[q]));
+            ridges.push_back(form.ridges);
+        }
+        return exchange_digital(d_channels, ridges, d_board, d_limits);
+    }
+}
+
+double jump::mean_value(const std::vector<int>& points) const
+{
+    const layout positions_m = reordered(d_points_m, points);
+    double total = 0;
+    for (const complex_matrix& channel : d_channels)
+        total += d_task.goal->value(
+            { chosen_columns(channel, points, d_limits.elements), positions_m });
+    return total / d_channels.size();
+}
+
+} // namespace gr::movant

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/optimizer/problem/problem.h"
+#include "core/optimizer/search/exchange.h"
+
+namespace gr::movant {
+
+//! One exchange: the subarrays may jump to any of some points, in the way that the
+//! objective's structure allows.
+class jump
+{
+public:
+    //! \p task must outlive it.
+    jump(const problem& task,
+         const layout& positions_m,
+         const layout& offered_m,
+         int sweeps);
+
+    //! Moves \p trial, which must stand at the positions given. It stays allowed, and has
+    //! the jumps so far, if the solve is interrupted.
+    void improve(solver_state& trial);
+
+    //! For an analog beam, before improve(): leaves the old layout for one that follows a
+    //! strong pattern of phases.
+    void gather(solver_state& trial, random_source& random);
+
+private:
+    void exchange(solver_state& trial);
+    double mean_value(const std::vector<int>& points) const;
+
+    const problem& d_task;
+    const layout d_points_m;
+    const exchange_limits d_limits;
+    std::vector<scratch_matrix> d_channels;
+    occupancy d_board;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/base/random.h"
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+/*!
+ * The users, each a Gaussian step of deviations \p error_m from its place. The direct
+ * path follows its user. Every other path keeps its source, as a scatterer does, and its
+ * phase turns by the change in the way from there to the user.
+ */
+drop displaced(drop users,
+               const point& error_m,
+               double wavelength_m,
+               random_source& random);
+
+} // namespace gr::movant
