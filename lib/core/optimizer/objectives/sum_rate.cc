@@ -69,10 +69,16 @@ public:
         return uplink_of(channel).best_amplitudes();
     }
 
-    //! Equal powers, for nearly the same users. An ascent never takes on a new one.
+    //! Any powers for all users, or equal ones for nearly the same users as before. An
+    //! ascent never takes on a new one.
     real_vector other_settings(const real_vector& amplitudes,
                                random_source& random) const override
     {
+        if (random.uniform() < 0.5)
+            return real_vector::NullaryExpr(amplitudes.size(),
+                                            [&] { return random.uniform(0.01, 1); })
+                .eval()
+                .normalized();
         real_vector served = (amplitudes.array() != 0).cast<double>();
         const double in = served.sum(), out = served.size() - in;
         for (double& flag : served)

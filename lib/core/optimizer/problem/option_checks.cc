@@ -11,7 +11,18 @@
 namespace gr::movant {
 namespace {
 
-constexpr double most_users = 5e6; // in all drawn drops together
+//! Drawn drops are all held in memory.
+void check_drop_count(const options& options, const drop& users)
+{
+    constexpr double most_users = 5e6, most_paths = 5e7;
+    double paths = 1;
+    for (const user& who : users)
+        paths += who.paths.size();
+    require_within("drop_count",
+                   options.drop_count,
+                   1,
+                   std::min(most_users / users.size(), most_paths / paths));
+}
 
 void check_statistics(const scenario& scenario, const options& options)
 {
@@ -19,8 +30,7 @@ void check_statistics(const scenario& scenario, const options& options)
         if (!options.drops.empty())
             throw bad_value("drops", "are used only with csi=\"statistical\"");
         if (has_errors(options))
-            require_within(
-                "drop_count", options.drop_count, 1, most_users / scenario.users.size());
+            check_drop_count(options, scenario.users);
         return;
     }
     if (options.drops.empty() && !scenario.user_distribution)
@@ -35,11 +45,9 @@ void check_statistics(const scenario& scenario, const options& options)
         check_servable(options.drops[q], scenario.array.antennas(), options);
     }
     if (options.drops.empty()) {
-        require_within("drop_count",
-                       options.drop_count,
-                       1,
-                       most_users / scenario.user_distribution->count);
-        check_servable(draw_users(scenario, 0), scenario.array.antennas(), options);
+        const drop drawn = draw_users(scenario, 0);
+        check_drop_count(options, drawn);
+        check_servable(drawn, scenario.array.antennas(), options);
     }
 }
 

@@ -127,6 +127,12 @@ private:
                 points_m,
                 nearby(trial, nearby_wavelengths * d_task.scenario.wavelength_m()));
         exchange(trial, points_m, afresh);
+        // The settings shape the trace, and the new layout may call for others.
+        if (d_task.is(structure::trace) && !trial.settings.empty()) {
+            trial = d_task.state_at(trial.positions_m);
+            if (afresh)
+                exchange(trial, points_m, false);
+        }
     }
 
     void offer(const solver_state& trial)

@@ -33,6 +33,10 @@ constexpr double fewest_analog_rounds = 9, most_rounds = 24;
 // Only a small problem can afford to try them.
 constexpr double more_rounds_in_order = 3;
 
+// So does the choice of whom to serve. This was tuned on random multipath, with 2 to 16
+// antennas and 4 to 32 users.
+constexpr double more_rounds_for_rate = 2;
+
 // Up to here a round is so cheap that trying every point beats shortlisting.
 constexpr double small_entries = 600;
 
@@ -87,7 +91,9 @@ workload::workload(const problem& task, double effort)
 
     const double usual_rounds =
         std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, most_rounds);
-    const double more = small && !task.rules.order().empty() ? more_rounds_in_order : 1;
+    double more = small && !task.rules.order().empty() ? more_rounds_in_order : 1;
+    if (small && task.options.objective == objective::sum_rate)
+        more *= more_rounds_for_rate;
     rounds = std::max(1.0, std::round(effort * more * usual_rounds));
 
     const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
