@@ -3,6 +3,7 @@
 
 from typing import Any as _Any
 
+from . import movant_python  # or mypy asks __getattr__ for it
 from ._files.packet_sink import packet_file_sink
 from ._files.rays import export_rays, import_rays
 from ._files.results import save_result
@@ -11,6 +12,7 @@ from ._radios.radios import usrp_radios
 from ._radios.standin import usrp_standin
 from ._radios.usrp import schedule_usrps
 from ._scenario import Scenario, example_path, load_scenario
+from ._study import run_study
 from .movant_python import (
     Result,
     Scan,

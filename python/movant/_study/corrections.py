@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ... import movant
-from .definition import Scheme
+from .schemes import Scheme
 from .sweep import leaves_distribution_unused
 
 

@@ -4,31 +4,25 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import Scenario, layout_names, load_scenario, named_layout
+from .. import Scenario, load_scenario
 from .. import movant_python as native
-from . import traced_users
-from .sweep import Point, draws_users, read_sweep
+from .._files.writing import FilePath
+from . import metrics, traced_users
+from .functions import Function
+from .schemes import BOUNDS, Scheme, check_scheme, read_scheme, with_records
+from .sweep import Point, Sweep, draws_users, read_sweeps
 
 _KINDS = ["sweep", "convergence", "geometry", "beam"]
 _USUAL_DROPS = 100
 _QUICK_DROPS = 8
 _QUICK_DESIGN_DROPS = 12
-PAPER_STUDIES = Path(__file__).parents[1] / "studies"
-
-
-@dataclass(frozen=True)
-class Scheme:
-    name: str
-    layout: str
-    keywords: dict[str, Any]
-
-    @property
-    def statistical(self) -> bool:
-        return self.keywords.get("csi") == "statistical"
+_BUNDLED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("studies/*.yaml"))}
+PAPER_STUDIES = [path for name, path in _BUNDLED.items() if name.startswith(("analog", "digital"))]
 
 
 @dataclass(frozen=True)
@@ -38,15 +32,18 @@ class Study:
     architecture: str
     seed: int
     drops: int
-    sweep_key: str
-    sweep_label: str
-    points: list[Point]
+    metric: metrics.Metric
+    sweeps: list[Sweep]
     schemes: list[Scheme]
     beam: dict[str, Any]
     source: dict[str, Any]
     """A study file that stands alone, and gives these very results."""
-    former_sources: list[dict[str, Any]]
-    """The same, as earlier releases wrote it."""
+    former_drops: int | None
+    """How many drops the first release took, if the study leaves that open."""
+
+    @property
+    def points(self) -> list[Point]:
+        return [point for sweep in self.sweeps for point in sweep.points]
 
 
 def _read_scenario(field: native.Field, folder: Path) -> Scenario:
@@ -67,35 +64,6 @@ def _base_point(root: native.Field, scenario: Scenario) -> Point:
         count.fail("picks among the scenario's own users, but it has none")
     traced = traced_users.TracedUsers(scenario)
     return Point("", traced.sample(scenario, count.whole_number(1, scenario.user_count)), traced)
-
-
-def _read_scheme(field: native.Field, shared: dict[str, Any], points: list[Point]) -> Scheme:
-    layouts = ["optimized", "bound", "ceiling", "start", *layout_names()]
-    keywords, name = dict(shared), None
-    if isinstance(field.value(), dict):
-        field.allow_keys(["name", "layout", *(set(native.option_keys()) - {"seed", "drops"})])
-        layout = layouts[field.at("layout").choice(layouts)]
-        keywords.update(field.value())
-        del keywords["layout"]
-        name = field.at("name").word() if keywords.pop("name", None) is not None else None
-    else:
-        layout = layouts[field.choice(layouts)]
-    scheme = Scheme(name or layout, layout, keywords)
-    if layout == "ceiling" and keywords != {"architecture": "digital"}:
-        field.fail("the ceiling is for plain zero forcing only")
-    if scheme.statistical and layout != "optimized":
-        field.fail("only an optimized layout can use statistical CSI")
-    for point in points:
-        try:
-            checked = keywords if layout != "bound" else {"architecture": "analog"}
-            if point.traced:
-                checked = point.traced.design_keywords(checked, point.scenario.user_count, 0)
-            native.check_options(point.scenario, **checked)
-            if layout in layout_names():
-                named_layout(point.scenario, layout)
-        except ValueError as error:
-            field.fail(str(error))
-    return scheme
 
 
 def _read_beam(field: native.Field) -> dict[str, Any]:
@@ -121,9 +89,31 @@ def _choice(field: native.Field, key: str, words: list[str]) -> str:
     return words[given.choice(words) if given else 0]
 
 
-def load_study(path: Path, quick: bool = False) -> Study:
+def _read_document(
+    study: FilePath | Mapping[str, Any], functions: dict[str, Function]
+) -> tuple[native.Field, Path]:
+    """The study's keys, and the folder from which it names files."""
+    if isinstance(study, Mapping):
+        keys = dict(study)
+        if isinstance(keys.get("scenario"), Scenario):
+            keys["scenario"] = keys["scenario"].to_dict()
+        if isinstance(keys.get("schemes"), (list, tuple)):
+            keys["schemes"] = [with_records(scheme, functions) for scheme in keys["schemes"]]
+        return native.Document(keys).root(), Path()
+    if isinstance(study, str) and study.startswith("example:"):
+        if (name := study.removeprefix("example:")) not in _BUNDLED:
+            raise ValueError(f"there is no example study {name!r}; there are {', '.join(_BUNDLED)}")
+        study = _BUNDLED[name]
+    return native.Document.read(os.fsencode(study)).root(), Path(study).parent
+
+
+def load_study(
+    study: FilePath | Mapping[str, Any], quick: bool = False, more_schemes: Iterable[Any] = ()
+) -> Study:
     """Read a study, and check all that can be checked before hours are spent on it."""
-    root = native.Document.read(os.fsencode(path)).root()
+    functions: dict[str, Function] = {}
+    root, folder = _read_document(study, functions)
+    more = native.Document({"more_schemes": [with_records(s, functions) for s in more_schemes]})
     root.check_format(1)
     root.allow_keys(
         [
@@ -137,33 +127,47 @@ def load_study(path: Path, quick: bool = False) -> Study:
             "drops",
             "seed",
             "beam",
+            metrics.KEY,
+            metrics.THRESHOLD_KEY,
             traced_users.KEY,
         ]
     )
-    scenario = _read_scenario(root.at("scenario"), path.parent)
+    scenario = _read_scenario(root.at("scenario"), folder)
     kind = _choice(root, "kind", _KINDS)
     architecture = _choice(root, "architecture", ["digital", "analog"])
     seed = _whole(root, "seed", 0, 0, 2**32 - 1)
 
-    key, label, points = "point", "", [_base_point(root, scenario)]
+    metric = metrics.read_metric(root)
+    if kind != "sweep" and metric.name != "min_sinr":
+        root.at(metrics.KEY).fail(f"a study of kind {kind} has no choice of metric")
+
+    base = _base_point(root, scenario)
+    sweeps = [Sweep("point", "", [base])]
     if sweep := root.find("sweep"):
         if kind != "sweep":
             sweep.fail(f"a study of kind {kind} has no sweep")
-        key, label, points = read_sweep(sweep, points[0])
+        sweeps = read_sweeps(sweep, base)
+    points = [point for sweep in sweeps for point in sweep.points]
     draws = any(point.traced or draws_users(point.scenario) for point in points)
     drops = _whole(root, "drops", _USUAL_DROPS if draws else 1, 1, 100_000)
 
-    if not 1 <= len(root.at("schemes").items()) <= 50:
+    items = root.at("schemes").items() + more.root().at("more_schemes").items()
+    if not 1 <= len(items) <= 50:
         root.at("schemes").fail("must hold from 1 to 50 schemes")
     schemes: list[Scheme] = []
-    for item in root.at("schemes").items():
-        scheme = _read_scheme(item, {"architecture": architecture}, points)
+    for item in items:
+        scheme = read_scheme(item, architecture, metric, functions)
+        try:
+            check_scheme(scheme, metric, points)
+        except ValueError as error:
+            item.fail(str(error))
         if scheme.name in [other.name for other in schemes]:
             item.fail(f"there are two schemes called {scheme.name!r}; give each a name")
-        if scheme.layout in ("bound", "ceiling") and kind in ("geometry", "beam"):
+        if scheme.layout in BOUNDS and kind in ("geometry", "beam"):
             item.fail(f"the {scheme.layout} has no layout to draw")
         if quick and scheme.statistical:
-            scheme.keywords.update(drop_count=_QUICK_DESIGN_DROPS, effort=0.1)
+            for keys in (scheme.keywords, scheme.source):
+                keys.update(drop_count=_QUICK_DESIGN_DROPS, effort=0.1)
         schemes.append(scheme)
 
     drops = min(drops, _QUICK_DROPS) if quick else drops
@@ -176,13 +180,13 @@ def load_study(path: Path, quick: bool = False) -> Study:
         "scenario": scenario.to_dict(),
         "seed": seed,
         "drops": drops,
-        "schemes": [{"name": s.name, "layout": s.layout, **s.keywords} for s in schemes],
+        "schemes": [scheme.source for scheme in schemes],
     }
     beam = _read_beam(root.at("beam")) if kind == "beam" else {}
     # The first release took many drops by default wherever the scenario had a distribution.
     many = _QUICK_DROPS if quick else _USUAL_DROPS
     former_drops = many if "user_distribution" in scenario.to_dict() else 1
-    former = [] if root.find("drops") else [{**source, "drops": former_drops}]
+    former = None if root.find("drops") else former_drops
     return Study(
-        title, kind, architecture, seed, drops, key, label, points, schemes, beam, source, former
+        title, kind, architecture, seed, drops, metric, sweeps, schemes, beam, source, former
     )

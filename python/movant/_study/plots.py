@@ -12,6 +12,8 @@ from matplotlib.lines import Line2D
 
 from .._files.plotting import draw_layout
 from .definition import Study
+from .metrics import COLUMNS
+from .sweep import Sweep
 
 Row = dict[str, Any]
 _MARKERS = "osD^v<>Ph*"
@@ -36,7 +38,14 @@ def _style(study: Study, name: str) -> dict[str, Any]:
 
 
 def _label_figure_axis(study: Study, axes: Axes) -> None:
-    axes.set_ylabel(f"Worst user's {'SINR' if study.architecture == 'digital' else 'SNR'} (dB)")
+    axes.set_ylabel(study.metric.label(study.architecture))
+    if study.metric.name == "sum_rate":
+        axes.set_ylim(bottom=0)
+    elif study.metric.name == "outage":
+        # Logarithmic down to about one drop, and linear from there, so that zero has a place.
+        least = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
+        axes.set_yscale("symlog", linthresh=least, linscale=0.4)
+        axes.set_ylim(-0.1 * least, 1.2)
     axes.grid(alpha=0.3)
 
 
@@ -45,18 +54,19 @@ def _column(rows: list[Row], key: str) -> np.ndarray:
 
 
 def _draw_scheme(
-    axes: Axes, places: np.ndarray, rows: list[Row], style: dict[str, Any], lost_row: int
+    axes: Axes,
+    places: np.ndarray,
+    rows: list[Row],
+    metric: str,
+    style: dict[str, Any],
+    lost_row: int,
 ) -> None:
-    """Points with only singular drops have no value, and go in a row along the bottom."""
-    means = _column(rows, "mean_db")
-    axes.plot(places, means, linewidth=1.2, **style)
-    axes.vlines(
-        places,
-        _column(rows, "ci95_low_db"),
-        _column(rows, "ci95_high_db"),
-        color=style["color"],
-        linewidth=1,
-    )
+    """Points with only singular drops have no value in dB, and go in a row along the bottom."""
+    means, lows, highs = (_column(rows, column) for column in COLUMNS[metric])
+    rising = np.argsort(places)
+    axes.plot(places[rising], means[rising], linewidth=1.2, **style)
+    known = ~np.isnan(lows)
+    axes.vlines(places[known], lows[known], highs[known], color=style["color"], linewidth=1)
     singular = _column(rows, "singular_drops") > 0
     axes.plot(places[singular], means[singular], "x", color="black", markersize=7)
     lost = places[np.isnan(means)]
@@ -71,15 +81,15 @@ def _draw_scheme(
     )
 
 
-def sweep(study: Study, summary: list[Row]) -> Figure:
+def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
     """All schemes and, if they lie far apart, a close-up of the best ones."""
-    values = [point.value for point in study.points]
+    values, metric = [point.value for point in swept.points], study.metric.name
     named = any(isinstance(value, str) for value in values)
     places = np.arange(len(values)) if named else np.array(values)
-    means = _column(summary, "mean_db").reshape(len(values), -1)
+    means = _column(summary, COLUMNS[metric][0]).reshape(len(values), -1)
     best = np.max(np.nan_to_num(means, nan=-300), axis=1)
     floor_db = best.min() - _CLOSE_UP_DB
-    close_up = bool((means < floor_db - 15).any())
+    close_up = metric == "min_sinr" and bool((means < floor_db - 15).any())
 
     figure = Figure(figsize=(10 if close_up else 7, 4), layout="constrained")
     panels = figure.subplots(1, 1 + close_up, squeeze=False)[0]
@@ -90,7 +100,7 @@ def sweep(study: Study, summary: list[Row]) -> Figure:
         )
         lost_row += any(row["mean_db"] is None for row in rows)
         for axes in panels:
-            _draw_scheme(axes, places, rows, style, lost_row)
+            _draw_scheme(axes, places, rows, metric, style, lost_row)
         share = _column(rows, "singular_drops").sum() / _column(rows, "drops").sum()
         handles.append(Line2D([], [], **style))
         labels.append(
@@ -99,14 +109,14 @@ def sweep(study: Study, summary: list[Row]) -> Figure:
             + (f" ({100 * share:.2g}% singular)".replace("1e+02", "100") if share else "")
         )
     if _column(summary, "singular_drops").any():
-        handles += [
-            Line2D([], [], color=color, marker=marker, linestyle="")
-            for color, marker in (("black", "x"), ("0.5", "X"))
-        ]
-        labels += [" some drops singular", " all drops singular"]
+        handles.append(Line2D([], [], color="black", marker="x", linestyle=""))
+        labels.append(" some drops singular")
+    if np.isnan(means).any():
+        handles.append(Line2D([], [], color="0.5", marker="X", linestyle=""))
+        labels.append(" all drops singular")
     for axes in panels:
         _label_figure_axis(study, axes)
-        axes.set_xlabel(literal(study.sweep_label))
+        axes.set_xlabel(literal(swept.label))
         if named or len(values) <= 9:
             axes.set_xticks(
                 places, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values]
@@ -140,8 +150,8 @@ def convergence(study: Study, curves_db: dict[str, np.ndarray], summary: list[Ro
 
 def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
     figure = Figure(figsize=(4.5 * len(layouts), 4.5), layout="constrained")
-    for axes, name in zip(figure.subplots(1, len(layouts), squeeze=False)[0], layouts):
-        scenario = study.points[0].scenario
+    for axes, scheme in zip(figure.subplots(1, len(layouts), squeeze=False)[0], study.schemes):
+        name, scenario = scheme.name, scheme.scenario_at(study.points[0])
         draw_layout(axes, scenario, layouts[name])
         axes.set_title(literal(name), fontsize=10)
         if 0 < np.ptp(layouts[name], axis=0).max() < max(scenario.region_m) / 3:
@@ -173,6 +183,7 @@ def beams(study: Study, gains: dict[str, np.ndarray]) -> Figure:
     scenario = study.points[0].scenario
     across, along = [axis for axis in ("x_m", "y_m", "z_m") if isinstance(study.beam[axis], list)]
     figure = Figure(figsize=(4 * len(gains) + 1.5, 3.2), layout="constrained")
+    most = max(scheme.scenario_at(study.points[0]).antenna_count for scheme in study.schemes)
     panels = figure.subplots(1, len(gains), squeeze=False)[0]
     for axes, name in zip(panels, gains):
         image = axes.imshow(
@@ -180,7 +191,7 @@ def beams(study: Study, gains: dict[str, np.ndarray]) -> Figure:
             origin="lower",
             extent=study.beam[across] + study.beam[along],
             vmin=0,
-            vmax=scenario.antenna_count,
+            vmax=most,
         )
         axes.set(xlabel=f"{across[0]} (m)", ylabel=f"{along[0]} (m)")
         axes.set_title(literal(name), fontsize=10)

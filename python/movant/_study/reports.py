@@ -4,7 +4,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +17,23 @@ from .._files.plotting import save_figure
 from .._files.tables import write_table
 from . import plots
 from .definition import Study
-from .runner import Series
-from .statistics import mean_history_db, summarize
+from .plan import Series
+from .schemes import BOUNDS
+from .statistics import (
+    mean_history_db,
+    mean_rate,
+    summarize,
+    summarize_outage,
+    summarize_sum_rate,
+)
 from .sweep import Point, leaves_distribution_unused
+from .tasks import MIN_RATE, SUM_RATE, lacks_rates
 from .traced_users import drop_seed
 
 Results = dict[str, dict[str, Any]]
 Row = dict[str, Any]
-
-
-def _write(path: Path, rows: list[Row]) -> None:
-    write_table(path, list(rows[0]) if rows else [], rows)
+Tables = dict[str, list[Row]]
+Report = tuple[Tables, Figure]
 
 
 def _made_by(series: Series, results: Results) -> str:
@@ -39,37 +46,60 @@ def _drawn_users(point: Point, seed: int) -> Row:
     return {"users": " ".join(map(str, point.traced.numbers(point.scenario.user_count, seed)))}
 
 
-def _drop_tables(
-    study: Study, all_series: list[Series], results: Results, folder: Path
-) -> list[Row]:
+def _rounded(figure: float | None) -> float | None:
+    return None if figure is None else round(figure, 6)
+
+
+def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
+    """A singular drop carries nothing. None if the rate is unknown."""
+    singular = result["min_sinr_db"] is None and series.scheme.layout not in BOUNDS
+    return 0.0 if singular else result.get(name)
+
+
+def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Tables:
     drops, summary = [], []
     for series in all_series:
-        labels: Row = {study.sweep_key: series.point.value} if study.sweep_label else {}
+        labels: Row = {series.sweep.key: series.point.value} if series.sweep.label else {}
         labels["scheme"] = series.scheme.name
-        figures_db = [results[task.key]["min_sinr_db"] for task in series.drops]
+        scored = [results[task.key] for task in series.drops]
+        figures_db = [result["min_sinr_db"] for result in scored]
+        rates = {
+            name: [_rate(series, result, name) for result in scored]
+            for name in (SUM_RATE, MIN_RATE)
+        }
         drops += [
             {
                 **labels,
                 "drop": drop,
                 "singular": int(figure is None),
-                "min_sinr_db": None if figure is None else round(figure, 6),
-                "version": results[task.key]["version"],
+                "min_sinr_db": _rounded(figure),
+                "version": scored[drop]["version"],
                 **_drawn_users(series.point, drop_seed(study.seed, drop)),
+                **{name: _rounded(rates[name][drop]) for name in rates},
             }
-            for drop, (task, figure) in enumerate(zip(series.drops, figures_db))
+            for drop, figure in enumerate(figures_db)
         ]
-        summary.append({**labels, **summarize(figures_db), "version": _made_by(series, results)})
-    _write(folder / "drops.csv", drops)
-    _write(folder / "summary.csv", summary)
-    return summary
+        threshold_db = study.metric.threshold_db
+        summary.append(
+            {
+                **labels,
+                **summarize(figures_db),
+                "version": _made_by(series, results),
+                **summarize_sum_rate(rates[SUM_RATE]),
+                f"mean_{MIN_RATE}": mean_rate(rates[MIN_RATE]),
+                **({} if threshold_db is None else summarize_outage(figures_db, threshold_db)),
+            }
+        )
+    return {"drops": drops, "summary": summary}
 
 
-def _sweep(study: Study, all_series: list[Series], results: Results, folder: Path) -> Figure:
-    return plots.sweep(study, _drop_tables(study, all_series, results, folder))
+def _sweep(study: Study, all_series: list[Series], results: Results) -> Report:
+    tables = _drop_tables(study, all_series, results)
+    return tables, plots.sweep(study, all_series[0].sweep, tables["summary"])
 
 
-def _convergence(study: Study, all_series: list[Series], results: Results, folder: Path) -> Figure:
-    summary = _drop_tables(study, all_series, results, folder)
+def _convergence(study: Study, all_series: list[Series], results: Results) -> Report:
+    tables = _drop_tables(study, all_series, results)
     curves_db = {}
     for series in all_series:
         solves = [
@@ -78,46 +108,41 @@ def _convergence(study: Study, all_series: list[Series], results: Results, folde
         if histories_db := [solve["history_db"] for solve in solves if solve.get("history_db")]:
             curves_db[series.scheme.name] = mean_history_db(histories_db)
     made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
-    _write(
-        folder / "history.csv",
-        [
-            {
-                "scheme": name,
-                "iteration": step,
-                "objective_db": round(value, 4),
-                "version": made_by[name],
-            }
-            for name, curve in curves_db.items()
-            for step, value in enumerate(curve)
-        ],
-    )
-    return plots.convergence(study, curves_db, summary)
+    tables["history"] = [
+        {
+            "scheme": name,
+            "iteration": step,
+            "objective_db": round(value, 4),
+            "version": made_by[name],
+        }
+        for name, curve in curves_db.items()
+        for step, value in enumerate(curve)
+    ]
+    return tables, plots.convergence(study, curves_db, tables["summary"])
 
 
-def _layouts(all_series: list[Series], results: Results, folder: Path) -> dict[str, np.ndarray]:
+def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[str, np.ndarray]]:
     layouts = {
         series.scheme.name: np.array(results[series.design.key]["positions_m"])
         for series in all_series
         if series.design
     }
     made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
-    _write(
-        folder / "positions.csv",
-        [
-            {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": made_by[name]}
-            for name, layout in layouts.items()
-            for index, (x_m, y_m) in enumerate(layout)
-        ],
-    )
-    return layouts
+    positions = [
+        {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": made_by[name]}
+        for name, layout in layouts.items()
+        for index, (x_m, y_m) in enumerate(layout)
+    ]
+    return {"positions": positions}, layouts
 
 
-def _geometry(study: Study, all_series: list[Series], results: Results, folder: Path) -> Figure:
-    return plots.geometry(study, _layouts(all_series, results, folder))
+def _geometry(study: Study, all_series: list[Series], results: Results) -> Report:
+    tables, layouts = _layouts(all_series, results)
+    return tables, plots.geometry(study, layouts)
 
 
-def _beam(study: Study, all_series: list[Series], results: Results, folder: Path) -> Figure:
-    scenario, beam = study.points[0].scenario, study.beam
+def _beam(study: Study, all_series: list[Series], results: Results, folder: Path) -> Report:
+    beam = study.beam
     axes = [
         np.linspace(beam[axis][0], beam[axis][1], beam["points"])
         if isinstance(beam[axis], list)
@@ -125,12 +150,13 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
         for axis in ("x_m", "y_m", "z_m")
     ]
     points_m = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).squeeze()
-    gains = {
-        name: movant.beam_pattern(
-            scenario, layout, movant.focus_weights(scenario, layout, beam["focus_m"]), points_m
-        )
-        for name, layout in _layouts(all_series, results, folder).items()
-    }
+    tables, layouts = _layouts(all_series, results)
+    gains = {}
+    for scheme in study.schemes:
+        placed = scheme.scenario_at(study.points[0]), layouts[scheme.name]
+        weights = movant.focus_weights(*placed, beam["focus_m"])
+        gains[scheme.name] = movant.beam_pattern(*placed, weights, points_m)
+    # This table may have millions of rows, so it goes straight to its file.
     places = points_m.reshape(-1, 3).round(6).tolist()
     write_table(
         folder / "pattern.csv",
@@ -141,7 +167,7 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
             for (x_m, y_m, z_m), gain in zip(places, pattern.ravel().round(5).tolist())
         ),
     )
-    return plots.beams(study, gains)
+    return tables, plots.beams(study, gains)
 
 
 def _used_keys(all_series: list[Series]) -> set[str]:
@@ -161,19 +187,36 @@ def remarks(all_series: list[Series], results: Results) -> Iterator[str]:
         yield "Every drop has the scenario's own users. Remove them to draw from its distribution."
     if superseded := results.keys() - _used_keys(all_series):
         yield (
-            f"The tables leave out {len(superseded)} stored results from before a correction, and "
-            "hold new ones instead. The journal keeps both."
+            f"The tables leave out {len(superseded)} stored results from before a correction, or "
+            "of another function or an unfinished extension. The journal keeps them."
         )
+    rated = [series for series in all_series if series.scheme.layout not in BOUNDS]
+    if unrated := sum(lacks_rates(results[key]) for key in _used_keys(rated)):
+        yield f"{unrated} results were stored without rates, so their cells are empty."
     if mixture := _mixture(all_series, results):
         yield mixture
 
 
-def write_reports(study: Study, all_series: list[Series], results: Results, folder: Path) -> None:
-    report = {"sweep": _sweep, "convergence": _convergence, "geometry": _geometry, "beam": _beam}
-    figure = report[study.kind](study, all_series, results, folder)
-    if study.title:
-        figure.suptitle(plots.literal(study.title))
-    if mixture := _mixture(all_series, results):
-        figure.supxlabel(plots.literal(mixture), fontsize=8)
-    for suffix in ("png", "pdf"):
-        save_figure(figure, folder / f"plot.{suffix}")
+def write_reports(study: Study, all_series: list[Series], results: Results, folder: Path) -> Tables:
+    """The files of every sweep but the first have its number in their names."""
+    reports: dict[str, Callable[[Study, list[Series], Results], Report]] = {
+        "sweep": _sweep,
+        "convergence": _convergence,
+        "geometry": _geometry,
+        "beam": partial(_beam, folder=folder),
+    }
+    written: Tables = {}
+    for number, sweep in enumerate(study.sweeps, 1):
+        own = [series for series in all_series if series.sweep is sweep]
+        tables, figure = reports[study.kind](study, own, results)
+        ending = f"_{number}" if number > 1 else ""
+        for name, rows in tables.items():
+            write_table(folder / f"{name}{ending}.csv", list(rows[0]) if rows else [], rows)
+            written[name + ending] = rows
+        if study.title:
+            figure.suptitle(plots.literal(study.title))
+        if mixture := _mixture(own, results):
+            figure.supxlabel(plots.literal(mixture), fontsize=8)
+        for suffix in ("png", "pdf"):
+            save_figure(figure, folder / f"plot{ending}.{suffix}")
+    return written

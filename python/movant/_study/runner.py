@@ -1,101 +1,60 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a study's tasks on this machine's cores, or on MPI ranks."""
+"""Does those of a study's tasks that its folder lacks, and writes its reports."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from dataclasses import dataclass
+import pickle
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from .._files.journal import Journal
-from .corrections import corrections
-from .definition import Scheme, Study
-from .sweep import Point
-from .tasks import Task, perform
+from .definition import Study
+from .folder import opened
+from .plan import Series, plan
+from .pool import Workers
+from .reports import Results, Tables, remarks, write_reports
+from .tasks import Task, lacks_rates, perform
 
 
-@dataclass(frozen=True)
-class Workers:
-    executor: Executor
-    count: int
-
-
-@contextmanager
-def workers(threads: int | None) -> Iterator[Workers | None]:
-    """Under mpirun, all ranks but the first serve tasks in here, and then get None."""
-    ranks = int(os.environ.get("OMPI_COMM_WORLD_SIZE") or os.environ.get("PMI_SIZE") or 1)
-    if ranks == 1:
-        # Threads will do, since the solvers release the GIL.
-        count = threads or len(os.sched_getaffinity(0))
-        executor = ThreadPoolExecutor(count)
+def _check_sendable(study: Study) -> None:
+    for scheme in study.schemes:
         try:
-            yield Workers(executor, count)
-        finally:
-            executor.shutdown(wait=False, cancel_futures=True)
-        return
+            pickle.dumps(scheme)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            raise ValueError(
+                f"scheme {scheme.name!r}: under mpirun, a function must be defined by name at the "
+                "top of a script or module"
+            ) from None
+
+
+def _result(future: Future[dict[str, Any]], series: Series, task: Task) -> dict[str, Any]:
     try:
-        from mpi4py.futures import MPICommExecutor
-    except ImportError:
-        raise ValueError("running under mpirun needs mpi4py (Debian: python3-mpi4py)") from None
-    with MPICommExecutor() as ranked:
-        yield Workers(ranked, ranks - 1) if ranked else None
+        return future.result()
+    except Exception as error:
+        if not (series.scheme.functions or isinstance(error, ValueError)):
+            raise
+        kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
+        raise ValueError(f"{series.where(task)}: {kind}{error}") from error
 
 
-@dataclass(frozen=True)
-class Series:
-    """What one scheme needs at one point of the sweep."""
-
-    point: Point
-    scheme: Scheme
-    design: Task | None
-    drops: list[Task]
-
-    @property
-    def tasks(self) -> list[Task]:
-        return [self.design, *self.drops] if self.design else self.drops
-
-
-def _series(study: Study, point: Point, scheme: Scheme) -> Series:
-    scenario, drawn = point.scenario, study.kind in ("geometry", "beam")
-    design = None
-    if drawn or scheme.statistical:
-        of_design = corrections(scenario, scheme, False)
-        design = Task(scenario, scheme, study.seed, None, of_design, traced=point.traced)
-    of_drops = corrections(scenario, scheme, True)
-    keeps_history = study.kind == "convergence"
-    drops = [
-        Task(scenario, scheme, study.seed, drop, of_drops, keeps_history, point.traced)
-        for drop in range(0 if drawn else study.drops)
-    ]
-    return Series(point, scheme, design, drops)
-
-
-def plan(study: Study) -> list[Series]:
-    return [_series(study, point, scheme) for point in study.points for scheme in study.schemes]
-
-
-def complete(
-    all_series: list[Series],
-    journal: Journal,
-    pool: Workers,
-    name: str,
-    known: dict[str, dict[str, Any]],
+def _complete(
+    study: Study, all_series: list[Series], journal: Journal, pool: Workers, name: str
 ) -> None:
-    """Fill the journal. `known` holds the results of other studies in the same run."""
-    # The long designs go first, and the drops that wait for them last.
-    queue: list[tuple[Task, Task | None]] = [(s.design, None) for s in all_series if s.design]
+    # The long designs go first, and the drops that wait for them last. Sweeps may share tasks.
+    queue = {s.design.key: (s, s.design) for s in all_series if s.design}
     for series in sorted(all_series, key=lambda s: s.design is not None):
-        queue += [(task, series.design) for task in series.drops]
-    for task, _ in queue:
-        if task.key in known and task.key not in journal.results:
-            journal.add(task.key, known[task.key])
-    left = [(task, design) for task, design in queue if task.key not in journal.results]
-    running: dict[Future[dict[str, Any]], Task] = {}
+        queue.update({task.key: (series, task) for task in series.drops})
+    needs_rates = study.metric.name == "sum_rate"
+    left = [
+        queue[key]
+        for key in queue
+        if key not in journal.results or (needs_rates and lacks_rates(journal.results[key]))
+    ]
+    running: dict[Future[dict[str, Any]], tuple[Series, Task]] = {}
 
     with tqdm(
         desc=name,
@@ -106,15 +65,35 @@ def complete(
     ) as progress:
 
         def collect() -> None:
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                journal.add(running.pop(future).key, future.result())
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            # A failure comes last, so that what was finished beside it is kept.
+            for future in sorted(done, key=lambda each: each.exception() is not None):
+                series, task = running.pop(future)
+                journal.add(task.key, _result(future, series, task))
                 progress.update()
 
-        for task, design in left:
+        for series, task in left:
+            design = series.design if task.drop is not None else None
             while len(running) >= 4 * pool.count or (design and design.key not in journal.results):
                 collect()
             positions_m = journal.results[design.key]["positions_m"] if design else None
-            running[pool.executor.submit(perform, task, positions_m)] = task
+            running[pool.executor.submit(perform, task, positions_m)] = series, task
         while running:
             collect()
-    known.update(journal.results)
+
+
+def run(
+    study: Study, folder: Path, pool: Workers, name: str, known: Results
+) -> tuple[Tables, list[str]]:
+    """The tables, and remarks on them. `known` gathers the results of all studies in one run."""
+    if not isinstance(pool.executor, ThreadPoolExecutor):
+        _check_sendable(study)
+    with opened(study, folder) as journal:
+        all_series = plan(study)
+        for task in (task for series in all_series for task in series.tasks):
+            if task.key in known and task.key not in journal.results:
+                journal.add(task.key, known[task.key])
+        _complete(study, all_series, journal, pool, name)
+        known.update(journal.results)
+        tables = write_reports(study, all_series, journal.results, folder)
+    return tables, list(remarks(all_series, journal.results))

@@ -6,6 +6,9 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.special import betaincinv
+
+from .metrics import COLUMNS
 
 AVERAGING = "dB of the mean linear SINR, singular drops as 0; 95% percentile bootstrap"
 _RESAMPLES = 10_000
@@ -16,16 +19,21 @@ def _db(linear: float) -> float | None:
     return round(10 * float(np.log10(linear)), 4) if linear > 0 else None
 
 
+def _interval(values: np.ndarray) -> list[float]:
+    """The mean's 95% percentile bootstrap interval."""
+    random = np.random.RandomState(0)  # whose stream NumPy keeps fixed
+    means = [
+        random.choice(values, (_BATCH, len(values))).mean(axis=1)
+        for _ in range(_RESAMPLES // _BATCH)
+    ]
+    return np.percentile(means, [2.5, 97.5]).tolist()
+
+
 def summarize(figures_db: list[float | None]) -> dict[str, Any]:
     """A singular drop is None. So is a figure that would be minus infinity."""
     linear = np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
     regular_db = [figure for figure in figures_db if figure is not None]
-    random = np.random.RandomState(0)  # whose stream NumPy keeps fixed
-    means = [
-        random.choice(linear, (_BATCH, len(linear))).mean(axis=1)
-        for _ in range(_RESAMPLES // _BATCH)
-    ]
-    low, high = np.percentile(means, [2.5, 97.5]) if len(linear) > 1 else (0, 0)
+    low, high = _interval(linear) if len(linear) > 1 else (0, 0)
     return {
         "drops": len(linear),
         "singular_drops": len(linear) - len(regular_db),
@@ -36,6 +44,29 @@ def summarize(figures_db: list[float | None]) -> dict[str, Any]:
         "mean_of_regular_db": round(float(np.mean(regular_db)), 4) if regular_db else None,
         "averaging": AVERAGING,
     }
+
+
+def mean_rate(rates: list[float | None]) -> float | None:
+    """None if any is unknown, since the mean of the others would be of other drops."""
+    return None if None in rates else round(float(np.mean(np.array(rates))), 6)
+
+
+def summarize_sum_rate(rates: list[float | None]) -> dict[str, Any]:
+    mean = mean_rate(rates)
+    ends: list[Any] = [None, None]
+    if mean is not None and len(rates) > 1:
+        ends = [round(end, 6) for end in _interval(np.array(rates))]
+    return dict(zip(COLUMNS["sum_rate"], [mean, *ends]))
+
+
+def summarize_outage(figures_db: list[float | None], threshold_db: float) -> dict[str, Any]:
+    """With Clopper and Pearson's interval, since a bootstrap has no width if no drop is out."""
+    out = sum(figure is None or figure < threshold_db for figure in figures_db)
+    served = len(figures_db) - out
+    low = betaincinv(out, served + 1, 0.025) if out else 0
+    high = betaincinv(out + 1, served, 0.975) if served else 1
+    shares = out / len(figures_db), low, high
+    return {column: round(float(share), 8) for column, share in zip(COLUMNS["outage"], shares)}
 
 
 def mean_history_db(histories_db: list[list[float]]) -> np.ndarray:

@@ -12,6 +12,7 @@ from . import traced_users
 from .traced_users import TracedUsers
 
 _REGIONS = ("array.region_m", "array.region_wavelengths")
+_SNR_KEY = "snr_db"
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,14 @@ class Point:
     scenario: Scenario
     traced: TracedUsers | None = None
     """If given, each drop has as many of these as the scenario has users."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    key: str
+    label: str
+    """Empty if the study has no sweep, but only this one point."""
+    points: list[Point]
 
 
 def draws_users(scenario: Scenario) -> bool:
@@ -76,7 +85,14 @@ def _swept(base: Point, keys: list[str], values: list[Any]) -> Scenario:
         scenario = base.traced.sample(scenario, count)
     elif traced_users.KEY in keys:
         raise ValueError(f"to sweep {traced_users.KEY}, give the study that key too")
-    return _changed(scenario, list(changes), list(changes.values()))
+    if _SNR_KEY not in changes:
+        return _changed(scenario, list(changes), list(changes.values()))
+    if "tx_power_dbm" in changes:
+        raise ValueError(f"{_SNR_KEY} sets tx_power_dbm, so a sweep cannot have both")
+    snr_db = native.Document(changes).root().at(_SNR_KEY).number()
+    del changes[_SNR_KEY]
+    scenario = _changed(scenario, list(changes), list(changes.values()))
+    return scenario.replace(tx_power_dbm=scenario.noise_dbm + snr_db)
 
 
 def _shown(key: str, value: Any) -> float | str:
@@ -85,7 +101,7 @@ def _shown(key: str, value: Any) -> float | str:
     return value if isinstance(value, (int, float)) else str(value)
 
 
-def read_sweep(field: native.Field, base: Point) -> tuple[str, str, list[Point]]:
+def _read_sweep(field: native.Field, base: Point) -> Sweep:
     field.allow_keys(["key", "values", "label"])
     together = isinstance(field.at("key").value(), list)
     keys = [item.word() for item in (field.at("key").items() if together else [field.at("key")])]
@@ -107,4 +123,12 @@ def read_sweep(field: native.Field, base: Point) -> tuple[str, str, list[Point]]
             field.at("key").fail("names nothing in the scenario")
 
     label = field.find("label")
-    return keys[0], label.word() if label else keys[0], points
+    usual_label = "Transmit SNR (dB)" if keys[0] == _SNR_KEY else keys[0]
+    return Sweep(keys[0], label.word() if label else usual_label, points)
+
+
+def read_sweeps(field: native.Field, base: Point) -> list[Sweep]:
+    items = field.items() if isinstance(field.value(), list) else [field]
+    if not 1 <= len(items) <= 20:
+        field.fail("must hold from 1 to 20 sweeps")
+    return [_read_sweep(item, base) for item in items]

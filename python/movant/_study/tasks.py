@@ -9,19 +9,29 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ... import movant
-from .definition import Scheme
+from .schemes import Scheme, allowed_layout
 from .sweep import draws_users
 from .traced_users import TracedUsers, drop_seed
 
-# What `perform` gives, by example. A singular drop has no figure.
+SUM_RATE, MIN_RATE = "sum_rate_bps_per_hz", "min_rate_bps_per_hz"
+# What `perform` gives, by example. A singular drop has no figure. A bound has no rates, and nor
+# has a result of the first release.
 RESULT_FORMS: list[dict[str, Any]] = [
     {"min_sinr_db": 0.0},
     {"min_sinr_db": None},
     {"min_sinr_db": 0.0, "history_db": [0.0]},
+    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0},
+    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history_db": [0.0]},
     {"positions_m": [[0.0]]},
     {"positions_m": [[0.0]], "history_db": [0.0]},
 ]
+
+
+def lacks_rates(result: dict[str, Any]) -> bool:
+    return result.get("min_sinr_db") is not None and SUM_RATE not in result
 
 
 @dataclass(frozen=True)
@@ -48,20 +58,45 @@ class Task:
             self.keeps_history,
             *self.corrections,
             *([self.traced.digest] if self.traced else []),
+            *([self.scheme.own] if self.scheme.own else []),
         ]
-        return hashlib.sha256(json.dumps(fields, sort_keys=True).encode()).hexdigest()[:24]
+        text = json.dumps(fields, sort_keys=True, default=lambda function: function.fingerprint)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
-def _layout(scenario: movant.Scenario, scheme: Scheme, seed: int) -> Any:
+def _own_design(scenario: movant.Scenario, scheme: Scheme) -> tuple[Any, dict[str, Any]]:
+    try:
+        positions_m, weights = scheme.own.call(scenario), {}
+    except movant.SingularChannelError as error:
+        raise ValueError(str(error)) from error  # its own failure, and no singular drop
+    if isinstance(positions_m, tuple) and len(positions_m) == 2 and np.ndim(positions_m[0]) == 2:
+        positions_m, weights["weights"] = positions_m
+    return allowed_layout(scenario, scheme, positions_m), weights
+
+
+def _layout(scenario: movant.Scenario, scheme: Scheme, seed: int) -> tuple[Any, dict[str, Any]]:
+    """Positions, and the keywords of `evaluate` that come with them."""
+    if scheme.layout == "function":
+        return _own_design(scenario, scheme)
+    if scheme.layout == "positions":
+        return allowed_layout(scenario, scheme, scheme.own), {}
     if scheme.layout == "start":
-        return scenario.positions_m
-    return movant.named_layout(scenario, scheme.layout, seed)
+        return scenario.positions_m, {}
+    return movant.named_layout(scenario, scheme.layout, seed), {}
+
+
+def _figures(result: movant.Result) -> dict[str, Any]:
+    return {
+        "min_sinr_db": result.min_sinr_db,
+        SUM_RATE: result.sum_rate_bps_per_hz,
+        MIN_RATE: float(result.rates_bps_per_hz.min()),
+    }
 
 
 def _design(task: Task) -> dict[str, Any]:
     if task.scheme.layout != "optimized":
-        return {"positions_m": _layout(task.scenario, task.scheme, task.seed).tolist()}
-    keywords = task.scheme.keywords
+        return {"positions_m": _layout(task.scenario, task.scheme, task.seed)[0].tolist()}
+    keywords = task.scheme.arguments
     if task.traced:
         keywords = task.traced.design_keywords(keywords, task.scenario.user_count, task.seed)
     result = movant.optimize(task.scenario, seed=task.seed, **keywords)
@@ -85,12 +120,12 @@ def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
                 )
             }
         if scheme.layout == "optimized" and not scheme.statistical:
-            result = movant.optimize(scenario, seed=seed, **scheme.keywords)
+            result = movant.optimize(scenario, seed=seed, **scheme.arguments)
             history = {"history_db": result.history_db} if task.keeps_history else {}
-            return {"min_sinr_db": result.min_sinr_db, **history}
-        held = positions_m or _layout(scenario, scheme, seed)
-        keywords = {**scheme.keywords, "csi": "instantaneous"}
-        return {"min_sinr_db": movant.evaluate(scenario, held, **keywords).min_sinr_db}
+            return {**_figures(result), **history}
+        held, own = (positions_m, {}) if positions_m else _layout(scenario, scheme, seed)
+        keywords = {**scheme.arguments, **own, "csi": "instantaneous"}
+        return _figures(movant.evaluate(scenario, held, seed=seed, **keywords))
     except movant.SingularChannelError:
         return {"min_sinr_db": None}
 

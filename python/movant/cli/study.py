@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ import click
     "--out",
     required=True,
     type=click.Path(file_okay=False, path_type=Path),
-    help="The folder for the results. Give it again to resume.",
+    help="The folder for the results. Give it again to resume or extend a study.",
 )
 @click.option("--quick", is_flag=True, help="Few drops, for a first look.")
 @click.option(
@@ -27,33 +26,23 @@ import click
     help="Threads to use. By default one for each core; under mpirun, the ranks.",
 )
 def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
-    """Run a study file, or with STUDY `paper` all of the paper's figures."""
-    from .._files.journal import Journal
-    from .._study import definition, runner
-    from .._study.tasks import RESULT_FORMS
+    """Run a study file or example:NAME, or with STUDY `paper` all of the paper's figures."""
+    from .._study.pool import workers
 
-    with runner.workers(threads) as pool:
+    with workers(threads) as pool:
         if pool is None:
             return
-        from .._study.reports import remarks, write_reports
+        from .._study import definition, runner
 
-        files = {out: Path(study_file)}
+        files: dict[Path, Path | str] = {out: study_file}
         if study_file == "paper":
-            files = {
-                out / path.stem: path for path in sorted(definition.PAPER_STUDIES.glob("*.yaml"))
-            }
+            files = {out / path.stem: path for path in definition.PAPER_STUDIES}
         studies = {folder: definition.load_study(path, quick) for folder, path in files.items()}
         known: dict[str, dict[str, Any]] = {}
         try:
             for folder, loaded in studies.items():
-                journal = Journal(
-                    folder, "study", RESULT_FORMS, loaded.source, *loaded.former_sources
-                )
-                with closing(journal):
-                    series = runner.plan(loaded)
-                    runner.complete(series, journal, pool, files[folder].stem, known)
-                    write_reports(loaded, series, journal.results, folder)
-                for remark in remarks(series, journal.results):
+                _, remarks = runner.run(loaded, folder, pool, Path(files[folder]).stem, known)
+                for remark in remarks:
                     click.echo(f"{folder}: {remark}", err=True)
                 click.echo(folder)
         except KeyboardInterrupt:

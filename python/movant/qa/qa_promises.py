@@ -143,7 +143,8 @@ class Studies(TestCase):
                 self.assertEqual(said.count("movant: warning: dense_upa"), name == "small_region")
                 for table in (release / "studies" / name).glob("*.csv"):
                     stored = [{**row, "version": release.name} for row in rows(table)]
-                    self.assertEqual(rows(out / table.name), stored)
+                    new = [{key: row[key] for key in stored[0]} for row in rows(out / table.name)]
+                    self.assertEqual(new, stored)
 
     def test_an_unfinished_study_goes_on_and_says_that_its_versions_are_mixed(self):
         out, said = self.rerun(FIRST, "sweep", keep_lines=9)

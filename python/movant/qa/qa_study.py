@@ -8,7 +8,7 @@ import unittest
 import numpy as np
 from gnuradio import movant
 from gnuradio.movant._study.definition import load_study
-from gnuradio.movant._study.runner import plan
+from gnuradio.movant._study.plan import plan
 from gnuradio.movant._study.statistics import summarize
 from support import TestCase, naive_channel, naive_zf, paper, saved_forms, wait_until
 from traced_yard import crowd, imported, like

@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Who does the work: this machine's cores, or MPI ranks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+
+
+@contextmanager
+def workers(threads: int | None) -> Iterator[Workers | None]:
+    """Under mpirun, all ranks but the first serve tasks in here, and then get None."""
+    if threads is not None and not (isinstance(threads, int) and 1 <= threads <= 4096):
+        raise ValueError(f"workers is {threads!r}, but must be a whole number from 1 to 4096")
+    ranks = int(os.environ.get("OMPI_COMM_WORLD_SIZE") or os.environ.get("PMI_SIZE") or 1)
+    if ranks == 1:
+        # Threads will do, since the solvers release the GIL. They can also run any function.
+        count = threads or len(os.sched_getaffinity(0))
+        executor = ThreadPoolExecutor(count)
+        try:
+            yield Workers(executor, count)
+        finally:
+            executor.shutdown(wait=False, cancel_futures=True)
+        return
+    try:
+        from mpi4py.futures import MPICommExecutor
+    except ImportError:
+        raise ValueError("running under mpirun needs mpi4py (Debian: python3-mpi4py)") from None
+    with MPICommExecutor() as ranked:
+        yield Workers(ranked, ranks - 1) if ranked else None
