@@ -113,7 +113,9 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
         labels.append(" some drops singular")
     if np.isnan(means).any():
         handles.append(Line2D([], [], color="0.5", marker="X", linestyle=""))
-        labels.append(" all drops singular")
+        unserved = _column(summary, "singular_drops") < _column(summary, "drops")
+        also = " or with a user unserved" * bool(np.isnan(means.ravel()[unserved]).any())
+        labels.append(f" all drops singular{also}")
     for axes in panels:
         _label_figure_axis(study, axes)
         axes.set_xlabel(literal(swept.label))

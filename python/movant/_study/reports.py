@@ -34,6 +34,7 @@ Results = dict[str, dict[str, Any]]
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 Report = tuple[Tables, Figure]
+_UNSERVED_DB = -1000  # what the core gives for an SINR of zero
 
 
 def _made_by(series: Series, results: Results) -> str:
@@ -46,8 +47,13 @@ def _drawn_users(point: Point, seed: int) -> Row:
     return {"users": " ".join(map(str, point.traced.numbers(point.scenario.user_count, seed)))}
 
 
+def _figure_db(result: dict[str, Any]) -> float | None:
+    figure = result["min_sinr_db"]
+    return -np.inf if figure is not None and figure <= _UNSERVED_DB else figure
+
+
 def _rounded(figure: float | None) -> float | None:
-    return None if figure is None else round(figure, 6)
+    return None if figure is None or figure == -np.inf else round(figure, 6)
 
 
 def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
@@ -62,7 +68,7 @@ def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Ta
         labels: Row = {series.sweep.key: series.point.value} if series.sweep.label else {}
         labels["scheme"] = series.scheme.name
         scored = [results[task.key] for task in series.drops]
-        figures_db = [result["min_sinr_db"] for result in scored]
+        figures_db = [_figure_db(result) for result in scored]
         rates = {
             name: [_rate(series, result, name) for result in scored]
             for name in (SUM_RATE, MIN_RATE)

@@ -30,9 +30,10 @@ def _interval(values: np.ndarray) -> list[float]:
 
 
 def summarize(figures_db: list[float | None]) -> dict[str, Any]:
-    """A singular drop is None. So is a figure that would be minus infinity."""
+    """A singular drop is None. So is each figure of the summary that would be minus infinity."""
     linear = np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
     regular_db = [figure for figure in figures_db if figure is not None]
+    mean_of_db = float(np.mean(regular_db)) if regular_db else -np.inf
     low, high = _interval(linear) if len(linear) > 1 else (0, 0)
     return {
         "drops": len(linear),
@@ -41,7 +42,7 @@ def summarize(figures_db: list[float | None]) -> dict[str, Any]:
         "ci95_low_db": _db(low),
         "ci95_high_db": _db(high),
         "median_db": _db(float(np.median(linear))),
-        "mean_of_regular_db": round(float(np.mean(regular_db)), 4) if regular_db else None,
+        "mean_of_regular_db": round(mean_of_db, 4) if mean_of_db > -np.inf else None,
         "averaging": AVERAGING,
     }
 

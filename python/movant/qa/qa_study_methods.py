@@ -94,6 +94,14 @@ class Metrics(StudyCase):
         (row,) = self.run_study(upright, scenario=mirrored, outage_threshold_db=-300)["summary"]
         self.assertEqual((row["singular_drops"], row[f"mean_{SUM_RATE}"], row["outage"]), (3, 0, 1))
 
+    def test_an_unserved_user_has_no_sinr_in_db(self):
+        tables = self.run_study(lambda _: (SPREAD, np.eye(3, 2) * [0.01, 0]))
+        self.assertEqual(column(tables["drops"], "min_sinr_db"), [None] * 3)
+        (row,) = tables["summary"]
+        self.assertEqual((row["mean_db"], row["mean_of_regular_db"]), (None, None))
+        self.assertEqual(row["singular_drops"], 0)
+        self.assertGreater(row[f"mean_{SUM_RATE}"], 0)
+
     def test_the_intervals(self):
         _, low, high = summarize_outage([0.0] * 3 + [9.0] * 17, 5).values()
         self.assertClose([binom.sf(2, 20, low), binom.cdf(3, 20, high)], [0.025, 0.025])
