@@ -11,7 +11,7 @@ scenario:
     count: 4
     multipath: {paths: 10, rician_factor: 0}
 metric: sum_rate
-drops: 100
+drops: 50
 sweep: {key: snr_db, values: [-10, -5, 0, 5, 10, 15, 20], label: SNR (dB)}
 schemes:
   - {name: Movable antennas, layout: optimized}
