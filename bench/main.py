@@ -18,6 +18,7 @@ SECTIONS = {
     "downlink": downlink.report,
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
+    "objectives": solvers.report_objectives,
     "growth": solvers.report_growth,
     "quality": solvers.report_quality,
 }

@@ -55,6 +55,35 @@ def report_speed() -> None:
         row(method, median_and_range(1e3 * ours_s, " ms"), median_and_range(peer_s / ours_s))
 
 
+def report_objectives() -> None:
+    scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
+    header("Solve, 64 x 32", "Time", "Against the default", "Objective", "On the default's layout")
+    default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
+    plain = [movant.optimize(scenario).positions for scenario in scenarios]
+    for keywords, unit in [
+        ({"objective": "sum_rate"}, "bit/s/Hz"),
+        ({"user_error_m": [0.2, 0, 0.2]}, "dB"),
+        ({"position_error_m": 1e-3}, "dB"),
+    ]:
+        results: list[movant.Result] = []
+        ours_s = np.array(
+            [
+                seconds(lambda: results.append(movant.optimize(scenario, **keywords)))
+                for scenario in scenarios
+            ]
+        )
+        held = [movant.evaluate(*pair, **keywords) for pair in zip(scenarios, plain)]
+        row(
+            ", ".join(f"`{name}={value!r}`" for name, value in keywords.items()),
+            median_and_range(ours_s, " s"),
+            median_and_range(ours_s / default_s),
+            *(
+                f"{np.mean([result.objective_value for result in each]):.2f} {unit}"
+                for each in (results, held)
+            ),
+        )
+
+
 def _solve(size: tuple[int, int, int]) -> tuple[float, float, float]:
     scenario = sized_scenario(*size)
     return (

@@ -13,8 +13,13 @@ parameters:
     label: Precoder
     dtype: enum
     default: none
-    options: [none, mmse, max_min]
-    option_labels: [Zero forcing, MMSE, Max-min]
+    options: [none, mmse, max_min, sum_rate]
+    option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
+-   id: user_weights
+    label: User Weights
+    dtype: real_vector
+    default: '[]'
+    hide: ${ 'part' if regularization == 'sum_rate' else 'all' }
     hide: part
 -   id: gui_hint
     label: GUI Hint
@@ -36,7 +41,10 @@ templates:
     imports: from gnuradio import movant
     make: |-
         <% win = 'self._%s_win' % id %>\
-        ${win} = movant.array_view(${scenario}, regularization="${regularization}")
+        ${win} = movant.array_view(
+            ${scenario},
+            regularization="${regularization}",
+            user_weights=${user_weights if regularization == 'sum_rate' else []})
         ${gui_hint() % win}
 
 documentation: |-

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/messages.h"
 #include "core/base/check.h"
+#include "core/base/units.h"
+#include "core/beamforming/precoding.h"
 #include "core/scene/user_keys.h"
 #include "core/scene/validation.h"
 #include "io/scenario_reader.h"
@@ -256,6 +258,17 @@ pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> e
     for (auto entry = std::rbegin(entries); entry != std::rend(entries); ++entry)
         dict = with(dict, entry->first, entry->second);
     return dict;
+}
+
+pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db)
+{
+    const auto each_db = real_vector::Map(sinr_db.data(), sinr_db.size());
+    // Per hertz of the band in which it was measured, whoever shares that.
+    const real_vector rates =
+        rates_bps_per_hz(each_db.unaryExpr(&from_db), architecture::digital);
+    pmt::pmt_t dict = with(details, "rates_bps_per_hz", encode_doubles(rates));
+    dict = with(dict, "sinr_db", encode_doubles(sinr_db));
+    return with(dict, "min_sinr_db", pmt::from_double(each_db.minCoeff()));
 }
 
 pmt::pmt_t encode_matrix(const complex_matrix& values)

@@ -53,6 +53,9 @@ pmt::pmt_t encode_doubles(const Doubles& values)
     return pmt::init_f64vector(values.size(), values.data());
 }
 
+//! A measured `sinr` message: \p details, with each user's SINR and rate, and the worst.
+pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db);
+
 pmt::pmt_t encode_matrix(const complex_matrix& values);
 pmt::pmt_t encode_users(const drop& users);
 

@@ -97,12 +97,9 @@ private:
         d_sinr_db.set(sinr_db);
         message_port_pub(
             d_port,
-            make_dict(
-                { { "min_sinr_db",
-                    pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
-                  { "sinr_db", encode_doubles(sinr_db) },
-                  { "gains", pmt::init_c64vector(gains.size(), gains) },
-                  { "first_sample", pmt::from_uint64(first_sample) } }));
+            with_sinr(make_dict({ { "gains", pmt::init_c64vector(gains.size(), gains) },
+                                  { "first_sample", pmt::from_uint64(first_sample) } }),
+                      sinr_db));
     }
 
     const pmt::pmt_t d_port = pmt::intern("sinr");

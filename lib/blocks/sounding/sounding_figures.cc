@@ -77,15 +77,13 @@ void sounding_figures::publish(unsigned number,
                      d_format.guard);
             d_warned = true;
         }
-    const pmt::pmt_t measured = make_dict(
-        { { "frame", pmt::from_long(number) },
-          { "frame_samples", pmt::from_long(d_format.frame_samples()) },
-          { "min_sinr_db",
-            pmt::from_double(*std::min_element(sinr_db.begin(), sinr_db.end())) },
-          { "sinr_db", encode_doubles(sinr_db) },
-          { "noise_w", encode_doubles(noise_w) },
-          { "offsets_cycles_per_sample", encode_doubles(offsets) },
-          { "chain_delays_samples", encode_doubles(delays) } });
+    const pmt::pmt_t measured = with_sinr(
+        make_dict({ { "frame", pmt::from_long(number) },
+                    { "frame_samples", pmt::from_long(d_format.frame_samples()) },
+                    { "noise_w", encode_doubles(noise_w) },
+                    { "offsets_cycles_per_sample", encode_doubles(offsets) },
+                    { "chain_delays_samples", encode_doubles(delays) } }),
+        sinr_db);
     d_owner.message_port_pub(d_sinr_port, measured);
     d_owner.message_port_pub(d_csi_port, with(measured, "csi", encode_matrix(channel)));
 }

@@ -6,6 +6,7 @@ from __future__ import annotations
 import math
 import threading
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,17 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
     """
 
     def __init__(
-        self, scenario: movant.Scenario, *, regularization: str = "none", parent: Any = None
+        self,
+        scenario: movant.Scenario,
+        *,
+        regularization: str = "none",
+        user_weights: Sequence[float] = (),
+        parent: Any = None,
     ) -> None:
         gr.basic_block.__init__(self, "array_view", None, None)
         QtWidgets.QWidget.__init__(self, parent)
-        self._scenario, self._regularization = scenario, regularization
+        self._scenario = scenario
+        self._precoder = {"regularization": regularization, "user_weights": user_weights}
         self._log = gr.logger(self.alias())
         self._waiting: dict[str, Any] = {}
         self._lock = threading.Lock()
@@ -114,9 +121,7 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
         positions_m, scenario = np.reshape(keys["positions_m"], (-1, 2)), self._with_users(keys)
         analog = "phases_rad" in keys
         result = movant.evaluate(
-            scenario,
-            positions_m,
-            **({"architecture": "analog"} if analog else {"regularization": self._regularization}),
+            scenario, positions_m, **({"architecture": "analog"} if analog else self._precoder)
         )
         self._ground.show_beams(
             positions_m, np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights

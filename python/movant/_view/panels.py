@@ -161,7 +161,7 @@ class SinrPanel(pg.PlotItem):
         floor_db = min(0, bound_db - 15)
         self.bars.setOpts(y0=floor_db, height=np.maximum(sinr_db - floor_db, 0))
         self._bound.setValue(bound_db)
-        self.setYRange(floor_db, bound_db + 2)
+        self.setYRange(floor_db, max(bound_db, sinr_db.max()) + 2)
         worst = int(np.argmin(sinr_db))
         heard = sinr_db[worst] > _SILENT_DB
         figure = f"{sinr_db[worst]:.1f} dB" if heard else f"user {worst} silent"

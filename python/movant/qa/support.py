@@ -82,6 +82,18 @@ def paper(name="paper", **changes):
     return movant.load_scenario(movant.example_path(name)).replace(**changes)
 
 
+def fading_drop(antennas, users, snr_db, seed=0):
+    """One draw of far-field multipath, with a mean gain of 1."""
+    scenario = movant.Scenario(
+        carrier_hz=2_997_924_580,
+        tx_power_dbm=snr_db,
+        noise_dbm=0,
+        array={"subarrays": antennas, "region_wavelengths": [max(4, antennas / 3)] * 2},
+        user_distribution={"count": users, "multipath": {"paths": 5}},
+    )
+    return scenario.replace(users=movant.draw_users(scenario, seed))
+
+
 def random_layout(scenario, seed):
     shape = (scenario.subarray_count, 2)
     return np.random.default_rng(seed).uniform(-0.5, 0.5, shape) * scenario.region_m
@@ -119,6 +131,11 @@ def naive_channel(scenario, positions, offset_hz=0):
 def naive_zf(scenario, channel):
     weights = np.linalg.pinv(channel)
     return weights * np.sqrt(scenario.tx_power_w) / np.linalg.norm(weights)
+
+
+def naive_sinr(channel, weights, noise_w):
+    power = abs(channel @ weights) ** 2
+    return power.diagonal() / (power.sum(1) - power.diagonal() + noise_w)
 
 
 def qpsk(streams, length, seed=0):

@@ -6,8 +6,8 @@
 namespace gr::movant {
 namespace {
 
-// A forward difference then keeps about six digits of a function in double precision.
-constexpr double difference_wavelengths = 1e-7;
+// Long enough for a function in single precision. It shifts a peak by half as much.
+constexpr double difference_wavelengths = 1e-4;
 
 std::string shown(const layout& positions_m)
 {
@@ -92,7 +92,7 @@ private:
             slopes.by_position = by_position;
     }
 
-    //! D moves along its own slope, which is exact and costs less than a new one.
+    //! D moves along its own slope, which costs less than a new one.
     void
     differentiate(const placed_channel& at, double here, objective_slopes& slopes) const
     {

@@ -11,9 +11,13 @@ namespace gr::movant {
 struct drawn_drop : channel_model {
     using channel_model::channel_model;
 
-    layout true_positions(const layout& positions_m) const
+    //! Where subarrays that are sent to \p points_m come to stand. Points beyond their
+    //! number, such as those that a search offers, take their misses in turn.
+    layout true_positions(layout points_m) const
     {
-        return misses_m.size() == 0 ? positions_m : layout(positions_m + misses_m);
+        for (Eigen::Index i = 0; i < points_m.rows() && misses_m.size() != 0; ++i)
+            points_m.row(i) += misses_m.row(i % misses_m.rows());
+        return points_m;
     }
 
     layout misses_m; //!< Empty if none does.

@@ -92,15 +92,11 @@ void problem::poll() const
         throw solve_interrupted();
 }
 
-scratch_matrix problem::columns_at(std::size_t drop_index, const layout& points_m) const
+scratch_matrix problem::channel(std::size_t drop_index, const layout& points_m) const
 {
     poll();
-    return drops[drop_index].at(antennas_at(points_m, offsets_m));
-}
-
-scratch_matrix problem::channel(std::size_t drop_index, const layout& positions_m) const
-{
-    return columns_at(drop_index, drops[drop_index].true_positions(positions_m));
+    const drawn_drop& drop = drops[drop_index];
+    return drop.at(antennas_at(drop.true_positions(points_m), offsets_m));
 }
 
 double problem::mean(const drop_value& value_of,

@@ -69,11 +69,8 @@ public:
 
     bool is(objective_function::structure kind) const { return goal->kind() == kind; }
 
-    //! D with the subarrays sent to \p positions_m.
-    scratch_matrix channel(std::size_t drop_index, const layout& positions_m) const;
-
-    //! The columns that subarrays would have on any number of points.
-    scratch_matrix columns_at(std::size_t drop_index, const layout& points_m) const;
+    //! The columns of D for subarrays that are sent to any number of points.
+    scratch_matrix channel(std::size_t drop_index, const layout& points_m) const;
 
     //! Throws solve_interrupted if the caller has asked for a stop.
     void poll() const;

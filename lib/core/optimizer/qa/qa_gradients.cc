@@ -89,6 +89,87 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
+{
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        scenario scenario = qa::random_scenario(seed);
+        scenario.tx_power_dbm = -20.0 + 5 * (seed % 10);
+        const int users = scenario.users.size();
+        options options;
+        options.objective = objective::sum_rate;
+        options.user_error_m = { 0.1, 0, 0.2 };
+        options.position_error_m = 0.2 * scenario.wavelength_m();
+        options.drop_count = 2;
+        for (int k = 0; k < users && seed % 2; ++k)
+            options.user_weights.push_back(0.5 + k);
+        const problem task(scenario, options, design_drops(scenario, options));
+        const layout& start = scenario.array.positions_m;
+        const double step_m = 1e-4 * scenario.wavelength_m();
+
+        // One user is not served in the first drop.
+        const std::vector<real_vector> amplitudes{
+            real_vector::LinSpaced(users, 0, 3), real_vector::LinSpaced(users, -2, -1)
+        };
+        layout slope;
+        std::vector<real_vector> by_amplitude;
+        task.smooth(start, amplitudes, &slope, &by_amplitude);
+        BOOST_TEST(
+            gradient_error([&](const layout& x) { return task.smooth(x, amplitudes); },
+                           start,
+                           slope,
+                           step_m) < 1e-5);
+        BOOST_TEST(gradient_error(
+                       [&](const real_vector& x) {
+                           return task.smooth(start, { amplitudes[0], x });
+                       },
+                       amplitudes[1],
+                       by_amplitude[1],
+                       1e-5) < 1e-5);
+
+        // At the best amplitudes, their own change does not count.
+        task.smooth(start, {}, &slope);
+        BOOST_TEST(gradient_error(
+                       [&](const layout& x) {
+                           return task.merit({ x, {}, {}, "" });
+                       },
+                       start,
+                       slope,
+                       10 * step_m) < 1e-3);
+
+        const double rate = task.smooth(start), change = 1e-6 * rate;
+        BOOST_TEST(task.goal->level(rate + change) - task.goal->level(rate - change) ==
+                       2 * change / task.goal->per_level(rate),
+                   boost::test_tools::tolerance(1e-6));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_own_objective_has_the_right_slopes_with_its_gradient_or_without)
+{
+    for (std::uint64_t seed = 0; seed < 10; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        const scenario scenario = qa::random_scenario(seed);
+        options options;
+        options.own_objective.value = [](const complex_matrix& d, const layout& at_m) {
+            return 1e6 * std::norm(d.row(0).sum()) + at_m.squaredNorm();
+        };
+        if (seed % 2)
+            options.own_objective.gradient = [](const complex_matrix& d,
+                                                const layout& at_m) {
+                complex_matrix by_channel = complex_matrix::Zero(d.rows(), d.cols());
+                by_channel.row(0).setConstant(2e6 * d.row(0).sum());
+                return own_objective::slopes{ by_channel, 2 * at_m };
+            };
+        const problem task(scenario, options, two_drops(scenario, seed));
+        layout slope;
+        task.smooth(scenario.array.positions_m, {}, &slope);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x); },
+                                  scenario.array.positions_m,
+                                  slope,
+                                  1e-5 * scenario.wavelength_m()) < 1e-5);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(the_zf_gradient_holds_where_the_gram_matrix_fails)
 {
     scenario scenario = qa::random_scenario(3);

@@ -35,8 +35,10 @@ jump::jump(const problem& task,
                 [&task] { task.poll(); } },
       d_board(task.rules, d_points_m, each_its_own(positions_m))
 {
-    for (std::size_t q = 0; q < task.drops.size(); ++q)
-        d_channels.push_back(task.columns_at(q, d_points_m));
+    for (std::size_t q = 0; q < task.drops.size(); ++q) {
+        d_channels.push_back(task.channel(q, d_points_m));
+        d_true_points_m.push_back(task.drops[q].true_positions(d_points_m));
+    }
 }
 
 void jump::gather(solver_state& trial, random_source& random)
@@ -88,11 +90,11 @@ void jump::exchange(solver_state& trial)
 
 double jump::mean_value(const std::vector<int>& points) const
 {
-    const layout positions_m = reordered(d_points_m, points);
     double total = 0;
-    for (const complex_matrix& channel : d_channels)
-        total += d_task.goal->value(
-            { chosen_columns(channel, points, d_limits.elements), positions_m });
+    for (std::size_t q = 0; q < d_channels.size(); ++q)
+        total +=
+            d_task.goal->value({ chosen_columns(d_channels[q], points, d_limits.elements),
+                                 reordered(d_true_points_m[q], points) });
     return total / d_channels.size();
 }
 

@@ -32,7 +32,8 @@ private:
     const problem& d_task;
     const layout d_points_m;
     const exchange_limits d_limits;
-    std::vector<scratch_matrix> d_channels;
+    std::vector<scratch_matrix> d_channels; //!< At all points, in each drop.
+    std::vector<layout> d_true_points_m;
     occupancy d_board;
 };
 

@@ -23,7 +23,8 @@ constexpr double nearby_steps = 2;
 
 constexpr int passes_with_phase_bits = 3;
 
-// A small problem has many rounds of its own, so its rival needs few.
+// A small problem has many rounds of its own, so its rival needs few. Beside the calls
+// of an objective of the caller's own, a whole one costs nothing.
 constexpr double small_rival_effort = 0.1;
 
 class searcher
@@ -90,6 +91,7 @@ private:
     //! A layout that tells the users apart suits most objectives, and is found quickly.
     layout default_design()
     {
+        const bool brief = d_work.small && !d_task.is(structure::opaque);
         options plain;
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
@@ -97,7 +99,7 @@ private:
         search({ d_task.scenario, plain, d_task.drops, d_task.rules },
                rival,
                d_random,
-               std::min(d_effort, 1.0) * (d_work.small ? small_rival_effort : 1));
+               std::min(d_effort, 1.0) * (brief ? small_rival_effort : 1));
         return rival.positions_m;
     }
 

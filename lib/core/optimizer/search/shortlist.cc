@@ -33,10 +33,10 @@ public:
         real_vector scores = real_vector::Zero(points_m.rows()), some;
         for (std::size_t q = 0; q < task.drops.size(); ++q) {
             const auto batch_from = [&](Eigen::Index first) {
-                return d_forms[q].scaled(task.columns_at(
-                    q,
-                    points_m.middleRows(first,
-                                        std::min(batch, points_m.rows() - first))));
+                return d_forms[q].scaled(
+                    task.channel(q,
+                                 points_m.middleRows(
+                                     first, std::min(batch, points_m.rows() - first))));
             };
             information drop(batch_from(0), d_forms[q].ridges, elements);
             drop.restart(d_standing[q]);
