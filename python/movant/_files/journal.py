@@ -15,7 +15,7 @@ from .writing import naming, write_atomically
 _FORMAT = 1
 
 
-def _first_version(folder: Path, kind: str, identities: Sequence[dict[str, Any]]) -> str | None:
+def _first_version(folder: Path, kind: str, identity: dict[str, Any]) -> str | None:
     """The release that began the folder; None if it is new. Refuses another job's folder."""
     advice = "choose another --out"
     try:
@@ -33,13 +33,10 @@ def _first_version(folder: Path, kind: str, identities: Sequence[dict[str, Any]]
         raise ValueError(f"{folder / 'run.json'} is damaged; {advice}") from None
     if newer:
         raise ValueError(f"{folder} is of a newer format; install gr-movant {version} or later")
-    differences = [
-        sorted(key for key in {*owner, *each} - {"title"} if owner.get(key) != each.get(key))
-        for each in identities
-    ]
-    if all(differences):
+    keys = {*owner, *identity} - {"title"}
+    if differences := sorted(key for key in keys if owner.get(key) != identity.get(key)):
         raise ValueError(
-            f"{folder} holds a different {kind} (other {', '.join(differences[0])}); {advice}"
+            f"{folder} holds a different {kind} (other {', '.join(differences)}); {advice}"
         )
     return version
 
@@ -59,8 +56,8 @@ def _is_like(value: Any, form: Any) -> bool:
 class Journal:
     """Results by key, appended a line at a time so that a kill loses none.
 
-    `identity` is all that decides the results, and `former` how earlier releases wrote it.
-    `forms` has an example of each form of result. Each result gains the `version` that made it.
+    `identity` is all that decides the results, and `forms` has an example of each form of result.
+    Each result gains the `version` that made it.
     """
 
     def __init__(
@@ -69,7 +66,6 @@ class Journal:
         kind: str,
         forms: Sequence[dict[str, Any]],
         identity: dict[str, Any],
-        *former: dict[str, Any],
     ) -> None:
         self.results: dict[str, dict[str, Any]] = {}
         self._path = folder / "journal.jsonl"
@@ -82,7 +78,7 @@ class Journal:
             raise ValueError(f"another {kind} is running in {folder}") from None
         except OSError:
             pass  # some cluster file systems have no locks
-        version = _first_version(folder, kind, [identity, *former]) or __version__
+        version = _first_version(folder, kind, identity) or __version__
         record = {"format": _FORMAT, "version": version, "seed": identity["seed"], kind: identity}
         write_atomically(folder / "run.json", json.dumps(record, indent=2) + "\n")
         self._read(version, forms)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import Scenario, layout_names, named_layout, optimize
+from .. import Scenario, layout_names, named_layout
 from .. import movant_python as native
 from .functions import Function, is_record
 from .metrics import Metric
@@ -17,7 +17,6 @@ from .sweep import Point
 BOUNDS = ("bound", "ceiling")
 _KEYS_OF_THE_DROPS = ("users", "user_distribution", "carrier_hz")
 _ERRORS = ("user_error_m", "position_error_m")
-_SLACK_WAVELENGTHS = 1e-4  # for positions that were printed with few digits
 
 
 @dataclass(frozen=True)
@@ -52,23 +51,8 @@ class Scheme:
 def allowed_layout(scenario: Scenario, scheme: Scheme, positions_m: Any) -> np.ndarray:
     """These positions, if they keep the rules that bind our own optimizer."""
     if positions_m is None or not np.size(np.array(positions_m, object)):
-        raise ValueError("there are no positions")  # which a scenario would take for its default
-    placed = scenario.replace(array={"positions_m": positions_m})
-    # A start may be off the steps and the trusted places, but a design of no iterations is not.
-    nearest_m = optimize(
-        placed,
-        method="paper",
-        max_iterations=0,
-        regularization="mmse",
-        extrapolate=scheme.keywords.get("extrapolate", False),
-    ).positions
-    for index, (given, nearest) in enumerate(zip(placed.positions_m, nearest_m)):
-        if abs(given - nearest).max() > _SLACK_WAVELENGTHS * scenario.wavelength_m:
-            raise ValueError(
-                f"subarray {index} at {given.tolist()} m is off the ports, steps or trusted "
-                f"places; the nearest is {nearest.tolist()} m"
-            )
-    return nearest_m
+        raise ValueError("there are no positions")
+    return native.allowed_layout(scenario, positions_m, **scheme.arguments)
 
 
 def with_records(scheme: Any, functions: dict[str, Function]) -> Any:

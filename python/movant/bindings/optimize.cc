@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "core/base/workspace.h"
+#include "core/optimizer/problem/layout_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/trust_rules.h"
 
@@ -139,6 +140,15 @@ void bind_optimize(py::module_& module)
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
         check_options(scenario, to_options(keywords));
     });
+
+    module.def(
+        "allowed_layout",
+        [](const scenario& scenario, py::handle positions, const py::kwargs& keywords) {
+            const layout positions_m = to_layout(positions);
+            const options options = to_options(keywords);
+            const long_call guard;
+            return allowed_layout(scenario, positions_m, options);
+        });
 
     module.def(
         "evaluate",

@@ -198,6 +198,10 @@ class OwnMethods(StudyCase):
 
     def test_a_method_cannot_cheat(self):
         rails = [{"x": [-1, 1], "y": [y_m, y_m]} for y_m in (-1, 0, 1)]
+        blocked = {
+            "travel_m": [rails[1], {"x": [0, 0], "y": [0, 0]}, rails[1]],
+            "positions_m": [[-1, 0], [0, 0], [1, 0]],
+        }
         for number, (answer, array, expected) in enumerate(
             [
                 ([[-1, -1], [0, 1], [1.01, 0]], {}, "outside"),
@@ -205,7 +209,8 @@ class OwnMethods(StudyCase):
                 (SPREAD, {"travel_m": rails}, "outside"),
                 ([[-1, -1], [0, 1], [0.9, 0]], {"ports": [3, 3]}, "port"),
                 ([[-1, -1], [0, 1], [0.9, 0]], {"step_m": 0.25}, "steps"),
-                ([[-1, -1], [0, 1], [np.nan, 0]], {}, "positions_m"),
+                ([[-1, -1], [0, 1], [np.nan, 0]], {}, "finite"),
+                ([[0.5, 0], [0, 0], [1, 0]], blocked, "no way"),
                 (None, {}, "no positions"),
                 ([], {}, "no positions"),
                 ((SPREAD, np.ones((3, 2))), {}, "power"),
@@ -217,6 +222,14 @@ class OwnMethods(StudyCase):
                 with self.assertRaisesRegex(ValueError, f"'mine', drop 0: .*{expected}"):
                     self.run_study(scheme, out=str(number), drops=1)
                 self.assertEqual(self.journal(str(number)), [])
+
+    def test_a_method_keeps_to_the_trusted_places_and_the_largest_move(self):
+        scenario = drop(0)
+        users = [{**user, "trusted_m": [{"x": [-1, 0.5], "y": [-1, 1]}]} for user in scenario.users]
+        own = {"layout": lambda _: [[-1, -1], [0, 1], [1, 0]]}
+        for out, keys, more in [("a", {"users": users}, {}), ("b", {}, {"max_move_m": 0.1})]:
+            with self.assertRaisesRegex(ValueError, "trusted places, or beyond max_move_m"):
+                self.run_study({**own, **more}, out=out, scenario=scenario.replace(**keys), drops=1)
 
     def test_a_failure_is_named_and_only_a_changed_function_runs_again(self):
         unlucky = drop(1).to_dict()

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/optimize.h>
+
+namespace gr::movant {
+
+/*!
+ * \brief Holds a layout from another method to the rules that bind the paper's.
+ * \return The layout, with any rounding in its digits undone.
+ * \throws bad_value naming the rule that it breaks.
+ */
+MOVANT_API layout allowed_layout(const scenario& scenario,
+                                 const layout& positions_m,
+                                 options options);
+
+} // namespace gr::movant
