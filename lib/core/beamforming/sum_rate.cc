@@ -190,7 +190,7 @@ real_vector sum_rate_uplink::best_amplitudes() const
     // Users are dropped from all, and added to the one that is best alone.
     Eigen::Index strongest = 0;
     (d_weights.array() * d_gram.diagonal().real().array().log1p()).maxCoeff(&strongest);
-    const real_vector from_all = with_others_served(refined(d_weights.cwiseSqrt())),
+    const real_vector from_all = with_others_served(refined_from_all()),
                       from_one = with_others_served(
                           real_vector::Unit(d_weights.size(), strongest));
     return rate(from_one) > rate(from_all) ? from_one : from_all;

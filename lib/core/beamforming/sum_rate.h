@@ -32,8 +32,8 @@ public:
                 real_vector* by_amplitude = nullptr,
                 complex_matrix* sensitivity = nullptr) const;
 
-    //! The local optimum near \p amplitudes, among the users that those serve.
-    real_vector refined(real_vector amplitudes) const;
+    //! The local optimum that begins with all users served.
+    real_vector refined_from_all() const { return refined(d_weights.cwiseSqrt()); }
 
     //! The best of several local optima, which differ in who is served. The same channel
     //! always gives the same.
@@ -49,6 +49,8 @@ public:
 private:
     struct served;
     served serve(const real_vector& amplitudes) const;
+    //! The local optimum near \p amplitudes, among the users that those serve.
+    real_vector refined(real_vector amplitudes) const;
     real_vector with_others_served(real_vector amplitudes) const;
 
     double d_root_snr;

@@ -30,10 +30,11 @@ public:
         return uplink.rate(uplink.best_amplitudes());
     }
 
+    //! Without settings it takes the first optimum, which is far quicker than the best.
     double smooth(const placed_channel& at, objective_slopes* slopes) const override
     {
         const sum_rate_uplink uplink = uplink_of(at.channel);
-        return uplink.rate(at.settings ? *at.settings : uplink.best_amplitudes(),
+        return uplink.rate(at.settings ? *at.settings : uplink.refined_from_all(),
                            slopes ? &slopes->by_setting : nullptr,
                            slopes ? &slopes->sensitivity : nullptr);
     }

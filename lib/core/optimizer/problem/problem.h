@@ -53,7 +53,7 @@ public:
     //! The SINR under zero forcing, whatever the objective is.
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
 
-    //! What to climb. A drop without \p settings gets the best.
+    //! What to climb. A drop without \p settings finds its own.
     double smooth(const layout& positions_m,
                   const std::vector<real_vector>& settings = {},
                   layout* gradient = nullptr,

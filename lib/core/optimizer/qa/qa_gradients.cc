@@ -127,15 +127,12 @@ BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
                        by_amplitude[1],
                        1e-5) < 1e-5);
 
-        // At the best amplitudes, their own change does not count.
+        // At an optimum of the amplitudes, their own change does not count.
         task.smooth(start, {}, &slope);
-        BOOST_TEST(gradient_error(
-                       [&](const layout& x) {
-                           return task.merit({ x, {}, {}, "" });
-                       },
-                       start,
-                       slope,
-                       10 * step_m) < 1e-3);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x); },
+                                  start,
+                                  slope,
+                                  10 * step_m) < 1e-3);
 
         const double rate = task.smooth(start), change = 1e-6 * rate;
         BOOST_TEST(task.goal->level(rate + change) - task.goal->level(rate - change) ==

@@ -15,7 +15,8 @@ using structure = objective_function::structure;
 constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 
 // So few drops that the global search, which scores every point in each, stays quick.
-constexpr int searched_digital_drops = 4;
+// More pay where each has the same users; their entries of D then stay below the third.
+constexpr double fewest_searched = 4, most_searched = 24, searched_entries = 8192;
 constexpr double rounds_per_effort = 2;
 
 // The polish also moves each drop's settings, so its batch sets its size.
@@ -25,12 +26,28 @@ constexpr int called_drops = 24; // for the caller's own objective
 // Steps x entries of D in the stochastic ascent, at an effort of 1.
 constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
 constexpr double errors_work = 1e6; // the same users in every drop leave less to find
+constexpr double settings_cost = 4; // of a drop whose settings must be found first
 constexpr double fewest_steps = 10;
 constexpr int steps_between_checkpoints = 250;
 
 // A short, fine ascent keeps what the search found; a long, coarse one may leave it.
 constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
 constexpr int coarse_steps_per_fine = 8;
+
+double entries_of(const problem& task)
+{
+    return 1.0 * task.drops[0].users() * task.scenario.array.antennas();
+}
+
+int searched_drops(const problem& task)
+{
+    if (task.is(structure::beam))
+        return 1;
+    return task.options.csi == csi::statistical
+               ? fewest_searched
+               : std::clamp(
+                     searched_entries / entries_of(task), fewest_searched, most_searched);
+}
 
 problem batch_of(const problem& task, int size, random_source& random)
 {
@@ -89,9 +106,8 @@ void stochastic_ascent(const problem& task,
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
     const bool analog = task.is(structure::beam),
-               digital_sinr = !analog && is_for_worst_sinr(task.options),
-               plain_zf =
-                   digital_sinr && task.options.regularization == regularization::none;
+               plain_zf = !analog && is_for_worst_sinr(task.options) &&
+                          task.options.regularization == regularization::none;
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     // Every rival is judged on the same drops.
@@ -113,7 +129,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
         solver_state few{ start_m, {}, {}, "" };
-        search(batch_of(task, analog ? 1 : searched_digital_drops, random),
+        search(batch_of(task, searched_drops(task), random),
                few,
                random,
                std::min(effort, 1.0));
@@ -122,7 +138,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
 
     if (analog)
         offer(analog_start(judge));
-    if (!digital_sinr) {
+    if (!task.is(structure::trace)) {
         const bool opaque = task.is(structure::opaque);
         for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
             const problem batch =
@@ -135,11 +151,11 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         }
         return;
     }
-    const double entries = 1.0 * task.drops[0].users() * task.scenario.array.antennas();
     const double work = task.options.csi == csi::statistical ? ascent_work : errors_work;
     const int steps = std::max(
         fewest_steps,
-        effort * std::clamp(work / entries, fewest_usual_steps, most_usual_steps));
+        effort / (task.goal->has_settings() ? settings_cost : 1) *
+            std::clamp(work / entries_of(task), fewest_usual_steps, most_usual_steps));
     const layout found_m = best.positions_m;
     stochastic_ascent(task,
                       found_m,
