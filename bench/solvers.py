@@ -58,8 +58,8 @@ def report_speed() -> None:
 def report_objectives() -> None:
     scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
     header("Solve, 64 x 32", "Time", "Against the default", "Objective", "On the default's layout")
-    default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
     plain = [movant.optimize(scenario).positions for scenario in scenarios]
+    default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
     for keywords, unit in [
         ({"objective": "sum_rate"}, "bit/s/Hz"),
         ({"user_error_m": [0.2, 0, 0.2]}, "dB"),

@@ -109,7 +109,9 @@ def _python(key: Key) -> str:
 
 def _numbers_in_cpp(key: Key) -> str:
     numbers = f"', '.join(map(str, {key['name']}()))"
-    return numbers + f" if architecture == '{key['architecture']}' else ''" * bool(key["architecture"])
+    if not key["architecture"]:
+        return numbers
+    return f"{numbers} if architecture == '{key['architecture']}' else ''"
 
 
 def _cpp(key: Key) -> str:

@@ -59,12 +59,12 @@ class Robust(TestCase):
     def test_subarrays_miss_their_places_and_given_weights_do_not_follow(self):
         scenario, error_m = square(), 0.03
         plain = movant.optimize(scenario)
-        for weights in (None, plain.weights):
+        for weights, scatter_db in [(None, 0.1), (plain.weights, 0.4)]:
             judged = movant.evaluate(
                 scenario, plain.positions, weights=weights, position_error_m=error_m
             )
             truth = true_sinr(scenario, plain.positions, 0, error_m, weights)
-            self.assertAlmostEqual(judged.min_sinr_db, mean_db(truth), delta=0.4 if weights is not None else 0.1)
+            self.assertAlmostEqual(judged.min_sinr_db, mean_db(truth), delta=scatter_db)
             self.assertLess(judged.min_sinr_db, plain.min_sinr_db - 0.4)
 
     def test_a_broad_peak_is_preferred_to_a_higher_narrow_one(self):
@@ -97,7 +97,8 @@ class Robust(TestCase):
                 self.assertAlmostEqual(mean.objective_value, expected, delta=0.02)
 
     def test_tiny_errors_lose_nothing(self):
-        careful = movant.optimize(room(), user_error_m=[1e-7] * 3, position_error_m=1e-7, effort=0.2)
+        errors = {"user_error_m": [1e-7] * 3, "position_error_m": 1e-7}
+        careful = movant.optimize(room(), effort=0.2, **errors)
         plain = movant.optimize(room(), effort=0.2)
         self.assertGreater(careful.min_sinr_db, plain.min_sinr_db - 1e-3)
 
@@ -112,7 +113,8 @@ class Robust(TestCase):
             plain = movant.optimize(square(), **keywords)
             careful = movant.optimize(square(), **errors)
             judged = movant.evaluate(square(), plain.positions, **errors)
-            self.assertGreater(careful.objective_value, judged.objective_value + least_gain, keywords)
+            gain = careful.objective_value - judged.objective_value
+            self.assertGreater(gain, least_gain, keywords)
 
     def test_bad_errors_are_refused_by_name(self):
         for keywords, complaint in [

@@ -54,9 +54,10 @@ class Precoder(TestCase):
 
     def test_orthogonal_users_get_water_filling(self):
         gains = np.array([1, 0.5, 0.05])
+        directions = [[0, 0, 1], [0.5, 0, 0.75**0.5], [-0.5, 0, 0.75**0.5]]
         users = [
-            {"line_of_sight": False, "paths": [{"direction": [u, 0, (1 - u * u) ** 0.5], "gain": g}]}
-            for u, g in zip([0, 0.5, -0.5], gains)
+            {"line_of_sight": False, "paths": [{"direction": direction, "gain": gain}]}
+            for direction, gain in zip(directions, gains)
         ]
         scenario = fading_drop(4, 3, 3).replace(users=users)
         line = [[x / 2 * scenario.wavelength_m, 0] for x in range(4)]
@@ -142,7 +143,8 @@ class Search(TestCase):
         )
         pairs = [list(pair) for pair in itertools.combinations(points, 2)]
         for objective in ("sum_rate", lambda channel, _: abs(channel.sum())):
-            best = max(movant.evaluate(scenario, p, objective=objective).objective_value for p in pairs)
+            held = [movant.evaluate(scenario, pair, objective=objective) for pair in pairs]
+            best = max(result.objective_value for result in held)
             chosen = movant.choose_points(scenario, scan, objective=objective)
             self.assertAlmostEqual(chosen.objective_value, best, 5)
 
