@@ -139,7 +139,8 @@ def load_study(
 
     metric = metrics.read_metric(root)
     if kind != "sweep" and metric.name != "min_sinr":
-        root.at(metrics.KEY).fail(f"a study of kind {kind} has no choice of metric")
+        if (kind, metric.name) != ("convergence", "sum_rate"):
+            root.at(metrics.KEY).fail(f"a study of kind {kind} cannot have this metric")
 
     base = _base_point(root, scenario)
     sweeps = [Sweep("point", "", [base])]

@@ -18,18 +18,24 @@ COLUMNS = {
     ),
     "outage": ("outage", "outage_ci95_low", "outage_ci95_high"),
 }
+_OTHER_LABELS = {
+    "sum_rate": "Sum rate (bit/s/Hz)",
+    "weighted": "Weighted sum rate (bit/s/Hz)",
+    "own": "Own objective",
+}
 
 
 @dataclass(frozen=True)
 class Metric:
     name: str
-    threshold_db: float | None
+    """One of COLUMNS, or for a label alone any scheme's `goal`."""
+    threshold_db: float | None = None
 
     def label(self, architecture: str) -> str:
         ratio = "SINR" if architecture == "digital" else "SNR"
         if self.name == "outage":
             return f"Outage: P(worst {ratio} < {self.threshold_db:g} dB)"
-        return "Sum rate (bit/s/Hz)" if self.name == "sum_rate" else f"Worst user's {ratio} (dB)"
+        return _OTHER_LABELS.get(self.name, f"Worst user's {ratio} (dB)")
 
 
 def read_metric(root: native.Field) -> Metric:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 
 from .._files.plotting import draw_layout
 from .definition import Study
-from .metrics import COLUMNS
+from .metrics import COLUMNS, Metric
 from .sweep import Sweep
 
 Row = dict[str, Any]
@@ -131,22 +131,34 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
     return figure
 
 
-def convergence(study: Study, curves_db: dict[str, np.ndarray], summary: list[Row]) -> Figure:
-    figure = Figure(figsize=(6, 4), layout="constrained")
-    axes = figure.subplots()
+def _draw_convergence(
+    study: Study, axes: Axes, goal: str, curves: dict[str, np.ndarray], summary: list[Row]
+) -> None:
     for scheme, row in zip(study.schemes, summary):
         color, label = _style(study, scheme.name)["color"], " " + literal(scheme.name)
-        if scheme.name in curves_db:
+        climbs = scheme.name in curves and scheme.goal == goal
+        if climbs:
             seen = ", design drops" if scheme.statistical else ""
-            axes.plot(curves_db[scheme.name], color=color, label=label + seen)
-        if row["mean_db"] is not None and (scheme.statistical or scheme.name not in curves_db):
-            unseen = ", unseen drops, at the end" if scheme.statistical else ""
-            axes.axhline(row["mean_db"], color=color, linestyle="--", label=label + unseen)
-    _label_figure_axis(study, axes)
+            axes.plot(curves[scheme.name], color=color, label=label + seen)
+        final = row[COLUMNS[goal][0]] if goal in COLUMNS else None
+        if final is not None and (scheme.statistical or not climbs):
+            unseen = ", unseen drops" if scheme.statistical else ""
+            end = ", at the end" if scheme.name in curves else ""
+            axes.axhline(final, color=color, linestyle="--", label=label + unseen + end)
+    axes.grid(alpha=0.3)
     axes.set_xscale("symlog", linthresh=1, linscale=0.3)
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="Iteration", xlim=(0, None))
+    axes.set(xlabel="Iteration", xlim=(0, None), ylabel=Metric(goal).label(study.architecture))
     axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
+
+
+def convergence(study: Study, curves: dict[str, np.ndarray], summary: list[Row]) -> Figure:
+    """A panel for each thing that some scheme maximises."""
+    climbed = [scheme.goal for scheme in study.schemes if scheme.name in curves]
+    goals = list(dict.fromkeys(climbed or [study.metric.name]))
+    figure = Figure(figsize=(6 * len(goals), 4), layout="constrained")
+    for axes, goal in zip(figure.subplots(1, len(goals), squeeze=False)[0], goals):
+        _draw_convergence(study, axes, goal, curves, summary)
     return figure
 
 

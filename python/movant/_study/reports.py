@@ -20,14 +20,14 @@ from .definition import Study
 from .plan import Series
 from .schemes import BOUNDS
 from .statistics import (
-    mean_history_db,
+    mean_history,
     mean_rate,
     summarize,
     summarize_outage,
     summarize_sum_rate,
 )
 from .sweep import Point, leaves_distribution_unused
-from .tasks import MIN_RATE, SUM_RATE, lacks_rates
+from .tasks import MIN_RATE, SUM_RATE, history_key, lacks_rates
 from .traced_users import drop_seed
 
 Results = dict[str, dict[str, Any]]
@@ -106,25 +106,23 @@ def _sweep(study: Study, all_series: list[Series], results: Results) -> Report:
 
 def _convergence(study: Study, all_series: list[Series], results: Results) -> Report:
     tables = _drop_tables(study, all_series, results)
-    curves_db = {}
+    curves, tables["history"] = {}, []
+    other_units = any(each.goal != "min_sinr" and each.layout == "optimized" for each in study.schemes)
     for series in all_series:
-        solves = [
-            results[task.key] for task in ([series.design] if series.design else series.drops)
-        ]
-        if histories_db := [solve["history_db"] for solve in solves if solve.get("history_db")]:
-            curves_db[series.scheme.name] = mean_history_db(histories_db)
-    made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
-    tables["history"] = [
-        {
-            "scheme": name,
-            "iteration": step,
-            "objective_db": round(value, 4),
-            "version": made_by[name],
-        }
-        for name, curve in curves_db.items()
-        for step, value in enumerate(curve)
-    ]
-    return tables, plots.convergence(study, curves_db, tables["summary"])
+        name, in_db = series.scheme.name, series.scheme.goal == "min_sinr"
+        solves = [series.design] if series.design else series.drops
+        histories = [results[task.key].get(history_key(series.scheme)) for task in solves]
+        if not any(histories):
+            continue
+        curves[name] = mean_history([history for history in histories if history], in_db)
+        version = _made_by(series, results)
+        for step, value in enumerate(curves[name].tolist()):
+            value_db = round(value, 4) if in_db else None
+            row = {"scheme": name, "iteration": step, "objective_db": value_db, "version": version}
+            if other_units:  # not rounded, since an own objective may have any scale
+                row["objective"] = None if in_db or value == -np.inf else value
+            tables["history"].append(row)
+    return tables, plots.convergence(study, curves, tables["summary"])
 
 
 def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[str, np.ndarray]]:

@@ -36,6 +36,14 @@ class Scheme:
         return self.keywords.get("csi") == "statistical"
 
     @property
+    def goal(self) -> str:
+        """What its search maximises: "min_sinr", "sum_rate", "weighted" or "own"."""
+        objective = self.keywords.get("objective", "min_sinr")
+        if isinstance(objective, Function):
+            return "own"
+        return "weighted" if self.keywords.get("user_weights") else objective
+
+    @property
     def functions(self) -> list[Function]:
         return [each for each in (self.own, *self.keywords.values()) if isinstance(each, Function)]
 

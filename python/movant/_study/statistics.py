@@ -70,10 +70,8 @@ def summarize_outage(figures_db: list[float | None], threshold_db: float) -> dic
     return {column: round(float(share), 8) for column, share in zip(COLUMNS["outage"], shares)}
 
 
-def mean_history_db(histories_db: list[list[float]]) -> np.ndarray:
+def mean_history(histories: list[list[float]], in_db: bool) -> np.ndarray:
     """A solve that has stopped keeps its last value."""
-    steps = max(map(len, histories_db))
-    padded = np.array(
-        [np.pad(history, (0, steps - len(history)), "edge") for history in histories_db]
-    )
-    return 10 * np.log10(np.mean(10 ** (padded / 10), axis=0))
+    steps = max(map(len, histories))
+    padded = np.array([np.pad(history, (0, steps - len(history)), "edge") for history in histories])
+    return 10 * np.log10(np.mean(10 ** (padded / 10), axis=0)) if in_db else padded.mean(axis=0)

@@ -25,8 +25,10 @@ RESULT_FORMS: list[dict[str, Any]] = [
     {"min_sinr_db": 0.0, "history_db": [0.0]},
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0},
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history_db": [0.0]},
+    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history": [0.0]},
     {"positions_m": [[0.0]]},
     {"positions_m": [[0.0]], "history_db": [0.0]},
+    {"positions_m": [[0.0]], "history": [0.0]},
 ]
 
 
@@ -93,6 +95,10 @@ def _figures(result: movant.Result) -> dict[str, Any]:
     }
 
 
+def history_key(scheme: Scheme) -> str:
+    return "history_db" if scheme.goal == "min_sinr" else "history"
+
+
 def _design(task: Task) -> dict[str, Any]:
     if task.scheme.layout != "optimized":
         return {"positions_m": _layout(task.scenario, task.scheme, task.seed)[0].tolist()}
@@ -100,7 +106,8 @@ def _design(task: Task) -> dict[str, Any]:
     if task.traced:
         keywords = task.traced.design_keywords(keywords, task.scenario.user_count, task.seed)
     result = movant.optimize(task.scenario, seed=task.seed, **keywords)
-    return {"positions_m": result.positions.tolist(), "history_db": result.history_db}
+    history = {history_key(task.scheme): result.objective_history}
+    return {"positions_m": result.positions.tolist(), **history}
 
 
 def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
@@ -121,7 +128,7 @@ def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
             }
         if scheme.layout == "optimized" and not scheme.statistical:
             result = movant.optimize(scenario, seed=seed, **scheme.arguments)
-            history = {"history_db": result.history_db} if task.keeps_history else {}
+            history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
             return {**_figures(result), **history}
         held, own = (positions_m, {}) if positions_m else _layout(scenario, scheme, seed)
         keywords = {**scheme.arguments, **own, "csi": "instantaneous"}

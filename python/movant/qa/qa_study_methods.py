@@ -134,6 +134,43 @@ class Metrics(StudyCase):
             self.assertEqual(taken.get("objective"), objective)
             self.assertEqual(taken.get("regularization"), precoder)
 
+    def test_convergence_draws_each_objective_in_its_own_unit(self):
+        def wide(_, positions_m):
+            return positions_m.var()
+
+        once = {"csi": "statistical", "drop_count": 4}
+        keywords = {
+            "rate": {"objective": "sum_rate"},
+            "fair": {"objective": "min_sinr"},
+            "weighted": {"objective": "sum_rate", "user_weights": [1, 3]},
+            "wide": {"objective": wide},
+            "once": {"objective": "sum_rate", **once},
+        }
+        schemes = [
+            {"name": name, "layout": "optimized", "effort": 0.02, **keys}
+            for name, keys in keywords.items()
+        ]
+        tables = self.run_study(*schemes, "start", kind="convergence", drops=2)
+        curve = functools.partial(column, tables["history"])
+        for name in ("rate", "weighted", "wide"):
+            solves = [movant.optimize(drop(n), seed=n, effort=0.02, **keywords[name]) for n in (0, 1)]
+            ends = np.mean([np.take(each.objective_history, [0, -1]) for each in solves], axis=0)
+            self.assertClose(np.take(curve("objective", name), [0, -1]), ends)
+            self.assertEqual(set(curve("objective_db", name)), {None})
+        self.assertEqual(set(curve("objective", "fair")), {None})
+        self.assertTrue(curve("objective", "once"))
+
+        rate, fair, weighted, own = self.saved.call_args.args[0].axes
+        self.assertEqual(rate.get_ylabel(), "Sum rate (bit/s/Hz)")
+        self.assertEqual(rate.lines[-1].get_ydata()[0], tables["summary"][-1][f"mean_{SUM_RATE}"])
+        self.assertEqual(fair.lines[-1].get_ydata()[0], tables["summary"][-1]["mean_db"])
+        self.assertEqual((len(weighted.lines), len(own.lines)), (1, 1))
+        self.assertEqual(self.run_study(*schemes, "start", kind="convergence", drops=2), tables)
+
+        tables = self.run_study("start", out="rates", kind="convergence", metric="sum_rate")
+        (axes,) = self.saved.call_args.args[0].axes
+        self.assertEqual(axes.lines[0].get_ydata()[0], tables["summary"][0][f"mean_{SUM_RATE}"])
+
     def test_the_bundled_study_ranks_its_curves(self):
         study = {**load_study("example:sum_rate").source, "drops": 3}
         study["sweep"]["values"] = [10]
@@ -158,7 +195,7 @@ class Metrics(StudyCase):
             ("bound", {"metric": "sum_rate"}, "not the sum rate"),
             ("start", {"metric": "outage"}, "outage_threshold_db"),
             (robust, {"metric": "outage", "outage_threshold_db": 0}, "tells no outage"),
-            ("start", {"metric": "sum_rate", "kind": "geometry"}, "no choice of metric"),
+            ("start", {"metric": "sum_rate", "kind": "geometry"}, "kind geometry cannot have"),
             ("start", {"sweep": {"key": "snr_db", "values": ["high"]}}, "snr_db.*number"),
             ({"positions_m": SPREAD[:2]}, {}, "2 positions for 3"),
             ({"positions_m": SPREAD, "layout": "start"}, {}, "keep one"),
