@@ -13,10 +13,12 @@ import threading
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from functools import partial
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 _PACKAGE_FOLDERS = ("/site-packages/", "/dist-packages/")
+_GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
 _WITHOUT_VALUE = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
 
 
@@ -48,11 +50,14 @@ def _reached(value: Any, names: list[str], within: tuple[ModuleType, ...] = ()) 
 def _function_parts(function: FunctionType) -> Any:
     code, space = function.__code__, function.__globals__
     used = [cell.cell_contents for cell in function.__closure__ or ()]
+    keyword_defaults = function.__kwdefaults__ or {}
+    used += [*(function.__defaults__ or ()), *keyword_defaults.values()]
     if not _is_installed(space.get("__name__")):
         steps = [step for step in _instructions(code) if step.opcode in dis.hasname]
-        used += [space.get(step.argval) for step in steps if step.opname == "LOAD_GLOBAL"]
+        used += [space.get(step.argval) for step in steps if step.opname in _GLOBAL_LOADS]
+        used += [vars(function)]
         used = [_reached(value, [step.argval for step in steps]) for value in used]
-    return code, function.__defaults__, function.__kwdefaults__, used
+    return code, list(keyword_defaults), used
 
 
 def _parts(value: Any) -> Any:
@@ -73,7 +78,9 @@ def _parts(value: Any) -> Any:
         return value.__bases__, own
     if isinstance(value, property):
         return value.fget
-    if hasattr(value, "__wrapped__"):
+    # A package's cache or compiler adds nothing to a function, but these two add arguments.
+    is_wrapper = hasattr(value, "__wrapped__") and _is_installed(type(value).__module__)
+    if is_wrapper and not isinstance(value, (partial, MethodType)):
         return value.__wrapped__
     # All else as a pickle would take it apart.
     reduce: Any = copyreg.dispatch_table.get(type(value))
@@ -92,7 +99,7 @@ def _described(value: Any, seen: dict[int, Any]) -> str:
     seen[id(value)] = value, "itself"  # which also keeps its id from being used again
     if isinstance(value, (set, frozenset)):
         items = sorted(_described(item, seen) for item in value)
-    elif isinstance(value, (list, tuple, dict)):
+    elif type(value) in (list, tuple, dict):
         listed = value.items() if isinstance(value, dict) else value
         items = [_described(item, seen) for item in listed]
     else:

@@ -332,6 +332,41 @@ class OwnMethods(StudyCase):
         opaque = {Function.of(lambda _, held=each: held.positions).fingerprint for each in results}
         self.assertEqual(len(opaque), 2)
 
+    def test_a_fingerprint_sees_values_wherever_they_are_kept(self):
+        modules = "collections", "functools", "types", "typing"
+        imports = "".join(f"from {module} import *\n" for module in modules)
+        for script in [
+            "def method(s): return method.k\nmethod.k = K",
+            "def method(s):\n class Local: k = K\n return Local.k",
+            "method = update_wrapper(partial(max, K), max)",
+            "class Scaled:\n def __init__(self, f): update_wrapper(self, f).k = K\n"
+            "method = Scaled(max)",
+            "class Method:\n @cache\n def solve(self, s): return self.k\n"
+            "one = Method()\none.k = K\nmethod = one.solve",
+            "class Method(dict):\n def __call__(self, s): return K\nmethod = Method()",
+            "class Method(NamedTuple):\n def __call__(self, s): return K\nmethod = Method()",
+            "table = defaultdict(lambda: K)\ndef method(s): return table[0]",
+            "mine = ModuleType('mine')\nmine.k = K\ndef method(s, m=mine): return m.k",
+        ]:
+            fingerprints = []
+            for value in "112":
+                space = {"__name__": "__main__"}
+                exec(imports + script.replace("K", value), space)
+                fingerprints.append(Function.of(space["method"]).fingerprint)
+            with self.subTest(script):
+                self.assertEqual(fingerprints[0], fingerprints[1])
+                self.assertNotEqual(fingerprints[0], fingerprints[2])
+
+    def test_two_settings_of_one_method_are_two_curves(self):
+        def scaled(_, scale):
+            return np.multiply(SPREAD, scale)
+
+        methods = [functools.partial(scaled, scale=scale) for scale in (1, 0.5)]
+        named = [functools.update_wrapper(method, scaled) for method in methods]
+        schemes = [{"name": name, "layout": method} for name, method in zip("ab", named)]
+        rows = self.run_study(*schemes, drops=1)["drops"]
+        self.assertClose(column(rows, SUM_RATE), [rates(drop(0), f(0)).sum() for f in methods])
+
 
 class Extension(StudyCase):
     def test_an_extended_study_equals_one_run_whole(self):
