@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -18,6 +19,7 @@ from .sweep import Sweep
 Row = dict[str, Any]
 _MARKERS = "osD^v<>Ph*"
 _CLOSE_UP_DB = 10
+_ZERO_DB = -1000
 
 
 def literal(text: str) -> str:
@@ -67,6 +69,11 @@ def _draw_scheme(
     axes.plot(places[rising], means[rising], linewidth=1.2, **style)
     known = ~np.isnan(lows)
     axes.vlines(places[known], lows[known], highs[known], color=style["color"], linewidth=1)
+    if (bottomless := ~known & ~np.isnan(highs)).any():  # these reach an SINR of zero
+        places_there, tops = places[bottomless], highs[bottomless]
+        bars = [[(place, _ZERO_DB), (place, top)] for place, top in zip(places_there, tops)]
+        axes.add_collection(LineCollection(bars, color=style["color"], linewidth=1), autolim=False)
+        axes.update_datalim(np.column_stack([places_there, tops]))
     singular = _column(rows, "singular_drops") > 0
     axes.plot(places[singular], means[singular], "x", color="black", markersize=7)
     lost = places[np.isnan(means)]
