@@ -111,6 +111,8 @@ def load_study(
     study: FilePath | Mapping[str, Any], quick: bool = False, more_schemes: Iterable[Any] = ()
 ) -> Study:
     """Read a study, and check all that can be checked before hours are spent on it."""
+    if isinstance(more_schemes, (str, Mapping)) or not isinstance(more_schemes, Iterable):
+        raise ValueError("more_schemes: must be a list, also of a single scheme")
     functions: dict[str, Function] = {}
     root, folder = _read_document(study, functions)
     more = native.Document({"more_schemes": [with_records(s, functions) for s in more_schemes]})

@@ -107,7 +107,7 @@ def _sweep(study: Study, all_series: list[Series], results: Results) -> Report:
 def _convergence(study: Study, all_series: list[Series], results: Results) -> Report:
     tables = _drop_tables(study, all_series, results)
     curves, tables["history"] = {}, []
-    other_units = any(each.goal != "min_sinr" and each.layout == "optimized" for each in study.schemes)
+    goals = {scheme.goal for scheme in study.schemes if scheme.layout == "optimized"}
     for series in all_series:
         name, in_db = series.scheme.name, series.scheme.goal == "min_sinr"
         solves = [series.design] if series.design else series.drops
@@ -119,7 +119,7 @@ def _convergence(study: Study, all_series: list[Series], results: Results) -> Re
         for step, value in enumerate(curves[name].tolist()):
             value_db = round(value, 4) if in_db else None
             row = {"scheme": name, "iteration": step, "objective_db": value_db, "version": version}
-            if other_units:  # not rounded, since an own objective may have any scale
+            if goals != {"min_sinr"}:  # not rounded, since an own objective may have any scale
                 row["objective"] = None if in_db or value == -np.inf else value
             tables["history"].append(row)
     return tables, plots.convergence(study, curves, tables["summary"])

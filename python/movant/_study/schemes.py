@@ -148,8 +148,6 @@ def check_scheme(scheme: Scheme, metric: Metric, points: list[Point]) -> None:
         raise ValueError("the ceiling is for plain zero forcing only")
     if scheme.statistical and layout != "optimized":
         raise ValueError("only an optimized layout can use statistical CSI")
-    if metric.name == "outage" and any(np.any(scheme.keywords.get(key, 0)) for key in _ERRORS):
-        raise ValueError("with errors a drop's SINR is a mean over them, which tells no outage")
     for point in points:
         scenario = scheme.scenario_at(point)
         checked = scheme.arguments if layout != "bound" else {"architecture": "analog"}
@@ -160,3 +158,6 @@ def check_scheme(scheme: Scheme, metric: Metric, points: list[Point]) -> None:
             named_layout(scenario, layout)
         elif layout == "positions":
             allowed_layout(scenario, scheme, scheme.own)
+    errors = [scheme.keywords.get(key, 0) for key in _ERRORS if layout != "bound"]
+    if metric.name == "outage" and any(map(np.any, errors)):
+        raise ValueError("with errors a drop's SINR is a mean over them, which tells no outage")

@@ -102,6 +102,20 @@ class Metrics(StudyCase):
         self.assertEqual(row["singular_drops"], 0)
         self.assertGreater(row[f"mean_{SUM_RATE}"], 0)
 
+    def test_an_interval_that_reaches_zero_has_a_bar_to_the_bottom(self):
+        lucky = drop(0).to_dict()
+
+        def fickle(scenario):
+            return SPREAD, np.eye(3, 2) * [0.01, 0.01 * (scenario.to_dict() == lucky)]
+
+        (row,) = self.run_study(fickle)["summary"]
+        self.assertIsNone(row["ci95_low_db"])
+        (axes,) = self.saved.call_args.args[0].axes
+        ((low, high),) = [bar[:, 1] for bars in axes.collections for bar in bars.get_segments()]
+        self.assertEqual(high, row["ci95_high_db"])
+        self.assertTrue(-100 < axes.get_ylim()[0] < row["mean_db"] < high < axes.get_ylim()[1])
+        self.assertLessEqual(low, axes.get_ylim()[0])
+
     def test_the_intervals(self):
         _, low, high = summarize_outage([0.0] * 3 + [9.0] * 17, 5).values()
         self.assertClose([binom.sf(2, 20, low), binom.cdf(3, 20, high)], [0.025, 0.025])
@@ -153,7 +167,8 @@ class Metrics(StudyCase):
         tables = self.run_study(*schemes, "start", kind="convergence", drops=2)
         curve = functools.partial(column, tables["history"])
         for name in ("rate", "weighted", "wide"):
-            solves = [movant.optimize(drop(n), seed=n, effort=0.02, **keywords[name]) for n in (0, 1)]
+            solve = functools.partial(movant.optimize, effort=0.02, **keywords[name])
+            solves = [solve(drop(number), seed=number) for number in range(2)]
             ends = np.mean([np.take(each.objective_history, [0, -1]) for each in solves], axis=0)
             self.assertClose(np.take(curve("objective", name), [0, -1]), ends)
             self.assertEqual(set(curve("objective_db", name)), {None})
@@ -191,10 +206,12 @@ class Metrics(StudyCase):
     def test_mistakes_are_named_before_any_work(self):
         record = {"function": "os.abort", "fingerprint": "0"}
         robust = {"layout": "optimized", "position_error_m": 0.01}
+        wordy = {"layout": "optimized", "user_error_m": "small"}
         for scheme, keys, expected in [
             ("bound", {"metric": "sum_rate"}, "not the sum rate"),
             ("start", {"metric": "outage"}, "outage_threshold_db"),
             (robust, {"metric": "outage", "outage_threshold_db": 0}, "tells no outage"),
+            (wordy, {"metric": "outage", "outage_threshold_db": 0}, "user_error_m"),
             ("start", {"metric": "sum_rate", "kind": "geometry"}, "kind geometry cannot have"),
             ("start", {"sweep": {"key": "snr_db", "values": ["high"]}}, "snr_db.*number"),
             ({"positions_m": SPREAD[:2]}, {}, "2 positions for 3"),
@@ -206,6 +223,9 @@ class Metrics(StudyCase):
             with self.subTest(expected), self.assertRaisesRegex(ValueError, expected):
                 self.run_study(scheme, **keys)
             self.assertFalse((self.folder / "out").exists())
+        for lone in ("start", robust, max):
+            with self.assertRaisesRegex(ValueError, "more_schemes: must be a list"):
+                movant.run_study("example:sum_rate", self.folder / "out", more_schemes=lone)
 
 
 class OwnMethods(StudyCase):
