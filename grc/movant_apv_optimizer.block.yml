@@ -126,6 +126,8 @@ asserts:
 - ${ architecture == 'analog' or regularization in ('none', 'sum_rate') or objective == 'min_sinr' }
 - ${ architecture == 'analog' or regularization != 'sum_rate' or objective == 'sum_rate' }
 - ${ architecture == 'analog' or len(user_weights) == 0 or (objective == 'sum_rate' and len(user_weights) == scenario.user_count) }
+- ${ architecture == 'analog' or len(user_weights) == 0 or 0 <= min(user_weights) and max(user_weights) > 0 }
+- ${ architecture == 'analog' or bandwidth_hz == 0 or (objective == 'min_sinr' and not any(user_error_m) and position_error_m == 0) }
 - ${ csi == 'instantaneous' or 'user_distribution' in scenario.to_dict() }
 
 templates:

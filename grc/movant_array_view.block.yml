@@ -15,12 +15,12 @@ parameters:
     default: none
     options: [none, mmse, max_min, sum_rate]
     option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
+    hide: part
 -   id: user_weights
     label: User Weights
     dtype: real_vector
     default: '[]'
     hide: ${ 'part' if regularization == 'sum_rate' else 'all' }
-    hide: part
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint

@@ -3,6 +3,7 @@
 #include "core/base/interruption.h"
 #include "kernels/multiply.h"
 
+#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <Eigen/QR>
 #include <algorithm>
@@ -19,6 +20,13 @@ constexpr double gram_ratio = 1e-7;
 
 // Past this loss of precision, a pseudo-inverse is worth the time that QR takes.
 constexpr double most_gram_loss = 1e3;
+
+// Up to here a matrix is inverted whole, which is stable.
+constexpr Eigen::Index small_rows = 8;
+
+// Inversion by halves multiplies its errors at each level, so that a matrix of low rank
+// plus a ridge can lose all digits. Past the first loss it is tested against the second.
+constexpr double untested_loss = 10, most_residual = 1e-7;
 
 // A huge product is cut into slices of columns, between which it can be interrupted.
 constexpr Eigen::Index work_per_slice = 1 << 28, narrowest_slice = 64;
@@ -71,7 +79,7 @@ bool invert_small(complex_matrix& a)
 //! By halves and Schur complements, which puts nearly all the work into product().
 bool invert_in_place(complex_matrix& a)
 {
-    if (a.rows() <= 8)
+    if (a.rows() <= small_rows)
         return invert_small(a);
     const Eigen::Index top = (a.rows() + 15) / 16 * 8, rest = a.rows() - top;
     scratch_matrix first = a.topLeftCorner(top, top);
@@ -87,6 +95,41 @@ bool invert_in_place(complex_matrix& a)
     a.topRightCorner(top, rest) = -corner;
     a.bottomLeftCorner(rest, top) = -corner.adjoint();
     a.bottomRightCorner(rest, rest) = schur;
+    return true;
+}
+
+//! By how much each row's own precision shrinks: a[k, k] inverse[k, k].
+real_vector losses(const complex_matrix& a, const complex_matrix& inverse)
+{
+    return inverse.diagonal().real().cwiseProduct(a.diagonal().real());
+}
+
+bool is_accurate(const complex_matrix& a, const complex_matrix& inverse)
+{
+    if (const real_vector loss = losses(a, inverse);
+        (loss.array() > 0.5 && loss.array() < untested_loss).all())
+        return true;
+    // The probe has each row's own scale, and phases that no channel is likely to share.
+    const real_vector scale = a.diagonal().real().cwiseSqrt();
+    const complex_vector probe =
+        complex_vector::NullaryExpr(a.rows(), [&](Eigen::Index k) {
+            return scale[k] * std::polar(1.0, 1.0 * k * k);
+        });
+    const complex_vector solved = inverse.lazyProduct(probe);
+    return ((a.lazyProduct(solved) - probe).cwiseAbs().array() <
+            most_residual * scale.array())
+        .all();
+}
+
+//! Slower, but stable. False if \p a is not positive definite.
+bool invert_by_cholesky(const complex_matrix& a, complex_matrix& inverse)
+{
+    const Eigen::LLT<Eigen::MatrixXcd> factors{ Eigen::MatrixXcd(a) };
+    if (factors.info() != Eigen::Success)
+        return false;
+    Eigen::MatrixXcd root = Eigen::MatrixXcd::Identity(a.rows(), a.rows());
+    factors.matrixL().solveInPlace(root);
+    inverse = product(root.adjoint(), root);
     return true;
 }
 
@@ -109,9 +152,12 @@ void multiply_into(matrix<std::complex<float>>& c,
 std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a)
 {
     scratch_matrix inverse = a;
-    if (!invert_in_place(inverse))
+    bool inverted = invert_in_place(inverse);
+    if (a.rows() > small_rows && !(inverted && is_accurate(a, inverse)))
+        inverted = invert_by_cholesky(a, inverse);
+    if (!inverted)
         return std::nullopt;
-    const real_vector loss = inverse.diagonal().real().cwiseProduct(a.diagonal().real());
+    const real_vector loss = losses(a, inverse);
     if (!(loss.array() > 0.5 && loss.array() < 1 / gram_ratio).all())
         return std::nullopt;
     return inverse;
@@ -126,8 +172,7 @@ right_inverse invert_rows(const complex_matrix& a)
 {
     const scratch_matrix adjoint = a.adjoint(), gram = product(a, adjoint);
     if (const auto inverse = hermitian_inverse(gram);
-        inverse && inverse->diagonal().cwiseProduct(gram.diagonal()).real().maxCoeff() <
-                       most_gram_loss)
+        inverse && losses(gram, *inverse).maxCoeff() < most_gram_loss)
         return { product(adjoint, *inverse), {} };
 
     // Rows are scaled alike, so that a weak user is not mistaken for a dependent one.

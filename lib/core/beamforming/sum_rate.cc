@@ -24,6 +24,9 @@ constexpr double choosing_work = 3e6, work_per_evaluation = 500;
 // Sets are ranked before their powers are refined, so the first is not always the best.
 constexpr std::size_t refined_sets = 3;
 
+// Users join one by one, and in a large crowd one more at once for each of so many.
+constexpr std::size_t served_for_each_joining = 32;
+
 //! Whichever differ from \p amplitudes by one user, and then by one swapped for another,
 //! for as long as \p visit returns true.
 template <typename Visit>
@@ -185,14 +188,57 @@ real_vector sum_rate_uplink::with_others_served(real_vector amplitudes) const
     return amplitudes;
 }
 
+// With E among those served, user c's row b of A A^H, and u = b E, c would have the error
+// 1 / s, where s = 1 + (A A^H)[c, c] - u b^H. Each other user's would grow by |u|^2 / s.
+real_vector sum_rate_uplink::greedy_amplitudes() const
+{
+    const Eigen::Index users = d_weights.size();
+    const real_vector wanted = d_weights.cwiseSqrt(), own = d_gram.diagonal().real();
+    Eigen::Index strongest = 0;
+    (d_weights.array() * own.array().log1p()).maxCoeff(&strongest);
+    real_vector amplitudes = wanted[strongest] * real_vector::Unit(users, strongest),
+                best = amplitudes;
+    for (double best_rate = -HUGE_VAL;;) {
+        const double reached = rate(amplitudes);
+        if (!(reached > best_rate))
+            return best;
+        best_rate = reached;
+        best = amplitudes;
+
+        const served some = serve(amplitudes);
+        const real_vector joining = wanted / amplitudes.norm();
+        const scratch_matrix rows = joining.asDiagonal() *
+                                    d_gram(Eigen::indexing::all, some.users) *
+                                    some.amplitudes.asDiagonal(),
+                             solved = product(rows, some.errors);
+        const Eigen::ArrayXd errors = some.errors.diagonal().real(),
+                             weights = d_weights(some.users);
+        std::vector<std::pair<double, int>> gains;
+        for (int c = 0; c < users; ++c) {
+            if (amplitudes[c] != 0 || wanted[c] == 0)
+                continue;
+            const double s = std::max(1.0,
+                                      1 + own[c] * joining[c] * joining[c] -
+                                          rows.row(c).dot(solved.row(c)).real());
+            const double harm =
+                (weights *
+                 (solved.row(c).transpose().array().abs2() / (s * errors)).log1p())
+                    .sum();
+            gains.emplace_back(d_weights[c] * std::log(s) - harm, c);
+        }
+        std::sort(gains.rbegin(), gains.rend());
+        gains.resize(
+            std::min(gains.size(), 1 + some.users.size() / served_for_each_joining));
+        for (const auto& [gain, c] : gains)
+            amplitudes[c] = wanted[c];
+    }
+}
+
 real_vector sum_rate_uplink::best_amplitudes() const
 {
     // Users are dropped from all, and added to the one that is best alone.
-    Eigen::Index strongest = 0;
-    (d_weights.array() * d_gram.diagonal().real().array().log1p()).maxCoeff(&strongest);
     const real_vector from_all = with_others_served(refined_from_all()),
-                      from_one = with_others_served(
-                          real_vector::Unit(d_weights.size(), strongest));
+                      from_one = with_others_served(refined(greedy_amplitudes()));
     return rate(from_one) > rate(from_all) ? from_one : from_all;
 }
 

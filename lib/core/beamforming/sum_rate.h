@@ -51,6 +51,7 @@ private:
     served serve(const real_vector& amplitudes) const;
     //! The local optimum near \p amplitudes, among the users that those serve.
     real_vector refined(real_vector amplitudes) const;
+    real_vector greedy_amplitudes() const;
     real_vector with_others_served(real_vector amplitudes) const;
 
     double d_root_snr;

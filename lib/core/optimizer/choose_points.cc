@@ -91,10 +91,15 @@ std::vector<int> start_of(int round,
 void exchange_points(const objective_function& goal,
                      const complex_matrix& channel,
                      const value_of_points& value_of,
+                     const stopwatch& watch,
                      occupancy& board)
-{
+try {
     using structure = objective_function::structure;
-    const exchange_limits limits{ 1, sweeps, [] {} };
+    const auto poll = [&] {
+        if (watch.stopped())
+            throw solve_interrupted();
+    };
+    const exchange_limits limits{ 1, sweeps, poll };
     if (goal.kind() == structure::opaque)
         return exchange_by_trial(value_of, channel.cols(), board, limits);
     if (goal.kind() == structure::beam) {
@@ -112,6 +117,7 @@ void exchange_points(const objective_function& goal,
         channels.push_back(form.scaled(channel));
         exchange_digital(channels, { form.ridges }, board, limits);
     }
+} catch (const solve_interrupted&) { // NOLINT(bugprone-empty-catch): the board is allowed
 }
 
 double best_point_bound(const complex_matrix& channel, int antennas)
@@ -187,7 +193,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         if (start.empty())
             continue;
         occupancy board(rules, table.points_m, start);
-        exchange_points(*goal, table.channel, value_of, board);
+        exchange_points(*goal, table.channel, value_of, watch, board);
         if (!offer(board.chosen))
             offer(start);
     }

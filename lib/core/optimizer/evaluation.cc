@@ -160,7 +160,8 @@ result checked_and_evaluated(const scenario& scenario,
             "evaluate scores the scenario's own users, so it must be \"instantaneous\"");
     options.should_stop = {};
     // Given weights need no precoder, and so may serve any users.
-    if (held.digital_weights.size() != 0 && options.objective != objective::sum_rate)
+    if (held.digital_weights.size() != 0 && is_for_worst_sinr(options) &&
+        options.regularization == regularization::none)
         options.regularization = regularization::mmse;
     check_options(scenario, options);
     return evaluate_checked(scenario, positions_m, options, held);

@@ -28,8 +28,10 @@ void shorten_travel(const problem& task, solver_state& state)
     reorder(task, dealt, *order);
     // One's own objective may tell them apart after all.
     if (task.is(objective_function::structure::opaque)) {
-        const double before = task.merit(state);
-        if (task.merit(dealt) < before - least_true_change * std::abs(before))
+        // Without the subarrays' errors, which would stay with their numbers.
+        const problem one = task.with_drops({ { task.scenario.users, task.scenario } });
+        const double before = one.merit(state);
+        if (one.merit(dealt) < before - least_true_change * std::abs(before))
             return;
     }
     state = std::move(dealt);

@@ -77,8 +77,8 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
     mean = " (mean over unseen drops)" if context["csi"] == "statistical" else ""
     if any(context["user_error_m"]) or context["position_error_m"]:
         mean = mean or " (mean over unseen errors)"
-    unserved = (result.powers_w == 0).nonzero()[0]
-    if unserved.size and not mean:
+    unserved = (result.rates_bps_per_hz == 0).nonzero()[0]
+    if unserved.size and context["csi"] != "statistical":
         click.echo(f"users left unserved: {', '.join(map(str, unserved))}")
     else:
         click.echo(f"worst user's {ratio}: {result.min_sinr_db:.2f} dB{mean}")
@@ -95,7 +95,7 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
         kept = result.trust == "inside" and not context["extrapolate"]
         hint = "; they were kept there, and --extrapolate lets them go" if kept else ""
         click.echo(f"trust: {_TRUST[result.trust]}{hint}")
-    click.echo(f"stopped: {result.stop_reason}, after {len(result.objective_history) - 1} steps")
+    click.echo(f"stopped: {result.stop_reason}, after {len(result.objective_history[1:])} steps")
     click.echo(f"\n{'subarray':>8} {'x_m':>11} {'y_m':>11}")
     for index, (x_m, y_m) in enumerate(result.positions):
         click.echo(f"{index:8d} {x_m:11.6f} {y_m:11.6f}")

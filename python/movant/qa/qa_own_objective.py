@@ -102,6 +102,14 @@ class Search(TestCase):
         ]:
             with self.assertRaisesRegex(error, f"gradient: .*{complaint}"):
                 movant.optimize(scenario, objective=power, gradient=gradient)
+        for seed in range(5):
+            with self.assertRaisesRegex(ValueError, "does not fit the objective"):
+                movant.optimize(
+                    scenario,
+                    objective=lambda d, at_m: power(d, at_m) if at_m[0, 0] > 0 else -np.inf,
+                    gradient=lambda d, _: (-d, None),
+                    seed=seed,
+                )
         with self.assertRaisesRegex(ValueError, "gradient: needs a function as the objective"):
             movant.optimize(scenario, gradient=power)
 

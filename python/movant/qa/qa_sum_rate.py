@@ -27,6 +27,23 @@ def wmmse(channel, snr, weights, rng, steps=400):
     return weights @ np.log2(1 + naive_sinr(channel, beams, 1))
 
 
+def greedy_zero_forcing(channel, snr):
+    """Adds the user who raises the water-filled rate most, for as long as one does."""
+
+    def rate(users):
+        floors = np.linalg.inv(channel[users] @ channel[users].conj().T).diagonal().real
+        level = (snr + floors.sum()) / len(users)
+        return np.log2(level / floors).sum() if level > floors.max() else 0
+
+    users, best = [], 0
+    while len(users) < min(channel.shape):
+        found, user = max((rate([*users, k]), k) for k in range(len(channel)) if k not in users)
+        if found <= best:
+            break
+        users, best = [*users, user], found
+    return best
+
+
 def true_rates(scenario, result):
     channel = naive_channel(scenario, result.positions)
     return np.log2(1 + naive_sinr(channel, result.weights, scenario.noise_w))
@@ -51,6 +68,26 @@ class Precoder(TestCase):
             shares.append(result.objective_value / best)
         self.assertGreater(min(shares), 1 - 1e-6)
         self.assertLess(np.median(shares), 1.01)  # so the peer is no straw man
+
+    def test_in_a_crowd_it_keeps_up_with_greedy_zero_forcing(self):
+        shares = []
+        for antennas, users, snr_db in [(4, 48, 40), (8, 32, 60), (16, 32, 30), (32, 64, 30)]:
+            for seed in range(2):
+                scenario = fading_drop(antennas, users, snr_db, seed)
+                result = movant.evaluate(scenario, objective="sum_rate")
+                peer = greedy_zero_forcing(result.channel, 10 ** (snr_db / 10))
+                shares.append(result.sum_rate_bps_per_hz / peer)
+        self.assertGreater(min(shares), 0.99)
+        self.assertGreater(np.mean(shares), 1)
+
+    def test_mmse_is_exact_for_a_crowd_at_a_high_snr(self):
+        for antennas, users, snr_db in [(4, 48, 45), (8, 32, 60), (20, 40, 50)]:
+            result = movant.evaluate(fading_drop(antennas, users, snr_db), regularization="mmse")
+            adjoint = result.channel.conj().T
+            ridge = users / 10 ** (snr_db / 10) * np.eye(antennas)
+            beams = np.linalg.solve(adjoint @ result.channel + ridge, adjoint)
+            scale = np.linalg.norm(result.weights) / np.linalg.norm(beams)
+            self.assertClose(result.weights, scale * beams, 1e-4)
 
     def test_orthogonal_users_get_water_filling(self):
         gains = np.array([1, 0.5, 0.05])
@@ -83,8 +120,8 @@ class Precoder(TestCase):
 
 class Search(TestCase):
     def test_it_beats_other_layouts_with_the_same_precoder(self):
-        for antennas, users in [(4, 4), (3, 7), (32, 20)]:
-            scenario = fading_drop(antennas, users, 10, seed=users)
+        for antennas, users, snr_db in [(4, 4, 10), (3, 7, 10), (32, 20, 10), (4, 40, 45)]:
+            scenario = fading_drop(antennas, users, snr_db, seed=users)
             result = movant.optimize(scenario, objective="sum_rate")
             self.assertClose(result.rates_bps_per_hz, true_rates(scenario, result), 1e-9)
             self.assertEqual(result.objective_history, sorted(result.objective_history))
@@ -147,6 +184,11 @@ class Search(TestCase):
             best = max(result.objective_value for result in held)
             chosen = movant.choose_points(scenario, scan, objective=objective)
             self.assertAlmostEqual(chosen.objective_value, best, 5)
+        calls = []
+        movant.choose_points(
+            scenario, scan, objective=lambda *_: calls.append(1) or 0, time_limit_s=0
+        )
+        self.assertLess(len(calls), 10)
 
     def test_bad_keywords_are_refused_by_name(self):
         by_rate = {"objective": "sum_rate"}
@@ -194,6 +236,9 @@ class Rates(TestCase):
         result = movant.evaluate(scenario, weights=matched)
         self.assertClose(result.weights, matched, 0)
         self.assertClose(result.rates_bps_per_hz, true_rates(scenario, result), 1e-9)
+        weighing = {"regularization": "sum_rate", "user_weights": [1, 2, 3, 4, 5]}
+        weighed = movant.evaluate(scenario, weights=matched, **weighing)
+        self.assertEqual(weighed.sum_rate_bps_per_hz, result.sum_rate_bps_per_hz)
         for weights, complaint in [
             (1.01 * matched, "have a power of"),
             (matched.T, "are 5 x 3, but must be antennas x users"),
@@ -213,7 +258,9 @@ class Rates(TestCase):
             self.assertClose(np.load(self.folder / "r.npz")[name], getattr(result, name))
         text = self.command(*flags, "1,0,2.5")
         self.assertIn(f"\nsum rate: {result.sum_rate_bps_per_hz:.2f} bit/s/Hz", text)
-        self.assertIn("users left unserved: 1", text)
+        for shown in (text, self.command(*flags, "1,0,2.5", "--position-error-m", 1e-3)):
+            self.assertIn("users left unserved: 1", shown)
+        self.assertIn("after 0 steps", self.command(*flags, "1,1,1", "--time-limit-s", 0))
         self.assertIn("is not a list of numbers", self.command(*flags, "1;2", status=2))
 
     def test_the_blocks_deliver_the_rates_that_the_optimizer_promises(self):

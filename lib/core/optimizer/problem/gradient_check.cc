@@ -12,6 +12,7 @@ constexpr double agreement = 0.05;
 
 // A right gradient may disagree at a kink, but hardly at each of several random layouts.
 constexpr int layouts = 4;
+constexpr int most_tries = 100; // since the objective may find a layout useless
 
 } // namespace
 
@@ -22,7 +23,8 @@ void check_own_gradient(const problem& task)
     const problem one = task.with_drops({ task.drops[0] });
     random_source random(task.options.seed, purpose::layouts);
     double claimed = 0, found = 0;
-    for (int i = 0; i < layouts; ++i) {
+    int disagreements = 0;
+    for (int i = 0; i < most_tries && disagreements < layouts; ++i) {
         const layout at_m =
             random_layout(task.rules, random).value_or(task.scenario.array.positions_m);
         layout step_m(at_m.rows(), 2), slope;
@@ -33,10 +35,15 @@ void check_own_gradient(const problem& task)
         const double value = one.smooth(at_m, {}, &slope);
         claimed = 2 * slope.cwiseProduct(step_m).sum();
         found = one.smooth(at_m + step_m) - one.smooth(at_m - step_m);
-        if (!(std::abs(claimed - found) >
-              agreement * std::abs(found) + 1e-12 * std::abs(value)))
+        if (!std::isfinite(value + found))
+            continue;
+        if (std::abs(claimed - found) <=
+            agreement * std::abs(found) + 1e-12 * std::abs(value))
             return;
+        ++disagreements;
     }
+    if (disagreements < layouts)
+        return;
     throw bad_value(
         "gradient",
         text("does not fit the objective: over a short step it promises a change "

@@ -95,12 +95,13 @@ private:
         options plain;
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
-        solver_state rival{ d_best.positions_m, {}, {}, "" };
-        search({ d_task.scenario, plain, d_task.drops, d_task.rules },
-               rival,
-               d_random,
-               std::min(d_effort, 1.0) * (brief ? small_rival_effort : 1));
-        return rival.positions_m;
+        return search_rival({ d_task.scenario, plain, d_task.drops, d_task.rules },
+                            d_best.positions_m,
+                            d_random,
+                            std::min(d_effort, 1.0) * (brief ? small_rival_effort : 1),
+                            [this](const layout& found_m) {
+                                offer({ found_m, {}, {}, "" });
+                            });
     }
 
     void start_afresh(solver_state& trial)
@@ -195,6 +196,22 @@ private:
 void search(const problem& task, solver_state& best, random_source& random, double effort)
 {
     searcher(task, best, random, effort).run();
+}
+
+layout search_rival(const problem& rival,
+                    const layout& start_m,
+                    random_source& random,
+                    double effort,
+                    const std::function<void(const layout&)>& salvage)
+{
+    solver_state found{ start_m, {}, {}, "" };
+    try {
+        search(rival, found, random, effort);
+    } catch (const solve_interrupted&) {
+        salvage(found.positions_m);
+        throw;
+    }
+    return found.positions_m;
 }
 
 } // namespace gr::movant

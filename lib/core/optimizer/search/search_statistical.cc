@@ -58,19 +58,6 @@ problem batch_of(const problem& task, int size, random_source& random)
     return task.with_drops(std::move(drops));
 }
 
-//! The design that takes no notice of the errors, which is hard to beat if they are
-//! small.
-layout trusting_design(const problem& task, const layout& start_m)
-{
-    solver_state found{ start_m, {}, {}, "" };
-    random_source random(task.options.seed, purpose::search);
-    search(task.with_drops({ { task.scenario.users, task.scenario } }),
-           found,
-           random,
-           task.options.effort);
-    return found.positions_m;
-}
-
 //! Adam on the log of the mean SINR, with a step that falls to nothing.
 void stochastic_ascent(const problem& task,
                        layout positions_m,
@@ -117,23 +104,26 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
     const auto offer = [&](const layout& positions_m) {
         if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
-            const solver_state trial = judge.state_at(*allowed);
-            keep_if_better_and_reachable(task, best, trial, judge.merit(trial));
+            const solver_state trial{ *allowed, {}, {}, "" };
+            keep_if_better_and_reachable(judge, best, trial, judge.merit(trial));
         }
+        task.poll();
     };
     const layout start_m = best.positions_m;
     offer(start_m);
-    if (task.options.csi == csi::instantaneous)
-        offer(trusting_design(task, start_m));
+
+    // The design that takes no notice of the errors is hard to beat if they are small.
+    if (task.options.csi == csi::instantaneous) {
+        random_source as_without_errors(task.options.seed, purpose::search);
+        const problem trusting =
+            task.with_drops({ { task.scenario.users, task.scenario } });
+        offer(search_rival(trusting, start_m, as_without_errors, effort, offer));
+    }
 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
-        solver_state few{ start_m, {}, {}, "" };
-        search(batch_of(task, searched_drops(task), random),
-               few,
-               random,
-               std::min(effort, 1.0));
-        offer(few.positions_m);
+        const problem few = batch_of(task, searched_drops(task), random);
+        offer(search_rival(few, start_m, random, std::min(effort, 1.0), offer));
     }
 
     if (analog)

@@ -43,3 +43,18 @@ BOOST_AUTO_TEST_CASE(what_an_own_objective_throws_comes_out_of_any_step)
         BOOST_TEST(calls == last_call);
     }
 }
+
+BOOST_AUTO_TEST_CASE(a_search_that_is_stopped_in_a_rival_keeps_what_that_found)
+{
+    const scenario scenario = qa::random_scenario(2);
+    for (const objective wanted : { objective::min_sinr, objective::sum_rate }) {
+        options options;
+        options.objective = wanted;
+        options.position_error_m = 1e-9;
+        options.drop_count = 2;
+        const double still = evaluate(scenario, scenario.array.positions_m, options).objective_value;
+        options.effort = 1e3;
+        options.should_stop = [polls = 0]() mutable { return ++polls > 500; };
+        BOOST_TEST(optimize(scenario, options).objective_value > still + 0.5);
+    }
+}
