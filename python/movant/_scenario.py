@@ -31,7 +31,7 @@ class Scenario(native.Scenario):
         """The keys as they were given, without defaults."""
         return copy.deepcopy(self._keys)
 
-    def replace(self, **changes: Any) -> Scenario:
+    def replace(self, /, **changes: Any) -> Scenario:
         """A copy with some keys changed. A dict changes the keys that it has; None removes one.
 
         >>> scenario.replace(tx_power_dbm=10, array={"subarrays": 16})

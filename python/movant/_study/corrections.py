@@ -42,11 +42,17 @@ def _ignored_the_order(scenario: movant.Scenario, name: str) -> bool:
     return bool(staged) and name in ("optimized", "random")
 
 
+def _lost_its_digits(scenario: movant.Scenario, scheme: Scheme) -> bool:
+    """MMSE and max-min used to fail for more than eight users that were alike, at a high SNR."""
+    return scenario.user_count > 8 and scheme.keywords.get("regularization") in ("mmse", "max_min")
+
+
 def corrections(scenario: movant.Scenario, scheme: Scheme, for_drops: bool) -> tuple[str, ...]:
     applying = {
         "own users": for_drops and leaves_distribution_unused(scenario),
         "fixed array": _left_its_room(scenario, scheme.layout),
         "paper's method": _stood_still(scheme),
         "stages' order": _ignored_the_order(scenario, scheme.layout),
+        "stable inverse": _lost_its_digits(scenario, scheme),
     }
     return tuple(name for name, applies in applying.items() if applies)

@@ -280,6 +280,11 @@ class OwnMethods(StudyCase):
                     self.run_study(scheme, out=str(number), drops=1)
                 self.assertEqual(self.journal(str(number)), [])
 
+    def test_rounding_in_a_methods_positions_is_forgiven(self):
+        rounded = [[-1 - 1e-6, -1], [-0.5 - 2e-6, -1], [1, 1 + 1e-6]]
+        rows = self.run_study({"layout": lambda _: rounded}, drops=1)["drops"]
+        self.assertClose(column(rows, SUM_RATE, "<lambda>"), [rates(drop(0), rounded).sum()], 1e-4)
+
     def test_a_method_keeps_to_the_trusted_places_and_the_largest_move(self):
         scenario = drop(0)
         users = [{**user, "trusted_m": [{"x": [-1, 0.5], "y": [-1, 1]}]} for user in scenario.users]

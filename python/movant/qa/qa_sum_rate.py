@@ -4,11 +4,13 @@
 import itertools
 import json
 import unittest
+from types import SimpleNamespace
 
 import numpy as np
 import pmt
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, running
+from gnuradio.movant._study.corrections import corrections
 from support import Stream, TestCase, fading_drop, naive_channel, naive_sinr, qpsk, room, tag
 
 
@@ -88,6 +90,11 @@ class Precoder(TestCase):
             beams = np.linalg.solve(adjoint @ result.channel + ridge, adjoint)
             scale = np.linalg.norm(result.weights) / np.linalg.norm(beams)
             self.assertClose(result.weights, scale * beams, 1e-4)
+
+    def test_stored_results_of_such_crowds_are_made_again(self):
+        for users, precoder, again in [(9, "mmse", True), (8, "mmse", False), (9, "none", False)]:
+            scheme = SimpleNamespace(layout="start", keywords={"regularization": precoder})
+            self.assertEqual(bool(corrections(room(users=users), scheme, True)), again)
 
     def test_orthogonal_users_get_water_filling(self):
         gains = np.array([1, 0.5, 0.05])

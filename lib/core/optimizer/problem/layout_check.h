@@ -7,10 +7,10 @@ namespace gr::movant {
 
 /*!
  * \brief Holds a layout from another method to the rules that bind the paper's.
- * \return The layout, with any rounding in its digits undone.
+ * \return The layout, moved by no more than rounding onto the reaches and steps.
  * \throws bad_value naming the rule that it breaks.
  */
-MOVANT_API layout allowed_layout(const scenario& scenario,
+MOVANT_API layout allowed_layout(const scenario& strict,
                                  const layout& positions_m,
                                  options options);
 
