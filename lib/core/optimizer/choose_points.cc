@@ -91,15 +91,10 @@ std::vector<int> start_of(int round,
 void exchange_points(const objective_function& goal,
                      const complex_matrix& channel,
                      const value_of_points& value_of,
-                     const stopwatch& watch,
+                     const exchange_limits& limits,
                      occupancy& board)
-try {
+{
     using structure = objective_function::structure;
-    const auto poll = [&] {
-        if (watch.stopped())
-            throw solve_interrupted();
-    };
-    const exchange_limits limits{ 1, sweeps, poll };
     if (goal.kind() == structure::opaque)
         return exchange_by_trial(value_of, channel.cols(), board, limits);
     if (goal.kind() == structure::beam) {
@@ -117,7 +112,6 @@ try {
         channels.push_back(form.scaled(channel));
         exchange_digital(channels, { form.ridges }, board, limits);
     }
-} catch (const solve_interrupted&) { // NOLINT(bugprone-empty-catch): the board is allowed
 }
 
 double best_point_bound(const complex_matrix& channel, int antennas)
@@ -151,6 +145,10 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                              reordered(table.points_m, points) });
     };
     const stopwatch watch(options);
+    const auto poll = [&] {
+        if (watch.stopped())
+            throw solve_interrupted();
+    };
 
     random_source random(options.seed, purpose::search);
     std::vector<int> best;
@@ -193,7 +191,11 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         if (start.empty())
             continue;
         occupancy board(rules, table.points_m, start);
-        exchange_points(*goal, table.channel, value_of, watch, board);
+        try {
+            exchange_points(*goal, table.channel, value_of, { 1, sweeps, poll }, board);
+        } catch (const solve_interrupted&) {
+            // The points so far are allowed, and may be the best.
+        }
         if (!offer(board.chosen))
             offer(start);
     }

@@ -128,12 +128,12 @@ void score_on_unseen_drops(const scenario& scenario,
     for (const drawn_drop& drop : scoring_drops(scenario, options)) {
         const layout true_m = drop.true_positions(scored.positions);
         const scratch_matrix channel = drop.at(antennas_at(true_m, offsets_m));
-        real_vector sinr = real_vector::Zero(channel.rows());
+        real_vector sinr;
         try {
             result served;
             sinr = serve(scenario, channel, options, held, served);
-        } catch (
-            const singular_channel&) { // NOLINT(bugprone-empty-catch): it counts as 0
+        } catch (const singular_channel&) {
+            sinr.setZero(channel.rows());
         }
         figures next(sinr, options);
         next.own = own_value(scenario, options, { channel, true_m });

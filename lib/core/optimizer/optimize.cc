@@ -51,16 +51,15 @@ void stay_unless_reachable(const problem& task, solver_state& state)
 
 void run_paper(const problem& task, solver_state& state)
 {
-    if (!is_for_worst_sinr(task.options)) {
-        algorithm_1_on_objective(task, state);
-    } else if (task.options.architecture == architecture::analog) {
+    const bool papers_own = is_for_worst_sinr(task.options);
+    if (papers_own && task.options.architecture == architecture::analog) {
         state.positions_m = analog_start(task);
         if (has_stages(task.scenario))
             shorten_travel(task, state);
         stay_unless_reachable(task, state);
         algorithm_2(task, state);
-    } else if (task.options.regularization == regularization::none ||
-               task.zf_possible(state.positions_m)) {
+    } else if (papers_own && (task.options.regularization == regularization::none ||
+                              task.zf_possible(state.positions_m))) {
         algorithm_1(task, state);
     } else {
         algorithm_1_on_objective(task, state);

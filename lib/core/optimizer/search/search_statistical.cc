@@ -15,8 +15,10 @@ using structure = objective_function::structure;
 constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 
 // So few drops that the global search, which scores every point in each, stays quick.
-// More pay where each has the same users; their entries of D then stay below the third.
-constexpr double fewest_searched = 4, most_searched = 24, searched_entries = 8192;
+constexpr double fewest_searched = 4;
+// More pay where all have the same users: as many as hold this many entries of D.
+constexpr double searched_entries = 8192, most_searched = 24;
+
 constexpr double rounds_per_effort = 2;
 
 // The polish also moves each drop's settings, so its batch sets its size.
@@ -26,7 +28,6 @@ constexpr int called_drops = 24; // for the caller's own objective
 // Steps x entries of D in the stochastic ascent, at an effort of 1.
 constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
 constexpr double errors_work = 1e6; // the same users in every drop leave less to find
-constexpr double settings_cost = 4; // of a drop whose settings must be found first
 constexpr double fewest_steps = 10;
 constexpr int steps_between_checkpoints = 250;
 
@@ -37,6 +38,19 @@ constexpr int coarse_steps_per_fine = 8;
 double entries_of(const problem& task)
 {
     return 1.0 * task.drops[0].users() * task.scenario.array.antennas();
+}
+
+//! Beside zero forcing. Settings must be found first, which is slow where most users must
+//! be dropped.
+double cost_of_a_drop(const problem& task)
+{
+    constexpr double least_for_settings = 4, growth_with_crowding = 1.5;
+    const double users_per_antenna =
+        1.0 * task.drops[0].users() / task.scenario.array.antennas();
+    return task.goal->has_settings()
+               ? least_for_settings *
+                     std::pow(std::max(users_per_antenna, 1.0), growth_with_crowding)
+               : 1;
 }
 
 int searched_drops(const problem& task)
@@ -144,7 +158,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     const double work = task.options.csi == csi::statistical ? ascent_work : errors_work;
     const int steps = std::max(
         fewest_steps,
-        effort / (task.goal->has_settings() ? settings_cost : 1) *
+        effort / cost_of_a_drop(task) *
             std::clamp(work / entries_of(task), fewest_usual_steps, most_usual_steps));
     const layout found_m = best.positions_m;
     stochastic_ascent(task,
