@@ -60,11 +60,12 @@ def report_objectives() -> None:
     header("Solve, 64 x 32", "Time", "Against the default", "Objective", "On the default's layout")
     plain = [movant.optimize(scenario).positions for scenario in scenarios]
     default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
-    for keywords, unit in [
+    cases: list[tuple[dict[str, object], str]] = [
         ({"objective": "sum_rate"}, "bit/s/Hz"),
         ({"user_error_m": [0.2, 0, 0.2]}, "dB"),
         ({"position_error_m": 1e-3}, "dB"),
-    ]:
+    ]
+    for keywords, unit in cases:
         results: list[movant.Result] = []
         ours_s = np.array(
             [

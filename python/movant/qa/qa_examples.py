@@ -10,6 +10,12 @@ import yaml
 from gnuradio import movant
 from support import EIGEN, RELEASED, ROOT, TestCase, paper
 
+BY_RATE = {
+    "objective": "sum_rate",
+    "regularization": "sum_rate",
+    "user_weights": "[1] * (scenario.user_count - 1) + [2.5]",
+    "user_error_m": "[0.5, 0, 0.5]",
+}
 GENERATE = """
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
@@ -119,9 +125,16 @@ class Examples(TestCase):
             {**scenario, "id": name, "name": name, "parameters": {"sample_rate_hz": "1e6"}}
             for name in ours
         ]
+        flowgraph["blocks"] += [
+            {**scenario, "id": f"movant_{name}", "name": name, "parameters": BY_RATE}
+            for name in ("apv_optimizer", "zf_precoder")
+        ]
         self.write("all.grc", yaml.safe_dump(flowgraph))
         # Not grcc, which refuses ports that are left open.
         self.run_tool(sys.executable, "-c", GENERATE)
+        written = (self.folder / "all/all.cpp").read_text()
+        self.assertEqual(written.count(", 1, 2.5 }"), 2, written)
+        self.assertIn("user_error_m = { 0.5, 0, 0.5 }", written)
         self.run_tool(
             "c++",
             "-std=c++17",

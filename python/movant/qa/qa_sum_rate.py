@@ -8,10 +8,20 @@ from types import SimpleNamespace
 
 import numpy as np
 import pmt
-from gnuradio import gr, movant
+from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, running
 from gnuradio.movant._study.corrections import corrections
-from support import Stream, TestCase, fading_drop, naive_channel, naive_sinr, qpsk, room, tag
+from support import (
+    Stream,
+    TestCase,
+    fading_drop,
+    naive_channel,
+    naive_sinr,
+    qpsk,
+    room,
+    tag,
+    wait_until,
+)
 
 
 def wmmse(channel, snr, weights, rng, steps=400):
@@ -290,6 +300,16 @@ class Rates(TestCase):
         gains = np.mean(heard * symbols.conj(), 1)
         sinr = abs(gains) ** 2 / np.mean(abs(heard - gains[:, None] * symbols) ** 2, 1)
         np.testing.assert_allclose(np.log2(1 + sinr), promised["rates_bps_per_hz"], atol=0.03)
+
+        top, store = gr.top_block(), blocks.message_debug()
+        meter = movant.link_meter(scenario, window=heard.shape[1])
+        for port, samples in enumerate([*symbols, *heard]):
+            top.connect(blocks.vector_source_c(samples), (meter, port))
+        top.msg_connect(meter, "sinr", store, "store")
+        with running(top):
+            wait_until(store.num_messages)
+        measured = pmt.to_python(store.get_message(0))
+        self.assertClose(measured["rates_bps_per_hz"], np.log2(1 + sinr), 1e-3)
 
 
 if __name__ == "__main__":
