@@ -55,7 +55,7 @@ BOOST_AUTO_TEST_CASE(a_search_that_is_stopped_in_a_rival_keeps_what_that_found)
         const double still =
             evaluate(scenario, scenario.array.positions_m, options).objective_value;
         options.effort = 1e3;
-        options.should_stop = [polls = 0]() mutable { return ++polls > 20000; };
+        options.should_stop = [polls = 0]() mutable { return ++polls > 2000; };
         BOOST_TEST(optimize(scenario, options).objective_value > still + 0.5);
     }
 }
