@@ -67,6 +67,9 @@ public:
 
     trace_form trace_at(std::size_t drop_index, const solver_state& state) const;
 
+    //! The size of D in one drop, by which solvers ration their work.
+    double entries() const { return 1.0 * drops[0].users() * scenario.array.antennas(); }
+
     bool is(objective_function::structure kind) const { return goal->kind() == kind; }
 
     //! The columns of D for subarrays that are sent to any number of points.

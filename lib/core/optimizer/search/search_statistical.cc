@@ -35,11 +35,6 @@ constexpr int steps_between_checkpoints = 250;
 constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
 constexpr int coarse_steps_per_fine = 8;
 
-double entries_of(const problem& task)
-{
-    return 1.0 * task.drops[0].users() * task.scenario.array.antennas();
-}
-
 //! Beside zero forcing. Settings must be found first, which is slow where most users must
 //! be dropped.
 double cost_of_a_drop(const problem& task)
@@ -60,7 +55,7 @@ int searched_drops(const problem& task)
     return task.options.csi == csi::statistical
                ? fewest_searched
                : std::clamp(
-                     searched_entries / entries_of(task), fewest_searched, most_searched);
+                     searched_entries / task.entries(), fewest_searched, most_searched);
 }
 
 problem batch_of(const problem& task, int size, random_source& random)
@@ -159,7 +154,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     const int steps = std::max(
         fewest_steps,
         effort / cost_of_a_drop(task) *
-            std::clamp(work / entries_of(task), fewest_usual_steps, most_usual_steps));
+            std::clamp(work / task.entries(), fewest_usual_steps, most_usual_steps));
     const layout found_m = best.positions_m;
     stochastic_ascent(task,
                       found_m,

@@ -83,8 +83,7 @@ int points_for(const problem& task, double entries, bool analog, double effort)
 workload::workload(const problem& task, double effort)
 {
     const antenna_array& array = task.scenario.array;
-    const double entries =
-        1.0 * task.drops.size() * task.drops[0].users() * array.antennas();
+    const double entries = task.drops.size() * task.entries();
     const bool analog = task.is(objective_function::structure::beam);
     small = entries <= small_entries;
     points = points_for(task, entries, analog, effort);
