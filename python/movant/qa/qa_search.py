@@ -5,12 +5,11 @@ import unittest
 
 import numpy as np
 from gnuradio import movant
-from support import Stream, TestCase, naive_channel, paper, qpsk, random_layout, room
+from support import Stream, TestCase, naive_channel, naive_sinr, paper, qpsk, random_layout, room
 
 
 def sinr_db(channel, weights, noise_w=1e-11):
-    power = abs(channel @ weights) ** 2
-    return 10 * np.log10(np.diag(power) / (power.sum(axis=1) - np.diag(power) + noise_w))
+    return 10 * np.log10(naive_sinr(channel, weights, noise_w))
 
 
 def lattice_scene(seed):
