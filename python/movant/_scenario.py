@@ -34,10 +34,14 @@ class Scenario(native.Scenario):
     def replace(self, /, **changes: Any) -> Scenario:
         """A copy with some keys changed. A dict changes the keys that it has; None removes one.
 
-        >>> scenario.replace(tx_power_dbm=10, array={"subarrays": 16})
+        `users` may be a dict from a user's index to its new position, or to its changed keys.
+
+        >>> scenario.replace(tx_power_dbm=10, array={"subarrays": 16}, users={0: [1, -2, 9]})
         """
         if changes.get("user_distribution") and "users" not in changes:
             changes["users"] = None
+        if isinstance(changes.get("users"), Mapping):
+            changes["users"] = _with_changed_users(self.users, changes["users"])
         return Scenario(**_merged(self._keys, changes))
 
     def save(self, path: FilePath) -> None:
@@ -70,6 +74,15 @@ class Scenario(native.Scenario):
 
 def _from_keys(keys: dict[str, Any]) -> Scenario:
     return Scenario(**keys)
+
+
+def _with_changed_users(users: list[Any], changes: Mapping[int, Any]) -> list[Any]:
+    for index, change in changes.items():
+        if index not in range(len(users)):
+            raise ValueError(f"users: there is no user {index!r}; they are 0 to {len(users) - 1}")
+        keys = change if isinstance(change, Mapping) else {"position_m": change}
+        users[int(index)] = _merged(users[int(index)], keys)
+    return users
 
 
 def _rivals(key: str) -> set[str]:

@@ -117,6 +117,16 @@ class Defaults(TestCase):
         with self.assertRaises(AttributeError):
             changed.carrier_hz = 1e9
 
+    def test_replace_changes_single_users_and_leaves_the_rest(self):
+        for scenario in (room(), paper()):
+            changed = scenario.replace(users={1: (1, -2, 9), 2: {"gain": [1e-4, 0]}})
+            expected = scenario.users
+            expected[1]["position_m"], expected[2]["gain"] = [1, -2, 9], [1e-4, 0]
+            self.assertEqual(changed.users, expected)
+        for index in (3, -1, "0"):
+            with self.assertRaisesRegex(ValueError, f"no user {index!r}; they are 0 to 2"):
+                room().replace(users={index: [1, 2, 3]})
+
 
 if __name__ == "__main__":
     unittest.main()
