@@ -4,10 +4,9 @@ sweep:
   key: user_distribution.half_ring_m
   label: Users' distance (m)
   values: [[5, 50], [24.9, 25.1]]
-drops: 50
+drops: 500
 schemes:
   - bound
-  - ceiling
   - {name: auto, layout: optimized}
   - {name: paper, layout: optimized, method: paper}
   - random
