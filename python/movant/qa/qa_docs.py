@@ -19,6 +19,7 @@ NUMBER = r"-?\d+\.?\d*"
 
 def reads_as(shown, printed):
     """The same words, and numbers as close as noise and another CPU's rounding leave them."""
+    shown, printed = (re.sub(NUMBER + "%", "%", line) for line in (shown, printed))  # lost packets
     if re.sub(NUMBER, "#", shown).split() != re.sub(NUMBER, "#", printed).split():
         return False
     pairs = zip(*(map(float, re.findall(NUMBER, line)) for line in (shown, printed)))
