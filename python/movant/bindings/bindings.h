@@ -34,9 +34,11 @@ inline void warn(const std::string& text)
         throw py::error_already_set();
 }
 
-//! While it exists, Ctrl-C raises KeyboardInterrupt from inside the library.
+//! While it exists, Ctrl-C raises KeyboardInterrupt from inside the library, and a call
+//! that takes long shows its progress.
 struct interruptible : interruption_scope {
     interruptible();
+    ~interruptible() noexcept(false); //!< Ctrl-C may come while the line is taken down.
 };
 
 //! The same, and other Python threads run meanwhile.

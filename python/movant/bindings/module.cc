@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include <chrono>
 #include <system_error>
 
 namespace gr::movant::python {
@@ -38,20 +37,6 @@ void bind_errors(py::module_& module)
 }
 
 } // namespace
-
-interruptible::interruptible()
-    : interruption_scope([last_look = std::chrono::steady_clock::now()]() mutable {
-          // Seldom, since taking the GIL may mean waiting for another thread.
-          const auto now = std::chrono::steady_clock::now();
-          if (now - last_look < std::chrono::milliseconds(50))
-              return;
-          last_look = now;
-          const py::gil_scoped_acquire held;
-          if (PyErr_CheckSignals() != 0)
-              throw py::error_already_set();
-      })
-{
-}
 
 } // namespace gr::movant::python
 
