@@ -6,6 +6,7 @@ from __future__ import annotations
 import io
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
@@ -27,21 +28,42 @@ def check_figure_path(path: FilePath) -> None:
     check_writable(path)
 
 
-def save_figure(figure: Figure, path: FilePath) -> None:
-    """Save in the format that the suffix names, with fonts that journals accept."""
-    import matplotlib
-
+def image_bytes(figure: Figure, image_format: str) -> bytes:
+    """With fonts that journals accept."""
     content = io.BytesIO()
     with matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(content, format=_image_format(path), dpi=150)
-    write_atomically(path, content.getvalue())
+        figure.savefig(content, format=image_format, dpi=150)
+    return content.getvalue()
 
 
-def draw_layout(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> None:
-    """Every antenna inside the region, in wavelengths."""
+def save_figure(figure: Figure, path: FilePath) -> None:
+    """Save in the format that the suffix names."""
+    write_atomically(path, image_bytes(figure, _image_format(path)))
+
+
+def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
+    """The region, and within it each stage's reach. A rail's has no width."""
     width, height = np.array(scenario.region_m) / scenario.wavelength_m
     axes.add_patch(Rectangle((-width / 2, -height / 2), width, height, fill=False, color="0.6"))
+    array = scenario.to_dict()["array"]
+    unit = scenario.wavelength_m if "travel_m" in array else 1
+    for index, stage in enumerate(array.get("travel_m") or array.get("travel_wavelengths", [])):
+        x, y = np.divide(stage["x"], unit), np.divide(stage["y"], unit)
+        label = None if index else "reach"
+        axes.fill(x[[0, 1, 1, 0]], y[[0, 0, 1, 1]], color="C2", alpha=0.2, lw=3, label=label)
+
+
+def draw_layout(
+    axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
+) -> None:
+    """Every antenna inside the region, in wavelengths, and where it stood before."""
+    _draw_bounds(axes, scenario)
+    label = "antenna"
+    if before_m is not None and not np.array_equal(before_m, positions_m):
+        stood = antenna_positions(scenario, before_m) / scenario.wavelength_m
+        axes.plot(*stood.T, "s", markersize=4, color="0.65", fillstyle="none", label="before")
+        label = "after"
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
-    axes.plot(*antennas.T, "s", markersize=3)
+    axes.plot(*antennas.T, "s", markersize=3, color="C0", label=label)
     axes.set(xlabel="x (wavelengths)", ylabel="y (wavelengths)")
     axes.set_aspect("equal", adjustable="datalim")

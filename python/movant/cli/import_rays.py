@@ -3,30 +3,14 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 import click
 
 from ... import movant
-from .. import movant_python as native
 from .._files.rays import listed
 from .._files.tracers import TRACERS
-
-
-def _numbers(_context: click.Context, _flag: click.Parameter, text: str | None) -> list[int] | None:
-    if text is None:
-        return None
-    numbers: list[int] = []
-    for part in text.split(","):
-        found = re.fullmatch(r" *(\d{1,10})(?:-(\d{1,10}))? *", part)
-        run = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
-        if not run:
-            raise click.BadParameter(f"{part!r} is neither a number nor a range such as 4-9")
-        if len(numbers) + len(run) > native.most_users:
-            raise click.BadParameter(f"these are more than the limit of {native.most_users}")
-        numbers += run
-    return numbers
+from .number_lists import user_numbers
 
 
 @click.command("import-rays")
@@ -53,7 +37,10 @@ def _numbers(_context: click.Context, _flag: click.Parameter, text: str | None) 
     "--traced-power-dbm", default=0.0, help="The power of InSite's transmitter. By default 0."
 )
 @click.option(
-    "--users", metavar="NUMBERS", callback=_numbers, help="The receivers to take, such as 2,10-14."
+    "--users",
+    metavar="NUMBERS",
+    callback=user_numbers,
+    help="The receivers to take, such as 2,10-14.",
 )
 @click.option("--user-count", type=int, help="How many receivers to take at random.")
 @click.option("--seed", default=0, help="For --user-count. By default 0.")

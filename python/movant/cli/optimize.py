@@ -13,6 +13,9 @@ from ... import movant
 from .. import movant_python as native
 from .._files.arrays import array_suffix
 from .._files.writing import check_writable, save_or_rescue
+from .._plots import plot
+from .._plots.beams import chosen_users
+from .number_lists import user_numbers
 from .scan_flags import read_scan, scan_flags
 
 _TRUST = {
@@ -113,6 +116,13 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
 )
 @scan_flags
 @click.option("--out", metavar="FILE", help="Save positions, channel and weights as .npz or .mat.")
+@click.option("--picture", metavar="FILE", help="Draw the layout and beams as .png, .pdf or .svg.")
+@click.option(
+    "--picture-users",
+    metavar="NUMBERS",
+    callback=user_numbers,
+    help="Whose beams to draw, such as 0,4-6. By default all of up to 8, or else the first 5.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def optimize(
     scenario_file: str,
@@ -122,6 +132,8 @@ def optimize(
     plane_z_m: float | None,
     conjugate: bool,
     out: str | None,
+    picture: str | None,
+    picture_users: list[int] | None,
     as_json: bool,
     **keywords: Any,
 ) -> None:
@@ -142,11 +154,19 @@ def optimize(
     if out:
         array_suffix(out)
         check_writable(out)
+    if picture is not None:
+        from .._files import plotting  # matplotlib is slow to load
+
+        plotting.check_figure_path(picture)
+    elif picture_users:
+        raise click.UsageError("--picture-users needs --picture")
     scenario = movant.load_scenario(scenario_file)
     if scan_file:
         scan = read_scan(scan_file, scenario.carrier_hz, parameter, plane_z_m, conjugate)
+        chosen_users(picture_users, len(set(scan.users)) or 1)
         result = movant.choose_points(scenario, scan, **keywords)
     else:
+        chosen_users(picture_users, scenario.user_count)
         result = movant.optimize(scenario, **keywords)
     try:
         if out:
@@ -154,3 +174,6 @@ def optimize(
     finally:
         extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
         (_print_json if as_json else _print_text)(result, {**keywords, **extra})
+    if picture:
+        figure = plot(scenario, result, users=picture_users)
+        save_or_rescue(picture, lambda path: plotting.save_figure(figure, path))

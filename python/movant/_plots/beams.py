@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Which of a result's beams to draw, and what each user gets of them."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._scenario import Scenario
+from ..movant_python import Result
+
+_ALL_UP_TO, _SOME_OF_MANY, _MOST_BEAMS = 8, 5, 48  # with the layout, these fill their grids
+
+
+@dataclass(frozen=True)
+class Beam:
+    """Its figures are power ratios, one for each user."""
+
+    owner: int | None  # None for the analog beam, which serves all
+    singled_out: list[int]
+    weights: np.ndarray  # of unit norm, or zero for a user that is left unserved
+    gains: np.ndarray  # over what one antenna would give that user with the same power
+    over_noise: np.ndarray
+
+
+def decibels(ratio: np.ndarray | float) -> np.ndarray:
+    return np.asarray(10 * np.log10(np.maximum(ratio, 1e-100)))
+
+
+def chosen_users(users: Iterable[int] | None, count: int) -> list[int]:
+    if users is None:
+        return list(range(count if count <= _ALL_UP_TO else _SOME_OF_MANY))
+    try:
+        chosen = list(dict.fromkeys(map(operator.index, users)))
+    except TypeError:
+        raise ValueError(f"users: is {users!r}, but must be a list such as [0, 2]") from None
+    for user in chosen:
+        if not 0 <= user < count:
+            raise ValueError(f"users: there is no user {user}; they count from 0 to {count - 1}")
+    if not 1 <= len(chosen) <= _MOST_BEAMS:
+        raise ValueError(f"users: has {len(chosen)}, but a picture holds 1 to {_MOST_BEAMS}")
+    return chosen
+
+
+def beams_of(scenario: Scenario, result: Result, users: Iterable[int] | None) -> list[Beam]:
+    if not (isinstance(scenario, Scenario) and isinstance(result, Result)):
+        raise TypeError(
+            f"plot takes a Scenario and a Result, not {type(scenario).__name__} and "
+            f"{type(result).__name__}; movant.evaluate(scenario, positions) gives a layout's"
+        )
+    channel, weights = result.channel, result.weights
+    if (len(result.positions), len(weights)) != (scenario.subarray_count, scenario.antenna_count):
+        raise ValueError(
+            f"result: has {len(weights)} antennas in {len(result.positions)} subarrays, but the "
+            f"scenario has {scenario.antenna_count} in {scenario.subarray_count}"
+        )
+    chosen = chosen_users(users, len(channel))
+    path_gains = np.mean(abs(channel) ** 2, axis=1)
+
+    def beam(owner: int | None, singled_out: list[int], shape: np.ndarray) -> Beam:
+        unit = shape / (np.linalg.norm(shape) or 1)
+        heard = abs(channel @ unit) ** 2
+        # In the analog beam each user has a sub-band, and so a power, of its own.
+        powers_w = result.powers_w if owner is None else result.powers_w[owner]
+        gains = heard / np.where(path_gains > 0, path_gains, 1)
+        return Beam(owner, singled_out, unit, gains, heard * powers_w / scenario.noise_w)
+
+    if result.architecture == "analog":
+        return [beam(None, [] if users is None else chosen, weights)]
+    return [beam(user, [user], weights[:, user]) for user in chosen]

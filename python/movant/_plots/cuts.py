@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The surface on which a beam is mapped: a plane through users, or all directions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._scenario import Scenario
+from .spots import far_m, is_only_a_direction, spot_m
+
+_MARGIN = 0.12  # of the users' spread, on each side
+# So far that a wavefront is flat over any array, yet near enough to keep its phase in a double.
+_FAR_WAVELENGTHS, _FARTHEST_M = 1e10, 9e7
+
+
+@dataclass(frozen=True)
+class Cut:
+    """Places on it have two coordinates, across and up the picture."""
+
+    labels: tuple[str, str]
+    corners: np.ndarray  # the lower left and the upper right
+    marks: np.ndarray  # users x 2
+    points_m: Callable[[np.ndarray], np.ndarray]  # from places (..., 2) to space (..., 3)
+    holds_array: bool = False  # whether the origin stands for the array
+
+
+def _corners(places: np.ndarray, least_side: float, aspect: float) -> np.ndarray:
+    middle = (places.min(axis=0) + places.max(axis=0)) / 2
+    width, height = np.ptp(places, axis=0)
+    half_width = max(width, height * aspect, least_side) * (0.5 + _MARGIN)
+    return np.asarray(middle + np.outer([-1, 1], [half_width, half_width / aspect]))
+
+
+def _directions(scenario: Scenario, aspect: float) -> Cut:
+    range_m = min(_FAR_WAVELENGTHS * scenario.wavelength_m, _FARTHEST_M)
+
+    def points_m(places: np.ndarray) -> np.ndarray:
+        forward = 1 - np.sum(places**2, axis=-1, keepdims=True)
+        # Beyond the unit circle there are no directions, but a given one may be a little long.
+        forward = np.sqrt(np.where(forward > -0.03, forward.clip(0), np.nan))
+        return np.asarray(range_m * np.concatenate([places, forward], axis=-1))
+
+    marks = np.array([spot_m(user, 1)[:2] for user in scenario.users])
+    corners = 1.1 * np.outer([-1, 1], [aspect, 1])
+    return Cut(("direction's x", "direction's y"), corners, marks, points_m)
+
+
+def cut_through(scenario: Scenario, user: int | None, aspect: float) -> Cut:
+    """The plane through this user, or else the middle one, in which the users spread most.
+
+    `aspect` is the picture's width over its height.
+    """
+    users = scenario.users
+    if all(map(is_only_a_direction, users)):
+        return _directions(scenario, aspect)
+    range_m = far_m(scenario)
+    spots_m = np.array([spot_m(each, range_m) for each in users])
+    normal = min((1, 0, 2), key=lambda axis: np.ptp(spots_m[:, axis]))  # from above, in a tie
+    across, up = [(2, 1), (0, 2), (0, 1)][normal]
+    levels_m = spots_m[:, normal]
+    level_m = np.sort(levels_m)[len(users) // 2] if user is None else levels_m[user]
+
+    def points_m(places: np.ndarray) -> np.ndarray:
+        points = np.full((*places.shape[:-1], 3), level_m)
+        points[..., [across, up]] = places
+        return points
+
+    marks = spots_m[:, [across, up]]
+    labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {level_m:.4g} m"
+    corners = _corners(np.vstack([marks, [0, 0]]), scenario.wavelength_m, aspect)
+    return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, holds_array=True)

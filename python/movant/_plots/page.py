@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The whole picture: the layout, a cell for each beam, and the key to them."""
+
+from __future__ import annotations
+
+import math
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from .._files.plotting import draw_layout, image_bytes
+from .._scenario import Scenario
+from ..movant_python import Result, downlink_matrix
+from . import panels
+from .beams import Beam, decibels
+from .cuts import cut_through
+
+_GAIN_RANGE_DB = 35
+_BARS_BELOW_DB = 25  # under the noise, or under the weakest beam if that is lower
+
+# In inches: a cell, and the left, bottom, width and height of each part within it. A layout
+# engine would take most of the time, and part the bars from their maps.
+_CELL = np.array([4.1, 4.6])
+_MAP = (0.7, 1.75, 3.2, 2.35)
+_BARS = (0.7, 0.5, 3.2, 0.75)
+_LAYOUT = (0.7, 1.0, 3.2, 3.1)
+_BARS_ALONE = (0.7, 0.5, 3.2, 3.6)
+_COLOUR_BAR = (_CELL[0], _MAP[1], 0.15, _MAP[3])
+_RIGHT_MARGIN, _KEY_LINE = 0.85, 0.19
+
+
+class Picture(Figure):
+    """A notebook shows a plain Figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        return image_bytes(self, "png")
+
+
+def _is_modelled(scenario: Scenario, result: Result) -> bool:
+    """Whether the scenario's users are those whom the result serves."""
+    model, channel = downlink_matrix(scenario, result.positions), result.channel
+    return model.shape == channel.shape and np.allclose(model, channel, 0, 1e-6 * abs(model).max())
+
+
+def _bar_limits_db(beams: list[Beam]) -> tuple[float, float]:
+    peaks_db = [float(decibels(beam.over_noise.max())) for beam in beams if beam.weights.any()]
+    return min([0, *peaks_db]) - _BARS_BELOW_DB, max([0, *peaks_db]) + 5
+
+
+def _key(markers: set[str], beams: list[Beam], users: int) -> dict[str, Line2D]:
+    def sign(marker: str, colour: str = panels.OTHERS, filled: bool = False) -> Line2D:
+        fill = colour if filled else "none"
+        return Line2D([], [], linestyle="", marker=marker, color=colour, markerfacecolor=fill)
+
+    key = {meaning: sign(marker) for marker, meaning in panels.MEANINGS.items() if marker in markers}
+    if markers and beams[0].singled_out:
+        ringed = "a user that you chose" if beams[0].owner is None else "the user that is served"
+        key[ringed] = sign("o", panels.SERVED)
+    if any(decibels(beam.over_noise).min() <= _bar_limits_db(beams)[0] for beam in beams):
+        key["receives too little for the scale"] = sign("v", filled=True)
+    notes = ["Levels are over the noise, at the carrier, for these users, with no errors."]
+    if beams[0].owner is not None and len(beams) < users:
+        notes.append(f"These are {len(beams)} of the {users} users' beams.")
+    if not markers:
+        notes = ["No maps: the result's channel is measured, or is not this scenario's.", *notes]
+    return {**key, " ".join(notes[:2]): sign("")}
+
+
+@matplotlib.rc_context({"font.size": 9, "axes.titlesize": 10, "text.usetex": False})
+def draw_page(
+    scenario: Scenario, result: Result, beams: list[Beam], figure: Figure | None
+) -> Figure:
+    cells = 1 + len(beams)
+    columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
+    rows = math.ceil(cells / columns)
+    key_height = _KEY_LINE * 6
+    size = _CELL * (columns, rows) + (_RIGHT_MARGIN, key_height)
+    page = Picture() if figure is None else figure
+    page.set_layout_engine("none")
+    page.set_size_inches(*size)
+
+    def axes_at(cell: int, box: tuple[float, float, float, float]) -> Axes:
+        corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, key_height)
+        return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
+
+    layout = axes_at(0, _LAYOUT)
+    draw_layout(layout, scenario, result.positions, scenario.positions_m)
+    layout.set_title("The antennas")
+    layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=3, frameon=False)
+
+    full_db = float(decibels(scenario.antenna_count))
+    colours = ScalarMappable(Normalize(full_db - _GAIN_RANGE_DB, full_db), "viridis")
+    modelled, markers = _is_modelled(scenario, result), set()
+    for cell, beam in enumerate(beams, 1):
+        top = bars = axes_at(cell, _BARS if modelled else _BARS_ALONE)
+        panels.draw_bars(bars, beam, _bar_limits_db(beams))
+        if modelled:
+            top, cut = axes_at(cell, _MAP), cut_through(scenario, beam.owner, _MAP[2] / _MAP[3])
+            markers |= panels.draw_map(top, scenario, result.positions, beam, cut, colours)
+        top.set_title(panels.title_of(beam))
+    if modelled:
+        bar = axes_at(columns - 1, _COLOUR_BAR)
+        page.colorbar(colours, bar, extend="min", label="gain over one antenna (dB)")
+    key = _key(markers, beams, len(result.channel))
+    page.legend(key.values(), key, loc="upper left", frameon=False, borderaxespad=0,
+                bbox_to_anchor=(_MAP[0] / 2 / size[0], key_height / size[1]))
+    return page

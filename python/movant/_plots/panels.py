@@ -1,0 +1,126 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One beam's map, and the bars of what the users receive from it."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+
+from .._scenario import Scenario
+from ..movant_python import beam_pattern
+from .beams import Beam, decibels
+from .cuts import Cut
+from .spots import has_place
+
+SERVED, OTHERS = "#e8202a", "0.35"
+ON_MAP, OFF_MAP, PLACELESS = "o", "D", "s"
+MEANINGS = {
+    ON_MAP: "a user, filled with the gain that it gets",
+    OFF_MAP: "a user whose gain is not the map's there: it has echoes, say, or is off the plane",
+    PLACELESS: "a user with no position, marked where its strongest path comes from",
+}
+_PIXELS_ACROSS = 440
+_MOST_NUMBERED = 12
+_SAME_GAIN = 1e-4  # of the full gain, and so below the colours' range
+_DEEPEST_TOLD_DB = -100  # a null's depth beyond this is only rounding
+
+
+def _gains_on(
+    cut: Cut, places: np.ndarray, scenario: Scenario, positions_m: np.ndarray, beam: Beam
+) -> np.ndarray:
+    points_m = cut.points_m(places)
+    real = np.isfinite(points_m).all(axis=-1)
+    gains = np.full(real.shape, np.nan)
+    gains[real] = beam_pattern(scenario, positions_m, beam.weights, points_m[real])
+    return gains
+
+
+def draw_map(
+    axes: Axes,
+    scenario: Scenario,
+    positions_m: np.ndarray,
+    beam: Beam,
+    cut: Cut,
+    colours: ScalarMappable,
+) -> set[str]:
+    """Returns the markers that it used."""
+    (left, bottom), (right, top) = cut.corners
+    pixel = (right - left) / _PIXELS_ACROSS
+    middles = [np.arange(low + pixel / 2, high, pixel) for low, high in cut.corners.T]
+    gains = _gains_on(cut, np.stack(np.meshgrid(*middles), axis=-1), scenario, positions_m, beam)
+    shading = {"cmap": colours.cmap, "norm": colours.norm}
+    axes.imshow(decibels(gains), origin="lower", extent=(left, right, bottom, top), **shading)
+    axes.set(xlabel=cut.labels[0], ylabel=cut.labels[1])
+    if cut.holds_array:
+        axes.plot(0, 0, "^", color="white", markeredgecolor="black", markersize=8)
+
+    # A null is far smaller than a pixel, and an echo fills it, so each mark has its own value.
+    mapped = _gains_on(cut, cut.marks, scenario, positions_m, beam)
+    markers = np.where(abs(mapped - beam.gains) < _SAME_GAIN * len(beam.weights), ON_MAP, OFF_MAP)
+    markers[[not has_place(user) for user in scenario.users]] = PLACELESS
+    few = len(markers) <= _MOST_NUMBERED
+    area = 55 if few else 22
+    for marker in MEANINGS:
+        if (own := markers == marker).any():
+            axes.scatter(
+                *cut.marks[own].T,
+                area,
+                decibels(beam.gains[own]),
+                marker=marker,
+                edgecolors="white",
+                linewidths=1.2 if few else 0.8,
+                zorder=3,
+                **shading,
+            )
+    ringed = cut.marks[beam.singled_out]
+    axes.plot(*ringed.T, "o", markersize=2.2 * area**0.5, color=SERVED, fillstyle="none", mew=2)
+    for user in range(len(markers)) if few else beam.singled_out:
+        axes.annotate(
+            str(user),
+            cut.marks[user],
+            xytext=(7, 6),
+            textcoords="offset points",
+            color="white",
+            fontweight="bold",
+            path_effects=[withStroke(linewidth=2, foreground="black")],
+        )
+    return set(markers)
+
+
+def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
+    levels_db, floor_db = decibels(beam.over_noise), limits_db[0]
+    users = np.arange(len(levels_db))
+    colours = np.where(np.isin(users, beam.singled_out), SERVED, OTHERS)
+    shown = levels_db > floor_db
+    axes.bar(users[shown], levels_db[shown] - floor_db, 0.7, floor_db, color=colours[shown])
+    axes.plot(
+        users[~shown],
+        np.full(np.sum(~shown), 0.09),
+        "v",
+        color=OTHERS,
+        markersize=5 if len(users) <= _MOST_NUMBERED else 3,
+        transform=axes.get_xaxis_transform(),
+    )
+    axes.axhline(0, color="black", linewidth=0.7, linestyle="--")
+    axes.xaxis.set_major_locator(MaxNLocator(_MOST_NUMBERED, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.set(xlabel="user", ylabel="dB over noise", xlim=(-0.7, len(users) - 0.3), ylim=limits_db)
+
+
+def title_of(beam: Beam) -> str:
+    levels_db = decibels(beam.over_noise)
+    if beam.owner is None:
+        return f"The shared beam\nThe worst user receives {levels_db.min():.1f} dB"
+    heading = f"User {beam.owner}'s beam"
+    if not beam.weights.any():
+        return f"{heading}\nIt is given no power"
+    title = f"{heading}\nIt receives {levels_db[beam.owner]:.1f} dB"
+    if len(levels_db) == 1:
+        return title
+    leak_db = np.delete(levels_db, beam.owner).max()
+    if leak_db < _DEEPEST_TOLD_DB:
+        return f"{title}, others under {_DEEPEST_TOLD_DB} dB"
+    return f"{title}, others up to {leak_db:.1f} dB"
