@@ -13,16 +13,93 @@ namespace {
 // close.
 constexpr double slack_wavelengths = 1e-4, least_slack_m = 2e-6;
 
+constexpr int most_breaches_named = 3;
+
+double slack_of(const scenario& strict)
+{
+    return std::max(slack_wavelengths * strict.wavelength_m(), least_slack_m);
+}
+
+scenario with_slack(scenario strict)
+{
+    strict.array.min_spacing_m =
+        std::max(strict.array.min_spacing_m.value_or(0) - slack_of(strict), 0.0);
+    return strict;
+}
+
+//! The breaches of one rule: the first few in words, and the rest by their number.
+class breaches
+{
+public:
+    template <typename... Words>
+    void add(double by_m, const Words&... words)
+    {
+        if (++d_count <= most_breaches_named)
+            d_named += text("; ", words..., " by ", by_m, " m");
+        else
+            d_worst_unnamed_m = std::max(d_worst_unnamed_m, by_m);
+    }
+
+    //! Each part begins with "; ".
+    std::string listed() const
+    {
+        const int unnamed = d_count - most_breaches_named;
+        return unnamed > 0 ? text(d_named,
+                                  ", and ",
+                                  unnamed,
+                                  " more by up to ",
+                                  d_worst_unnamed_m,
+                                  " m")
+                           : d_named;
+    }
+
+private:
+    std::string d_named;
+    int d_count = 0;
+    double d_worst_unnamed_m = 0;
+};
+
 } // namespace
+
+std::optional<std::string> layout_notice(const scenario& scenario,
+                                         const layout& positions_m)
+{
+    check_positions(positions_m, scenario.array.subarrays);
+    const placement_rules rules(with_slack(scenario));
+    const double slack_m = slack_of(scenario),
+                 spacing_m = scenario.array.min_spacing_m.value_or(0);
+    const char* room = scenario.array.travel_m.empty() ? "the region" : "its travel";
+    const std::optional<int> axis = rules.gantry_axis();
+    const std::string spacing = text(" the minimum spacing of ",
+                                     spacing_m,
+                                     " m",
+                                     axis ? " between gantries in their order" : "");
+    breaches outside, crowded;
+    for (int a = 0; a < positions_m.rows(); ++a) {
+        const place spot_m = positions_m.row(a);
+        if (const double by_m = (rules.clamped(a, spot_m) - spot_m).norm();
+            by_m > slack_m)
+            outside.add(by_m, "subarray ", a, " is outside ", room);
+        for (int b = a + 1; b < positions_m.rows(); ++b)
+            if (const place offset_m = spot_m - positions_m.row(b);
+                rules.clash(a, b, offset_m))
+                crowded.add(spacing_m - (axis ? -offset_m[*axis] : offset_m.norm()),
+                            "subarrays ",
+                            a,
+                            " and ",
+                            b,
+                            " fall short of",
+                            spacing);
+    }
+    const std::string notice = outside.listed() + crowded.listed();
+    return notice.empty() ? std::nullopt : std::optional(notice.substr(2));
+}
 
 layout allowed_layout(const scenario& strict, const layout& positions_m, options options)
 {
     check_positions(positions_m, strict.array.subarrays);
-    const double slack_m =
-        std::max(slack_wavelengths * strict.wavelength_m(), least_slack_m);
-    scenario lenient = strict;
-    lenient.array.min_spacing_m =
-        std::max(strict.array.min_spacing_m.value_or(0) - slack_m, 0.0);
+    const double slack_m = slack_of(strict);
+    const scenario lenient = with_slack(strict);
     options.method = method::paper;
     placement_rules rules = rules_for(lenient, options);
     keep_trusted(lenient, options, rules);

@@ -14,4 +14,9 @@ MOVANT_API layout allowed_layout(const scenario& strict,
                                  const layout& positions_m,
                                  options options);
 
+//! Which subarrays are beyond their reach or too close, and by how much, if that is more
+//! than rounding. Steps and ports are not asked for.
+MOVANT_API std::optional<std::string> layout_notice(const scenario& scenario,
+                                                    const layout& positions_m);
+
 } // namespace gr::movant
