@@ -3,6 +3,7 @@
 
 import multiprocessing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio import movant
@@ -48,6 +49,7 @@ def report_speed() -> None:
     scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
     header("Solve, 64 x 32", "Time", "Against Algorithm 1 in NumPy")
     peer_s = np.array([seconds(lambda: numpy_algorithm_1(scenario)) for scenario in scenarios])
+    method: Any
     for method in ("auto", "paper"):
         ours_s = np.array(
             [seconds(lambda: movant.optimize(scenario, method=method)) for scenario in scenarios]
@@ -60,7 +62,7 @@ def report_objectives() -> None:
     header("Solve, 64 x 32", "Time", "Against the default", "Objective", "On the default's layout")
     plain = [movant.optimize(scenario).positions for scenario in scenarios]
     default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
-    cases: list[tuple[dict[str, object], str]] = [
+    cases: list[tuple[dict[str, Any], str]] = [
         ({"objective": "sum_rate"}, "bit/s/Hz"),
         ({"user_error_m": [0.2, 0, 0.2]}, "dB"),
         ({"position_error_m": 1e-3}, "dB"),
@@ -73,7 +75,7 @@ def report_objectives() -> None:
                 for scenario in scenarios
             ]
         )
-        held = [movant.evaluate(*pair, **keywords) for pair in zip(scenarios, plain)]
+        held = [movant.evaluate(each, at, **keywords) for each, at in zip(scenarios, plain)]
         row(
             ", ".join(f"`{name}={value!r}`" for name, value in keywords.items()),
             median_and_range(ours_s, " s"),
@@ -151,6 +153,7 @@ def random_scenario(seed: int) -> movant.Scenario:
 
 def report_quality() -> None:
     header("100 random scenes", "Mean gain of `auto` over `paper`", "Least gain", "Longest solve")
+    architecture: Any
     for architecture in ("digital", "analog"):
         gains_db, longest_s = [], 0.0
         for scenario in map(random_scenario, range(100)):

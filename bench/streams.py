@@ -43,7 +43,7 @@ def rate(top: gr.top_block, inputs: list[Port], outputs: list[Port]) -> float:
 def _our_link(
     scenario: movant.Scenario, vector: bool = False
 ) -> tuple[gr.top_block, list[Port], list[Port]]:
-    forms = {"vector_input": vector, "vector_output": vector}
+    forms: dict[str, Any] = {"vector_input": vector, "vector_output": vector}
     top, precoder, emulator = (
         gr.top_block(),
         movant.zf_precoder(scenario, **forms),

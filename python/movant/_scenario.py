@@ -4,26 +4,85 @@
 from __future__ import annotations
 
 import copy
+import functools
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from . import movant_python as native
+from ._api.signatures import Source
 from ._files.writing import FilePath, write_atomically
 
 _EXAMPLES = Path(__file__).with_name("scenarios")
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+_SAME: Any = Source("...")
+
+
+def _done_by(body: Callable[..., Any]) -> Callable[[_Method], _Method]:
+    """The decorated method only declares the keys. `body` gets them as they were given, so that
+    the reader can name a wrong or missing one, as it does for a file."""
+    return lambda declared: cast(Any, functools.wraps(declared)(body))
+
+
+def _read_keys(scenario: Scenario, /, **keys: Any) -> None:
+    scenario._read(native.Document(keys).root())
+
+
+def _replace_keys(scenario: Scenario, /, **changes: Any) -> Scenario:
+    if changes.get("user_distribution") and "users" not in changes:
+        changes["users"] = None
+    if isinstance(changes.get("users"), Mapping):
+        changes["users"] = _with_changed_users(scenario.users, changes["users"])
+    return Scenario(**_merged(scenario._keys, changes))
 
 
 class Scenario(native.Scenario):
-    """A scenario, built from the keys of a scenario file.
+    """The carrier, the powers, the array and the users, from the keys of a scenario file.
 
-    It never changes, so blocks and threads can share it; `replace` makes a changed copy.
+    It never changes, so blocks and threads can share it; `replace` makes a changed copy. The
+    array lies in the plane z = 0 with y upwards, and faces +z. formats.md in the manual lists
+    every key.
+
+    carrier_hz: The carrier frequency.
+    tx_power_dbm: The transmit power, over all antennas.
+    noise_dbm: The noise power at each user.
+    array: A dict with the number of `subarrays`, and `region_m`, the width and height in which
+        their centres may move. It may have `elements` (across and up in each subarray),
+        `min_spacing_m`, `positions_m` (M x 2), and the stages' `travel_m` and `step_m`.
+    users: A dict for each, with its `position_m` as [x, y, z], and perhaps further `paths`.
+    user_distribution: A dict from which users are drawn, with their `count`, and
+        `half_ring_m`, `hotspots` or `multipath`. Without `users`, the draw of seed 0 is taken.
+    amplitude_falloff: Let a path's amplitude follow each antenna's own distance.
+    format: The version of the file format.
+
+    >>> movant.Scenario(
+    ...     carrier_hz=28e9,
+    ...     tx_power_dbm=10,
+    ...     noise_dbm=-80,
+    ...     array={"subarrays": 4, "elements": [2, 1], "region_m": [0.4, 0.3]},
+    ...     users=[{"position_m": [1, -1.5, 6]}, {"position_m": [-2, -1.5, 8]}],
+    ... )
+    <Scenario: 28 GHz, 8 antennas in 4 subarrays, 2 users>
     """
 
-    def __init__(self, _source: native.Field | None = None, /, **keys: Any) -> None:
-        source = _source or native.Document(keys).root()
+    @_done_by(_read_keys)
+    def __init__(
+        self,
+        *,
+        carrier_hz: float,
+        tx_power_dbm: float,
+        noise_dbm: float,
+        array: Mapping[str, Any],
+        users: Sequence[Mapping[str, Any]] | None = None,
+        user_distribution: Mapping[str, Any] | None = None,
+        amplitude_falloff: bool = False,
+        format: int = 1,
+    ) -> None:
+        """Raises a ValueError that names the key that is wrong, unknown or missing."""
+
+    def _read(self, source: native.Field) -> None:
         super().__init__(source)
         self._keys: dict[str, Any] = source.value()
 
@@ -31,21 +90,37 @@ class Scenario(native.Scenario):
         """The keys as they were given, without defaults."""
         return copy.deepcopy(self._keys)
 
-    def replace(self, /, **changes: Any) -> Scenario:
-        """A copy with some keys changed. A dict changes the keys that it has; None removes one.
+    @_done_by(_replace_keys)
+    def replace(
+        self,
+        *,
+        carrier_hz: float = _SAME,
+        tx_power_dbm: float = _SAME,
+        noise_dbm: float = _SAME,
+        array: Mapping[str, Any] = _SAME,
+        users: Sequence[Mapping[str, Any]] | Mapping[int, Any] | None = _SAME,
+        user_distribution: Mapping[str, Any] | None = _SAME,
+        amplitude_falloff: bool | None = _SAME,
+        format: int | None = _SAME,
+    ) -> Scenario:
+        """A copy with some keys changed. Those that are not given stay as they are.
 
-        `users` may be a dict from a user's index to its new position, or to its changed keys.
+        carrier_hz, tx_power_dbm, noise_dbm, amplitude_falloff, format: As for a new Scenario.
+            None removes a key, at any depth.
+        users: A list replaces them all. A dict from a user's index to its new position, or to
+            its changed keys, changes only those.
+        array, user_distribution: A dict changes only the keys that it has. A new distribution
+            also draws new users.
 
-        >>> scenario.replace(tx_power_dbm=10, array={"subarrays": 16}, users={0: [1, -2, 9]})
+        >>> plaza = movant.load_scenario("example:plaza")
+        >>> changed = plaza.replace(array={"subarrays": 16}, users={0: [1, -2, 9]})
+        >>> changed.subarray_count, changed.users[0]["position_m"]
+        (16, [1.0, -2.0, 9.0])
         """
-        if changes.get("user_distribution") and "users" not in changes:
-            changes["users"] = None
-        if isinstance(changes.get("users"), Mapping):
-            changes["users"] = _with_changed_users(self.users, changes["users"])
-        return Scenario(**_merged(self._keys, changes))
+        raise AssertionError("only declared; see _done_by")
 
     def save(self, path: FilePath) -> None:
-        """Write a scenario file that `load_scenario` reads back exactly."""
+        """Write a file that `load_scenario` reads back exactly: JSON if `path` says so, or YAML."""
         keys = {"format": 1, **self._keys}
         if Path(path).suffix.lower() == ".json":
             content = json.dumps(keys, indent=2)
@@ -70,6 +145,13 @@ class Scenario(native.Scenario):
             f"<Scenario: {self.carrier_hz / 1e9:g} GHz, {self.antenna_count} antennas in "
             f"{self.subarray_count} subarrays, {self.user_count} users>"
         )
+
+
+def scenario_in(source: native.Field) -> Scenario:
+    """From a part of a document, whose errors name its file and line."""
+    scenario = Scenario.__new__(Scenario)
+    scenario._read(source)
+    return scenario
 
 
 def _from_keys(keys: dict[str, Any]) -> Scenario:
@@ -112,14 +194,30 @@ def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def load_scenario(path: FilePath) -> Scenario:
-    """Read a YAML or JSON file, or "example:NAME". A ValueError names the line that is wrong."""
+    """Read a scenario file.
+
+    path: A YAML or JSON file with the keys of a Scenario, or "example:NAME" for one that
+        comes with the module; see `example_path`.
+
+    Returns a Scenario. A ValueError names the line that is wrong, and an OSError a file that
+    cannot be read.
+
+    >>> movant.load_scenario("example:paper")
+    <Scenario: 30 GHz, 64 antennas in 64 subarrays, 32 users>
+    """
     if isinstance(path, str) and path.startswith("example:"):
         path = example_path(path.removeprefix("example:"))
-    return Scenario(native.Document.read(os.fsencode(path)).root())
+    return scenario_in(native.Document.read(os.fsencode(path)).root())
 
 
 def example_path(name: str) -> str:
-    """The path of a scenario that comes with the module, such as "paper"."""
+    """The path of a scenario file that comes with the module, to read or to copy.
+
+    name: Such as "paper", "plaza" or "bench". The error for an unknown one lists them all.
+
+    >>> movant.example_path("plaza").endswith("plaza.yaml")
+    True
+    """
     names = sorted(path.stem for path in _EXAMPLES.glob("*.yaml"))
     if name not in names:
         raise ValueError(f"there is no example scenario {name!r}; there are {', '.join(names)}")

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Rewrites what follows from the declared keys. With --check it only names what is out of date."""
+"""Rewrites what follows from the built module. With --check it only names what is out of date."""
 
 from __future__ import annotations
 
@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from gnuradio.movant import movant_python as native
+from gnuradio.movant._api.keywords import key_help
+from stubs import stub
 
 ROOT = Path(__file__).resolve().parents[2]
 Key = dict[str, Any]
@@ -43,10 +45,6 @@ def _allowed(key: Key, in_python: bool) -> str:
     return (forms[len(key["sample"])] if isinstance(key["sample"], list) else "") + span
 
 
-def _help(key: Key) -> str:
-    return key["help"] + (f" It is {key['architecture']} only." if key["architecture"] else "")
-
-
 def table(record: str) -> str:
     in_python = record == "options"
     heading = "Keyword" if in_python else f"Of a {record}"
@@ -55,7 +53,8 @@ def table(record: str) -> str:
         default = f"`{_shown(key['default'], in_python)}`"
         if key["needed"] or (key["default"] is None and not in_python):
             default = "needed" if key["needed"] else "absent"
-        rows.append(f"| `{key['name']}` | {default} | {_allowed(key, in_python)} | {_help(key)} |")
+        allowed = _allowed(key, in_python)
+        rows.append(f"| `{key['name']}` | {default} | {allowed} | {key_help(key)} |")
     return "\n".join(rows) + "\n"
 
 
@@ -139,7 +138,10 @@ def grc_block() -> str:
 
 
 def derived_files() -> dict[Path, str]:
-    files = {ROOT / "grc/movant_apv_optimizer.block.yml": grc_block()}
+    files = {
+        ROOT / "grc/movant_apv_optimizer.block.yml": grc_block(),
+        ROOT / "python/movant/movant_python.pyi": stub(),
+    }
     for page in ROOT.glob("docs/*.md"):
         files[page] = re.sub(
             r"(<!-- tools/derive: (\w+) -->\n\n)(\|.*\n)+",

@@ -50,7 +50,7 @@ def as_pairs(values: np.ndarray) -> list[Any]:
 
 
 def save_scan(scan: Scan, path: FilePath) -> None:
-    columns = {
+    columns: dict[str, Any] = {
         "x_m": scan.positions_m[:, 0],
         "y_m": scan.positions_m[:, 1],
         "real": scan.values.real,

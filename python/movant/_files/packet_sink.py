@@ -12,9 +12,17 @@ from gnuradio import gr
 
 
 class packet_file_sink(gr.basic_block):
-    """Writes each packet on `packets` at its offset, so that a lost one leaves zeros in its place.
+    """A block that puts a downlink_receiver's `packets` back together in a file.
 
-    The file is emptied when the block is made, as a stock file sink's is.
+    Each is written at its offset, so that a lost one leaves zeros in its place.
+
+    path: The file. It is emptied when the block is made, as a stock file sink's is.
+
+    >>> receiver = movant.downlink_receiver(movant.load_scenario("example:bench"))
+    >>> sink = movant.packet_file_sink("received.bin")
+    >>> gr.top_block().msg_connect(receiver, "packets", sink, "packets")
+    >>> sink.bytes_written()
+    0
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
@@ -26,6 +34,7 @@ class packet_file_sink(gr.basic_block):
         self.set_msg_handler(pmt.intern("packets"), self.handle)
 
     def bytes_written(self) -> int:
+        """Those of all packets so far."""
         return self._written
 
     def bytes_missing(self) -> int:
@@ -33,6 +42,7 @@ class packet_file_sink(gr.basic_block):
         return self._missing
 
     def handle(self, message: Any) -> None:
+        """Write the packet in `message`. GNU Radio calls it for each on the port."""
         try:
             offset, content = _unpacked(message)
             with self._path.open("r+b") as file:

@@ -86,18 +86,27 @@ def import_rays(
     user_count: int | None = None,
     seed: int = 0,
 ) -> Scenario:
-    """`like`, with its users replaced by a tracer's receivers. Each keeps its `number`.
+    """A scenario whose users are a ray tracer's receivers. Each keeps its `number`.
 
-    rays: a table in CSV, .npz or .mat, Wireless InSite's .p2m paths, the NIST Q-D tracer's
+    rays: A table in CSV, .npz or .mat, Wireless InSite's .p2m paths, the NIST Q-D tracer's
         .json, a dict of arrays, or with `tracer` Sionna RT's or DeepMIMO's own object.
-    axes: the tracer's axes along the array's x, y and z, such as "+y+z+x".
-    carrier_phase: for a table, whether each gain already holds exp(-j 2 pi carrier delay).
+    like: Gives all but the users: the carrier, the powers and the array.
+    carrier_phase: For a table, whether each gain already holds exp(-j 2 pi carrier delay).
     tracer: "sionna", "sionna-cir", "deepmimo-insite", "deepmimo-sionna", "insite" or "nist-qd".
-    transmitter, time_step: where there are several; by default the first.
-    traced_power_dbm: the power of Wireless InSite's transmitter.
-    users: the numbers of the receivers to take; or else `user_count` of them, drawn with `seed`.
+    transmitter, time_step: Which to take where there are several; by default the first.
+    traced_power_dbm: The power of Wireless InSite's transmitter.
+    users: The numbers of the receivers to take.
+    user_count, seed: Or else how many of them to draw, and the seed of that draw.
 
-    Receivers that no ray reaches are left out, with a warning.
+    Returns a Scenario. Receivers that no ray reaches are left out, with a UserWarning.
+
+    >>> rays = {"user": [7], "azimuth_deg": [20], "zenith_deg": [100], "delay_ns": [30]}
+    >>> like = movant.load_scenario("example:bench")
+    >>> traced = movant.import_rays(
+    ...     {**rays, "gain": [5e-4j]}, like, axes="+y+z+x", carrier_phase=True
+    ... )
+    >>> traced.user_count, traced.users[0]["number"]
+    (1, 7)
     """
     if users is not None and user_count is not None:
         raise ValueError("give the users by number or their count, and not both")
@@ -151,7 +160,16 @@ def import_rays(
 
 
 def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase: bool) -> None:
-    """Write every path as a table that `import_rays` reads back. Velocities are left out."""
+    """Write every path as a table that `import_rays` reads back. Velocities are left out.
+
+    path: A CSV file, or one that ends in .npz or .mat.
+    carrier_phase: Whether each gain is to hold exp(-j 2 pi carrier delay).
+
+    >>> scenario = movant.load_scenario("example:bench")
+    >>> movant.export_rays("rays.csv", scenario, axes="+y+z+x", carrier_phase=True)
+    >>> movant.import_rays("rays.csv", scenario, axes="+y+z+x", carrier_phase=True).user_count
+    2
+    """
     rays = rays_of(scenario, axes, carrier_phase)
     as_arrays = Path(path).suffix.lower() in SUFFIXES
     if len(rays) > (limit := MOST_ROWS if as_arrays else _MOST_CSV_ROWS):

@@ -12,7 +12,17 @@ from .writing import FilePath
 
 
 def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
-    """Write positions, channel, weights and figures as .npz or .mat."""
+    """Write a result's positions, channel, weights and SINRs, for NumPy or MATLAB.
+
+    path: Ends in .npz or .mat. The file is written whole or not at all.
+    scenario: The one that was solved. It is stored too, as JSON.
+    result: From `optimize`, `evaluate` or `choose_points`.
+
+    >>> scenario = movant.load_scenario("example:bench")
+    >>> movant.save_result("bench.npz", scenario, movant.evaluate(scenario))
+    >>> np.load("bench.npz")["positions_m"].shape
+    (4, 2)
+    """
     fields = [
         "architecture",
         "weights",

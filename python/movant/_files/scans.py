@@ -45,10 +45,17 @@ def load_scan(
 ) -> native.Scan:
     """Read a scan: a CSV table of values or of Touchstone files, or arrays in .npz or .mat.
 
-    carrier_hz: picks the samples of a file with several frequencies.
-    parameter: which one to take from Touchstone files, by default S21; or which complex array.
-    plane_z_m: picks one of several planes.
-    conjugate: reverses the sign of the phases.
+    path: The file. Its columns or arrays carry their units, as `x_mm` and `phase_deg` do.
+    carrier_hz: Picks the samples of a file with several frequencies.
+    parameter: Which one to take from Touchstone files, by default S21; or which complex array.
+    plane_z_m: Picks one of several planes.
+    conjugate: Reverses the sign of the phases, for a file in which they grow with distance.
+
+    Returns a Scan, for `fit` or `choose_points`.
+
+    >>> np.savez("scan.npz", x_mm=[0, 5, 0], y_mm=[0, 0, 5], real=[1, 0, -1], imag=[0, 1, 0])
+    >>> movant.load_scan("scan.npz", 28e9)
+    <Scan: 3 samples at 28 GHz>
     """
     if Path(name := os.fsdecode(path)).suffix.lower() not in SUFFIXES:
         return native.load_scan(path, carrier_hz, parameter or "", plane_z_m, conjugate)

@@ -15,11 +15,25 @@ from .._scenario import Scenario
 
 
 class usrp_standin(gr.basic_block):
-    """While it exists, UHD's "type=standin" is a radio whose air is the scenario's channel.
+    """A block that offers UHD a simulated radio, whose air is the scenario's channel.
 
-    Make it before the USRP blocks. A message on `positions` moves the antennas. A `rough`
-    radio draws the impairments that are left at None. One in `real_time` does not wait for the
-    host.
+    While it exists, the device arguments "type=standin" open that radio, so make it before the
+    USRP blocks. A message on `positions` moves the antennas. It follows UHD's source and manual,
+    and has not been compared with a real radio.
+
+    backoff_db: Samples this far below full scale radiate the scenario's power, at 0 dB of gain.
+    seed: Chooses the noise, the chains' phases, and what a rough radio draws.
+    serial: Tells several stand-ins apart.
+    rough: Draw the impairments that are left at None, which are otherwise absent.
+    real_time: Run by the wall clock, with overflows and underflows, instead of waiting for a
+        slow host.
+    board_clocks_ppm: A transmit board for each value, with that error on its own reference.
+
+    >>> from gnuradio import uhd
+    >>> standin = movant.usrp_standin(movant.load_scenario("example:bench"), serial="7")
+    >>> source = uhd.usrp_source("type=standin,serial=7", uhd.stream_args("fc32"))
+    >>> source.get_center_freq()
+    5200000000.0
     """
 
     def __init__(
@@ -64,15 +78,18 @@ class usrp_standin(gr.basic_block):
         self.set_msg_handler(pmt.intern("positions"), self.move)
 
     def move(self, message: Any) -> None:
+        """Move the antennas to the `positions_m` of a `message`, as the port does."""
         try:
             self._air.move(np.reshape(pmt.to_python(message)["positions_m"], (-1, 2)))
         except (ValueError, LookupError, TypeError, RuntimeError) as error:
             self._log.warn(f"dropped a 'positions' message: {error}")
 
     def fade(self, user: int, samples: int, *, at_sample: int | None = None) -> None:
-        """The user hears only noise for so many samples: from now, or from one of its stream's.
+        """Let one user hear only noise for a while. It replaces that user's earlier fade.
 
-        It replaces that user's earlier fade.
+        user: Counted from 0.
+        samples: How long the fade lasts.
+        at_sample: Where in that user's stream it begins; by default now.
         """
         for name, value in {"user": user, "samples": samples, "at_sample": at_sample or 0}.items():
             if value < 0:

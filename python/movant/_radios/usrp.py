@@ -49,7 +49,17 @@ def tune_together(carrier_hz: float, devices: Sequence[Any], offsets_hz: Sequenc
 def schedule_usrps(carrier_hz: float, *devices: Any) -> None:
     """Tune each USRP sink's or source's channels on one tick, and start them on a later one.
 
-    Call it just before the flowgraph starts. Devices that keep the first one's time get its ticks.
+    Call it just before the flowgraph starts. `usrp_radios` needs no such call.
+
+    carrier_hz: The frequency to tune to. A ValueError tells of a device that does not reach it.
+    devices: gr-uhd's sinks and sources. Those that keep the first one's time get its ticks.
+
+    >>> from gnuradio import uhd
+    >>> standin = movant.usrp_standin(movant.load_scenario("example:bench"), serial="8")
+    >>> source = uhd.usrp_source("type=standin,serial=8", uhd.stream_args("fc32"))
+    >>> movant.schedule_usrps(5.21e9, source)
+    >>> source.get_center_freq()
+    5210000000.0
     """
     tune_together(carrier_hz, devices, [0] * len(devices))
     for device, tick in zip(devices, _shared_tick(devices, _START_AFTER_S)):

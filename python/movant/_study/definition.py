@@ -12,6 +12,7 @@ from typing import Any
 from .. import Scenario, load_scenario
 from .. import movant_python as native
 from .._files.writing import FilePath
+from .._scenario import scenario_in
 from . import metrics, traced_users
 from .functions import Function
 from .schemes import BOUNDS, Scheme, check_scheme, read_scheme, with_records
@@ -48,7 +49,7 @@ class Study:
 
 def _read_scenario(field: native.Field, folder: Path) -> Scenario:
     if isinstance(field.value(), dict):
-        return Scenario(field)
+        return scenario_in(field)
     name = field.word()
     try:
         return load_scenario(name if name.startswith("example:") else folder / name)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ... import movant
+from ..movant_python import evaluate_anywhere
 from .schemes import Scheme, allowed_layout
 from .sweep import draws_users
 from .traced_users import TracedUsers, drop_seed
@@ -131,8 +132,8 @@ def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
             history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
             return {**_figures(result), **history}
         held, own = (positions_m, {}) if positions_m else _layout(scenario, scheme, seed)
-        keywords = {**scheme.arguments, **own, "csi": "instantaneous"}
-        return _figures(movant.evaluate(scenario, held, seed=seed, **keywords))
+        keywords: dict[str, Any] = {**scheme.arguments, **own, "csi": "instantaneous"}
+        return _figures(evaluate_anywhere(scenario, held, seed=seed, **keywords))
     except movant.SingularChannelError:
         return {"min_sinr_db": None}
 

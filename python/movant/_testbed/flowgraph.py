@@ -161,7 +161,8 @@ class Testbed:
             recorder.annotate(first, label, f"positions_m: {self._positions_m.tolist()}")
 
     def _look_for_drift(self, soundings: list[Sounding]) -> None:
-        drift = native.ChainDrift(*soundings[0].channel.shape, _LEAST_DRIFT_HZ)
+        users, chains = soundings[0].channel.shape
+        drift = native.ChainDrift(users, chains, _LEAST_DRIFT_HZ)
         for sounding in soundings:
             for user, row in enumerate(sounding.channel):
                 drift.add(user, row, sounding.time_s)

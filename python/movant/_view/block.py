@@ -16,6 +16,7 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 from ... import movant
+from ..movant_python import evaluate_anywhere
 from .panels import ArrayPanel, GroundPanel, SinrPanel
 
 _REPAINT_MS = 50
@@ -39,7 +40,7 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
         gr.basic_block.__init__(self, "array_view", None, None)
         QtWidgets.QWidget.__init__(self, parent)
         self._scenario = scenario
-        self._precoder = {"regularization": regularization, "user_weights": user_weights}
+        self._precoder: Any = {"regularization": regularization, "user_weights": user_weights}
         self._log = gr.logger(self.alias())
         self._waiting: dict[str, Any] = {}
         self._lock = threading.Lock()
@@ -120,7 +121,7 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
     def _show_positions(self, keys: dict[str, Any]) -> None:
         positions_m, scenario = np.reshape(keys["positions_m"], (-1, 2)), self._with_users(keys)
         analog = "phases_rad" in keys
-        result = movant.evaluate(
+        result = evaluate_anywhere(
             scenario, positions_m, **({"architecture": "analog"} if analog else self._precoder)
         )
         self._ground.show_beams(

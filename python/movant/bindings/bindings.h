@@ -19,9 +19,6 @@ io::document to_document(py::handle value);
 py::object to_python(const io::node& value);
 py::list to_python(const drop& users);
 
-//! optimize()'s keywords, each with its default and help.
-std::string keywords_help();
-
 std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
 complex_matrix to_weights(py::handle weights);
@@ -30,7 +27,8 @@ options to_options(const py::dict& keywords);
 //! A UserWarning, which the caller's filters may turn into an exception.
 inline void warn(const std::string& text)
 {
-    if (PyErr_WarnEx(PyExc_UserWarning, text.c_str(), 1) != 0)
+    // Level 1 is the Python function that gives a public name its signature.
+    if (PyErr_WarnEx(PyExc_UserWarning, text.c_str(), 2) != 0)
         throw py::error_already_set();
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include "core/optimizer/problem/option_checks.h"
+#include "docstrings/link.h"
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/apv_optimizer.h>
 #include <gnuradio/movant/channel_emulator.h>
@@ -14,17 +15,13 @@ namespace gr::movant::python {
 
 void bind_blocks(py::module_& module)
 {
-    general_block<apv_optimizer>(
-        module,
-        "apv_optimizer",
-        "Publishes antenna positions. Takes optimize()'s keywords.")
+    general_block<apv_optimizer>(module, "apv_optimizer", docstrings::apv_optimizer)
         .def(py::init([](const scenario& scenario, const py::kwargs& keywords) {
                  return apv_optimizer::make(scenario, to_options(keywords));
              }),
              "scenario"_a);
 
-    stream_block<zf_precoder>(
-        module, "zf_precoder", "Zero forcing: K user streams in, MN antenna streams out.")
+    stream_block<zf_precoder>(module, "zf_precoder", docstrings::zf_precoder)
         .def(py::init([](const scenario& scenario,
                          bool vector_input,
                          bool vector_output,
@@ -52,21 +49,25 @@ void bind_blocks(py::module_& module)
              py::call_guard<interruptible>());
 
     stream_block<analog_beamformer>(
-        module,
-        "analog_beamformer",
-        "Phase shifters: one stream in, MN antenna streams out.")
-        .def(py::init(&analog_beamformer::make),
+        module, "analog_beamformer", docstrings::analog_beamformer)
+        .def(py::init([](const scenario& scenario,
+                         int phase_bits,
+                         bool vector_output,
+                         const std::optional<complex_matrix>& phase_table) {
+                 return analog_beamformer::make(scenario,
+                                                phase_bits,
+                                                vector_output,
+                                                phase_table.value_or(complex_matrix()));
+             }),
              "scenario"_a,
              py::kw_only(),
              "phase_bits"_a = 0,
              "vector_output"_a = false,
-             "phase_table"_a = complex_matrix(),
+             "phase_table"_a = py::none(),
              py::call_guard<interruptible>());
 
     stream_block<channel_emulator>(
-        module,
-        "channel_emulator",
-        "The near-field downlink: MN antenna streams in, K user streams out.")
+        module, "channel_emulator", docstrings::channel_emulator)
         .def(py::init([](const scenario& scenario,
                          bool noise,
                          std::uint64_t seed,
@@ -126,14 +127,15 @@ void bind_blocks(py::module_& module)
              py::call_guard<interruptible>())
         .def("latency_samples",
              &channel_emulator::latency_samples,
-             "The fixed delay besides the paths' own; 0 by default.")
-        .def("set_noise", &channel_emulator::set_noise, "noise"_a);
+             "How late samples and tags come out, besides the paths' own delays. It is 0 "
+             "unless the emulator is wideband, or has delays or clocks.")
+        .def("set_noise",
+             &channel_emulator::set_noise,
+             "noise"_a,
+             "Switch the `noise` on or off.");
 
     const ofdm_format usual;
-    general_block<ofdm_precoder>(
-        module,
-        "ofdm_precoder",
-        "An OFDM transmitter with zero forcing on each subcarrier.")
+    general_block<ofdm_precoder>(module, "ofdm_precoder", docstrings::ofdm_precoder)
         .def(py::init([](const scenario& scenario,
                          double sample_rate_hz,
                          int fft_size,
@@ -157,8 +159,7 @@ void bind_blocks(py::module_& module)
              "vector_output"_a = false,
              py::call_guard<interruptible>());
 
-    general_block<ofdm_receiver>(
-        module, "ofdm_receiver", "K received streams in, their subcarriers' symbols out.")
+    general_block<ofdm_receiver>(module, "ofdm_receiver", docstrings::ofdm_receiver)
         .def(py::init([](const scenario& scenario,
                          int fft_size,
                          int subcarriers,
@@ -186,15 +187,14 @@ void bind_blocks(py::module_& module)
                "scenario"_a,
                "sample_rate_hz"_a,
                "max_delay_s"_a = 0.0,
-               "What a wideband emulator's latency_samples() will be.");
+               docstrings::wideband_latency_samples);
 
     py::class_<ofdma_mapper,
                gr::sync_decimator,
                gr::sync_block,
                gr::block,
                gr::basic_block,
-               ofdma_mapper::sptr>(
-        module, "ofdma_mapper", "K user streams in, vectors of OFDM bins out.")
+               ofdma_mapper::sptr>(module, "ofdma_mapper", docstrings::ofdma_mapper)
         .def(py::init(&ofdma_mapper::make),
              "scenario"_a,
              py::kw_only(),
@@ -203,8 +203,7 @@ void bind_blocks(py::module_& module)
              "phase_bits"_a = 0,
              py::call_guard<interruptible>());
 
-    general_block<ofdma_receiver>(
-        module, "ofdma_receiver", "K received streams in, each user's own symbols out.")
+    general_block<ofdma_receiver>(module, "ofdma_receiver", docstrings::ofdma_receiver)
         .def(py::init(&ofdma_receiver::make),
              "scenario"_a,
              py::kw_only(),
@@ -213,8 +212,7 @@ void bind_blocks(py::module_& module)
              "vector_input"_a = false,
              "vector_output"_a = false);
 
-    stream_block<link_meter>(
-        module, "link_meter", "Measures SINR from K sent streams and K received ones.")
+    stream_block<link_meter>(module, "link_meter", docstrings::link_meter)
         .def(py::init(&link_meter::make),
              "scenario"_a,
              py::kw_only(),
@@ -222,7 +220,8 @@ void bind_blocks(py::module_& module)
              "vector_input"_a = false)
         .def("sinr_db",
              &link_meter::sinr_db,
-             "The last full window's figures; empty before the first.");
+             "Each user's SINR in the last full window. It is empty before the first, "
+             "and once no samples have come for two seconds.");
 }
 
 } // namespace gr::movant::python

@@ -98,6 +98,8 @@ layout to_layout(py::handle positions_m)
 void bind_documents(py::module_& module)
 {
     using io::field;
+    // Before any signature names it.
+    py::class_<field> field_class(module, "Field", py::dynamic_attr());
     py::class_<io::document>(module, "Document")
         .def(py::init([](py::handle value) { return to_document(value); }))
         .def_static("read", &io::read_yaml, py::call_guard<py::gil_scoped_release>())
@@ -107,8 +109,7 @@ void bind_documents(py::module_& module)
             [](const io::document& whole) { return field(whole); },
             py::keep_alive<0, 1>());
 
-    py::class_<field>(module, "Field", py::dynamic_attr())
-        .def("at", &field::at, py::keep_alive<0, 1>())
+    field_class.def("at", &field::at, py::keep_alive<0, 1>())
         .def("find",
              [](const py::object& self, const std::string& key) {
                  return kept_with(self, py::cast(self.cast<const field&>().find(key)));

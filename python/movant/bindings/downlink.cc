@@ -1,20 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include "core/base/check.h"
+#include "docstrings/bench.h"
 #include <gnuradio/movant/downlink_receiver.h>
 #include <gnuradio/movant/downlink_transmitter.h>
 
 namespace gr::movant::python {
 namespace {
 
+//! In the order of the enumerators.
+const std::vector<std::string>& modulations()
+{
+    static const std::vector<std::string> words{ "qpsk", "qam16", "qam64" };
+    return words;
+}
+
 packet_format to_format(const std::string& name, bool coded)
 {
-    if (name == "qpsk")
-        return { modulation::qpsk, coded };
-    if (name == "qam16")
-        return { modulation::qam16, coded };
-    if (name == "qam64")
-        return { modulation::qam64, coded };
+    for (std::size_t place = 0; place < modulations().size(); ++place)
+        if (name == modulations()[place])
+            return { static_cast<modulation>(place), coded };
     throw bad_value("modulation",
                     text("is '", name, "', but must be qpsk, qam16 or qam64"));
 }
@@ -23,10 +28,9 @@ packet_format to_format(const std::string& name, bool coded)
 
 void bind_downlink(py::module_& module)
 {
+    module.attr("modulations") = modulations();
     general_block<downlink_transmitter>(
-        module,
-        "downlink_transmitter",
-        "Sends each user's bytes as packets, precoded from the receivers' `reports`.")
+        module, "downlink_transmitter", docstrings::downlink_transmitter)
         .def(py::init([](const scenario& scenario,
                          double sample_rate_hz,
                          const std::string& modulation,
@@ -55,9 +59,7 @@ void bind_downlink(py::module_& module)
              "The samples that had to be scaled down to fit the DAC.");
 
     general_block<downlink_receiver>(
-        module,
-        "downlink_receiver",
-        "One user's end of the downlink: samples in; `packets` and `reports` out.")
+        module, "downlink_receiver", docstrings::downlink_receiver)
         .def(py::init([](const scenario& scenario,
                          int user,
                          double sample_rate_hz,
@@ -74,7 +76,7 @@ void bind_downlink(py::module_& module)
              "coded"_a = false)
         .def("sinr_db",
              &downlink_receiver::sinr_db,
-             "Measured on the last payload; NaN once payloads have stopped.")
+             "The SINR on the last payload; NaN once payloads have stopped.")
         .def("packet_loss",
              &downlink_receiver::packet_loss,
              "The share lost of the last 256 packets; NaN once payloads have stopped.");

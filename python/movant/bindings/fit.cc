@@ -5,6 +5,7 @@
 #include "core/estimation/shared_clock.h"
 #include "core/estimation/sounded_sinr.h"
 #include "core/layouts/scan_layouts.h"
+#include "docstrings/scans.h"
 #include <gnuradio/movant/fit.h>
 
 #include <pybind11/functional.h>
@@ -57,32 +58,49 @@ void bind_surveys(py::module_& module)
 
 void bind_fit(py::module_& module)
 {
-    py::class_<user_fit>(
-        module, "UserFit", "One user's paths, and how well they explain its samples.")
-        .def_readonly("user", &user_fit::user)
+    py::class_<user_fit>(module, "UserFit", docstrings::user_fit)
+        .def_readonly("user", &user_fit::user, "Its number in the scan.")
         .def_property_readonly(
             "paths",
             [](const user_fit& f) { return listed(f, "paths"); },
-            "Strongest first, with the scenario file's keys.")
+            "Dicts with a path's keys, as a scenario takes them, strongest first.")
         .def_property_readonly(
             "trusted_m",
             [](const user_fit& f) { return listed(f, "trusted_m"); },
-            "The rectangles in which the paths hold.")
-        .def_readonly("coherence", &user_fit::coherence)
-        .def_readonly("error_db", &user_fit::error_db)
-        .def_readonly("held_out_coherence", &user_fit::held_out_coherence)
-        .def_readonly("held_out_error_db", &user_fit::held_out_error_db)
-        .def_readonly("border_coherence", &user_fit::border_coherence)
-        .def_readonly("border_error_db", &user_fit::border_error_db)
+            "The rectangles of the array's plane in which the paths hold, in metres.")
+        .def_readonly("coherence",
+                      &user_fit::coherence,
+                      "From 0 to 1: how well the model's phases focus on the samples.")
+        .def_readonly("error_db",
+                      &user_fit::error_db,
+                      "The power of what the model misses, relative to the samples'.")
+        .def_readonly("held_out_coherence",
+                      &user_fit::held_out_coherence,
+                      "The coherence on every fifth sample, before the fit saw those.")
+        .def_readonly("held_out_error_db",
+                      &user_fit::held_out_error_db,
+                      "The error on every fifth sample, before the fit saw those.")
+        .def_readonly("border_coherence",
+                      &user_fit::border_coherence,
+                      "The coherence on the scan's outermost fifth, of a fit to the "
+                      "rest. None for too few samples, or without `diagnose`.")
+        .def_readonly("border_error_db",
+                      &user_fit::border_error_db,
+                      "The error on that border, or None likewise.")
         .def("__repr__", [](const user_fit& f) {
             return py::str("<UserFit: user {}, {} paths, held-out error {:.1f} dB>")
                 .format(f.user, f.paths.size(), f.held_out_error_db);
         });
 
-    py::class_<scan_fit>(module, "ScanFit")
-        .def_readonly("users", &scan_fit::users)
-        .def_readonly("chain_gains", &scan_fit::chain_gains)
-        .def_readonly("warnings", &scan_fit::warnings)
+    py::class_<scan_fit>(module, "ScanFit", docstrings::scan_fit)
+        .def_readonly("users", &scan_fit::users, "A UserFit for each user.")
+        .def_readonly("chain_gains",
+                      &scan_fit::chain_gains,
+                      "Each transmit chain's complex gain. Their mean square is 1, and "
+                      "chain 0 is real.")
+        .def_readonly("warnings",
+                      &scan_fit::warnings,
+                      "What is wrong with the scan, and what to do about it.")
         .def_readonly("values", &scan_fit::values, "The model's value for each sample.")
         .def("__repr__",
              [](const scan_fit& f) { return py::str("<ScanFit: {}>").format(f.users); });
@@ -100,20 +118,16 @@ void bind_fit(py::module_& module)
         },
         "scenario"_a,
         "stops"_a,
-        "A Scan from dicts of positions_m, channel and optionally restarted, without the "
-        "receivers' drift.");
+        docstrings::coherent_scan);
 
-    module.def(
-        "fit",
-        &fit_with_warnings,
-        "scan"_a,
-        py::kw_only(),
-        "max_paths"_a = fit_options().max_paths,
-        "diagnose"_a = fit_options().diagnose,
-        "on_progress"_a = py::none(),
-        "Recover each user's paths from a Scan. With diagnose it scores the border, and "
-        "warns\n"
-        "of faults in the scan. on_progress is called with a few words on each step.");
+    module.def("fit",
+               &fit_with_warnings,
+               "scan"_a,
+               py::kw_only(),
+               "max_paths"_a = fit_options().max_paths,
+               "diagnose"_a = fit_options().diagnose,
+               "on_progress"_a = py::none(),
+               docstrings::fit);
 
     module.def(
         "choose_points",
@@ -124,7 +138,7 @@ void bind_fit(py::module_& module)
         },
         "scenario"_a,
         "scan"_a,
-        "The best of a Scan's own points, with no model. Takes optimize()'s keywords.");
+        docstrings::choose_points);
 
     bind_surveys(module);
 }

@@ -85,15 +85,6 @@ py::list declarations()
 
 py::list to_python(const drop& users) { return plain(users); }
 
-std::string keywords_help()
-{
-    std::string help;
-    for (const py::handle row : declarations<options>())
-        help +=
-            py::str("{name}={default!r}\n    {help}\n").format(**row).cast<std::string>();
-    return help;
-}
-
 void bind_keys(py::module_& module)
 {
     module.def("option_keys", &io::option_keys);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/layouts.h"
 #include "bindings.h"
+#include "docstrings/placement.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/layouts.h>
 
@@ -48,15 +49,13 @@ py::array pattern_over(const scenario& scenario,
 
 void bind_layouts(py::module_& module)
 {
-    module.def("layout_names", &layout_names, "The names that named_layout() knows.");
-    module.def(
-        "named_layout",
-        &layout_with_warning,
-        "scenario"_a,
-        "name"_a,
-        "seed"_a = 0,
-        "A fixed array, a random layout, or a theorem's: M x 2 metres. Warns if it "
-        "leaves the region.");
+    module.def("layout_names", &layout_names, docstrings::layout_names);
+    module.def("named_layout",
+               &layout_with_warning,
+               "scenario"_a,
+               "name"_a,
+               "seed"_a = 0,
+               docstrings::named_layout);
     module.def(
         "focus_weights",
         [](const scenario& scenario, py::handle positions, const point& focus_m) {
@@ -65,15 +64,14 @@ void bind_layouts(py::module_& module)
         "scenario"_a,
         "positions"_a,
         "focus_m"_a,
-        "Weights of unit norm that focus on one point.");
+        docstrings::focus_weights);
     module.def("beam_pattern",
                &pattern_over,
                "scenario"_a,
                "positions"_a,
                "weights"_a,
                "points_m"_a,
-               "The array's power gain at points of shape (..., 3); at most MN for "
-               "weights of unit norm.");
+               docstrings::beam_pattern);
 }
 
 } // namespace gr::movant::python

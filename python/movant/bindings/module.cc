@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "docstrings/placement.h"
 
 #include <system_error>
 
@@ -17,8 +18,7 @@ void bind_errors(py::module_& module)
     static const py::handle singular =
         py::exception<singular_channel>(module, "SingularChannelError", PyExc_ValueError)
             .release();
-    singular.attr("__doc__") =
-        "Zero forcing cannot tell apart the users listed in `users`.";
+    singular.attr("__doc__") = docstrings::singular_channel_error;
     py::register_local_exception_translator([](std::exception_ptr failure) {
         try {
             std::rethrow_exception(std::move(failure));

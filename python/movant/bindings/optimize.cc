@@ -4,19 +4,10 @@
 #include "core/optimizer/problem/layout_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "docstrings/placement.h"
 
 namespace gr::movant::python {
 namespace {
-
-std::string optimize_doc()
-{
-    return "Choose positions and weights that maximise an objective.\n\n" +
-           keywords_help() +
-           "\n`objective` may also be a function f(channel, positions_m) -> float, and\n"
-           "`gradient` a function of the same that returns (by_channel, by_position).\n"
-           "\nRaises ValueError for bad input, and SingularChannelError if zero forcing\n"
-           "cannot tell some users apart.";
-}
 
 //! So that a loop over evaluate() finds the last result's memory again.
 struct recycler {
@@ -66,41 +57,71 @@ result solved_with_warning(const py::kwargs& keywords, const Solve& solve)
     return solved;
 }
 
+result evaluated(const scenario& scenario,
+                 const layout& positions_m,
+                 py::handle weights,
+                 const py::kwargs& keywords)
+{
+    const complex_matrix given = to_weights(weights);
+    return solved_with_warning(keywords, [&](const options& options) {
+        return weights.is_none()
+                   ? evaluate(scenario, positions_m, options)
+                   : evaluate_weights(scenario, positions_m, given, options);
+    });
+}
+
 } // namespace
 
 void bind_optimize(py::module_& module)
 {
     py::class_<result, std::unique_ptr<result, recycler>>(
-        module, "Result", "Positions, weights, and what they achieve.")
-        .def_property_readonly("architecture",
-                               [](const result& r) { return name_of(r.architecture); })
+        module, "Result", docstrings::result)
+        .def_property_readonly(
+            "architecture",
+            [](const result& r) { return name_of(r.architecture); },
+            "\"digital\" or \"analog\", as it was given.")
         .def_property_readonly(
             "positions",
             [](const result& r) { return r.positions; },
             "Subarray centres in metres, M x 2.")
-        .def_property_readonly(
-            "weights",
-            &weights_of,
-            "Digital: MN x K with the whole power. Analog: MN, unit norm.")
-        .def_readonly("channel", &result::channel, "D at those positions, K x MN.")
-        .def_readonly("powers_w", &result::powers_w, "Transmit power spent on each user.")
-        .def_readonly("sinr_db", &result::sinr_db, "Of each user; SNR for analog.")
-        .def_readonly("min_sinr_db", &result::min_sinr_db)
-        .def_readonly("bound_db", &result::bound_db, "The paper's closed-form bound.")
+        .def_property_readonly("weights",
+                               &weights_of,
+                               "Digital: W in x = W s, MN x K, with the whole power. "
+                               "Analog: MN, of unit norm.")
+        .def_readonly("channel",
+                      &result::channel,
+                      "D in y = D x + noise at those positions, K x MN.")
+        .def_readonly("powers_w",
+                      &result::powers_w,
+                      "The transmit power spent on each of the K users.")
+        .def_readonly("sinr_db",
+                      &result::sinr_db,
+                      "The SINR of each of the K users; for analog, the SNR.")
+        .def_readonly("min_sinr_db",
+                      &result::min_sinr_db,
+                      "The worst user's SINR. With statistical CSI or errors, dB of its "
+                      "mean over drops that the solver did not see.")
+        .def_readonly("bound_db",
+                      &result::bound_db,
+                      "The paper's closed-form bound on min_sinr_db.")
         .def_readonly("history_db",
                       &result::history_db,
                       "objective_history where that is an SINR, and otherwise empty.")
         .def_readonly("rates_bps_per_hz",
                       &result::rates_bps_per_hz,
-                      "Of each user, per hertz of the whole band.")
-        .def_readonly("sum_rate_bps_per_hz", &result::sum_rate_bps_per_hz, "Unweighted.")
+                      "The rate of each of the K users, per hertz of the whole band.")
+        .def_readonly("sum_rate_bps_per_hz",
+                      &result::sum_rate_bps_per_hz,
+                      "The sum of the rates, without user_weights.")
         .def_readonly("objective_value",
                       &result::objective_value,
                       "min_sinr_db, the weighted sum rate, or your own objective.")
         .def_readonly("objective_history",
                       &result::objective_history,
                       "The objective at the start and after each step.")
-        .def_readonly("stop_reason", &result::stop_reason)
+        .def_readonly("stop_reason",
+                      &result::stop_reason,
+                      "Why the search ended, such as \"effort spent\" or \"time limit\".")
         .def_property_readonly(
             "trust",
             [](const result& r) { return word_for(r.trust); },
@@ -116,7 +137,7 @@ void bind_optimize(py::module_& module)
             });
         },
         "scenario"_a,
-        optimize_doc().c_str());
+        docstrings::optimize);
 
     module.def(
         "ceiling_db",
@@ -133,9 +154,7 @@ void bind_optimize(py::module_& module)
         py::kw_only(),
         "points"_a = ceiling_options().points,
         "seed"_a = 0,
-        "A ceiling on the SINR under zero forcing. It is proven for layouts on its "
-        "points, which\n"
-        "include `include_m` (give a result's positions), and an estimate for others.");
+        docstrings::ceiling_db);
 
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
         check_options(scenario, to_options(keywords));
@@ -150,29 +169,33 @@ void bind_optimize(py::module_& module)
             return allowed_layout(scenario, positions_m, options);
         });
 
-    module.def(
-        "evaluate",
-        [](const scenario& scenario,
-           py::handle positions,
-           py::handle weights,
-           const py::kwargs& keywords) {
-            const layout positions_m =
-                positions.is_none() ? scenario.array.positions_m : to_layout(positions);
-            const complex_matrix given = to_weights(weights);
-            return solved_with_warning(keywords, [&](const options& options) {
-                return weights.is_none()
-                           ? evaluate(scenario, positions_m, options)
-                           : evaluate_weights(scenario, positions_m, given, options);
-            });
-        },
-        "scenario"_a,
-        "positions"_a = py::none(),
-        py::kw_only(),
-        "weights"_a = py::none(),
-        "The best weights with the antennas held still, by default where the scenario "
-        "has them.\n"
-        "With `weights`, antennas x users, it scores those instead. Takes optimize()'s "
-        "keywords.");
+    const auto bind_evaluate =
+        [&](const char* name, bool checks_layout, const char* doc) {
+            module.def(
+                name,
+                [checks_layout](const scenario& scenario,
+                                py::handle positions,
+                                py::handle weights,
+                                const py::kwargs& keywords) {
+                    const layout positions_m = positions.is_none()
+                                                   ? scenario.array.positions_m
+                                                   : to_layout(positions);
+                    result scored = evaluated(scenario, positions_m, weights, keywords);
+                    if (checks_layout && !positions.is_none())
+                        if (const auto notice = layout_notice(scenario, positions_m))
+                            warn("positions: " + *notice);
+                    return scored;
+                },
+                "scenario"_a,
+                "positions"_a = py::none(),
+                py::kw_only(),
+                "weights"_a = py::none(),
+                doc);
+        };
+    bind_evaluate("evaluate", true, docstrings::evaluate);
+    bind_evaluate("evaluate_anywhere",
+                  false,
+                  "evaluate(), for layouts that were measured or have been warned of.");
 }
 
 } // namespace gr::movant::python

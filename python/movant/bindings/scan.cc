@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "docstrings/scans.h"
 #include "io/scan_reader.h"
 
 namespace gr::movant::python {
 
 void bind_scan(py::module_& module)
 {
-    py::class_<scan>(
-        module, "Scan", "Phase-coherent samples of the channel at known places.")
+    py::class_<scan>(module, "Scan", docstrings::scan)
         .def(py::init([](double carrier_hz,
                          py::handle positions_m,
                          const complex_vector& values,
@@ -24,12 +24,17 @@ void bind_scan(py::module_& module)
              "values"_a,
              "users"_a = py::tuple(),
              "chains"_a = py::tuple())
-        .def_readonly("carrier_hz", &scan::carrier_hz)
-        .def_readonly("positions_m", &scan::positions_m)
-        .def_readonly("values", &scan::values)
-        .def_readonly("users", &scan::users)
-        .def_readonly("chains", &scan::chains)
-        .def_readonly("skipped", &scan::skipped)
+        .def_readonly("carrier_hz", &scan::carrier_hz, "The samples' frequency.")
+        .def_readonly("positions_m", &scan::positions_m, "Each sample's place, S x 2.")
+        .def_readonly("values", &scan::values, "The S complex gains.")
+        .def_readonly(
+            "users", &scan::users, "Each sample's user, or empty if there is only one.")
+        .def_readonly("chains",
+                      &scan::chains,
+                      "Each sample's transmit chain, or empty if there is only one.")
+        .def_readonly("skipped",
+                      &scan::skipped,
+                      "How many points of its file had failed, and were left out.")
         .def("__repr__", [](const scan& s) {
             return py::str("<Scan: {} samples at {:g} GHz>")
                 .format(s.values.size(), s.carrier_hz / 1e9);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "docstrings/placement.h"
 #include <gnuradio/movant/channel.h>
 
 namespace gr::movant::python {
@@ -8,26 +9,44 @@ void bind_scenario(py::module_& module)
 {
     py::class_<scenario>(module, "Scenario")
         .def(py::init(&io::read_scenario))
-        .def_readonly("carrier_hz", &scenario::carrier_hz)
-        .def_readonly("tx_power_dbm", &scenario::tx_power_dbm)
-        .def_readonly("noise_dbm", &scenario::noise_dbm)
-        .def_property_readonly("wavelength_m", &scenario::wavelength_m)
-        .def_property_readonly("tx_power_w", &scenario::tx_power_w)
-        .def_property_readonly("noise_w", &scenario::noise_w)
-        .def_property_readonly("subarray_count",
-                               [](const scenario& s) { return s.array.subarrays; })
-        .def_property_readonly("antenna_count",
-                               [](const scenario& s) { return s.array.antennas(); })
-        .def_property_readonly("user_count",
-                               [](const scenario& s) { return s.users.size(); })
-        .def_property_readonly("region_m",
-                               [](const scenario& s) { return s.array.region_m; })
-        .def_property_readonly("min_spacing_m",
-                               [](const scenario& s) { return s.array.min_spacing_m; })
-        .def_property_readonly("positions_m",
-                               [](const scenario& s) { return s.array.positions_m; })
-        .def_property_readonly("users",
-                               [](const scenario& s) { return to_python(s.users); });
+        .def_readonly("carrier_hz", &scenario::carrier_hz, "The carrier frequency.")
+        .def_readonly("tx_power_dbm",
+                      &scenario::tx_power_dbm,
+                      "The transmit power, over all antennas.")
+        .def_readonly("noise_dbm", &scenario::noise_dbm, "The noise power at each user.")
+        .def_property_readonly(
+            "wavelength_m", &scenario::wavelength_m, "The carrier's wavelength.")
+        .def_property_readonly(
+            "tx_power_w", &scenario::tx_power_w, "tx_power_dbm in watts.")
+        .def_property_readonly("noise_w", &scenario::noise_w, "noise_dbm in watts.")
+        .def_property_readonly(
+            "subarray_count",
+            [](const scenario& s) { return s.array.subarrays; },
+            "M, the number of subarrays.")
+        .def_property_readonly(
+            "antenna_count",
+            [](const scenario& s) { return s.array.antennas(); },
+            "MN, the number of antennas in all subarrays.")
+        .def_property_readonly(
+            "user_count",
+            [](const scenario& s) { return s.users.size(); },
+            "K, the number of users.")
+        .def_property_readonly(
+            "region_m",
+            [](const scenario& s) { return s.array.region_m; },
+            "The width and height within which the subarrays' centres may move.")
+        .def_property_readonly(
+            "min_spacing_m",
+            [](const scenario& s) { return s.array.min_spacing_m.value_or(0); },
+            "The least distance between two subarrays' centres.")
+        .def_property_readonly(
+            "positions_m",
+            [](const scenario& s) { return s.array.positions_m; },
+            "Where the subarrays' centres stand, M x 2.")
+        .def_property_readonly(
+            "users",
+            [](const scenario& s) { return to_python(s.users); },
+            "A dict of keys for each user, whether given or drawn.");
 
     module.def(
         "draw_users",
@@ -36,11 +55,8 @@ void bind_scenario(py::module_& module)
         },
         "scenario"_a,
         "seed"_a = 0,
-        "One seeded drop from the scenario's user distribution, as a list of users.");
-    module.def("bound_db",
-               &bound_db,
-               "scenario"_a,
-               "The paper's closed-form bound on the worst user's SINR.");
+        docstrings::draw_users);
+    module.def("bound_db", &bound_db, "scenario"_a, docstrings::bound_db);
     module.def(
         "downlink_matrix",
         [](const scenario& scenario, py::handle positions_m, double offset_hz) {
@@ -52,7 +68,7 @@ void bind_scenario(py::module_& module)
         "positions"_a,
         py::kw_only(),
         "offset_hz"_a = 0.0,
-        "D in y = D x + noise, users x antennas, for M x 2 subarray centres in metres.");
+        docstrings::downlink_matrix);
     module.def(
         "antenna_positions",
         [](const scenario& scenario, py::handle positions_m) {
@@ -60,7 +76,7 @@ void bind_scenario(py::module_& module)
         },
         "scenario"_a,
         "positions"_a,
-        "Every antenna's place in metres, MN x 2, for M x 2 subarray centres.");
+        docstrings::antenna_positions);
 }
 
 } // namespace gr::movant::python

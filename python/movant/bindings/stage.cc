@@ -1,10 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "docstrings/bench.h"
 #include "hardware/stage_set.h"
 #include <gnuradio/movant/stage.h>
 
 namespace gr::movant::python {
 namespace {
+
+//! In the order of start_from's enumerators.
+std::vector<std::string> stage_beliefs()
+{
+    return { "check", "last_run", "controllers" };
+}
 
 grbl_port to_port(const io::field& item)
 {
@@ -104,22 +111,19 @@ stage_options to_stage_options(py::handle ports,
     std::vector<grbl_port> read_ports;
     for (const io::field& item : keywords.at("ports").items())
         read_ports.push_back(to_port(item));
-    return {
-        read_ports,
-        speed_m_per_s,
-        settle_s,
-        position_error_m,
-        seed,
-        baud,
-        home,
-        timeout_s,
-        static_cast<start_from>(
-            keywords.at("start_from").choice({ "check", "last_run", "controllers" })),
-        homing_order,
-        refuse_blind_homing,
-        approach_m,
-        driver.is_none() ? nullptr : std::make_shared<python_positioner>(driver)
-    };
+    return { read_ports,
+             speed_m_per_s,
+             settle_s,
+             position_error_m,
+             seed,
+             baud,
+             home,
+             timeout_s,
+             static_cast<start_from>(keywords.at("start_from").choice(stage_beliefs())),
+             homing_order,
+             refuse_blind_homing,
+             approach_m,
+             driver.is_none() ? nullptr : std::make_shared<python_positioner>(driver) };
 }
 
 //! A constructor from one argument and the stage's keywords.
@@ -205,10 +209,8 @@ std::unique_ptr<hardware::stage_set> stages_in(const py::object& world,
 
 void bind_stage(py::module_& module)
 {
-    general_block<stage> block(module,
-                               "stage",
-                               "Moves the subarrays: simulated, by GRBL controllers on "
-                               "`ports`, or by a `driver` of your own.");
+    module.attr("stage_beliefs") = stage_beliefs();
+    general_block<stage> block(module, "stage", docstrings::stage);
     construct_with_keywords(block, "scenario", &make_stage, &to_stage_options);
 
     using hardware::stage_set;

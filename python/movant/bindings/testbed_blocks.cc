@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "docstrings/bench.h"
 #include <gnuradio/movant/dac_scaler.h>
 #include <gnuradio/movant/sounding_framer.h>
 #include <gnuradio/movant/sounding_receiver.h>
@@ -32,22 +33,16 @@ general_block<Block> bind_sounding(py::module_& module, const char* name, const 
 
 void bind_testbed_blocks(py::module_& module)
 {
-    bind_sounding<sounding_framer>(
-        module,
-        "sounding_framer",
-        "Puts pilots in front of the payload, ahead of the precoder or beamformer.")
+    bind_sounding<sounding_framer>(module, "sounding_framer", docstrings::sounding_framer)
         .def("frames", &sounding_framer::frames, "The frames begun so far.");
     bind_sounding<sounding_receiver>(
-        module,
-        "sounding_receiver",
-        "Finds the frames, measures the channel and equalises the payload.")
+        module, "sounding_receiver", docstrings::sounding_receiver)
         .def("sinr_db",
              &sounding_receiver::sinr_db,
-             "Each user's latest figure: -200 for a deaf user, and empty if none hears.")
+             "Each user's latest SINR: -200 for a deaf user, and empty if none hears.")
         .def("locked", &sounding_receiver::locked, "Whether each user hears the frames.");
 
-    stream_block<dac_scaler>(
-        module, "dac_scaler", "Scales all antennas alike from watts to a DAC's range.")
+    stream_block<dac_scaler>(module, "dac_scaler", docstrings::dac_scaler)
         .def(py::init(&dac_scaler::make),
              "scenario"_a,
              py::kw_only(),

@@ -77,7 +77,7 @@ def _print_user(user: movant.UserFit) -> None:
 
 def _print(scan: movant.Scan, result: movant.ScanFit, as_json: bool) -> None:
     if as_json:
-        summary = {**fit_summary(result), "skipped": scan.skipped}
+        summary: dict = {**fit_summary(result), "skipped": scan.skipped}
         click.echo(json.dumps({**summary["users"][0], **summary}))
     else:
         for user in result.users:

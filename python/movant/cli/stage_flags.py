@@ -19,7 +19,7 @@ from ... import movant
 from .radio_flags import whole_numbers
 
 # Simulated stages are far faster than real ones, so that a simulated scan takes seconds.
-_SIMULATED_STAGES = {"speed_m_per_s": 100, "settle_s": 0}
+_SIMULATED_STAGES: dict[str, Any] = {"speed_m_per_s": 100, "settle_s": 0}
 _SIMULATED_ERROR_WAVELENGTHS = 1e-3
 # A driver's arguments shape what is measured, but for these, which may change between runs.
 _DEVICE_NAMES = ("port", "device")

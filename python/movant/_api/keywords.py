@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The types and the help of keywords that several functions and blocks share."""
+
+from __future__ import annotations
+
+import inspect
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from .. import movant_python as native
+
+_COLUMNS = 88
+_ENTRY = re.compile(r"^\w+(?:, \w+)*(?=: )", re.M)
+
+
+class Option(NamedTuple):
+    type: str
+    default: Any
+    help: str
+
+
+def numbers_type(scalar: str) -> str:
+    return f"Sequence[{scalar}] | NDArray[Any]"
+
+
+def _one_of(words: Iterable[str]) -> str:
+    return f"Literal[{', '.join(map(repr, words))}]"
+
+
+def key_help(key: dict[str, Any]) -> str:
+    return key["help"] + (f" It is {key['architecture']} only." if key["architecture"] else "")
+
+
+def _option(key: dict[str, Any]) -> Option:
+    if key["choices"]:
+        kind = _one_of(key["choices"])
+    elif isinstance(key["sample"], list):
+        kind = numbers_type("float")
+    else:
+        kind = type(key["sample"]).__name__ + " | None" * (key["default"] is None)
+    words = f" One of {', '.join(map(repr, key['choices']))}." if key["choices"] else ""
+    return Option(kind, key["default"], f"{key_help(key)}{words}")
+
+
+def _options() -> dict[str, Option]:
+    """The declared ones, and what only Python can give: functions and lists of users."""
+    options = {key["name"]: _option(key) for key in native.declared_keys()["options"]}
+    of_a_layout = "Callable[[NDArray[np.complex128], NDArray[np.float64]], {}]".format
+    words = options["objective"]
+    options["objective"] = words._replace(
+        type=f"{words.type} | {of_a_layout('SupportsFloat')}",
+        help=f"{words.help} Or a function of your own, for either architecture, from the channel"
+        " (K x MN) and the positions (M x 2, in metres) to the number to maximise.",
+    )
+    options["drops"] = options["drops"]._replace(type="Sequence[Sequence[Mapping[str, Any]]]")
+    options["gradient"] = Option(
+        f"{of_a_layout('tuple[ArrayLike | None, ArrayLike | None]')} | None",
+        None,
+        "A function of the same arguments as your own objective, which returns its slopes"
+        " (by_channel, by_position). Without it, finite differences are taken.",
+    )
+    return options
+
+
+OPTIONS = _options()
+
+# Where C++ takes any object or any word, and checks it afterwards.
+VAGUE_ARGUMENTS = {
+    **{name: OPTIONS[name].type for name in ("architecture", "regularization", "user_weights")},
+    **dict.fromkeys(("positions", "positions_m", "include_m", "weights"), "ArrayLike"),
+    "modulation": _one_of(native.modulations),
+    "start_from": _one_of(native.stage_beliefs),
+    "ports": "Sequence[Mapping[str, Any] | None]",
+    "driver": "Positioner",
+}
+VAGUE_RESULTS = {
+    **dict.fromkeys(
+        ("draw_users", "Scenario.users", "UserFit.paths", "UserFit.trusted_m"),
+        "list[dict[str, Any]]",
+    ),
+    "beam_pattern": "NDArray[np.float64]",
+    "Result.architecture": OPTIONS["architecture"].type,
+    "Result.weights": "NDArray[np.complex128]",
+    "Field.fail": "NoReturn",
+    "Field.find": "Field | None",
+    "Field.items": "list[Field]",
+}
+
+# A docstring's own line for a keyword takes the place of these.
+_HELP = {
+    **{name: option.help for name, option in OPTIONS.items()},
+    "scenario": "The carrier, the powers, the array and the users; see Scenario.",
+    "positions": "The subarrays' centres in metres, M x 2.",
+    "vector_input": "One input port of vectors, in place of a port for each stream.",
+    "vector_output": "One output port of vectors, in place of a port for each stream.",
+    "sample_rate_hz": "The streams' sample rate.",
+    "max_delay_s": "The longest path delay to make room for, or 0 for twice the scenario's.",
+    "fft_size": "The samples in an OFDM symbol, without its prefix.",
+    "subcarriers": "How many are used. They are centred on the carrier, lowest first.",
+    "prefix_samples": "The length of the cyclic prefix.",
+    "pilot_samples": "The length of one pilot: a power of two, from 64.",
+    "payload_samples": "The payload's samples in each frame.",
+    "backoff_db": "How far below a DAC's full scale an antenna with the mean power lies.",
+    "modulation": "The payload's constellation. Both ends must be given the same.",
+    "coded": "Use a convolutional code of rate 1/2. Both ends must be given the same.",
+    "chain_delays_samples": "A delay for each of the MN transmit chains.",
+    "user_delays_samples": "A delay for each of the K users.",
+    "user_clocks_ppm": "Each user's clock error, which moves its carrier and its sampling.",
+    "linewidth_hz": "Each user's phase noise, as the width of its line at -3 dB.",
+    "dc_power_w": "The power of each user's DC offset, before any gain.",
+    "axes": 'The tracer\'s axes along the array\'s x, y and z, such as "+y+z+x".',
+}
+
+
+def _entry(parameter: inspect.Parameter) -> str:
+    # The options' signature is too long to look a default up in.
+    name = parameter.name
+    default = f"={parameter.default!r}" * (name in OPTIONS and parameter.default != parameter.empty)
+    return textwrap.fill(f"{name}{default}: {_HELP[name]}", _COLUMNS, subsequent_indent="    ")
+
+
+def with_keywords_explained(docstring: str, signature: inspect.Signature) -> str:
+    """Adds the shared keywords to a docstring's paragraph of "name: meaning" lines."""
+    names, paragraphs = list(signature.parameters), inspect.cleandoc(docstring).split("\n\n")
+    own = [text for text in paragraphs[1:] if _ENTRY.match(text)][:1]
+    explained = ", ".join(_ENTRY.findall("".join(own))).split(", ")
+    added = [name for name in names if name in _HELP and name not in explained]
+    if not added:
+        return docstring
+    entries = [entry for text in own for entry in re.split(r"\n(?=\w)", text)]
+    entries += [_entry(signature.parameters[name]) for name in added]
+    order = {name: place for place, name in enumerate(names)}
+    entries.sort(key=lambda entry: order.get(re.split("[,:=]", entry)[0], len(names)))
+    starts = tuple(own) or ("Returns", ">>>")
+    found = (n for n, text in enumerate(paragraphs) if n and text.startswith(starts))
+    place = next(found, len(paragraphs))
+    paragraphs[place : place + len(own)] = ["\n".join(entries)]
+    return "\n\n".join(paragraphs)

@@ -1,0 +1,905 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Written by tools/derive from the built module. Change the bindings, and run it again.
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NoReturn, Protocol, SupportsFloat
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+class Positioner(Protocol):
+    """What a stage's `driver` must have. Only type checkers know this name."""
+    def position_m(self, subarray: int, /) -> ArrayLike: ...
+    def move_to(self, subarray: int, x_m: float, y_m: float, /) -> object: ...
+    def halt(self) -> object: ...
+
+class ChainDrift:
+    def __init__(self, users: int, chains: int, least_hz: float) -> None: ...
+    def add(self, user: int, row: ArrayLike, time_s: float) -> None: ...
+    def clear(self) -> None: ...
+    def find(self) -> DriftFinding | None: ...
+
+class ClockedStop:
+    def __init__(
+        self,
+        arg0: ArrayLike,
+        arg1: Sequence[ArrayLike],
+        arg2: float,
+        arg3: int,
+        arg4: bool,
+        /,
+    ) -> None: ...
+
+class Document:
+    def __init__(self, arg0: Any, /) -> None: ...
+    @staticmethod
+    def read(arg0: str | bytes, /) -> Document: ...
+    @staticmethod
+    def parse(arg0: str | bytes, arg1: str | bytes, /) -> Document: ...
+    def root(self) -> Field: ...
+
+class DriftFinding:
+    @property
+    def reference(self) -> int: ...
+    @property
+    def offsets_hz(self) -> list[float]: ...
+    @property
+    def ambiguity_hz(self) -> float: ...
+    def describe(self) -> str: ...
+
+class Field:
+    def at(self, arg0: str | bytes, /) -> Field: ...
+    def find(self, arg0: str | bytes, /) -> Field | None: ...
+    def items(self) -> list[Field]: ...
+    def allow_keys(self, arg0: Sequence[str], /) -> None: ...
+    def check_format(self, arg0: int, /) -> None: ...
+    def number(self) -> float: ...
+    def numbers(self, arg0: int, /) -> list[float]: ...
+    def whole_number(self, arg0: int, arg1: int, /) -> int: ...
+    def word(self) -> str: ...
+    def choice(self, arg0: Sequence[str], /) -> int: ...
+    def fail(self, arg0: str | bytes, /) -> NoReturn: ...
+    def value(self) -> Any: ...
+
+class Ray:
+    @property
+    def user(self) -> int: ...
+    @property
+    def azimuth_rad(self) -> float: ...
+    @property
+    def zenith_rad(self) -> float: ...
+    @property
+    def delay_s(self) -> float: ...
+    @property
+    def gain(self) -> complex: ...
+    @property
+    def range_m(self) -> float | None: ...
+    @property
+    def pattern_included(self) -> bool: ...
+
+class Result:
+    """Positions, weights, and what they achieve."""
+    @property
+    def architecture(self) -> Literal['digital', 'analog']:
+        """"digital" or "analog", as it was given."""
+    @property
+    def positions(self) -> NDArray[np.float64]:
+        """Subarray centres in metres, M x 2."""
+    @property
+    def weights(self) -> NDArray[np.complex128]:
+        """Digital: W in x = W s, MN x K, with the whole power. Analog: MN, of unit norm."""
+    @property
+    def channel(self) -> NDArray[np.complex128]:
+        """D in y = D x + noise at those positions, K x MN."""
+    @property
+    def powers_w(self) -> NDArray[np.float64]:
+        """The transmit power spent on each of the K users."""
+    @property
+    def sinr_db(self) -> NDArray[np.float64]:
+        """The SINR of each of the K users; for analog, the SNR."""
+    @property
+    def min_sinr_db(self) -> float:
+        """The worst user's SINR. With statistical CSI or errors, dB of its mean over drops that the
+        solver did not see."""
+    @property
+    def bound_db(self) -> float:
+        """The paper's closed-form bound on min_sinr_db."""
+    @property
+    def history_db(self) -> list[float]:
+        """objective_history where that is an SINR, and otherwise empty."""
+    @property
+    def rates_bps_per_hz(self) -> NDArray[np.float64]:
+        """The rate of each of the K users, per hertz of the whole band."""
+    @property
+    def sum_rate_bps_per_hz(self) -> float:
+        """The sum of the rates, without user_weights."""
+    @property
+    def objective_value(self) -> float:
+        """min_sinr_db, the weighted sum rate, or your own objective."""
+    @property
+    def objective_history(self) -> list[float]:
+        """The objective at the start and after each step."""
+    @property
+    def stop_reason(self) -> str:
+        """Why the search ended, such as "effort spent" or "time limit"."""
+    @property
+    def trust(self) -> str:
+        """"inside" or "outside" the users' trusted_m; "unlimited" if they have none."""
+
+class Scan:
+    """Phase-coherent samples of the channel, at known places in the array's plane."""
+    def __init__(
+        self,
+        carrier_hz: float,
+        positions_m: ArrayLike,
+        values: ArrayLike,
+        users: Sequence[int] | NDArray[Any] = (),
+        chains: Sequence[int] | NDArray[Any] = (),
+    ) -> None: ...
+    @property
+    def carrier_hz(self) -> float:
+        """The samples' frequency."""
+    @property
+    def positions_m(self) -> NDArray[np.float64]:
+        """Each sample's place, S x 2."""
+    @property
+    def values(self) -> NDArray[np.complex128]:
+        """The S complex gains."""
+    @property
+    def users(self) -> list[int]:
+        """Each sample's user, or empty if there is only one."""
+    @property
+    def chains(self) -> list[int]:
+        """Each sample's transmit chain, or empty if there is only one."""
+    @property
+    def skipped(self) -> int:
+        """How many points of its file had failed, and were left out."""
+
+class ScanFit:
+    """What fit() found: each user's paths, and the transmit chains' gains."""
+    @property
+    def users(self) -> list[UserFit]:
+        """A UserFit for each user."""
+    @property
+    def chain_gains(self) -> NDArray[np.complex128]:
+        """Each transmit chain's complex gain. Their mean square is 1, and chain 0 is real."""
+    @property
+    def warnings(self) -> list[str]:
+        """What is wrong with the scan, and what to do about it."""
+    @property
+    def values(self) -> NDArray[np.complex128]:
+        """The model's value for each sample."""
+
+class Scenario:
+    def __init__(self, arg0: Field, /) -> None: ...
+    @property
+    def carrier_hz(self) -> float:
+        """The carrier frequency."""
+    @property
+    def tx_power_dbm(self) -> float:
+        """The transmit power, over all antennas."""
+    @property
+    def noise_dbm(self) -> float:
+        """The noise power at each user."""
+    @property
+    def wavelength_m(self) -> float:
+        """The carrier's wavelength."""
+    @property
+    def tx_power_w(self) -> float:
+        """tx_power_dbm in watts."""
+    @property
+    def noise_w(self) -> float:
+        """noise_dbm in watts."""
+    @property
+    def subarray_count(self) -> int:
+        """M, the number of subarrays."""
+    @property
+    def antenna_count(self) -> int:
+        """MN, the number of antennas in all subarrays."""
+    @property
+    def user_count(self) -> int:
+        """K, the number of users."""
+    @property
+    def region_m(self) -> list[float]:
+        """The width and height within which the subarrays' centres may move."""
+    @property
+    def min_spacing_m(self) -> float:
+        """The least distance between two subarrays' centres."""
+    @property
+    def positions_m(self) -> NDArray[np.float64]:
+        """Where the subarrays' centres stand, M x 2."""
+    @property
+    def users(self) -> list[dict[str, Any]]:
+        """A dict of keys for each user, whether given or drawn."""
+
+class SingularChannelError(ValueError):
+    """Zero forcing cannot tell some users apart."""
+    users: list[int]
+
+class StageHandover:
+    ...
+
+class StageSet:
+    """All behind the block, for tests with their own time and ports."""
+    def __init__(
+        self,
+        world: Any,
+        *,
+        ports: Sequence[Mapping[str, Any] | None] = (),
+        speed_m_per_s: float = 0.05,
+        settle_s: float = 0.2,
+        position_error_m: float = 0.0,
+        seed: int = 0,
+        baud: int = 115200,
+        home: bool = False,
+        timeout_s: float = 5.0,
+        start_from: Literal['check', 'last_run', 'controllers'] = 'check',
+        homing_order: Sequence[int] | NDArray[Any] = (),
+        refuse_blind_homing: bool = False,
+        approach_m: float = 0.0,
+        driver: Positioner | None = None,
+    ) -> None: ...
+    def positions_m(self) -> NDArray[np.float64]: ...
+    def go_to(self, arg0: ArrayLike, /) -> NDArray[np.float64]: ...
+    def watch(self) -> None: ...
+    def hand_over(self) -> StageHandover: ...
+
+class StagesStopped(Exception):
+    ...
+
+class Trace:
+    @property
+    def receivers(self) -> set[int]: ...
+    @property
+    def remarks(self) -> list[str]: ...
+    def reached(self) -> set[int]: ...
+    def seems_without_carrier_phase(self, arg0: float, /) -> bool: ...
+    def apply_pattern(self, arg0: Scenario, arg1: str | bytes, /) -> None: ...
+    def users(self, arg0: set[int], arg1: float, arg2: str | bytes, arg3: bool, /) -> list[Any]: ...
+
+class UserFit:
+    """One user's paths, and how well they explain its samples."""
+    @property
+    def user(self) -> int:
+        """Its number in the scan."""
+    @property
+    def paths(self) -> list[dict[str, Any]]:
+        """Dicts with a path's keys, as a scenario takes them, strongest first."""
+    @property
+    def trusted_m(self) -> list[dict[str, Any]]:
+        """The rectangles of the array's plane in which the paths hold, in metres."""
+    @property
+    def coherence(self) -> float:
+        """From 0 to 1: how well the model's phases focus on the samples."""
+    @property
+    def error_db(self) -> float:
+        """The power of what the model misses, relative to the samples'."""
+    @property
+    def held_out_coherence(self) -> float:
+        """The coherence on every fifth sample, before the fit saw those."""
+    @property
+    def held_out_error_db(self) -> float:
+        """The error on every fifth sample, before the fit saw those."""
+    @property
+    def border_coherence(self) -> float | None:
+        """The coherence on the scan's outermost fifth, of a fit to the rest. None for too few
+        samples, or without `diagnose`."""
+    @property
+    def border_error_db(self) -> float | None:
+        """The error on that border, or None likewise."""
+
+__version__: str
+
+def allowed_layout(
+    arg0: Scenario,
+    arg1: Any,
+    /,
+    *,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> NDArray[np.float64]: ...
+
+class analog_beamformer(gr.sync_block):
+    """A block of phase shifters: one stream in, MN antenna streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        phase_bits: int = 0,
+        vector_output: bool = False,
+        phase_table: ArrayLike | None = None,
+    ) -> None: ...
+
+def antenna_positions(scenario: Scenario, positions: ArrayLike) -> NDArray[np.float64]:
+    """Where every antenna stands, given the subarrays' centres."""
+
+class apv_optimizer(gr.block):
+    """A block that chooses the antenna position vector (APV), as optimize() does."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        architecture: Literal['digital', 'analog'] = 'digital',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        user_weights: Sequence[float] | NDArray[Any] = [],
+        csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+        method: Literal['auto', 'paper'] = 'auto',
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+        bandwidth_hz: float = 0.0,
+        frequencies: int = 8,
+        phase_bits: int = 0,
+        user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+        position_error_m: float = 0.0,
+        effort: float = 1.0,
+        time_limit_s: float | None = None,
+        max_move_m: float | None = None,
+        min_gain_db: float | None = None,
+        seed: int = 0,
+        extrapolate: bool = False,
+        drop_count: int = 500,
+        drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+        max_iterations: int = 300,
+        tolerance: float = 1e-05,
+        initial_step_wavelengths: float = 10.0,
+        step_shrink: float = 0.5,
+        armijo_fraction: float = 0.1,
+        gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    ) -> None: ...
+
+def beam_pattern(
+    scenario: Scenario,
+    positions: ArrayLike,
+    weights: ArrayLike,
+    points_m: ArrayLike,
+) -> NDArray[np.float64]:
+    """The power gain of one beam at many points, without path loss."""
+
+def bound_db(scenario: Scenario) -> float:
+    """The paper's closed-form bound on the worst user's SINR, in dB."""
+
+def bridge_layout(
+    arg0: Scenario,
+    arg1: ArrayLike,
+    arg2: ArrayLike,
+    /,
+) -> NDArray[np.float64] | None: ...
+
+class burst_restarter(gr.sync_block):
+    def __init__(self) -> None: ...
+    def restart_at(self, arg0: float, /) -> None: ...
+
+def ceiling_db(
+    scenario: Scenario,
+    include_m: ArrayLike | None = None,
+    *,
+    points: int = 16000,
+    seed: int = 0,
+) -> float:
+    """A ceiling on the SINR under zero forcing, in dB, at or below bound_db()."""
+
+class channel_emulator(gr.sync_block):
+    """A block for the near-field channel: MN antenna streams in, K user streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        noise: bool = True,
+        seed: int = 0,
+        follow_users: bool = True,
+        subbands: int = 1,
+        gain_db: float = 0.0,
+        vector_input: bool = False,
+        vector_output: bool = False,
+        sample_rate_hz: float = 0.0,
+        wideband: bool = False,
+        max_delay_s: float = 0.0,
+        antenna_speed_m_per_s: float = 0.0,
+        users_period_s: float = 0.1,
+        chain_delays_samples: Sequence[float] | NDArray[Any] = [],
+        user_delays_samples: Sequence[float] | NDArray[Any] = [],
+        user_clocks_ppm: Sequence[float] | NDArray[Any] = [],
+        linewidth_hz: float = 0.0,
+        dc_power_w: float = 0.0,
+    ) -> None: ...
+    def latency_samples(self) -> int:
+        """How late samples and tags come out, besides the paths' own delays. It is 0 unless the
+        emulator is wideband, or has delays or clocks."""
+    def set_noise(self, noise: bool) -> None:
+        """Switch the `noise` on or off."""
+
+def check_options(
+    arg0: Scenario,
+    /,
+    *,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> None: ...
+
+def choose_points(
+    scenario: Scenario,
+    scan: Scan,
+    *,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> Result:
+    """Place the antennas on the best of a Scan's own points, with no model."""
+
+def clock_slip(arg0: Sequence[ClockedStop], /) -> str | None: ...
+
+def clocked_scan(arg0: Scenario, arg1: Sequence[ClockedStop], /) -> Scan: ...
+
+def coherent_scan(scenario: Scenario, stops: Sequence[dict[str, Any]]) -> Scan:
+    """Join soundings at several layouts into one Scan, without the receivers' drift."""
+
+class dac_scaler(gr.sync_block):
+    """A block that scales MN antenna streams from watts to a DAC's range, all alike."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        backoff_db: float = 15.0,
+        vector_input: bool = False,
+        vector_output: bool = False,
+    ) -> None: ...
+    def clips(self) -> int:
+        """The samples that had to be scaled down further."""
+
+def declared_keys() -> dict[str, Any]: ...
+
+def downlink_matrix(
+    scenario: Scenario,
+    positions: ArrayLike,
+    *,
+    offset_hz: float = 0.0,
+) -> NDArray[np.complex128]:
+    """The channel D in y = D x + noise, from every antenna to every user."""
+
+class downlink_receiver(gr.block):
+    """A block for one user's end of the downlink: samples in, packets out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        user: int = 0,
+        sample_rate_hz: float = 1000000.0,
+        modulation: Literal['qpsk', 'qam16', 'qam64'] = 'qpsk',
+        coded: bool = False,
+    ) -> None: ...
+    def sinr_db(self) -> float:
+        """The SINR on the last payload; NaN once payloads have stopped."""
+    def packet_loss(self) -> float:
+        """The share lost of the last 256 packets; NaN once payloads have stopped."""
+
+class downlink_transmitter(gr.block):
+    """A block that sends packets: K streams of bytes in, MN antenna streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        sample_rate_hz: float = 1000000.0,
+        modulation: Literal['qpsk', 'qam16', 'qam64'] = 'qpsk',
+        coded: bool = False,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+        backoff_db: float = 15.0,
+        dac: bool = True,
+    ) -> None: ...
+    def clips(self) -> int:
+        """The samples that had to be scaled down to fit the DAC."""
+
+def draw_users(scenario: Scenario, seed: int = 0) -> list[dict[str, Any]]:
+    """Draw one drop, which is a set of users, from the scenario's user distribution."""
+
+def evaluate(
+    scenario: Scenario,
+    positions: ArrayLike | None = None,
+    *,
+    weights: ArrayLike | None = None,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> Result:
+    """Find the best weights with the antennas held still, and score them."""
+
+def evaluate_anywhere(
+    scenario: Scenario,
+    positions: ArrayLike | None = None,
+    *,
+    weights: ArrayLike | None = None,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> Result:
+    """evaluate(), for layouts that were measured or have been warned of."""
+
+fewest_samples_to_fit: int
+
+def fit(
+    scan: Scan,
+    *,
+    max_paths: int = 8,
+    diagnose: bool = True,
+    on_progress: Callable[[str], None] | None = None,
+) -> ScanFit:
+    """Recover each user's paths, and each transmit chain's gain, from a Scan."""
+
+def fixed_subarrays(arg0: Scenario, /) -> list[int]: ...
+
+def focus_weights(
+    scenario: Scenario,
+    positions: ArrayLike,
+    focus_m: Sequence[float] | NDArray[Any],
+) -> NDArray[np.complex128]:
+    """Weights that bring every antenna's wave into phase at one point."""
+
+def layout_names() -> list[str]:
+    """The names that named_layout() knows."""
+
+class link_meter(gr.sync_block):
+    """A block that measures each user's SINR, from the symbols sent and received."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        window: int = 10000,
+        vector_input: bool = False,
+    ) -> None: ...
+    def sinr_db(self) -> list[float]:
+        """Each user's SINR in the last full window. It is empty before the first, and once no
+        samples have come for two seconds."""
+
+def load_scan(
+    arg0: Any,
+    arg1: float,
+    arg2: str | bytes,
+    arg3: float | None,
+    arg4: bool,
+    /,
+) -> Scan: ...
+
+modulations: list[str]
+
+most_users: int
+
+def named_layout(scenario: Scenario, name: str, seed: int = 0) -> NDArray[np.float64]:
+    """A fixed array, a random layout, or one from the paper's theorems."""
+
+def next_scan_layout(
+    arg0: Scenario,
+    arg1: ArrayLike,
+    arg2: int | None,
+    arg3: int,
+    /,
+) -> NDArray[np.float64]: ...
+
+def next_search_layout(
+    arg0: Scenario,
+    arg1: ArrayLike,
+    arg2: ArrayLike,
+    arg3: int,
+    /,
+) -> NDArray[np.float64]: ...
+
+def next_tour_layout(
+    arg0: Scenario,
+    arg1: Sequence[ArrayLike],
+    arg2: int,
+    /,
+) -> NDArray[np.float64] | None: ...
+
+class ofdm_precoder(gr.block):
+    """An OFDM transmitter block: K symbol streams in, MN antenna streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        sample_rate_hz: float,
+        fft_size: int = 256,
+        subcarriers: int = 192,
+        prefix_samples: int = 64,
+        vector_input: bool = False,
+        vector_output: bool = False,
+    ) -> None: ...
+
+class ofdm_receiver(gr.block):
+    """A block of OFDM receivers: K received streams in, their subcarriers' symbols out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        fft_size: int = 256,
+        subcarriers: int = 192,
+        prefix_samples: int = 64,
+        skip_samples: int = 0,
+        vector_input: bool = False,
+        vector_output: bool = False,
+    ) -> None: ...
+
+class ofdma_mapper(gr.sync_decimator):
+    """A block that gives each user a sub-band: K streams in, vectors of OFDM bins out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        subcarriers: int = 16,
+        vector_input: bool = False,
+        phase_bits: int = 0,
+    ) -> None: ...
+
+class ofdma_receiver(gr.block):
+    """A block of OFDMA receivers: K received streams in, each user's own symbols out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        subcarriers: int = 16,
+        prefix_samples: int = 16,
+        vector_input: bool = False,
+        vector_output: bool = False,
+    ) -> None: ...
+
+def optimize(
+    scenario: Scenario,
+    *,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> Result:
+    """Move the antennas and choose the weights, to maximise an objective."""
+
+def option_keys() -> list[str]: ...
+
+class overflow_counter(gr.sync_block):
+    def __init__(self) -> None: ...
+    def overflows(self) -> int: ...
+
+def pick_users(arg0: int, arg1: int, arg2: int, arg3: bool, /) -> list[int]: ...
+
+ray_formats: str
+
+def rays_from_columns(
+    arg0: str | bytes,
+    arg1: Mapping[str, Sequence[float] | NDArray[Any]],
+    /,
+) -> Trace: ...
+
+def rays_of(arg0: Scenario, arg1: str | bytes, arg2: bool, /) -> list[Ray]: ...
+
+def read_insite_paths(arg0: str | bytes, arg1: float, /) -> Trace: ...
+
+def read_qd_json(arg0: str | bytes, arg1: float, arg2: int | None, arg3: int, /) -> Trace: ...
+
+def read_ray_table(arg0: str | bytes, /) -> Trace: ...
+
+scan_formats: str
+
+def scan_from_columns(
+    arg0: Any,
+    arg1: Mapping[str, Sequence[float] | NDArray[Any]],
+    arg2: float,
+    arg3: float | None,
+    arg4: bool,
+    /,
+) -> Scan: ...
+
+def scan_rows_at(
+    arg0: Any,
+    arg1: Mapping[str, Sequence[float] | NDArray[Any]],
+    arg2: float,
+    /,
+) -> list[int]: ...
+
+def sounded_sinr_db(arg0: Scenario, arg1: Sequence[ArrayLike], /) -> float: ...
+
+class sounding_framer(gr.block):
+    """A block that puts pilots before each stretch of payload, to measure the channel."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        architecture: Literal['digital', 'analog'] = 'digital',
+        pilot_samples: int = 256,
+        payload_samples: int = 4096,
+    ) -> None: ...
+    def frames(self) -> int:
+        """The frames begun so far."""
+
+class sounding_receiver(gr.block):
+    """A block that receives the sounding_framer's frames: K streams in, K payloads out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        architecture: Literal['digital', 'analog'] = 'digital',
+        pilot_samples: int = 256,
+        payload_samples: int = 4096,
+    ) -> None: ...
+    def sinr_db(self) -> list[float]:
+        """Each user's latest SINR: -200 for a deaf user, and empty if none hears."""
+    def locked(self) -> list[bool]:
+        """Whether each user hears the frames."""
+
+class stage(gr.block):
+    """A block that moves the subarrays: simulated, by GRBL, or by your driver."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        ports: Sequence[Mapping[str, Any] | None] = (),
+        speed_m_per_s: float = 0.05,
+        settle_s: float = 0.2,
+        position_error_m: float = 0.0,
+        seed: int = 0,
+        baud: int = 115200,
+        home: bool = False,
+        timeout_s: float = 5.0,
+        start_from: Literal['check', 'last_run', 'controllers'] = 'check',
+        homing_order: Sequence[int] | NDArray[Any] = (),
+        refuse_blind_homing: bool = False,
+        approach_m: float = 0.0,
+        driver: Positioner | None = None,
+    ) -> None: ...
+
+stage_beliefs: list[str]
+
+def tour_stops(arg0: Scenario, /) -> float: ...
+
+def wavefront_range_m(
+    arg0: Sequence[Sequence[float] | NDArray[Any]],
+    arg1: float,
+    /,
+) -> float: ...
+
+def wideband_latency_samples(
+    scenario: Scenario,
+    sample_rate_hz: float,
+    max_delay_s: float = 0.0,
+) -> int:
+    """What a wideband channel_emulator's latency_samples() will be."""
+
+class zf_precoder(gr.sync_block):
+    """A block for digital precoding: K user streams in, MN antenna streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        vector_input: bool = False,
+        vector_output: bool = False,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
+        user_weights: Sequence[float] | NDArray[Any] = [],
+    ) -> None: ...
