@@ -16,7 +16,7 @@ True
 Ask for help() on any of these names:
 
 Describe a scene     Scenario, load_scenario, example_path, draw_users
-Place the antennas   optimize, evaluate, Result, SingularChannelError, save_result
+Place the antennas   optimize, evaluate, Result, SingularChannelError, plot, save_result
 Compare              named_layout, layout_names, bound_db, ceiling_db, run_study
 Look at the channel  downlink_matrix, antenna_positions, focus_weights, beam_pattern
 Bring measurements   Scan, load_scan, coherent_scan, fit, ScanFit, UserFit, choose_points
@@ -43,6 +43,7 @@ from ._files.packet_sink import packet_file_sink
 from ._files.rays import export_rays, import_rays
 from ._files.results import save_result
 from ._files.scans import load_scan
+from ._plots import plot
 from ._radios.radios import usrp_radios
 from ._radios.standin import usrp_standin
 from ._radios.usrp import schedule_usrps
@@ -126,6 +127,7 @@ __all__ = [
     "ofdma_receiver",
     "optimize",
     "packet_file_sink",
+    "plot",
     "run_study",
     "save_result",
     "schedule_usrps",

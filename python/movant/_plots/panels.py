@@ -98,7 +98,7 @@ def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
     axes.bar(users[shown], levels_db[shown] - floor_db, 0.7, floor_db, color=colours[shown])
     axes.plot(
         users[~shown],
-        np.full(np.sum(~shown), 0.09),
+        np.full(np.count_nonzero(~shown), 0.09),
         "v",
         color=OTHERS,
         markersize=5 if len(users) <= _MOST_NUMBERED else 3,

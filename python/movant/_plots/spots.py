@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -33,6 +34,6 @@ def spot_m(user: dict[str, Any], range_m: float) -> np.ndarray:
 
 def far_m(scenario: Scenario) -> float:
     """How far away to draw a plane wave: with the farthest user, or else in the far field."""
-    aperture_m = max(np.hypot(*scenario.region_m), scenario.wavelength_m)
+    aperture_m = max(math.hypot(*scenario.region_m), scenario.wavelength_m)
     farthest_m = max(np.linalg.norm(user["position_m"]) for user in scenario.users)
     return float(farthest_m or 2 * aperture_m**2 / scenario.wavelength_m)
