@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import functools
 import math
 import os
 import subprocess
@@ -27,6 +28,7 @@ platform.Generator(flowgraph, ".").write()
 """
 
 
+@functools.cache
 def expected_db():
     """The range that each example's meter should come to show for its worst user."""
     broadcast = movant.optimize(paper("hotspots"), architecture="analog")
@@ -58,6 +60,25 @@ def expected_db():
     }
 
 
+def behaviour(example):
+    """What a flowgraph does: its blocks and their wiring, wherever they are drawn."""
+    flowgraph = yaml.safe_load(example.read_text())
+    blocks, stream_of = {}, {}
+    for block in [{"name": "", "id": "options", **flowgraph["options"]}, *flowgraph["blocks"]]:
+        states = {**block["states"], "coordinate": None, "rotation": None}
+        if block["id"] in ("virtual_sink", "virtual_source") and states["state"] == "enabled":
+            stream_of[block["name"]] = block["parameters"]["stream_id"]
+        else:
+            blocks[block["name"]] = block["id"], block["parameters"], states
+    wires = flowgraph["connections"]
+    feeds = {stream_of[sink]: start for *start, sink, _ in wires if sink in stream_of}
+    return blocks, sorted(
+        [*(feeds[stream_of[source]] if source in stream_of else (source, port)), sink, sink_port]
+        for source, port, sink, sink_port in wires
+        if sink not in stream_of
+    )
+
+
 class Examples(TestCase):
     def start(self, *command):
         return subprocess.Popen(
@@ -83,12 +104,27 @@ class Examples(TestCase):
         self.check_figures(examples, expected)
 
     def test_released_examples_that_differ_from_todays_reach_their_figures_too(self):
-        todays = {example.read_text() for example in ROOT.glob("examples/*.grc")}
+        todays = [behaviour(example) for example in ROOT.glob("examples/*.grc")]
         for release in RELEASED.iterdir():
             examples = sorted(release.glob("examples/*.grc"))
-            if changed := {each.stem for each in examples if each.read_text() not in todays}:
+            if changed := {each.stem for each in examples if behaviour(each) not in todays}:
                 ranges = {name: each for name, each in expected_db().items() if name in changed}
                 self.check_figures(examples, ranges)
+
+    def test_an_example_differs_by_its_wiring_and_parameters_but_not_by_its_drawing(self):
+        today = ROOT / "examples/live_array.grc"
+        moved = self.write("moved.grc", today.read_text().replace("nate: [", "nate: [1"))
+        self.assertEqual(behaviour(moved), behaviour(today))
+        self.assertIn(["throttle", "0", "precoder", "0"], behaviour(today)[1])  # by a virtual sink
+        for change in [
+            ("effort: '0.2'", "effort: '0.3'"),
+            ("run: 'True'", "run: 'False'"),
+            ("state: enabled\n- name: view", "state: bypassed\n- name: view"),
+            ("[channel, '0', meter, '1']", "[channel, '0', meter, '0']"),
+            ("[throttle, '0', sent_out", "[to_users, '0', sent_out"),
+        ]:
+            changed = self.write("changed.grc", today.read_text().replace(*change))
+            self.assertNotEqual(behaviour(changed), behaviour(today), change)
 
     def check_figures(self, examples, expected):
         self.run_tool("grcc", "-o", self.folder, *examples)
