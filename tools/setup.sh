@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build=${MOVANT_BUILD_DIR:-$root/build}
+source "$root/tools/progress.sh"
 
 build_packages=(
     ccache cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libboost-dev libboost-test-dev
@@ -13,7 +14,7 @@ build_packages=(
 configure_options=()
 # So that a package build, which sets its own locale, can use the same cache.
 export CCACHE_SLOPPINESS=locale
-test_packages=(iproute2 openmpi-bin python3-mpi4py python3-serial xauth xvfb)
+test_packages=(fonts-dejavu-core iproute2 openmpi-bin python3-mpi4py python3-serial xauth xvfb)
 
 # Where GNU Radio is, if it is not the system's own: conda's, say, or one built from source.
 own_prefix=
@@ -41,13 +42,16 @@ need_packages() {
         fi
         as_root=(sudo)
     fi
-    echo "Installing${as_root:+ through sudo}: ${missing[*]}" >&2
+    echo "Missing packages${as_root:+, to be installed through sudo}: ${missing[*]}" >&2
+    mkdir -p "$build"
     (
         # apt fails instead of waiting while another of these tools is installing.
         flock 9
-        "${as_root[@]}" apt-get update -qq >&2 </dev/null || echo "Using the old package lists." >&2
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-            apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 </dev/null 9<&-
+        # One sudo for both. It asks on the terminal itself, before there is any progress to show.
+        phase Installing "$build/install.log" "${as_root[@]}" sh -c '
+            apt-get update -q || echo "Using the old package lists."
+            DEBIAN_FRONTEND=noninteractive exec apt-get install -y -q --no-install-recommends \
+                -o APT::Status-Fd=1 "$@"' - "${missing[@]}" 9<&-
     ) 9<"$root/tools/setup.sh"
 }
 
@@ -72,13 +76,13 @@ build_targets() {
         ! command -v flock >/dev/null || flock 9
         if [ ! -f "$build/build.ninja" ]; then
             python=$(gnuradio_python)
-            echo "Configuring in $build; the first build takes a few minutes." >&2
-            cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$python" "${configure_options[@]}" \
+            echo "The first build takes a few minutes. It and its logs go to $build" >&2
+            phase Configuring "$build/configure.log" \
+                cmake -S "$root" -B "$build" -G Ninja -DPYTHON_EXECUTABLE="$python" "${configure_options[@]}" \
                 ${own_prefix:+"-DCMAKE_PREFIX_PATH=$own_prefix"} \
-                -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)" \
-                >"$build/configure.log" 2>&1 || { cat "$build/configure.log" >&2; exit 1; }
+                -DCMAKE_CXX_COMPILER_LAUNCHER="$(command -v ccache || true)"
         fi
-        CCACHE_BASEDIR=$root ninja -C "$build" -j "$(getconf _NPROCESSORS_ONLN)" "$@" </dev/null |
-            { grep --line-buffered -vE '^ninja: (no work|Entering)|Re-checking globbed' || true; } >&2
+        CCACHE_BASEDIR=$root NINJA_STATUS='[%f/%t] ' phase Building "$build/build.log" \
+            ninja -C "$build" -j "$(getconf _NPROCESSORS_ONLN)" "$@"
     ) 9>"$build/.lock"
 }
