@@ -2,6 +2,7 @@
 #include "io/scan_reader.h"
 #include "core/base/check.h"
 #include "core/base/interruption.h"
+#include "core/base/progress.h"
 #include "core/scene/validation.h"
 #include "io/complex_columns.h"
 #include "io/scan_rows.h"
@@ -59,7 +60,10 @@ std::vector<complex> touchstone_values(const io::table& rows,
 {
     const io::port_pair ports = io::parse_port_pair(parameter);
     std::vector<complex> values;
-    for (const std::string& name : rows.texts("file")) {
+    const auto& names = rows.texts("file");
+    progress_mark file_mark("file", names.size());
+    for (const std::string& name : names) {
+        file_mark.next();
         allow_interruption(work_of_a_file);
         try {
             values.push_back(

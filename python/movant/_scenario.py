@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 from . import movant_python as native
 from ._api.signatures import Source
 from ._files.writing import FilePath, write_atomically
+from ._progress import as_step
 
 _EXAMPLES = Path(__file__).with_name("scenarios")
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -119,6 +120,7 @@ class Scenario(native.Scenario):
         """
         raise AssertionError("only declared; see _done_by")
 
+    @as_step("saving the scenario")
     def save(self, path: FilePath) -> None:
         """Write a file that `load_scenario` reads back exactly: JSON if `path` says so, or YAML."""
         keys = {"format": 1, **self._keys}
@@ -193,6 +195,7 @@ def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
     return merged
 
 
+@as_step("reading the scenario")
 def load_scenario(path: FilePath) -> Scenario:
     """Read a scenario file.
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/interruption.h"
+#include "core/base/progress.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/channel.h>
 
@@ -37,7 +38,9 @@ real_vector beam_pattern(const scenario& scenario,
     const real_vector x_m = points_m.col(0), y_m = points_m.col(1), z_m = points_m.col(2);
     complex_vector field(points_m.rows());
     constexpr Eigen::Index batch = 4096;
+    progress_mark part_mark("beam pattern, part", (field.size() + batch - 1) / batch);
     for (Eigen::Index first = 0; first < field.size(); first += batch) {
+        part_mark.next();
         const std::size_t count = std::min(batch, field.size() - first);
         allow_interruption(kernels::work_per_wave * waves.size() * count);
         kernels::sum_waves(waves,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/estimation/fit_checks.h"
 #include "core/estimation/scan_check.h"
@@ -98,6 +99,7 @@ std::vector<std::string> conclude(user_fit& fitted,
 
 scan_fit fit(const scan& samples, const fit_options& options)
 {
+    const progress_mark mark("fit");
     check_scan(samples);
     require_within("max_paths", options.max_paths, 1, 64);
     const double wavelength_m = speed_of_light_m_per_s / samples.carrier_hz;
@@ -138,7 +140,9 @@ scan_fit fit(const scan& samples, const fit_options& options)
     }
     joint.refine();
     result.values.resize(all.size());
+    progress_mark user_mark("check", places.size());
     for (std::size_t k = 0; k < places.size(); ++k) {
+        user_mark.next();
         const user_model& model = joint.users[k];
         result.values(rows[model.user]) =
             joint.predicted(model, model.all)

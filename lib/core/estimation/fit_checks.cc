@@ -94,7 +94,8 @@ fit_reach reach_of(const joint_fit& joint,
         covered_places(positions_m, pitches_bridged * pitch_m, wavelength_m);
     if (bridged_m == sure_m)
         return { sure_m };
-    joint.fitter.report(text("user ", model.user, ": looking for rival paths"));
+    const progress_mark mark =
+        joint.fitter.report(text("user ", model.user, ": looking for rival paths"));
     if (has_rival(joint.fitter,
                   joint.corrected(model.all),
                   model.sources,
@@ -126,7 +127,7 @@ std::optional<agreement> border_score(const joint_fit& joint, const user_model& 
 bool sign_looks_reversed(const joint_fit& joint)
 {
     // One wave each way is a quick test. Two can look like one that converges, though.
-    joint.fitter.report("checking the sign of the phases");
+    const progress_mark mark = joint.fitter.report("checking the sign of the phases");
     const int chains = joint.chain_gains.size();
     std::vector<user_model> reversed = joint.users;
     bool suspect = false;

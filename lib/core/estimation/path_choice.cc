@@ -91,7 +91,7 @@ void path_fitter::complete(const field_samples& samples,
 {
     const trials tried{ *this, samples };
     const auto grown = [&](const std::vector<bearing>& some) {
-        report(text(task, ", path ", some.size() + 1));
+        const progress_mark mark = report(text(task, ", path ", some.size() + 1));
         return tried.with_one_more(some, 1);
     };
     const std::size_t most = d_options.max_paths;
@@ -107,7 +107,7 @@ void path_fitter::complete(const field_samples& samples,
     // Where the paths are too few for the field, the early ones may be badly spent.
     const std::size_t trades = best.sources.size() == most && most > 1 ? most : 0;
     for (std::size_t turn = 0; turn < trades; ++turn) {
-        report(text(task, ", trading path ", turn + 1));
+        const progress_mark mark = report(text(task, ", trading path ", turn + 1));
         trial other = tried.with_one_more(tried.without(best.sources, 0).sources,
                                           peaks_tried_in_a_trade);
         if (other.cost < best.cost)

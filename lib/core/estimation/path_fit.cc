@@ -97,10 +97,11 @@ void path_fitter::poll() const
         throw std::runtime_error("the fit was interrupted");
 }
 
-void path_fitter::report(const std::string& progress) const
+progress_mark path_fitter::report(const std::string& progress) const
 {
     if (d_options.on_progress)
         d_options.on_progress(progress);
+    return progress_mark(progress);
 }
 
 // Beyond this the wavefront bends by under a milliradian: a plane wave.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/progress.h"
 #include "core/base/workspace.h"
 #include "core/scene/geometry.h"
 #include <gnuradio/movant/scan.h>
@@ -77,7 +78,8 @@ public:
                      double lower,
                      std::size_t paths) const;
 
-    void report(const std::string& progress) const;
+    //! Tells on_progress, and marks the work while the result is kept.
+    [[nodiscard]] progress_mark report(const std::string& progress) const;
     double wavelength_m() const { return d_wavelength_m; }
 
     complex_vector gains(const field_samples& samples,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/linear_algebra.h"
+#include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
@@ -56,6 +57,7 @@ std::vector<relaxed_group> relax(const scenario& scenario, const ceiling_options
 // that tight.
 double ceiling_db(const scenario& given, const ceiling_options& options)
 {
+    const progress_mark mark("ceiling");
     const scenario scenario = completed(given);
     const int elements = scenario.array.elements_per_subarray();
     const Eigen::Index users = scenario.users.size();
@@ -65,9 +67,11 @@ double ceiling_db(const scenario& given, const ceiling_options& options)
 
     std::vector<relaxed_group> groups = relax(scenario, options);
     double least_db = bound_db_checked(scenario);
+    progress_mark iteration_mark("iteration", iterations);
     for (int iteration = 0;
          iteration < iterations && !(options.should_stop && options.should_stop());
          ++iteration) {
+        iteration_mark.next();
         complex_matrix information = complex_matrix::Zero(users, users);
         for (const relaxed_group& group : groups) {
             const real_vector by_column =

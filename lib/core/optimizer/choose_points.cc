@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/beamforming/sum_rate.h"
 #include "core/estimation/measured_points.h"
@@ -123,6 +124,7 @@ double best_point_bound(const complex_matrix& channel, int antennas)
 
 result choose_points(const scenario& given, const scan& samples, const options& options)
 {
+    const progress_mark mark("choose points");
     const scenario scenario = completed(given);
     check_scan(samples);
     check_options(options);
@@ -183,9 +185,11 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                            (table.channel.size() + 1) / scenario.array.subarrays,
                        fewest_usual_rounds,
                        most_usual_rounds));
+    progress_mark round_mark("round", rounds);
     for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
                         (best.empty() || !watch.stopped());
          ++round) {
+        round_mark.next();
         const std::vector<int> start =
             start_of(round, scenario, rules, table.points_m, random);
         if (start.empty())

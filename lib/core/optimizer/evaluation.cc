@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/evaluation.h"
 #include "core/base/check.h"
+#include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/beamforming/precoding.h"
@@ -125,7 +126,10 @@ void score_on_unseen_drops(const scenario& scenario,
     figures mean(real_vector::Zero(scenario.users.size()), {});
     double bound = 0;
     int count = 0;
-    for (const drawn_drop& drop : scoring_drops(scenario, options)) {
+    const std::vector<drawn_drop> drops = scoring_drops(scenario, options);
+    progress_mark drop_mark("drop", drops.size());
+    for (const drawn_drop& drop : drops) {
+        drop_mark.next();
         const layout true_m = drop.true_positions(scored.positions);
         const scratch_matrix channel = drop.at(antennas_at(true_m, offsets_m));
         real_vector sinr;
@@ -198,6 +202,7 @@ result evaluate_checked(const scenario& scenario,
                         const options& options,
                         const held_beams& held)
 {
+    const progress_mark mark("evaluate");
     result result = evaluate_channel(scenario,
                                      channel_at(scenario, scenario.users, positions_m),
                                      positions_m,

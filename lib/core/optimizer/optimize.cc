@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/layouts/reachable.h"
@@ -150,6 +151,7 @@ solver_state solve(const scenario& scenario, const options& given)
 
 result optimize(const scenario& given, const options& options)
 {
+    const progress_mark mark("optimize");
     const scenario scenario = completed(given);
     check_options(scenario, options);
     check_searchable(options);

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .. import Scenario, antenna_positions
+from .._progress import Step
 from .writing import FilePath, check_writable, write_atomically
 
 
@@ -38,7 +39,8 @@ def image_bytes(figure: Figure, image_format: str) -> bytes:
 
 def save_figure(figure: Figure, path: FilePath) -> None:
     """Save in the format that the suffix names."""
-    write_atomically(path, image_bytes(figure, _image_format(path)))
+    with Step(f"writing {Path(path).name}"):
+        write_atomically(path, image_bytes(figure, _image_format(path)))
 
 
 def _draw_bounds(axes: Axes, scenario: Scenario) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from .._progress import as_step
 from .._scenario import Scenario
 from ..movant_python import most_users, pick_users, rays_of
 from .arrays import SUFFIXES, save_arrays
@@ -72,6 +73,7 @@ def _at_random(name: str, count: int, seed: int, reached: set[int]) -> set[int]:
     return {numbers[place] for place in places}
 
 
+@as_step("importing rays")
 def import_rays(
     rays: Any,
     like: Scenario,
@@ -155,10 +157,11 @@ def import_rays(
         users=trace.users(chosen, like.carrier_hz, axes, included), user_distribution=None
     )
     for remark in remarks:
-        warnings.warn(f"{name}: {remark}", stacklevel=2)
+        warnings.warn(f"{name}: {remark}", stacklevel=3)
     return scenario
 
 
+@as_step("exporting rays")
 def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase: bool) -> None:
     """Write every path as a table that `import_rays` reads back. Velocities are left out.
 

@@ -6,11 +6,13 @@ from __future__ import annotations
 import json
 
 from .. import movant_python as native
+from .._progress import as_step
 from .._scenario import Scenario
 from .arrays import save_arrays
 from .writing import FilePath
 
 
+@as_step("saving the result")
 def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
     """Write a result's positions, channel, weights and SINRs, for NumPy or MATLAB.
 

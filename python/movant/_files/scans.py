@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import movant_python as native
+from .._progress import as_step
 from .arrays import SUFFIXES, load_arrays
 from .scan_arrays import is_frequency, scan_grids
 from .writing import FilePath
@@ -35,6 +36,7 @@ def _columns(
     return {name: _as_list(path, values[chosen]) for name, values in columns.items()}
 
 
+@as_step("reading the scan")
 def load_scan(
     path: FilePath,
     carrier_hz: float,

@@ -5,9 +5,11 @@ from __future__ import annotations
 
 import csv
 import io
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from .._progress import Step
 from .writing import FilePath, write_atomically
 
 
@@ -21,5 +23,6 @@ def write_table(path: FilePath, columns: Sequence[str], rows: Iterable[Mapping[s
     content = io.StringIO()
     writer = csv.writer(content, lineterminator="\n")
     writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    with Step(f"writing {os.path.basename(path)}"):
+        writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
     write_atomically(path, content.getvalue())

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .._files.writing import FilePath
+from .._progress import Step
 from .._scenario import Scenario
 from ..movant_python import Result
 from .beams import beams_of
@@ -46,7 +47,10 @@ def plot(
 
     if path is not None:
         check_figure_path(path)
-    figure = draw_page(scenario, result, beams_of(scenario, result, users), figure)
-    if path is not None:
-        save_figure(figure, path)
+    if figure is not None and figure.axes:
+        raise ValueError("figure: is not empty; give a new one, or call its clear()")
+    with Step("plot"):
+        figure = draw_page(scenario, result, beams_of(scenario, result, users), figure)
+        if path is not None:
+            save_figure(figure, path)
     return figure

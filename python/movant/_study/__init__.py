@@ -21,11 +21,26 @@ def run_study(
 ) -> dict[str, list[dict[str, Any]]]:
     """Run, resume or extend a study in the folder `out`, as `movant study` does.
 
-    `study` is a file, "example:NAME", or a dict of a study file's keys. In that dict and in
-    `more_schemes`, a scheme's layout may be a function from a drop's scenario to positions, or
-    to a pair of positions and weights, and its objective a function as for `optimize`.
+    A study scores each scheme (a way to place the antennas) on the same seeded drops (draws of
+    the users), at each value of a sweep.
 
-    Returns the tables by name, such as "summary" and "drops", each as a list of rows.
+    study: a study file, "example:NAME", or a dict of a study file's keys.
+    out: the folder for the tables (CSV), the plot (PNG and PDF) and the journal. Each result is
+        stored at once, so the same call goes on after an interruption, and one with more drops,
+        values or schemes does only what is new. A folder of another study is refused.
+    more_schemes: schemes to add to the study's own, each a name or a dict as in the file. Here
+        and in a dict `study`, a scheme's layout may be a function from a drop's scenario to
+        positions (M x 2, in metres), or to a pair of positions and weights (MN x K), and its
+        objective a function as for `optimize`.
+    quick: use few drops, for a first look.
+    workers: the number of threads; by default one for each core. Under mpirun the ranks work.
+
+    Returns the tables by name, such as "summary" and "drops", each as a list of rows, which are
+    dicts by column. Under mpirun all ranks but the first get an empty dict.
+
+    >>> study = {"scenario": "example:paper", "drops": 20, "schemes": ["bound", "sparse_upa"]}
+    >>> tables = movant.run_study(study, "first_study")
+    >>> means_db = {row["scheme"]: row["mean_db"] for row in tables["summary"]}
     """
     # Only now, so that a flowgraph need not load Matplotlib.
     from . import definition, pool, runner

@@ -12,6 +12,7 @@ from typing import Any
 from .. import Scenario, load_scenario
 from .. import movant_python as native
 from .._files.writing import FilePath
+from .._progress import as_step
 from .._scenario import scenario_in
 from . import metrics, traced_users
 from .functions import Function
@@ -108,6 +109,7 @@ def _read_document(
     return native.Document.read(os.fsencode(study)).root(), Path(study).parent
 
 
+@as_step("reading the study")
 def load_study(
     study: FilePath | Mapping[str, Any], quick: bool = False, more_schemes: Iterable[Any] = ()
 ) -> Study:

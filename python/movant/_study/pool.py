@@ -9,6 +9,8 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from .._progress import mute
+
 
 @dataclass(frozen=True)
 class Workers:
@@ -35,5 +37,7 @@ def workers(threads: int | None) -> Iterator[Workers | None]:
         from mpi4py.futures import MPICommExecutor
     except ImportError:
         raise ValueError("running under mpirun needs mpi4py (Debian: python3-mpi4py)") from None
+    mute()  # the other ranks work within the next line, and the first passes it at once
     with MPICommExecutor() as ranked:
+        mute(False)
         yield Workers(ranked, ranks - 1) if ranked else None

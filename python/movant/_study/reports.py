@@ -24,7 +24,7 @@ from .statistics import (
     mean_rate,
     summarize,
     summarize_outage,
-    summarize_sum_rate,
+    summarize_sum_rates,
 )
 from .sweep import Point, leaves_distribution_unused
 from .tasks import MIN_RATE, SUM_RATE, history_key, lacks_rates
@@ -64,15 +64,18 @@ def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
 
 def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Tables:
     drops, summary = [], []
-    for series in all_series:
+    all_scored = [[results[task.key] for task in series.drops] for series in all_series]
+    all_figures_db = [list(map(_figure_db, scored)) for scored in all_scored]
+    all_rates = [
+        {name: [_rate(series, result, name) for result in scored] for name in (SUM_RATE, MIN_RATE)}
+        for series, scored in zip(all_series, all_scored)
+    ]
+    sinr_rows = summarize(all_figures_db)
+    rate_rows = summarize_sum_rates([rates[SUM_RATE] for rates in all_rates])
+    for index, series in enumerate(all_series):
         labels: Row = {series.sweep.key: series.point.value} if series.sweep.label else {}
         labels["scheme"] = series.scheme.name
-        scored = [results[task.key] for task in series.drops]
-        figures_db = [_figure_db(result) for result in scored]
-        rates = {
-            name: [_rate(series, result, name) for result in scored]
-            for name in (SUM_RATE, MIN_RATE)
-        }
+        scored, figures_db, rates = all_scored[index], all_figures_db[index], all_rates[index]
         drops += [
             {
                 **labels,
@@ -89,9 +92,9 @@ def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Ta
         summary.append(
             {
                 **labels,
-                **summarize(figures_db),
+                **sinr_rows[index],
                 "version": _made_by(series, results),
-                **summarize_sum_rate(rates[SUM_RATE]),
+                **rate_rows[index],
                 f"mean_{MIN_RATE}": mean_rate(rates[MIN_RATE]),
                 **({} if threshold_db is None else summarize_outage(figures_db, threshold_db)),
             }

@@ -3,15 +3,13 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from .._files.journal import Journal
+from .._progress import Step
 from .definition import Study
 from .folder import opened
 from .plan import Series, plan
@@ -41,9 +39,7 @@ def _result(future: Future[dict[str, Any]], series: Series, task: Task) -> dict[
         raise ValueError(f"{series.where(task)}: {kind}{error}") from error
 
 
-def _complete(
-    study: Study, all_series: list[Series], journal: Journal, pool: Workers, name: str
-) -> None:
+def _complete(study: Study, all_series: list[Series], journal: Journal, pool: Workers) -> None:
     # The long designs go first, and the drops that wait for them last. Sweeps may share tasks.
     queue = {s.design.key: (s, s.design) for s in all_series if s.design}
     for series in sorted(all_series, key=lambda s: s.design is not None):
@@ -56,13 +52,7 @@ def _complete(
     ]
     running: dict[Future[dict[str, Any]], tuple[Series, Task]] = {}
 
-    with tqdm(
-        desc=name,
-        total=len(queue),
-        initial=len(queue) - len(left),
-        unit="solve",
-        mininterval=0.2 if os.isatty(2) else 30,
-    ) as progress:
+    with Step(total=len(queue), done=len(queue) - len(left), unit="solves") as step:
 
         def collect() -> None:
             done = wait(running, return_when=FIRST_COMPLETED).done
@@ -70,7 +60,7 @@ def _complete(
             for future in sorted(done, key=lambda each: each.exception() is not None):
                 series, task = running.pop(future)
                 journal.add(task.key, _result(future, series, task))
-                progress.update()
+                step.done += 1
 
         for series, task in left:
             design = series.design if task.drop is not None else None
@@ -88,12 +78,15 @@ def run(
     """The tables, and remarks on them. `known` gathers the results of all studies in one run."""
     if not isinstance(pool.executor, ThreadPoolExecutor):
         _check_sendable(study)
-    with opened(study, folder) as journal:
+    with Step(f"{name}: reading stored results") as step, opened(study, folder) as journal:
+        step.say(f"{name}: planning")
         all_series = plan(study)
         for task in (task for series in all_series for task in series.tasks):
             if task.key in known and task.key not in journal.results:
                 journal.add(task.key, known[task.key])
-        _complete(study, all_series, journal, pool, name)
+        step.say(name)
+        _complete(study, all_series, journal, pool)
         known.update(journal.results)
+        step.say(f"{name}: reports")
         tables = write_reports(study, all_series, journal.results, folder)
     return tables, list(remarks(all_series, journal.results))

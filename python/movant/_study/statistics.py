@@ -3,11 +3,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy.special import betaincinv
 
+from .._progress import Step
 from .metrics import COLUMNS
 
 AVERAGING = "dB of the mean linear SINR, singular drops as 0; 95% percentile bootstrap"
@@ -19,22 +21,42 @@ def _db(linear: float) -> float | None:
     return round(10 * float(np.log10(linear)), 4) if linear > 0 else None
 
 
-def _interval(values: np.ndarray) -> list[float]:
-    """The mean's 95% percentile bootstrap interval."""
+def _intervals(all_values: Sequence[np.ndarray]) -> list[list[float]]:
+    """Each mean's 95% percentile bootstrap interval. All must have as many values.
+
+    They share their resamples, which take far longer to draw than to use.
+    """
+    if not all_values:
+        return []
     random = np.random.RandomState(0)  # whose stream NumPy keeps fixed
-    means = [
-        random.choice(values, (_BATCH, len(values))).mean(axis=1)
-        for _ in range(_RESAMPLES // _BATCH)
+    drops, means = len(all_values[0]), np.empty((len(all_values), _RESAMPLES))
+    with Step("confidence intervals", _RESAMPLES, unit="resamples") as step:
+        for first in range(0, _RESAMPLES, _BATCH):
+            picks = random.randint(drops, size=(_BATCH, drops))
+            for values, own_means in zip(all_values, means):
+                own_means[first : first + _BATCH] = values.take(picks, mode="wrap").mean(axis=1)
+            step.done += _BATCH
+    return [np.percentile(own_means, [2.5, 97.5]).tolist() for own_means in means]
+
+
+def summarize(all_figures_db: list[list[float | None]]) -> list[dict[str, Any]]:
+    """A row for each series of drops.
+
+    A singular drop is None. So is each figure of the summary that would be minus infinity.
+    """
+    all_linear = [
+        np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
+        for figures_db in all_figures_db
     ]
-    return np.percentile(means, [2.5, 97.5]).tolist()
+    return list(map(_summary, all_figures_db, all_linear, _intervals(all_linear)))
 
 
-def summarize(figures_db: list[float | None]) -> dict[str, Any]:
-    """A singular drop is None. So is each figure of the summary that would be minus infinity."""
-    linear = np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
+def _summary(
+    figures_db: list[float | None], linear: np.ndarray, interval: list[float]
+) -> dict[str, Any]:
     regular_db = [figure for figure in figures_db if figure is not None]
     mean_of_db = float(np.mean(regular_db)) if regular_db else -np.inf
-    low, high = _interval(linear) if len(linear) > 1 else (0, 0)
+    low, high = interval if len(linear) > 1 else (0, 0)
     return {
         "drops": len(linear),
         "singular_drops": len(linear) - len(regular_db),
@@ -52,12 +74,21 @@ def mean_rate(rates: list[float | None]) -> float | None:
     return None if None in rates else round(float(np.mean(np.array(rates))), 6)
 
 
-def summarize_sum_rate(rates: list[float | None]) -> dict[str, Any]:
-    mean = mean_rate(rates)
-    ends: list[Any] = [None, None]
-    if mean is not None and len(rates) > 1:
-        ends = [round(end, 6) for end in _interval(np.array(rates))]
-    return dict(zip(COLUMNS["sum_rate"], [mean, *ends]))
+def summarize_sum_rates(all_rates: list[list[float | None]]) -> list[dict[str, Any]]:
+    """A row for each series of drops."""
+    spread = {
+        index: np.array(rates)
+        for index, rates in enumerate(all_rates)
+        if len(rates) > 1 and None not in rates
+    }
+    ends: dict[int, list[Any]] = {
+        index: [round(end, 6) for end in interval]
+        for index, interval in zip(spread, _intervals(list(spread.values())))
+    }
+    return [
+        dict(zip(COLUMNS["sum_rate"], [mean_rate(rates), *ends.get(index, [None, None])]))
+        for index, rates in enumerate(all_rates)
+    ]
 
 
 def summarize_outage(figures_db: list[float | None], threshold_db: float) -> dict[str, Any]:

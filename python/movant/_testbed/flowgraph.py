@@ -17,6 +17,7 @@ from gnuradio import blocks, gr
 
 from ... import movant
 from .. import movant_python as native
+from .._progress import as_step
 from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox
 from . import tones
@@ -44,6 +45,7 @@ class Sounding:
 class Testbed:
     """It knows the array and the number of users, and nothing of where they are."""
 
+    @as_step("checking the radios")
     def __init__(
         self,
         belief: movant.Scenario,
@@ -78,6 +80,7 @@ class Testbed:
         top.msg_connect(self._receiver, "csi", precoder, "csi")
         top.msg_connect(self._receiver, "csi", self._reports, "in")
 
+    @as_step("starting the radios and stages")
     def __enter__(self) -> Testbed:
         try:
             self._stages.start()
@@ -94,6 +97,7 @@ class Testbed:
         for recorder in self._recorders:
             recorder.close()
 
+    @as_step("moving")
     def move(self, targets_m: np.ndarray) -> np.ndarray:
         """Returns the positions reached."""
         self._positions_m = self._stages.move(targets_m)
@@ -113,6 +117,7 @@ class Testbed:
                 self._restarts += 1
         return self._fresh_soundings(frames)
 
+    @as_step("measuring")
     def measure(self) -> tuple[np.ndarray, list[Sounding]]:
         """Each user's SINR, precoded by what was sounded here, and the frames behind it."""
         self.sound(2)

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,6 +13,7 @@ import numpy as np
 from ... import movant
 from .. import movant_python as native
 from .._files.fitted import fit_summary, save_scan
+from .._progress import as_step, write_above
 from .anchored import AnchoredScan, AnchoredTour
 from .check import settle
 from .single import ClockedScan, PowerSearch, PowerTour
@@ -69,13 +69,10 @@ def _save(survey: Survey, out: Path | None) -> None:
 
 def _warn_of_poor_fit(model: Model) -> None:
     if (error_db := max(user.held_out_error_db for user in model.fit.users)) > _POOR_FIT_DB:
-        print(
-            (
-                f"warning: the fit predicts poorly ({error_db:.1f} dB). Check that transmit channel"
-                " n feeds antenna n, each stage's origin and axes, and that nothing in the room"
-                " moved."
-            ),
-            file=sys.stderr,
+        write_above(
+            f"warning: the fit predicts poorly ({error_db:.1f} dB). Check that transmit channel"
+            " n feeds antenna n, each stage's origin and axes, and that nothing in the room"
+            " moved."
         )
 
 
@@ -97,13 +94,14 @@ def run_experiment(
         report(result)
 
 
+@as_step("testbed")
 def _find_layout(survey: Survey, stops: int, out: Path | None) -> tuple[dict[str, Any], np.ndarray]:
     surveyor = survey.surveyor
     testbed, log = surveyor.testbed, surveyor.log
     if log.stops:
         surveyor.move(np.array(log.stops[-1]["targets_m"]))
     first = surveyor.try_out(surveyor.belief.positions_m)
-    survey.scan(stops, progress=True)
+    survey.scan(stops)
     log.seal()
     scanned = log.count
     last, predicted_db, check = settle(survey, partial(_save, survey, out))
@@ -131,6 +129,7 @@ def _find_layout(survey: Survey, stops: int, out: Path | None) -> tuple[dict[str
     }, last.targets_m
 
 
+@as_step("testbed: sending packets")
 def _send_packets(surveyor: Surveyor, last_m: np.ndarray, result: dict[str, Any]) -> None:
     testbed = surveyor.testbed
     for name, layout_m in (("before", surveyor.belief.positions_m), ("after", last_m)):

@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ... import movant
+from .._progress import as_step
 from .._radios.flowgraphs import post
 
 Port = tuple[Any, int]
@@ -101,6 +102,7 @@ def is_standin(device: str) -> bool:
 class UsrpRadio:
     """One transmitter with a channel per antenna, and receivers that share out the users."""
 
+    @as_step("opening the radios")
     def __init__(
         self,
         scenario: movant.Scenario,

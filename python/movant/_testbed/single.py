@@ -50,10 +50,10 @@ class ClockedScan(PowerSearch):
     def least_stops(belief: movant.Scenario) -> int:
         return max(math.ceil(native.fewest_samples_to_fit / belief.antenna_count), FEWEST_STOPS)
 
-    def scan(self, stops: int, progress: bool = False) -> None:
+    def scan(self, stops: int) -> None:
         self._look_for_slip()
         begun = self._log.count
-        super().scan(stops, progress)
+        super().scan(stops)
         if self._log.count > begun:
             self._go_home()
 

@@ -3,16 +3,15 @@
 
 from __future__ import annotations
 
-import sys
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from tqdm import tqdm
 
 from ... import movant
 from .. import movant_python as native
 from .._files.fitted import fitted_scenario
+from .._progress import Step
 from .surveyor import Surveyor
 
 # A scan's halves, between which its anchor or its purpose changes, have two stops or more.
@@ -49,23 +48,17 @@ class Survey(ABC):
     def least_stops(belief: movant.Scenario) -> int:
         return FEWEST_STOPS
 
-    def scan(self, stops: int, progress: bool = False) -> None:
+    def scan(self, stops: int) -> None:
         """Goes on until the log has so many."""
         if self._log.count >= stops:
             return
         self._begin()
-        for index in tqdm(
-            range(self._log.count, stops),
-            desc="scan",
-            unit="stop",
-            initial=self._log.count,
-            total=stops,
-            mininterval=0.2 if sys.stderr.isatty() else 30,
-            disable=not progress,
-        ):
-            if (targets_m := self._next_layout(index, stops)) is None:
-                break
-            self._visit(index, targets_m)
+        with Step("scan", stops, self._log.count, "stops") as step:
+            for index in range(self._log.count, stops):
+                if (targets_m := self._next_layout(index, stops)) is None:
+                    break
+                self._visit(index, targets_m)
+                step.done += 1
 
     def add(self, targets_m: np.ndarray) -> None:
         """Makes a stop of the layout at which the subarrays stand."""

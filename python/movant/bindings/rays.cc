@@ -46,10 +46,10 @@ void bind_trace(py::module_& module)
                      users_from_rays(chosen, carrier_hz, { axes, carrier_phase }));
              });
     module.attr("ray_formats") = io::ray_formats;
-    module.def("read_ray_table", &io::read_ray_table);
-    module.def("rays_from_columns", &io::rays_from_columns);
-    module.def("read_insite_paths", &io::read_insite_paths);
-    module.def("read_qd_json", &io::read_qd_json);
+    module.def("read_ray_table", &io::read_ray_table, py::call_guard<long_call>());
+    module.def("rays_from_columns", &io::rays_from_columns, py::call_guard<long_call>());
+    module.def("read_insite_paths", &io::read_insite_paths, py::call_guard<long_call>());
+    module.def("read_qd_json", &io::read_qd_json, py::call_guard<long_call>());
 }
 
 } // namespace

@@ -12,10 +12,10 @@ import warnings
 from typing import Any
 
 import click
-from tqdm import tqdm
 
 from .. import __version__
 from .._files.writing import naming
+from .._progress import SWITCH, write_above
 from .demo import demo
 from .fit import fit
 from .import_rays import import_rays
@@ -32,6 +32,20 @@ from .testbed import testbed
 def movant() -> None:
     """Movable antennas in the near field."""
 
+
+def _switch_progress(_context: click.Context, _flag: click.Parameter, off: bool) -> None:
+    if off:
+        os.environ[SWITCH] = "0"
+
+
+for _command in movant.commands.values():
+    click.option(
+        "--no-progress",
+        is_flag=True,
+        expose_value=False,
+        callback=_switch_progress,
+        help=f"Show no progress on standard error, as with {SWITCH}=0.",
+    )(_command)
 
 # These are the machine's trouble, and no fault of the input.
 _RUNNING_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
@@ -62,7 +76,7 @@ def _send_native_logs_to_stderr() -> None:
 
 @functools.cache
 def _warn_once(text: str) -> None:
-    tqdm.write(f"movant: warning: {text}", sys.stderr)  # above a progress bar, and not inside it
+    write_above(f"movant: warning: {text}")
 
 
 def main() -> None:

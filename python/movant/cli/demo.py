@@ -13,6 +13,7 @@ from gnuradio import blocks, gr
 
 from ... import movant
 from .._files.writing import check_writable
+from .._progress import Step
 from .._radios.flowgraphs import Inbox, post, running
 
 _WINDOW = 100_000
@@ -101,10 +102,12 @@ def demo(scenario_file: str | None, picture: str) -> None:
     """Run a ZF link before and after moving the antennas; by default the paper's set-up."""
     check_writable(picture)
     scenario = movant.load_scenario(scenario_file or movant.example_path("paper"))
-    start = movant.evaluate(scenario)
-    message = _first_positions(scenario)
+    with Step("optimising") as step:
+        start = movant.evaluate(scenario)
+        message = _first_positions(scenario)
+        step.say("running the link")
+        before, after = _run_link(scenario, message)
     moved = pmt.to_python(message)
-    before, after = _run_link(scenario, message)
     stages = [
         Stage("starting", start.positions, start.min_sinr_db, *before),
         Stage("optimised", moved["positions_m"].reshape(-1, 2), moved["min_sinr_db"], *after),
@@ -119,5 +122,6 @@ def demo(scenario_file: str | None, picture: str) -> None:
             f"{stage.name:<10} {stage.theory_db:7.1f} dB {stage.measured_db:7.1f} dB "
             f"{start.bound_db:7.1f} dB"
         )
-    _save_picture(scenario, stages, picture)
+    with Step("drawing"):
+        _save_picture(scenario, stages, picture)
     click.echo(f"Picture: {picture}")

@@ -4,19 +4,16 @@
 from __future__ import annotations
 
 import json
-import sys
 import warnings
 
 import click
 import numpy as np
-from tqdm import tqdm
 
 from ... import movant
 from .._files.fitted import fit_summary, fitted_scenario
 from .._files.writing import check_writable, save_or_rescue
+from .._progress import Step
 from .scan_flags import read_scan, scan_flags
-
-_QUIET_S = 2  # a fit that ends sooner shows no progress
 
 
 def _template(scan: movant.Scan, users: int) -> movant.Scenario:
@@ -34,21 +31,9 @@ def _template(scan: movant.Scan, users: int) -> movant.Scenario:
 
 
 def _fit(scan: movant.Scan, max_paths: int) -> movant.ScanFit:
-    with tqdm(
-        bar_format="{elapsed} {desc}",
-        delay=_QUIET_S,
-        leave=False,
-        miniters=1,
-        mininterval=0 if sys.stderr.isatty() else 30,
-    ) as line:
-
-        def show(step: str) -> None:
-            line.set_description_str(step, refresh=False)
-            line.update()
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # they come after the figures
-            return movant.fit(scan, max_paths=max_paths, on_progress=show)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # they come after the figures
+        return movant.fit(scan, max_paths=max_paths)
 
 
 def _print_user(user: movant.UserFit) -> None:
@@ -132,6 +117,7 @@ def fit(
             fitted = fitted_scenario(template or _template(scan, len(result.users)), result)
             save_or_rescue(out, fitted.save)
         if plot:
-            plotting.save_figure(fit_plot.fit_figure(scan, result), plot)
+            with Step("drawing"):
+                plotting.save_figure(fit_plot.fit_figure(scan, result), plot)
     finally:
         _print(scan, result, as_json)

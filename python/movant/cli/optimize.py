@@ -171,9 +171,9 @@ def optimize(
     try:
         if out:
             save_or_rescue(out, lambda path: movant.save_result(path, scenario, result))
+        if picture:
+            figure = plot(scenario, result, users=picture_users)
+            save_or_rescue(picture, lambda path: plotting.save_figure(figure, path))
     finally:
         extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
         (_print_json if as_json else _print_text)(result, {**keywords, **extra})
-    if picture:
-        figure = plot(scenario, result, users=picture_users)
-        save_or_rescue(picture, lambda path: plotting.save_figure(figure, path))

@@ -249,10 +249,10 @@ class Studies(TestCase):
 
     def test_the_interval_matches_the_normal_one(self):
         linear = np.random.default_rng(1).normal(10, 1, 400)
-        summary = summarize(list(10 * np.log10(linear)))
+        summary = summarize([[0.0] * len(linear), list(10 * np.log10(linear))])[1]
         bounds = 10 ** (np.array([summary["ci95_low_db"], summary["ci95_high_db"]]) / 10)
         self.assertClose(bounds - linear.mean(), np.array([-1.96, 1.96]) * linear.std() / 20, 0.1)
-        self.assertAlmostEqual(summarize([10.0, None])["mean_db"], 6.9897)
+        self.assertAlmostEqual(summarize([[10.0, None]])[0]["mean_db"], 6.9897)
 
     def test_the_papers_eleven_figures(self):
         folders = self.command("study", "paper", "--quick", "--out", "paper").split()

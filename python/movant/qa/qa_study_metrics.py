@@ -8,7 +8,7 @@ import unittest
 import numpy as np
 from gnuradio import movant
 from gnuradio.movant._study.definition import load_study
-from gnuradio.movant._study.statistics import summarize_outage, summarize_sum_rate
+from gnuradio.movant._study.statistics import summarize_outage, summarize_sum_rates
 from scipy.stats import binom
 from small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop, rates
 
@@ -64,7 +64,7 @@ class Metrics(StudyCase):
         self.assertClose([binom.sf(2, 20, low), binom.cdf(3, 20, high)], [0.025, 0.025])
         self.assertClose(list(summarize_outage([9.0] * 20, 5).values()), [0, 0, 1 - 0.025**0.05])
         samples = np.random.default_rng(1).normal(10, 1, 400)
-        mean, *ends = summarize_sum_rate(list(samples)).values()
+        mean, *ends = summarize_sum_rates([[None] * len(samples), list(samples)])[1].values()
         self.assertClose(np.subtract(ends, mean), np.array([-1.96, 1.96]) * samples.std() / 20, 0.1)
 
     def test_schemes_follow_the_sum_rate_unless_they_say_otherwise(self):

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/paper/paper_method.h"
+#include "core/base/progress.h"
 #include "core/beamforming/analog.h"
 #include "core/layouts/reachable.h"
 
@@ -72,7 +73,9 @@ template <typename Iteration>
 void iterate(const problem& task, solver_state& state, const Iteration& iteration)
 {
     state.stop_reason = "iteration limit";
+    progress_mark iteration_mark("iteration");
     for (int i = 0; i < task.options.paper.max_iterations; ++i) {
+        iteration_mark.next();
         const double before = state.history.back();
         state.history.push_back(iteration());
         if (!(state.history.back() - before >= task.options.paper.tolerance)) {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
+#include "core/base/progress.h"
 #include "core/beamforming/analog.h"
 #include "core/optimizer/search/exchange.h"
 
@@ -53,7 +54,9 @@ void exchange_analog(const complex_matrix& channel,
             channel, board.chosen[m], phases_rad.segment(m * elements, elements));
 
     bool moved = true;
+    progress_mark sweep_mark("sweep");
     for (int sweep = 0; sweep < limits.sweeps && std::exchange(moved, false); ++sweep) {
+        sweep_mark.next();
         for (std::size_t m = 0; m < board.chosen.size(); ++m) {
             limits.poll();
             int best = board.chosen[m];

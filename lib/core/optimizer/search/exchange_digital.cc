@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/progress.h"
 #include "core/optimizer/search/exchange.h"
 #include "core/optimizer/search/information.h"
 
@@ -45,10 +46,14 @@ void exchange_digital(const std::vector<scratch_matrix>& channels,
     };
 
     bool moved = true;
+    progress_mark sweep_mark("sweep");
     for (int sweep = 0; sweep < limits.sweeps && std::exchange(moved, false); ++sweep) {
+        sweep_mark.next();
         for (std::size_t q = 0; q < drops.size(); ++q)
             drops[q].restart(chosen_columns(channels[q], board.chosen, limits.elements));
+        progress_mark subarray_mark("subarray", board.chosen.size());
         for (std::size_t m = 0; m < board.chosen.size(); ++m) {
+            subarray_mark.next();
             limits.poll();
             const int home = board.chosen[m];
             int best = home;

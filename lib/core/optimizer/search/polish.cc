@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/polish.h"
+#include "core/base/progress.h"
 #include "core/base/quasi_newton.h"
 #include "core/optimizer/search/constrained_climb.h"
 
@@ -73,8 +74,10 @@ void climb_with_penalty(const problem& task, solver_state& trial, int evaluation
             trial.settings[q] =
                 x.segment(2 * subarrays + q * set_size, set_size) * setting_unit;
     };
+    progress_mark mark("polishing step");
     // The factor makes one subarray's effect independent of how many there are.
     const auto loss = [&](const real_vector& x, real_vector& slope) {
+        mark.next();
         unpack(x);
         layout by_position;
         std::vector<real_vector> by_setting;

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/search.h"
+#include "core/base/progress.h"
 #include "core/layouts/layouts.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/search/jump.h"
@@ -52,7 +53,9 @@ public:
             refine(rival);
         }
         // Rounds take turns to improve the best so far, and to start afresh.
+        progress_mark round_mark("round", d_work.rounds);
         for (int round = 0; round < d_work.rounds; ++round) {
+            round_mark.next();
             const bool afresh =
                 round % 3 == 1 || (round % 3 == 2 && round < 2 * d_work.rounds / 3);
             solver_state trial = d_best;
@@ -91,6 +94,7 @@ private:
     //! A layout that tells the users apart suits most objectives, and is found quickly.
     layout default_design()
     {
+        const progress_mark mark("first design");
         const bool brief = d_work.small && !d_task.is(structure::opaque);
         options plain;
         plain.regularization = regularization::mmse;
@@ -114,7 +118,9 @@ private:
 
     void jump_to_shortlists(solver_state& trial)
     {
+        progress_mark pass_mark("pass", d_work.shortlists);
         for (int pass = 0; pass < d_work.shortlists; ++pass) {
+            pass_mark.next();
             exchange(trial,
                      shortlist(d_task, trial, d_work.shortlist_points, d_random),
                      false);

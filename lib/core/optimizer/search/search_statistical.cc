@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/check.h"
+#include "core/base/progress.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/search.h"
@@ -78,7 +80,9 @@ void stochastic_ascent(const problem& task,
     constexpr int batch_drops = 24;
     constexpr double short_memory = 0.9, long_memory = 0.99;
     layout mean = layout::Zero(positions_m.rows(), 2), square = mean;
+    progress_mark step_mark("ascent step", steps);
     for (int step = 1; step <= steps; ++step) {
+        step_mark.next();
         layout slope;
         const double sinr =
             batch_of(task, batch_drops, random).smooth(positions_m, {}, &slope);
@@ -106,6 +110,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
                           task.options.regularization == regularization::none;
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
+    const int rounds = std::ceil(std::max(1.0, rounds_per_effort * effort));
     // Every rival is judged on the same drops.
     const std::size_t judging = std::min<std::size_t>(
         task.drops.size(), plain_zf ? judging_drops : judging_drops_if_slow);
@@ -123,6 +128,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
 
     // The design that takes no notice of the errors is hard to beat if they are small.
     if (task.options.csi == csi::instantaneous) {
+        const progress_mark mark("design without errors");
         random_source as_without_errors(task.options.seed, purpose::search);
         const problem trusting =
             task.with_drops({ { task.scenario.users, task.scenario } });
@@ -130,7 +136,8 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     }
 
     // What suits a few drops finds the echoes and lobes that all drops share.
-    for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
+    for (int round = 0; round < rounds; ++round) {
+        const progress_mark mark(text("search ", round + 1, " of ", rounds));
         const problem few = batch_of(task, searched_drops(task), random);
         offer(search_rival(few, start_m, random, std::min(effort, 1.0), offer));
     }
@@ -139,7 +146,9 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         offer(analog_start(judge));
     if (!task.is(structure::trace)) {
         const bool opaque = task.is(structure::opaque);
-        for (int round = 0; round < std::max(1.0, rounds_per_effort * effort); ++round) {
+        progress_mark mark("batch", rounds);
+        for (int round = 0; round < rounds; ++round) {
+            mark.next();
             const problem batch =
                 batch_of(task, opaque ? called_drops : polished_drops, random);
             solver_state trial = batch.state_at(best.positions_m);
