@@ -24,13 +24,16 @@ class Cut:
     corners: np.ndarray  # the lower left and the upper right
     marks: np.ndarray  # users x 2
     points_m: Callable[[np.ndarray], np.ndarray]  # from places (..., 2) to space (..., 3)
-    holds_array: bool = False  # whether the origin stands for the array
+    holds_array: bool = False  # whether the origin stands for the array, seen along the normal
 
 
 def _corners(places: np.ndarray, least_side: float, aspect: float) -> np.ndarray:
     middle = (places.min(axis=0) + places.max(axis=0)) / 2
     width, height = np.ptp(places, axis=0)
     half_width = max(width, height * aspect, least_side) * (0.5 + _MARGIN)
+    # An array radiates alike to both sides, so spare room goes to the users' side.
+    if places[:, 1].min() == 0:
+        middle[1] = half_width / aspect * (1 - _MARGIN)
     return np.asarray(middle + np.outer([-1, 1], [half_width, half_width / aspect]))
 
 

@@ -31,7 +31,7 @@ _BARS = (0.7, 0.5, 3.2, 0.75)
 _LAYOUT = (0.7, 1.0, 3.2, 3.1)
 _BARS_ALONE = (0.7, 0.5, 3.2, 3.6)
 _COLOUR_BAR = (_CELL[0], _MAP[1], 0.15, _MAP[3])
-_RIGHT_MARGIN, _KEY_LINE = 0.85, 0.19
+_RIGHT_MARGIN, _KEY_HEIGHT = 0.85, 1.5
 
 
 class Picture(Figure):
@@ -52,23 +52,27 @@ def _bar_limits_db(beams: list[Beam]) -> tuple[float, float]:
     return min([0, *peaks_db]) - _BARS_BELOW_DB, max([0, *peaks_db]) + 5
 
 
-def _key(markers: set[str], beams: list[Beam], users: int) -> dict[str, Line2D]:
+def _key(markers: set[str], beams: list[Beam]) -> dict[str, Line2D]:
     def sign(marker: str, colour: str = panels.OTHERS, filled: bool = False) -> Line2D:
         fill = colour if filled else "none"
         return Line2D([], [], linestyle="", marker=marker, color=colour, markerfacecolor=fill)
 
-    key = {meaning: sign(marker) for marker, meaning in panels.MEANINGS.items() if marker in markers}
+    key = {words: sign(marker) for marker, words in panels.MEANINGS.items() if marker in markers}
     if markers and beams[0].singled_out:
         ringed = "a user that you chose" if beams[0].owner is None else "the user that is served"
         key[ringed] = sign("o", panels.SERVED)
     if any(decibels(beam.over_noise).min() <= _bar_limits_db(beams)[0] for beam in beams):
         key["receives too little for the scale"] = sign("v", filled=True)
-    notes = ["Levels are over the noise, at the carrier, for these users, with no errors."]
+    return key
+
+
+def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
+    notes = ["Received levels are over the noise, at the carrier, for these users, with no errors."]
     if beams[0].owner is not None and len(beams) < users:
-        notes.append(f"These are {len(beams)} of the {users} users' beams.")
-    if not markers:
-        notes = ["No maps: the result's channel is measured, or is not this scenario's.", *notes]
-    return {**key, " ".join(notes[:2]): sign("")}
+        notes.append(f"The beams of {len(beams)} of the {users} users are shown.")
+    if not modelled:
+        notes.append("There are no maps: the result's channel is measured, or another scenario's.")
+    return notes
 
 
 @matplotlib.rc_context({"font.size": 9, "axes.titlesize": 10, "text.usetex": False})
@@ -78,14 +82,13 @@ def draw_page(
     cells = 1 + len(beams)
     columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
     rows = math.ceil(cells / columns)
-    key_height = _KEY_LINE * 6
-    size = _CELL * (columns, rows) + (_RIGHT_MARGIN, key_height)
+    size = _CELL * (columns, rows) + (_RIGHT_MARGIN, _KEY_HEIGHT)
     page = Picture() if figure is None else figure
     page.set_layout_engine("none")
     page.set_size_inches(*size)
 
     def axes_at(cell: int, box: tuple[float, float, float, float]) -> Axes:
-        corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, key_height)
+        corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _KEY_HEIGHT)
         return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
 
     layout = axes_at(0, _LAYOUT)
@@ -106,7 +109,10 @@ def draw_page(
     if modelled:
         bar = axes_at(columns - 1, _COLOUR_BAR)
         page.colorbar(colours, bar, extend="min", label="gain over one antenna (dB)")
-    key = _key(markers, beams, len(result.channel))
-    page.legend(key.values(), key, loc="upper left", frameon=False, borderaxespad=0,
-                bbox_to_anchor=(_MAP[0] / 2 / size[0], key_height / size[1]))
+    key = _key(markers, beams)
+    notes = "\n".join(_notes(modelled, beams, len(result.channel)))
+    corner = tuple((_MAP[0] / 2, _KEY_HEIGHT) / size)
+    page.legend(
+        key.values(), key, title=notes, alignment="left", loc="upper left", bbox_to_anchor=corner
+    ).set_frame_on(False)
     return page

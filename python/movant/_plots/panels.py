@@ -16,11 +16,12 @@ from .cuts import Cut
 from .spots import has_place
 
 SERVED, OTHERS = "#e8202a", "0.35"
-ON_MAP, OFF_MAP, PLACELESS = "o", "D", "s"
+ON_MAP, OFF_MAP, PLACELESS, ARRAY = "o", "D", "s", "^"
 MEANINGS = {
     ON_MAP: "a user, filled with the gain that it gets",
-    OFF_MAP: "a user whose gain is not the map's there: it has echoes, say, or is off the plane",
-    PLACELESS: "a user with no position, marked where its strongest path comes from",
+    OFF_MAP: "a user, filled with its own gain, which is not the map's (echoes, or off the plane)",
+    PLACELESS: "a user with no position, filled with its gain, where its strongest path comes from",
+    ARRAY: "the array, as projected onto the plane",
 }
 _PIXELS_ACROSS = 440
 _MOST_NUMBERED = 12
@@ -48,14 +49,14 @@ def draw_map(
 ) -> set[str]:
     """Returns the markers that it used."""
     (left, bottom), (right, top) = cut.corners
-    pixel = (right - left) / _PIXELS_ACROSS
-    middles = [np.arange(low + pixel / 2, high, pixel) for low, high in cut.corners.T]
+    counts = _PIXELS_ACROSS, round(_PIXELS_ACROSS * (top - bottom) / (right - left))
+    middles = [np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in zip(cut.corners.T, counts)]
     gains = _gains_on(cut, np.stack(np.meshgrid(*middles), axis=-1), scenario, positions_m, beam)
     shading = {"cmap": colours.cmap, "norm": colours.norm}
     axes.imshow(decibels(gains), origin="lower", extent=(left, right, bottom, top), **shading)
     axes.set(xlabel=cut.labels[0], ylabel=cut.labels[1])
     if cut.holds_array:
-        axes.plot(0, 0, "^", color="white", markeredgecolor="black", markersize=8)
+        axes.plot(0, 0, ARRAY, color="white", markeredgecolor="black", markersize=8)
 
     # A null is far smaller than a pixel, and an echo fills it, so each mark has its own value.
     mapped = _gains_on(cut, cut.marks, scenario, positions_m, beam)
@@ -63,7 +64,7 @@ def draw_map(
     markers[[not has_place(user) for user in scenario.users]] = PLACELESS
     few = len(markers) <= _MOST_NUMBERED
     area = 55 if few else 22
-    for marker in MEANINGS:
+    for marker in (ON_MAP, OFF_MAP, PLACELESS):
         if (own := markers == marker).any():
             axes.scatter(
                 *cut.marks[own].T,
@@ -87,7 +88,7 @@ def draw_map(
             fontweight="bold",
             path_effects=[withStroke(linewidth=2, foreground="black")],
         )
-    return set(markers)
+    return {*markers, ARRAY} if cut.holds_array else set(markers)
 
 
 def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
