@@ -24,7 +24,7 @@ class Cut:
     corners: np.ndarray  # the lower left and the upper right
     marks: np.ndarray  # users x 2
     points_m: Callable[[np.ndarray], np.ndarray]  # from places (..., 2) to space (..., 3)
-    holds_array: bool = False  # whether the origin stands for the array, seen along the normal
+    holds_array: bool = False  # whether the origin stands for the array
 
 
 def _corners(places: np.ndarray, least_side: float, aspect: float) -> np.ndarray:

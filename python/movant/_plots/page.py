@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from .._files.plotting import draw_layout, image_bytes
+from .._progress import Step
 from .._scenario import Scenario
 from ..movant_python import Result, downlink_matrix
 from . import panels
@@ -31,7 +32,7 @@ _BARS = (0.7, 0.5, 3.2, 0.75)
 _LAYOUT = (0.7, 1.0, 3.2, 3.1)
 _BARS_ALONE = (0.7, 0.5, 3.2, 3.6)
 _COLOUR_BAR = (_CELL[0], _MAP[1], 0.15, _MAP[3])
-_RIGHT_MARGIN, _KEY_HEIGHT = 0.85, 1.5
+_RIGHT_MARGIN, _KEY_HEIGHT = 0.85, 1.7
 
 
 class Picture(Figure):
@@ -104,7 +105,8 @@ def draw_page(
         panels.draw_bars(bars, beam, _bar_limits_db(beams))
         if modelled:
             top, cut = axes_at(cell, _MAP), cut_through(scenario, beam.owner, _MAP[2] / _MAP[3])
-            markers |= panels.draw_map(top, scenario, result.positions, beam, cut, colours)
+            with Step(f"beam {cell} of {len(beams)}"):
+                markers |= panels.draw_map(top, scenario, result.positions, beam, cut, colours)
         top.set_title(panels.title_of(beam))
     if modelled:
         bar = axes_at(columns - 1, _COLOUR_BAR)

@@ -3,6 +3,9 @@
 
 from __future__ import annotations
 
+import itertools
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
@@ -26,6 +29,7 @@ MEANINGS = {
 _PIXELS_ACROSS = 440
 _MOST_NUMBERED = 12
 _SAME_GAIN = 1e-4  # of the full gain, and so below the colours' range
+_BRIGHT_GAIN = 0.2  # of the full gain; a white edge is lost on the colours above it
 _DEEPEST_TOLD_DB = -100  # a null's depth beyond this is only rounding
 
 
@@ -49,9 +53,10 @@ def draw_map(
 ) -> set[str]:
     """Returns the markers that it used."""
     (left, bottom), (right, top) = cut.corners
-    counts = _PIXELS_ACROSS, round(_PIXELS_ACROSS * (top - bottom) / (right - left))
-    middles = [np.linspace(*ends, 2 * n + 1)[1::2] for ends, n in zip(cut.corners.T, counts)]
-    gains = _gains_on(cut, np.stack(np.meshgrid(*middles), axis=-1), scenario, positions_m, beam)
+    rows = round(_PIXELS_ACROSS * (top - bottom) / (right - left))
+    across = np.linspace(left, right, 2 * _PIXELS_ACROSS + 1)[1::2]  # the pixels' middles
+    up = np.linspace(bottom, top, 2 * rows + 1)[1::2]
+    gains = _gains_on(cut, np.stack(np.meshgrid(across, up), axis=-1), scenario, positions_m, beam)
     shading = {"cmap": colours.cmap, "norm": colours.norm}
     axes.imshow(decibels(gains), origin="lower", extent=(left, right, bottom, top), **shading)
     axes.set(xlabel=cut.labels[0], ylabel=cut.labels[1])
@@ -62,22 +67,31 @@ def draw_map(
     mapped = _gains_on(cut, cut.marks, scenario, positions_m, beam)
     markers = np.where(abs(mapped - beam.gains) < _SAME_GAIN * len(beam.weights), ON_MAP, OFF_MAP)
     markers[[not has_place(user) for user in scenario.users]] = PLACELESS
+    _draw_marks(axes, beam, cut, markers, shading)
+    return {*markers, ARRAY} if cut.holds_array else set(markers)
+
+
+def _draw_marks(
+    axes: Axes, beam: Beam, cut: Cut, markers: np.ndarray, shading: dict[str, Any]
+) -> None:
     few = len(markers) <= _MOST_NUMBERED
     area = 55 if few else 22
-    for marker in (ON_MAP, OFF_MAP, PLACELESS):
-        if (own := markers == marker).any():
+    in_front = np.isin(np.arange(len(markers)), beam.singled_out)
+    bright = beam.gains > _BRIGHT_GAIN * len(beam.weights)
+    for front, marker in itertools.product((False, True), (ON_MAP, OFF_MAP, PLACELESS)):
+        if (own := (markers == marker) & (in_front == front)).any():
             axes.scatter(
                 *cut.marks[own].T,
                 area,
                 decibels(beam.gains[own]),
                 marker=marker,
-                edgecolors="white",
+                edgecolors=np.where(bright[own], "black", "white"),
                 linewidths=1.2 if few else 0.8,
-                zorder=3,
+                zorder=4,  # a number must not hide a mark
                 **shading,
             )
-    ringed = cut.marks[beam.singled_out]
-    axes.plot(*ringed.T, "o", markersize=2.2 * area**0.5, color=SERVED, fillstyle="none", mew=2)
+    ring = {"markersize": 2.2 * area**0.5, "color": SERVED, "fillstyle": "none", "mew": 2}
+    axes.plot(*cut.marks[in_front].T, "o", zorder=5, **ring)
     for user in range(len(markers)) if few else beam.singled_out:
         axes.annotate(
             str(user),
@@ -88,7 +102,6 @@ def draw_map(
             fontweight="bold",
             path_effects=[withStroke(linewidth=2, foreground="black")],
         )
-    return {*markers, ARRAY} if cut.holds_array else set(markers)
 
 
 def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:

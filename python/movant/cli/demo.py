@@ -122,6 +122,6 @@ def demo(scenario_file: str | None, picture: str) -> None:
             f"{stage.name:<10} {stage.theory_db:7.1f} dB {stage.measured_db:7.1f} dB "
             f"{start.bound_db:7.1f} dB"
         )
-    with Step("drawing"):
+    with Step("plot"):
         _save_picture(scenario, stages, picture)
     click.echo(f"Picture: {picture}")

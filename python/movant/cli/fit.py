@@ -117,7 +117,7 @@ def fit(
             fitted = fitted_scenario(template or _template(scan, len(result.users)), result)
             save_or_rescue(out, fitted.save)
         if plot:
-            with Step("drawing"):
+            with Step("plot"):
                 plotting.save_figure(fit_plot.fit_figure(scan, result), plot)
     finally:
         _print(scan, result, as_json)

@@ -154,7 +154,7 @@ def optimize(
     if out:
         array_suffix(out)
         check_writable(out)
-    if picture is not None:
+    if picture:
         from .._files import plotting  # matplotlib is slow to load
 
         plotting.check_figure_path(picture)

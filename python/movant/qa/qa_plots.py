@@ -156,6 +156,8 @@ class Use(TestCase):
     def test_a_crowd_gets_some_beams_and_every_mark(self):
         figure = movant.plot(paper(), movant.evaluate(paper()))
         self.assertEqual([len(marks(axes)) for axes in maps(figure)], [32] * 5)
+        front = maps(figure)[2].collections[-1]  # no neighbour may hide the user that is served
+        self.assertEqual(front.get_offsets().tolist(), [paper().users[2]["position_m"][::2]])
         self.assertIn("5 of the 32 users", words(figure))
 
     def test_it_saves_draws_in_a_given_figure_and_shows_in_a_notebook(self):
