@@ -33,8 +33,7 @@ frame_estimator::frame_estimator(frame_format& format,
                                  double tx_power_w,
                                  architecture kind)
     : d_format(format),
-      d_antenna_amplitude(std::sqrt(tx_power_w / format.antennas)),
-      d_stream_amplitude(kind == architecture::analog ? std::sqrt(tx_power_w) : 1),
+      d_kind(kind),
       d_reader(format),
       d_profile(format, d_reader),
       d_first(format.steps, format.bins()),
@@ -44,6 +43,13 @@ frame_estimator::frame_estimator(frame_format& format,
       d_heard(format.pilot),
       d_scratch(format.pilot)
 {
+    set_power(tx_power_w);
+}
+
+void frame_estimator::set_power(double tx_power_w)
+{
+    d_antenna_amplitude = std::sqrt(tx_power_w / d_format.antennas);
+    d_stream_amplitude = d_kind == architecture::analog ? std::sqrt(tx_power_w) : 1;
 }
 
 void frame_estimator::read_round(int first_slot,

@@ -37,6 +37,8 @@ public:
 
     frame_estimator(frame_format& format, double tx_power_w, architecture kind);
 
+    void set_power(double tx_power_w);
+
     //! Nothing if no frame starts at \p frame with about that frequency offset.
     std::optional<header_reading>
     measure(const gr_complex* frame, double offset_cycles, int stream);
@@ -57,8 +59,9 @@ private:
     std::vector<link_estimate> fit_precoded(int stream);
 
     frame_format& d_format;
-    const double d_antenna_amplitude;
-    const double d_stream_amplitude;
+    const architecture d_kind;
+    double d_antenna_amplitude = 0;
+    double d_stream_amplitude = 0;
     slot_reader d_reader;
     delay_profile d_profile;
 

@@ -12,7 +12,7 @@ class narrowband : public propagator
 public:
     narrowband(const scenario& scenario, const emulator_options& options)
         : d_scenario(scenario),
-          d_amplitude(std::sqrt(from_db(options.gain_db))),
+          d_options(options),
           d_drift(scenario.users.size(), longest_run)
     {
         for (Eigen::Index k = 0; k < d_drift.rows(); ++k)
@@ -21,12 +21,13 @@ public:
 
     void set(const moving_state& now, const moving_state* later, int samples) override
     {
+        const double amplitude = std::sqrt(from_db(d_options.gain_db));
         const complex_matrix channel =
-            d_amplitude * channel_at(d_scenario, now.users, now.positions_m);
+            amplitude * channel_at(d_scenario, now.users, now.positions_m);
         d_start.set(channel);
         if (later)
             d_slope.set(
-                (d_amplitude * channel_at(d_scenario, later->users, later->positions_m) -
+                (amplitude * channel_at(d_scenario, later->users, later->positions_m) -
                  channel) /
                 samples);
         d_changing = later;
@@ -47,7 +48,7 @@ public:
 
 private:
     const scenario& d_scenario;
-    const double d_amplitude;
+    const emulator_options& d_options;
     stream_matrix d_start, d_slope;
     matrix<gr_complex> d_drift;
     std::vector<gr_complex*> d_drift_rows;

@@ -31,7 +31,7 @@ public:
     virtual int latency_samples() const { return 0; }
 };
 
-//! The scenario must outlive either.
+//! Both arguments must outlive it. Each set() reads the scenario and the gain anew.
 std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
                                             const emulator_options& options);
 std::unique_ptr<propagator> make_wideband(const scenario& scenario,

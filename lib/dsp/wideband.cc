@@ -54,9 +54,9 @@ class wideband : public propagator
 public:
     wideband(const scenario& scenario, const emulator_options& options)
         : d_scenario(scenario),
+          d_options(options),
           d_rate_hz(options.sample_rate_hz),
           d_size(scenario, d_rate_hz, options.max_delay_s),
-          d_scale(std::sqrt(from_db(options.gain_db)) / d_size.fft),
           d_users(scenario.users.size()),
           d_antennas(scenario.array.antennas()),
           d_forward(d_size.fft),
@@ -114,14 +114,15 @@ private:
         responses.resize(static_cast<std::size_t>(d_users) * d_antennas * d_size.fft);
         const layout antennas_m =
             antennas_at(state.positions_m, element_offsets(d_scenario));
+        const double scale = std::sqrt(from_db(d_options.gain_db)) / d_size.fft;
         std::fill_n(d_forward.get_inbuf(), d_size.fft, 0);
         for (int k = 0; k < d_users; ++k) {
-            const complex_matrix taps = d_scale * impulse_response(d_scenario,
-                                                                   state.users[k],
-                                                                   antennas_m,
-                                                                   d_rate_hz,
-                                                                   d_size.taps,
-                                                                   d_size.lead);
+            const complex_matrix taps = scale * impulse_response(d_scenario,
+                                                                 state.users[k],
+                                                                 antennas_m,
+                                                                 d_rate_hz,
+                                                                 d_size.taps,
+                                                                 d_size.lead);
             for (int n = 0; n < d_antennas; ++n) {
                 std::copy_n(&taps(n, 0), d_size.taps, d_forward.get_inbuf());
                 d_forward.execute();
@@ -184,9 +185,9 @@ private:
     }
 
     const scenario& d_scenario;
+    const emulator_options& d_options;
     const double d_rate_hz;
     const sizes d_size;
-    const double d_scale;
     const int d_users, d_antennas;
     gr::fft::fft_complex_fwd d_forward;
     gr::fft::fft_complex_rev d_inverse;

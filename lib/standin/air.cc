@@ -19,14 +19,19 @@ constexpr double farthest_sample = 0x1p62;
 } // namespace
 
 air::air(const scenario& scenario, const options& given)
-    : d_scenario(completed(scenario)), d_options(given), d_medium(d_scenario, given)
+    : d_carrier_hz(scenario.carrier_hz),
+      d_options(given),
+      d_medium(completed(scenario), given)
 {
 }
 
-void air::move(const layout& positions_m)
+void air::set_scene(const scenario& scenario, const layout& positions_m)
 {
-    const complex_matrix channel = downlink_matrix(d_scenario, positions_m);
-    adjust([&](medium& between) { between.set_channel(channel); });
+    const complex_matrix channel = downlink_matrix(scenario, positions_m);
+    adjust([&](medium& between) {
+        between.set_channel(channel);
+        between.set_noise_w(scenario.noise_w());
+    });
 }
 
 void air::fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first)

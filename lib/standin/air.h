@@ -31,7 +31,7 @@ public:
     std::size_t antennas() const { return d_medium.antennas(); }
     std::size_t users() const { return d_medium.users(); }
     std::size_t boards() const { return d_options.board_clocks_ppm.size(); }
-    double carrier_hz() const { return d_scenario.carrier_hz; }
+    double carrier_hz() const { return d_carrier_hz; }
     bool rough() const { return d_options.rough; }
 
     //! Calls change(medium), between two samples.
@@ -44,7 +44,8 @@ public:
         d_epoch_sample = d_played;
         change(d_medium);
     }
-    void move(const layout& positions_m);
+    //! The DACs and the ADCs keep the scale that the first scenario gave them.
+    void set_scene(const scenario& scenario, const layout& positions_m);
     void fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first);
 
     void set_time(time now);
@@ -108,7 +109,7 @@ private:
     void drop_played();
     void add_event(event code);
 
-    const scenario d_scenario;
+    const double d_carrier_hz;
     const options d_options;
     const std::chrono::steady_clock::time_point d_made = std::chrono::steady_clock::now();
 

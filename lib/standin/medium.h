@@ -32,6 +32,7 @@ public:
     std::size_t memory_samples() const;
 
     void set_channel(complex_matrix channel);
+    void set_noise_w(double noise_w) { d_noise_w = noise_w; }
     void set_chain(std::size_t antenna, const tuning& tuned);
     void set_user(std::size_t user, const tuning& tuned);
     //! As on an X310 with UBX boards, a chain's phase repeats only under timed tuning.
@@ -69,7 +70,7 @@ private:
     void apply_settings();
 
     const options d_options;
-    const double d_noise_w;
+    double d_noise_w;
     random_source d_random, d_radio_random;
     complex_matrix d_channel;
     double d_watts_amplitude = 0; //!< Of a full-scale DAC, at a gain of 0 dB.

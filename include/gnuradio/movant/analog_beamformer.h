@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::movant {
@@ -19,7 +19,7 @@ namespace gr::movant {
  * With phase bits, it publishes each shifter's state on `codes`, for the user's own
  * driver.
  */
-class MOVANT_API analog_beamformer : virtual public gr::sync_block
+class MOVANT_API analog_beamformer : virtual public gr::sync_block, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<analog_beamformer>;
@@ -35,6 +35,9 @@ public:
                      int phase_bits = 0,
                      bool vector_output = false,
                      const complex_matrix& phase_table = {});
+
+    //! Finds the best phases anew. With a phase table the bits cannot change.
+    virtual bool set_phase_bits(int phase_bits) = 0;
 };
 
 } // namespace gr::movant

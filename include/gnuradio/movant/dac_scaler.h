@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::movant {
@@ -12,8 +12,10 @@ namespace gr::movant {
  * An antenna with the mean share of the transmit power comes out \p backoff_db below an
  * RMS of 1. Where an I or Q would still pass 1, that sample is scaled down on every
  * antenna alike, which keeps the beam's shape, and counts as one clip.
+ *
+ * A later scenario leaves the factor as it is, so that more power in is more power out.
  */
-class MOVANT_API dac_scaler : virtual public gr::sync_block
+class MOVANT_API dac_scaler : virtual public gr::sync_block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<dac_scaler>;
@@ -24,6 +26,8 @@ public:
                      bool vector_output = false);
 
     virtual std::uint64_t clips() const = 0;
+
+    virtual bool set_backoff_db(double backoff_db) = 0;
 };
 
 } // namespace gr::movant

@@ -3,7 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/movant/packet_format.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {
 
@@ -15,7 +15,7 @@ namespace gr::movant {
  * sounding is whole gives a message on `reports`, for the transmitter. The optional
  * output has the equalised payload symbols of the frames that served this user.
  */
-class MOVANT_API downlink_receiver : virtual public gr::block
+class MOVANT_API downlink_receiver : virtual public gr::block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<downlink_receiver>;

@@ -4,7 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/packet_format.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {
 
@@ -18,8 +18,11 @@ namespace gr::movant {
  *
  * A message on `positions` takes effect at the start of a frame, leaves as a tag, and
  * makes all earlier reports stale.
+ *
+ * The back-off holds at the power for which the block was made. A later scenario with
+ * more power raises the DAC values by as much.
  */
-class MOVANT_API downlink_transmitter : virtual public gr::block
+class MOVANT_API downlink_transmitter : virtual public gr::block, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<downlink_transmitter>;
@@ -38,6 +41,9 @@ public:
 
     //! The samples that had to be scaled down to fit the DAC.
     virtual std::uint64_t clips() const = 0;
+
+    virtual bool set_backoff_db(double backoff_db) = 0;
+    virtual bool set_regularization(regularization kind) = 0;
 };
 
 } // namespace gr::movant

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::movant {
@@ -14,7 +14,7 @@ namespace gr::movant {
  * interference. The figures are published on `sinr`, and are held within +-200 dB. It
  * reads no tags, so the zeros of a lost frame count as errors.
  */
-class MOVANT_API link_meter : virtual public gr::sync_block
+class MOVANT_API link_meter : virtual public gr::sync_block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<link_meter>;
@@ -30,6 +30,9 @@ public:
     //! The last full window's figures. It is empty before the first, and while a running
     //! flowgraph has brought no samples for two seconds.
     virtual std::vector<double> sinr_db() const = 0;
+
+    //! Begins a new window.
+    virtual bool set_window(int window) = 0;
 };
 
 } // namespace gr::movant

@@ -3,7 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/movant/ofdm_format.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {
 
@@ -15,7 +15,7 @@ namespace gr::movant {
  * of them; the paths' delays are taken out too, and must be shorter than the prefix. A
  * message on `positions` acts as for the ZF precoder, between two symbols.
  */
-class MOVANT_API ofdm_precoder : virtual public gr::block
+class MOVANT_API ofdm_precoder : virtual public gr::block, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<ofdm_precoder>;

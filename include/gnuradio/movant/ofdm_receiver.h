@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/movant/ofdm_precoder.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {
 
@@ -12,7 +13,7 @@ namespace gr::movant {
  * It has no equaliser, since the OFDM precoder leaves none to do, and it obeys no tags.
  * A tag comes out on every output, on the first subcarrier of its symbol.
  */
-class MOVANT_API ofdm_receiver : virtual public gr::block
+class MOVANT_API ofdm_receiver : virtual public gr::block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<ofdm_receiver>;

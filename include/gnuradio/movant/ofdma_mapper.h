@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_decimator.h>
 
 namespace gr::movant {
@@ -18,7 +18,7 @@ namespace gr::movant {
  * so the beamformer's phases switch with them. Its `at_sample` counts input samples, and
  * is rounded up to a whole symbol.
  */
-class MOVANT_API ofdma_mapper : virtual public gr::sync_decimator
+class MOVANT_API ofdma_mapper : virtual public gr::sync_decimator, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<ofdma_mapper>;
@@ -34,6 +34,8 @@ public:
                      int subcarriers = 16,
                      bool vector_input = false,
                      int phase_bits = 0);
+
+    virtual bool set_phase_bits(int phase_bits) = 0;
 };
 
 } // namespace gr::movant

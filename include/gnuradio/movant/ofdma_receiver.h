@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {
 
@@ -13,7 +13,7 @@ namespace gr::movant {
  * the power in that user's sub-band, in watts. It obeys no tags, and passes them on
  * as the OFDM receiver does.
  */
-class MOVANT_API ofdma_receiver : virtual public gr::block
+class MOVANT_API ofdma_receiver : virtual public gr::block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<ofdma_receiver>;

@@ -3,7 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/movant/beamforming.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 #ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
 #include <gnuradio/movant/optimize.h>
@@ -20,7 +20,7 @@ namespace gr::movant {
  * which the sounding receiver separates the antennas. Precoded pilots follow, and then
  * the payload.
  */
-class MOVANT_API sounding_framer : virtual public gr::block
+class MOVANT_API sounding_framer : virtual public gr::block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<sounding_framer>;

@@ -3,7 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/movant/beamforming.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 
 #ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
 #include <gnuradio/movant/optimize.h>
@@ -27,7 +27,7 @@ namespace gr::movant {
  * `csi`, and each user's SINR on `sinr`. Each row of D has an arbitrary phase, which no
  * precoder needs.
  */
-class MOVANT_API sounding_receiver : virtual public gr::block
+class MOVANT_API sounding_receiver : virtual public gr::block, public scenario_holder
 {
 public:
     using sptr = std::shared_ptr<sounding_receiver>;

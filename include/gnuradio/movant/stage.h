@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/movant/stage_options.h>
 
 namespace gr::movant {
@@ -17,8 +17,10 @@ namespace gr::movant {
  *
  * `status` reports each outcome. An alarm, a time-out or a lost port stops every stage,
  * and nothing moves again until the flowgraph is stopped and started anew.
+ *
+ * It refuses a scenario with another array or carrier, since those describe the bench.
  */
-class MOVANT_API stage : virtual public gr::block
+class MOVANT_API stage : virtual public gr::block, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<stage>;

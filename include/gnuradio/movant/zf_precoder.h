@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/movant/beamforming.h>
-#include <gnuradio/movant/scenario.h>
+#include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
 #ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
@@ -21,7 +21,7 @@ namespace gr::movant {
  * with the new weights carries it as a `positions` tag. A message on `csi` gives a
  * measured D. W is published on `weights` at the start and at each change.
  */
-class MOVANT_API zf_precoder : virtual public gr::sync_block
+class MOVANT_API zf_precoder : virtual public gr::sync_block, public layout_holder
 {
 public:
     using sptr = std::shared_ptr<zf_precoder>;
@@ -42,6 +42,10 @@ public:
                               const std::vector<double>& user_weights,
                               bool vector_input = false,
                               bool vector_output = false);
+
+    //! \p user_weights are for regularization::sum_rate alone.
+    virtual bool set_regularization(regularization kind,
+                                    const std::vector<double>& user_weights = {}) = 0;
 };
 
 } // namespace gr::movant

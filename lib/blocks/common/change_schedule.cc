@@ -22,10 +22,12 @@ pmt::pmt_t with_users_of(const pmt::pmt_t& earlier, const message& later)
 } // namespace
 
 change_schedule::change_schedule(gr::block& owner,
+                                 fair_mutex& mutex,
                                  gr::logger_ptr log,
                                  action on_positions,
                                  item_shape shape)
     : d_owner(owner),
+      d_mutex(mutex),
       d_log(std::move(log)),
       d_on_positions(std::move(on_positions)),
       d_shape(shape),
@@ -40,6 +42,7 @@ void change_schedule::listen(const char* port, action apply)
     d_owner.message_port_register_in(name);
     d_owner.set_msg_handler(
         name, [this, name, apply = std::move(apply)](const pmt::pmt_t& value) {
+            const std::lock_guard lock(d_mutex);
             attempt(*d_log, name, [&] { receive({ name, message(value), apply }); });
         });
 }
@@ -65,17 +68,41 @@ void change_schedule::receive(const change& request)
 
 void change_schedule::perform(const change& request)
 {
-    if (!attempt(*d_log, request.port, [&] { request.apply(request.content); }) ||
-        request.port != d_positions_key)
-        return;
+    if (attempt(*d_log, request.port, [&] { request.apply(request.content); }) &&
+        request.port == d_positions_key)
+        send_on(request.content);
+}
+
+void change_schedule::send_on(const message& positions)
+{
     // One tag stands for all changes on a sample, so it must keep the users of an earlier
     // one.
-    d_unsent_tag = with_users_of(d_unsent_tag, request.content);
-    d_last_tag = with_users_of(d_last_tag, request.content);
+    d_unsent_tag = with_users_of(d_unsent_tag, positions);
+    d_last_tag = with_users_of(d_last_tag, positions);
+}
+
+void change_schedule::follow_setter(const layout* moved_m, std::function<void()> load)
+{
+    d_load = std::move(load);
+    if (moved_m)
+        d_moved_m = moved_m;
+    if (d_next_frame <= d_items_done) {
+        d_now = d_items_done;
+        load_setting();
+    }
+}
+
+void change_schedule::load_setting()
+{
+    if (d_load)
+        std::exchange(d_load, nullptr)();
+    if (const layout* moved_m = std::exchange(d_moved_m, nullptr))
+        send_on(message(make_dict({ { "positions_m", encode_doubles(*moved_m) } })));
 }
 
 void change_schedule::restart()
 {
+    const std::lock_guard lock(d_mutex);
     const std::uint64_t first_item = d_owner.nitems_written(0) / d_shape.outputs;
     for (auto& [item, waiting] : std::exchange(d_waiting, {})) {
         const bool waits_for_frame = item == d_next_frame;
@@ -87,6 +114,7 @@ void change_schedule::restart()
     d_now = d_items_done = d_next_frame = first_item;
     d_unsent_tag = d_last_tag;
     d_expects_repeat = true;
+    load_setting();
     if (d_on_step)
         d_on_step(-1);
 }
@@ -139,6 +167,8 @@ void change_schedule::begin(int items)
 int change_schedule::advance(int first, int items)
 {
     const std::uint64_t item = d_now = d_first_item + first;
+    if (item >= d_next_frame)
+        load_setting();
     while (!d_waiting.empty() && d_waiting.begin()->first <= item)
         perform(d_waiting.extract(d_waiting.begin()).mapped());
     if (d_unsent_tag) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/common/fair_mutex.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/tags.h"
 
@@ -23,15 +24,15 @@ struct item_shape {
  * that throws is logged and dropped. One of positions that is applied leaves as a tag on
  * every output. Other tags reach every output once, however many inputs had them.
  *
- * Handlers and work() share the block's thread, so nothing here is locked.
+ * It holds the block's mutex during each change and each run(), to keep setters out.
  */
 class change_schedule
 {
 public:
     using action = std::function<void(const message&)>;
 
-
     change_schedule(gr::block& owner,
+                    fair_mutex& mutex,
                     gr::logger_ptr log,
                     action on_positions,
                     item_shape shape = {});
@@ -54,6 +55,13 @@ public:
      */
     void restart();
 
+    /*!
+     * For a setter, which holds the mutex. \p load puts its change into effect: at once,
+     * or at the next frame while sounding. A later call's takes its place.
+     * \param moved_m If given, the block's layout, which then leaves as a tag.
+     */
+    void follow_setter(const layout* moved_m, std::function<void()> load = {});
+
     //! The output item on which the change being applied takes effect.
     std::uint64_t now() const { return d_now; }
 
@@ -61,6 +69,7 @@ public:
     template <typename Process>
     int run(int items, const Process& process)
     {
+        const std::lock_guard lock(d_mutex);
         begin(items);
         for (int first = 0; first < items;) {
             const int end = advance(first, items);
@@ -80,6 +89,8 @@ private:
 
     void receive(const change& request);
     void perform(const change& request);
+    void send_on(const message& positions);
+    void load_setting();
     bool is_repeat(const message& tag);
     void take_step(const message& tag);
     void begin(int items);
@@ -88,6 +99,7 @@ private:
     std::uint64_t due_item(const gr::tag_t& tag) const;
 
     gr::block& d_owner;
+    fair_mutex& d_mutex;
     gr::logger_ptr d_log;
     action d_on_positions;
     item_shape d_shape;
@@ -104,6 +116,10 @@ private:
     std::uint64_t d_now = 0;
     std::function<void(int)> d_on_step;
     std::uint64_t d_next_frame = 0;
+
+    // What setters have left for the next frame.
+    std::function<void()> d_load;
+    const layout* d_moved_m = nullptr;
 };
 
 } // namespace gr::movant

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/latest_worker.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/run_watch.h"
 #include "blocks/control/message_loop.h"
@@ -7,8 +8,11 @@
 #include "core/base/interruption.h"
 #include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
+#include "core/optimizer/objectives/objective.h"
+#include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "io/scenario_writer.h"
 #include <gnuradio/movant/apv_optimizer.h>
 
 namespace gr::movant {
@@ -18,7 +22,9 @@ namespace {
 constexpr double arrival_wavelengths = 0.02, arrival_share_of_move = 0.1;
 
 struct request {
-    drop users;
+    movant::scenario scenario;
+    movant::options options;
+    std::uint64_t edition; //!< Requests of one edition have one best layout.
     std::optional<std::uint64_t> at_sample;
     bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
@@ -50,21 +56,26 @@ options for_present_users(options options)
     return options;
 }
 
-class apv_optimizer_impl : public apv_optimizer
+//! The SINR of zero forcing, or of one beam, is P over the noise times a gain.
+bool layout_ignores_power(const options& options)
+{
+    return is_for_worst_sinr(options) && options.regularization == regularization::none;
+}
+
+class apv_optimizer_impl : public live_layout_block<apv_optimizer>
 {
 public:
     apv_optimizer_impl(const scenario& scenario, const options& options)
         : gr::block("apv_optimizer",
                     gr::io_signature::make(0, 0, 0),
                     gr::io_signature::make(0, 0, 0)),
-          d_scenario(scenario),
+          live_layout_block(scenario),
           d_options(options),
-          d_stage(scenario.array.subarrays, options.max_move_m),
+          d_stage(scenario.array.subarrays),
           d_worker([this](const request& wanted) { return serve(wanted); })
     {
-        check_options(scenario, options);
-        check_searchable(options);
-        d_worker.submit({ scenario.users, std::nullopt });
+        check_held();
+        ask(true);
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
         set_msg_handler(d_users_port, [this](const pmt::pmt_t& value) {
@@ -81,6 +92,20 @@ public:
 
     ~apv_optimizer_impl() override { d_stage.stop(); }
 
+    bool set_options(const options& options) override
+    {
+        return setting([&] {
+            try_with(d_options, options, [this] { check_held(); });
+            ask(true);
+        });
+    }
+
+    options current_options() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_options;
+    }
+
     bool start() override
     {
         const bool same_run = d_run.continues(*this);
@@ -96,16 +121,22 @@ public:
         if (drives && !same_run)
             discard(pmt::intern("system"));
 
+        std::unique_lock lock(d_mutex); // or this might displace a setter's request
         // Without at_sample, since the stream's items are counted anew.
         if (auto unserved = d_worker.take_unserved()) {
             unserved->at_sample.reset();
             d_worker.submit(std::move(*unserved));
         } else if (d_last && !(same_run && same_listeners)) {
             if (drives)
-                d_worker.submit({ d_last_users, std::nullopt, true });
+                d_worker.submit({ d_served->scenario,
+                                  d_served->options,
+                                  d_served->edition,
+                                  std::nullopt,
+                                  true });
             else
                 message_port_pub(d_positions_port, d_last->message);
         }
+        lock.unlock();
         d_worker.start();
         return true;
     }
@@ -128,9 +159,31 @@ private:
     void accept(const message& change)
     {
         // Checked here, so that a bad request cannot displace a good one that waits.
-        request wanted{ change.required_users(0), change.at_sample() };
-        check_servable(wanted.users, d_scenario.array.antennas(), d_options);
-        d_worker.submit(std::move(wanted));
+        drop users = change.required_users(0);
+        const auto at_sample = change.at_sample();
+        const std::lock_guard lock(d_mutex);
+        check_servable(users, d_held.scenario.array.antennas(), d_options);
+        d_held.scenario.users = std::move(users);
+        ask(d_options.csi == csi::instantaneous, at_sample);
+    }
+
+    void adopt(const scenario_change& change) override
+    {
+        check_held();
+        ask(change.model || (change.users() && d_options.csi == csi::instantaneous) ||
+            (change.power && !layout_ignores_power(d_options)));
+    }
+
+    void check_held() const
+    {
+        check_options(d_held.scenario, d_options);
+        check_searchable(d_options);
+    }
+
+    void ask(bool searches, std::optional<std::uint64_t> at_sample = std::nullopt)
+    {
+        d_edition += searches;
+        d_worker.submit({ d_held.scenario, d_options, d_edition, at_sample });
     }
 
     bool serve(const request& wanted)
@@ -155,32 +208,50 @@ private:
     //! False if the request must wait for the stage's next report.
     bool propose(const request& wanted)
     {
+        d_stage.limit_moves(wanted.options.max_move_m);
         const std::optional<layout> standing_m = d_stage.standing_m();
-        const bool last_will_do = d_last && d_stage.is_in_range(d_last->positions_m);
+        const bool last_will_do = d_last && d_served->edition == wanted.edition &&
+                                  d_stage.is_in_range(d_last->positions_m);
         if (wanted.repeats && last_will_do)
             return send(*d_last, wanted, standing_m);
 
-        scenario scenario = d_scenario;
-        scenario.users = wanted.users;
-        options options = d_options;
-        if (d_last)
-            scenario.array.positions_m = d_last->positions_m;
+        scenario scenario = wanted.scenario;
+        options options = wanted.options;
+        // A scenario that put the antennas elsewhere has moved them in the other blocks.
+        layout& start_m = scenario.array.positions_m;
+        if (d_last && start_m == d_served->scenario.array.positions_m)
+            start_m =
+                io::written(scenario.array) == io::written(d_served->scenario.array)
+                    ? d_last->positions_m
+                    : allowed_start(scenario, d_last->positions_m).value_or(start_m);
         if (standing_m && !start_at(*standing_m, scenario, options))
             return !d_stage.pass(*standing_m);
 
-        const result result =
-            options.csi == csi::statistical
-                ? evaluate_checked(scenario,
-                                   last_will_do ? d_last->positions_m
-                                                : optimize(scenario, options).positions,
-                                   for_present_users(options))
-                : optimize(scenario, options);
+        const result result = design(scenario, options, last_will_do);
         if (const auto warning = trust_warning(result, options))
             d_logger->warn("{}", *warning);
         const std::uint64_t id = d_last ? d_last->id + 1 : 1;
-        return send({ id, result.positions, encode_positions(result, wanted.users, id) },
-                    wanted,
-                    standing_m);
+        return send(
+            { id, result.positions, encode_positions(result, scenario.users, id) },
+            wanted,
+            standing_m);
+    }
+
+    result design(const scenario& scenario, const options& options, bool stays) const
+    {
+        if (options.csi == csi::statistical)
+            return evaluate_checked(scenario,
+                                    stays ? d_last->positions_m
+                                          : optimize(scenario, options).positions,
+                                    for_present_users(options));
+        if (!stays)
+            return optimize(scenario, options);
+        held_beams held;
+        if (const auto phases_rad =
+                message(d_last->message).numbers("phases_rad", scenario.array.antennas());
+            phases_rad && !is_uncertain(options))
+            held.phases_rad = *phases_rad;
+        return evaluate_checked(scenario, d_last->positions_m, options, held);
     }
 
     //! Starts the search at an allowed layout by the stage, and takes the way there off
@@ -212,7 +283,11 @@ private:
             return false;
         const pmt::pmt_t positions = next.message;
         d_last = std::move(next);
-        d_last_users = wanted.users;
+        d_served = wanted;
+        {
+            const std::lock_guard lock(d_mutex);
+            d_held.positions_m = d_last->positions_m;
+        }
         message_port_pub(
             d_positions_port,
             wanted.at_sample
@@ -224,15 +299,15 @@ private:
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const pmt::pmt_t d_status_port = pmt::intern("status");
-    const scenario d_scenario;
-    const options d_options;
+    options d_options;
+    std::uint64_t d_edition = 0;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
     stage_watch d_stage;
 
     // These are the worker's while it runs.
     std::optional<proposal> d_last;
-    drop d_last_users;
+    std::optional<request> d_served;
 
     latest_worker<request> d_worker;
 };

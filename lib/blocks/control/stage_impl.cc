@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/latest_worker.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/run_watch.h"
+#include "core/base/check.h"
 #include "hardware/stage_set.h"
 #include <gnuradio/movant/stage.h>
 
@@ -31,12 +33,13 @@ private:
     std::future<void> d_closed;
 };
 
-class stage_impl : public stage
+class stage_impl : public live_layout_block<stage>
 {
 public:
     stage_impl(scenario scenario, stage_options options)
         : gr::block(
               "stage", gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0)),
+          live_layout_block(scenario),
           d_scenario(std::move(scenario)),
           d_options(std::move(options)),
           d_worker([this](const pmt::pmt_t& request) { return serve(request); },
@@ -88,6 +91,14 @@ public:
     }
 
 private:
+    void adopt(const scenario_change& change) override
+    {
+        if (change.array)
+            throw bad_value("scenario",
+                            "the stages keep the array and the carrier that they were "
+                            "made for; to move them, send a positions message");
+    }
+
     layout targets_m(const pmt::pmt_t& request) const
     {
         return message(request).positions_m(d_rules.lowest().rows());
@@ -117,7 +128,8 @@ private:
     //! Simulated stages start from there next time.
     pmt::pmt_t noted(const layout& reached_m)
     {
-        d_scenario.array.positions_m = reached_m;
+        const std::lock_guard lock(d_mutex);
+        d_held.positions_m = d_scenario.array.positions_m = reached_m;
         return encode_doubles(reached_m);
     }
 

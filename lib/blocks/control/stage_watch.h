@@ -23,9 +23,12 @@ struct proposal {
 class stage_watch
 {
 public:
-    stage_watch(int subarrays, std::optional<double> max_move_m)
-        : d_subarrays(subarrays), d_max_move_m(max_move_m)
+    explicit stage_watch(int subarrays) : d_subarrays(subarrays) {}
+
+    void limit_moves(std::optional<double> max_move_m)
     {
+        const std::lock_guard lock(d_mutex);
+        d_max_move_m = max_move_m;
     }
 
     //! \p drives says that the proposals go to the stage whose status comes here.
@@ -57,10 +60,10 @@ private:
     void hear_answer(const message& status, bool arrived);
 
     const int d_subarrays;
-    const std::optional<double> d_max_move_m;
 
     mutable std::mutex d_mutex;
     std::condition_variable d_changed;
+    std::optional<double> d_max_move_m;
     bool d_drives = false;
     bool d_same_run = false;
     bool d_stopped = false;

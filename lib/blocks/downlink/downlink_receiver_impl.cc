@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/expiring.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/messages.h"
 #include "dsp/downlink/downlink_listener.h"
 #include <gnuradio/io_signature.h>
@@ -8,7 +9,7 @@
 namespace gr::movant {
 namespace {
 
-class downlink_receiver_impl : public downlink_receiver
+class downlink_receiver_impl : public live_block<downlink_receiver>
 {
 public:
     downlink_receiver_impl(const scenario& scenario,
@@ -18,6 +19,7 @@ public:
         : gr::block("downlink_receiver",
                     gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(0, 1, sizeof(gr_complex))),
+          live_block(scenario),
           d_user(user),
           d_sample_rate_hz(sample_rate_hz),
           d_packet_format(packets),

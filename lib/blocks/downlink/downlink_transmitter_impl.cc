@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "core/beamforming/zero_forcing.h"
 #include "dsp/dac.h"
@@ -12,26 +13,40 @@
 namespace gr::movant {
 namespace {
 
-class downlink_transmitter_impl : public downlink_transmitter
+void check_kind(regularization kind, const scenario& scenario)
+{
+    if (kind == regularization::sum_rate)
+        throw bad_value(
+            "regularization",
+            "\"sum_rate\" may leave users unserved, and the downlink sends to "
+            "all at one rate; use \"max_min\"");
+    if (kind == regularization::none)
+        require_enough_antennas(scenario.users, scenario.array.antennas());
+}
+
+class downlink_transmitter_impl : public live_layout_block<downlink_transmitter>
 {
 public:
     downlink_transmitter_impl(const scenario& scenario,
                               double sample_rate_hz,
                               const packet_format& packets,
                               regularization kind,
-                              double power,
+                              double backoff_db,
                               bool dac)
         : gr::block(
               "downlink_transmitter",
               gr::io_signature::make(scenario.users.size(), scenario.users.size(), 1),
               channel_ports(scenario.array.antennas(), false)),
+          live_layout_block(scenario),
           d_dac(dac),
-          d_positions_m(scenario.array.positions_m),
+          d_first_power_w(scenario.tx_power_w()),
+          d_dac_power(dac_power(backoff_db, scenario.array.antennas())),
           d_format(scenario),
-          d_sender(d_format, sample_rate_hz, packets, kind, power),
+          d_sender(d_format, sample_rate_hz, packets, kind, power()),
           d_queues(d_format.streams),
           d_out(d_format.antennas, false),
           d_changes(*this,
+                    d_mutex,
                     d_logger,
                     [this](const message& change) { move(change); },
                     { d_format.frame_samples(), d_format.frame_samples(), 0, false })
@@ -42,9 +57,26 @@ public:
 
     std::uint64_t clips() const override { return d_clips; }
 
+    bool set_backoff_db(double backoff_db) override
+    {
+        return setting([&] {
+            d_dac_power = dac_power(backoff_db, d_format.antennas);
+            d_sender.set_power(power());
+        });
+    }
+
+    bool set_regularization(regularization kind) override
+    {
+        return setting([&] {
+            check_kind(kind, d_held.scenario);
+            d_sender.set_kind(kind);
+        });
+    }
+
     bool start() override
     {
         d_changes.restart();
+        const std::lock_guard lock(d_mutex);
         d_sender.forget_reports();
         return true;
     }
@@ -89,10 +121,24 @@ private:
 
     void move(const message& change)
     {
-        layout positions_m = change.positions_m(d_positions_m.rows());
-        if (change.users(d_format.streams) || positions_m != d_positions_m)
+        scene next = d_held.after(change);
+        if (change.find("users") || next.positions_m != d_held.positions_m)
             d_sender.forget_reports();
-        d_positions_m = std::move(positions_m);
+        d_held = std::move(next);
+    }
+
+    void adopt(const scenario_change& change) override
+    {
+        if (change.layout)
+            d_sender.forget_reports();
+        d_sender.set_power(power());
+        d_changes.follow_setter(moved_m(change));
+    }
+
+    double power() const
+    {
+        const double power_w = d_held.scenario.tx_power_w();
+        return d_dac ? d_dac_power * (power_w / d_first_power_w) : power_w;
     }
 
     void limit_peaks(const gr_vector_void_star& out)
@@ -110,7 +156,8 @@ private:
     }
 
     const bool d_dac;
-    layout d_positions_m;
+    const double d_first_power_w;
+    double d_dac_power; //!< What the first power comes to at the DACs.
     downlink_format d_format;
     downlink_sender d_sender;
     std::vector<byte_queue> d_queues;
@@ -129,23 +176,10 @@ downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
                                                       bool dac)
 {
     const scenario scenario = completed(given);
-    const int antennas = scenario.array.antennas();
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
-    if (kind == regularization::sum_rate)
-        throw bad_value(
-            "regularization",
-            "\"sum_rate\" may leave users unserved, and the downlink sends to "
-            "all at one rate; use \"max_min\"");
-    if (kind == regularization::none)
-        require_enough_antennas(scenario.users, antennas);
-    const double at_dac = dac_power(backoff_db, antennas);
+    check_kind(kind, scenario);
     return gnuradio::make_block_sptr<downlink_transmitter_impl>(
-        scenario,
-        sample_rate_hz,
-        format,
-        kind,
-        dac ? at_dac : scenario.tx_power_w(),
-        dac);
+        scenario, sample_rate_hz, format, kind, backoff_db, dac);
 }
 
 } // namespace gr::movant

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/chunker.h"
+#include "blocks/common/live_block.h"
 #include "blocks/emulator/radios.h"
 #include "core/base/check.h"
 #include "core/base/random.h"
@@ -20,24 +21,32 @@ static_assert(chunker::longest_run <= propagator::longest_run);
 constexpr double turn_per_line_rad = 0.05;
 constexpr double longest_line_samples = 1 << 20;
 
-class channel_emulator_impl : public channel_emulator
+void check_options(const emulator_options& options)
+{
+    require_within("subbands", options.subbands, 1, 1 << 20);
+    require_within("gain_db", options.gain_db, -150, 150);
+    require_within(
+        "antenna_speed_m_per_s", options.antenna_speed_m_per_s, 0, limits::speed_m_per_s);
+    require_within("users_period_s", options.users_period_s, 1e-6, 1e6);
+    if (options.sample_rate_hz != 0 || options.wideband ||
+        options.antenna_speed_m_per_s > 0 || any_set(options.user_clocks_ppm) ||
+        options.linewidth_hz > 0)
+        require_within("sample_rate_hz", options.sample_rate_hz, 1, 1e12);
+}
+
+class channel_emulator_impl : public live_layout_block<channel_emulator>
 {
 public:
     channel_emulator_impl(const scenario& scenario, const emulator_options& options)
         : gr::sync_block("channel_emulator",
                          channel_ports(scenario.array.antennas(), options.vector_input),
                          channel_ports(scenario.users.size(), options.vector_output)),
-          d_scenario(scenario),
+          live_layout_block(scenario),
           d_options(options),
           d_noise(options.noise),
-          d_noise_w(scenario.noise_w() * options.subbands * from_db(options.gain_db)),
-          d_state{ scenario.users,
-                   scenario.array.positions_m,
-                   scenario.array.positions_m,
-                   options.antenna_speed_m_per_s,
-                   scenario.wavelength_m() },
-          d_air(
-              (options.wideband ? make_wideband : make_narrowband)(d_scenario, options)),
+          d_state{ scenario.users, d_held.positions_m, d_held.positions_m },
+          d_air((options.wideband ? make_wideband : make_narrowband)(d_held.scenario,
+                                                                     d_options)),
           d_radios(scenario, options),
           d_chunks(scenario.array.antennas(),
                    options.vector_input,
@@ -46,6 +55,7 @@ public:
           d_in(scenario.array.antennas()),
           d_out(scenario.users.size()),
           d_changes(*this,
+                    d_mutex,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
                     { 1, 1, d_air->latency_samples() + d_radios.latency_samples() })
@@ -56,14 +66,39 @@ public:
             d_noise_keys.push_back(random.bits());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
-            moving_state state = present();
+            moving_state state = state_now();
             state.users = change.required_users(state.users.size());
-            adopt(std::move(state));
+            go_on_from(std::move(state));
         });
-        adopt(d_state);
+        follow(d_state);
     }
 
     void set_noise(bool noise) override { d_noise = noise; }
+    bool set_gain_db(double value) override
+    {
+        return set_option(&emulator_options::gain_db, value);
+    }
+    bool set_follow_users(bool value) override
+    {
+        return set_option(&emulator_options::follow_users, value);
+    }
+    bool set_antenna_speed_m_per_s(double value) override
+    {
+        return set_option(&emulator_options::antenna_speed_m_per_s, value);
+    }
+    bool set_linewidth_hz(double value) override
+    {
+        return set_option(&emulator_options::linewidth_hz, value);
+    }
+    bool set_dc_power_w(double value) override
+    {
+        return set_option(&emulator_options::dc_power_w, value);
+    }
+    bool set_user_clocks_ppm(const std::vector<double>& value) override
+    {
+        return set_option(&emulator_options::user_clocks_ppm, value);
+    }
+
     int latency_samples() const override
     {
         return d_air->latency_samples() + d_radios.latency_samples();
@@ -89,7 +124,50 @@ public:
     }
 
 private:
-    moving_state present() const
+    template <typename Value>
+    bool set_option(Value emulator_options::*member, const Value& value)
+    {
+        return setting([&] {
+            try_with(d_options.*member, value, [this] {
+                check_options(d_options);
+                d_radios.check(d_held.scenario, d_options);
+                follow(state_now());
+            });
+        });
+    }
+
+    // d_held has the users and the layout only as a scenario last set them.
+    scene present() const override
+    {
+        moving_state state = state_now();
+        scene now{ d_held.scenario, std::move(state.positions_m) };
+        now.scenario.users = std::move(state.users);
+        return now;
+    }
+
+    void adopt(const scenario_change& change) override
+    {
+        moving_state state = state_now();
+        state.users = d_held.scenario.users;
+        if (change.layout)
+            state.targets_m = d_held.positions_m;
+        follow(std::move(state));
+        d_changes.follow_setter(moved_m(change));
+    }
+
+    //! Takes on the scenario and the options as they are now.
+    void follow(moving_state state)
+    {
+        const scenario& scenario = d_held.scenario;
+        state.wavelength_m = scenario.wavelength_m();
+        state.antenna_speed_m_per_s = d_options.antenna_speed_m_per_s;
+        state.send_to(state.targets_m);
+        go_on_from(std::move(state));
+        d_radios.set(scenario, d_options);
+        d_noise_w = scenario.noise_w() * d_options.subbands * from_db(d_options.gain_db);
+    }
+
+    moving_state state_now() const
     {
         return d_line_samples > 0 ? d_state.after(d_elapsed / d_options.sample_rate_hz)
                                   : d_state;
@@ -97,17 +175,17 @@ private:
 
     void move_antennas(const message& change)
     {
-        moving_state state = present();
-        state.send_to(change.positions_m(d_scenario.array.subarrays));
+        moving_state state = state_now();
+        state.send_to(change.positions_m(state.positions_m.rows()));
         if (const auto believed =
                 d_options.follow_users ? change.users(state.users.size()) : std::nullopt)
             for (std::size_t k = 0; k < state.users.size(); ++k)
                 if (!moves(state.users[k]))
                     state.users[k] = (*believed)[k];
-        adopt(std::move(state));
+        go_on_from(std::move(state));
     }
 
-    void adopt(moving_state state)
+    void go_on_from(moving_state state)
     {
         if (d_options.sample_rate_hz == 0 &&
             std::any_of(state.users.begin(), state.users.end(), moves))
@@ -141,7 +219,7 @@ private:
 
     void end_line(std::uint64_t sample)
     {
-        d_state = present();
+        d_state = state_now();
         begin_line();
         if (!d_air->holds(d_state.users) && !std::exchange(d_outrun, true))
             d_logger->error(
@@ -185,10 +263,9 @@ private:
     }
 
     const pmt::pmt_t d_users_port = pmt::intern("users");
-    const scenario d_scenario;
-    const emulator_options d_options;
+    emulator_options d_options;
     std::atomic<bool> d_noise;
-    const float d_noise_w;
+    float d_noise_w = 0;
     std::vector<std::uint64_t> d_noise_keys;
     std::uint64_t d_sample = 0;
     std::uint64_t d_next_report = 0;
@@ -209,15 +286,7 @@ private:
 channel_emulator::sptr channel_emulator::make(const scenario& scenario,
                                               const emulator_options& options)
 {
-    require_within("subbands", options.subbands, 1, 1 << 20);
-    require_within("gain_db", options.gain_db, -150, 150);
-    require_within(
-        "antenna_speed_m_per_s", options.antenna_speed_m_per_s, 0, limits::speed_m_per_s);
-    require_within("users_period_s", options.users_period_s, 1e-6, 1e6);
-    if (options.sample_rate_hz != 0 || options.wideband ||
-        options.antenna_speed_m_per_s > 0 || any_set(options.user_clocks_ppm) ||
-        options.linewidth_hz > 0)
-        require_within("sample_rate_hz", options.sample_rate_hz, 1, 1e12);
+    check_options(options);
     return gnuradio::make_block_sptr<channel_emulator_impl>(completed(scenario), options);
 }
 

@@ -15,6 +15,10 @@ public:
 
     radios(const scenario& scenario, const emulator_options& options);
 
+    //! Throws for options that these radios cannot take on. Delays must be the same.
+    void check(const scenario& scenario, const emulator_options& options) const;
+    void set(const scenario& scenario, const emulator_options& options);
+
     int latency_samples() const { return d_latency; }
 
     //! What the antennas radiate, until the next call. \p length is at most
@@ -23,7 +27,9 @@ public:
     void receive(sample* const* samples, int length);
 
 private:
-    int d_latency = 0;
+    const bool d_drifts;
+    random_source d_random;
+    int d_user_latency = 0, d_latency = 0;
     std::vector<front_end> d_chains, d_users;
     matrix<sample> d_radiated;
     std::vector<const sample*> d_radiated_rows;

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
+#include "core/base/check.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/channel/channel_model.h"
 #include "dsp/ofdm.h"
 #include <gnuradio/movant/ofdm_precoder.h>
 
 namespace gr::movant {
 namespace {
 
-class ofdm_precoder_impl : public ofdm_precoder
+class ofdm_precoder_impl : public live_layout_block<ofdm_precoder>
 {
 public:
     ofdm_precoder_impl(const scenario& scenario,
@@ -20,24 +21,24 @@ public:
         : gr::block("ofdm_precoder",
                     channel_ports(scenario.users.size(), vector_input),
                     channel_ports(scenario.array.antennas(), vector_output)),
-          d_scenario(scenario),
+          live_layout_block(scenario),
           d_spacing_hz(sample_rate_hz / format.fft_size),
           d_format(format),
           d_modulator(shape_of(format)),
           d_in(scenario.users.size(), vector_input),
           d_out(scenario.array.antennas(), vector_output),
           d_changes(*this,
+                    d_mutex,
                     d_logger,
                     [this](const message& change) {
-                        precode_for(change.users(d_in.size()).value_or(d_scenario.users),
-                                    change.positions_m(d_scenario.array.subarrays));
+                        try_with(d_held, d_held.after(change), [this] { precode(); });
                     },
                     { format.subcarriers, symbol_samples(d_format), 0 })
     {
         set_output_multiple(symbol_samples(d_format));
         set_relative_rate(symbol_samples(d_format), format.subcarriers);
         require_separable(scenario.users, scenario.array.antennas());
-        precode_for(scenario.users, scenario.array.positions_m);
+        precode();
     }
 
     bool start() override
@@ -70,21 +71,22 @@ public:
     }
 
 private:
-    void precode_for(drop users, const layout& positions_m)
+    void adopt(const scenario_change& change) override
+    {
+        precode();
+        d_changes.follow_setter(moved_m(change));
+    }
+
+    void precode()
     {
         std::vector<complex_matrix> channels;
         channels.reserve(d_format.subcarriers);
         for (int s = 0; s < d_format.subcarriers; ++s)
             channels.push_back(
-                channel_at(d_scenario,
-                           users,
-                           positions_m,
-                           (lowest_subcarrier(d_format) + s) * d_spacing_hz));
-        d_modulator.set_weights(zf_weights(channels, d_scenario.tx_power_w()));
-        d_scenario.users = std::move(users);
+                d_held.channel((lowest_subcarrier(d_format) + s) * d_spacing_hz));
+        d_modulator.set_weights(zf_weights(channels, d_held.scenario.tx_power_w()));
     }
 
-    scenario d_scenario;
     const double d_spacing_hz;
     const ofdm_format d_format;
     ofdm_modulator d_modulator;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/common/tags.h"
 #include "dsp/ofdm.h"
@@ -10,24 +11,25 @@ namespace {
 
 // One block for all users, since stock blocks would take five threads for each.
 template <typename Interface>
-class symbol_receiver : public Interface
+class symbol_receiver : public live_block<Interface>
 {
 public:
     symbol_receiver(const char* name,
-                    int users,
+                    const scenario& scenario,
                     const ofdm_format& format,
                     bin_choice bins,
                     int skip_samples,
                     bool vector_input,
                     bool vector_output)
         : gr::block(name,
-                    channel_ports(users, vector_input),
-                    channel_ports(users, vector_output)),
+                    channel_ports(scenario.users.size(), vector_input),
+                    channel_ports(scenario.users.size(), vector_output)),
+          live_block<Interface>(scenario),
           d_format(format),
           d_skip_samples(skip_samples),
-          d_demodulator(format, users, bins),
-          d_in(users, vector_input),
-          d_out(users, vector_output)
+          d_demodulator(format, scenario.users.size(), bins),
+          d_in(scenario.users.size(), vector_input),
+          d_out(scenario.users.size(), vector_output)
     {
         this->set_output_multiple(format.subcarriers);
         this->set_relative_rate(format.subcarriers, symbol_samples(d_format));
@@ -83,19 +85,20 @@ private:
 
 } // namespace
 
-ofdma_receiver::sptr ofdma_receiver::make(const scenario& scenario,
+ofdma_receiver::sptr ofdma_receiver::make(const scenario& given,
                                           int subcarriers,
                                           int prefix_samples,
                                           bool vector_input,
                                           bool vector_output)
 {
-    const int users = completed(scenario).users.size();
+    const scenario scenario = completed(given);
+    const int users = scenario.users.size();
     check_subbands(users, subcarriers);
     const ofdm_format format{ users * subcarriers, subcarriers, prefix_samples };
     check_format(format);
     return gnuradio::make_block_sptr<symbol_receiver<ofdma_receiver>>(
         "ofdma_receiver",
-        users,
+        scenario,
         format,
         bin_choice{ 0, subcarriers },
         0,
@@ -113,7 +116,7 @@ ofdm_receiver::sptr ofdm_receiver::make(const scenario& scenario,
     require_within("skip_samples", skip_samples, 0, 1e9);
     return gnuradio::make_block_sptr<symbol_receiver<ofdm_receiver>>(
         "ofdm_receiver",
-        completed(scenario).users.size(),
+        completed(scenario),
         format,
         bin_choice{ lowest_subcarrier(format), 0 },
         skip_samples,

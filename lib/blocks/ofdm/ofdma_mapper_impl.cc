@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/precoding/analog_beam.h"
 #include "dsp/ofdm.h"
@@ -8,7 +9,7 @@
 namespace gr::movant {
 namespace {
 
-class ofdma_mapper_impl : public ofdma_mapper
+class ofdma_mapper_impl : public live_layout_block<ofdma_mapper>
 {
 public:
     ofdma_mapper_impl(const scenario& scenario,
@@ -19,15 +20,25 @@ public:
                              channel_ports(scenario.users.size(), vector_input),
                              channel_ports(scenario.users.size() * subcarriers, true),
                              subcarriers),
-          d_scenario(scenario),
+          live_layout_block(scenario),
           d_phase_bits(phase_bits),
           d_in(scenario.users.size(), vector_input),
           d_changes(*this,
+                    d_mutex,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
                     { subcarriers })
     {
-        set_powers(fair_powers_w(analog_beam(scenario, phase_bits)));
+        share_fairly();
+    }
+
+    bool set_phase_bits(int bits) override
+    {
+        return setting([&] {
+            check_phase_bits(bits);
+            if (bits != d_phase_bits)
+                try_with(d_phase_bits, bits, [this] { share_fairly(); });
+        });
     }
 
     bool start() override
@@ -55,26 +66,41 @@ private:
     real_vector fair_powers_w(const analog_beam& beam) const
     {
         return equalizing_powers(beam_gains(beam.channel, beam.phases_rad),
-                                 d_scenario.tx_power_w());
+                                 d_held.scenario.tx_power_w());
     }
+
+    void share_fairly() { set_powers(fair_powers_w({ d_held, d_phase_bits })); }
 
     void move_antennas(const message& change)
     {
-        analog_beam beam(d_scenario, d_phase_bits, change);
-        set_powers(change.numbers("powers_w", d_in.size()).value_or(fair_powers_w(beam)));
-        d_scenario.users = std::move(beam.users);
+        try_with(d_held, d_held.after(change), [&] {
+            const analog_beam beam(d_held, d_phase_bits, change);
+            set_powers(
+                change.numbers("powers_w", d_in.size()).value_or(fair_powers_w(beam)));
+        });
+    }
+
+    // A new power keeps the shares, since the beamformer keeps its phases.
+    void adopt(const scenario_change& change) override
+    {
+        if (change.channel())
+            share_fairly();
+        else
+            set_powers(d_shares * d_held.scenario.tx_power_w());
+        d_changes.follow_setter(moved_m(change));
     }
 
     void set_powers(const real_vector& powers_w)
     {
         for (double power_w : powers_w)
             require_within("powers_w", power_w, 0, 1e20);
+        d_shares = powers_w / d_held.scenario.tx_power_w();
         d_amplitudes = (powers_w / decimation()).cwiseSqrt().cast<float>();
     }
 
-    scenario d_scenario;
-    const int d_phase_bits;
+    int d_phase_bits;
     input_view d_in;
+    real_vector d_shares;
     Eigen::VectorXf d_amplitudes;
     change_schedule d_changes;
 };
@@ -86,7 +112,7 @@ ofdma_mapper::sptr ofdma_mapper::make(const scenario& given,
                                       bool vector_input,
                                       int phase_bits)
 {
-    require_within("phase_bits", phase_bits, 0, limits::phase_bits);
+    check_phase_bits(phase_bits);
     const scenario scenario = completed(given);
     check_subbands(scenario.users.size(), subcarriers);
     return gnuradio::make_block_sptr<ofdma_mapper_impl>(

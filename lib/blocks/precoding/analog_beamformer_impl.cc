@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/precoding/analog_beam.h"
 #include "core/beamforming/phase_shifters.h"
@@ -24,7 +25,7 @@ void scale(gr_complex* out, const gr_complex* in, gr_complex factor, std::size_t
     std::copy_n(held, count - body, out + body);
 }
 
-class analog_beamformer_impl : public analog_beamformer
+class analog_beamformer_impl : public live_layout_block<analog_beamformer>
 {
 public:
     analog_beamformer_impl(const scenario& scenario,
@@ -34,17 +35,20 @@ public:
         : gr::sync_block("analog_beamformer",
                          channel_ports(1, false),
                          channel_ports(scenario.array.antennas(), vector_output)),
-          d_scenario(scenario),
-          d_phase_bits(phase_bits),
-          d_shifters(scenario.array.antennas(), phase_bits, phase_table),
+          live_layout_block(scenario),
+          d_phase_table(phase_table),
+          d_designed{ phase_bits, shifters_of(phase_bits), { d_held, phase_bits } },
+          d_loaded(d_designed),
           d_vector_output(vector_output),
-          d_changes(
-              *this, d_logger, [this](const message& change) { move_antennas(change); })
+          d_changes(*this, d_mutex, d_logger, [this](const message& change) {
+              move_antennas(change);
+          })
     {
         d_changes.listen("csi", [this](const message& change) {
-            set_phases(best_phases(
-                change.channel(d_scenario.users.size(), d_scenario.array.antennas()),
-                d_phase_bits));
+            const complex_matrix& known = d_designed.beam.channel;
+            d_designed.beam = { change.channel(known.rows(), known.cols()),
+                                d_designed.bits };
+            load();
         });
         d_changes.follow_sounding([this](int step) {
             d_sounding_step = step;
@@ -52,7 +56,18 @@ public:
         });
         enlarge_output_buffers(*this, scenario.array.antennas());
         message_port_register_out(d_codes_port);
-        set_phases(analog_beam(scenario, phase_bits).phases_rad);
+        load_shifters();
+    }
+
+    bool set_phase_bits(int bits) override
+    {
+        return setting([&] {
+            check_phase_bits(bits);
+            if (bits == d_designed.bits)
+                return;
+            d_designed = { bits, shifters_of(bits), { d_designed.beam.channel, bits } };
+            d_changes.follow_setter(nullptr, [this] { load(); });
+        });
     }
 
     bool start() override
@@ -66,8 +81,8 @@ public:
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         const auto* signal = static_cast<const gr_complex*>(in[0]);
-        const std::size_t antennas = d_weights.size();
         return d_changes.run(items, [&](int first, int count) {
+            const std::size_t antennas = d_weights.size();
             if (d_vector_output)
                 for (int t = first; t < first + count; ++t)
                     scale(static_cast<gr_complex*>(out[0]) + t * antennas,
@@ -84,33 +99,51 @@ public:
     }
 
 private:
-    void move_antennas(const message& change)
+    struct bank {
+        int bits;
+        phase_shifters shifters;
+        analog_beam beam;
+    };
+
+    phase_shifters shifters_of(int bits) const
     {
-        analog_beam beam(d_scenario, d_phase_bits, change);
-        set_phases(beam.phases_rad);
-        d_scenario.users = std::move(beam.users);
+        return { d_held.scenario.array.antennas(), bits, d_phase_table };
     }
 
-
-    void set_phases(const real_vector& phases_rad)
+    void move_antennas(const message& change)
     {
+        try_with(d_held, d_held.after(change), [&] {
+            d_designed.beam = { d_held, d_designed.bits, change };
+        });
+        load();
+    }
 
-        d_phases_rad = phases_rad;
+    void adopt(const scenario_change& change) override
+    {
+        if (!change.channel())
+            return;
+        d_designed.beam = { d_held, d_designed.bits };
+        d_changes.follow_setter(moved_m(change), [this] { load(); });
+    }
+
+    void load()
+    {
+        d_loaded = d_designed;
         load_shifters();
     }
 
     void load_shifters()
     {
-        real_vector phases_rad = d_phases_rad;
+        real_vector phases_rad = d_loaded.beam.phases_rad;
         if (d_sounding_step >= 0)
             phases_rad =
                 sounding_signs(d_sounding_step, phases_rad.size()).array().acos();
-        if (d_phase_bits == 0) {
+        if (d_loaded.bits == 0) {
             d_weights = phase_weights(phases_rad).cast<gr_complex>();
             return;
         }
-        const auto codes = d_shifters.codes(phases_rad);
-        d_weights = d_shifters.weights(codes).cast<gr_complex>();
+        const auto codes = d_loaded.shifters.codes(phases_rad);
+        d_weights = d_loaded.shifters.weights(codes).cast<gr_complex>();
         message_port_pub(
             d_codes_port,
             make_dict({ { "codes", pmt::init_u16vector(codes.size(), codes) },
@@ -118,10 +151,9 @@ private:
     }
 
     const pmt::pmt_t d_codes_port = pmt::intern("codes");
-    scenario d_scenario;
-    const int d_phase_bits;
-    const phase_shifters d_shifters;
-    real_vector d_phases_rad;
+    const complex_matrix d_phase_table;
+    bank d_designed; //!< Ahead of d_loaded while a setting waits for a frame.
+    bank d_loaded;
     int d_sounding_step = -1;
     const bool d_vector_output;
     Eigen::VectorXcf d_weights;
@@ -135,7 +167,7 @@ analog_beamformer::sptr analog_beamformer::make(const scenario& scenario,
                                                 bool vector_output,
                                                 const complex_matrix& phase_table)
 {
-    require_within("phase_bits", phase_bits, 0, limits::phase_bits);
+    check_phase_bits(phase_bits);
     return gnuradio::make_block_sptr<analog_beamformer_impl>(
         completed(scenario), phase_bits, vector_output, phase_table);
 }

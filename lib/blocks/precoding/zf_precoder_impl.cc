@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/chunker.h"
+#include "blocks/common/live_block.h"
+#include "core/base/check.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/channel/channel_model.h"
 #include "core/estimation/sounding_code.h"
 #include "dsp/stream_matrix.h"
 #include <gnuradio/movant/zf_precoder.h>
@@ -12,7 +13,7 @@
 namespace gr::movant {
 namespace {
 
-class zf_precoder_impl : public zf_precoder
+class zf_precoder_impl : public live_layout_block<zf_precoder>
 {
 public:
     zf_precoder_impl(const scenario& scenario,
@@ -23,21 +24,22 @@ public:
         : gr::sync_block("zf_precoder",
                          channel_ports(scenario.users.size(), vector_input),
                          channel_ports(scenario.array.antennas(), vector_output)),
-          d_scenario(scenario),
+          live_layout_block(scenario),
           d_kind(kind),
           d_user_weights(std::move(user_weights)),
           d_chunks(scenario.users.size(),
                    vector_input,
                    scenario.array.antennas(),
                    vector_output),
-          d_changes(
-              *this, d_logger, [this](const message& change) { move_antennas(change); })
+          d_changes(*this, d_mutex, d_logger, [this](const message& change) {
+              move_antennas(change);
+          })
     {
         enlarge_output_buffers(*this, scenario.array.antennas());
         message_port_register_out(d_weights_port);
         d_changes.listen("csi", [this](const message& change) {
-            precode_for(
-                change.channel(d_scenario.users.size(), d_scenario.array.antennas()));
+            design(change.channel(d_channel.rows(), d_channel.cols()));
+            load();
         });
         d_changes.follow_sounding([this](int step) {
             d_sounding_step = step;
@@ -46,12 +48,28 @@ public:
         check_user_weights(d_user_weights, scenario.users.size());
         if (kind == regularization::none)
             require_separable(scenario.users, scenario.array.antennas());
-        precode_for(channel_at(scenario, scenario.users, scenario.array.positions_m));
+        design(d_held.channel());
+        load();
+    }
+
+    bool set_regularization(regularization kind,
+                            const std::vector<double>& user_weights) override
+    {
+        return setting([&] {
+            if (kind != regularization::sum_rate && !user_weights.empty())
+                throw bad_value("user_weights", "are used only for the sum rate");
+            check_user_weights(user_weights, d_channel.rows());
+            d_designed = weights_for(d_channel, kind, user_weights);
+            d_kind = kind;
+            d_user_weights = user_weights;
+            d_changes.follow_setter(nullptr, [this] { load(); });
+        });
     }
 
     bool start() override
     {
         d_changes.restart();
+        const std::lock_guard lock(d_mutex);
         publish_weights();
         return true;
     }
@@ -70,19 +88,36 @@ public:
 private:
     void move_antennas(const message& change)
     {
-        drop users = change.users(d_scenario.users.size()).value_or(d_scenario.users);
-        precode_for(channel_at(
-            d_scenario, users, change.positions_m(d_scenario.array.subarrays)));
-        d_scenario.users = std::move(users);
+        try_with(d_held, d_held.after(change), [this] { design(d_held.channel()); });
+        load();
     }
 
-    void precode_for(const complex_matrix& channel)
+    // A new power leaves a measured channel in use.
+    void adopt(const scenario_change& change) override
     {
-        d_weights = precoder_weights(channel,
-                                     d_kind,
-                                     d_scenario.tx_power_w(),
-                                     d_scenario.noise_w(),
-                                     d_user_weights);
+        design(change.channel() ? d_held.channel() : d_channel);
+        d_changes.follow_setter(moved_m(change), [this] { load(); });
+    }
+
+    complex_matrix weights_for(const complex_matrix& channel,
+                               regularization kind,
+                               const std::vector<double>& user_weights) const
+    {
+        const scenario& scenario = d_held.scenario;
+        return precoder_weights(
+            channel, kind, scenario.tx_power_w(), scenario.noise_w(), user_weights);
+    }
+
+    void design(complex_matrix channel)
+    {
+        d_designed = weights_for(channel, d_kind, d_user_weights);
+        d_channel = std::move(channel);
+    }
+
+    void load()
+    {
+        d_weights = d_designed;
+        d_power_w = d_held.scenario.tx_power_w();
         load_matrix();
         publish_weights();
     }
@@ -94,7 +129,7 @@ private:
             return d_matrix.set(d_weights);
         complex_matrix weights = complex_matrix::Zero(d_weights.rows(), d_weights.cols());
         weights.col(0) = sounding_signs(d_sounding_step, weights.rows()) *
-                         std::sqrt(d_scenario.tx_power_w() / weights.rows());
+                         std::sqrt(d_power_w / weights.rows());
         d_matrix.set(weights);
     }
 
@@ -105,10 +140,12 @@ private:
     }
 
     const pmt::pmt_t d_weights_port = pmt::intern("weights");
-    scenario d_scenario;
-    const regularization d_kind;
-    const std::vector<double> d_user_weights;
+    regularization d_kind;
+    std::vector<double> d_user_weights;
+    complex_matrix d_channel;
+    complex_matrix d_designed; //!< Ahead of d_weights while a setting waits for a frame.
     complex_matrix d_weights;
+    double d_power_w = 0;
     int d_sounding_step = -1;
     stream_matrix d_matrix;
     chunker d_chunks;

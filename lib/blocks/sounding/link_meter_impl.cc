@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/expiring.h"
+#include "blocks/common/live_block.h"
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
 #include "core/base/check.h"
@@ -15,18 +16,19 @@ namespace {
 // Sums run over chunks at fixed places in the window, however the scheduler cuts it.
 constexpr int chunk_samples = 512;
 
-class link_meter_impl : public link_meter
+class link_meter_impl : public live_block<link_meter>
 {
 public:
-    link_meter_impl(std::size_t users, int window, bool vector_input)
+    link_meter_impl(const scenario& scenario, int window, bool vector_input)
         : gr::sync_block("link_meter",
-                         channel_ports(users, vector_input, 2),
+                         channel_ports(scenario.users.size(), vector_input, 2),
                          gr::io_signature::make(0, 0, 0)),
-          d_window(window),
-          d_in(users, vector_input),
-          d_chunks((2 * users + 1) * chunk_samples),
-          d_links(users)
+          live_block(scenario),
+          d_in(scenario.users.size(), vector_input),
+          d_chunks((2 * d_in.size() + 1) * chunk_samples),
+          d_links(d_in.size())
     {
+        begin_window(window);
         message_port_register_out(d_port);
     }
 
@@ -35,11 +37,16 @@ public:
         return d_sinr_db.get().value_or(std::vector<double>());
     }
 
+    bool set_window(int window) override
+    {
+        return setting([&] { begin_window(window); });
+    }
+
     // A window must not span the gap that a restart leaves.
     bool start() override
     {
-        d_seen = 0;
-        std::fill(d_links.begin(), d_links.end(), link_estimate());
+        const std::lock_guard lock(d_mutex);
+        begin_window(d_window);
         d_sinr_db.start();
         return true;
     }
@@ -52,6 +59,7 @@ public:
 
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
+        const std::lock_guard lock(d_mutex);
         d_sinr_db.renew();
         for (int first = 0; first < items;) {
             const int held = d_seen % chunk_samples;
@@ -79,6 +87,14 @@ public:
     }
 
 private:
+    void begin_window(int window)
+    {
+        require_within("window", window, 2, 1e9);
+        d_window = window;
+        d_seen = 0;
+        std::fill(d_links.begin(), d_links.end(), link_estimate());
+    }
+
     gr_complex* chunk(std::size_t index)
     {
         return d_chunks.data() + index * chunk_samples;
@@ -103,7 +119,7 @@ private:
     }
 
     const pmt::pmt_t d_port = pmt::intern("sinr");
-    const int d_window;
+    int d_window = 0;
     int d_seen = 0;
     input_view d_in;
     volk::vector<gr_complex> d_chunks; //!< Sent and received for each user, then scratch.
@@ -115,9 +131,8 @@ private:
 
 link_meter::sptr link_meter::make(const scenario& scenario, int window, bool vector_input)
 {
-    require_within("window", window, 2, 1e9);
     return gnuradio::make_block_sptr<link_meter_impl>(
-        completed(scenario).users.size(), window, vector_input);
+        completed(scenario), window, vector_input);
 }
 
 } // namespace gr::movant

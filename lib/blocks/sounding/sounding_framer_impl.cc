@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/common/sounding_tag.h"
 #include "blocks/common/tags.h"
@@ -10,7 +11,7 @@
 namespace gr::movant {
 namespace {
 
-class sounding_framer_impl : public sounding_framer
+class sounding_framer_impl : public live_block<sounding_framer>
 {
 public:
     sounding_framer_impl(const scenario& scenario,
@@ -18,18 +19,13 @@ public:
                          int pilot_samples,
                          int payload_samples)
         : gr::block("sounding_framer", ports(scenario, kind), ports(scenario, kind)),
+          live_block(scenario),
           d_format(scenario, kind, pilot_samples, payload_samples),
-          // The precoder adds the power, but the beamformer's weights have unit norm.
-          d_amplitude(kind == architecture::analog ? std::sqrt(scenario.tx_power_w())
-                                                   : 1),
+          d_kind(kind),
           d_header(matrix<gr_complex>::Zero(d_format.streams, d_format.header_samples()))
     {
         set_relative_rate(d_format.frame_samples(), d_format.payload);
-        for (int stream = 0; stream < d_format.streams; ++stream)
-            for (int slot = stream == 0 ? 0 : 2 * d_format.steps;
-                 slot < d_format.header_slots();
-                 ++slot)
-                write_slot(slot, stream, 0);
+        follow_power();
     }
 
     std::uint64_t frames() const override { return d_frames; }
@@ -88,6 +84,21 @@ private:
                              false);
     }
 
+    void follow_power()
+    {
+        const std::lock_guard lock(d_mutex);
+        // The precoder adds the power, but the beamformer's weights have unit norm.
+        const float amplitude =
+            d_kind == architecture::analog ? std::sqrt(d_held.scenario.tx_power_w()) : 1;
+        if (std::exchange(d_amplitude, amplitude) == amplitude)
+            return;
+        for (int stream = 0; stream < d_format.streams; ++stream)
+            for (int slot = stream == 0 ? 0 : 2 * d_format.steps;
+                 slot < d_format.header_slots();
+                 ++slot)
+                write_slot(slot, stream, 0);
+    }
+
     void write_slot(int slot, int stream, unsigned number)
     {
         d_format.synthesize(
@@ -100,8 +111,10 @@ private:
     void begin_slot(int slot, std::uint64_t item)
     {
         const int steps = d_format.steps;
-        if (slot == 0)
+        if (slot == 0) {
             ++d_frames;
+            follow_power();
+        }
         if (slot >= steps && slot < 2 * steps)
             write_slot(slot, 0, d_frames - 1);
         if (slot <= 2 * steps)
@@ -115,7 +128,8 @@ private:
     }
 
     frame_format d_format;
-    const float d_amplitude;
+    const architecture d_kind;
+    float d_amplitude = 0;
     matrix<gr_complex> d_header;
     tag_carrier d_tags{ *this };
     int d_place = 0; //!< In the frame.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/sounding/sounding_figures.h"
 #include <gnuradio/block_detail.h>
@@ -28,7 +29,7 @@ struct input {
     }
 };
 
-class sounding_receiver_impl : public sounding_receiver
+class sounding_receiver_impl : public live_block<sounding_receiver>
 {
 public:
     sounding_receiver_impl(const scenario& scenario,
@@ -38,6 +39,7 @@ public:
         : gr::block("sounding_receiver",
                     channel_ports(scenario.users.size(), false),
                     channel_ports(scenario.users.size(), false)),
+          live_block(scenario),
           d_users(scenario.users.size()),
           d_format(scenario, kind, pilot_samples, payload_samples),
           d_finder(d_format),
@@ -106,6 +108,7 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
+        const std::lock_guard lock(d_mutex);
         const int written = d_frame ? write(items, out) : 0;
         if (!d_frame)
             advance();
@@ -119,6 +122,11 @@ public:
     }
 
 private:
+    void adopt(const scenario_change&) override
+    {
+        d_estimator.set_power(d_held.scenario.tx_power_w());
+    }
+
     //! Up to the end of the user's next frame.
     void listen(std::size_t k, const gr_complex* samples, int count)
     {

@@ -19,7 +19,6 @@ downlink_sender::downlink_sender(downlink_format& format,
                                  double power)
     : d_format(format),
       d_kind(kind),
-      d_power(power),
       d_frames_between_designs(design_interval_s * sample_rate_hz /
                                format.frame_samples()),
       d_first_round(format.first_round()),
@@ -28,14 +27,21 @@ downlink_sender::downlink_sender(downlink_format& format,
       d_modulator(format.shape),
       d_to(format.antennas)
 {
-    for (int step = 0; step < format.steps; ++step)
-        d_amplitudes.row(step) =
-            (std::sqrt(power / format.antennas) * sounding_signs(step, format.antennas))
-                .cast<float>();
+    set_power(power);
     for (int user = 0; user < format.streams; ++user)
         d_streams.push_back({ packet_codec(packets, user),
                               volk::vector<gr_complex>(downlink_format::packet_cells),
                               volk::vector<gr_complex>(format.bins()) });
+}
+
+void downlink_sender::set_power(double power)
+{
+    d_power = power;
+    const int antennas = d_format.antennas;
+    for (int step = 0; step < d_format.steps; ++step)
+        d_amplitudes.row(step) =
+            (std::sqrt(power / antennas) * sounding_signs(step, antennas)).cast<float>();
+    design_beams({});
 }
 
 std::vector<int>

@@ -23,6 +23,14 @@ public:
                     regularization kind,
                     double power);
 
+    //! These hold from the next frame on.
+    void set_power(double power);
+    void set_kind(regularization kind)
+    {
+        d_kind = kind;
+        design_beams({});
+    }
+
     //! As report_book::enter().
     bool report(int user, unsigned number, complex_matrix channel)
     {
@@ -55,8 +63,8 @@ private:
                       gr_complex* const* antennas);
 
     downlink_format& d_format;
-    const regularization d_kind;
-    const double d_power;
+    regularization d_kind;
+    double d_power = 0;
     const std::int64_t d_frames_between_designs;
     const volk::vector<gr_complex> d_first_round;
     matrix<float> d_amplitudes; //!< Steps x antennas.

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import textwrap
 import time
@@ -11,6 +12,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from .._live import ScenarioHolder
 from .._scenario import Scenario
 from ..movant_python import overflow_counter
 from .device import Device, DeviceOptions, same_rate
@@ -59,7 +61,7 @@ def _bring_up(devices: Sequence[Device], carrier_hz: float, sample_rate_hz: floa
         device.set_gains()  # their range may depend on the frequency
 
 
-class usrp_radios(gr.hier_block2):
+class usrp_radios(ScenarioHolder, gr.hier_block2):
     """Opens a transmitter and receivers through gr-uhd, sets them up, and keeps them running.
 
     It takes DAC values for each antenna, and gives each user's samples. `tx` and each of `rx` are
@@ -136,11 +138,9 @@ class usrp_radios(gr.hier_block2):
         sinks = [Device(each, sending, lock_timeout_s) for each in transmitters]
         sources = [Device(each, hearing, lock_timeout_s) for each in receivers]
         _bring_up([*sinks, *sources], scenario.carrier_hz, sample_rate_hz)
-        self._settings = {
-            "sample_rate_hz": (sinks or sources)[0].block.get_samp_rate(),
-            "tx": sinks[0].settings() if sinks else None,
-            "rx": [source.settings() for source in sources],
-        }
+        self._hold(scenario)
+        self._sinks, self._sources = sinks, sources
+        self._read_settings()
         self._own_references = sinks[0].own_references if sinks else ""
         self._sink_watch = self._connect_sink(sinks[0].block, antennas) if sinks else None
         self._gaps = [
@@ -150,6 +150,30 @@ class usrp_radios(gr.hier_block2):
         self._drift_watch = DriftWatch(scenario, self._settings["sample_rate_hz"])
         self.message_port_register_hier_in("csi")
         self.msg_connect(self, "csi", self._drift_watch, "csi")
+
+    def _read_settings(self) -> None:
+        self._settings: dict[str, Any] = {
+            "sample_rate_hz": (self._sinks or self._sources)[0].block.get_samp_rate(),
+            "tx": self._sinks[0].settings() if self._sinks else None,
+            "rx": [source.settings() for source in self._sources],
+        }
+
+    def _adopt(self, scenario: Scenario, positions_m: Any) -> None:
+        self._require_same_carrier(scenario)
+
+    def _set_gains(self, devices: Sequence[Device], gain_db: float) -> None:
+        for device in devices:
+            device.options = dataclasses.replace(device.options, gain_db=gain_db)
+            device.set_gains()
+        self._read_settings()
+
+    def set_tx_gain_db(self, tx_gain_db: float) -> bool:
+        """Set every transmit channel's gain in dB. False, and a line in the log, if refused."""
+        return self._setting(lambda: self._set_gains(self._sinks, tx_gain_db))
+
+    def set_rx_gain_db(self, rx_gain_db: float) -> bool:
+        """Set every receive channel's gain in dB. False, and a line in the log, if refused."""
+        return self._setting(lambda: self._set_gains(self._sources, rx_gain_db))
 
     def _connect_sink(self, sink: Any, antennas: int) -> SinkWatch:
         watch = SinkWatch(sink)
@@ -167,7 +191,7 @@ class usrp_radios(gr.hier_block2):
         return counter
 
     def settings(self) -> dict[str, Any]:
-        """`sample_rate_hz`, and under `tx` and `rx` all that the devices said once set up."""
+        """`sample_rate_hz`, and under `tx` and `rx` all that the devices say of themselves."""
         return self._settings
 
     def counts(self) -> dict[str, int]:

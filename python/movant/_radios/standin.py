@@ -11,10 +11,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from .._live import LayoutHolder
 from .._scenario import Scenario
 
 
-class usrp_standin(gr.basic_block):
+class usrp_standin(LayoutHolder, gr.basic_block):
     """A block that offers UHD a simulated radio, whose air is the scenario's channel.
 
     While it exists, the device arguments "type=standin" open that radio, so make it before the
@@ -73,16 +74,23 @@ class usrp_standin(gr.basic_block):
                 raise TypeError(f"{name} cannot be {value!r}") from None
         self._air = native.Air(scenario, options)
         self._air.offer_to_uhd(serial)
-        self._log = gr.logger(self.alias())
+        self._hold(scenario)
         self.message_port_register_in(pmt.intern("positions"))
         self.set_msg_handler(pmt.intern("positions"), self.move)
 
     def move(self, message: Any) -> None:
         """Move the antennas to the `positions_m` of a `message`, as the port does."""
         try:
-            self._air.move(np.reshape(pmt.to_python(message)["positions_m"], (-1, 2)))
+            positions_m = np.reshape(pmt.to_python(message)["positions_m"], (-1, 2))
+            with self._changing:
+                self._air.set_scene(self._scenario, positions_m)
+                self._positions_m = positions_m.astype(float)
         except (ValueError, LookupError, TypeError, RuntimeError) as error:
             self._log.warn(f"dropped a 'positions' message: {error}")
+
+    def _adopt(self, scenario: Scenario, positions_m: np.ndarray) -> None:
+        self._require_same_carrier(scenario)
+        self._air.set_scene(scenario, positions_m)
 
     def fade(self, user: int, samples: int, *, at_sample: int | None = None) -> None:
         """Let one user hear only noise for a while. It replaces that user's earlier fade.

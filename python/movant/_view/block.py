@@ -16,6 +16,7 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 from ... import movant
+from .._live import LayoutHolder
 from ..movant_python import evaluate_anywhere
 from .panels import ArrayPanel, GroundPanel, SinrPanel
 
@@ -23,7 +24,7 @@ _REPAINT_MS = 50
 _MEASUREMENT_LASTS_S = 3
 
 
-class array_view(gr.basic_block, QtWidgets.QWidget):
+class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
     """Shows the antennas, the users under their beams, and each user's SINR.
 
     It takes messages on `positions`, `users` and `sinr`, and sends `users` when one is dragged.
@@ -39,13 +40,14 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
     ) -> None:
         gr.basic_block.__init__(self, "array_view", None, None)
         QtWidgets.QWidget.__init__(self, parent)
-        self._scenario = scenario
+        self._hold(scenario)
         self._precoder: Any = {"regularization": regularization, "user_weights": user_weights}
-        self._log = gr.logger(self.alias())
         self._waiting: dict[str, Any] = {}
         self._lock = threading.Lock()
-        self._users, self._positions_m = scenario.users, scenario.positions_m
+        self._users = scenario.users
+        self._phases: dict[str, Any] = {}
         self._dragged = self._users_reported = self._measured = False
+        self._outdated = True
         self._bound_db, self._expiry_s = movant.bound_db(scenario), math.inf
 
         self._array, self._sinr = ArrayPanel(scenario), SinrPanel(scenario.user_count)
@@ -63,10 +65,27 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), getattr(self, f"store_{port}"))
         self.message_port_register_out(pmt.intern("users"))
-        self._store("positions", pmt.to_pmt({"positions_m": self._positions_m.ravel()}))
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(_REPAINT_MS)
+
+    def current_scenario(self) -> movant.Scenario:
+        """The scenario last given, with the users where they are drawn."""
+        with self._changing:
+            return self._scenario.replace(users=self._users)
+
+    def set_regularization(self, regularization: str, user_weights: Sequence[float] = ()) -> bool:
+        """Choose the precoder whose beams are drawn. False, and a line in the log, if refused."""
+
+        def change() -> None:
+            precoder: Any = {"regularization": regularization, "user_weights": user_weights}
+            evaluate_anywhere(self.current_scenario(), self._positions_m, **precoder)
+            self._precoder, self._outdated = precoder, True
+
+        return self._setting(change)
+
+    def _adopt(self, scenario: movant.Scenario, positions_m: np.ndarray) -> None:
+        self._users, self._outdated = scenario.users, True
 
     # GNU Radio finds handlers by name, and calls them on the block's thread.
     def store_positions(self, message: Any) -> None:
@@ -83,11 +102,29 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
             self._waiting[port] = message
 
     def _drag(self, index: int, x_m: float, z_m: float) -> None:
-        spot_m = self._users[index]["position_m"]
-        self._users[index]["position_m"] = [x_m, spot_m[1], z_m]
-        self._dragged = True
+        with self._changing:
+            spot_m = self._users[index]["position_m"]
+            self._users[index]["position_m"] = [x_m, spot_m[1], z_m]
+            self._dragged = True
 
     def _refresh(self) -> None:
+        with self._changing:
+            if self._outdated:
+                self._outdated = False
+                self._show_settings()
+            self._show_messages()
+
+    def _show_settings(self) -> None:
+        scenario = self.current_scenario()
+        self._array.show_region(scenario)
+        self._ground.take_in(scenario)
+        self._ground.show_users(self._users)
+        try:
+            self._show_positions({"positions_m": self._positions_m, **self._phases})
+        except ValueError as error:
+            self._log.warn(f"cannot draw the beams: {error}")
+
+    def _show_messages(self) -> None:
         with self._lock:
             waiting, self._waiting = self._waiting, {}
         self._ground.allow_dragging(not pmt.is_null(self.message_subscribers(pmt.intern("users"))))
@@ -128,6 +165,7 @@ class array_view(gr.basic_block, QtWidgets.QWidget):
             positions_m, np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
         )
         self._positions_m, self._bound_db = positions_m, result.bound_db
+        self._phases = {"phases_rad": keys["phases_rad"]} if analog else {}
         if not self._users_reported:
             self._place_users(scenario)
         if not self._measured:

@@ -48,12 +48,16 @@ class ArrayPanel(pg.PlotItem):
 
     def __init__(self, scenario: movant.Scenario) -> None:
         super().__init__(title="Antennas", labels={"bottom": "x (m)", "left": "y (m)"})
-        self._scenario = scenario
-        corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * scenario.region_m / 2
-        self.plot(corners, pen="gray")
+        self._region = self.plot(pen="gray")
+        self.show_region(scenario)
         self.setAspectLocked()
         self.antennas = self.plot(pen=None, symbol="s", symbolSize=7, symbolBrush="w")
         self._shown_m = scenario.positions_m
+
+    def show_region(self, scenario: movant.Scenario) -> None:
+        self._scenario = scenario
+        corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * scenario.region_m / 2
+        self._region.setData(corners)
 
     def glide_to(self, positions_m: np.ndarray) -> None:
         """Part of the way each time, so that the eye can follow which went where."""
@@ -73,23 +77,13 @@ class GroundPanel(pg.PlotItem):
         self._far_m = _far_m(scenario)
         self._placed = [_has_place(user) for user in scenario.users]
         spots = np.array([_spot_m(user, self._far_m) for user in scenario.users])
-        near_m, far_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
-        side_m = max(2.5 * abs(spots[:, 0]).max(), (far_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
-        area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
-        x_m, z_m = np.meshgrid(
-            np.linspace(area.left(), area.right(), _MAP_POINTS[0]),
-            np.linspace(area.top(), area.bottom(), _MAP_POINTS[1]),
-            indexing="ij",
-        )
-        self._points_m = np.stack([x_m, np.full_like(x_m, np.median(spots[:, 1])), z_m], axis=-1)
-        self._scenario, self._colours = scenario, _colours(len(spots))
+        self._colours, self._area = _colours(len(spots)), QtCore.QRectF()
         self._image = pg.ImageItem(
             np.zeros((*_MAP_POINTS, 3)), levels=(0, 1), axisOrder="col-major"
         )
-        self._image.setRect(area)
         self.addItem(self._image)
         self.setAspectLocked()
-        self.setRange(area, padding=0)
+        self.take_in(scenario)
         self.setMouseEnabled(False, False)
         self.markers = []
         for index, colour in enumerate(self._colours):
@@ -108,6 +102,25 @@ class GroundPanel(pg.PlotItem):
             )
             self.addItem(marker)
             self.markers.append(marker)
+
+    def take_in(self, scenario: movant.Scenario) -> None:
+        """The map keeps its frame until a user has left it."""
+        self._scenario = scenario
+        spots = np.array([_spot_m(user, self._far_m) for user in scenario.users])
+        if all(self._area.contains(x_m, z_m) for x_m, _, z_m in spots):
+            return
+        near_m, far_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
+        side_m = max(2.5 * abs(spots[:, 0]).max(), (far_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
+        area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
+        x_m, z_m = np.meshgrid(
+            np.linspace(area.left(), area.right(), _MAP_POINTS[0]),
+            np.linspace(area.top(), area.bottom(), _MAP_POINTS[1]),
+            indexing="ij",
+        )
+        self._points_m = np.stack([x_m, np.full_like(x_m, np.median(spots[:, 1])), z_m], axis=-1)
+        self._area = area
+        self._image.setRect(area)
+        self.setRange(area, padding=0)
 
     def allow_dragging(self, allowed: bool) -> None:
         movable = [allowed and placed for placed in self._placed]

@@ -58,5 +58,6 @@ void bind_testbed_blocks(py::module_& module);
 void bind_stage(py::module_& module);
 void bind_radios(py::module_& module);
 void bind_downlink(py::module_& module);
+void bind_live(py::module_& module);
 
 } // namespace gr::movant::python

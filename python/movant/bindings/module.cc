@@ -59,4 +59,5 @@ PYBIND11_MODULE(movant_python, module)
     bind_stage(module);
     bind_radios(module);
     bind_downlink(module);
+    bind_live(module);
 }

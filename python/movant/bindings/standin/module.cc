@@ -23,7 +23,7 @@ PYBIND11_MODULE(standin_python, module)
         .def_readwrite("board_clocks_ppm", &options::board_clocks_ppm);
     pybind11::class_<air, std::shared_ptr<air>>(module, "Air")
         .def(pybind11::init<const gr::movant::scenario&, const options&>())
-        .def("move", &air::move)
+        .def("set_scene", &air::set_scene)
         .def("fade", &air::fade)
         .def("offer_to_uhd", &offer_to_uhd);
 }

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+/*!
+ * \brief What every block offers for changing its scenario while it runs.
+ *
+ * Any thread may call these, and a block's other setters too. A change takes effect
+ * between two samples. One that the block cannot take is refused in the log, and then
+ * the setter returns false and the block is as it was.
+ */
+class MOVANT_API scenario_holder
+{
+public:
+    virtual ~scenario_holder() = default;
+
+    /*!
+     * \brief Takes a scenario with the same numbers of users, subarrays and elements.
+     *
+     * Only what differs from the scenario last given changes. So a new power leaves the
+     * antennas and the users where messages have put them.
+     */
+    virtual bool set_scenario(const scenario& scenario) = 0;
+
+    //! The scenario last given, with the users as they are now.
+    virtual scenario current_scenario() const = 0;
+};
+
+//! A block that also follows where the antennas stand.
+class MOVANT_API layout_holder : public scenario_holder
+{
+public:
+    //! The subarrays' centres now.
+    virtual layout positions_m() const = 0;
+};
+
+} // namespace gr::movant

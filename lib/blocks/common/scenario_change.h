@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/common/messages.h"
+
+namespace gr::movant {
+
+//! What a block holds of the world: its scenario's users and the layout follow messages.
+struct scene {
+    movant::scenario scenario;
+    layout positions_m;
+
+    complex_matrix channel(double offset_hz = 0) const;
+
+    //! With the layout of a `positions` message, and its users if it has any.
+    scene after(const message& positions) const;
+};
+
+//! What differs between two completed scenarios of the same sizes.
+class MOVANT_API scenario_change
+{
+public:
+    //! Throws bad_value if a size differs. \p to must outlive this.
+    scenario_change(const scenario& from, const scenario& to);
+
+    bool power;  //!< The transmit power or the noise.
+    bool layout; //!< Where the scenario puts the subarrays.
+    bool array;  //!< That, any other key of the array, or the carrier.
+    bool model;  //!< The array, or any key besides the powers and the users.
+
+    bool users() const { return !d_users.empty(); }
+    bool channel() const { return model || users(); }
+
+    //! The new scenario, with what it did not change left as messages had made it.
+    scene applied_to(const scene& present) const;
+
+private:
+    const scenario& d_to;
+    std::vector<std::size_t> d_users;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Live changes for the blocks that are written in Python, by the rules of those in C++."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from . import movant_python as native
+from ._scenario import Scenario
+
+
+class ScenarioHolder:
+    """A block whose scenario may change while it runs."""
+
+    def _hold(self: Any, scenario: Scenario) -> None:
+        self._log = gr.logger(self.alias())
+        self._changing = threading.RLock()
+        self._given = self._scenario = scenario
+        self._positions_m = scenario.positions_m
+
+    _log: Any
+    _changing: threading.RLock
+    _given: Scenario
+    _scenario: Scenario
+    _positions_m: NDArray[np.float64]
+
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements.
+
+        Only what differs from the scenario last given changes. Any thread may call it. It
+        returns False if the block refuses the change, and the log then says why.
+        """
+
+        def change() -> None:
+            users, positions_m = native.changed_scene(
+                self._given, scenario, self.current_scenario(), self._positions_m
+            )
+            now = scenario if users == scenario.users else scenario.replace(users=users)
+            self._adopt(now, positions_m)
+            self._given, self._scenario, self._positions_m = scenario, now, positions_m
+
+        return self._setting(change)
+
+    def current_scenario(self) -> Scenario:
+        """The scenario last given, with the users as they are now."""
+        return self._scenario
+
+    def _adopt(self, scenario: Scenario, positions_m: NDArray[np.float64]) -> None:
+        """Raises ValueError, having changed nothing, to refuse them."""
+        raise NotImplementedError
+
+    def _require_same_carrier(self, scenario: Scenario) -> None:
+        if scenario.carrier_hz != self._given.carrier_hz:
+            raise ValueError(
+                f"carrier_hz: the radios stay tuned to {self._given.carrier_hz:g} Hz until the"
+                " flowgraph is made anew"
+            )
+
+    def _setting(self, change: Callable[[], None]) -> bool:
+        try:
+            with self._changing:
+                change()
+        except (ValueError, RuntimeError) as error:
+            self._log.warn(f"refused a change: {error}")
+            return False
+        return True
+
+
+class LayoutHolder(ScenarioHolder):
+    """A block that also follows where the antennas stand."""
+
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+        return self._positions_m.copy()
