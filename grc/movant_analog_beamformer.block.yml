@@ -59,6 +59,11 @@ templates:
             phase_bits=${phase_bits},
             vector_output=${vector_output},
             phase_table=${phase_table})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_phase_bits({phase_bits})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/analog_beamformer.h>']

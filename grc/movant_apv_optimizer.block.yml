@@ -18,7 +18,7 @@ parameters:
     option_labels: [Digital, Analog]
 -   id: objective
     label: Objective
-    dtype: enum
+    dtype: string
     default: min_sinr
     options: [min_sinr, sum_rate]
     option_labels: [Worst SINR, Sum rate]
@@ -42,7 +42,7 @@ parameters:
     option_labels: [Best, The paper's]
 -   id: regularization
     label: Precoder
-    dtype: enum
+    dtype: string
     default: none
     options: [none, mmse, max_min, sum_rate]
     option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
@@ -113,6 +113,8 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
+- ${ objective in ('min_sinr', 'sum_rate') }
+- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
 - ${ architecture != 'digital' or 0 <= bandwidth_hz <= 1e14 }
 - ${ architecture != 'analog' or 0 <= phase_bits <= 16 }
 - ${ len(user_error_m) == 3 and all(0 <= each <= 1e8 for each in user_error_m) }
@@ -136,11 +138,11 @@ templates:
         movant.apv_optimizer(
             ${scenario},
             architecture="${architecture}",
-            objective="${objective if architecture == 'digital' else 'min_sinr'}",
+            objective=${objective if architecture == 'digital' else "'min_sinr'"},
             user_weights=${user_weights if architecture == 'digital' else []},
             csi="${csi}",
             method="${method}",
-            regularization="${regularization if architecture == 'digital' else 'none'}",
+            regularization=${regularization if architecture == 'digital' else "'none'"},
             bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
             phase_bits=${phase_bits if architecture == 'analog' else 0},
             user_error_m=${user_error_m},
@@ -151,6 +153,27 @@ templates:
             min_gain_db=${min_gain_db},
             seed=${seed},
             extrapolate=${extrapolate})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - |-
+        <%! from gnuradio.movant._grc import callback %><%def name="call()">set_options(
+            architecture="${architecture}",
+            objective=${objective if architecture == 'digital' else "'min_sinr'"},
+            user_weights=${user_weights if architecture == 'digital' else []},
+            csi="${csi}",
+            method="${method}",
+            regularization=${regularization if architecture == 'digital' else "'none'"},
+            bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
+            phase_bits=${phase_bits if architecture == 'analog' else 0},
+            user_error_m=${user_error_m},
+            position_error_m=${position_error_m},
+            effort=${effort},
+            time_limit_s=${time_limit_s},
+            max_move_m=${max_move_m},
+            min_gain_db=${min_gain_db},
+            seed=${seed},
+            extrapolate=${extrapolate})</%def>${callback(id, capture(call))}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/apv_optimizer.h>']
@@ -159,11 +182,11 @@ cpp_templates:
         this->${id} = movant::apv_optimizer::make(movant::load_scenario(${scenario}), [&] {
             movant::options options;
             options.architecture = movant::architecture::${architecture};
-            options.objective = movant::objective::${objective if architecture == 'digital' else 'min_sinr'};
+            options.objective = movant::objective::${objective() if architecture == 'digital' else 'min_sinr'};
             options.user_weights = { ${', '.join(map(str, user_weights())) if architecture == 'digital' else ''} };
             options.csi = movant::csi::${csi};
             options.method = movant::method::${'automatic' if method == 'auto' else method};
-            options.regularization = movant::regularization::${regularization if architecture == 'digital' else 'none'};
+            options.regularization = movant::regularization::${regularization() if architecture == 'digital' else 'none'};
             options.bandwidth_hz = ${bandwidth_hz if architecture == 'digital' else 0.0};
             options.phase_bits = ${phase_bits if architecture == 'analog' else 0};
             options.user_error_m = { ${', '.join(map(str, user_error_m()))} };

@@ -11,7 +11,7 @@ parameters:
     default: scenario
 -   id: regularization
     label: Precoder
-    dtype: enum
+    dtype: string
     default: none
     options: [none, mmse, max_min, sum_rate]
     option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
@@ -20,7 +20,7 @@ parameters:
     label: User Weights
     dtype: real_vector
     default: '[]'
-    hide: ${ 'part' if regularization == 'sum_rate' else 'all' }
+    hide: part
 -   id: gui_hint
     label: GUI Hint
     dtype: gui_hint
@@ -36,6 +36,7 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
+- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
 
 templates:
     imports: from gnuradio import movant
@@ -43,9 +44,14 @@ templates:
         <% win = 'self._%s_win' % id %>\
         ${win} = movant.array_view(
             ${scenario},
-            regularization="${regularization}",
-            user_weights=${user_weights if regularization == 'sum_rate' else []})
+            regularization=${regularization},
+            user_weights=${user_weights} if ${regularization} == 'sum_rate' else [])
         ${gui_hint() % win}
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if {regularization} == 'sum_rate' else [])")}
 
 documentation: |-
     Shows the antennas, the users from above under their beams, and each user's SINR in

@@ -166,7 +166,22 @@ templates:
             linewidth_hz=${linewidth_hz},
             dc_power_w=${dc_power_w})
     callbacks:
-    - set_noise(${noise})
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_noise({noise})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_gain_db({gain_db})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_follow_users({follow_users})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_antenna_speed_m_per_s({antenna_speed_m_per_s})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_linewidth_hz({linewidth_hz})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_dc_power_w({dc_power_w})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_user_clocks_ppm({user_clocks_ppm})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/channel_emulator.h>']

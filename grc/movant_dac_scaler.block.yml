@@ -54,6 +54,11 @@ templates:
             backoff_db=${backoff_db},
             vector_input=${vector_input},
             vector_output=${vector_output})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_backoff_db({backoff_db})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/dac_scaler.h>']

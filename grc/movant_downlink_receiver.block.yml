@@ -60,6 +60,9 @@ templates:
             sample_rate_hz=${sample_rate_hz},
             modulation="${modulation}",
             coded=${coded})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/downlink_receiver.h>']

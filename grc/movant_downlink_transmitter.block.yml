@@ -27,7 +27,7 @@ parameters:
     option_labels: [None, 'Convolutional, rate 1/2']
 -   id: regularization
     label: Precoder
-    dtype: enum
+    dtype: string
     default: none
     options: [none, mmse, max_min]
     option_labels: [Zero forcing, MMSE, Max-min SINR]
@@ -62,6 +62,7 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
+- ${ regularization in ('none', 'mmse', 'max_min') }
 - ${ scenario.antenna_count <= 64 }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= backoff_db <= 100 }
@@ -75,16 +76,23 @@ templates:
             sample_rate_hz=${sample_rate_hz},
             modulation="${modulation}",
             coded=${coded},
-            regularization="${regularization}",
+            regularization=${regularization},
             backoff_db=${backoff_db},
             dac=${dac})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_backoff_db({backoff_db})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/downlink_transmitter.h>']
     declarations: movant::downlink_transmitter::sptr ${id};
     make: |-
         this->${id} = movant::downlink_transmitter::make(movant::load_scenario(${scenario}), ${sample_rate_hz},
-            { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization}, ${backoff_db}, ${dac});
+            { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization()}, ${backoff_db}, ${dac});
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

@@ -49,6 +49,11 @@ templates:
             ${scenario},
             window=${window},
             vector_input=${vector_input})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_window({window})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/link_meter.h>']

@@ -71,6 +71,9 @@ templates:
             skip_samples=${skip_samples},
             vector_input=${vector_input},
             vector_output=${vector_output})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/ofdm_receiver.h>']

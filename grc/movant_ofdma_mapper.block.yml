@@ -55,6 +55,11 @@ templates:
             subcarriers=${subcarriers},
             vector_input=${vector_input},
             phase_bits=${phase_bits})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_phase_bits({phase_bits})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/ofdma_mapper.h>']

@@ -60,6 +60,9 @@ templates:
             prefix_samples=${prefix_samples},
             vector_input=${vector_input},
             vector_output=${vector_output})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/ofdma_receiver.h>']

@@ -49,6 +49,9 @@ templates:
             architecture="${architecture}",
             pilot_samples=${pilot_samples},
             payload_samples=${payload_samples})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/sounding_framer.h>']

@@ -116,6 +116,9 @@ templates:
             refuse_blind_homing=${refuse_blind_homing},
             approach_m=${approach_m},
             driver=None if ${ports} else ${driver})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 documentation: |-
     Moves the subarrays to each layout, keeping the minimum spacing on the way, and

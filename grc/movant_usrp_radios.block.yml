@@ -174,6 +174,13 @@ templates:
             rx_master_clock_hz=${rx_master_clock_hz},
             rx_lo_offset_hz=${rx_lo_offset_hz},
             lock_timeout_s=${lock_timeout_s})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_tx_gain_db({tx_gain_db})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_rx_gain_db({rx_gain_db})")}
 
 documentation: |-
     A bench's USRPs: DAC values for each antenna go in, and each user's samples come out.

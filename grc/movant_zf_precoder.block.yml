@@ -11,7 +11,7 @@ parameters:
     default: scenario
 -   id: regularization
     label: Precoder
-    dtype: enum
+    dtype: string
     default: none
     options: [none, mmse, max_min, sum_rate]
     option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
@@ -19,7 +19,7 @@ parameters:
     label: User Weights
     dtype: real_vector
     default: '[]'
-    hide: ${ 'part' if regularization == 'sum_rate' else 'all' }
+    hide: part
 -   id: vector_input
     label: User Ports
     dtype: bool
@@ -60,6 +60,7 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
+- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
 - ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
 - ${ regularization != 'sum_rate' or len(user_weights) in (0, scenario.user_count) }
 
@@ -68,21 +69,26 @@ templates:
     make: |-
         movant.zf_precoder(
             ${scenario},
-            regularization="${regularization}",
-            user_weights=${user_weights if regularization == 'sum_rate' else []},
+            regularization=${regularization},
+            user_weights=${user_weights} if ${regularization} == 'sum_rate' else [],
             vector_input=${vector_input},
             vector_output=${vector_output})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if {regularization} == 'sum_rate' else [])")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/zf_precoder.h>']
     declarations: movant::zf_precoder::sptr ${id};
     make: |-
-        % if regularization == 'sum_rate':
+        % if regularization() == 'sum_rate':
         this->${id} = movant::zf_precoder::make_weighted(
             movant::load_scenario(${scenario}), { ${', '.join(map(str, user_weights()))} }, ${vector_input}, ${vector_output});
         % else:
         this->${id} = movant::zf_precoder::make(
-            movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization});
+            movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization()});
         % endif
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']

@@ -93,6 +93,9 @@ templates:
             linewidth_hz=${linewidth_hz},
             dc_power_w=${dc_power_w},
             board_clocks_ppm=${board_clocks_ppm})
+    callbacks:
+    - >-
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
 
 documentation: |-
     A radio to rehearse on. With this block in the flowgraph, a USRP Sink and Source with

@@ -11,6 +11,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from . import movant_python as native
 from ._api.signatures import Source
 from ._files.writing import FilePath, write_atomically
@@ -34,8 +36,10 @@ def _read_keys(scenario: Scenario, /, **keys: Any) -> None:
 def _replace_keys(scenario: Scenario, /, **changes: Any) -> Scenario:
     if changes.get("user_distribution") and "users" not in changes:
         changes["users"] = None
-    if isinstance(changes.get("users"), Mapping):
-        changes["users"] = _with_changed_users(scenario.users, changes["users"])
+    if isinstance(users := changes.get("users"), Mapping):
+        changes["users"] = _with_changed_users(scenario.users, users)
+    elif isinstance(users, (list, tuple, np.ndarray)):
+        changes["users"] = [_user_keys(user) for user in users]
     return Scenario(**_merged(scenario._keys, changes))
 
 
@@ -99,7 +103,7 @@ class Scenario(native.Scenario):
         tx_power_dbm: float = _SAME,
         noise_dbm: float = _SAME,
         array: Mapping[str, Any] = _SAME,
-        users: Sequence[Mapping[str, Any]] | Mapping[int, Any] | None = _SAME,
+        users: Sequence[Any] | Mapping[int, Any] | None = _SAME,
         user_distribution: Mapping[str, Any] | None = _SAME,
         amplitude_falloff: bool | None = _SAME,
         format: int | None = _SAME,
@@ -108,8 +112,8 @@ class Scenario(native.Scenario):
 
         carrier_hz, tx_power_dbm, noise_dbm, amplitude_falloff, format: As for a new Scenario.
             None removes a key, at any depth.
-        users: A list replaces them all. A dict from a user's index to its new position, or to
-            its changed keys, changes only those.
+        users: A list replaces them all, and a dict by index changes only some. Each entry is a
+            user's keys, or its position alone.
         array, user_distribution: A dict changes only the keys that it has. A new distribution
             also draws new users.
 
@@ -160,11 +164,16 @@ def _from_keys(keys: dict[str, Any]) -> Scenario:
     return Scenario(**keys)
 
 
+def _user_keys(user: Any) -> Any:
+    return {"position_m": user} if isinstance(user, (list, tuple, np.ndarray)) else user
+
+
 def _with_changed_users(users: list[Any], changes: Mapping[int, Any]) -> list[Any]:
     for index, change in changes.items():
         if index not in range(len(users)):
             raise ValueError(f"users: there is no user {index!r}; they are 0 to {len(users) - 1}")
-        keys = change if isinstance(change, Mapping) else {"position_m": change}
+        if not isinstance(keys := _user_keys(change), Mapping):
+            raise ValueError(f"users[{index}]: is {change!r}, but must be [x, y, z] or a dict")
         users[int(index)] = _merged(users[int(index)], keys)
     return users
 

@@ -58,10 +58,15 @@ def table(record: str) -> str:
     return "\n".join(rows) + "\n"
 
 
+def _takes_variable(key: Key) -> bool:
+    """A chooser can drive these words. A GRC field of type enum cannot name a variable."""
+    return key["name"] in ("objective", "regularization")
+
+
 def _parameter(key: Key) -> str:
     fields = {"id": key["name"], "label": key["label"]}
     if key["choices"]:
-        fields.update(dtype="enum", default=key["default"])
+        fields.update(dtype="string" if _takes_variable(key) else "enum", default=key["default"])
         fields["options"] = f"[{', '.join(key['choices'])}]"
         fields["option_labels"] = f"[{', '.join(key['choices'].values())}]"
     elif isinstance(key["default"], bool):
@@ -81,6 +86,8 @@ def _parameter(key: Key) -> str:
 
 
 def _assertion(key: Key) -> str:
+    if _takes_variable(key):
+        return f"- ${{ {key['name']} in {tuple(key['choices'])} }}"
     name, (lowest, highest) = key["name"], key["range"]
     listed = isinstance(key["default"], list)
     test = f"{_number(lowest)} <= {'each' if listed else name}"
@@ -94,16 +101,18 @@ def _assertion(key: Key) -> str:
     return f"- ${{ {test} }}"
 
 
-def _argument(key: Key) -> str:
+def _argument(key: Key, value: str, usual: object) -> str:
     """A hidden field keeps what was typed, so the other architecture's is given its default."""
     if not key["architecture"]:
-        return f"${{{key['name']}}}"
-    return f"${{{key['name']} if architecture == '{key['architecture']}' else {key['default']!r}}}"
+        return f"${{{value}}}"
+    return f"${{{value} if architecture == '{key['architecture']}' else {usual!r}}}"
 
 
 def _python(key: Key) -> str:
+    if _takes_variable(key):
+        return f"{key['name']}={_argument(key, key['name'], repr(key['default']))}"
     quote = '"' * bool(key["choices"])
-    return f"{key['name']}={quote}{_argument(key)}{quote}"
+    return f"{key['name']}={quote}{_argument(key, key['name'], key['default'])}{quote}"
 
 
 def _numbers_in_cpp(key: Key) -> str:
@@ -114,7 +123,7 @@ def _numbers_in_cpp(key: Key) -> str:
 
 
 def _cpp(key: Key) -> str:
-    value = _argument(key)
+    value = _argument(key, key["name"] + "()" * _takes_variable(key), key["default"])
     if "auto" in key["choices"]:  # a reserved word in C++
         value = f"${{'automatic' if {key['name']} == 'auto' else {key['name']}}}"
     if isinstance(key["default"], list):
@@ -126,9 +135,10 @@ def _cpp(key: Key) -> str:
 def grc_block() -> str:
     keys = [key for key in native.declared_keys()["options"] if key["label"]]
     notes = [textwrap.fill(f"{key['label']}: {key['help']}", 84) for key in keys]
+    checked = [key for key in keys if key["range"] or _takes_variable(key)]
     parts = {
         "parameters": "\n".join(map(_parameter, keys)),
-        "asserts": "\n".join(_assertion(key) for key in keys if key["range"]),
+        "asserts": "\n".join(map(_assertion, checked)),
         "python": textwrap.indent(",\n".join(map(_python, keys)), " " * 12),
         "cpp": textwrap.indent("\n".join(map(_cpp, keys)), " " * 12),
         "documentation": textwrap.indent("\n\n".join(notes), " " * 4),

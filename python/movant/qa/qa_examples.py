@@ -100,6 +100,7 @@ class Examples(TestCase):
     def test_every_example_compiles_and_reaches_its_figure(self):
         expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
         tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
+        tried_elsewhere.add("sliders")
         self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
         self.check_figures(examples, expected)
 

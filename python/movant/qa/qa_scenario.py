@@ -123,6 +123,8 @@ class Defaults(TestCase):
             expected = scenario.users
             expected[1]["position_m"], expected[2]["gain"] = [1, -2, 9], [1e-4, 0]
             self.assertEqual(changed.users, expected)
+        placed = room().replace(users=np.array([[1, 2, 3], [4, 5, 6]]))
+        self.assertEqual(placed.users, [{"position_m": [1, 2, 3]}, {"position_m": [4, 5, 6]}])
         for index in (3, -1, "0"):
             with self.assertRaisesRegex(ValueError, f"no user {index!r}; they are 0 to 2"):
                 room().replace(users={index: [1, 2, 3]})
