@@ -333,6 +333,14 @@ class analog_beamformer(gr.sync_block):
         vector_output: bool = False,
         phase_table: ArrayLike | None = None,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_phase_bits(self, phase_bits: int) -> bool:
+        """Set the phase shifters' resolution; 0 is ideal."""
 
 def antenna_positions(scenario: Scenario, positions: ArrayLike) -> NDArray[np.float64]:
     """Where every antenna stands, given the subarrays' centres."""
@@ -369,6 +377,42 @@ class apv_optimizer(gr.block):
         armijo_fraction: float = 0.1,
         gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_options(
+        self,
+        *,
+        architecture: Literal['digital', 'analog'] = ...,
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = ...,
+        user_weights: Sequence[float] | NDArray[Any] = ...,
+        csi: Literal['instantaneous', 'statistical'] = ...,
+        method: Literal['auto', 'paper'] = ...,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = ...,
+        bandwidth_hz: float = ...,
+        frequencies: int = ...,
+        phase_bits: int = ...,
+        user_error_m: Sequence[float] | NDArray[Any] = ...,
+        position_error_m: float = ...,
+        effort: float = ...,
+        time_limit_s: float | None = ...,
+        max_move_m: float | None = ...,
+        min_gain_db: float | None = ...,
+        seed: int = ...,
+        extrapolate: bool = ...,
+        drop_count: int = ...,
+        drops: Sequence[Sequence[Mapping[str, Any]]] = ...,
+        max_iterations: int = ...,
+        tolerance: float = ...,
+        initial_step_wavelengths: float = ...,
+        step_shrink: float = ...,
+        armijo_fraction: float = ...,
+        gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = ...,
+    ) -> bool:
+        """Change those of optimize()'s keywords that are given, and search again."""
 
 def beam_pattern(
     scenario: Scenario,
@@ -401,6 +445,14 @@ def ceiling_db(
 ) -> float:
     """A ceiling on the SINR under zero forcing, in dB, at or below bound_db()."""
 
+def changed_scene(
+    earlier: Scenario,
+    later: Scenario,
+    present: Scenario,
+    positions_m: ArrayLike,
+) -> tuple[list[Any], NDArray[np.float64]]:
+    """For blocks in Python: the users and the layout after a change of scenario."""
+
 class channel_emulator(gr.sync_block):
     """A block for the near-field channel: MN antenna streams in, K user streams out."""
     def __init__(
@@ -430,6 +482,24 @@ class channel_emulator(gr.sync_block):
         emulator is wideband, or has delays or clocks."""
     def set_noise(self, noise: bool) -> None:
         """Switch the `noise` on or off."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_gain_db(self, gain_db: float) -> bool:
+        """Set the receivers' gain in dB, on signal and noise alike."""
+    def set_follow_users(self, follow_users: bool) -> bool:
+        """Choose whether the users in a `positions` tag become the truth."""
+    def set_antenna_speed_m_per_s(self, antenna_speed_m_per_s: float) -> bool:
+        """Set the antennas' speed in m/s; at 0 they jump."""
+    def set_linewidth_hz(self, linewidth_hz: float) -> bool:
+        """Set the -3 dB width of each user's phase noise, in Hz."""
+    def set_dc_power_w(self, dc_power_w: float) -> bool:
+        """Set the power of each user's DC offset, in watts."""
+    def set_user_clocks_ppm(self, user_clocks_ppm: Sequence[float] | NDArray[Any]) -> bool:
+        """Set each user's clock error in ppm, if the block was made with any."""
 
 def check_options(
     arg0: Scenario,
@@ -513,6 +583,12 @@ class dac_scaler(gr.sync_block):
     ) -> None: ...
     def clips(self) -> int:
         """The samples that had to be scaled down further."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def set_backoff_db(self, backoff_db: float) -> bool:
+        """Set how far the DAC values lie below full scale, in dB."""
 
 def declared_keys() -> dict[str, Any]: ...
 
@@ -539,6 +615,10 @@ class downlink_receiver(gr.block):
         """The SINR on the last payload; NaN once payloads have stopped."""
     def packet_loss(self) -> float:
         """The share lost of the last 256 packets; NaN once payloads have stopped."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
 
 class downlink_transmitter(gr.block):
     """A block that sends packets: K streams of bytes in, MN antenna streams out."""
@@ -555,6 +635,19 @@ class downlink_transmitter(gr.block):
     ) -> None: ...
     def clips(self) -> int:
         """The samples that had to be scaled down to fit the DAC."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_regularization(
+        self,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'],
+    ) -> bool:
+        """Choose the precoder: "none", "mmse" or "max_min"."""
+    def set_backoff_db(self, backoff_db: float) -> bool:
+        """Set how far the DAC values lie below full scale, in dB."""
 
 def draw_users(scenario: Scenario, seed: int = 0) -> list[dict[str, Any]]:
     """Draw one drop, which is a set of users, from the scenario's user distribution."""
@@ -660,6 +753,12 @@ class link_meter(gr.sync_block):
     def sinr_db(self) -> list[float]:
         """Each user's SINR in the last full window. It is empty before the first, and once no
         samples have come for two seconds."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def set_window(self, window: int) -> bool:
+        """Begin a new window of this many samples."""
 
 def load_scan(
     arg0: Any,
@@ -713,6 +812,12 @@ class ofdm_precoder(gr.block):
         vector_input: bool = False,
         vector_output: bool = False,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
 
 class ofdm_receiver(gr.block):
     """A block of OFDM receivers: K received streams in, their subcarriers' symbols out."""
@@ -727,6 +832,10 @@ class ofdm_receiver(gr.block):
         vector_input: bool = False,
         vector_output: bool = False,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
 
 class ofdma_mapper(gr.sync_decimator):
     """A block that gives each user a sub-band: K streams in, vectors of OFDM bins out."""
@@ -738,6 +847,14 @@ class ofdma_mapper(gr.sync_decimator):
         vector_input: bool = False,
         phase_bits: int = 0,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_phase_bits(self, phase_bits: int) -> bool:
+        """Set the phase shifters' resolution; 0 is ideal."""
 
 class ofdma_receiver(gr.block):
     """A block of OFDMA receivers: K received streams in, each user's own symbols out."""
@@ -750,6 +867,10 @@ class ofdma_receiver(gr.block):
         vector_input: bool = False,
         vector_output: bool = False,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
 
 def optimize(
     scenario: Scenario,
@@ -838,6 +959,10 @@ class sounding_framer(gr.block):
     ) -> None: ...
     def frames(self) -> int:
         """The frames begun so far."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
 
 class sounding_receiver(gr.block):
     """A block that receives the sounding_framer's frames: K streams in, K payloads out."""
@@ -853,6 +978,10 @@ class sounding_receiver(gr.block):
         """Each user's latest SINR: -200 for a deaf user, and empty if none hears."""
     def locked(self) -> list[bool]:
         """Whether each user hears the frames."""
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
 
 class stage(gr.block):
     """A block that moves the subarrays: simulated, by GRBL, or by your driver."""
@@ -874,6 +1003,12 @@ class stage(gr.block):
         approach_m: float = 0.0,
         driver: Positioner | None = None,
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
 
 stage_beliefs: list[str]
 
@@ -903,3 +1038,15 @@ class zf_precoder(gr.sync_block):
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
         user_weights: Sequence[float] | NDArray[Any] = [],
     ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, subarrays and elements."""
+    def current_scenario(self) -> Any:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def set_regularization(
+        self,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'],
+        user_weights: Sequence[float] | NDArray[Any] = [],
+    ) -> bool:
+        """Choose the precoder: "none", "mmse", "max_min" or "sum_rate"."""
