@@ -86,6 +86,12 @@ if(ENABLE_TESTING)
         # Their tests are short, and optimising takes far longer than it saves.
         target_compile_options(movant_dsp PRIVATE -O0)
         target_compile_options(movant_blocks PRIVATE -O0)
+        # Parsing these again for each file took a quarter of the time.
+        foreach(target movant_core movant_io movant_hardware movant_dsp movant_blocks qa_core)
+            target_precompile_headers(${target} PRIVATE <Eigen/Core> <map> <optional>)
+        endforeach()
+        target_precompile_headers(movant_dsp PRIVATE <gnuradio/fft/fft.h>)
+        target_precompile_headers(movant_blocks PRIVATE <gnuradio/sync_block.h>)
         target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
         set_target_properties(fuzz_parsers PROPERTIES EXCLUDE_FROM_ALL FALSE)
     endif()
