@@ -22,9 +22,9 @@ public:
     {
         return setting([&] {
             scenario next = completed(given);
-            const scenario_change change(d_given, next);
+            const scenario_change change(d_given, next, present());
             if (change.power || change.channel())
-                try_with(d_held, change.applied_to(present()), [&] { adopt(change); });
+                try_with(d_held, change.outcome, [&] { adopt(change); });
             d_given = std::move(next);
         });
     }

@@ -4,6 +4,8 @@
 #include "core/channel/channel_model.h"
 #include "io/scenario_writer.h"
 
+#include <utility>
+
 namespace gr::movant {
 namespace {
 
@@ -26,6 +28,17 @@ io::node model_of(scenario scenario)
     return io::written(scenario);
 }
 
+bool on_default_grid(const scenario& given)
+{
+    scenario unplaced = given;
+    unplaced.array.positions_m.resize(0, 2);
+    try {
+        return completed(unplaced).array.positions_m == given.array.positions_m;
+    } catch (const std::invalid_argument&) {
+        return false;
+    }
+}
+
 } // namespace
 
 complex_matrix scene::channel(double offset_hz) const
@@ -41,12 +54,12 @@ scene scene::after(const message& positions) const
     return next;
 }
 
-scenario_change::scenario_change(const scenario& from, const scenario& to)
+scenario_change::scenario_change(const scenario& from, const scenario& to, scene present)
     : power(from.tx_power_dbm != to.tx_power_dbm || from.noise_dbm != to.noise_dbm),
       array(from.carrier_hz != to.carrier_hz ||
             !(io::written(from.array) == io::written(to.array))),
       model(!(model_of(from) == model_of(to))),
-      d_to(to)
+      outcome(std::move(present))
 {
     if (sizes_of(from) != sizes_of(to))
         throw bad_value("scenario",
@@ -55,22 +68,27 @@ scenario_change::scenario_change(const scenario& from, const scenario& to)
                              ", but the block was made for ",
                              sizes_of(from),
                              "; other sizes need a new flowgraph"));
-    layout = from.array.positions_m != to.array.positions_m;
-    for (std::size_t k = 0; k < to.users.size(); ++k)
-        if (!(io::written(from.users[k]) == io::written(to.users[k])))
-            d_users.push_back(k);
-}
 
-scene scenario_change::applied_to(const scene& present) const
-{
-    scene next{ d_to, layout ? d_to.array.positions_m : present.positions_m };
-    // A message may have given the optimizer another number of users.
-    if (users() && present.scenario.users.size() != d_to.users.size())
-        return next;
-    next.scenario.users = present.scenario.users;
-    for (const std::size_t k : d_users)
-        next.scenario.users[k] = d_to.users[k];
-    return next;
+    // A new region or carrier shifts the default grid. That must not undo a message,
+    // which may be the optimizer's answer to this very change.
+    layout = from.array.positions_m != to.array.positions_m &&
+             (outcome.positions_m == from.array.positions_m || !on_default_grid(from) ||
+              !on_default_grid(to));
+    if (layout)
+        outcome.positions_m = to.array.positions_m;
+
+    drop kept = std::exchange(outcome.scenario, to).users;
+    for (std::size_t k = 0; k < to.users.size(); ++k) {
+        if (io::written(from.users[k]) == io::written(to.users[k]))
+            continue;
+        users = true;
+        if (kept.size() ==
+            to.users.size()) // a message may give the optimizer more or fewer
+            kept[k] = to.users[k];
+        else
+            kept = to.users;
+    }
+    outcome.scenario.users = std::move(kept);
 }
 
 } // namespace gr::movant

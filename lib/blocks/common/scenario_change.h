@@ -17,26 +17,20 @@ struct scene {
 };
 
 //! What differs between two completed scenarios of the same sizes.
-class MOVANT_API scenario_change
-{
-public:
-    //! Throws bad_value if a size differs. \p to must outlive this.
-    scenario_change(const scenario& from, const scenario& to);
+struct MOVANT_API scenario_change {
+    //! Throws bad_value if a size differs.
+    scenario_change(const scenario& from, const scenario& to, scene present);
 
-    bool power;  //!< The transmit power or the noise.
-    bool layout; //!< Where the scenario puts the subarrays.
-    bool array;  //!< That, any other key of the array, or the carrier.
-    bool model;  //!< The array, or any key besides the powers and the users.
+    bool power; //!< The transmit power or the noise.
+    bool array; //!< Any key of the array, or the carrier.
+    bool model; //!< The array, or any key besides the powers and the users.
+    bool users = false;
+    bool layout = false; //!< The subarrays go where the new scenario puts them.
 
-    bool users() const { return !d_users.empty(); }
-    bool channel() const { return model || users(); }
+    bool channel() const { return model || users; }
 
     //! The new scenario, with what it did not change left as messages had made it.
-    scene applied_to(const scene& present) const;
-
-private:
-    const scenario& d_to;
-    std::vector<std::size_t> d_users;
+    scene outcome;
 };
 
 } // namespace gr::movant

@@ -25,6 +25,7 @@ struct request {
     movant::scenario scenario;
     movant::options options;
     std::uint64_t edition; //!< Requests of one edition have one best layout.
+    std::uint64_t placing; //!< Counts the scenarios that put the antennas elsewhere.
     std::optional<std::uint64_t> at_sample;
     bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
@@ -127,14 +128,14 @@ public:
             unserved->at_sample.reset();
             d_worker.submit(std::move(*unserved));
         } else if (d_last && !(same_run && same_listeners)) {
-            if (drives)
-                d_worker.submit({ d_served->scenario,
-                                  d_served->options,
-                                  d_served->edition,
-                                  std::nullopt,
-                                  true });
-            else
+            if (drives) {
+                request again = *d_served;
+                again.at_sample.reset();
+                again.repeats = true;
+                d_worker.submit(std::move(again));
+            } else {
                 message_port_pub(d_positions_port, d_last->message);
+            }
         }
         lock.unlock();
         d_worker.start();
@@ -170,7 +171,8 @@ private:
     void adopt(const scenario_change& change) override
     {
         check_held();
-        ask(change.model || (change.users() && d_options.csi == csi::instantaneous) ||
+        d_placing += change.layout;
+        ask(change.model || (change.users && d_options.csi == csi::instantaneous) ||
             (change.power && !layout_ignores_power(d_options)));
     }
 
@@ -183,7 +185,7 @@ private:
     void ask(bool searches, std::optional<std::uint64_t> at_sample = std::nullopt)
     {
         d_edition += searches;
-        d_worker.submit({ d_held.scenario, d_options, d_edition, at_sample });
+        d_worker.submit({ d_held.scenario, d_options, d_edition, d_placing, at_sample });
     }
 
     bool serve(const request& wanted)
@@ -217,9 +219,8 @@ private:
 
         scenario scenario = wanted.scenario;
         options options = wanted.options;
-        // A scenario that put the antennas elsewhere has moved them in the other blocks.
         layout& start_m = scenario.array.positions_m;
-        if (d_last && start_m == d_served->scenario.array.positions_m)
+        if (d_last && wanted.placing == d_served->placing)
             start_m =
                 io::written(scenario.array) == io::written(d_served->scenario.array)
                     ? d_last->positions_m
@@ -300,7 +301,7 @@ private:
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     options d_options;
-    std::uint64_t d_edition = 0;
+    std::uint64_t d_edition = 0, d_placing = 0;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
     stage_watch d_stage;

@@ -221,7 +221,7 @@ void bind_live(py::module_& module)
            const scenario& present,
            const layout& positions_m) {
             const scene next =
-                scenario_change(from, to).applied_to({ present, positions_m });
+                scenario_change(from, to, { present, positions_m }).outcome;
             return std::pair(to_python(next.scenario.users), next.positions_m);
         },
         "earlier"_a,

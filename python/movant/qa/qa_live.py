@@ -210,6 +210,17 @@ class WhileRunning(TestCase):
             link.comes_to(channel @ naive_zf(ROOM, channel) @ self.SENT)
             np.testing.assert_array_equal(emulator.positions_m(), LAYOUT_M)
 
+    def test_a_new_region_does_not_undo_a_message(self):
+        precoder = movant.zf_precoder(ROOM, **self.VECTORS)
+        link, wider = Endless(self.SENT, precoder), ROOM.replace(array={"region_m": [1, 1]})
+        with running(link.top):
+            post(precoder, "positions", message(positions_m=LAYOUT_M))
+            wait_until(lambda: (precoder.positions_m() == LAYOUT_M).all())
+            precoder.set_scenario(wider)
+            np.testing.assert_array_equal(precoder.positions_m(), LAYOUT_M)
+            precoder.set_scenario(wider.replace(array={"positions_m": 2 * LAYOUT_M}))
+            np.testing.assert_array_equal(precoder.positions_m(), 2 * LAYOUT_M)
+
     def test_the_emulator_can_stop_following_and_start_gliding(self):
         emulator = movant.channel_emulator(ROOM, noise=False, sample_rate_hz=1e6, **self.VECTORS)
         link, others = Endless(np.ones(10), emulator), room(seed=5)
