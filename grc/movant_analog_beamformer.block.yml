@@ -70,6 +70,8 @@ cpp_templates:
     declarations: movant::analog_beamformer::sptr ${id};
     make: |-
         this->${id} = movant::analog_beamformer::make(movant::load_scenario(${scenario}), ${phase_bits}, ${vector_output});
+    callbacks:
+    - set_phase_bits(${phase_bits})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

@@ -205,6 +205,11 @@ cpp_templates:
             { ${str(user_clocks_ppm).strip('[]')} },
             ${linewidth_hz},
             ${dc_power_w} });
+    callbacks:
+    - set_gain_db(${gain_db})
+    - set_antenna_speed_m_per_s(${antenna_speed_m_per_s})
+    - set_linewidth_hz(${linewidth_hz})
+    - set_dc_power_w(${dc_power_w})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

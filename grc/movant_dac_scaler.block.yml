@@ -66,6 +66,8 @@ cpp_templates:
     make: |-
         this->${id} = movant::dac_scaler::make(
             movant::load_scenario(${scenario}), ${backoff_db}, ${vector_input}, ${vector_output});
+    callbacks:
+    - set_backoff_db(${backoff_db})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

@@ -93,6 +93,8 @@ cpp_templates:
     make: |-
         this->${id} = movant::downlink_transmitter::make(movant::load_scenario(${scenario}), ${sample_rate_hz},
             { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization()}, ${backoff_db}, ${dac});
+    callbacks:
+    - set_backoff_db(${backoff_db})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

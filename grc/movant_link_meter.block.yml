@@ -61,6 +61,8 @@ cpp_templates:
     make: |-
         this->${id} = movant::link_meter::make(
             movant::load_scenario(${scenario}), ${window}, ${vector_input});
+    callbacks:
+    - set_window(${window})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

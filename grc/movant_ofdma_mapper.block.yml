@@ -67,6 +67,8 @@ cpp_templates:
     make: |-
         this->${id} = movant::ofdma_mapper::make(
             movant::load_scenario(${scenario}), ${subcarriers}, ${vector_input}, ${phase_bits});
+    callbacks:
+    - set_phase_bits(${phase_bits})
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}

@@ -146,6 +146,14 @@ class Sliders(TestCase):
         wrong = changed_example("wrong", scenario={"users": "{7: [1, 2, 3]}"})
         self.assertIn("there is no user 7", self.compiled(wrong, status=1))
 
+    def test_cpp_does_not_pass_over_a_typed_field(self):
+        fields = {"tx_power_dbm": "3", "noise_dbm": "", "users": ""}
+        flowgraph = changed_example("in_cpp", scenario=fields)
+        flowgraph["options"]["parameters"].update(output_language="cpp", generate_options="no_gui")
+        flowgraph["blocks"] = [each for each in flowgraph["blocks"] if each["name"] == "scenario"]
+        flowgraph["connections"] = []
+        self.assertIn("from a file alone", self.compiled(flowgraph, status=1))
+
     def test_every_setter_of_every_block_is_a_callback(self):
         for path in ROOT.glob("grc/*.yml"):
             block = yaml.safe_load(path.read_text())

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every call that a user's thread may make on a running block. See tools/sanitize-threads."""
 
+import itertools
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 
@@ -35,9 +36,21 @@ class Threads(TestCase):
         top.msg_connect(stage, "positions", precoder, "positions")
         top.msg_connect(stage, "positions", arrivals, "in")
 
+        powers_dbm = itertools.cycle([10, 10.01])
+
         def all_have_figures():
             emulator.set_noise(framer.frames() % 2 == 0)
             scaler.clips()
+            now = ROOM.replace(tx_power_dbm=next(powers_dbm))
+            for block in (framer, precoder, scaler, emulator, receiver, meter, optimizer, stage):
+                self.assertTrue(block.set_scenario(now))
+                block.current_scenario()
+            for block in (precoder, emulator, optimizer, stage):
+                block.positions_m()
+            precoder.set_regularization("mmse")
+            emulator.set_gain_db(0)
+            scaler.set_backoff_db(20)
+            optimizer.set_options(seed=1)
             return all([*receiver.locked(), receiver.sinr_db(), meter.sinr_db()])
 
         with running(top):

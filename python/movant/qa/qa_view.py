@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
 from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
-from support import TestCase, message, paper, wait_until
+from support import TestCase, message, paper, random_layout, wait_until
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -98,6 +98,27 @@ class View(TestCase):
         markers = view._ground.markers
         self.assertClose([list(marker.pos()) for marker in markers], [[6, 8], [-6, 8]])
         self.assertEqual([marker.movable for marker in markers], [True, False])
+
+    def test_a_new_scenario_is_drawn_and_keeps_the_rest(self):
+        scenario, layout_m = paper("plaza"), random_layout(paper("plaza"), 1)
+        view = movant.array_view(scenario)
+        view.store_positions(message(positions_m=layout_m))
+        view._drag(1, -2, 10)
+        view._refresh()
+        changed = scenario.replace(tx_power_dbm=-25, users={0: [90, -3, 40]})
+        self.assertTrue(view.set_scenario(changed) and view.set_regularization("mmse"))
+        self.assertIs(view.set_scenario(paper("bench")), False)
+        self.assertIs(view.set_regularization("best"), False)
+        view._refresh()
+
+        expected = changed.replace(users={1: [-2, -3, 10]})
+        self.assertEqual(view.current_scenario().users, expected.users)
+        np.testing.assert_array_equal(view.positions_m(), layout_m)
+        self.assertTrue(view._ground.viewRect().contains(view._ground.markers[0].pos()))
+        self.assertEqual(list(view._ground.markers[0].pos()), [90, 40])
+        figures = movant.evaluate(expected, layout_m, regularization="mmse")
+        bars = view._sinr.bars.opts
+        self.assertClose(bars["y0"] + bars["height"], figures.sinr_db)
 
     def test_the_package_alone_needs_no_qt(self):
         code = "import sys; from gnuradio import movant; sys.exit('PyQt5' in sys.modules)"
