@@ -10,7 +10,7 @@ from typing import Any
 from ._scenario import Scenario, example_path, load_scenario
 
 # What a typed-in scene has where a field is empty.
-_FIRST_SCENE = {
+_FIRST_SCENE: dict[str, Any] = {
     "carrier_hz": 2.4e9,
     "tx_power_dbm": 0,
     "noise_dbm": -80,

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NoReturn, Protocol, SupportsFloat
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import gr, movant
 from numpy.typing import ArrayLike, NDArray
 
 class Positioner(Protocol):
@@ -335,7 +335,7 @@ class analog_beamformer(gr.sync_block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -379,7 +379,7 @@ class apv_optimizer(gr.block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -484,7 +484,7 @@ class channel_emulator(gr.sync_block):
         """Switch the `noise` on or off."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -585,7 +585,7 @@ class dac_scaler(gr.sync_block):
         """The samples that had to be scaled down further."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def set_backoff_db(self, backoff_db: float) -> bool:
         """Set how far the DAC values lie below full scale, in dB."""
@@ -617,7 +617,7 @@ class downlink_receiver(gr.block):
         """The share lost of the last 256 packets; NaN once payloads have stopped."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
 class downlink_transmitter(gr.block):
@@ -637,7 +637,7 @@ class downlink_transmitter(gr.block):
         """The samples that had to be scaled down to fit the DAC."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -755,7 +755,7 @@ class link_meter(gr.sync_block):
         samples have come for two seconds."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def set_window(self, window: int) -> bool:
         """Begin a new window of this many samples."""
@@ -814,7 +814,7 @@ class ofdm_precoder(gr.block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -834,7 +834,7 @@ class ofdm_receiver(gr.block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
 class ofdma_mapper(gr.sync_decimator):
@@ -849,7 +849,7 @@ class ofdma_mapper(gr.sync_decimator):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -869,7 +869,7 @@ class ofdma_receiver(gr.block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
 def optimize(
@@ -961,7 +961,7 @@ class sounding_framer(gr.block):
         """The frames begun so far."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
 class sounding_receiver(gr.block):
@@ -980,7 +980,7 @@ class sounding_receiver(gr.block):
         """Whether each user hears the frames."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
 class stage(gr.block):
@@ -1005,7 +1005,7 @@ class stage(gr.block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
@@ -1040,7 +1040,7 @@ class zf_precoder(gr.sync_block):
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""
-    def current_scenario(self) -> Any:
+    def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""

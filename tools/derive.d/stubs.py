@@ -21,7 +21,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NoReturn, Protocol, SupportsFloat
 
 import numpy as np
-from gnuradio import gr
+from gnuradio import gr, movant
 from numpy.typing import ArrayLike, NDArray
 
 class Positioner(Protocol):

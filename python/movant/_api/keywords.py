@@ -75,12 +75,14 @@ VAGUE_ARGUMENTS = {
     "ports": "Sequence[Mapping[str, Any] | None]",
     "driver": "Positioner",
 }
+# By the name of a function, of one class's member, or of that member of every class.
 VAGUE_RESULTS = {
     **dict.fromkeys(
         ("draw_users", "Scenario.users", "UserFit.paths", "UserFit.trusted_m"),
         "list[dict[str, Any]]",
     ),
     "beam_pattern": "NDArray[np.float64]",
+    "current_scenario": "movant.Scenario",
     "Result.architecture": OPTIONS["architecture"].type,
     "Result.weights": "NDArray[np.complex128]",
     "Field.fail": "NoReturn",
@@ -116,8 +118,8 @@ _HELP = {
 
 def _entry(parameter: inspect.Parameter) -> str:
     # The options' signature is too long to look a default up in.
-    name = parameter.name
-    default = f"={parameter.default!r}" * (name in OPTIONS and parameter.default != parameter.empty)
+    name, usual = parameter.name, parameter.default
+    default = f"={usual!r}" if name in OPTIONS and usual not in (parameter.empty, "...") else ""
     return textwrap.fill(f"{name}{default}: {_HELP[name]}", _COLUMNS, subsequent_indent="    ")
 
 

@@ -110,6 +110,7 @@ def read_docstring(function: Any, qualified_name: str) -> tuple[Signature, str]:
     line, _, rest = function.__doc__.partition("\n")
     (found,) = ast.parse(f"def f{line[line.index('('):]}: ...").body
     assert isinstance(found, ast.FunctionDef)
-    result = VAGUE_RESULTS.get(qualified_name) or _type(found.returns or ast.Name("Any"), False)
+    stated = VAGUE_RESULTS.get(qualified_name) or VAGUE_RESULTS.get(qualified_name.split(".")[-1])
+    result = stated or _type(found.returns or ast.Name("Any"), False)
     parameters = list(_parameters(found.args, is_setter=".set_" in qualified_name))
     return Signature(parameters, return_annotation=Source(result)), rest.strip()

@@ -4,6 +4,7 @@
 import ast
 import contextlib
 import doctest
+import functools
 import inspect
 import io
 import os
@@ -22,16 +23,21 @@ from gnuradio.movant._api.signatures import read_docstring
 from support import ROOT, TestCase, paper
 
 PACKAGE = Path(movant.__file__).parent
+STUB = PACKAGE / "movant_python.pyi"
 PUBLIC = {name: getattr(movant, name) for name in movant.__all__}
 WITH_OPTIONS = ["optimize", "evaluate", "choose_points", "apv_optimizer"]
 # Their docstrings do not yet explain every keyword, or have no example.
-TERSE = ("array_view", "run_study", "usrp_radios")
+TERSE = ("array_view", "usrp_radios")
+
+
+def our_bases(kind):
+    """Not those of GNU Radio or Qt. The class itself comes last."""
+    return [base for base in reversed(kind.__mro__) if "movant" in base.__module__]
 
 
 def members(kind):
-    """Our own, and not those of GNU Radio or Qt."""
-    ours = [vars(base) for base in reversed(kind.__mro__) if "movant" in base.__module__]
-    return {name: each for space in ours for name, each in space.items() if name[0] != "_"}
+    spaces = map(vars, our_bases(kind))
+    return {name: each for space in spaces for name, each in space.items() if name[0] != "_"}
 
 
 def callables():
@@ -55,14 +61,19 @@ def helped(value):
     return pydoc.render_doc(value, renderer=pydoc.plaintext)
 
 
+@functools.cache
+def definitions_in(module_name):
+    """What a type checker reads: the stub, or the annotated source."""
+    compiled = module_name in (movant.__name__, native.__name__)
+    path = STUB if compiled else Path(sys.modules[module_name].__file__)
+    return {node.name: node for node in ast.parse(path.read_text()).body if hasattr(node, "name")}
+
+
 def typed_definitions(name):
-    """What a type checker reads for a public name: the stub, or the annotated source."""
-    path = PACKAGE / "movant_python.pyi"
-    if PUBLIC[name].__module__ != movant.__name__:
-        path = Path(inspect.getfile(inspect.unwrap(PUBLIC[name])))
-    (node,) = (n for n in ast.parse(path.read_text()).body if getattr(n, "name", "") == name)
-    inner = (each for each in node.body if isinstance(each, ast.FunctionDef))
-    return {name: node, **{f"{name}.{each.name}": each for each in inner}}
+    if not inspect.isclass(value := PUBLIC[name]):
+        return {name: definitions_in(value.__module__)[name]}
+    bodies = (definitions_in(base.__module__)[base.__name__].body for base in our_bases(value))
+    return {f"{name}.{getattr(each, 'name', '')}": each for body in bodies for each in body}
 
 
 class Help(TestCase):
@@ -109,6 +120,8 @@ array_view(load_scenario("example:bench"))
 
     def test_the_options_are_the_declared_ones_and_their_defaults_are_true(self):
         usual = {key["name"]: key["default"] for key in native.declared_keys()["options"]}
+        changeable = parameters(movant.apv_optimizer.set_options)
+        self.assertLess(set(usual), {each.name for each in changeable})
         for name in WITH_OPTIONS:
             shown = {each.name: each.default for each in parameters(PUBLIC[name])}
             self.assertEqual({key: shown[key] for key in usual}, usual)
@@ -162,7 +175,8 @@ class Docstrings(TestCase):
                 unexplained = [
                     word
                     for word in (each.name for each in parameters(function))
-                    if not re.search(rf"`{word}`|^(\w+, )*{word}(, \w+|=.+)*: ", text, re.M)
+                    if not name.endswith(f".set_{word}")
+                    and not re.search(rf"`{word}`|^(\w+, )*{word}(, \w+|=.+)*: ", text, re.M)
                 ]
                 self.assertFalse(unexplained and not name.startswith(TERSE), unexplained)
 
@@ -191,6 +205,8 @@ gain_db: float = moved.min_sinr_db - movant.evaluate(scenario, [[0, 0], [0, 1]])
 shape: tuple[int, ...] = movant.downlink_matrix(scenario, moved.positions).shape
 figures: list[float] = movant.link_meter(scenario, window=100).sinr_db()
 movant.zf_precoder(scenario, regularization="mmse").set_max_output_buffer(4096)
+optimizer = movant.apv_optimizer(scenario)
+taken: bool = optimizer.set_scenario(optimizer.current_scenario().replace(noise_dbm=-90))
 movant.stage(scenario, ports=[{"device": "a"}, None], start_from="last_run")
 """
 WRONG = [
@@ -198,6 +214,9 @@ WRONG = [
     "movant.optimize(scenario, effort='much')",
     "movant.optimize(scenario, architecture='hybrid')",
     "movant.apv_optimizer(scenario, max_move=1)",
+    "optimizer.set_options(csi='perfect')",
+    "optimizer.current_scenario().carrier",
+    "movant.channel_emulator(scenario).set_gain_db('loud')",
     "movant.evaluate('plaza.yaml')",
     "movant.downlink_receiver(scenario, modulation='bpsk')",
     "movant.stage(scenario, driver=3)",
@@ -216,7 +235,7 @@ class Types(TestCase):
         from stubs import stub
 
         self.maxDiff = 4000
-        self.assertEqual((PACKAGE / "movant_python.pyi").read_text(), stub(), "Run tools/derive")
+        self.assertEqual(STUB.read_text(), stub(), "Run tools/derive")
 
     def test_mypy_accepts_a_right_program_and_finds_each_mistake(self):
         # As installed: within GNU Radio's own package, which has no types.
