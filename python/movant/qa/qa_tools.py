@@ -80,20 +80,21 @@ class FirstRun(Tools):
 
     def on_a_terminal(self, answers, **environment):
         """Types each answer once its cue has appeared. Returns the status and all that appeared."""
-        child, terminal = pty.fork()
-        if not child:
-            os.chdir(ROOT)
-            for number in (signal.SIGINT, signal.SIGPIPE):
-                signal.signal(number, signal.SIG_DFL)
-            settings = {**self.fakes, "MOVANT_BUILD_DIR": str(self.build), **environment}
-            os.execve("tools/run", self.COMMAND.split(), settings)
+        terminal, its_end = pty.openpty()
+        tool = subprocess.Popen(
+            f"setsid --ctty env --default-signal {self.COMMAND}".split(),
+            cwd=ROOT,
+            env={**self.fakes, "MOVANT_BUILD_DIR": str(self.build), **environment},
+            **dict.fromkeys(("stdin", "stdout", "stderr"), its_end),
+        )
+        os.close(its_end)
         shown = ""
         with open(terminal, "r+b", buffering=0) as screen, suppress(OSError):  # as the tool ends
             while select.select([screen], [], [], 60)[0] and (more := screen.read(4096)):
                 shown += more.decode()
                 for cue in [cue for cue in answers if cue in shown]:
                     screen.write(answers.pop(cue).encode())
-        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), shown
+        return tool.wait(60), shown
 
     def test_it_prints_a_few_lines_and_keeps_the_rest_and_the_next_prints_none(self):
         printed = self.run_tool().stdout
