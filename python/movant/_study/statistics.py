@@ -21,7 +21,7 @@ def _db(linear: float) -> float | None:
     return round(10 * float(np.log10(linear)), 4) if linear > 0 else None
 
 
-def _intervals(all_values: Sequence[np.ndarray]) -> list[list[float]]:
+def _intervals(all_values: Sequence[np.ndarray], name: str) -> list[list[float]]:
     """Each mean's 95% percentile bootstrap interval. All must have as many values.
 
     They share their resamples, which take far longer to draw than to use.
@@ -30,11 +30,12 @@ def _intervals(all_values: Sequence[np.ndarray]) -> list[list[float]]:
         return []
     random = np.random.RandomState(0)  # whose stream NumPy keeps fixed
     drops, means = len(all_values[0]), np.empty((len(all_values), _RESAMPLES))
-    with Step("confidence intervals", _RESAMPLES, unit="resamples") as step:
+    with Step(f"{name} intervals", _RESAMPLES, unit="resamples") as step:
         for first in range(0, _RESAMPLES, _BATCH):
             picks = random.randint(drops, size=(_BATCH, drops))
             for values, own_means in zip(all_values, means):
-                own_means[first : first + _BATCH] = values.take(picks, mode="wrap").mean(axis=1)
+                resamples = values.take(picks, mode="wrap")  # which spares it a check of bounds
+                own_means[first : first + _BATCH] = resamples.mean(axis=1)
             step.done += _BATCH
     return [np.percentile(own_means, [2.5, 97.5]).tolist() for own_means in means]
 
@@ -48,7 +49,7 @@ def summarize(all_figures_db: list[list[float | None]]) -> list[dict[str, Any]]:
         np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
         for figures_db in all_figures_db
     ]
-    return list(map(_summary, all_figures_db, all_linear, _intervals(all_linear)))
+    return list(map(_summary, all_figures_db, all_linear, _intervals(all_linear, "SINR")))
 
 
 def _summary(
@@ -83,7 +84,7 @@ def summarize_sum_rates(all_rates: list[list[float | None]]) -> list[dict[str, A
     }
     ends: dict[int, list[Any]] = {
         index: [round(end, 6) for end in interval]
-        for index, interval in zip(spread, _intervals(list(spread.values())))
+        for index, interval in zip(spread, _intervals(list(spread.values()), "rate"))
     }
     return [
         dict(zip(COLUMNS["sum_rate"], [mean_rate(rates), *ends.get(index, [None, None])]))
