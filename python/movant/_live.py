@@ -18,17 +18,17 @@ from ._scenario import Scenario
 class ScenarioHolder:
     """A block whose scenario may change while it runs."""
 
-    def _hold(self: Any, scenario: Scenario) -> None:
-        self._log = gr.logger(self.alias())
-        self._changing = threading.RLock()
-        self._given = self._scenario = scenario
-        self._positions_m = scenario.positions_m
-
     _log: Any
     _changing: threading.RLock
     _given: Scenario
     _scenario: Scenario
     _positions_m: NDArray[np.float64]
+
+    def _hold(self: Any, scenario: Scenario) -> None:
+        self._log = gr.logger(self.alias())
+        self._changing = threading.RLock()
+        self._given = self._scenario = scenario
+        self._positions_m = scenario.positions_m
 
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements.

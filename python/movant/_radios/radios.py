@@ -64,9 +64,31 @@ def _bring_up(devices: Sequence[Device], carrier_hz: float, sample_rate_hz: floa
 class usrp_radios(ScenarioHolder, gr.hier_block2):
     """Opens a transmitter and receivers through gr-uhd, sets them up, and keeps them running.
 
-    It takes DAC values for each antenna, and gives each user's samples. `tx` and each of `rx` are
-    UHD device arguments; `tx=None` or `rx=[]` leaves that side out. The sounding receiver's
-    reports on `csi` let it name transmit chains that drift apart.
+    It takes DAC values on a port for each antenna, and gives each user's samples. The sounding
+    receiver's reports on `csi` let it name transmit chains that drift apart. An empty text, or a
+    master clock of 0, leaves the choice to the radio. It has not been tried on a real one.
+
+    tx: The transmitter's UHD device arguments, or None for no transmitter. Empty ones are
+        refused, because UHD would search the network.
+    rx: The same for a receiver, or a list of any number, which share the users evenly.
+    sample_rate_hz: The rate to ask of all devices. settings() gives the one that they took.
+    tx_gain_db, rx_gain_db: The gain of every channel on that side.
+    tx_channels, rx_channels: The device's channel for each antenna, or for each of a receiver's
+        users; by default 0, 1 and so on.
+    tx_antenna, rx_antenna: The socket's name, or one for each channel with commas between.
+    tx_subdev, rx_subdev: One specification, or one for each box with commas between.
+    tx_clock_source, rx_clock_source, tx_time_source, rx_time_source: Such as "external" or
+        "gpsdo": one, or one for each box.
+    tx_master_clock_hz, rx_master_clock_hz: The master clock. A B200's or B210's own choice is
+        pinned, at a rate that its channels can run at.
+    tx_lo_offset_hz, rx_lo_offset_hz: Moves the local oscillator, and its leakage, off the carrier.
+    lock_timeout_s: How long to wait for each reference and oscillator to lock.
+
+    >>> scenario = movant.load_scenario("example:bench")
+    >>> standin = movant.usrp_standin(scenario, serial="8")
+    >>> radios = movant.usrp_radios(scenario, tx="type=standin,serial=8", rx=[])
+    >>> radios.status()
+    '1 MS/s; no errors'
     """
 
     def __init__(

@@ -28,6 +28,17 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
     """Shows the antennas, the users under their beams, and each user's SINR.
 
     It takes messages on `positions`, `users` and `sinr`, and sends `users` when one is dragged.
+    It is a Qt widget, and draws the beams of the precoder that it is told of.
+
+    parent: The Qt widget that holds it.
+
+    >>> from PyQt5 import QtWidgets
+    >>> application = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
+    >>> scenario = movant.load_scenario("example:plaza")
+    >>> top, view = gr.top_block(), movant.array_view(scenario)
+    >>> optimizer = movant.apv_optimizer(scenario)
+    >>> top.msg_connect(optimizer, "positions", view, "positions")
+    >>> view.show()  # then top.start() and application.exec()
     """
 
     def __init__(
@@ -75,7 +86,10 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
             return self._scenario.replace(users=self._users)
 
     def set_regularization(self, regularization: str, user_weights: Sequence[float] = ()) -> bool:
-        """Choose the precoder whose beams are drawn. False, and a line in the log, if refused."""
+        """Draw another precoder's beams, with the `user_weights` of a sum rate.
+
+        It returns False if the block refuses the change, and the log then says why.
+        """
 
         def change() -> None:
             precoder: Any = {"regularization": regularization, "user_weights": user_weights}
@@ -89,12 +103,15 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
     # GNU Radio finds handlers by name, and calls them on the block's thread.
     def store_positions(self, message: Any) -> None:
+        """Take a `message` as the port `positions` does."""
         self._store("positions", message)
 
     def store_users(self, message: Any) -> None:
+        """Take a `message` as the port `users` does."""
         self._store("users", message)
 
     def store_sinr(self, message: Any) -> None:
+        """Take a `message` as the port `sinr` does."""
         self._store("sinr", message)
 
     def _store(self, port: str, message: Any) -> None:

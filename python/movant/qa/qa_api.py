@@ -20,14 +20,15 @@ import numpy as np
 from gnuradio import blocks, gr, movant
 from gnuradio.movant import movant_python as native
 from gnuradio.movant._api.signatures import read_docstring
+from PyQt5 import QtWidgets
 from support import ROOT, TestCase, paper
 
 PACKAGE = Path(movant.__file__).parent
 STUB = PACKAGE / "movant_python.pyi"
 PUBLIC = {name: getattr(movant, name) for name in movant.__all__}
 WITH_OPTIONS = ["optimize", "evaluate", "choose_points", "apv_optimizer"]
-# Their docstrings do not yet explain every keyword, or have no example.
-TERSE = ("array_view", "usrp_radios")
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+APPLICATION = QtWidgets.QApplication([])  # it must outlive the view that an example makes
 
 
 def our_bases(kind):
@@ -168,7 +169,7 @@ class Docstrings(TestCase):
         for name, value in PUBLIC.items():
             for member, each in members(value).items() if inspect.isclass(value) else ():
                 with self.subTest(f"{name}.{member}"):
-                    self.assertTrue(each.__doc__ or name in TERSE)
+                    self.assertTrue(each.__doc__)
         for name, function, holder in callables():
             with self.subTest(name):
                 text = inspect.cleandoc(holder.__doc__ or "")
@@ -178,7 +179,7 @@ class Docstrings(TestCase):
                     if not name.endswith(f".set_{word}")
                     and not re.search(rf"`{word}`|^(\w+, )*{word}(, \w+|=.+)*: ", text, re.M)
                 ]
-                self.assertFalse(unexplained and not name.startswith(TERSE), unexplained)
+                self.assertFalse(unexplained)
 
     def test_the_examples_run_and_print_what_they_show(self):
         self.enterContext(contextlib.chdir(self.folder))
@@ -186,7 +187,7 @@ class Docstrings(TestCase):
         for holder, name in {holder: name for name, holder in holders.items()}.items():
             with self.subTest(name):
                 text, said = holder.__doc__ or "", io.StringIO()
-                if name in PUBLIC and name not in TERSE:
+                if name in PUBLIC:
                     self.assertRegex(text, r">>> |See \S+ for an example")
                 given = {"np": np, "blocks": blocks, "gr": gr, "movant": movant}
                 examples = doctest.DocTestParser().get_doctest(text, given, name, name, 0)
