@@ -44,7 +44,7 @@ def save_figure(figure: Figure, path: FilePath) -> None:
 
 
 def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
-    """The region, and within it each stage's reach. A rail's has no width."""
+    """The region, each stage's reach, and where a fit is trusted. A rail has no width."""
     width, height = np.array(scenario.region_m) / scenario.wavelength_m
     axes.add_patch(Rectangle((-width / 2, -height / 2), width, height, fill=False, color="0.6"))
     array = scenario.to_dict()["array"]
@@ -53,6 +53,10 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
         x, y = np.divide(stage["x"], unit), np.divide(stage["y"], unit)
         label = None if index else "reach"
         axes.fill(x[[0, 1, 1, 0]], y[[0, 0, 1, 1]], color="C2", alpha=0.2, lw=3, label=label)
+    patches = (patch for user in scenario.users for patch in user.get("trusted_m", []))
+    for index, sides_m in enumerate({(*patch["x"], *patch["y"]): None for patch in patches}):
+        sides, label = np.divide(sides_m, scenario.wavelength_m), None if index else "trusted"
+        axes.fill(sides[[0, 1, 1, 0]], sides[[2, 2, 3, 3]], "C1", fill=False, ls="--", label=label)
 
 
 def draw_layout(

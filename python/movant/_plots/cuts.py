@@ -47,7 +47,7 @@ def _directions(scenario: Scenario, aspect: float) -> Cut:
         return np.asarray(range_m * np.concatenate([places, forward], axis=-1))
 
     marks = np.array([spot_m(user, 1)[:2] for user in scenario.users])
-    corners = 1.1 * np.outer([-1, 1], [aspect, 1])
+    corners = 1.2 * np.outer([-1, 1], [aspect, 1])
     return Cut(("direction's x", "direction's y"), corners, marks, points_m)
 
 
@@ -72,6 +72,6 @@ def cut_through(scenario: Scenario, user: int | None, aspect: float) -> Cut:
         return points
 
     marks = spots_m[:, [across, up]]
-    labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {level_m:.4g} m"
+    labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {round(level_m, 4) + 0:g} m"
     corners = _corners(np.vstack([marks, [0, 0]]), scenario.wavelength_m, aspect)
     return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, holds_array=True)

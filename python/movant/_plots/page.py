@@ -16,13 +16,14 @@ from matplotlib.lines import Line2D
 from .._files.plotting import draw_layout, image_bytes
 from .._progress import Step
 from .._scenario import Scenario
-from ..movant_python import Result, downlink_matrix
+from ..movant_python import Result, antenna_positions, downlink_matrix
 from . import panels
 from .beams import Beam, decibels
 from .cuts import cut_through
 
 _GAIN_RANGE_DB = 35
 _BARS_BELOW_DB = 25  # under the noise, or under the weakest beam if that is lower
+_CLOSE_UP_FROM = 4  # in a region so many times their span, the antennas would merge
 
 # In inches: a cell, and the left, bottom, width and height of each part within it. A layout
 # engine would take most of the time, and part the bars from their maps.
@@ -60,7 +61,7 @@ def _key(markers: set[str], beams: list[Beam]) -> dict[str, Line2D]:
 
     key = {words: sign(marker) for marker, words in panels.MEANINGS.items() if marker in markers}
     if markers and beams[0].singled_out:
-        ringed = "a user that you chose" if beams[0].owner is None else "the user that is served"
+        ringed = "a user that you chose" if beams[0].owner is None else "the user whose beam it is"
         key[ringed] = sign("o", panels.SERVED)
     if any(decibels(beam.over_noise).min() <= _bar_limits_db(beams)[0] for beam in beams):
         key["receives too little for the scale"] = sign("v", filled=True)
@@ -74,6 +75,18 @@ def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
     if not modelled:
         notes.append("There are no maps: the result's channel is measured, or another scenario's.")
     return notes
+
+
+def _draw_antennas(axes: Axes, scenario: Scenario, result: Result) -> None:
+    draw_layout(axes, scenario, result.positions, scenario.positions_m)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
+    antennas = antenna_positions(scenario, result.positions) / scenario.wavelength_m
+    side = 1.2 * np.ptp(antennas, axis=0).max() + 1
+    close_up = len(antennas) > 1 and side * _CLOSE_UP_FROM < max(np.ptp(axes.dataLim, axis=0))
+    if close_up:
+        left, bottom = (antennas.min(axis=0) + antennas.max(axis=0) - side) / 2
+        axes.set(adjustable="box", xlim=(left, left + side), ylim=(bottom, bottom + side))
+    axes.set_title("The antennas" + ", close up" * bool(close_up))
 
 
 @matplotlib.rc_context({"font.size": 9, "axes.titlesize": 10, "text.usetex": False})
@@ -92,11 +105,7 @@ def draw_page(
         corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _KEY_HEIGHT)
         return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
 
-    layout = axes_at(0, _LAYOUT)
-    draw_layout(layout, scenario, result.positions, scenario.positions_m)
-    layout.set_title("The antennas")
-    layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=3, frameon=False)
-
+    _draw_antennas(axes_at(0, _LAYOUT), scenario, result)
     full_db = float(decibels(scenario.antenna_count))
     colours = ScalarMappable(Normalize(full_db - _GAIN_RANGE_DB, full_db), "viridis")
     modelled, markers = _is_modelled(scenario, result), set()

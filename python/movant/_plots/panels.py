@@ -28,6 +28,7 @@ MEANINGS = {
 }
 _PIXELS_ACROSS = 440
 _MOST_NUMBERED = 12
+_NUMBER_AWAY_POINTS = 14
 _SAME_GAIN = 1e-4  # of the full gain, and so below the colours' range
 _BRIGHT_GAIN = 0.2  # of the full gain; a white edge is lost on the colours above it
 _DEEPEST_TOLD_DB = -100  # a null's depth beyond this is only rounding
@@ -71,6 +72,13 @@ def draw_map(
     return {*markers, ARRAY} if cut.holds_array else set(markers)
 
 
+def _clear_side(marks: np.ndarray, user: int) -> np.ndarray:
+    """The unit vector that leads away from the nearest other mark."""
+    ways = [way for way in marks[user] - marks if way.any()] or [np.ones(2)]
+    way = min(ways, key=lambda each: np.hypot(*each))
+    return np.asarray(way / np.hypot(*way))
+
+
 def _draw_marks(
     axes: Axes, beam: Beam, cut: Cut, markers: np.ndarray, shading: dict[str, Any]
 ) -> None:
@@ -96,8 +104,10 @@ def _draw_marks(
         axes.annotate(
             str(user),
             cut.marks[user],
-            xytext=(7, 6),
+            xytext=_clear_side(cut.marks, user) * _NUMBER_AWAY_POINTS,
             textcoords="offset points",
+            ha="center",
+            va="center",
             color="white",
             fontweight="bold",
             path_effects=[withStroke(linewidth=2, foreground="black")],
@@ -120,7 +130,7 @@ def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
     )
     axes.axhline(0, color="black", linewidth=0.7, linestyle="--")
     axes.xaxis.set_major_locator(MaxNLocator(_MOST_NUMBERED, integer=True, min_n_ticks=1))
-    axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlabel="user", ylabel="dB over noise", xlim=(-0.7, len(users) - 0.3), ylim=limits_db)
 
 

@@ -95,7 +95,7 @@ class Truth(TestCase):
             self.assertClose(list(tops_db.values()), heard_db[list(tops_db)])
             self.assertIn(f"It receives {heard_db[served]:.1f} dB", axes.get_title())
             self.assertIn(f"up to {np.delete(heard_db, served).max():.1f} dB", axes.get_title())
-            self.assertIn(f"y = {spots_m[served, 1]:.4g} m", axes.get_xlabel())
+            self.assertIn(f"y = {spots_m[served, 1].round(4):g} m", axes.get_xlabel())
             leaks += len(tops_db) - 1
             for user, row in enumerate(channel):
                 one_antenna = np.sqrt(np.mean(abs(row) ** 2)) * np.linalg.norm(beam)
@@ -150,6 +150,24 @@ class Truth(TestCase):
         self.assertClose(drawn["after"], result.positions)
         ends = [{*map(tuple, patch.get_xy())} for patch in axes.patches[1:]]
         self.assertEqual(ends, [{(-9, y), (9, y)} for y in (-4, 0, 4)])
+
+    def test_a_compact_layout_is_drawn_close_up(self):
+        for name, width_at_most in [("dense_upa", 8), ("sparse_upa", 120)]:
+            result = movant.evaluate(paper(), movant.named_layout(paper(), name), regularization="mmse")
+            figure = movant.plot(paper(), result, users=[0])
+            figure.draw_without_rendering()
+            left, right = figure.axes[0].get_xlim()
+            self.assertLess(right - left, width_at_most)
+            self.assertLess(left, result.positions[:, 0].min() / paper().wavelength_m)
+            self.assertGreater(right, result.positions[:, 0].max() / paper().wavelength_m)
+
+    def test_the_layout_shows_where_a_fit_is_trusted(self):
+        patch_m = {"x": [-0.02, 0.05], "y": [-0.03, 0.04]}
+        scenario = room().replace(users=dict.fromkeys(range(3), {"trusted_m": [patch_m]}))
+        axes = movant.plot(scenario, movant.optimize(scenario), users=[0]).axes[0]
+        (outline,) = axes.patches[1:]
+        corners_m = outline.get_xy() * scenario.wavelength_m
+        self.assertClose([corners_m.min(0), corners_m.max(0)], [[-0.02, -0.03], [0.05, 0.04]])
 
 
 class Use(TestCase):
