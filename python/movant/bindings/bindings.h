@@ -23,6 +23,8 @@ std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
 complex_matrix to_weights(py::handle weights);
 options to_options(const py::dict& keywords);
+//! The same where a keyword that is given was asked for, which is not so in GRC's code.
+options to_chosen_options(const py::dict& keywords);
 
 //! A UserWarning, which the caller's filters may turn into an exception.
 inline void warn(const std::string& text)

@@ -44,10 +44,39 @@ py::str described(const result& result)
                 result.stop_reason);
 }
 
+//! All but the two enumerations. A new member does not compile until it is listed.
+auto plain_members(result& whole)
+{
+    auto& [kind, a, b, c, d, e, f, g, h, i, standing, j, k, l, m] = whole;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m);
+}
+
+py::tuple pickled(result whole)
+{
+    return py::make_tuple<py::return_value_policy::copy>(
+        static_cast<int>(whole.architecture),
+        static_cast<int>(whole.trust),
+        plain_members(whole));
+}
+
+result unpickled(const py::tuple& state)
+{
+    result whole;
+    whole.architecture = static_cast<architecture>(state[0].cast<int>());
+    whole.trust = static_cast<trust>(state[1].cast<int>());
+    const py::tuple values = state[2];
+    std::size_t next = 0;
+    const auto fill = [&](auto& member) {
+        member = values[next++].cast<std::decay_t<decltype(member)>>();
+    };
+    std::apply([&](auto&... members) { (fill(members), ...); }, plain_members(whole));
+    return whole;
+}
+
 template <typename Solve>
 result solved_with_warning(const py::kwargs& keywords, const Solve& solve)
 {
-    const options options = to_options(keywords);
+    const options options = to_chosen_options(keywords);
     result solved = [&] {
         const long_call guard;
         return solve(options);
@@ -96,7 +125,9 @@ void bind_optimize(py::module_& module)
                       "The transmit power spent on each of the K users.")
         .def_readonly("sinr_db",
                       &result::sinr_db,
-                      "The SINR of each of the K users; for analog, the SNR.")
+                      "The SINR of each of the K users; for analog, the SNR. With "
+                      "bandwidth_hz it is for the band, though channel and weights are "
+                      "the carrier's.")
         .def_readonly("min_sinr_db",
                       &result::min_sinr_db,
                       "The worst user's SINR. With statistical CSI or errors, dB of its "
@@ -121,12 +152,14 @@ void bind_optimize(py::module_& module)
                       "The objective at the start and after each step.")
         .def_readonly("stop_reason",
                       &result::stop_reason,
-                      "Why the search ended, such as \"effort spent\" or \"time limit\".")
+                      "Why the search ended, such as \"effort spent\" or \"time limit\". "
+                      "evaluate() gives \"held still\".")
         .def_property_readonly(
             "trust",
             [](const result& r) { return word_for(r.trust); },
             "\"inside\" or \"outside\" the users' trusted_m; \"unlimited\" if they have "
             "none.")
+        .def(py::pickle([](const result& r) { return pickled(r); }, &unpickled))
         .def("__repr__", &described);
 
     module.def(
@@ -157,7 +190,7 @@ void bind_optimize(py::module_& module)
         docstrings::ceiling_db);
 
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
-        check_options(scenario, to_options(keywords));
+        check_options(scenario, to_chosen_options(keywords));
     });
 
     module.def(

@@ -207,6 +207,15 @@ class Search(TestCase):
         )
         self.assertLess(len(calls), 10)
 
+    def test_zero_forcing_that_was_asked_for_is_not_replaced_in_silence(self):
+        both = {"objective": "sum_rate", "regularization": "none"}
+        for call in (movant.optimize, movant.evaluate):
+            self.assertRaisesRegex(ValueError, "regularization: cannot be", call, room(), **both)
+        flags = [f"--{name}={word}" for name, word in both.items()]
+        self.assertIn("cannot be", self.command("optimize", "example:bench", *flags, status=2))
+        study = {"scenario": "example:bench", "schemes": [{"layout": "start", **both}]}
+        self.assertRaisesRegex(ValueError, "cannot be", movant.run_study, study, self.folder / "a")
+
     def test_bad_keywords_are_refused_by_name(self):
         by_rate = {"objective": "sum_rate"}
         for keywords, complaint in [

@@ -62,15 +62,22 @@ void check_objective(const options& options)
         throw bad_value("objective", "cannot be the sum rate and a function at once");
     if (own && options.min_gain_db)
         throw bad_value("min_gain_db", "has no meaning for an objective of your own");
-    if (by_rate && !rate_precoder && options.regularization != regularization::none)
-        throw bad_value("regularization",
-                        "cannot be chosen with objective=\"sum_rate\", which has its own "
-                        "precoder");
+    if (options.regularization != regularization::none)
+        check_chosen_precoder(options);
     if (!options.user_weights.empty() && !by_rate && !rate_precoder)
         throw bad_value("user_weights", "are used only for the sum rate");
 }
 
 } // namespace
+
+void check_chosen_precoder(const options& options)
+{
+    if (options.objective == objective::sum_rate &&
+        options.regularization != regularization::sum_rate)
+        throw bad_value("regularization",
+                        "cannot be chosen with objective=\"sum_rate\", which has its own "
+                        "precoder");
+}
 
 void check_servable(const drop& users, int antennas, const options& options)
 {

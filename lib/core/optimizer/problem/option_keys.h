@@ -24,12 +24,13 @@ struct keys_of<options> {
                     "for each user.")
                     .one_of({ { "digital", "Digital" }, { "analog", "Analog" } })
                     .offered_as("Architecture"));
-        declare(
-            &options::objective,
-            key("objective", "Maximise the worst user's SINR, or the sum of all rates.")
-                .one_of({ { "min_sinr", "Worst SINR" }, { "sum_rate", "Sum rate" } })
-                .only_for("digital")
-                .offered_as("Objective"));
+        declare(&options::objective,
+                key("objective",
+                    "Maximise the worst user's SINR, or the sum of all rates, which has "
+                    "its own precoder.")
+                    .one_of({ { "min_sinr", "Worst SINR" }, { "sum_rate", "Sum rate" } })
+                    .only_for("digital")
+                    .offered_as("Objective"));
         declare(&options::user_weights,
                 key("user_weights",
                     "What each user's rate counts for in the sum. With none, all count "
@@ -101,8 +102,8 @@ struct keys_of<options> {
                     .offered_as("Largest Move (m)"));
         declare(&options::min_gain_db,
                 key("min_gain_db",
-                    "Nothing moves unless the worst user gains more than this, or the "
-                    "sum rate gains as if all did.")
+                    "Nothing moves unless the worst user gains more than this. A sum "
+                    "rate counts as the common SINR that would give it.")
                     .within(0, 1000)
                     .offered_as("Least Gain (dB)"));
         declare(&options::seed,
