@@ -211,7 +211,8 @@ documentation: |-
     Architecture: Digital precoding, or one beam from phase shifters with a sub-band for
     each user.
 
-    Objective: Maximise the worst user's SINR, or the sum of all rates.
+    Objective: Maximise the worst user's SINR, or the sum of all rates, which has its
+    own precoder.
 
     User Weights: What each user's rate counts for in the sum. With none, all count
     alike.
@@ -241,8 +242,8 @@ documentation: |-
 
     Largest Move (m): No subarray moves further than this.
 
-    Least Gain (dB): Nothing moves unless the worst user gains more than this, or the
-    sum rate gains as if all did.
+    Least Gain (dB): Nothing moves unless the worst user gains more than this. A sum
+    rate counts as the common SINR that would give it.
 
     Seed: The same seed gives the same result on one kind of CPU.
 

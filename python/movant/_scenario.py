@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import movant_python as native
 from ._api.signatures import Source
@@ -103,7 +104,7 @@ class Scenario(native.Scenario):
         tx_power_dbm: float = _SAME,
         noise_dbm: float = _SAME,
         array: Mapping[str, Any] = _SAME,
-        users: Sequence[Any] | Mapping[int, Any] | None = _SAME,
+        users: Sequence[Any] | NDArray[Any] | Mapping[int, Any] | None = _SAME,
         user_distribution: Mapping[str, Any] | None = _SAME,
         amplitude_falloff: bool | None = _SAME,
         format: int | None = _SAME,

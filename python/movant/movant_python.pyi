@@ -97,7 +97,8 @@ class Result:
         """The transmit power spent on each of the K users."""
     @property
     def sinr_db(self) -> NDArray[np.float64]:
-        """The SINR of each of the K users; for analog, the SNR."""
+        """The SINR of each of the K users; for analog, the SNR. With bandwidth_hz it is for the
+        band, though channel and weights are the carrier's."""
     @property
     def min_sinr_db(self) -> float:
         """The worst user's SINR. With statistical CSI or errors, dB of its mean over drops that the
@@ -122,7 +123,8 @@ class Result:
         """The objective at the start and after each step."""
     @property
     def stop_reason(self) -> str:
-        """Why the search ended, such as "effort spent" or "time limit"."""
+        """Why the search ended, such as "effort spent" or "time limit". evaluate() gives "held
+        still"."""
     @property
     def trust(self) -> str:
         """"inside" or "outside" the users' trusted_m; "unlimited" if they have none."""

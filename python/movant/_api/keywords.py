@@ -30,7 +30,8 @@ def _one_of(words: Iterable[str]) -> str:
 
 
 def key_help(key: dict[str, Any]) -> str:
-    return key["help"] + (f" It is {key['architecture']} only." if key["architecture"] else "")
+    limit = f" Only the {key['architecture']} architecture can change it."
+    return key["help"] + (limit if key["architecture"] else "")
 
 
 def _option(key: dict[str, Any]) -> Option:

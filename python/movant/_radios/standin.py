@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from .._live import LayoutHolder
 from .._scenario import Scenario
@@ -46,12 +47,12 @@ class usrp_standin(LayoutHolder, gr.basic_block):
         serial: str = "0",
         rough: bool = False,
         real_time: bool = False,
-        chain_delays_samples: Sequence[float] | None = None,
-        user_delays_samples: Sequence[float] | None = None,
-        user_clocks_ppm: Sequence[float] | None = None,
+        chain_delays_samples: Sequence[float] | NDArray[Any] | None = None,
+        user_delays_samples: Sequence[float] | NDArray[Any] | None = None,
+        user_clocks_ppm: Sequence[float] | NDArray[Any] | None = None,
         linewidth_hz: float | None = None,
         dc_power_w: float | None = None,
-        board_clocks_ppm: Sequence[float] = (0,),
+        board_clocks_ppm: Sequence[float] | NDArray[Any] = (0,),
     ) -> None:
         super().__init__("usrp_standin", None, None)
         native = importlib.import_module("..standin_python", __package__)

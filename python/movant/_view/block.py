@@ -13,6 +13,7 @@ import numpy as np
 import pmt
 import pyqtgraph as pg
 from gnuradio import gr
+from numpy.typing import NDArray
 from PyQt5 import QtCore, QtWidgets
 
 from ... import movant
@@ -46,7 +47,7 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         scenario: movant.Scenario,
         *,
         regularization: str = "none",
-        user_weights: Sequence[float] = (),
+        user_weights: Sequence[float] | NDArray[Any] = (),
         parent: Any = None,
     ) -> None:
         gr.basic_block.__init__(self, "array_view", None, None)
@@ -85,7 +86,9 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         with self._changing:
             return self._scenario.replace(users=self._users)
 
-    def set_regularization(self, regularization: str, user_weights: Sequence[float] = ()) -> bool:
+    def set_regularization(
+        self, regularization: str, user_weights: Sequence[float] | NDArray[Any] = ()
+    ) -> bool:
         """Draw another precoder's beams, with the `user_weights` of a sum rate.
 
         It returns False if the block refuses the change, and the log then says why.

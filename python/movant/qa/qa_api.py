@@ -145,7 +145,13 @@ array_view(load_scenario("example:bench"))
             self.assertRaisesRegex(ValueError, "efort.*'effort'", make, scenario, efort=2)
         self.assertRaisesRegex(ValueError, "carier_hz.*'carrier_hz'", movant.Scenario, carier_hz=1)
 
-    def test_functions_can_be_sent_to_other_processes(self):
+    def test_functions_and_results_can_be_sent_to_other_processes(self):
+        anywhere = {"trusted_m": [{"x": [-9, 9], "y": [-9, 9]}]}
+        scenario = paper("bench").replace(users={0: anywhere})
+        result = movant.optimize(scenario, architecture="analog", effort=0.1)
+        copy = pickle.loads(pickle.dumps(result))
+        for name in members(movant.Result):
+            np.testing.assert_array_equal(getattr(copy, name), getattr(result, name), name)
         self.assertIs(pickle.loads(pickle.dumps(movant.optimize)), movant.optimize)
 
     def test_both_releases_of_pybind11_give_one_signature(self):
@@ -196,6 +202,7 @@ class Docstrings(TestCase):
 
 
 RIGHT = """\
+import gnuradio.blocks as blocks
 import numpy as np
 from gnuradio import movant
 
@@ -209,6 +216,8 @@ movant.zf_precoder(scenario, regularization="mmse").set_max_output_buffer(4096)
 optimizer = movant.apv_optimizer(scenario)
 taken: bool = optimizer.set_scenario(optimizer.current_scenario().replace(noise_dbm=-90))
 movant.stage(scenario, ports=[{"device": "a"}, None], start_from="last_run")
+movant.usrp_standin(scenario.replace(users=np.ones((2, 3))), user_delays_samples=np.zeros(2))
+blocks.null_sink(8)
 """
 WRONG = [
     "movant.optimize(scenario, efort=2)",
@@ -248,7 +257,7 @@ class Types(TestCase):
         unread = "matplotlib.*,PyQt5.*,pyqtgraph.*,scipy.*,click.*,tqdm.*,yaml.*,mpi4py.*"
         self.write(
             "mypy.ini",
-            "[mypy]\ncache_dir = /dev/null\n[mypy-gnuradio]\nignore_missing_imports = True\n"
+            "[mypy]\ncache_dir = /dev/null\n[mypy-gnuradio.*]\nignore_missing_imports = True\n"
             f"[mypy-{unread}]\nfollow_imports = skip\nfollow_imports_for_stubs = True\n",
         )
         done = subprocess.run(

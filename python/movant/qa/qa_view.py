@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
 from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
-from support import TestCase, message, paper, random_layout, wait_until
+from support import TestCase, message, paper, wait_until
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -100,12 +100,12 @@ class View(TestCase):
         self.assertEqual([marker.movable for marker in markers], [True, False])
 
     def test_a_new_scenario_is_drawn_and_keeps_the_rest(self):
-        scenario, layout_m = paper("plaza"), random_layout(paper("plaza"), 1)
+        scenario, layout_m = paper("plaza"), movant.named_layout(paper("plaza"), "random")
         view = movant.array_view(scenario)
         view.store_positions(message(positions_m=layout_m))
         view._drag(1, -2, 10)
         view._refresh()
-        changed = scenario.replace(tx_power_dbm=-25, users={0: [90, -3, 40]})
+        changed = scenario.replace(tx_power_dbm=5, users={0: [90, -3, 40]})
         self.assertTrue(view.set_scenario(changed) and view.set_regularization("mmse"))
         self.assertIs(view.set_scenario(paper("bench")), False)
         self.assertIs(view.set_regularization("best"), False)

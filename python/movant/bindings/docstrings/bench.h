@@ -47,6 +47,8 @@ Every OFDM frame sounds the antennas, and each subcarrier is precoded from what 
 receivers send to `reports`. A user is served while it has bytes and a fresh report. A
 message on `positions` takes effect at the start of a frame.
 
+regularization: "none" for zero forcing, "mmse" or "max_min". All users are sent at one
+    rate, so "sum_rate" is refused.
 dac: Whether the outputs are DAC values. If not, they have the scenario's power in watts,
     as the channel_emulator expects.
 

@@ -58,7 +58,7 @@ follow_users: Take the users of each `positions` tag as the truth, which gives t
     transmitter perfect knowledge of the channel.
 subbands: The noise power is added in each of this many sub-bands. For OFDMA give K.
 gain_db: The receivers' gain, on signal and noise alike.
-sample_rate_hz: Needed by users that move, and by the keywords below.
+sample_rate_hz: Needed for motion, a wideband channel, clock errors and phase noise.
 wideband: Give every path its true delay to every antenna.
 antenna_speed_m_per_s: How fast antennas travel to a new layout, or 0 for a jump.
 users_period_s: The stream's time between two reports of moving users.

@@ -25,9 +25,9 @@ True)";
 constexpr auto evaluate =
     R"(Find the best weights with the antennas held still, and score them.
 
-It takes optimize()'s keywords, so that one set of them serves both; those that steer
-the search have no effect. Any layout is scored, but one that leaves a subarray's reach
-or breaks the minimum spacing gives a UserWarning.
+It takes optimize()'s keywords, except statistical `csi` and its `drops`. Those that
+steer the search have no effect. Any layout is scored, but one that leaves a subarray's
+reach, or whose centres break the minimum spacing, gives a UserWarning.
 
 positions: The subarrays' centres in metres, M x 2. By default the scenario's.
 weights: Digital weights of your own to score instead, MN x K, in square roots of watts.
