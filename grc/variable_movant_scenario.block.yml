@@ -72,9 +72,14 @@ value: ${ __import__('importlib').import_module('gnuradio.movant._grc').scenario
 # Other blocks' callbacks say `scenario.member` with no `self.` before it, so the name must be
 # a global too. A hierarchical block's instances could not share one.
 templates:
-    imports: from gnuradio import movant
+    imports: |-
+        import functools
+        from gnuradio import movant
     var_make: |-
         <%! from gnuradio.movant._grc import scenario_code %>\
+        % if source == 'file':
+        self._${id}_load_scenario = functools.lru_cache(1)(movant.load_scenario)  # a slider must not read it again
+        % endif
         self.${id} = ${id} = ${scenario_code(context)}
         if isinstance(self, gr.top_block): globals()['${id}'] = self.${id}
     callbacks:
@@ -109,6 +114,7 @@ documentation: |-
     Expressions can use user_count, antenna_count, subarray_count, carrier_hz,
     wavelength_m, tx_power_w and noise_w, as in scenario.user_count, and
     scenario.replace(tx_power_dbm=10) is a changed copy. In a Variable or a stock block,
-    write (scenario).tx_power_w to follow this block's sliders.
+    write (scenario).tx_power_w to follow this block's sliders. An error in a Variable
+    ends the program, so a slider is safer in this block's own fields.
 
 file_format: 1

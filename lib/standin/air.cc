@@ -28,6 +28,7 @@ air::air(const scenario& scenario, const options& given)
 void air::set_scene(const scenario& scenario, const layout& positions_m)
 {
     const complex_matrix channel = downlink_matrix(scenario, positions_m);
+    d_carrier_hz = scenario.carrier_hz;
     adjust([&](medium& between) {
         between.set_channel(channel);
         between.set_noise_w(scenario.noise_w());

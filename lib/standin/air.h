@@ -3,6 +3,7 @@
 
 #include "standin/listener.h"
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <memory>
@@ -109,7 +110,7 @@ private:
     void drop_played();
     void add_event(event code);
 
-    const double d_carrier_hz;
+    std::atomic<double> d_carrier_hz;
     const options d_options;
     const std::chrono::steady_clock::time_point d_made = std::chrono::steady_clock::now();
 

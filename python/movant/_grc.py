@@ -54,13 +54,10 @@ def callback(block_id: str, call: str) -> str:
 
 
 def _guarded(block_id: str, call: str) -> str:
-    tree = ast.parse(call, mode="eval")
-    code = ast.unparse(_ForCallback().visit(tree))
-    if sum(isinstance(node, ast.Call) for node in ast.walk(tree)) == 1:
-        return code
+    code = ast.unparse(_ForCallback().visit(ast.parse(call, mode="eval")))
     # PyQt ends the program when an exception leaves a slider's slot.
     return (
-        f"try:\n    {code}\nexcept (ValueError, OSError) as _refusal:\n"
+        f"try:\n    {code}\nexcept Exception as _refusal:\n"
         f"    gr.logger({str(block_id)!r}).warn('refused a change: ' + str(_refusal))"
     )
 
@@ -104,7 +101,7 @@ def scenario_code(context: Any) -> str:
     if context["source"] == "typed":
         code = f"movant.Scenario(**{_FIRST_SCENE!r})"
     elif context["source"] == "file":
-        code = f"movant.load_scenario({context['file']})"
+        code = f"self._{context['id']}_load_scenario({context['file']})"
     else:
         code = f"movant.load_scenario(movant.example_path({context['example']}))"
     filled = _filled_code(context)

@@ -55,18 +55,11 @@ class ScenarioHolder:
         """Raises ValueError, having changed nothing, to refuse them."""
         raise NotImplementedError
 
-    def _require_same_carrier(self, scenario: Scenario) -> None:
-        if scenario.carrier_hz != self._given.carrier_hz:
-            raise ValueError(
-                f"carrier_hz: the radios stay tuned to {self._given.carrier_hz:g} Hz until the"
-                " flowgraph is made anew"
-            )
-
     def _setting(self, change: Callable[[], None]) -> bool:
         try:
             with self._changing:
                 change()
-        except (ValueError, RuntimeError) as error:
+        except (ValueError, RuntimeError, TimeoutError) as error:
             self._log.warn(f"refused a change: {error}")
             return False
         return True

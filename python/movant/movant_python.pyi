@@ -341,7 +341,7 @@ class analog_beamformer(gr.sync_block):
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
-    def set_phase_bits(self, phase_bits: int) -> bool:
+    def set_phase_bits(self, phase_bits: float) -> bool:
         """Set the phase shifters' resolution; 0 is ideal."""
 
 def antenna_positions(scenario: Scenario, positions: ArrayLike) -> NDArray[np.float64]:
@@ -759,7 +759,7 @@ class link_meter(gr.sync_block):
         """Take a scenario with the same numbers of users, subarrays and elements."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
-    def set_window(self, window: int) -> bool:
+    def set_window(self, window: float) -> bool:
         """Begin a new window of this many samples."""
 
 def load_scan(
@@ -855,7 +855,7 @@ class ofdma_mapper(gr.sync_decimator):
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
-    def set_phase_bits(self, phase_bits: int) -> bool:
+    def set_phase_bits(self, phase_bits: float) -> bool:
         """Set the phase shifters' resolution; 0 is ideal."""
 
 class ofdma_receiver(gr.block):

@@ -75,6 +75,21 @@ protected:
         }
     }
 
+    //! For a setting that zero forcing cannot serve just now. It is kept, because its
+    //! slider stays there, and another setting may put it right.
+    template <typename Design>
+    void unless_singular(const Design& design) const
+    {
+        try {
+            design();
+        } catch (const singular_channel& error) {
+            if (static_cast<int>(d_held.scenario.users.size()) >
+                d_held.scenario.array.antennas())
+                throw;
+            this->d_logger->warn("keeps its last design for now: {:s}", error.what());
+        }
+    }
+
     mutable fair_mutex d_mutex;
     scene d_held;
 

@@ -21,6 +21,25 @@ std::string sizes_of(const scenario& scenario)
                 array.elements[1]);
 }
 
+template <typename Part>
+bool same(const Part& first, const Part& second)
+{
+    return io::written(first) == io::written(second);
+}
+
+//! A walker whose speed changes goes on from where it is.
+user changed(const user& present, const user& from, user to)
+{
+    if (from.position_m != to.position_m || present.line_of_sight != to.line_of_sight)
+        return to;
+    to.position_m = present.position_m;
+    user with_new_paths = from;
+    with_new_paths.paths = to.paths;
+    if (same(from, with_new_paths))
+        to.paths = present.paths;
+    return to;
+}
+
 io::node model_of(scenario scenario)
 {
     scenario.tx_power_dbm = scenario.noise_dbm = 0;
@@ -56,8 +75,7 @@ scene scene::after(const message& positions) const
 
 scenario_change::scenario_change(const scenario& from, const scenario& to, scene present)
     : power(from.tx_power_dbm != to.tx_power_dbm || from.noise_dbm != to.noise_dbm),
-      array(from.carrier_hz != to.carrier_hz ||
-            !(io::written(from.array) == io::written(to.array))),
+      array(!same(from.array, to.array)),
       model(!(model_of(from) == model_of(to))),
       outcome(std::move(present))
 {
@@ -79,14 +97,16 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
 
     drop kept = std::exchange(outcome.scenario, to).users;
     for (std::size_t k = 0; k < to.users.size(); ++k) {
-        if (io::written(from.users[k]) == io::written(to.users[k]))
+        if (same(from.users[k], to.users[k]))
             continue;
-        users = true;
-        if (kept.size() ==
-            to.users.size()) // a message may give the optimizer more or fewer
-            kept[k] = to.users[k];
-        else
+        // A message may have given the optimizer more or fewer.
+        if (kept.size() != to.users.size()) {
             kept = to.users;
+            users = true;
+        }
+        user next = changed(kept[k], from.users[k], to.users[k]);
+        users |= !same(next, kept[k]); // the optimizer's answer may have come first
+        kept[k] = std::move(next);
     }
     outcome.scenario.users = std::move(kept);
 }

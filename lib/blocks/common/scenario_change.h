@@ -22,7 +22,7 @@ struct MOVANT_API scenario_change {
     scenario_change(const scenario& from, const scenario& to, scene present);
 
     bool power; //!< The transmit power or the noise.
-    bool array; //!< Any key of the array, or the carrier.
+    bool array; //!< Any key of the array.
     bool model; //!< The array, or any key besides the powers and the users.
     bool users = false;
     bool layout = false; //!< The subarrays go where the new scenario puts them.

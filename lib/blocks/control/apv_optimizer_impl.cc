@@ -75,7 +75,8 @@ public:
           d_stage(scenario.array.subarrays),
           d_worker([this](const request& wanted) { return serve(wanted); })
     {
-        check_held();
+        check_options(scenario, options);
+        check_searchable(options);
         ask(true);
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
@@ -178,8 +179,8 @@ private:
 
     void check_held() const
     {
-        check_options(d_held.scenario, d_options);
         check_searchable(d_options);
+        unless_singular([this] { check_options(d_held.scenario, d_options); });
     }
 
     void ask(bool searches, std::optional<std::uint64_t> at_sample = std::nullopt)

@@ -95,8 +95,8 @@ private:
     {
         if (change.array)
             throw bad_value("scenario",
-                            "the stages keep the array and the carrier that they were "
-                            "made for; to move them, send a positions message");
+                            "the stages keep the array that they were made for; to move "
+                            "them, send a positions message");
     }
 
     layout targets_m(const pmt::pmt_t& request) const

@@ -73,7 +73,7 @@ public:
 private:
     void adopt(const scenario_change& change) override
     {
-        precode();
+        unless_singular([this] { precode(); });
         d_changes.follow_setter(moved_m(change));
     }
 

@@ -80,13 +80,16 @@ private:
         });
     }
 
-    // A new power keeps the shares, since the beamformer keeps its phases.
+    // A new power keeps the shares, since the beamformer keeps its phases. They are
+    // shares of their sum, for the optimizer's answer to this power may have come first.
     void adopt(const scenario_change& change) override
     {
         if (change.channel())
             share_fairly();
-        else
-            set_powers(d_shares * d_held.scenario.tx_power_w());
+        else if (const double sum_w = d_powers_w.sum(),
+                 total_w = d_held.scenario.tx_power_w();
+                 total_w != d_total_w)
+            set_powers(d_powers_w * (sum_w > 0 ? total_w / sum_w : 0));
         d_changes.follow_setter(moved_m(change));
     }
 
@@ -94,13 +97,15 @@ private:
     {
         for (double power_w : powers_w)
             require_within("powers_w", power_w, 0, 1e20);
-        d_shares = powers_w / d_held.scenario.tx_power_w();
+        d_powers_w = powers_w;
+        d_total_w = d_held.scenario.tx_power_w();
         d_amplitudes = (powers_w / decimation()).cwiseSqrt().cast<float>();
     }
 
     int d_phase_bits;
     input_view d_in;
-    real_vector d_shares;
+    real_vector d_powers_w;
+    double d_total_w = 0; //!< The scenario's, when those were set.
     Eigen::VectorXf d_amplitudes;
     change_schedule d_changes;
 };

@@ -59,7 +59,8 @@ public:
             if (kind != regularization::sum_rate && !user_weights.empty())
                 throw bad_value("user_weights", "are used only for the sum rate");
             check_user_weights(user_weights, d_channel.rows());
-            d_designed = weights_for(d_channel, kind, user_weights);
+            unless_singular(
+                [&] { d_designed = weights_for(d_channel, kind, user_weights); });
             d_kind = kind;
             d_user_weights = user_weights;
             d_changes.follow_setter(nullptr, [this] { load(); });
@@ -95,7 +96,9 @@ private:
     // A new power leaves a measured channel in use.
     void adopt(const scenario_change& change) override
     {
-        design(change.channel() ? d_held.channel() : d_channel);
+        try_with(d_channel, change.channel() ? d_held.channel() : d_channel, [this] {
+            unless_singular([this] { design(d_channel); });
+        });
         d_changes.follow_setter(moved_m(change), [this] { load(); });
     }
 

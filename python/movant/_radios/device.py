@@ -139,6 +139,14 @@ class Device:
             if abs(reached_db - self.options.gain_db) > _SAME_GAIN_DB:
                 self._coerced("a gain of", reached_db, self.options.gain_db, "dB")
 
+    def require_in_range(self, carrier_hz: float) -> None:
+        for reach in map(self.block.get_freq_range, self._channels):
+            if not reach.start() <= carrier_hz <= reach.stop():
+                raise ValueError(
+                    f"carrier_hz: is {carrier_hz:g}, but {self.name} tunes from"
+                    f" {reach.start():g} to {reach.stop():g} Hz"
+                )
+
     def await_oscillators(self) -> None:
         for channel, number in enumerate(self.options.channels):
             if "lo_locked" in self.block.get_sensor_names(channel):

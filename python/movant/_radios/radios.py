@@ -53,6 +53,10 @@ def _bring_up(devices: Sequence[Device], carrier_hz: float, sample_rate_hz: floa
     # Once for a device that both sends and receives, since it takes up to two seconds.
     for device in {each.arguments: each for each in devices if each.needs_pps()}.values():
         device.align_time()
+    _tune(devices, carrier_hz)
+
+
+def _tune(devices: Sequence[Device], carrier_hz: float) -> None:
     offsets_hz = [device.options.lo_offset_hz for device in devices]
     tune_together(carrier_hz, [device.block for device in devices], offsets_hz)
     time.sleep(TUNE_AFTER_S)  # until then a lock would be the old frequency's
@@ -181,7 +185,18 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         }
 
     def _adopt(self, scenario: Scenario, positions_m: Any) -> None:
-        self._require_same_carrier(scenario)
+        old_hz, new_hz = self._given.carrier_hz, scenario.carrier_hz
+        if new_hz == old_hz:
+            return
+        devices = [*self._sinks, *self._sources]
+        for device in devices:  # or it would send at the end of its range, even if briefly
+            device.require_in_range(new_hz)
+        try:
+            _tune(devices, new_hz)
+        except (ValueError, RuntimeError, TimeoutError):
+            _tune(devices, old_hz)
+            raise
+        self._read_settings()
 
     def _set_gains(self, devices: Sequence[Device], gain_db: float) -> None:
         for device in devices:

@@ -90,7 +90,6 @@ class usrp_standin(LayoutHolder, gr.basic_block):
             self._log.warn(f"dropped a 'positions' message: {error}")
 
     def _adopt(self, scenario: Scenario, positions_m: np.ndarray) -> None:
-        self._require_same_carrier(scenario)
         self._air.set_scene(scenario, positions_m)
 
     def fade(self, user: int, samples: int, *, at_sample: int | None = None) -> None:

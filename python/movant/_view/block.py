@@ -7,6 +7,7 @@ import math
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
         def change() -> None:
             precoder: Any = {"regularization": regularization, "user_weights": user_weights}
-            evaluate_anywhere(self.current_scenario(), self._positions_m, **precoder)
+            with suppress(movant.SingularChannelError):  # the users may yet move apart
+                evaluate_anywhere(self.current_scenario(), self._positions_m, **precoder)
             self._precoder, self._outdated = precoder, True
 
         return self._setting(change)

@@ -2,6 +2,7 @@
 // What a running block may be told and asked. The classes themselves are bound elsewhere.
 #include "bindings.h"
 #include "blocks/common/scenario_change.h"
+#include "core/base/check.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "io/scenario_writer.h"
 #include <gnuradio/movant/analog_beamformer.h>
@@ -72,17 +73,37 @@ py::class_<Block> with_scenario()
     return bound;
 }
 
-template <typename Block, typename Value>
-void add_setter(py::class_<Block>& bound,
-                const char* name,
-                bool (Block::*set)(Value),
-                const char* what)
+bool refuse(const gr::basic_block& block, const std::string& reason)
+{
+    gr::logger(block.alias()).warn("refused a change: {:s}", reason);
+    return false;
+}
+
+template <typename Block, typename Setter>
+void add_setter(py::class_<Block>& bound, const char* name, Setter set, const char* what)
 {
     bound.def((std::string("set_") + name).c_str(),
               set,
               py::arg(name),
               waiting(),
               setter_help(what).c_str());
+}
+
+//! A slider gives 2.0 for 2.
+template <typename Block>
+void add_count_setter(py::class_<Block>& bound,
+                      const char* name,
+                      bool (Block::*set)(int),
+                      const char* what)
+{
+    const auto whole = [=](Block& block, double value) {
+        if (value == std::round(value) &&
+            std::abs(value) <= std::numeric_limits<int>::max())
+            return (block.*set)(static_cast<int>(value));
+        return refuse(block,
+                      text(name, ": is ", value, ", which is too large or not whole"));
+    };
+    add_setter(bound, name, whole, what);
 }
 
 //! A word that means nothing is refused like any other bad value.
@@ -92,8 +113,7 @@ bool set_from(gr::basic_block& block, const py::dict& keywords, const Set& set)
     try {
         return set(to_options(keywords));
     } catch (const std::invalid_argument& error) {
-        gr::logger(block.alias()).warn("refused a change: {:s}", error.what());
-        return false;
+        return refuse(block, error.what());
     }
 }
 
@@ -155,8 +175,8 @@ void bind_precoders()
     const char* const bits = "Set the phase shifters' resolution; 0 is ideal.";
     auto beamformer = with_scenario<analog_beamformer>();
     auto mapper = with_scenario<ofdma_mapper>();
-    add_setter(beamformer, "phase_bits", &analog_beamformer::set_phase_bits, bits);
-    add_setter(mapper, "phase_bits", &ofdma_mapper::set_phase_bits, bits);
+    add_count_setter(beamformer, "phase_bits", &analog_beamformer::set_phase_bits, bits);
+    add_count_setter(mapper, "phase_bits", &ofdma_mapper::set_phase_bits, bits);
     with_scenario<ofdm_precoder>();
 }
 
@@ -203,10 +223,10 @@ void bind_live(py::module_& module)
             "Change those of optimize()'s keywords that are given, and search again.")
             .c_str());
     auto meter = with_scenario<link_meter>();
-    add_setter(meter,
-               "window",
-               &link_meter::set_window,
-               "Begin a new window of this many samples.");
+    add_count_setter(meter,
+                     "window",
+                     &link_meter::set_window,
+                     "Begin a new window of this many samples.");
     with_scenario<downlink_receiver>();
     with_scenario<ofdm_receiver>();
     with_scenario<ofdma_receiver>();

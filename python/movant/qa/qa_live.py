@@ -36,6 +36,7 @@ CHANGES = {
     "layout": {"array": {"positions_m": LAYOUT_M}},
     "falloff": {"amplitude_falloff": True},
 }
+TWINS = ROOM.replace(users=[ROOM.users[0]] * 3, tx_power_dbm=0)
 RATE = {"sample_rate_hz": 1e8}
 MAKERS = {
     "zf_precoder": {"regularization": "mmse"},
@@ -51,6 +52,10 @@ OTHERS += ("sounding_receiver", "stage", "usrp_standin")
 
 def output(block, samples=768):
     return Stream([block], qpsk(block.input_signature().min_streams(), samples)).run()
+
+
+def as_slider(value):
+    return float(value) if isinstance(value, int) else value
 
 
 class Endless:
@@ -92,25 +97,24 @@ class Setters(TestCase):
             with self.subTest(name, keyword=keyword):
                 make, scenario = getattr(movant, name), ROOM.replace(noise_dbm=-60)
                 block = make(scenario, **others)
-                self.assertIs(getattr(block, f"set_{keyword}")(value), True)
+                self.assertIs(getattr(block, f"set_{keyword}")(as_slider(value)), True)
                 expected = output(make(scenario, **{**others, keyword: value}), 2048)
                 self.assertClose(output(block, 2048), expected, 1e-6)
                 unchanged = output(make(scenario, **others), 2048)
                 self.assertFalse(np.allclose(unchanged, expected, 1e-3))
 
     def test_a_refused_change_leaves_the_block_as_it_was(self):
-        twins = ROOM.replace(users=[ROOM.users[0]] * 3, tx_power_dbm=0)
         far = ROOM.replace(users={0: [0, 0, 900]}, noise_dbm=0)
         walking = ROOM.replace(users={0: {"velocity_m_per_s": [1, 0, 0]}}, noise_dbm=0)
         table = {"phase_bits": 1, "phase_table": np.tile([1, -1j], (10, 1))}
         for name, keywords, setter, *values in [
-            ("zf_precoder", {}, "set_scenario", twins),
             ("zf_precoder", {}, "set_regularization", "best"),
             ("zf_precoder", {}, "set_regularization", "mmse", [1, 2, 3]),
             ("zf_precoder", {}, "set_regularization", "sum_rate", [1, 2]),
-            ("ofdm_precoder", RATE, "set_scenario", twins),
             ("analog_beamformer", table, "set_phase_bits", 2),
             ("ofdma_mapper", {}, "set_phase_bits", 99),
+            ("ofdma_mapper", {}, "set_phase_bits", 1.5),
+            ("ofdma_mapper", {}, "set_phase_bits", 1e30),
             ("dac_scaler", {}, "set_backoff_db", float("nan")),
             ("channel_emulator", {}, "set_scenario", walking),
             ("channel_emulator", {"wideband": True, **RATE}, "set_scenario", far),
@@ -127,6 +131,21 @@ class Setters(TestCase):
                 for each in (block, untouched):
                     self.assertTrue(each.set_scenario(ROOM.replace(users={2: [1, 1, 5]})))
                 np.testing.assert_array_equal(output(block), output(untouched))
+
+    def test_users_on_one_spot_are_held_with_the_last_weights_until_they_can_be_served(self):
+        def precoder(scenario, kind):
+            return movant.zf_precoder(scenario, regularization=kind)
+
+        for name, keywords in [("ofdm_precoder", RATE), ("zf_precoder", {})]:
+            block, untouched = (getattr(movant, name)(ROOM, **keywords) for _ in "ab")
+            self.assertTrue(block.set_scenario(TWINS))
+            self.assertEqual(block.current_scenario().users, TWINS.users)
+            np.testing.assert_array_equal(output(block), output(untouched))
+        self.assertTrue(block.set_regularization("mmse"))
+        self.assertClose(output(block), output(precoder(TWINS, "mmse")), 1e-6)
+        self.assertTrue(block.set_regularization("none") and block.set_scenario(ROOM))
+        self.assertClose(output(block), output(precoder(ROOM, "none")), 1e-6)
+        self.assertIs(precoder(room(users=11), "mmse").set_regularization("none"), False)
 
     def test_every_block_takes_a_scenario_and_refuses_other_sizes(self):
         louder = ROOM.replace(tx_power_dbm=13, users={0: [1, 0, 4]})
@@ -201,6 +220,19 @@ class WhileRunning(TestCase):
             precoder.set_scenario(ROOM.replace(users={1: [2, -1, 6]}))
             link.comes_to(naive_zf(ROOM, measured) @ self.SENT)
 
+    def test_the_optimizers_answer_may_come_before_the_scenario(self):
+        louder = ROOM.replace(tx_power_dbm=20)
+        for now in (louder, louder.replace(**CHANGES["user"])):
+            mapper = movant.ofdma_mapper(ROOM, subcarriers=1, vector_input=True)
+            link, powers_w = Endless([1, 1, 1], mapper), now.tx_power_w * np.array([0.5, 0.3, 0.2])
+            answer = message(positions_m=LAYOUT_M, users=now.users, powers_w=powers_w)
+            with running(link.top):
+                post(mapper, "positions", answer)
+                link.comes_to(powers_w**0.5)
+            self.assertTrue(mapper.set_scenario(now))
+            sent = Stream([mapper], np.ones((3, 1))).run()
+            self.assertClose(sent.ravel(), powers_w**0.5, 1e-6)
+
     def test_a_new_layout_travels_downstream(self):
         precoder = movant.zf_precoder(ROOM, **self.VECTORS)
         emulator = movant.channel_emulator(ROOM, noise=False, **self.VECTORS)
@@ -241,6 +273,9 @@ class WhileRunning(TestCase):
             emulator.set_scenario(walkers.replace(noise_dbm=noise_dbm))
             walker = emulator.current_scenario().users[0]
             self.assertClose(walker["position_m"], [tenths / 10, 0, 5])
+        emulator.set_scenario(walkers.replace(users={0: {"velocity_m_per_s": [0, 0, 2]}}))
+        output(emulator, 10_000)
+        self.assertClose(emulator.current_scenario().users[0]["position_m"], [0.2, 0, 5.2])
 
     def meddled_with(self, samples, *ahead):
         """A precoder's output while another thread switches between two scenarios, and which

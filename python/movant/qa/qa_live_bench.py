@@ -75,6 +75,13 @@ class Optimizer(TestCase):
         self.assertEqual(len(self.next()["users"]), 2)
         self.assertEqual(self.block.current_scenario().users, room(7, users=2).users)
 
+    def test_users_on_one_spot_are_served_once_the_precoder_can(self):
+        self.start(ROOM)
+        twins = ROOM.replace(users=[ROOM.users[0]] * 3)
+        self.assertTrue(self.block.set_scenario(twins))
+        self.assertTrue(self.block.set_options(regularization="mmse"))
+        self.assertClose(self.next()["users"][2]["position_m"], ROOM.users[0]["position_m"])
+
     def test_bad_options_are_refused_and_the_old_ones_stay(self):
         first = self.start(ROOM)
         for keywords in ({"effort": -1}, {"efort": 1}, {"phase_bits": 3}, {"csi": "statistical"}):
@@ -86,11 +93,12 @@ class Optimizer(TestCase):
         stage, inbox = movant.stage(ROOM, speed_m_per_s=1e3, settle_s=0), Inbox()
         top, targets_m = gr.top_block(), ROOM.positions_m + 0.001
         top.msg_connect(stage, "positions", inbox, "in")
+        retuned = stage.current_scenario().replace(carrier_hz=29e9)
         with running(top):
             self.assertIs(stage.set_scenario(ROOM.replace(array={"step_m": 1e-3})), False)
             post(stage, "positions", message(positions_m=targets_m))
             inbox.take()
-            self.assertTrue(stage.set_scenario(ROOM.replace(noise_dbm=0)))
+            self.assertTrue(stage.set_scenario(retuned))
             self.assertClose(stage.positions_m(), targets_m, 1e-9)
 
 
@@ -132,14 +140,17 @@ class OnTheAir(TestCase):
                 for block in (*chain, standin, radios):
                     self.assertTrue(block.set_scenario(BENCH.replace(**change)))
                 self.assertAlmostEqual(settles_at(BENCH.replace(**change)) / size, 1, delta=0.03)
+            now = BENCH.replace(noise_dbm=-76, carrier_hz=3e9)
+            self.assertTrue(all(block.set_scenario(now) for block in (*chain, standin, radios)))
+            self.assertIs(radios.set_scenario(now.replace(carrier_hz=5e13)), False)
+            size = settles_at(now)
             scaler.set_backoff_db(25)
-            settles_at(BENCH.replace(noise_dbm=-76), -10)
+            settles_at(now, -10)
             self.assertTrue(radios.set_tx_gain_db(5) and radios.set_rx_gain_db(14))
-            weaker = settles_at(BENCH.replace(noise_dbm=-76), -5)
+            weaker = settles_at(now, -5)
             self.assertAlmostEqual(20 * np.log10(weaker / size), -11, delta=0.5)
         self.assertEqual(radios.settings()["tx"]["gains_db"], [5] * 4)
-        for block in (standin, radios):
-            self.assertIs(block.set_scenario(BENCH.replace(carrier_hz=5e9)), False)
+        self.assertEqual(radios.settings()["rx"][0]["carriers_hz"], [3e9] * 2)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             self.assertIs(radios.set_rx_gain_db(float("nan")), False)

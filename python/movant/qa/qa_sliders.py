@@ -123,7 +123,11 @@ class Sliders(TestCase):
             array={"subarrays": 3, "elements": [2, 1], "region_m": [1, 1], "step_m": 1e-3},
             users=[{"position_m": [-11, 0, 0]}, {"position_m": [1, -2, 9]}],
         )
-        with opened(self.compiled(changed_example("typed", carrier, scenario=typed))) as top:
+        meter = {"window": "10_000 if noise_dbm == -80 else noise_dbm"}
+        flowgraph = changed_example("typed", carrier, scenario=typed, meter=meter)
+        with opened(self.compiled(flowgraph)) as top:
+            top.set_noise_dbm("loud")  # as an entry box might give
+            top.set_noise_dbm(-80.0)
             self.assertEqual(top.scenario.to_dict(), expected.to_dict())
             slide(top, "user_x_m", 0)  # at the origin, where no user can stand
             self.assertEqual(top.scenario.users, expected.users)
@@ -134,11 +138,12 @@ class Sliders(TestCase):
             slide(top, "power_dbm", 0)
             self.assertMeasures(top, expected.replace(tx_power_dbm=0))
 
-    def test_a_file_name_stays_text_when_a_slider_moves(self):
+    def test_a_file_is_read_once_and_its_name_stays_text_when_a_slider_moves(self):
         path = self.folder / "it's \"power_dbm\" ' noise_dbm.yaml"
         PLAZA.replace(carrier_hz=3e9).save(path)
         flowgraph = changed_example("named", scenario={"source": "file", "file": str(path)})
         with opened(self.compiled(flowgraph)) as top:
+            path.unlink()
             slide(top, "power_dbm", 3)
             self.assertEqual((top.scenario.carrier_hz, top.scenario.tx_power_dbm), (3e9, 3))
 

@@ -120,6 +120,15 @@ class View(TestCase):
         bars = view._sinr.bars.opts
         self.assertClose(bars["y0"] + bars["height"], figures.sinr_db)
 
+    def test_zero_forcing_may_be_chosen_while_it_cannot_be_drawn(self):
+        scenario = paper("plaza")
+        twins = scenario.replace(users={0: scenario.users[1]["position_m"]})
+        view = movant.array_view(twins, regularization="mmse")
+        self.assertTrue(view.set_regularization("none") and view.set_scenario(scenario))
+        view._refresh()
+        bars = view._sinr.bars.opts
+        self.assertClose(bars["y0"] + bars["height"], movant.evaluate(scenario).sinr_db)
+
     def test_the_package_alone_needs_no_qt(self):
         code = "import sys; from gnuradio import movant; sys.exit('PyQt5' in sys.modules)"
         self.assertEqual(subprocess.run([sys.executable, "-c", code]).returncode, 0)
