@@ -73,3 +73,15 @@ def draw_layout(
     axes.plot(*antennas.T, "s", markersize=3, color="C0", label=label)
     axes.set(xlabel="x (wavelengths)", ylabel="y (wavelengths)")
     axes.set_aspect("equal", adjustable="datalim")
+
+
+def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
+    """Narrows the view of a layout that would be a blot in its region. Returns a title's end."""
+    antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
+    span = np.ptp(antennas, axis=0).max()
+    reach = 0.7 * span + 1
+    if not 0 < span < max(scenario.region_m) / scenario.wavelength_m / 3:
+        return ""
+    x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
+    axes.set(adjustable="box", xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))
+    return " (close-up)"

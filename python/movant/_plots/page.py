@@ -13,17 +13,16 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._files.plotting import draw_layout, image_bytes
+from .._files.plotting import close_up, draw_layout, image_bytes
 from .._progress import Step
 from .._scenario import Scenario
-from ..movant_python import Result, antenna_positions, downlink_matrix
+from ..movant_python import Result, downlink_matrix
 from . import panels
 from .beams import Beam, decibels
 from .cuts import cut_through
 
 _GAIN_RANGE_DB = 35
 _BARS_BELOW_DB = 25  # under the noise, or under the weakest beam if that is lower
-_CLOSE_UP_FROM = 4  # in a region so many times their span, the antennas would merge
 
 # In inches: a cell, and the left, bottom, width and height of each part within it. A layout
 # engine would take most of the time, and part the bars from their maps.
@@ -77,18 +76,6 @@ def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
     return notes
 
 
-def _draw_antennas(axes: Axes, scenario: Scenario, result: Result) -> None:
-    draw_layout(axes, scenario, result.positions, scenario.positions_m)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
-    antennas = antenna_positions(scenario, result.positions) / scenario.wavelength_m
-    side = 1.2 * np.ptp(antennas, axis=0).max() + 1
-    close_up = len(antennas) > 1 and side * _CLOSE_UP_FROM < max(np.ptp(axes.dataLim, axis=0))
-    if close_up:
-        left, bottom = (antennas.min(axis=0) + antennas.max(axis=0) - side) / 2
-        axes.set(adjustable="box", xlim=(left, left + side), ylim=(bottom, bottom + side))
-    axes.set_title("The antennas" + ", close up" * bool(close_up))
-
-
 @matplotlib.rc_context({"font.size": 9, "axes.titlesize": 10, "text.usetex": False})
 def draw_page(
     scenario: Scenario, result: Result, beams: list[Beam], figure: Figure | None
@@ -105,7 +92,11 @@ def draw_page(
         corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _KEY_HEIGHT)
         return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
 
-    _draw_antennas(axes_at(0, _LAYOUT), scenario, result)
+    layout = axes_at(0, _LAYOUT)
+    draw_layout(layout, scenario, result.positions, scenario.positions_m)
+    layout.set_title("The antennas" + close_up(layout, scenario, result.positions))
+    layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
+
     full_db = float(decibels(scenario.antenna_count))
     colours = ScalarMappable(Normalize(full_db - _GAIN_RANGE_DB, full_db), "viridis")
     modelled, markers = _is_modelled(scenario, result), set()

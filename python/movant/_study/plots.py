@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._files.plotting import draw_layout
+from .._files.plotting import close_up, draw_layout
 from .definition import Study
 from .metrics import COLUMNS, Metric
 from .sweep import Sweep
@@ -174,16 +174,7 @@ def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
     for axes, scheme in zip(figure.subplots(1, len(layouts), squeeze=False)[0], study.schemes):
         name, scenario = scheme.name, scheme.scenario_at(study.points[0])
         draw_layout(axes, scenario, layouts[name])
-        axes.set_title(literal(name), fontsize=10)
-        if 0 < np.ptp(layouts[name], axis=0).max() < max(scenario.region_m) / 3:
-            centre = layouts[name].mean(axis=0) / scenario.wavelength_m
-            reach = 0.7 * np.ptp(layouts[name], axis=0).max() / scenario.wavelength_m + 1
-            axes.set_aspect("equal", adjustable="box")
-            axes.set(
-                xlim=centre[0] + [-reach, reach],
-                ylim=centre[1] + [-reach, reach],
-                title=literal(name) + " (close-up)",
-            )
+        axes.set_title(literal(name) + close_up(axes, scenario, layouts[name]), fontsize=10)
     return figure
 
 

@@ -153,7 +153,8 @@ class Truth(TestCase):
 
     def test_a_compact_layout_is_drawn_close_up(self):
         for name, width_at_most in [("dense_upa", 8), ("sparse_upa", 120)]:
-            result = movant.evaluate(paper(), movant.named_layout(paper(), name), regularization="mmse")
+            layout_m = movant.named_layout(paper(), name)
+            result = movant.evaluate(paper(), layout_m, regularization="mmse")
             figure = movant.plot(paper(), result, users=[0])
             figure.draw_without_rendering()
             left, right = figure.axes[0].get_xlim()
