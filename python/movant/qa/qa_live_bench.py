@@ -19,6 +19,7 @@ from support import (
     qpsk,
     random_layout,
     room,
+    sounding_link,
     wait_until,
 )
 
@@ -105,19 +106,8 @@ class Optimizer(TestCase):
 class OnTheAir(TestCase):
     def test_the_measured_sinr_and_channel_follow_each_setting(self):
         standin, radios = movant.usrp_standin(BENCH), movant.usrp_radios(BENCH)
-        framer, precoder, scaler, receiver = chain = [
-            getattr(movant, name)(BENCH)
-            for name in ("sounding_framer", "zf_precoder", "dac_scaler", "sounding_receiver")
-        ]
-        top, inbox = gr.top_block(), Inbox()
-        for user in range(2):
-            top.connect(blocks.null_source(8), (framer, user))
-            top.connect((framer, user), (precoder, user))
-            top.connect((radios, user), (receiver, user))
-            top.connect((receiver, user), blocks.null_sink(8))
-        for antenna in range(4):
-            top.connect((precoder, antenna), (scaler, antenna))
-            top.connect((scaler, antenna), (radios, antenna))
+        top, chain = sounding_link(BENCH, radios)
+        (framer, precoder, scaler, receiver), inbox = chain, Inbox()
         top.msg_connect(receiver, "csi", precoder, "csi")
         top.msg_connect(receiver, "csi", inbox, "in")
 

@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 from gnuradio import blocks, gr, movant, uhd
 from gnuradio.movant._radios.flowgraphs import running
-from support import TestCase, naive_channel, paper, wait_until
+from support import TestCase, naive_channel, paper, sounding_link, wait_until
 
 
 @contextmanager
@@ -42,19 +42,7 @@ class RadioCase(TestCase):
 
     def link(self, radios):
         """The sounding link through the radios. Returns the flowgraph and the receiver."""
-        top, receiver = gr.top_block(), movant.sounding_receiver(self.scenario)
-        framer, precoder, scaler = (
-            make(self.scenario)
-            for make in (movant.sounding_framer, movant.zf_precoder, movant.dac_scaler)
-        )
-        for user in range(2):
-            top.connect(blocks.null_source(8), (framer, user))
-            top.connect((framer, user), (precoder, user))
-            top.connect((radios, user), (receiver, user))
-            top.connect((receiver, user), blocks.null_sink(8))
-        for antenna in range(4):
-            top.connect((precoder, antenna), (scaler, antenna))
-            top.connect((scaler, antenna), (radios, antenna))
+        top, (*_, receiver) = sounding_link(self.scenario, radios)
         top.msg_connect(receiver, "csi", radios, "csi")
         return top, receiver
 

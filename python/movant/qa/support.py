@@ -197,6 +197,21 @@ class Stream:
         return [(t.offset, str(t.key)) for t in self.sinks[port].tags()]
 
 
+def sounding_link(scenario, radios):
+    """A flowgraph that sends pilots through the radios, and its blocks from first to last."""
+    top = gr.top_block()
+    framer, precoder, scaler, receiver = chain = [
+        getattr(movant, name)(scenario)
+        for name in ("sounding_framer", "zf_precoder", "dac_scaler", "sounding_receiver")
+    ]
+    for user in range(scenario.user_count):
+        top.connect(blocks.null_source(8), (framer, user), (precoder, user))
+        top.connect((radios, user), (receiver, user), blocks.null_sink(8))
+    for antenna in range(scenario.antenna_count):
+        top.connect((precoder, antenna), (scaler, antenna), (radios, antenna))
+    return top, chain
+
+
 def wait_until(condition, timeout_s=60):
     deadline = time.monotonic() + timeout_s
     while not condition():
