@@ -116,15 +116,16 @@ class OnTheAir(TestCase):
             channel = naive_channel(scenario, scenario.positions_m)
             sinr = naive_sinr(channel, naive_zf(scenario, channel), scenario.noise_w)
             ideal_db, reports = 10 * np.log10(sinr[0]) + gain_db, []
+            first_frame = framer.frames()  # earlier ones may have met only some of the setters
             while len(reports) < 10:
                 self.assertLess(framer.frames() - first_frame, 2000, "it never settled")
                 reports.append(pmt.to_python(inbox.take()))
-                if abs(np.mean(reports[-1]["sinr_db"]) - ideal_db) > 1.2:
+                error_db = np.mean(reports[-1]["sinr_db"]) - ideal_db
+                if reports[-1]["frame"] < first_frame or abs(error_db) > 1.2:
                     reports.clear()
             return np.mean([np.linalg.norm(report["csi"]) for report in reports])
 
         with running(top):
-            first_frame = 0
             size = settles_at(BENCH)
             for change in ({"tx_power_dbm": -6}, {"noise_dbm": -76}):
                 for block in (*chain, standin, radios):
