@@ -152,8 +152,8 @@ def optimize(
     if not scan_file and (parameter or plane_z_m is not None or conjugate):
         raise click.UsageError("--parameter, --plane-z-m and --conjugate need --scan")
     given = click.get_current_context().get_parameter_source("regularization")
-    if given is click.core.ParameterSource.DEFAULT:
-        del keywords["regularization"]  # an objective may have its own
+    if keywords["objective"] == "sum_rate" and given is click.core.ParameterSource.DEFAULT:
+        keywords["regularization"] = "sum_rate"
     if out:
         array_suffix(out)
         check_writable(out)
