@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +11,7 @@ import pyqtgraph as pg
 from PyQt5 import QtCore
 
 from ... import movant
+from .._plots.spots import far_m, has_place, spot_m
 
 Users = list[dict[str, Any]]
 _MAP_POINTS = (240, 220)
@@ -22,25 +22,6 @@ _SILENT_DB = -200  # what the meters give for a link with no signal
 
 def _colours(count: int) -> list[Any]:
     return [pg.hsvColor(index / count, 0.7, 1) for index in range(count)]
-
-
-def _has_place(user: dict[str, Any]) -> bool:
-    return user.get("line_of_sight", True) or any(user["position_m"])
-
-
-def _spot_m(user: dict[str, Any], range_m: float) -> np.ndarray:
-    """Where a user stands. One with no place is drawn where its strongest path comes from."""
-    if _has_place(user):
-        return np.array(user["position_m"])
-    path = max(user["paths"], key=lambda path: np.hypot(*path["gain"]))
-    return np.array(path.get("source_m") or np.multiply(path["direction"], range_m))
-
-
-def _far_m(scenario: movant.Scenario) -> float:
-    """How far away to draw a plane wave: with the farthest user, or else in the far field."""
-    aperture_m = max(math.hypot(*scenario.region_m), scenario.wavelength_m)
-    farthest_m = max(np.linalg.norm(user["position_m"]) for user in scenario.users)
-    return float(farthest_m or 2 * aperture_m**2 / scenario.wavelength_m)
 
 
 class ArrayPanel(pg.PlotItem):
@@ -74,9 +55,9 @@ class GroundPanel(pg.PlotItem):
         self, scenario: movant.Scenario, on_drag: Callable[[int, float, float], None]
     ) -> None:
         super().__init__(title=self._TITLE, labels={"bottom": "x (m)", "left": "z (m)"})
-        self._far_m = _far_m(scenario)
-        self._placed = [_has_place(user) for user in scenario.users]
-        spots = np.array([_spot_m(user, self._far_m) for user in scenario.users])
+        self._far_m = far_m(scenario)
+        self._placed = [has_place(user) for user in scenario.users]
+        spots = np.array([spot_m(user, self._far_m) for user in scenario.users])
         self._colours, self._area = _colours(len(spots)), QtCore.QRectF()
         self._image = pg.ImageItem(
             np.zeros((*_MAP_POINTS, 3)), levels=(0, 1), axisOrder="col-major"
@@ -106,11 +87,11 @@ class GroundPanel(pg.PlotItem):
     def take_in(self, scenario: movant.Scenario) -> None:
         """The map keeps its frame until a user has left it."""
         self._scenario = scenario
-        spots = np.array([_spot_m(user, self._far_m) for user in scenario.users])
+        spots = np.array([spot_m(user, self._far_m) for user in scenario.users])
         if all(self._area.contains(x_m, z_m) for x_m, _, z_m in spots):
             return
-        near_m, far_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
-        side_m = max(2.5 * abs(spots[:, 0]).max(), (far_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
+        near_m, end_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
+        side_m = max(2.5 * abs(spots[:, 0]).max(), (end_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
         area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
         x_m, z_m = np.meshgrid(
             np.linspace(area.left(), area.right(), _MAP_POINTS[0]),
@@ -130,10 +111,10 @@ class GroundPanel(pg.PlotItem):
                 marker.movable = may_move
 
     def show_users(self, users: Users) -> None:
-        self._placed = [_has_place(user) for user in users]
+        self._placed = [has_place(user) for user in users]
         for marker, user in zip(self.markers, users):
             if not marker.moving:
-                marker.setPos(*_spot_m(user, self._far_m)[[0, 2]])
+                marker.setPos(*spot_m(user, self._far_m)[[0, 2]])
 
     def show_beams(self, positions_m: np.ndarray, weights: np.ndarray) -> None:
         """Each place takes the colour of its strongest beam, fading over 12 dB from full gain."""

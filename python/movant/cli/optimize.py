@@ -13,7 +13,6 @@ from ... import movant
 from .. import movant_python as native
 from .._files.arrays import array_suffix
 from .._files.writing import check_writable, save_or_rescue
-from .._plots import plot
 from .._plots.beams import chosen_users
 from .number_lists import user_numbers
 from .scan_flags import read_scan, scan_flags
@@ -175,7 +174,7 @@ def optimize(
         if out:
             save_or_rescue(out, lambda path: movant.save_result(path, scenario, result))
         if picture:
-            figure = plot(scenario, result, users=picture_users)
+            figure = movant.plot(scenario, result, users=picture_users)
             save_or_rescue(picture, lambda path: plotting.save_figure(figure, path))
     finally:
         extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
