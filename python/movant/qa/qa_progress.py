@@ -17,7 +17,6 @@ import numpy as np
 from gnuradio import movant
 from gnuradio.movant import _progress
 from gnuradio.movant._progress import Step
-from gnuradio.movant._study.statistics import summarize_sum_rates
 from support import TestCase, paper, room
 
 line = _progress._line
@@ -52,11 +51,7 @@ class Terminal(Log):
 class Shown(TestCase):
     def setUp(self):
         super().setUp()
-        self.use(mock.patch.dict(os.environ, MOVANT_PROGRESS=""))
-
-    def use(self, context):
-        self.addCleanup(context.__exit__, None, None, None)
-        return context.__enter__()
+        self.enterContext(mock.patch.dict(os.environ, MOVANT_PROGRESS=""))
 
 
 class TheLine(Shown):
@@ -64,10 +59,10 @@ class TheLine(Shown):
 
     def setUp(self):
         super().setUp()
-        self.use(mock.patch.object(_progress, "monotonic", lambda: 0.0))
+        self.enterContext(mock.patch.object(_progress, "monotonic", lambda: 0.0))
 
     def test_a_terminal_has_one_line_from_two_seconds_on_which_is_erased(self):
-        screen = self.use(contextlib.redirect_stderr(Terminal()))
+        screen = self.enterContext(contextlib.redirect_stderr(Terminal()))
         with Step("study"), Step(total=50, done=10, unit="solves") as step:
             line.draw(1.9)
             self.assertEqual(screen.getvalue(), "")
@@ -83,7 +78,7 @@ class TheLine(Shown):
         self.assertEqual(screen.shown(), "")
 
     def test_a_log_gets_few_and_plain_lines(self):
-        log = self.use(contextlib.redirect_stderr(Log()))
+        log = self.enterContext(contextlib.redirect_stderr(Log()))
         with Step("writing a\nb\x1b.csv"):
             for second in range(200):
                 line.draw(second)
@@ -91,14 +86,14 @@ class TheLine(Shown):
         self.assertEqual(log.getvalue(), "".join(f"movant: {t} writing a?b?.csv\n" for t in times))
 
     def test_it_can_be_turned_off(self):
-        log = self.use(contextlib.redirect_stderr(Log()))
+        log = self.enterContext(contextlib.redirect_stderr(Log()))
         os.environ["MOVANT_PROGRESS"] = "0"
         with Step("work"):
             line.draw(100)
         self.assertEqual(log.getvalue(), "")
 
     def test_other_threads_and_worker_processes_show_nothing(self):
-        log = self.use(contextlib.redirect_stderr(Log()))
+        log = self.enterContext(contextlib.redirect_stderr(Log()))
 
         def work():
             with Step("inner"):
@@ -117,7 +112,8 @@ class TheLine(Shown):
 class LongCalls(Shown):
     def setUp(self):
         super().setUp()
-        self.use(mock.patch.multiple(_progress, _QUIET_S=0, _TICK_S=0.005, _USUAL_COLUMNS=300))
+        eager = mock.patch.multiple(_progress, _QUIET_S=0, _TICK_S=0.005, _USUAL_COLUMNS=300)
+        self.enterContext(eager)
 
     def test_each_tells_its_step_until_ctrl_c_ends_it(self):
         """Left alone, each takes minutes. The awaited words bring the Ctrl-C."""
@@ -158,7 +154,7 @@ class LongCalls(Shown):
 
     def test_a_study_counts_its_solves_while_one_is_under_way(self):
         seen = threading.Event()
-        self.use(contextlib.redirect_stderr(Terminal("out: 0 of 2 solves", seen.set)))
+        self.enterContext(contextlib.redirect_stderr(Terminal("out: 0 of 2 solves", seen.set)))
 
         def slow(scenario):
             self.assertTrue(seen.wait(60))
@@ -183,15 +179,6 @@ class LongCalls(Shown):
         )
         self.assertRegex(loud.stderr, rb"\Amovant: \d+:\d\d optimize")
         self.assertEqual((quiet.stderr, quiet.stdout), (b"", loud.stdout))
-
-
-class SharedResamples(TestCase):
-    def test_each_series_gets_the_interval_that_it_would_get_alone(self):
-        all_rates = np.random.default_rng(0).exponential(size=(3, 37))
-        for rates, row in zip(all_rates, summarize_sum_rates(all_rates.tolist())):
-            means = np.random.RandomState(0).choice(rates, (10_000, 37)).mean(axis=1)
-            expected = [round(end, 6) for end in np.percentile(means, [2.5, 97.5]).tolist()]
-            self.assertEqual(list(row.values())[1:], expected)
 
 
 if __name__ == "__main__":

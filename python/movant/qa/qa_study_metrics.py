@@ -171,5 +171,14 @@ class Metrics(StudyCase):
                 movant.run_study("example:sum_rate", self.folder / "out", more_schemes=lone)
 
 
+class SharedResamples(unittest.TestCase):
+    def test_each_series_gets_the_interval_that_it_would_get_alone(self):
+        all_rates = np.random.default_rng(0).exponential(size=(3, 37))
+        for series, row in zip(all_rates, summarize_sum_rates(all_rates.tolist())):
+            means = np.random.RandomState(0).choice(series, (10_000, 37)).mean(axis=1)
+            expected = [round(end, 6) for end in np.percentile(means, [2.5, 97.5]).tolist()]
+            self.assertEqual(list(row.values())[1:], expected)
+
+
 if __name__ == "__main__":
     unittest.main()
