@@ -18,7 +18,7 @@ namespace gr::movant {
  * `status` reports each outcome. An alarm, a time-out or a lost port stops every stage,
  * and nothing moves again until the flowgraph is stopped and started anew.
  *
- * It refuses a scenario with another array or carrier, since those describe the bench.
+ * It refuses a scenario with another array, since that describes the bench.
  */
 class MOVANT_API stage : virtual public gr::block, public layout_holder
 {
