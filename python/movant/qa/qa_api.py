@@ -91,14 +91,17 @@ class Help(TestCase):
 import pydoc, sys
 from gnuradio import movant
 assert "PyQt5" not in sys.modules
-sys.modules["PyQt5"] = sys.modules["pyqtgraph"] = None
+sys.modules[sys.argv[1]] = None
 from gnuradio.movant import *
 print(pydoc.render_doc(movant, renderer=pydoc.plaintext))
 array_view(load_scenario("example:bench"))
 """
-        done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-        self.assertIn("class zf_precoder(", done.stdout, done.stderr)
-        self.assertRegex(done.stderr, "ImportError: array_view cannot be loaded: .*pyqtgraph")
+        for missing in ("PyQt5", "pyqtgraph"):
+            done = subprocess.run(
+                [sys.executable, "-c", program, missing], capture_output=True, text=True
+            )
+            self.assertIn("class zf_precoder(", done.stdout, done.stderr)
+            self.assertRegex(done.stderr, f"ImportError: array_view cannot be loaded: .*{missing}")
 
     def test_every_keyword_is_in_help_with_its_default_and_in_the_types(self):
         typed = {key: node for name in PUBLIC for key, node in typed_definitions(name).items()}
