@@ -12,17 +12,16 @@ from typing import Any
 
 import numpy as np
 import pmt
-import pyqtgraph as pg
 from gnuradio import gr
 from numpy.typing import NDArray
-from PyQt5 import QtCore, QtWidgets
+from PyQt5 import QtWidgets
 
 from ... import movant
 from .._live import LayoutHolder
 from ..movant_python import evaluate_anywhere
+from .canvas import Canvas
 from .panels import ArrayPanel, GroundPanel, SinrPanel
 
-_REPAINT_MS = 50
 _MEASUREMENT_LASTS_S = 3
 
 
@@ -30,7 +29,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
     """Shows the antennas, the users under their beams, and each user's SINR.
 
     It takes messages on `positions`, `users` and `sinr`, and sends `users` when one is dragged.
-    It is a Qt widget, and draws the beams of the precoder that it is told of.
+    It is a Qt widget, and draws the beams of the precoder that it is told of. While it shows, it
+    keeps its window alive, so close that to free the flowgraph.
 
     parent: The Qt widget that holds it.
 
@@ -65,7 +65,7 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
         self._array, self._sinr = ArrayPanel(scenario), SinrPanel(scenario.user_count)
         self._ground = GroundPanel(scenario, self._drag)
-        self._canvas = pg.GraphicsLayoutWidget()
+        self._canvas = Canvas(self._refresh)
         self._canvas.addItem(self._ground, row=0, col=0, rowspan=2)
         self._canvas.addItem(self._array, row=0, col=1)
         self._canvas.addItem(self._sinr, row=1, col=1)
@@ -73,14 +73,12 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self._canvas.ci.layout.setColumnStretchFactor(1, 1)
         QtWidgets.QVBoxLayout(self).addWidget(self._canvas)
         self.setMinimumSize(900, 440)
+        self._canvas.follow_window()
 
         for port in ("positions", "users", "sinr"):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), getattr(self, f"store_{port}"))
         self.message_port_register_out(pmt.intern("users"))
-        self._timer = QtCore.QTimer(self)
-        self._timer.timeout.connect(self._refresh)
-        self._timer.start(_REPAINT_MS)
 
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users where they are drawn."""

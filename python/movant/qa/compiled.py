@@ -24,6 +24,7 @@ def opened(script, **parameters):
             top.flowgraph_started.set()
         top.show()
         yield top
+    top.hide()  # close() would store the window's geometry in the user's home
     end_probes(top)
 
 
