@@ -34,10 +34,14 @@ def end_probes(top):
     wait_until(lambda: not any("_probe" in thread.name for thread in threading.enumerate()))
 
 
-def comes_true(condition, timeout_s=60):
+def pump_until(condition, timeout_s=60):
     """Keeps the windows alive until the condition holds or the time is up."""
+    wait_until(lambda: Qt.QApplication.processEvents() or condition(), timeout_s)
+
+
+def comes_true(condition, timeout_s=60):
     try:
-        wait_until(lambda: Qt.QApplication.processEvents() or condition(), timeout_s)
+        pump_until(condition, timeout_s)
     except TimeoutError:
         return False
     return True

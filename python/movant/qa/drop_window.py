@@ -12,9 +12,10 @@ import re
 import sys
 import weakref
 
+from compiled import pump_until
 from gnuradio import gr, movant
 from PyQt5 import QtWidgets
-from support import paper, wait_until
+from support import paper
 
 COLLECTIONS = 200
 
@@ -35,10 +36,6 @@ class Window(gr.top_block, QtWidgets.QWidget):
 def import_the_view():
     """Ahead of any window, since pyqtgraph's import keeps the frames that called it."""
     return movant.array_view
-
-
-def pump_until(condition):
-    wait_until(lambda: QtWidgets.QApplication.processEvents() or condition())
 
 
 def draw(window):

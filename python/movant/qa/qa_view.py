@@ -6,17 +6,14 @@ import unittest
 
 import numpy as np
 import pmt
+from compiled import pump_until
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
 from PyQt5 import QtCore, QtGui, QtTest, QtWidgets
-from support import TestCase, message, paper, wait_until
+from support import TestCase, message, paper
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
-
-
-def pumping(condition):
-    wait_until(lambda: APPLICATION.processEvents() or condition())
 
 
 class View(TestCase):
@@ -73,9 +70,9 @@ class View(TestCase):
                     message(positions_m=[1], users=[], sinr_db="x"),
                 ):
                     post(view, port, junk)
-            pumping(lambda: view._waiting == {} and inbox._messages)
+            pump_until(lambda: view._waiting == {} and inbox._messages)
             post(optimizer, "users", message(users=scenario.users))
-            pumping(lambda: shows_the_latest() and len(solved) == 2)
+            pump_until(lambda: shows_the_latest() and len(solved) == 2)
             before = solved[-1]["positions_m"]
 
             mouse(QtCore.QEvent.MouseMove, 1, 5, QtCore.Qt.NoButton)
@@ -83,7 +80,7 @@ class View(TestCase):
             for x_m, z_m in [(1, 6), (0, 8), (-2, 10)]:
                 mouse(QtCore.QEvent.MouseMove, x_m, z_m)
             mouse(QtCore.QEvent.MouseButtonRelease, -2, 10, QtCore.Qt.NoButton)
-            pumping(
+            pump_until(
                 lambda: shows_the_latest()
                 and np.allclose(solved[-1]["users"][2]["position_m"], [-2, -3, 10], atol=0.2)
             )

@@ -8,6 +8,7 @@ import sys
 import unittest
 
 import drop_window
+from compiled import pump_until
 from PyQt5 import QtWidgets, sip
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -59,7 +60,7 @@ class Lifetime(unittest.TestCase):
             gc.collect()
             return window() is None
 
-        drop_window.pump_until(is_freed)
+        pump_until(is_freed)
 
 
 if __name__ == "__main__":
