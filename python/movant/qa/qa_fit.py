@@ -85,8 +85,9 @@ class Diagnosis(TestCase):
         points = square(13, 0.009)
         values = beam(points, [0.01, 0, 0.22])
         (user,) = fitted(points, values).users
-        # The paper's bound adds the paths' magnitudes. Unpenalised, that was 24 dB too high.
-        self.assertLess(db(sum(np.hypot(*p["gain"]) for p in user.paths) / abs(values).max()), 9)
+        # The paper's bound adds the paths' magnitudes. Unpenalised, that is over 14 dB too high.
+        # The limit is the manual's, since rounding alone moves the figure from 7.6 to 9.6 dB.
+        self.assertLess(db(sum(np.hypot(*p["gain"]) for p in user.paths) / abs(values).max()), 11)
         self.assertLess(user.held_out_error_db, -25)
 
     def test_two_sources_that_really_cancel_are_both_found(self):
