@@ -6,6 +6,7 @@ import unittest
 import numpy as np
 import scipy.io
 from gnuradio import movant
+from scan_samples import save_v73
 from support import TestCase, naive_channel, paper, room, saved_forms
 from traced_yard import crowd, imported, like
 
@@ -154,6 +155,17 @@ class Tables(TestCase):
         path = self.write("r.csv", HEAD.replace("real,imag", "magnitude_db") + "0,0,90,9,-80")
         self.assertRaisesRegex(ValueError, "has no phases", imported, path, carrier_phase=True)
 
+    def test_ray_tables_may_have_units_too(self):
+        names, row = "user,azimuth{},zenith{},delay{},real,imag\n", "0,10,80,20,1e-4,0\n"
+        plain, with_units = (
+            movant.import_rays(self.write("r.csv", text), room(), axes="+y+z+x", carrier_phase=True)
+            for text in (
+                names.format("_deg", "_deg", "_ns") + row,
+                names.format("", "", "") + ",deg,deg,ns\n" + row,
+            )
+        )
+        self.assertEqual(with_units.users, plain.users)
+
 
 class Shapes(TestCase):
     def read(self, arrays):
@@ -209,6 +221,16 @@ class Shapes(TestCase):
         for key in with_nan:
             holed = {**with_nan, key: with_nan[key] * [[1, np.nan]], "user": users}
             self.assertRaisesRegex(ValueError, "receiver 10 has no", self.read, holed)
+
+    def test_ray_files_may_be_of_version_7_3_too(self):
+        convention = {"axes": "+y+z+x", "carrier_phase": True}
+        movant.export_rays(self.folder / "rays.npz", room(), **convention)
+        save_v73(self.folder / "rays.mat", dict(np.load(self.folder / "rays.npz")))
+        from_npz, from_mat = (
+            movant.import_rays(self.folder / name, room(), **convention).users
+            for name in ("rays.npz", "rays.mat")
+        )
+        self.assertEqual(from_mat, from_npz)
 
 
 class Crowds(TestCase):

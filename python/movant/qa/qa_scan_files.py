@@ -14,7 +14,7 @@ from gnuradio import movant
 from gnuradio.movant._files import isolation
 from gnuradio.movant._files.arrays import load_arrays
 from scan_samples import UNITS_HZ, save_v73, touchstone
-from support import TestCase, room, saved_forms
+from support import TestCase, saved_forms
 
 GOOD = "x_mm,y_mm,real,imag\n1.5,2,0,-0.1\n3,4,10,0\n"
 FORMATS = "CSV.*Touchstone.*npz.*mat"
@@ -124,17 +124,6 @@ class Tables(ScanCase):
         ]:
             with self.subTest(name), self.assertRaisesRegex(ValueError, f"{name}.*{FORMATS}"):
                 movant.load_scan(self.write(name, content), 28e9)
-
-    def test_ray_tables_may_have_units_too(self):
-        names, row = "user,azimuth{},zenith{},delay{},real,imag\n", "0,10,80,20,1e-4,0\n"
-        plain, with_units = (
-            movant.import_rays(self.write("r.csv", text), room(), axes="+y+z+x", carrier_phase=True)
-            for text in (
-                names.format("_deg", "_deg", "_ns") + row,
-                names.format("", "", "") + ",deg,deg,ns\n" + row,
-            )
-        )
-        self.assertEqual(with_units.users, plain.users)
 
 
 def in_planes(name, heights, points=None):
@@ -373,16 +362,6 @@ class Arrays(ScanCase):
         with h5py.File(path, "r+") as file:
             file["other"] = h5py.ExternalLink(str(self.folder / "old.mat"), "cube")
         self.assertRaisesRegex(ValueError, "other is a link", load_arrays, path)
-
-    def test_ray_files_may_be_of_version_7_3_too(self):
-        convention = {"axes": "+y+z+x", "carrier_phase": True}
-        movant.export_rays(self.folder / "rays.npz", room(), **convention)
-        save_v73(self.folder / "rays.mat", dict(np.load(self.folder / "rays.npz")))
-        from_npz, from_mat = (
-            movant.import_rays(self.folder / name, room(), **convention).users
-            for name in ("rays.npz", "rays.mat")
-        )
-        self.assertEqual(from_mat, from_npz)
 
     def test_a_reader_that_crashes_or_spins_is_survived(self):
         with mock.patch.object(isolation, "_MOST_CPU_S", 0.05):
