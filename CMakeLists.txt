@@ -26,6 +26,7 @@ if(NOT hwy_FOUND OR hwy_VERSION VERSION_LESS 1.0)
     message(FATAL_ERROR "gr-movant needs Highway 1.0 or later (libhwy-dev), and found none that "
         "new. Ubuntu 22.04's is too old: use Ubuntu 24.04, or install Highway from its source.")
 endif()
+find_package(TBB 2021 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 set(yaml_library yaml-cpp::yaml-cpp)
@@ -47,6 +48,14 @@ if(MOVANT_SANITIZE)
     add_compile_definitions(MOVANT_SANITIZE)
 endif()
 option(MOVANT_SANITIZE_THREADS "Build the library with ThreadSanitizer" OFF)
+
+# Parsing these again for each file takes a quarter of a build, but ccache cannot serve them.
+option(MOVANT_PRECOMPILE "Precompile the large headers of other libraries" ${MOVANT_SANITIZE})
+function(movant_precompile target)
+    if(MOVANT_PRECOMPILE)
+        target_precompile_headers(${target} PRIVATE ${ARGN} <Eigen/Core> <map> <optional>)
+    endif()
+endfunction()
 
 include(cmake/install.cmake)
 add_subdirectory(lib)

@@ -97,6 +97,11 @@ parameters:
     dtype: bool
     default: 'False'
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   id: users
@@ -124,6 +129,7 @@ asserts:
 - ${ max_move_m is None or 0 <= max_move_m <= 1e8 }
 - ${ min_gain_db is None or 0 <= min_gain_db <= 1000 }
 - ${ 0 <= seed }
+- ${ 0 <= threads <= 1024 }
 - ${ architecture == 'analog' or regularization != 'none' or objective == 'sum_rate' or scenario.user_count <= scenario.antenna_count }
 - ${ architecture == 'analog' or regularization in ('none', 'sum_rate') or objective == 'min_sinr' }
 - ${ architecture == 'analog' or regularization != 'sum_rate' or objective == 'sum_rate' }
@@ -152,7 +158,8 @@ templates:
             max_move_m=${max_move_m},
             min_gain_db=${min_gain_db},
             seed=${seed},
-            extrapolate=${extrapolate})
+            extrapolate=${extrapolate},
+            threads=${threads})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -173,7 +180,8 @@ templates:
             max_move_m=${max_move_m},
             min_gain_db=${min_gain_db},
             seed=${seed},
-            extrapolate=${extrapolate})</%def>${callback(id, capture(call))}
+            extrapolate=${extrapolate},
+            threads=${threads})</%def>${callback(id, capture(call))}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/apv_optimizer.h>']
@@ -197,6 +205,7 @@ cpp_templates:
             options.min_gain_db = ${min_gain_db};
             options.seed = ${seed};
             options.extrapolate = ${extrapolate};
+            options.threads = ${threads};
             return options;
         }());
     packages: [gnuradio-movant]
@@ -248,6 +257,9 @@ documentation: |-
     Seed: The same seed gives the same result on one kind of CPU.
 
     Extrapolate: Lets antennas leave the places where fitted users are trusted.
+
+    Threads: The most threads that share large work, or 0 for one on each core. The
+    result is the same for any number.
 
     Choose the Precoder and the Phase Bits of the block that follows. For the sum rate,
     give that block the Sum rate precoder and the same User Weights. With statistical CSI

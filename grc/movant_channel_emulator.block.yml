@@ -77,6 +77,11 @@ parameters:
     options: ['False', 'True']
     option_labels: [A port each, One vector]
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 -   id: chain_delays_samples
     label: Chain Delays (samples)
     category: Impairments
@@ -142,6 +147,7 @@ asserts:
 - ${ len(user_delays_samples) in (0, scenario.user_count) }
 - ${ len(user_clocks_ppm) in (0, scenario.user_count) }
 - ${ linewidth_hz >= 0 and dc_power_w >= 0 }
+- ${ 0 <= threads <= 1024 }
 
 templates:
     imports: from gnuradio import movant
@@ -164,7 +170,8 @@ templates:
             user_delays_samples=${user_delays_samples},
             user_clocks_ppm=${user_clocks_ppm},
             linewidth_hz=${linewidth_hz},
-            dc_power_w=${dc_power_w})
+            dc_power_w=${dc_power_w},
+            threads=${threads})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -204,7 +211,8 @@ cpp_templates:
             { ${str(user_delays_samples).strip('[]')} },
             { ${str(user_clocks_ppm).strip('[]')} },
             ${linewidth_hz},
-            ${dc_power_w} });
+            ${dc_power_w},
+            ${threads} });
     callbacks:
     - set_gain_db(${gain_db})
     - set_antenna_speed_m_per_s(${antenna_speed_m_per_s})
@@ -234,6 +242,9 @@ documentation: |-
     users; 0 is twice the scenario's.
 
     Antenna Speed: 0 for antennas that jump.
+
+    Threads: the most that share a large array, or 0 for one on each core. The samples are
+    the same for any number.
 
     Impairments: a list is empty, or has a value for each antenna or user. A user's
     clock moves both its carrier and its sampling. Clocks and Linewidth, which is phase

@@ -34,6 +34,11 @@ parameters:
     options: ['False', 'True']
     option_labels: [A port each, One vector]
     hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
 
 inputs:
 -   label: user
@@ -63,6 +68,7 @@ asserts:
 - ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
 - ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
 - ${ regularization != 'sum_rate' or len(user_weights) in (0, scenario.user_count) }
+- ${ 0 <= threads <= 1024 }
 
 templates:
     imports: from gnuradio import movant
@@ -72,7 +78,8 @@ templates:
             regularization=${regularization},
             user_weights=${user_weights} if ${regularization} == 'sum_rate' else [],
             vector_input=${vector_input},
-            vector_output=${vector_output})
+            vector_output=${vector_output},
+            threads=${threads})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -85,10 +92,10 @@ cpp_templates:
     make: |-
         % if regularization() == 'sum_rate':
         this->${id} = movant::zf_precoder::make_weighted(
-            movant::load_scenario(${scenario}), { ${', '.join(map(str, user_weights()))} }, ${vector_input}, ${vector_output});
+            movant::load_scenario(${scenario}), { ${', '.join(map(str, user_weights()))} }, ${vector_input}, ${vector_output}, ${threads});
         % else:
         this->${id} = movant::zf_precoder::make(
-            movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization()});
+            movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization()}, ${threads});
         % endif
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
@@ -103,6 +110,9 @@ documentation: |-
     accept users that zero forcing cannot tell apart.
 
     User Weights: what each user's rate counts for in the sum. With none, all count alike.
+
+    Threads: the most that share a large array, or 0 for one on each core. The samples are
+    the same for any number.
 
     positions: a new layout, from the optimizer or the stages. Wire it here and not to
     the emulator: the change travels downstream as a tag, on one exact sample.

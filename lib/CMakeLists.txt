@@ -18,12 +18,19 @@ movant_layer(kernels hwy::hwy)
 if(MOVANT_SANITIZE_THREADS)
     set(thread_checks -fsanitize=thread -O1 -g1 -Wno-tsan) # it cannot see Boost.Asio's fences
     add_link_options(-fsanitize=thread)
+    set_source_files_properties(core/base/thread_pool.cc PROPERTIES
+        COMPILE_OPTIONS -fno-sanitize=thread COMPILE_DEFINITIONS MOVANT_SANITIZE_THREADS)
 endif()
-movant_layer(core ${NLOPT_LIBRARY})
+movant_layer(core ${NLOPT_LIBRARY} TBB::tbb)
 movant_layer(io ${yaml_library} Boost::boost)
 movant_layer(hardware Boost::boost Threads::Threads)
 movant_layer(dsp gnuradio::gnuradio-digital gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk)
 movant_layer(blocks gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
+foreach(name core io hardware)
+    movant_precompile(movant_${name})
+endforeach()
+movant_precompile(movant_dsp <gnuradio/fft/fft.h>)
+movant_precompile(movant_blocks <gnuradio/sync_block.h>)
 set(layers movant_kernels movant_core movant_io movant_hardware movant_dsp movant_blocks)
 if(ENABLE_PYTHON)
     find_package(UHD REQUIRED)
@@ -37,11 +44,19 @@ if(ENABLE_PYTHON)
     endif()
 endif()
 
-# The kernels keep vectors in arrays, which ARM's scalable vectors do not allow.
-target_compile_definitions(movant_kernels PUBLIC
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+# The kernels keep vectors in arrays, which ARM's scalable vectors do not allow. The other
+# targets here add nothing that the kernels use, and each takes long to compile.
+set(left_out "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_SSSE3|HWY_AVX3_DL")
+if(hwy_VERSION VERSION_GREATER_EQUAL 1.1)
+    string(APPEND left_out "|HWY_AVX3_ZEN4|HWY_AVX3_SPR")
+endif()
+target_compile_definitions(movant_kernels PUBLIC "HWY_DISABLED_TARGETS=(${left_out})")
 # Each output must round the same way wherever its sample falls in a call.
 target_compile_options(movant_kernels PRIVATE -ffp-contract=off)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
+    # Lets a prefetch claim a line for writing. A CPU that lacks this skips it.
+    target_compile_options(movant_kernels PRIVATE -mprfchw)
+endif()
 
 add_library(gnuradio-movant SHARED)
 target_link_libraries(gnuradio-movant
@@ -68,6 +83,7 @@ endfunction()
 if(ENABLE_TESTING)
     movant_layer_test(kernels movant_kernels)
     movant_layer_test(core movant_kernels movant_core)
+    movant_precompile(qa_core)
     movant_layer_test(blocks gnuradio-movant gnuradio::gnuradio-blocks)
     # Only the public headers, as a user's program has them.
     movant_layer_test(released gnuradio-movant)
@@ -86,12 +102,6 @@ if(ENABLE_TESTING)
         # Their tests are short, and optimising takes far longer than it saves.
         target_compile_options(movant_dsp PRIVATE -O0)
         target_compile_options(movant_blocks PRIVATE -O0)
-        # Parsing these again for each file took a quarter of the time.
-        foreach(target movant_core movant_io movant_hardware movant_dsp movant_blocks qa_core)
-            target_precompile_headers(${target} PRIVATE <Eigen/Core> <map> <optional>)
-        endforeach()
-        target_precompile_headers(movant_dsp PRIVATE <gnuradio/fft/fft.h>)
-        target_precompile_headers(movant_blocks PRIVATE <gnuradio/sync_block.h>)
         target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
         set_target_properties(fuzz_parsers PROPERTIES EXCLUDE_FROM_ALL FALSE)
     endif()

@@ -3,7 +3,7 @@
 
 #include "core/base/check.h"
 #include "core/base/units.h"
-#include "dsp/streams.h"
+#include "kernels/streams.h"
 #include <gnuradio/gr_complex.h>
 
 #include <algorithm>

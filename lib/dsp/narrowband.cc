@@ -1,22 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
+#include "dsp/channel_rows.h"
 #include "dsp/propagator.h"
 #include "dsp/stream_matrix.h"
 
 namespace gr::movant {
 namespace {
 
+// The multiply-adds that would take as long as adding one user's drift.
+constexpr double work_per_drift = 32;
+
 class narrowband : public propagator
 {
 public:
-    narrowband(const scenario& scenario, const emulator_options& options)
+    narrowband(const scenario& scenario,
+               const emulator_options& options,
+               const thread_team& team)
         : d_scenario(scenario),
           d_options(options),
-          d_drift(scenario.users.size(), longest_run)
+          d_team(team),
+          d_start(team),
+          d_slope(team),
+          d_drift(scenario.users.size(), longest_run(team))
     {
-        for (Eigen::Index k = 0; k < d_drift.rows(); ++k)
-            d_drift_rows.push_back(&d_drift(k, 0));
     }
 
     void set(const moving_state& now, const moving_state* later, int samples) override
@@ -34,24 +41,31 @@ public:
         d_elapsed = 0;
     }
 
-    void process(const gr_complex* const* in, gr_complex* const* out, int length) override
+    void process(streams<const gr_complex> in,
+                 streams<gr_complex> out,
+                 stretch samples) override
     {
-        d_start.apply(in, out, length);
+        d_start.apply(in, out, samples);
         if (!d_changing)
             return;
-        d_slope.apply(in, d_drift_rows.data(), length);
-        for (std::size_t k = 0; k < d_drift_rows.size(); ++k)
-            for (int t = 0; t < length; ++t)
-                out[k][t] += static_cast<float>(d_elapsed + t) * d_drift_rows[k][t];
-        d_elapsed += length;
+        d_slope.apply(in, { d_drift.rows() }, samples);
+        const std::size_t users = d_scenario.users.size();
+        const int began = static_cast<int>(samples.first) - d_elapsed;
+        share_samples(
+            d_team, samples, work_per_drift * users, [&](stretch piece, std::size_t) {
+                for (std::size_t k = 0; k < users; ++k)
+                    for (int t = piece.first, end = piece.end(); t < end; ++t)
+                        out.at(k, t) += static_cast<float>(t - began) * d_drift[k][t];
+            });
+        d_elapsed += samples.count;
     }
 
 private:
     const scenario& d_scenario;
     const emulator_options& d_options;
+    const thread_team& d_team;
     stream_matrix d_start, d_slope;
-    matrix<gr_complex> d_drift;
-    std::vector<gr_complex*> d_drift_rows;
+    channel_rows d_drift;
     bool d_changing = false;
     int d_elapsed = 0;
 };
@@ -59,9 +73,10 @@ private:
 } // namespace
 
 std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
-                                            const emulator_options& options)
+                                            const emulator_options& options,
+                                            const thread_team& team)
 {
-    return std::make_unique<narrowband>(scenario, options);
+    return std::make_unique<narrowband>(scenario, options, team);
 }
 
 } // namespace gr::movant

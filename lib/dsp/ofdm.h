@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/check.h"
-#include "dsp/streams.h"
+#include "kernels/streams.h"
 #include <gnuradio/fft/fft.h>
 #include <gnuradio/movant/ofdm_format.h>
 #include <gnuradio/movant/types.h>

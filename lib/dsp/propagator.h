@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/thread_team.h"
 #include "core/scene/motion.h"
+#include "kernels/multiply.h"
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/movant/emulator_options.h>
 
@@ -14,7 +16,13 @@ namespace gr::movant {
 class propagator
 {
 public:
-    static constexpr int longest_run = 512; //!< Samples in one call of process().
+    //! The samples that pass through all steps together. Each thread's share of them
+    //! stays in its cache from one step to the next.
+    static std::size_t longest_run(const thread_team& team)
+    {
+        constexpr std::size_t tiles_each = 20, most_shares = 32;
+        return tiles_each * kernels::whole_tiles * std::min(team.seats(), most_shares);
+    }
 
     virtual ~propagator() = default;
 
@@ -22,20 +30,21 @@ public:
     //! line over \p samples. With no \p later it stays.
     virtual void set(const moving_state& now, const moving_state* later, int samples) = 0;
 
-    //! \p length is at most longest_run, and does not pass the end of the line.
+    //! \p samples end within longest_run(), and do not pass the end of the line.
     virtual void
-    process(const gr_complex* const* in, gr_complex* const* out, int length) = 0;
+    process(streams<const gr_complex> in, streams<gr_complex> out, stretch samples) = 0;
 
     //! Whether all of these users' paths can be carried.
     virtual bool holds(const drop&) const { return true; }
     virtual int latency_samples() const { return 0; }
 };
 
-//! Both arguments must outlive it. Each set() reads the scenario and the gain anew.
+//! The arguments must outlive it. Each set() reads the scenario and the gain anew.
 std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
-                                            const emulator_options& options);
+                                            const emulator_options& options,
+                                            const thread_team& team);
 std::unique_ptr<propagator> make_wideband(const scenario& scenario,
-                                          const emulator_options& options);
-
+                                          const emulator_options& options,
+                                          const thread_team& team);
 
 } // namespace gr::movant

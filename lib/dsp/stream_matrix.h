@@ -1,36 +1,57 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/thread_team.h"
 #include "kernels/multiply.h"
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/movant/types.h>
 
 namespace gr::movant {
 
+//! Shares \p samples out as calls of piece(stretch, seat).
+template <typename Piece>
+void share_samples(const thread_team& team,
+                   stretch samples,
+                   double multiply_adds_each,
+                   const Piece& piece)
+{
+    team.share({ samples.count, multiply_adds_each, kernels::whole_tiles },
+               [&](std::size_t first, std::size_t end, std::size_t seat) {
+                   piece(stretch{ samples.first + first, end - first }, seat);
+               });
+}
+
 //! A matrix in single precision, with the memory that its kernel needs.
 class stream_matrix
 {
 public:
-    void set(const complex_matrix& weights)
+    //! \p team must outlive it.
+    explicit stream_matrix(const thread_team& team)
+        : d_team(team), d_scratch(team.seats())
     {
-        d_weights = weights.cast<gr_complex>();
-        d_scratch.resize(kernels::multiply_scratch_bytes(weights.cols()));
     }
 
-    void apply(const gr_complex* const* in, gr_complex* const* out, std::size_t length)
+    void set(const complex_matrix& weights) { d_weights = weights.cast<gr_complex>(); }
+
+    void apply(streams<const gr_complex> in, streams<gr_complex> out, stretch samples)
     {
         const std::size_t outputs = d_weights.rows(), inputs = d_weights.cols();
-        kernels::multiply(
-            kernels::weights_view<float>{ d_weights.data(), outputs, inputs },
-            in,
-            out,
-            length,
-            d_scratch.data());
+        share_samples(d_team,
+                      samples,
+                      4.0 * d_weights.size(),
+                      [&](stretch piece, std::size_t seat) {
+                          kernels::multiply({ d_weights.data(), outputs, inputs },
+                                            in,
+                                            out,
+                                            piece,
+                                            d_scratch[seat]);
+                      });
     }
 
 private:
+    const thread_team& d_team;
     matrix<gr_complex> d_weights;
-    std::vector<char> d_scratch;
+    std::vector<kernels::multiply_scratch> d_scratch;
 };
 
 } // namespace gr::movant

@@ -3,14 +3,22 @@
 #include "core/base/units.h"
 #include "core/channel/impulse_response.h"
 #include "core/scene/geometry.h"
+#include "dsp/channel_rows.h"
 #include "dsp/propagator.h"
+#include "kernels/products.h"
 
 #include <gnuradio/fft/fft.h>
 #include <volk/volk.h>
-#include <volk/volk_alloc.hh>
+
+#include <deque>
 
 namespace gr::movant {
 namespace {
+
+// The multiply-adds of the matrix kernel that would take as long.
+constexpr double fft_work_per_bin = 100, product_work_per_bin = 16;
+
+constexpr std::size_t antennas_at_once = 8;
 
 struct sizes {
     sizes(const scenario& scenario, double sample_rate_hz, double max_delay_s)
@@ -52,20 +60,23 @@ struct sizes {
 class wideband : public propagator
 {
 public:
-    wideband(const scenario& scenario, const emulator_options& options)
+    wideband(const scenario& scenario,
+             const emulator_options& options,
+             const thread_team& team)
         : d_scenario(scenario),
           d_options(options),
           d_rate_hz(options.sample_rate_hz),
           d_size(scenario, d_rate_hz, options.max_delay_s),
           d_users(scenario.users.size()),
           d_antennas(scenario.array.antennas()),
-          d_forward(d_size.fft),
-          d_inverse(d_size.fft),
-          d_inputs(d_antennas * d_size.fft),
-          d_spectra(d_users * d_size.fft),
-          d_outputs(d_spectra.size()),
-          d_product(d_size.fft)
+          d_team(team),
+          d_inputs(d_antennas, d_size.fft),
+          d_sent(d_antennas, d_size.fft),
+          d_spectra(d_users, d_size.fft),
+          d_outputs(d_users, d_size.fft)
     {
+        while (d_benches.size() < std::min(team.seats(), std::max(d_users, d_antennas)))
+            d_benches.emplace_back(d_size.fft);
     }
 
     int latency_samples() const override { return d_size.latency_samples(); }
@@ -88,72 +99,101 @@ public:
             respond(*later, d_end);
     }
 
-    void process(const gr_complex* const* in, gr_complex* const* out, int length) override
+    void process(streams<const gr_complex> in,
+                 streams<gr_complex> out,
+                 stretch samples) override
     {
-        for (int done = 0, count = 0; done < length; done += count) {
-            count = std::min(length - done, d_size.block - d_filled);
-            for (int n = 0; n < d_antennas; ++n)
-                std::copy_n(in[n] + done, count, row(d_inputs, n) + d_filled);
-            for (int k = 0; k < d_users; ++k)
-                std::copy_n(row(d_outputs, k) + d_filled, count, out[k] + done);
+        for (std::size_t first = samples.first, count = 0; first < samples.end();
+             first += count) {
+            count = std::min<std::size_t>(samples.end() - first, d_size.block - d_filled);
+            d_inputs.read(in, { first, count }, d_filled);
+            d_outputs.write(out, { first, count }, d_filled);
             if ((d_filled += count) == d_size.block)
                 finish_block();
         }
     }
 
 private:
-    using rows = volk::vector<gr_complex>;
+    using responses = volk::vector<gr_complex>; //!< Users x antennas x FFT size.
 
-    gr_complex* row(rows& all, std::size_t index) const
+    //! What one thread works with.
+    struct bench {
+        explicit bench(int size) : forward(size), inverse(size) {}
+
+        gr::fft::fft_complex_fwd forward;
+        gr::fft::fft_complex_rev inverse;
+    };
+
+    //! Calls work(channel, bench) for each of some channels, which may be on any thread.
+    template <typename Work>
+    void for_each(std::size_t channels, double work_per_bin, const Work& work)
     {
-        return all.data() + index * d_size.fft;
+        d_team.share({ channels, work_per_bin * d_size.fft },
+                     [&](std::size_t first, std::size_t end, std::size_t seat) {
+                         for (std::size_t c = first; c < end; ++c)
+                             work(c, d_benches[seat]);
+                     });
     }
 
-    void respond(const moving_state& state, rows& responses)
+    gr_complex* of_user(responses& all, std::size_t user) const
     {
-        responses.resize(static_cast<std::size_t>(d_users) * d_antennas * d_size.fft);
+        return all.data() + user * d_antennas * d_size.fft;
+    }
+
+    void respond(const moving_state& state, responses& all)
+    {
+        all.resize(d_users * d_antennas * d_size.fft);
         const layout antennas_m =
             antennas_at(state.positions_m, element_offsets(d_scenario));
         const double scale = std::sqrt(from_db(d_options.gain_db)) / d_size.fft;
-        std::fill_n(d_forward.get_inbuf(), d_size.fft, 0);
-        for (int k = 0; k < d_users; ++k) {
+        for_each(d_users, d_antennas * fft_work_per_bin, [&](std::size_t k, bench& own) {
             const complex_matrix taps = scale * impulse_response(d_scenario,
                                                                  state.users[k],
                                                                  antennas_m,
                                                                  d_rate_hz,
                                                                  d_size.taps,
                                                                  d_size.lead);
-            for (int n = 0; n < d_antennas; ++n) {
-                std::copy_n(&taps(n, 0), d_size.taps, d_forward.get_inbuf());
-                d_forward.execute();
-                std::copy_n(
-                    d_forward.get_outbuf(), d_size.fft, row(responses, n * d_users + k));
+            std::fill_n(own.forward.get_inbuf(), d_size.fft, 0);
+            for (std::size_t n = 0; n < d_antennas; ++n) {
+                std::copy_n(&taps(n, 0), d_size.taps, own.forward.get_inbuf());
+                own.forward.execute();
+                std::copy_n(own.forward.get_outbuf(),
+                            d_size.fft,
+                            of_user(all, k) + n * d_size.fft);
             }
-        }
+        });
     }
 
     //! Adds the input since the last call to the spectra, each sample weighed by first +
     //! t step.
-    void filter_through(rows& responses, float first, float step)
+    void filter_through(responses& all, float first, float step)
     {
-        gr_complex* piece = d_forward.get_inbuf();
-        std::fill_n(piece, d_size.fft, 0);
-        for (int n = 0; n < d_antennas; ++n) {
-            std::copy(row(d_inputs, n) + d_filtered,
-                      row(d_inputs, n) + d_filled,
-                      piece + d_filtered);
+        for_each(d_antennas, fft_work_per_bin, [&](std::size_t n, bench& own) {
+            gr_complex* piece = own.forward.get_inbuf();
+            std::fill_n(piece, d_size.fft, 0);
+            std::copy(
+                d_inputs[n] + d_filtered, d_inputs[n] + d_filled, piece + d_filtered);
             for (int t = 0; step != 0 && t < d_filled - d_filtered; ++t)
                 piece[d_filtered + t] *= first + step * t;
-            d_forward.execute();
-            for (int k = 0; k < d_users; ++k) {
-                volk_32fc_x2_multiply_32fc(d_product.data(),
-                                           d_forward.get_outbuf(),
-                                           row(responses, n * d_users + k),
-                                           d_size.fft);
-                volk_32fc_x2_add_32fc(
-                    row(d_spectra, k), row(d_spectra, k), d_product.data(), d_size.fft);
-            }
-        }
+            own.forward.execute();
+            std::copy_n(own.forward.get_outbuf(), d_size.fft, d_sent[n]);
+        });
+        for_each(
+            d_users, d_antennas * product_work_per_bin, [&](std::size_t k, bench& own) {
+                gr_complex* heard = own.inverse.get_inbuf();
+                const std::size_t bins = d_size.fft;
+                // A few rows at a time, or the CPU's prefetcher loses track of them.
+                for (std::size_t n = 0; n < d_antennas; n += antennas_at_once) {
+                    kernels::sum_products({ of_user(all, k) + n * bins,
+                                            d_sent.rows() + n,
+                                            std::min(antennas_at_once, d_antennas - n),
+                                            bins },
+                                          0,
+                                          bins,
+                                          heard);
+                    volk_32fc_x2_add_32fc(d_spectra[k], d_spectra[k], heard, bins);
+                }
+            });
     }
 
     void filter_new_input()
@@ -173,14 +213,14 @@ private:
     void finish_block()
     {
         filter_new_input();
-        for (int k = 0; k < d_users; ++k) {
-            std::copy_n(row(d_spectra, k), d_size.fft, d_inverse.get_inbuf());
-            std::fill_n(row(d_spectra, k), d_size.fft, 0);
-            d_inverse.execute();
-            gr_complex *output = row(d_outputs, k), *fresh = d_inverse.get_outbuf();
-            volk_32fc_x2_add_32fc(fresh, fresh, output + d_size.block, d_size.taps);
-            std::copy_n(fresh, d_size.fft, output);
-        }
+        for_each(d_users, fft_work_per_bin, [&](std::size_t k, bench& own) {
+            std::copy_n(d_spectra[k], d_size.fft, own.inverse.get_inbuf());
+            std::fill_n(d_spectra[k], d_size.fft, 0);
+            own.inverse.execute();
+            gr_complex* fresh = own.inverse.get_outbuf();
+            volk_32fc_x2_add_32fc(fresh, fresh, d_outputs[k] + d_size.block, d_size.taps);
+            std::copy_n(fresh, d_size.fft, d_outputs[k]);
+        });
         d_filled = d_filtered = 0;
     }
 
@@ -188,11 +228,12 @@ private:
     const emulator_options& d_options;
     const double d_rate_hz;
     const sizes d_size;
-    const int d_users, d_antennas;
-    gr::fft::fft_complex_fwd d_forward;
-    gr::fft::fft_complex_rev d_inverse;
-    rows d_inputs, d_spectra, d_outputs, d_product;
-    rows d_start, d_end; //!< The frequency responses at either end of the line.
+    const std::size_t d_users, d_antennas;
+    const thread_team& d_team;
+    std::deque<bench> d_benches;   //!< By seat.
+    channel_rows d_inputs, d_sent; //!< A block from each antenna, and a piece's spectrum.
+    channel_rows d_spectra, d_outputs; //!< For each user.
+    responses d_start, d_end;          //!< At either end of the line.
     int d_line_samples = 0, d_elapsed = 0;
     int d_filled = 0, d_filtered = 0; //!< Places in the block.
 };
@@ -207,9 +248,10 @@ int wideband_latency_samples(const scenario& scenario,
 }
 
 std::unique_ptr<propagator> make_wideband(const scenario& scenario,
-                                          const emulator_options& options)
+                                          const emulator_options& options,
+                                          const thread_team& team)
 {
-    return std::make_unique<wideband>(scenario, options);
+    return std::make_unique<wideband>(scenario, options, team);
 }
 
 } // namespace gr::movant

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/streams.h"
+
 #include <complex>
-#include <cstddef>
+#include <vector>
 
 namespace gr::movant::kernels {
 
@@ -14,23 +16,29 @@ struct weights_view {
     std::size_t inputs;
 };
 
-//! The size of the scratch memory, in bytes, that multiply() needs.
-std::size_t multiply_scratch_bytes(std::size_t inputs);
+//! Stretches of a multiple of this many samples leave no vector part empty on any CPU.
+constexpr std::size_t whole_tiles = 48;
+
+//! Grows to what a size of matrix needs at its first use. Each thread needs its own.
+using multiply_scratch = std::vector<char>;
 
 /*!
- * out[o][t] = sum over i of weights[o, i] * in[i][t], for t below \p length.
+ * out[o][t] = sum over i of weights[o, i] * in[i][t], for each t of \p samples.
  *
- * Allocates nothing. A sample's rounding does not depend on its place in the call.
+ * A sample's rounding depends neither on its place in the call, nor on the strides. The
+ * outputs must not overlap the inputs, of which there must be at least one.
  */
 void multiply(weights_view<float> weights,
-              const std::complex<float>* const* in,
-              std::complex<float>* const* out,
-              std::size_t length,
-              void* scratch);
+              streams<const std::complex<float>> in,
+              streams<std::complex<float>> out,
+              stretch samples,
+              multiply_scratch& scratch);
+
+//! Both strides must be 1.
 void multiply(weights_view<double> weights,
-              const std::complex<double>* const* in,
-              std::complex<double>* const* out,
-              std::size_t length,
-              void* scratch);
+              streams<const std::complex<double>> in,
+              streams<std::complex<double>> out,
+              stretch samples,
+              multiply_scratch& scratch);
 
 } // namespace gr::movant::kernels

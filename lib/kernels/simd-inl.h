@@ -28,20 +28,26 @@ HWY_INLINE V alternating_series(D d, V x, double coefficient = 1)
             constant);
 }
 
-//! Sine and cosine of 2 pi turns. Whole turns drop out exactly, however many.
+//! Sine and cosine of twice an angle that is within a quarter of a turn of 0.
 template <class D, class V>
-HWY_INLINE void sincos_turns(D d, V turns, V& sine, V& cosine)
+HWY_INLINE void sincos_of_twice(D d, V half, V& sine, V& cosine)
 {
     using T = hn::TFromD<D>;
     constexpr int terms = sizeof(T) == sizeof(double) ? 10 : 6;
-    const V half = hn::Mul(hn::Sub(turns, hn::Round(turns)),
-                           hn::Set(d, static_cast<T>(3.14159265358979323846)));
     const V square = hn::Mul(half, half);
     const V half_sine = hn::Mul(half, alternating_series<terms, 2>(d, square));
     const V half_cosine = alternating_series<terms + 1, 1>(d, square);
     const V twice = hn::Add(half_sine, half_sine);
     sine = hn::Mul(twice, half_cosine);
     cosine = hn::NegMulAdd(twice, half_sine, hn::Set(d, T{ 1 }));
+}
+
+//! Sine and cosine of 2 pi turns. Whole turns drop out exactly, however many.
+template <class D, class V>
+HWY_INLINE void sincos_turns(D d, V turns, V& sine, V& cosine)
+{
+    const V pi = hn::Set(d, static_cast<hn::TFromD<D>>(3.14159265358979323846));
+    sincos_of_twice(d, hn::Mul(hn::Sub(turns, hn::Round(turns)), pi), sine, cosine);
 }
 
 } // namespace gr::movant::kernels::HWY_NAMESPACE

@@ -18,140 +18,198 @@ using doubles = hn::ScalableTag<double>;
 using vector = hn::Vec<doubles>;
 constexpr std::size_t lanes = hn::MaxLanes(doubles());
 
-HWY_INLINE vector load_some(const double* from, std::size_t count)
-{
-    if (count == lanes)
-        return hn::LoadU(doubles(), from);
-    double held[lanes] = {};
-    std::copy_n(from, count, held);
-    return hn::LoadU(doubles(), held);
-}
+// Each step goes over this many probes before the next begins. One loop for all steps is
+// so long a chain that the CPU mostly waits.
+constexpr std::size_t block = 64;
 
-HWY_INLINE void
-store_some(vector re, vector im, std::complex<double>* to, std::size_t count)
-{
-    if (count == lanes)
-        return hn::StoreInterleaved2(re, im, doubles(), reinterpret_cast<double*>(to));
-    std::complex<double> held[lanes];
-    hn::StoreInterleaved2(re, im, doubles(), reinterpret_cast<double*>(held));
-    std::copy_n(held, count, to);
-}
+struct values {
+    HWY_INLINE vector operator[](std::size_t i) const
+    {
+        return hn::Load(doubles(), each + i);
+    }
+    HWY_INLINE void set(std::size_t i, vector value)
+    {
+        hn::Store(value, doubles(), each + i);
+    }
 
-//! gain * (cosine - j sine)
-HWY_INLINE void
-turn_back(std::complex<double> gain, vector sine, vector cosine, vector& re, vector& im)
-{
-    const vector g_re = hn::Set(doubles(), gain.real()),
-                 g_im = hn::Set(doubles(), gain.imag());
-    re = hn::MulAdd(g_re, cosine, hn::Mul(g_im, sine));
-    im = hn::NegMulAdd(g_re, sine, hn::Mul(g_im, cosine));
-}
+    HWY_ALIGN double each[block];
+};
 
-HWY_INLINE void
-add_times(vector re, vector im, vector factor, vector& sum_re, vector& sum_im)
-{
-    sum_re = hn::MulAdd(re, factor, sum_re);
-    sum_im = hn::MulAdd(im, factor, sum_im);
-}
+struct complex_values {
+    HWY_INLINE void set(std::size_t i, vector real, vector imaginary)
+    {
+        re.set(i, real);
+        im.set(i, imaginary);
+    }
 
-// Even a branch that is never taken costs spherical waves up to 17%, hence Planes.
-// Inlined side by side, the four forms are slower too.
-template <bool Slopes, bool Planes>
-HWY_NOINLINE void
-sum_at_probes(const std::vector<wave>& waves, medium air, probes at, field_view field)
+    HWY_INLINE void add(std::size_t i, vector real, vector imaginary, vector factor)
+    {
+        set(i, hn::MulAdd(real, factor, re[i]), hn::MulAdd(imaginary, factor, im[i]));
+    }
+
+    HWY_INLINE void write(std::complex<double>* to, std::size_t count) const
+    {
+        std::size_t i = 0;
+        for (; i + lanes <= count; i += lanes)
+            hn::StoreInterleaved2(
+                re[i], im[i], doubles(), reinterpret_cast<double*>(to + i));
+        for (; i < count; ++i)
+            to[i] = { re.each[i], im.each[i] };
+    }
+
+    values re, im;
+};
+
+HWY_INLINE vector all(double value) { return hn::Set(doubles(), value); }
+
+//! The sums at one block of probes.
+class block_sum
 {
-    const doubles d;
-    const vector turns_per_m = hn::Set(d, 1 / air.wavelength_m);
-    const vector wavenumber = hn::Set(d, 2 * M_PI / air.wavelength_m);
-    for (std::size_t first = 0; first < at.count; first += lanes) {
-        const std::size_t count = std::min(lanes, at.count - first);
-        const vector x = load_some(at.x_m + first, count);
-        const vector y = load_some(at.y_m + first, count);
-        const vector z = at.z_m ? load_some(at.z_m + first, count) : hn::Zero(d);
-        vector re = hn::Zero(d), im = re, x_re = re, x_im = re, y_re = re, y_im = re;
-        for (const wave& w : waves) {
-            if (Planes && w.plane) {
-                const vector toward_x = hn::Set(d, w.source_m[0]),
-                             toward_y = hn::Set(d, w.source_m[1]);
-                const vector ahead = hn::MulAdd(
-                    toward_x,
-                    x,
-                    hn::MulAdd(toward_y, y, hn::Mul(hn::Set(d, w.source_m[2]), z)));
-                vector sine, cosine, ray_re, ray_im;
-                sincos_turns(d, hn::Mul(hn::Neg(ahead), turns_per_m), sine, cosine);
-                turn_back(w.gain, sine, cosine, ray_re, ray_im);
-                re = hn::Add(re, ray_re);
-                im = hn::Add(im, ray_im);
-                if constexpr (Slopes) {
-                    const vector slope_re = hn::Neg(hn::Mul(wavenumber, ray_im));
-                    const vector slope_im = hn::Mul(wavenumber, ray_re);
-                    add_times(slope_re, slope_im, toward_x, x_re, x_im);
-                    add_times(slope_re, slope_im, toward_y, y_re, y_im);
-                }
-                continue;
-            }
-            const vector dx = hn::Sub(x, hn::Set(d, w.source_m[0]));
-            const vector dy = hn::Sub(y, hn::Set(d, w.source_m[1]));
-            // The floor keeps the slope finite where a probe sits on a source.
-            const vector dz = hn::Sub(z, hn::Set(d, w.source_m[2]));
-            const vector depth = hn::MulAdd(dz, dz, hn::Set(d, 1e-200));
-            const vector distance =
-                hn::Sqrt(hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, depth)));
-            vector sine, cosine;
-            sincos_turns(d, hn::Mul(distance, turns_per_m), sine, cosine);
-            if (air.falloff != 0) {
-                const double range_m =
-                    std::max(std::hypot(w.source_m[0], w.source_m[1], w.source_m[2]),
-                             air.nearest_m());
-                const vector ratio = hn::Div(
-                    hn::Set(d, range_m), hn::Max(distance, hn::Set(d, air.nearest_m())));
-                const vector amplitude =
-                    hn::Exp(d, hn::Mul(hn::Set(d, air.falloff), hn::Log(d, ratio)));
-                sine = hn::Mul(sine, amplitude);
-                cosine = hn::Mul(cosine, amplitude);
-            }
-            vector ray_re, ray_im;
-            turn_back(w.gain, sine, cosine, ray_re, ray_im);
-            re = hn::Add(re, ray_re);
-            im = hn::Add(im, ray_im);
-            if constexpr (Slopes) {
-                const vector rate = hn::Div(wavenumber, distance);
-                vector slope_re = hn::Mul(rate, ray_im);
-                vector slope_im = hn::Neg(hn::Mul(rate, ray_re));
-                if (air.falloff != 0) {
-                    const vector fading = hn::IfThenElseZero(
-                        hn::Gt(distance, hn::Set(d, air.nearest_m())),
-                        hn::Div(hn::Set(d, air.falloff), hn::Mul(distance, distance)));
-                    slope_re = hn::NegMulAdd(fading, ray_re, slope_re);
-                    slope_im = hn::NegMulAdd(fading, ray_im, slope_im);
-                }
-                add_times(slope_re, slope_im, dx, x_re, x_im);
-                add_times(slope_re, slope_im, dy, y_re, y_im);
-            }
-        }
-        store_some(re, im, field.value + first, count);
-        if constexpr (Slopes) {
-            store_some(x_re, x_im, field.by_x + first, count);
-            store_some(y_re, y_im, field.by_y + first, count);
+public:
+    HWY_INLINE block_sum(medium air, probes at, std::size_t first, bool slopes)
+        : d_air(air), d_count(std::min(block, at.count - first)), d_slopes(slopes)
+    {
+        const auto read = [&](values& to, const double* from) HWY_ATTR {
+            std::size_t i = 0;
+            for (; i + lanes <= d_count; i += lanes)
+                to.set(i, from ? hn::LoadU(doubles(), from + first + i) : all(0));
+            for (; i < d_count || i % lanes != 0; ++i)
+                to.each[i] = from && i < d_count ? from[first + i] : 0;
+        };
+        read(d_x, at.x_m);
+        read(d_y, at.y_m);
+        read(d_z, at.z_m);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            d_value.set(i, all(0), all(0));
+            d_by_x.set(i, all(0), all(0));
+            d_by_y.set(i, all(0), all(0));
         }
     }
-}
+
+    HWY_INLINE void add(const wave& w)
+    {
+        w.plane ? measure_plane(w) : measure_sphere(w);
+        const vector turns_per_m = all(1 / d_air.wavelength_m);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            vector sine, cosine;
+            sincos_turns(doubles(), hn::Mul(d_distance[i], turns_per_m), sine, cosine);
+            d_ray.set(i, cosine, sine);
+        }
+        if (!w.plane && d_air.falloff != 0)
+            fade(w);
+        const vector g_re = all(w.gain.real()), g_im = all(w.gain.imag());
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            // gain * (cosine - j sine)
+            const vector cosine = d_ray.re[i], sine = d_ray.im[i];
+            const vector re = hn::MulAdd(g_re, cosine, hn::Mul(g_im, sine));
+            const vector im = hn::NegMulAdd(g_re, sine, hn::Mul(g_im, cosine));
+            d_ray.set(i, re, im);
+            d_value.set(i, hn::Add(d_value.re[i], re), hn::Add(d_value.im[i], im));
+        }
+        if (d_slopes)
+            w.plane ? add_plane_slopes(w) : add_sphere_slopes(w);
+    }
+
+    HWY_INLINE void write(field_view field, std::size_t first) const
+    {
+        d_value.write(field.value + first, d_count);
+        if (d_slopes) {
+            d_by_x.write(field.by_x + first, d_count);
+            d_by_y.write(field.by_y + first, d_count);
+        }
+    }
+
+private:
+    HWY_INLINE void measure_plane(const wave& w)
+    {
+        const vector u = all(w.source_m[0]), v = all(w.source_m[1]),
+                     up = all(w.source_m[2]);
+        for (std::size_t i = 0; i < d_count; i += lanes)
+            d_distance.set(i,
+                           hn::Neg(hn::MulAdd(
+                               u, d_x[i], hn::MulAdd(v, d_y[i], hn::Mul(up, d_z[i])))));
+    }
+
+    HWY_INLINE void measure_sphere(const wave& w)
+    {
+        const vector x = all(w.source_m[0]), y = all(w.source_m[1]),
+                     z = all(w.source_m[2]);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            const vector dx = hn::Sub(d_x[i], x), dy = hn::Sub(d_y[i], y),
+                         dz = hn::Sub(d_z[i], z);
+            // The floor keeps the slope finite where a probe sits on a source.
+            const vector depth = hn::MulAdd(dz, dz, all(1e-200));
+            d_distance.set(i, hn::Sqrt(hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, depth))));
+        }
+    }
+
+    HWY_INLINE void fade(const wave& w)
+    {
+        const doubles d;
+        const vector nearest = all(d_air.nearest_m()),
+                     range = hn::Max(
+                         all(std::hypot(w.source_m[0], w.source_m[1], w.source_m[2])),
+                         nearest);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            const vector ratio = hn::Div(range, hn::Max(d_distance[i], nearest));
+            const vector amplitude =
+                hn::Exp(d, hn::Mul(all(d_air.falloff), hn::Log(d, ratio)));
+            d_ray.set(
+                i, hn::Mul(d_ray.re[i], amplitude), hn::Mul(d_ray.im[i], amplitude));
+        }
+    }
+
+    HWY_INLINE void add_plane_slopes(const wave& w)
+    {
+        const vector wavenumber = all(2 * M_PI / d_air.wavelength_m);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            const vector re = hn::Neg(hn::Mul(wavenumber, d_ray.im[i])),
+                         im = hn::Mul(wavenumber, d_ray.re[i]);
+            d_by_x.add(i, re, im, all(w.source_m[0]));
+            d_by_y.add(i, re, im, all(w.source_m[1]));
+        }
+    }
+
+    HWY_INLINE void add_sphere_slopes(const wave& w)
+    {
+        const vector wavenumber = all(2 * M_PI / d_air.wavelength_m),
+                     x = all(w.source_m[0]), y = all(w.source_m[1]);
+        for (std::size_t i = 0; i < d_count; i += lanes) {
+            const vector distance = d_distance[i], rate = hn::Div(wavenumber, distance);
+            vector re = hn::Mul(rate, d_ray.im[i]),
+                   im = hn::Neg(hn::Mul(rate, d_ray.re[i]));
+            if (d_air.falloff != 0) {
+                const vector fading = hn::IfThenElseZero(
+                    hn::Gt(distance, all(d_air.nearest_m())),
+                    hn::Div(all(d_air.falloff), hn::Mul(distance, distance)));
+                re = hn::NegMulAdd(fading, d_ray.re[i], re);
+                im = hn::NegMulAdd(fading, d_ray.im[i], im);
+            }
+            d_by_x.add(i, re, im, hn::Sub(d_x[i], x));
+            d_by_y.add(i, re, im, hn::Sub(d_y[i], y));
+        }
+    }
+
+    values d_x, d_y, d_z;
+    values d_distance;    //!< Of the wave in hand.
+    complex_values d_ray; //!< Its field; before its gain, the cosine and the sine.
+    complex_values d_value, d_by_x, d_by_y;
+    const medium d_air;
+    const std::size_t d_count;
+    const bool d_slopes;
+};
 
 void sum_waves_here(const std::vector<wave>& waves,
                     medium air,
                     probes at,
                     field_view field)
 {
-    const bool planes =
-        std::any_of(waves.begin(), waves.end(), [](const wave& w) { return w.plane; });
-    if (field.by_x && planes)
-        sum_at_probes<true, true>(waves, air, at, field);
-    else if (field.by_x)
-        sum_at_probes<true, false>(waves, air, at, field);
-    else if (planes)
-        sum_at_probes<false, true>(waves, air, at, field);
-    else
-        sum_at_probes<false, false>(waves, air, at, field);
+    for (std::size_t first = 0; first < at.count; first += block) {
+        block_sum sum(air, at, first, field.by_x != nullptr);
+        for (const wave& w : waves)
+            sum.add(w);
+        sum.write(field, first);
+    }
 }
 
 } // namespace gr::movant::kernels::HWY_NAMESPACE

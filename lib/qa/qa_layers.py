@@ -14,7 +14,7 @@ SCHEDULER = "gnuradio/ pmt/ volk/"
 # libraries that it may use besides Eigen. A room may include the rooms before it.
 ROOMS = [
     ("kernels", "", "hwy/"),
-    ("core/base", "api types", "nlopt.h"),
+    ("core/base", "api types", "nlopt.h oneapi/"),
     ("core/scene", "scenario", ""),
     ("core/channel", "channel rays", ""),
     ("core/impairments", "", ""),

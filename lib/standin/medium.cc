@@ -2,7 +2,6 @@
 #include "standin/medium.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
-#include "kernels/multiply.h"
 #include "kernels/noise.h"
 #include <gnuradio/movant/channel.h>
 
@@ -69,8 +68,7 @@ medium::medium(const scenario& scenario, const options& given)
       d_noise_w(scenario.noise_w()),
       d_random(given.seed, purpose::radios),
       d_radio_random(~given.seed, purpose::radios),
-      d_channel(downlink_matrix(scenario, scenario.array.positions_m)),
-      d_scratch(kernels::multiply_scratch_bytes(d_channel.cols()))
+      d_channel(downlink_matrix(scenario, scenario.array.positions_m))
 {
     const std::size_t users = d_channel.rows(), antennas = d_channel.cols(),
                       boards = given.board_clocks_ppm.size();
@@ -235,10 +233,10 @@ void medium::radiate(const sample* const* samples, std::size_t count)
         out.push_back(user.samples.data());
     }
     kernels::multiply({ d_weights.data(), users(), antennas() },
-                      in.data(),
-                      out.data(),
-                      count,
-                      d_scratch.data());
+                      { in.data() },
+                      { out.data() },
+                      { 0, count },
+                      d_scratch);
 }
 
 void medium::receive(std::size_t user, std::size_t first, std::vector<sample>& out)

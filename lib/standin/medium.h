@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/impairments/front_end.h"
+#include "kernels/multiply.h"
 #include "standin/options.h"
 
 namespace gr::movant::standin {
@@ -79,7 +80,7 @@ private:
     std::vector<chain> d_chains;
     std::vector<receiver> d_users;
     matrix<sample> d_weights;
-    std::vector<char> d_scratch;
+    kernels::multiply_scratch d_scratch;
 };
 
 } // namespace gr::movant::standin

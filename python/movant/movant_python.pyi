@@ -315,6 +315,7 @@ def allowed_layout(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -370,6 +371,7 @@ class apv_optimizer(gr.block):
         min_gain_db: float | None = None,
         seed: int = 0,
         extrapolate: bool = False,
+        threads: int = 1,
         drop_count: int = 500,
         drops: Sequence[Sequence[Mapping[str, Any]]] = [],
         max_iterations: int = 300,
@@ -405,6 +407,7 @@ class apv_optimizer(gr.block):
         min_gain_db: float | None = ...,
         seed: int = ...,
         extrapolate: bool = ...,
+        threads: int = ...,
         drop_count: int = ...,
         drops: Sequence[Sequence[Mapping[str, Any]]] = ...,
         max_iterations: int = ...,
@@ -478,6 +481,7 @@ class channel_emulator(gr.sync_block):
         user_clocks_ppm: Sequence[float] | NDArray[Any] = [],
         linewidth_hz: float = 0.0,
         dc_power_w: float = 0.0,
+        threads: int = 1,
     ) -> None: ...
     def latency_samples(self) -> int:
         """How late samples and tags come out, besides the paths' own delays. It is 0 unless the
@@ -524,6 +528,7 @@ def check_options(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -555,6 +560,7 @@ def choose_points(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -676,6 +682,7 @@ def evaluate(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -709,6 +716,7 @@ def evaluate_anywhere(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -894,6 +902,7 @@ def optimize(
     min_gain_db: float | None = None,
     seed: int = 0,
     extrapolate: bool = False,
+    threads: int = 1,
     drop_count: int = 500,
     drops: Sequence[Sequence[Mapping[str, Any]]] = [],
     max_iterations: int = 300,
@@ -1039,6 +1048,7 @@ class zf_precoder(gr.sync_block):
         vector_output: bool = False,
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate'] = 'none',
         user_weights: Sequence[float] | NDArray[Any] = [],
+        threads: int = 1,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, subarrays and elements."""

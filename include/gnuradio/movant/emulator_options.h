@@ -33,6 +33,10 @@ struct emulator_options {
     std::vector<double> user_clocks_ppm{}; //!< Each moves a user's carrier and sampling.
     double linewidth_hz = 0;               //!< Of each user's phase noise, at -3 dB.
     double dc_power_w = 0;                 //!< Each user's DC offset, before gain_db.
+
+    //! The most threads that share a large channel, or 0 for one on each core. The
+    //! samples are the same for any number.
+    int threads = 1;
 };
 
 //! What a wideband emulator's latency_samples() will be, for blocks that are made before

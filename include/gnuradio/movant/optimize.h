@@ -97,6 +97,10 @@ struct options {
     //! the true channel.
     point user_error_m{};
     double position_error_m = 0;
+
+    //! The most threads that share large work, or 0 for one on each core. The result is
+    //! the same for any number, and one's own functions stay on the calling thread.
+    int threads = 1;
 };
 
 //! How a layout stands to the places where the users' paths are trusted.

@@ -31,17 +31,21 @@ public:
      * \param vector_input One port of K-vectors, instead of K ports.
      * \param vector_output One port of MN-vectors, instead of MN ports.
      * \param kind Other precoders than plain zero forcing; they accept any channel.
+     * \param threads The most threads that share a large matrix, or 0 for one on each
+     * core. The samples are the same for any number.
      */
     static sptr make(const scenario& scenario,
                      bool vector_input = false,
                      bool vector_output = false,
-                     regularization kind = regularization::none);
+                     regularization kind = regularization::none,
+                     int threads = 1);
 
     //! With regularization::sum_rate, for the sum of each user's rate times its weight.
     static sptr make_weighted(const scenario& scenario,
                               const std::vector<double>& user_weights,
                               bool vector_input = false,
-                              bool vector_output = false);
+                              bool vector_output = false,
+                              int threads = 1);
 
     //! \p user_weights are for regularization::sum_rate alone.
     virtual bool set_regularization(regularization kind,

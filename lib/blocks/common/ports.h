@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/streams.h"
+#include "kernels/streams.h"
 #include <gnuradio/block.h>
 #include <gnuradio/io_signature.h>
 
@@ -19,11 +19,13 @@ inline gr::io_signature::sptr channel_ports(int channels, bool vector, int group
 }
 
 //! GNU Radio's default buffers hold so little that waking the next block costs more than
-//! our arithmetic. A user's own set_max_output_buffer() still wins, for a shorter
-//! latency.
-inline void enlarge_output_buffers(gr::block& owner, int channels)
+//! our arithmetic, and much larger ones fall out of the cache. More threads need longer
+//! calls. A user's own set_max_output_buffer() still wins, for a shorter latency.
+inline void
+enlarge_output_buffers(gr::block& owner, int channels, std::size_t threads = 1)
 {
-    constexpr int samples_in_all = 1 << 20;
+    constexpr std::size_t samples_for_a_thread = 1 << 19, most_shares = 8;
+    const int samples_in_all = samples_for_a_thread * std::min(threads, most_shares);
     for (int port = 0; port < owner.output_signature()->min_streams(); ++port)
         owner.set_min_output_buffer(port,
                                     std::clamp(samples_in_all / channels, 1024, 1 << 17));

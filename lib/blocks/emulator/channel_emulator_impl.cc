@@ -1,21 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
-#include "blocks/common/chunker.h"
 #include "blocks/common/live_block.h"
+#include "blocks/common/ports.h"
 #include "blocks/emulator/radios.h"
+#include "blocks/emulator/receiver_noise.h"
 #include "core/base/check.h"
-#include "core/base/random.h"
 #include "core/base/units.h"
+#include "core/scene/team.h"
 #include "dsp/propagator.h"
-#include "kernels/noise.h"
 #include <gnuradio/movant/channel_emulator.h>
 
 #include <atomic>
 
 namespace gr::movant {
 namespace {
-
-static_assert(chunker::longest_run <= propagator::longest_run);
 
 // A straight line across this much of a turn strays from the arc by -70 dB.
 constexpr double turn_per_line_rad = 0.05;
@@ -45,25 +43,20 @@ public:
           d_options(options),
           d_noise(options.noise),
           d_state{ scenario.users, d_held.positions_m, d_held.positions_m },
-          d_air((options.wideband ? make_wideband : make_narrowband)(d_held.scenario,
-                                                                     d_options)),
-          d_radios(scenario, options),
-          d_chunks(scenario.array.antennas(),
-                   options.vector_input,
-                   scenario.users.size(),
-                   options.vector_output),
-          d_in(scenario.array.antennas()),
-          d_out(scenario.users.size()),
+          d_team(team_for(scenario, options.threads)),
+          d_air((options.wideband ? make_wideband
+                                  : make_narrowband)(d_held.scenario, d_options, d_team)),
+          d_radios(scenario, options, d_team),
+          d_thermal(scenario.users.size(), options.seed, d_team),
+          d_in(scenario.array.antennas(), options.vector_input),
+          d_out(scenario.users.size(), options.vector_output),
           d_changes(*this,
                     d_mutex,
                     d_logger,
                     [this](const message& change) { move_antennas(change); },
                     { 1, 1, d_air->latency_samples() + d_radios.latency_samples() })
     {
-        enlarge_output_buffers(*this, scenario.users.size());
-        random_source random(options.seed, purpose::noise);
-        for (std::size_t k = 0; k < scenario.users.size(); ++k)
-            d_noise_keys.push_back(random.bits());
+        enlarge_output_buffers(*this, scenario.users.size(), d_team.seats());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
@@ -115,11 +108,10 @@ public:
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         return d_changes.run(items, [&](int first, int count) {
-            d_chunks.run(in, out, first, count, [this](auto from, auto to, int length) {
-                propagate(d_radios.transmit(from, length), to, length);
-                d_radios.receive(to, length);
-                add_noise(to, length);
-            });
+            const int run = propagator::longest_run(d_team);
+            for (const int end = first + count; first < end; first += run)
+                carry(
+                    d_in.at(in, first), d_out.at(out, first), std::min(run, end - first));
         });
     }
 
@@ -235,30 +227,20 @@ private:
         }
     }
 
-    void propagate(const gr_complex* const* in, gr_complex* const* out, int length)
+    void carry(streams<const gr_complex> from, streams<gr_complex> to, std::size_t length)
     {
-        for (int done = 0, count = 0; done < length; done += count) {
+        const streams<const gr_complex> radiated = d_radios.transmit(from, length);
+        for (std::size_t done = 0, count = 0; done < length; done += count) {
             count = d_line_samples > 0
-                        ? std::min(length - done, d_line_samples - d_elapsed)
+                        ? std::min<std::size_t>(length - done, d_line_samples - d_elapsed)
                         : length - done;
-            std::transform(in, in + d_in.size(), d_in.begin(), [=](auto channel) {
-                return channel + done;
-            });
-            std::transform(out, out + d_out.size(), d_out.begin(), [=](auto channel) {
-                return channel + done;
-            });
-            d_air->process(d_in.data(), d_out.data(), count);
+            d_air->process(radiated, to, { done, count });
             if (d_line_samples > 0 && (d_elapsed += count) == d_line_samples)
                 end_line(d_sample + done + count);
         }
-    }
-
-    void add_noise(gr_complex* const* received, int length)
-    {
+        d_radios.receive(to, length);
         if (d_noise)
-            for (std::size_t k = 0; k < d_noise_keys.size(); ++k)
-                kernels::add_noise(
-                    received[k], length, d_noise_w, d_noise_keys[k], d_sample);
+            d_thermal.add(to, length, d_noise_w, d_sample);
         d_sample += length;
     }
 
@@ -266,18 +248,18 @@ private:
     emulator_options d_options;
     std::atomic<bool> d_noise;
     float d_noise_w = 0;
-    std::vector<std::uint64_t> d_noise_keys;
     std::uint64_t d_sample = 0;
     std::uint64_t d_next_report = 0;
     moving_state d_state;   //!< At the start of the line.
     int d_line_samples = 0; //!< 0 while nothing moves.
     int d_elapsed = 0;
     bool d_outrun = false;
+    const thread_team d_team;
     const std::unique_ptr<propagator> d_air;
     radios d_radios;
-    chunker d_chunks;
-    std::vector<const gr_complex*> d_in;
-    std::vector<gr_complex*> d_out;
+    const receiver_noise d_thermal;
+    input_view d_in;
+    output_view d_out;
     change_schedule d_changes;
 };
 

@@ -6,8 +6,12 @@
 
 namespace gr::movant {
 
-radios::radios(const scenario& scenario, const emulator_options& options)
-    : d_drifts(any_set(options.user_clocks_ppm)), d_random(options.seed, purpose::radios)
+radios::radios(const scenario& scenario,
+               const emulator_options& options,
+               const thread_team& team)
+    : d_team(team),
+      d_drifts(any_set(options.user_clocks_ppm)),
+      d_random(options.seed, purpose::radios)
 {
     check(scenario, options);
     if (d_drifts || any_set(options.user_delays_samples))
@@ -18,11 +22,9 @@ radios::radios(const scenario& scenario, const emulator_options& options)
         const std::size_t antennas = scenario.array.antennas();
         const int latency = front_end::latency_samples(false);
         d_latency += latency;
-        d_radiated.resize(antennas, propagator::longest_run);
-        for (std::size_t n = 0; n < antennas; ++n) {
+        d_radiated.emplace(antennas, propagator::longest_run(team));
+        for (std::size_t n = 0; n < antennas; ++n)
             d_chains.emplace_back(latency + options.chain_delays_samples[n], d_random);
-            d_radiated_rows.push_back(&d_radiated(n, 0));
-        }
     }
 }
 
@@ -46,6 +48,8 @@ void radios::set(const scenario& scenario, const emulator_options& options)
         for (std::size_t k = d_users.size(); k < scenario.users.size(); ++k)
             d_users.emplace_back(
                 d_user_latency + value_at(options.user_delays_samples, k), d_random);
+    if (!d_users.empty() && !d_received)
+        d_received.emplace(d_users.size(), propagator::longest_run(d_team));
     front_end::setting now;
     if (options.sample_rate_hz > 0)
         now.input_rate_hz = now.rate_hz = options.sample_rate_hz;
@@ -58,17 +62,35 @@ void radios::set(const scenario& scenario, const emulator_options& options)
     }
 }
 
-const radios::sample* const* radios::transmit(const sample* const* in, int length)
+streams<const radios::sample> radios::transmit(streams<const sample> in,
+                                               std::size_t length)
 {
-    for (std::size_t n = 0; n < d_chains.size(); ++n)
-        d_chains[n].run_in_step(in[n], &d_radiated(n, 0), length);
-    return d_chains.empty() ? in : d_radiated_rows.data();
+    if (d_chains.empty())
+        return in;
+    d_radiated->read(in, { 0, length }, 0);
+    run(d_chains, *d_radiated, length);
+    return { d_radiated->rows() };
 }
 
-void radios::receive(sample* const* samples, int length)
+void radios::receive(streams<sample> samples, std::size_t length)
 {
-    for (std::size_t k = 0; k < d_users.size(); ++k)
-        d_users[k].run_in_step(samples[k], samples[k], length);
+    if (d_users.empty())
+        return;
+    d_received->read({ samples.channels, samples.stride }, { 0, length }, 0);
+    run(d_users, *d_received, length);
+    d_received->write(samples, { 0, length }, 0);
+}
+
+void radios::run(std::vector<front_end>& ends,
+                 const channel_rows& samples,
+                 std::size_t length) const
+{
+    constexpr double work_per_sample = 300; // in multiply-adds that take as long
+    d_team.share({ ends.size(), work_per_sample * length },
+                 [&](std::size_t first, std::size_t end, std::size_t) {
+                     for (std::size_t c = first; c < end; ++c)
+                         ends[c].run_in_step(samples[c], samples[c], length);
+                 });
 }
 
 } // namespace gr::movant

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/thread_team.h"
 #include "core/impairments/front_end.h"
+#include "dsp/channel_rows.h"
 #include <gnuradio/movant/emulator_options.h>
 
 namespace gr::movant {
@@ -13,7 +15,10 @@ class radios
 public:
     using sample = front_end::sample;
 
-    radios(const scenario& scenario, const emulator_options& options);
+    //! \p team must outlive them.
+    radios(const scenario& scenario,
+           const emulator_options& options,
+           const thread_team& team);
 
     //! Throws for options that these radios cannot take on. Delays must be the same.
     void check(const scenario& scenario, const emulator_options& options) const;
@@ -22,17 +27,21 @@ public:
     int latency_samples() const { return d_latency; }
 
     //! What the antennas radiate, until the next call. \p length is at most
-    //! propagator::longest_run.
-    const sample* const* transmit(const sample* const* in, int length);
-    void receive(sample* const* samples, int length);
+    //! propagator::longest_run().
+    streams<const sample> transmit(streams<const sample> in, std::size_t length);
+    void receive(streams<sample> samples, std::size_t length);
 
 private:
+    void run(std::vector<front_end>& ends,
+             const channel_rows& samples,
+             std::size_t length) const;
+
+    const thread_team& d_team;
     const bool d_drifts;
     random_source d_random;
     int d_user_latency = 0, d_latency = 0;
     std::vector<front_end> d_chains, d_users;
-    matrix<sample> d_radiated;
-    std::vector<const sample*> d_radiated_rows;
+    std::optional<channel_rows> d_radiated, d_received;
 };
 
 } // namespace gr::movant

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
-#include "blocks/common/chunker.h"
 #include "blocks/common/live_block.h"
+#include "blocks/common/ports.h"
 #include "core/base/check.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/estimation/sounding_code.h"
+#include "core/scene/team.h"
 #include "dsp/stream_matrix.h"
 #include <gnuradio/movant/zf_precoder.h>
 
@@ -20,22 +21,23 @@ public:
                      bool vector_input,
                      bool vector_output,
                      regularization kind,
-                     std::vector<double> user_weights)
+                     std::vector<double> user_weights,
+                     int threads)
         : gr::sync_block("zf_precoder",
                          channel_ports(scenario.users.size(), vector_input),
                          channel_ports(scenario.array.antennas(), vector_output)),
           live_layout_block(scenario),
           d_kind(kind),
           d_user_weights(std::move(user_weights)),
-          d_chunks(scenario.users.size(),
-                   vector_input,
-                   scenario.array.antennas(),
-                   vector_output),
+          d_team(team_for(scenario, threads)),
+          d_matrix(d_team),
+          d_in(scenario.users.size(), vector_input),
+          d_out(scenario.array.antennas(), vector_output),
           d_changes(*this, d_mutex, d_logger, [this](const message& change) {
               move_antennas(change);
           })
     {
-        enlarge_output_buffers(*this, scenario.array.antennas());
+        enlarge_output_buffers(*this, scenario.array.antennas(), d_team.seats());
         message_port_register_out(d_weights_port);
         d_changes.listen("csi", [this](const message& change) {
             design(change.channel(d_channel.rows(), d_channel.cols()));
@@ -80,9 +82,9 @@ public:
     int work(int items, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         return d_changes.run(items, [&](int first, int count) {
-            d_chunks.run(in, out, first, count, [this](auto from, auto to, int length) {
-                d_matrix.apply(from, to, length);
-            });
+            d_matrix.apply(d_in.at(in, first),
+                           d_out.at(out, first),
+                           { 0, static_cast<std::size_t>(count) });
         });
     }
 
@@ -150,8 +152,10 @@ private:
     complex_matrix d_weights;
     double d_power_w = 0;
     int d_sounding_step = -1;
+    const thread_team d_team;
     stream_matrix d_matrix;
-    chunker d_chunks;
+    input_view d_in;
+    output_view d_out;
     change_schedule d_changes;
 };
 
@@ -160,22 +164,29 @@ private:
 zf_precoder::sptr zf_precoder::make(const scenario& scenario,
                                     bool vector_input,
                                     bool vector_output,
-                                    regularization kind)
+                                    regularization kind,
+                                    int threads)
 {
-    return gnuradio::make_block_sptr<zf_precoder_impl>(
-        completed(scenario), vector_input, vector_output, kind, std::vector<double>());
+    return gnuradio::make_block_sptr<zf_precoder_impl>(completed(scenario),
+                                                       vector_input,
+                                                       vector_output,
+                                                       kind,
+                                                       std::vector<double>(),
+                                                       threads);
 }
 
 zf_precoder::sptr zf_precoder::make_weighted(const scenario& scenario,
                                              const std::vector<double>& user_weights,
                                              bool vector_input,
-                                             bool vector_output)
+                                             bool vector_output,
+                                             int threads)
 {
     return gnuradio::make_block_sptr<zf_precoder_impl>(completed(scenario),
                                                        vector_input,
                                                        vector_output,
                                                        regularization::sum_rate,
-                                                       user_weights);
+                                                       user_weights,
+                                                       threads);
 }
 
 } // namespace gr::movant

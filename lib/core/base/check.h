@@ -63,6 +63,7 @@ constexpr int drops = 100000;
 constexpr int scan_samples = 1000000;
 constexpr int phase_bits = 16;
 constexpr int fft_size = 65536;
+constexpr int threads = 1024;
 constexpr double carrier_hz = 1e14;
 constexpr double distance_m = 1e8;
 constexpr double speed_m_per_s = 1e5;

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
-#include "core/base/interruption.h"
-#include "kernels/multiply.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
@@ -28,50 +26,20 @@ constexpr Eigen::Index small_rows = 8;
 // plus a ridge can lose all digits. Past the first loss it is tested against the second.
 constexpr double untested_loss = 10, most_residual = 1e-7;
 
-// A huge product is cut into slices of columns, between which it can be interrupted.
-constexpr Eigen::Index work_per_slice = 1 << 28, narrowest_slice = 64;
-
-template <typename T>
-void multiply_rows(matrix<std::complex<T>>& c,
-                   const matrix<std::complex<T>>& a,
-                   const matrix<std::complex<T>>& b)
-{
-    thread_local std::vector<char> scratch;
-    thread_local std::vector<const std::complex<T>*> in;
-    thread_local std::vector<std::complex<T>*> out;
-    c.resize(a.rows(), b.cols());
-    scratch.resize(std::max(scratch.size(), kernels::multiply_scratch_bytes(b.rows())));
-    in.resize(b.rows());
-    out.resize(c.rows());
-    const Eigen::Index slice =
-        std::max<Eigen::Index>(work_per_slice / (a.size() + 1), narrowest_slice);
-    for (Eigen::Index first = 0; first < b.cols(); first += slice) {
-        const Eigen::Index columns = std::min(slice, b.cols() - first);
-        allow_interruption(1.0 * a.size() * columns);
-        for (Eigen::Index row = 0; row < b.rows(); ++row)
-            in[row] = b.data() + row * b.cols() + first;
-        for (Eigen::Index row = 0; row < c.rows(); ++row)
-            out[row] = c.data() + row * c.cols() + first;
-        kernels::multiply(kernels::weights_view<T>{ a.data(), out.size(), in.size() },
-                          in.data(),
-                          out.data(),
-                          columns,
-                          scratch.data());
-    }
-}
-
 //! Gauss-Jordan elimination in place; false if a pivot is not positive.
 bool invert_small(complex_matrix& a)
 {
+    complex_matrix row(1, a.cols()), factors(a.rows(), 1);
     for (Eigen::Index p = 0; p < a.rows(); ++p) {
         const double pivot = a(p, p).real();
         if (!(pivot > 0))
             return false;
+        factors = -a.col(p);
+        factors(p, 0) = 0;
+        a.col(p).setZero();
         a(p, p) = 1;
-        a.row(p) *= 1 / pivot;
-        for (Eigen::Index r = 0; r < a.rows(); ++r)
-            if (r != p)
-                a.row(r) -= std::exchange(a(r, p), 0) * a.row(p);
+        row = a.row(p) = a.row(p) * (1 / pivot);
+        add_thin_product(a, factors, row);
     }
     return true;
 }
@@ -86,12 +54,12 @@ bool invert_in_place(complex_matrix& a)
     if (!invert_in_place(first))
         return false;
     const scratch_matrix solved = product(first, a.topRightCorner(top, rest));
-    scratch_matrix schur =
-        a.bottomRightCorner(rest, rest) - product(a.bottomLeftCorner(rest, top), solved);
+    scratch_matrix schur = a.bottomRightCorner(rest, rest) -
+                           hermitian_product(a.bottomLeftCorner(rest, top), solved);
     if (!invert_in_place(schur))
         return false;
     const scratch_matrix corner = product(solved, schur);
-    a.topLeftCorner(top, top) = first + product(corner, solved.adjoint());
+    a.topLeftCorner(top, top) = first + hermitian_product(corner, solved.adjoint());
     a.topRightCorner(top, rest) = -corner;
     a.bottomLeftCorner(rest, top) = -corner.adjoint();
     a.bottomRightCorner(rest, rest) = schur;
@@ -135,20 +103,6 @@ bool invert_by_cholesky(const complex_matrix& a, complex_matrix& inverse)
 
 } // namespace
 
-scratch_matrix plain_product(const complex_matrix& a, const complex_matrix& b)
-{
-    scratch_matrix c(a.rows(), b.cols());
-    multiply_rows(c, a, b);
-    return c;
-}
-
-void multiply_into(matrix<std::complex<float>>& c,
-                   const matrix<std::complex<float>>& a,
-                   const matrix<std::complex<float>>& b)
-{
-    multiply_rows(c, a, b);
-}
-
 std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a)
 {
     scratch_matrix inverse = a;
@@ -170,7 +124,7 @@ real_vector solve(const real_matrix& a, const real_vector& b)
 
 right_inverse invert_rows(const complex_matrix& a)
 {
-    const scratch_matrix adjoint = a.adjoint(), gram = product(a, adjoint);
+    const scratch_matrix adjoint = a.adjoint(), gram = hermitian_product(a, adjoint);
     if (const auto inverse = hermitian_inverse(gram);
         inverse && losses(gram, *inverse).maxCoeff() < most_gram_loss)
         return { product(adjoint, *inverse), {} };

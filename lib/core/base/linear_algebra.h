@@ -1,27 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/base/workspace.h"
+#include "core/base/matrix_product.h"
 
 #include <optional>
 
 // Eigen's decompositions are slow to compile, so they are all behind this header.
 namespace gr::movant {
-
-scratch_matrix plain_product(const complex_matrix& a, const complex_matrix& b);
-
-//! a * b through the SIMD kernel; Eigen's own product is held to the baseline CPU.
-template <typename Left, typename Right>
-scratch_matrix product(const Eigen::MatrixBase<Left>& a,
-                       const Eigen::MatrixBase<Right>& b)
-{
-    return plain_product(evaluated(a), evaluated(b));
-}
-
-//! The same in single precision, into \p c, whose memory is kept if its size stays.
-void multiply_into(matrix<std::complex<float>>& c,
-                   const matrix<std::complex<float>>& a,
-                   const matrix<std::complex<float>>& b);
 
 //! The inverse of a Hermitian matrix; nothing unless it is safely positive definite.
 std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a);

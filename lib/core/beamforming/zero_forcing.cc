@@ -111,11 +111,13 @@ complex_matrix zf_weights(const complex_matrix& channel, double power_w)
 double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
 {
     // With Z = D D^H, d tr(Z^-1) = -2 Re sum(conj(Z^-2 D) .* dD).
-    if (const auto inverse = hermitian_inverse(product(channel, channel.adjoint()))) {
+    if (const auto inverse =
+            hermitian_inverse(hermitian_product(channel, channel.adjoint()))) {
         const double gain = 1 / inverse->trace().real();
         if (sensitivity)
             *sensitivity =
-                product(product(*inverse, *inverse) * (2 * gain * gain), channel)
+                product(hermitian_product(*inverse, *inverse) * (2 * gain * gain),
+                        channel)
                     .conjugate();
         return gain;
     }

@@ -2,6 +2,7 @@
 #include "core/channel/channel_model.h"
 #include "core/base/check.h"
 #include "core/base/interruption.h"
+#include "core/base/thread_team.h"
 #include "core/base/units.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
@@ -39,8 +40,10 @@ channel_model::channel_model(const drop& users,
                 scenario.amplitude_falloff + scenario.array.element_cosine_power / 2 },
       d_half_aperture_m(half_aperture_m(scenario))
 {
+    d_waves.reserve(users.size());
     for (const user& who : users) {
         auto& waves = d_waves.emplace_back();
+        waves.reserve(who.paths.size() + 1);
         for (const path& path : paths_of(who, scenario))
             waves.push_back(
                 { towards(path),
@@ -63,15 +66,22 @@ void channel_model::fill(const layout& antennas_m, kernels::field_view field) co
 {
     const real_vector x_m = antennas_m.col(0), y_m = antennas_m.col(1);
     const std::size_t count = antennas_m.rows();
-    for (const auto& waves : d_waves) {
-        allow_interruption(kernels::work_per_wave * waves.size() * count);
-        kernels::sum_waves(waves, d_medium, { x_m.data(), y_m.data(), count }, field);
-        field.value += count;
-        if (field.by_x) {
-            field.by_x += count;
-            field.by_y += count;
+    const auto some_users = [&](std::size_t first, std::size_t end, std::size_t) {
+        for (std::size_t k = first; k < end; ++k) {
+            const auto row = [&](complex* all) {
+                return all ? all + k * count : nullptr;
+            };
+            allow_interruption(kernels::work_per_wave * d_waves[k].size() * count);
+            kernels::sum_waves(d_waves[k],
+                               d_medium,
+                               { x_m.data(), y_m.data(), count },
+                               { row(field.value), row(field.by_x), row(field.by_y) });
         }
-    }
+    };
+    if (!d_waves.empty())
+        thread_team::current().share(
+            { d_waves.size(), kernels::work_per_wave * d_waves[0].size() * count },
+            some_users);
 }
 
 scratch_matrix channel_model::at(const layout& antennas_m) const
@@ -99,12 +109,15 @@ double channel_model::gain_bound(int antennas) const
             const auto beyond_m = [&, &at_m = source_m](int axis) {
                 return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
             };
-            const double range_m = std::max(
-                std::hypot(source_m[0], source_m[1], source_m[2]), d_medium.nearest_m());
-            const double closest_m = std::max(
-                std::hypot(beyond_m(0), beyond_m(1), source_m[2]), d_medium.nearest_m());
-            amplitude += std::abs(gain) *
-                         (plane ? 1 : std::pow(range_m / closest_m, d_medium.falloff));
+            const auto nearness = [&, &at_m = source_m] {
+                return std::max(std::hypot(at_m[0], at_m[1], at_m[2]),
+                                d_medium.nearest_m()) /
+                       std::max(std::hypot(beyond_m(0), beyond_m(1), at_m[2]),
+                                d_medium.nearest_m());
+            };
+            const bool even = plane || d_medium.falloff == 0;
+            amplitude += std::sqrt(std::norm(gain)) *
+                         (even ? 1 : std::pow(nearness(), d_medium.falloff));
         }
         cost += 1 / (antennas * amplitude * amplitude);
     }

@@ -9,6 +9,7 @@
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "core/scene/team.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
 
@@ -168,6 +169,8 @@ result checked_and_evaluated(const scenario& scenario,
         options.regularization == regularization::none)
         options.regularization = regularization::mmse;
     check_options(scenario, options);
+    const thread_team team = team_for(scenario, options.threads);
+    const team_scope shared(team);
     return evaluate_checked(scenario, positions_m, options, held);
 }
 

@@ -11,6 +11,7 @@
 #include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/optimizer/search/search.h"
+#include "core/scene/team.h"
 
 
 namespace gr::movant {
@@ -155,6 +156,8 @@ result optimize(const scenario& given, const options& options)
     const scenario scenario = completed(given);
     check_options(scenario, options);
     check_searchable(options);
+    const thread_team team = team_for(scenario, options.threads);
+    const team_scope shared(team);
     const solver_state state = solve(scenario, options);
     held_beams held;
     if (options.architecture == architecture::analog && !is_uncertain(options) &&

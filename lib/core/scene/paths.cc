@@ -25,6 +25,8 @@ double distance_m(const path& path, const place& antenna_m)
 
 double element_gain(const point& towards_m, const antenna_array& array)
 {
+    if (array.element_cosine_power == 0)
+        return 1;
     return std::pow(std::max(towards_m[2] / range_m(towards_m), 0.0),
                     array.element_cosine_power / 2);
 }

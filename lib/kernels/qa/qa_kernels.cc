@@ -1,84 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/multiply.h"
 #include "kernels/noise.h"
 #include "kernels/products.h"
+#include "kernels/qa/qa_support.h"
 #include "kernels/transpose.h"
 #include "kernels/waves.h"
-
-#include <boost/test/unit_test.hpp>
-#include <hwy/targets.h>
-#include <random>
 
 using namespace gr::movant::kernels;
 
 namespace {
-
-template <typename Check>
-void on_every_target(const Check& check)
-{
-    for (const auto target : hwy::SupportedAndGeneratedTargets()) {
-        hwy::SetSupportedTargetsForTest(target);
-        BOOST_TEST_MESSAGE("target " << hwy::TargetName(target));
-        BOOST_TEST_CONTEXT(hwy::TargetName(target)) { check(); }
-    }
-    hwy::SetSupportedTargetsForTest(0);
-}
-
-template <typename T>
-std::vector<std::complex<T>> random_samples(std::size_t count, unsigned seed)
-{
-    std::mt19937 random(seed);
-    std::normal_distribution<T> normal;
-    std::vector<std::complex<T>> values(count);
-    for (auto& value : values)
-        value = { normal(random), normal(random) };
-    return values;
-}
-
-//! Channels in one buffer, one sample off its alignment, with a guard at either end.
-template <typename T>
-struct bank {
-    bank(std::size_t count, std::size_t length, unsigned seed)
-        : values(random_samples<T>(count * length + 2, seed))
-    {
-        for (std::size_t c = 0; c < count; ++c)
-            channels.push_back(values.data() + 1 + c * length);
-    }
-    std::complex<T> at(std::size_t c, std::size_t t) const { return channels[c][t]; }
-
-    std::vector<std::complex<T>> values;
-    std::vector<std::complex<T>*> channels;
-};
-
-template <typename T>
-void check_multiply(std::size_t outputs, std::size_t inputs, std::size_t length)
-{
-    const auto weights = random_samples<T>(outputs * inputs, 1);
-    bank<T> in(inputs, length, 2), out(outputs, length, 3);
-    const auto before = out.values;
-    std::vector<char> scratch(multiply_scratch_bytes(inputs));
-    multiply(weights_view<T>{ weights.data(), outputs, inputs },
-             in.channels.data(),
-             out.channels.data(),
-             length,
-             scratch.data());
-
-    double worst = 0;
-    for (std::size_t o = 0; o < outputs; ++o) {
-        for (std::size_t t = 0; t < length; ++t) {
-            std::complex<double> expected;
-            for (std::size_t i = 0; i < inputs; ++i)
-                expected += std::complex<double>(weights[o * inputs + i]) *
-                            std::complex<double>(in.at(i, t));
-            const double error = std::abs(expected - std::complex<double>(out.at(o, t)));
-            worst = error <= worst ? worst : error;
-        }
-    }
-    BOOST_TEST_INFO(outputs << " x " << inputs << " x " << length);
-    BOOST_TEST(worst < 20 * (inputs + 1) * std::numeric_limits<T>::epsilon());
-    BOOST_TEST(
-        (out.values.front() == before.front() && out.values.back() == before.back()));
-}
 
 std::vector<std::complex<float>>
 noise(std::size_t count, std::uint64_t key, std::uint64_t first = 0)
@@ -110,34 +39,6 @@ std::complex<double> naive_noise(std::uint64_t key, std::uint64_t index, double 
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_CASE(multiply_matches_a_naive_loop)
-{
-    on_every_target([] {
-        for (std::size_t outputs : { 1, 2, 3, 4, 5, 6, 7, 8, 9, 11, 14, 17, 33 })
-            for (std::size_t inputs : { 1, 2, 3, 7, 8, 19, 65 })
-                for (std::size_t length : { 0, 1, 15, 33, 64, 101 }) {
-                    check_multiply<float>(outputs, inputs, length);
-                    check_multiply<double>(outputs, inputs, length);
-                }
-    });
-}
-
-BOOST_AUTO_TEST_CASE(multiplying_by_one_changes_no_bit)
-{
-    on_every_target([] {
-        const std::complex<float> identity[] = { 1, 0, 0, 1 };
-        bank<float> in(2, 77, 1), out(2, 77, 2);
-        std::vector<char> scratch(multiply_scratch_bytes(2));
-        multiply(weights_view<float>{ identity, 2, 2 },
-                 in.channels.data(),
-                 out.channels.data(),
-                 77,
-                 scratch.data());
-        BOOST_TEST(std::equal(
-            in.values.begin() + 1, in.values.end() - 1, out.values.begin() + 1));
-    });
-}
 
 BOOST_AUTO_TEST_CASE(transpose_matches_a_naive_loop)
 {
@@ -233,6 +134,26 @@ BOOST_AUTO_TEST_CASE(noise_matches_a_naive_loop_across_a_counter_carry)
         for (std::size_t i = 0; i < values.size(); ++i)
             BOOST_TEST(std::abs(std::complex<double>(values[i]) - 1.0 -
                                 naive_noise(key, first + i, 4)) < 2e-5);
+    });
+}
+
+BOOST_AUTO_TEST_CASE(channels_side_by_side_get_the_same_noise_as_each_alone)
+{
+    const std::uint64_t first = (1ULL << 32) - 101;
+    on_every_target([&] {
+        for (const std::size_t channels : { 1, 2, 3, 8, 67 }) {
+            std::vector<std::uint64_t> keys(channels);
+            std::generate(keys.begin(), keys.end(), std::mt19937_64(channels));
+            bank<float> together(channels, 333, 1, true);
+            auto expected = together.values;
+            side_by_side_noise(keys).add(together.channels[0], 333, 4, first);
+            for (std::size_t c = 0; c < channels; ++c) {
+                const auto alone = noise(333, keys[c], first);
+                for (std::size_t t = 0; t < alone.size(); ++t)
+                    expected[1 + t * channels + c] += alone[t];
+            }
+            BOOST_TEST((together.values == expected), channels << " channels");
+        }
     });
 }
 

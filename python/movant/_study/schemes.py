@@ -115,8 +115,11 @@ def _for_sum_rate(scheme: dict[str, Any]) -> dict[str, Any]:
 def read_scheme(
     field: native.Field, architecture: str, metric: Metric, functions: dict[str, Function]
 ) -> Scheme:
-    given, options = field.value(), {"gradient", *native.option_keys()} - {"seed", "drops"}
+    given = field.value()
+    options = {"gradient", *native.option_keys()} - {"seed", "drops", "threads"}
     if isinstance(given, dict):
+        if "threads" in given:
+            field.fail("cannot set threads, since a study's workers fill the cores; set those")
         field.allow_keys(["name", "layout", "positions_m", "scenario", *options])
     else:
         given = {"layout": given}

@@ -26,7 +26,8 @@ void bind_blocks(py::module_& module)
                          bool vector_input,
                          bool vector_output,
                          const std::string& kind,
-                         const py::object& user_weights) {
+                         const py::object& user_weights,
+                         int threads) {
                  const options chosen = to_options(py::dict(
                      "regularization"_a = kind, "user_weights"_a = user_weights));
                  check_options(chosen);
@@ -34,11 +35,13 @@ void bind_blocks(py::module_& module)
                             ? zf_precoder::make(scenario,
                                                 vector_input,
                                                 vector_output,
-                                                chosen.regularization)
+                                                chosen.regularization,
+                                                threads)
                             : zf_precoder::make_weighted(scenario,
                                                          chosen.user_weights,
                                                          vector_input,
-                                                         vector_output);
+                                                         vector_output,
+                                                         threads);
              }),
              "scenario"_a,
              py::kw_only(),
@@ -46,6 +49,7 @@ void bind_blocks(py::module_& module)
              "vector_output"_a = false,
              "regularization"_a = "none",
              "user_weights"_a = py::list(),
+             "threads"_a = 1,
              py::call_guard<interruptible>());
 
     stream_block<analog_beamformer>(
@@ -85,7 +89,8 @@ void bind_blocks(py::module_& module)
                          const std::vector<double>& user_delays_samples,
                          const std::vector<double>& user_clocks_ppm,
                          double linewidth_hz,
-                         double dc_power_w) {
+                         double dc_power_w,
+                         int threads) {
                  return channel_emulator::make(scenario,
                                                { noise,
                                                  seed,
@@ -103,7 +108,8 @@ void bind_blocks(py::module_& module)
                                                  user_delays_samples,
                                                  user_clocks_ppm,
                                                  linewidth_hz,
-                                                 dc_power_w });
+                                                 dc_power_w,
+                                                 threads });
              }),
              "scenario"_a,
              py::kw_only(),
@@ -124,6 +130,7 @@ void bind_blocks(py::module_& module)
              "user_clocks_ppm"_a = std::vector<double>(),
              "linewidth_hz"_a = 0.0,
              "dc_power_w"_a = 0.0,
+             "threads"_a = 1,
              py::call_guard<interruptible>())
         .def("latency_samples",
              &channel_emulator::latency_samples,

@@ -126,4 +126,10 @@ inline bool is_for_worst_sinr(const options& options)
     return options.objective == objective::min_sinr && !options.own_objective.value;
 }
 
+inline bool is_plain_zero_forcing(const options& options)
+{
+    return is_for_worst_sinr(options) && options.architecture == architecture::digital &&
+           options.regularization == regularization::none;
+}
+
 } // namespace gr::movant

@@ -114,6 +114,12 @@ struct keys_of<options> {
                 key("extrapolate",
                     "Lets antennas leave the places where fitted users are trusted.")
                     .offered_as("Extrapolate"));
+        declare(&options::threads,
+                key("threads",
+                    "The most threads that share large work, or 0 for one on each core. "
+                    "The result is the same for any number.")
+                    .within(0, limits::threads)
+                    .offered_as("Threads"));
         declare(&options::drop_count,
                 key("drop_count",
                     "With statistical CSI or errors, how many drops to draw for the "

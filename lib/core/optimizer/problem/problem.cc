@@ -10,6 +10,13 @@ namespace {
 
 using structure = objective_function::structure;
 
+//! One drop's part of a mean.
+struct term {
+    double value;
+    layout gradient;
+    real_vector by_setting;
+};
+
 bool beats(double merit, const solver_state& best)
 {
     return best.history.empty() || merit > best.history.back();
@@ -88,7 +95,7 @@ problem::problem(const movant::scenario& scenario,
 
 void problem::poll() const
 {
-    if (options.should_stop && options.should_stop())
+    if (options.should_stop && !thread_team::is_helping() && options.should_stop())
         throw solve_interrupted();
 }
 
@@ -112,30 +119,37 @@ double problem::mean(const drop_value& value_of,
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
     double total = 0;
-    objective_slopes slopes{
-        { gradient ? drops[0].users() : 0, scenario.array.antennas() }, {}, {}
-    };
-    for (std::size_t q = 0; q < drops.size(); ++q) {
+    const auto term_of = [&](std::size_t q) {
         const layout true_m = drops[q].true_positions(positions_m),
                      antennas_m = antennas_at(true_m, offsets_m);
         const sloped_channel sloped =
             gradient ? drops[q].sloped_at(antennas_m)
                      : sloped_channel{ drops[q].at(antennas_m), {}, {} };
-        const double value = value_of({ sloped.value,
-                                        true_m,
-                                        q < settings.size() ? &settings[q] : nullptr,
-                                        &sloped },
-                                      gradient ? &slopes : nullptr);
-        total += harmonic ? 1 / value : value;
+        objective_slopes slopes{
+            { gradient ? drops[q].users() : 0, scenario.array.antennas() }, {}, {}
+        };
+        term found{ value_of({ sloped.value,
+                               true_m,
+                               q < settings.size() ? &settings[q] : nullptr,
+                               &sloped },
+                             gradient ? &slopes : nullptr),
+                    {},
+                    std::move(slopes.by_setting) };
         if (!gradient)
-            continue;
-        *gradient += sloped.gradient(slopes.sensitivity, positions_m.rows()) /
-                     (harmonic ? value * value : 1);
+            return found;
+        found.gradient = sloped.gradient(slopes.sensitivity, positions_m.rows()) /
+                         (harmonic ? found.value * found.value : 1);
         if (slopes.by_position.size() != 0)
-            *gradient += slopes.by_position;
-        if (by_setting)
-            by_setting->push_back(slopes.by_setting * (scale / drops.size()));
-    }
+            found.gradient += slopes.by_position;
+        return found;
+    };
+    for_each_drop(term_of, [&](const term& found) {
+        total += harmonic ? 1 / found.value : found.value;
+        if (gradient)
+            *gradient += found.gradient;
+        if (gradient && by_setting)
+            by_setting->push_back(found.by_setting * (scale / drops.size()));
+    });
     const double average = harmonic ? drops.size() / total : total / drops.size();
     if (gradient)
         *gradient *= scale * (harmonic ? average * average : 1) / drops.size();

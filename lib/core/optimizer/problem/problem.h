@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/thread_team.h"
 #include "core/optimizer/objectives/objective.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/scene/placement_rules.h"
@@ -75,6 +76,29 @@ public:
     //! The columns of D for subarrays that are sent to any number of points.
     scratch_matrix channel(std::size_t drop_index, const layout& points_m) const;
 
+    //! Passes what \p work_on gives for each drop's index to \p gather, in the drops'
+    //! order and on this thread. The work itself may be shared out.
+    template <typename Work, typename Gather>
+    void for_each_drop(const Work& work_on, const Gather& gather) const
+    {
+        const thread_team& team = thread_team::current();
+        // Few enough to hold, and for an interruption to wait for.
+        const std::size_t at_once = is(objective_function::structure::opaque)
+                                        ? 1
+                                        : drops_for_a_seat * team.seats();
+        std::vector<decltype(work_on(0))> found;
+        for (std::size_t done = 0; done < drops.size(); done += found.size()) {
+            found.resize(std::min(at_once, drops.size() - done));
+            team.share({ found.size(),
+                         entries() * (kernels::work_per_wave + 4.0 * drops[0].users()) },
+                       [&](std::size_t first, std::size_t end, std::size_t) {
+                           for (std::size_t i = first; i < end; ++i)
+                               found[i] = work_on(done + i);
+                       });
+            std::for_each(found.begin(), found.end(), gather);
+        }
+    }
+
     //! Throws solve_interrupted if the caller has asked for a stop.
     void poll() const;
 
@@ -87,6 +111,8 @@ public:
     const objective_pointer goal;
 
 private:
+    static constexpr std::size_t drops_for_a_seat = 12;
+
     using drop_value = std::function<double(const placed_channel&, objective_slopes*)>;
     double mean(const drop_value& value_of,
                 double scale,

@@ -57,7 +57,7 @@ void information::offer(const complex_matrix& offered)
 
 void information::restart(const complex_matrix& standing)
 {
-    scratch_matrix gram = product(standing, standing.adjoint());
+    scratch_matrix gram = hermitian_product(standing, standing.adjoint());
     // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
     gram.diagonal() +=
         (least_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
@@ -75,7 +75,7 @@ void information::update(const complex_matrix& columns, double sign)
         d_pending.push_back({ u,
                               u.squaredNorm() * u - 2 * sign * product(u, d_inverse),
                               static_cast<float>(sign) });
-        d_inverse -= product(sign * u.adjoint(), u);
+        add_thin_product(d_inverse, -sign * u.adjoint(), u);
         d_peak_trace = std::max(d_peak_trace, d_inverse.trace().real());
     }
 }
@@ -108,7 +108,7 @@ bool information::undo_removal()
         return false;
     for (std::size_t i = d_applied.size() - d_elements; i < d_applied.size(); ++i) {
         count_change(i, -1);
-        d_inverse -= product(d_applied[i].u.adjoint(), d_applied[i].u);
+        add_thin_product(d_inverse, -d_applied[i].u.adjoint(), d_applied[i].u);
     }
     d_applied.clear();
     return true;

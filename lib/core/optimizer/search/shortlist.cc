@@ -30,8 +30,8 @@ public:
     {
         const Eigen::Index elements = task.offsets_m.rows(),
                            batch = std::max<Eigen::Index>(128 / elements, 1);
-        real_vector scores = real_vector::Zero(points_m.rows()), some;
-        for (std::size_t q = 0; q < task.drops.size(); ++q) {
+        const auto worth_in = [&](std::size_t q) {
+            real_vector own(points_m.rows()), some;
             const auto batch_from = [&](Eigen::Index first) {
                 return d_forms[q].scaled(
                     task.channel(q,
@@ -45,9 +45,12 @@ public:
                     drop.offer(batch_from(first));
                 drop.add_estimates(
                     some.setZero(std::min(batch, points_m.rows() - first)));
-                scores.segment(first, some.size()) += some;
+                own.segment(first, some.size()) = some;
             }
-        }
+            return own;
+        };
+        real_vector scores = real_vector::Zero(points_m.rows());
+        task.for_each_drop(worth_in, [&](const real_vector& own) { scores += own; });
         return scores.array().isFinite().select(scores, 0);
     }
 

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/matrix_product.h"
+#include "core/base/interruption.h"
+#include "core/base/thread_team.h"
+#include "kernels/thin_product.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+// A huge product is cut into slices of columns, between which it can be interrupted.
+constexpr Eigen::Index work_per_slice = 1 << 28, narrowest_slice = 64;
+
+// Up to this many rows or columns in the left factor, a product is thin.
+constexpr Eigen::Index thickest_thin = 4;
+
+// Narrow strips of a Hermitian product waste less below the diagonal, but each costs a
+// pass over the left factor.
+constexpr std::size_t narrow_strip = 12, wide_strip = 36, wide_strips_from = 128;
+
+template <typename Pointer, typename Matrix>
+void point_at_rows(std::vector<Pointer>& rows, Matrix& values)
+{
+    rows.resize(values.rows());
+    for (Eigen::Index row = 0; row < values.rows(); ++row)
+        rows[row] = values.data() + row * values.cols();
+}
+
+//! The rows of c = a b, as the kernels take them. It lasts until this thread makes
+//! another.
+template <typename T>
+struct operands {
+    using values = matrix<std::complex<T>>;
+
+    operands(values& c, const values& a, const values& b)
+    {
+        thread_local std::vector<const std::complex<T>*> b_rows;
+        thread_local std::vector<std::complex<T>*> c_rows;
+        point_at_rows(b_rows, b);
+        point_at_rows(c_rows, c);
+        weights = { a.data(), c_rows.size(), b_rows.size() };
+        in = b_rows.data();
+        out = c_rows.data();
+    }
+
+    kernels::weights_view<T> weights;
+    const std::complex<T>* const* in;
+    std::complex<T>* const* out;
+};
+
+//! Some \p columns of the first \p rows of c = a b.
+template <typename T>
+void multiply_part(matrix<std::complex<T>>& c,
+                   const matrix<std::complex<T>>& a,
+                   const matrix<std::complex<T>>& b,
+                   std::size_t rows,
+                   stretch columns)
+{
+    thread_local kernels::multiply_scratch scratch;
+    allow_interruption(1.0 * rows * a.cols() * columns.count);
+    operands<T> each(c, a, b);
+    each.weights.outputs = rows;
+    kernels::multiply(each.weights, { each.in }, { each.out }, columns, scratch);
+}
+
+template <typename Piece>
+void share_columns(std::size_t columns, double weights, const Piece& piece)
+{
+    thread_team::current().share({ columns, 4 * weights, kernels::whole_tiles },
+                                 [&](std::size_t first, std::size_t end, std::size_t) {
+                                     piece(stretch{ first, end - first });
+                                 });
+}
+
+template <typename T>
+void add_thinly(matrix<std::complex<T>>& c,
+                const matrix<std::complex<T>>& a,
+                const matrix<std::complex<T>>& b,
+                stretch columns)
+{
+    allow_interruption(1.0 * a.size() * columns.count);
+    const operands<T> each(c, a, b);
+    kernels::add_thin_product(each.weights, each.in, each.out, columns);
+}
+
+template <typename T>
+void multiply_rows(matrix<std::complex<T>>& c,
+                   const matrix<std::complex<T>>& a,
+                   const matrix<std::complex<T>>& b)
+{
+    c.resize(a.rows(), b.cols());
+    if (std::min(a.rows(), a.cols()) <= thickest_thin) {
+        c.setZero();
+        return share_columns(
+            b.cols(), a.size(), [&](stretch columns) { add_thinly(c, a, b, columns); });
+    }
+    const std::size_t slice =
+        std::max<Eigen::Index>(work_per_slice / a.size(), narrowest_slice);
+    share_columns(b.cols(), a.size(), [&](stretch columns) {
+        for (std::size_t first = columns.first; first < columns.end(); first += slice)
+            multiply_part(
+                c, a, b, a.rows(), { first, std::min(slice, columns.end() - first) });
+    });
+}
+
+} // namespace
+
+scratch_matrix plain_product(const complex_matrix& a, const complex_matrix& b)
+{
+    scratch_matrix c(a.rows(), b.cols());
+    multiply_rows(c, a, b);
+    return c;
+}
+
+scratch_matrix plain_hermitian_product(const complex_matrix& a, const complex_matrix& b)
+{
+    const std::size_t size = a.rows(),
+                      width = size < wide_strips_from ? narrow_strip : wide_strip,
+                      strips = (size + width - 1) / width;
+    if (size < 2 * narrow_strip || a.cols() <= thickest_thin)
+        return plain_product(a, b);
+    scratch_matrix c(size, size);
+    // Each strip of columns ends at the diagonal, and is mirrored. The tallest go first.
+    thread_team::current().share(
+        { strips, 2.0 * a.size() * width },
+        [&](std::size_t first, std::size_t end, std::size_t) {
+            for (std::size_t strip = first; strip < end; ++strip) {
+                const std::size_t right = size - strip * width,
+                                  left = right - std::min(width, right);
+                multiply_part(c, a, b, right, { left, right - left });
+                c.block(left, 0, right - left, left) =
+                    c.block(0, left, left, right - left).adjoint();
+            }
+        });
+    return c;
+}
+
+void multiply_into(matrix<std::complex<float>>& c,
+                   const matrix<std::complex<float>>& a,
+                   const matrix<std::complex<float>>& b)
+{
+    multiply_rows(c, a, b);
+}
+
+void add_thin_product(complex_matrix& c, const complex_matrix& a, const complex_matrix& b)
+{
+    share_columns(
+        b.cols(), a.size(), [&](stretch columns) { add_thinly(c, a, b, columns); });
+}
+
+} // namespace gr::movant

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+
+namespace gr::movant {
+
+class thread_pool;
+
+//! How a loop may be cut up.
+struct divisible_work {
+    std::size_t items;
+    double multiply_adds_each;
+    std::size_t grain =
+        1; //!< Every piece but the last has a multiple of this many items.
+};
+
+/*!
+ * The calling thread, and helpers from oneTBB's pool. All teams in a process share that
+ * pool, which has a thread for each core but one. The caller does whatever no helper has
+ * begun, so it never waits for one to wake.
+ *
+ * One thread at a time may use a team.
+ */
+class thread_team
+{
+public:
+    //! 0 means one for each core.
+    explicit thread_team(int threads = 1);
+    ~thread_team();
+
+    std::size_t seats() const { return d_seats; }
+
+    /*!
+     * Calls piece(first, end, seat) until all items are covered; once, if the work is too
+     * small to share. Where the cuts fall must make no difference to the result.
+     *
+     * Calls that overlap in time have different seats, and seat 0 is the caller's. What a
+     * piece throws is passed on when the others have ended.
+     */
+    template <typename Piece>
+    void share(const divisible_work& work, const Piece& piece) const
+    {
+        if (const std::size_t seats = seats_for(work); seats > 1)
+            share_among(seats, work, std::cref(piece));
+        else
+            piece(std::size_t{ 0 }, work.items, std::size_t{ 0 });
+    }
+
+    //! That of this thread's innermost team_scope. Within a shared piece, and where there
+    //! is no scope, it is a team of one.
+    static const thread_team& current();
+
+    //! Whether this is another seat than the caller's, where a user's own functions must
+    //! not be called.
+    static bool is_helping();
+
+private:
+    using any_piece = std::function<void(std::size_t, std::size_t, std::size_t)>;
+
+    std::size_t seats_for(const divisible_work& work) const;
+    void share_among(std::size_t seats,
+                     const divisible_work& work,
+                     const any_piece& piece) const;
+
+    std::size_t d_seats;
+    std::unique_ptr<thread_pool> d_pool; //!< Null for one seat.
+};
+
+//! While it exists, the core's long computations on this thread use \p team.
+class team_scope
+{
+public:
+    explicit team_scope(const thread_team& team);
+    ~team_scope();
+
+    team_scope(const team_scope&) = delete;
+    team_scope& operator=(const team_scope&) = delete;
+
+private:
+    const thread_team* d_outer;
+};
+
+} // namespace gr::movant
