@@ -18,8 +18,17 @@ struct descent {
     nlopt_opt solver;
     real_vector& best_x;
     int evaluations_left;
+    double least_fall;
     double best = std::numeric_limits<double>::infinity();
     std::exception_ptr failure = nullptr;
+    std::vector<double> bests{}; //!< After each evaluation.
+
+    bool pays() const
+    {
+        constexpr std::size_t span = 10;
+        return bests.size() <= span ||
+               !(bests[bests.size() - 1 - span] - best < least_fall);
+    }
 
     bool allows(const real_vector& x) const
     {
@@ -35,7 +44,7 @@ evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* 
     Eigen::Map<real_vector> slope(gradient, gradient ? size : 0);
     slope.setZero();
     // NLopt looks at its own limits only between line searches.
-    if (!run.failure && run.evaluations_left-- > 0) {
+    if (!run.failure && run.evaluations_left-- > 0 && run.pays()) {
         try {
             const real_vector x = Eigen::Map<const real_vector>(values, size);
             real_vector by_x(size);
@@ -46,6 +55,7 @@ evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* 
                 run.best = value;
                 run.best_x = x;
             }
+            run.bests.push_back(run.best);
             slope = by_x.head(slope.size());
             return value;
         } catch (...) {
@@ -99,7 +109,8 @@ double minimize_within(const smooth_function& function,
         nlopt_set_lower_bounds(solver.get(), limits.lowest.data());
         nlopt_set_upper_bounds(solver.get(), limits.highest.data());
     }
-    descent run{ function, constraints, solver.get(), x, limits.evaluations };
+    descent run{ function, constraints,        solver.get(),
+                 x,        limits.evaluations, limits.least_fall };
     nlopt_set_min_objective(solver.get(), evaluate_for_nlopt, &run);
     if (real_matrix slopes; constraints) {
         const real_vector slacks =

@@ -46,7 +46,10 @@ double crowding(const placement_rules& rules,
 
 namespace {
 
-void climb_with_penalty(const problem& task, solver_state& trial, int evaluations)
+void climb_with_penalty(const problem& task,
+                        solver_state& trial,
+                        int evaluations,
+                        double least_gain)
 {
     const double step = task.goal->setting_step();
     const std::size_t free_sets = step > 0 ? trial.settings.size() : 0;
@@ -111,19 +114,20 @@ void climb_with_penalty(const problem& task, solver_state& trial, int evaluation
              { evaluations,
                1e-7 * subarrays,
                bound(lowest_m, -HUGE_VAL),
-               bound(highest_m, HUGE_VAL) });
+               bound(highest_m, HUGE_VAL),
+               least_gain * subarrays });
     unpack(x);
 }
 
 } // namespace
 
-void polish(const problem& task, solver_state& trial, int evaluations)
+void polish(const problem& task, solver_state& trial, int evaluations, double least_gain)
 {
     const solver_state before = trial;
     if (task.is(objective_function::structure::opaque))
         climb_within_rules(task, trial.positions_m, evaluations);
     else
-        climb_with_penalty(task, trial, evaluations);
+        climb_with_penalty(task, trial, evaluations, least_gain);
     if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))
         trial.positions_m = *allowed;
     else

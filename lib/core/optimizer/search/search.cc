@@ -119,12 +119,15 @@ private:
     void jump_to_shortlists(solver_state& trial)
     {
         progress_mark pass_mark("pass", d_work.shortlists);
+        double level = -HUGE_VAL;
         for (int pass = 0; pass < d_work.shortlists; ++pass) {
             pass_mark.next();
             exchange(trial,
                      shortlist(d_task, trial, d_work.shortlist_points, d_random),
                      false);
-            offer(trial);
+            const double before = std::exchange(level, d_task.goal->level(offer(trial)));
+            if (level - before < d_work.least_shortlist_gain)
+                break;
         }
     }
 
@@ -144,11 +147,13 @@ private:
         }
     }
 
-    void offer(const solver_state& trial)
+    //! Returns the merit.
+    double offer(const solver_state& trial)
     {
         const double merit = d_task.merit(trial);
         d_best_offered = std::max(d_best_offered, merit);
         keep_if_better_and_reachable(d_task, d_best, trial, merit);
+        return merit;
     }
 
     layout nearby(const solver_state& trial, double distance_m)
@@ -178,7 +183,7 @@ private:
         // pay.
         const bool rounded = d_task.is(structure::beam) && d_task.options.phase_bits > 0;
         for (int pass = 0; pass < (rounded ? passes_with_phase_bits : 1); ++pass) {
-            polish(d_task, trial, d_work.evaluations);
+            polish(d_task, trial, d_work.evaluations, d_work.least_polish_gain);
             if (d_task.rules.step_m() > 0)
                 exchange(
                     trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);

@@ -31,7 +31,13 @@ constexpr int called_drops = 24; // for the caller's own objective
 constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
 constexpr double errors_work = 1e6; // the same users in every drop leave less to find
 constexpr double fewest_steps = 10;
-constexpr int steps_between_checkpoints = 250;
+
+// Many steps average out each other's noise, so each needs fewer drops. A small problem
+// can afford more: as many as hold this many entries of D.
+constexpr double ascent_entries = 4.8e7;
+constexpr double drops_in_usual_ascent = 24000, fewest_batch_drops = 6,
+                 most_batch_drops = 24;
+constexpr int drops_between_checkpoints = 6000;
 
 // A short, fine ascent keeps what the search found; a long, coarse one may leave it.
 constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
@@ -73,11 +79,11 @@ problem batch_of(const problem& task, int size, random_source& random)
 void stochastic_ascent(const problem& task,
                        layout positions_m,
                        int steps,
+                       int batch_drops,
                        double first_step_m,
                        random_source& random,
                        const std::function<void(const layout&)>& checkpoint)
 {
-    constexpr int batch_drops = 24;
     constexpr double short_memory = 0.9, long_memory = 0.99;
     layout mean = layout::Zero(positions_m.rows(), 2), square = mean;
     progress_mark step_mark("ascent step", steps);
@@ -96,7 +102,7 @@ void stochastic_ascent(const problem& task,
         positions_m =
             task.rules.clamped(positions_m.array() -
                                size_m * mean.array() / (square.array().sqrt() + 1e-30));
-        if (step % steps_between_checkpoints == 0 || step == steps)
+        if (step % (drops_between_checkpoints / batch_drops) == 0 || step == steps)
             checkpoint(positions_m);
     }
 }
@@ -106,8 +112,7 @@ void stochastic_ascent(const problem& task,
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
     const bool analog = task.is(structure::beam),
-               plain_zf = !analog && is_for_worst_sinr(task.options) &&
-                          task.options.regularization == regularization::none;
+               plain_zf = is_plain_zero_forcing(task.options);
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     const int rounds = std::ceil(std::max(1.0, rounds_per_effort * effort));
@@ -160,19 +165,30 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         return;
     }
     const double work = task.options.csi == csi::statistical ? ascent_work : errors_work;
-    const int steps = std::max(
-        fewest_steps,
-        effort / cost_of_a_drop(task) *
-            std::clamp(work / task.entries(), fewest_usual_steps, most_usual_steps));
+    const double usual_steps =
+        std::clamp(work / task.entries(), fewest_usual_steps, most_usual_steps) /
+        cost_of_a_drop(task);
+    const int steps = std::max(fewest_steps, effort * usual_steps),
+              batch_drops = std::clamp(
+                  std::max(drops_in_usual_ascent, ascent_entries / task.entries()) /
+                      usual_steps,
+                  fewest_batch_drops,
+                  most_batch_drops);
     const layout found_m = best.positions_m;
     stochastic_ascent(task,
                       found_m,
                       steps / coarse_steps_per_fine,
+                      batch_drops,
                       fine_step_wavelengths * wavelength_m,
                       random,
                       offer);
-    stochastic_ascent(
-        task, found_m, steps, coarse_step_wavelengths * wavelength_m, random, offer);
+    stochastic_ascent(task,
+                      found_m,
+                      steps,
+                      batch_drops,
+                      coarse_step_wavelengths * wavelength_m,
+                      random,
+                      offer);
 }
 
 } // namespace gr::movant

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/workload.h"
+#include "core/base/units.h"
 
 #include <algorithm>
 
@@ -40,9 +41,9 @@ constexpr double more_rounds_for_rate = 2;
 // Up to here a round is so cheap that trying every point beats shortlisting.
 constexpr double small_entries = 600;
 
-// Shortlists x entries. They pay where at least four fit, each for the layout that the
-// last left.
-constexpr double shortlist_work = 3.3e4, most_shortlisted_entries = 8200;
+// Shortlists x entries. Each is made for the layout that the last left. A problem is
+// large once fewer than four fit.
+constexpr double shortlist_work = 3.3e4, large_entries = 8200;
 constexpr double fewest_shortlists = 2, most_shortlists = 16;
 constexpr int fewest_shortlist_points = 300, shortlist_points_per_subarray = 2;
 
@@ -53,6 +54,11 @@ constexpr int sweeps_per_shortlist = 2, sweeps_over_all_points = 3;
 constexpr int many_shortlists = 8;
 constexpr int short_polish = 100, long_polish = 200;
 constexpr double least_polish_scale = 0.1, most_polish_scale = 5;
+
+// A large problem goes on while that pays, since crowded users need far more work than
+// scattered ones. A shortlist must gain this many decibels for each entry, up to a limit,
+// and ten steps of a polish a tenth of that.
+constexpr double wanted_db_per_entry = 1e-6, most_wanted_db = 0.2, polish_share = 0.1;
 
 // Calls of the caller's own objective at an effort of 1: a few seconds of NumPy. They go
 // to many rounds of few points each, since the polish finds a peak from anywhere on it.
@@ -96,8 +102,9 @@ workload::workload(const problem& task, double effort)
     rounds = std::max(1.0, std::round(effort * more * usual_rounds));
 
     const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
+    const bool large = entries > large_entries;
     shortlists =
-        analog || small || entries > most_shortlisted_entries
+        analog || small || large
             ? 0
             : std::max(fewest_shortlists, std::min(effort, 1.0) * usual_shortlists);
     shortlist_points = std::min(std::max(fewest_shortlist_points,
@@ -109,6 +116,15 @@ workload::workload(const problem& task, double effort)
                   std::clamp(std::sqrt(effort), least_polish_scale, most_polish_scale);
     if (task.is(objective_function::structure::opaque))
         ration_calls(task, effort);
+    // Other objectives climb a stand-in, whose gains say too little of their own.
+    if (large && is_plain_zero_forcing(task.options)) {
+        shortlists = std::max(fewest_shortlists, std::min(effort, 1.0) * most_shortlists);
+        sweeps = 1;
+        least_shortlist_gain =
+            std::log(from_db(std::min(wanted_db_per_entry * entries, most_wanted_db) /
+                             std::max(effort, 1.0)));
+        least_polish_gain = polish_share * least_shortlist_gain;
+    }
 }
 
 void workload::ration_calls(const problem& task, double effort)

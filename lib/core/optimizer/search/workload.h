@@ -6,9 +6,9 @@
 namespace gr::movant {
 
 /*!
- * How hard to look. It follows from the problem's size and never from the clock, so that
- * a seed gives one result. Small problems get more points and more rounds for the same
- * work.
+ * How hard to look. It follows from the problem's size and its progress, and never from
+ * the clock, so that a seed gives one result. Small problems get more points and more
+ * rounds for the same work.
  */
 struct workload {
     workload(const problem& task, double effort);
@@ -20,6 +20,10 @@ struct workload {
     int shortlist_points;
     int sweeps;      //!< Over the subarrays, in one exchange.
     int evaluations; //!< In one polish.
+
+    //! In the objective's level(). Once a shortlist, or ten evaluations of a polish, gain
+    //! less than this, the rest are left out.
+    double least_shortlist_gain = -HUGE_VAL, least_polish_gain = -HUGE_VAL;
 
 private:
     //! For an objective that can only be called, and of unknown cost.
