@@ -13,7 +13,7 @@ target_link_libraries(bench_kernels PRIVATE
 function(movant_peer name)
     add_library(peer_${name} MODULE EXCLUDE_FROM_ALL peer.cc)
     target_compile_options(peer_${name} PRIVATE ${ARGN} -ffp-contract=fast -w)
-    target_link_libraries(peer_${name} PRIVATE Eigen3::Eigen)
+    target_link_libraries(peer_${name} PRIVATE Eigen3::Eigen hwy::hwy)
     add_dependencies(bench_kernels peer_${name})
 endfunction()
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Times the kernels and their peers in turn. Usage: bench_kernels PEER_MODULE [avx2]
-// Each line of output is: work, contender, units per second.
+// Times the kernels and their peers in turn. Usage: bench_kernels PEER_MODULE
+// Each line of output is: work, contender, units per second; or work, "error", its share.
 #include "kernels/multiply.h"
 #include "kernels/noise.h"
 
@@ -9,7 +9,6 @@
 #include <cstdio>
 #include <dlfcn.h>
 #include <gnuradio/analog/noise_source.h>
-#include <hwy/targets.h>
 #include <volk/volk_alloc.hh>
 
 namespace {
@@ -36,6 +35,25 @@ void report(const std::string& work, const char* contender, double units, const 
                     std::chrono::duration<double>(clock::now() - began).count());
 }
 
+//! The power of the outputs' error against double precision, over their own.
+double error_share(const volk::vector<sample>& weights,
+                   const std::vector<const sample*>& in,
+                   const std::vector<sample*>& out)
+{
+    using precise = std::complex<double>;
+    double error = 0, power = 0;
+    for (std::size_t o = 0; o < out.size(); ++o) {
+        for (int t = 0; t < length; ++t) {
+            precise sum;
+            for (std::size_t i = 0; i < in.size(); ++i)
+                sum += precise(weights[o * in.size() + i]) * precise(in[i][t]);
+            error += std::norm(sum - precise(out[o][t]));
+            power += std::norm(sum);
+        }
+    }
+    return error / power;
+}
+
 void time_shape(void* peer, int outputs, int inputs)
 {
     const auto eigen_product =
@@ -53,18 +71,19 @@ void time_shape(void* peer, int outputs, int inputs)
         from[i] = &in[i * length];
     for (int o = 0; o < outputs; ++o)
         to[o] = &out[o * length];
-    std::vector<char> scratch(multiply_scratch_bytes(inputs));
+    multiply_scratch scratch;
     const std::string shape = std::to_string(outputs) + " x " + std::to_string(inputs);
     const sample one = 1, zero = 0;
 
     for (int repeat = 0; repeat < repeats; ++repeat) {
         report(shape, "ours", length, [&] {
             multiply(weights_view<float>{ weights.data(), to.size(), from.size() },
-                     from.data(),
-                     to.data(),
-                     length,
-                     scratch.data());
+                     { from.data() },
+                     { to.data() },
+                     { 0, length },
+                     scratch);
         });
+        std::printf("%s,error,%g\n", shape.c_str(), error_share(weights, from, to));
         report(shape, "OpenBLAS", length, [&] {
             cblas_cgemm(CblasRowMajor,
                         CblasNoTrans,
@@ -112,9 +131,8 @@ int main(int count, char** arguments)
 {
     void* peer = count > 1 ? dlopen(arguments[1], RTLD_NOW) : nullptr;
     if (!peer)
-        return std::fprintf(stderr, "usage: bench_kernels PEER_MODULE [avx2]\n"), 2;
-    if (count > 2)
-        hwy::DisableTargets(HWY_AVX3 | HWY_AVX3_DL);
+        return std::fprintf(stderr, "usage: bench_kernels PEER_MODULE\n"), 2;
+    reinterpret_cast<const char* (*)()>(dlsym(peer, "hold_kernels"))();
     for (const auto& [antennas, users] :
          { std::pair(4, 2), { 8, 4 }, { 16, 8 }, { 64, 32 }, { 256, 64 } }) {
         time_shape(peer, antennas, users);

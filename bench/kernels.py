@@ -4,16 +4,15 @@
 import os
 import subprocess
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
+from machine import BUILD, FLAGS, HAS_AVX512, PEER
 from measure import header, median_and_range, row
 
-FOLDER = Path(os.environ.get("MOVANT_BUILD_DIR", "build"), "bench")
 Rates = dict[str, dict[str, list[float]]]
 
 
-def _run(peer: str, blas_kernel: str | None) -> Rates:
+def _run(blas_kernel: str | None) -> Rates:
     environment = {
         key: value
         for key, value in os.environ.items()
@@ -21,11 +20,7 @@ def _run(peer: str, blas_kernel: str | None) -> Rates:
     }
     if blas_kernel:
         environment["OPENBLAS_CORETYPE"] = blas_kernel
-    command = [
-        str(FOLDER / "bench_kernels"),
-        str(FOLDER / f"libpeer_{peer}.so"),
-        *(["avx2"] * (peer == "avx2")),
-    ]
+    command = [BUILD / "bench/bench_kernels", PEER]
     rates: Rates = defaultdict(lambda: defaultdict(list))
     for line in subprocess.check_output(command, env=environment, text=True).splitlines():
         work, contender, rate = line.split(",")
@@ -33,29 +28,26 @@ def _run(peer: str, blas_kernel: str | None) -> Rates:
     return rates
 
 
-def _table(title: str, runs: list[Rates]) -> None:
-    header(title, "Ours, MS/s", "Faster peer", "Ratio", "Of the FMA peak")
+def _table(runs: list[Rates]) -> None:
+    header("Outputs x inputs", "Ours, MS/s", "Faster peer", "Ratio", "Of the FMA peak", "Error")
     for work in runs[0]:
         rates, peer = max(
             (
                 (run[work], peer)
                 for run in runs
                 for peer in run[work]
-                if peer not in ("ours", "peak")
+                if peer not in ("ours", "peak", "error")
             ),
             key=lambda pair: float(np.median(pair[0][pair[1]])),
         )
         ours = np.array(rates["ours"])
         peak = f"{100 * np.median(ours / rates['peak']):.0f}%" if "peak" in rates else ""
-        row(work, f"{np.median(ours) / 1e6:.4g}", peer, median_and_range(ours / rates[peer]), peak)
+        error = f"{10 * np.log10(max(rates['error'])):.0f} dB" if "error" in rates else ""
+        ratio = median_and_range(ours / rates[peer])
+        row(work, f"{np.median(ours) / 1e6:.4g}", peer, ratio, peak, error)
 
 
 def report() -> None:
     # An older OpenBLAS does not know newer CPUs, so each kernel that could be its best is tried.
-    flags = Path("/proc/cpuinfo").read_text().split()
-    avx2: list[str | None] = ["Haswell", "Zen"] if "avx2" in flags else []
-    avx512: list[str | None] = ["SkylakeX"] if "avx512vl" in flags else []
-    _table("Outputs x inputs", [_run("native", kernel) for kernel in [None, *avx512, *avx2[:1]]])
-    if avx2:
-        print()
-        _table("Held to AVX2", [_run("avx2", kernel) for kernel in avx2])
+    tried: list[str | None] = ["Haswell", "Zen"] if "avx2" in FLAGS else [None]
+    _table([_run(kernel) for kernel in ([None, "SkylakeX", "Haswell"] if HAS_AVX512 else tried)])

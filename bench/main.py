@@ -1,23 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Prints each section of the benchmark as a Markdown table."""
+"""Prints each section of the benchmark as a Markdown table; with AVX-512, then again for AVX2."""
 
+import os
 import platform
+import subprocess
 import sys
 from pathlib import Path
 
 import downlink
+import first_release
 import kernels
+import machine
 import solvers
 import streams
+import threads
 import wideband
+from gnuradio.movant._progress import mute
 
 SECTIONS = {
     "kernels": kernels.report,
     "links": streams.report_links,
+    "threads": threads.report,
     "wideband": wideband.report,
     "downlink": downlink.report,
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
+    "slow": first_release.report,
     "objectives": solvers.report_objectives,
     "growth": solvers.report_growth,
     "quality": solvers.report_quality,
@@ -27,13 +35,18 @@ SECTIONS = {
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"no section {unknown.pop()}; there are {', '.join(SECTIONS)}")
+    mute()
     models = [
         line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
     ]
     print(f"CPU: {len(models)} x {models[0].split(': ')[1]}" if models else platform.machine())
     for name in names or SECTIONS:
-        print(f"\n## {name}\n", flush=True)
+        print(f"\n## {name}, {machine.INSTRUCTION_SET}\n", flush=True)
         SECTIONS[name]()
+    if machine.HAS_AVX512:
+        print("\n# Held to AVX2\n", flush=True)
+        held = {**os.environ, machine.HOLD: "1"}
+        subprocess.run([sys.executable, "-B", *sys.argv], env=held, check=True)
 
 
 if __name__ == "__main__":

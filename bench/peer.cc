@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Eigen's product and a loop of nothing but multiply-adds, built for one instruction set.
 #include <Eigen/Core>
+#include <hwy/targets.h>
 
 using sample = std::complex<float>;
 using matrix = Eigen::Matrix<sample, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
@@ -15,6 +16,17 @@ eigen_product(const sample* weights,
 {
     matrix::Map(out, outputs, length).noalias() =
         matrix::Map(weights, outputs, inputs) * matrix::Map(in, inputs, length);
+}
+
+//! Keeps our kernels in this process to the instruction set that this was built for, and
+//! returns its name.
+extern "C" __attribute__((visibility("default"))) const char* hold_kernels()
+{
+#if defined(__AVX2__) && !defined(__AVX512F__)
+    hwy::DisableTargets(HWY_AVX2 - 1); // the better targets have the lower bits
+#endif
+    const auto targets = hwy::SupportedTargets();
+    return hwy::TargetName(targets & -targets);
 }
 
 //! Returns the number of floating-point operations done.

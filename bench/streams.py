@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import analog, blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import post, running
+from machine import CORES, peak_samples_per_s
 from measure import header, median_and_range, row, sized_scenario
 
 REPEATS = 5
@@ -20,7 +21,7 @@ def ports(block: Any, count: int) -> list[Port]:
     return [(block, index) for index in range(count)]
 
 
-def rate(top: gr.top_block, inputs: list[Port], outputs: list[Port]) -> float:
+def rate(top: gr.top_block, inputs: list[Port], outputs: list[Port], run_s: float = 1) -> float:
     """Samples a second. One source feeds all inputs, and one sink drains all outputs."""
     source = blocks.null_source(inputs[0][0].input_signature().sizeof_stream_item(0))
     sink = blocks.null_sink(outputs[0][0].output_signature().sizeof_stream_item(0))
@@ -34,16 +35,16 @@ def rate(top: gr.top_block, inputs: list[Port], outputs: list[Port]) -> float:
     for index, port in enumerate(outputs):
         top.connect(port, (sink, index))
     with running(top):
-        time.sleep(0.3)
+        time.sleep(0.3 * run_s)
         before, began = sink.nitems_read(0), time.perf_counter()
-        time.sleep(0.7)
+        time.sleep(0.7 * run_s)
         return (sink.nitems_read(0) - before) / (time.perf_counter() - began)
 
 
-def _our_link(
-    scenario: movant.Scenario, vector: bool = False
+def our_link(
+    scenario: movant.Scenario, vector: bool = False, threads: int = 1
 ) -> tuple[gr.top_block, list[Port], list[Port]]:
-    forms: dict[str, Any] = {"vector_input": vector, "vector_output": vector}
+    forms: dict[str, Any] = {"vector_input": vector, "vector_output": vector, "threads": threads}
     top, precoder, emulator = (
         gr.top_block(),
         movant.zf_precoder(scenario, **forms),
@@ -70,19 +71,15 @@ def _stock_link(scenario: movant.Scenario) -> tuple[gr.top_block, list[Port], li
     return top, ports(precoder, len(adders)), [(adder, 0) for adder in adders]
 
 
-def _precoder_rate(scenario: movant.Scenario) -> float:
-    precoder = movant.zf_precoder(scenario)
-    return rate(
-        gr.top_block(),
-        ports(precoder, scenario.user_count),
-        ports(precoder, scenario.antenna_count),
-    )
+def rate_alone(block: Any, run_s: float = 1) -> float:
+    inputs, outputs = block.input_signature().min_streams(), block.output_signature().min_streams()
+    return rate(gr.top_block(), ports(block, inputs), ports(block, outputs), run_s)
 
 
 def _beamformers() -> tuple[float, float]:
     ours = movant.analog_beamformer(sized_scenario(64, 2))
     stock = [(blocks.multiply_const_cc(np.exp(1j * n)), 0) for n in range(64)]
-    return rate(gr.top_block(), [(ours, 0)], ports(ours, 64)), rate(gr.top_block(), stock, stock)
+    return rate_alone(ours), rate(gr.top_block(), stock, stock)
 
 
 def report_links() -> None:
@@ -90,35 +87,43 @@ def report_links() -> None:
         "Work",
         "Ours, MS/s",
         "Against stock blocks",
+        "Of two cores' peak",
         "Vector ports against a port each",
         "Precoder alone, MS/s",
     )
-    for antennas, users in [(4, 2), (8, 4), (16, 8), (64, 32), (256, 64)]:
+    for antennas, users in [(4, 2), (7, 3), (8, 4), (16, 8), (64, 32), (256, 64)]:
         scenario = sized_scenario(antennas, users)
-        ours, stock, vector = np.transpose(
+        peak, ours, stock = np.transpose(
             [
                 (
-                    rate(*_our_link(scenario)),
+                    peak_samples_per_s(2 * antennas * users, min(CORES, 2)),
+                    rate(*our_link(scenario)),
                     rate(*_stock_link(scenario)),
-                    rate(*_our_link(scenario, vector=True)),
                 )
                 for _ in range(REPEATS)
+            ]
+        )
+        # These differ by less than the machine varies, so they take many short turns.
+        each, vector = np.transpose(
+            [
+                [rate(*our_link(scenario, form), run_s=0.25) for form in (False, True)]
+                for _ in range(5 * REPEATS)
             ]
         )
         row(
             f"link with noise, {antennas} x {users}",
             f"{np.median(ours) / 1e6:.3g}",
             median_and_range(ours / stock),
-            median_and_range(vector / ours),
-            f"{np.median([_precoder_rate(scenario) for _ in range(3)]) / 1e6:.3g}",
+            median_and_range(100 * ours / peak, "%"),
+            median_and_range(vector / each),
+            f"{np.median([rate_alone(movant.zf_precoder(scenario)) for _ in range(3)]) / 1e6:.3g}",
         )
     ours, stock = np.transpose([_beamformers() for _ in range(REPEATS)])
     row(
         "analog beamformer, 64 outputs",
         f"{np.median(ours) / 1e6:.3g}",
         median_and_range(ours / stock),
-        "",
-        "",
+        *[""] * 3,
     )
 
 
@@ -157,7 +162,7 @@ def _latencies_ms(scenario: movant.Scenario, port: str) -> list[float]:
 
 
 def _rate_under_changes(scenario: movant.Scenario, port: str) -> float:
-    link, changes, done = _our_link(scenario), _changes(scenario, port), threading.Event()
+    link, changes, done = our_link(scenario), _changes(scenario, port), threading.Event()
 
     def send() -> None:
         began, sent = time.perf_counter(), 0
@@ -180,7 +185,7 @@ def report_messages() -> None:
         scenario = sized_scenario(antennas, users)
         for port in ("positions", "csi"):
             kept = [
-                100 * _rate_under_changes(scenario, port) / rate(*_our_link(scenario))
+                100 * _rate_under_changes(scenario, port) / rate(*our_link(scenario))
                 for _ in range(3)
             ]
             row(

@@ -7,7 +7,7 @@ import numpy as np
 from gnuradio import blocks, gr, movant
 from gnuradio import filter as filters
 from measure import header, median_and_range, row, sized_scenario
-from streams import REPEATS, ports, rate
+from streams import REPEATS, rate, rate_alone
 
 
 def _emulator(scenario: movant.Scenario) -> Any:
@@ -48,13 +48,7 @@ def report() -> None:
     for make_filter in (filters.fir_filter_ccc, filters.fft_filter_ccc):
         pairs = []
         for _ in range(REPEATS):
-            emulator = _emulator(scenario)
-            pairs.append(
-                (
-                    rate(gr.top_block(), ports(emulator, 8), ports(emulator, 4)),
-                    _bank_rate(taps, make_filter),
-                )
-            )
+            pairs.append((rate_alone(_emulator(scenario)), _bank_rate(taps, make_filter)))
         ours, stock = np.transpose(pairs)
         row(
             f"32 `{make_filter.__name__}` and 4 adders",
