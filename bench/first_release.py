@@ -38,7 +38,7 @@ CASES: dict[str, tuple[Callable[[int], movant.Scenario], dict[str, Any]]] = {
 def _solve(case: str, seed: int, **more: Any) -> tuple[float, float]:
     """Seconds, and dB. With one seed, both releases score a design on the same unseen drops."""
     scenario, results = CASES[case][0](seed), []
-    keywords = {"seed": seed, **CASES[case][1], **more}
+    keywords: dict[str, Any] = {"seed": seed, **CASES[case][1], **more}
     solve_s = seconds(lambda: results.append(movant.optimize(scenario, **keywords)))
     return solve_s, results[0].min_sinr_db
 
