@@ -99,6 +99,9 @@ if(ENABLE_TESTING)
         # These triple the kernels' compile time, and ASan watches the same pointers.
         target_compile_options(movant_kernels PRIVATE
             -fno-sanitize=pointer-overflow,alignment,null,object-size)
+        # With all of Highway forced inline, this one file would take minutes.
+        set_source_files_properties(kernels/multiply.cc PROPERTIES
+            COMPILE_DEFINITIONS always_inline=unused)
         # Their tests are short, and optimising takes far longer than it saves.
         target_compile_options(movant_dsp PRIVATE -O0)
         target_compile_options(movant_blocks PRIVATE -O0)

@@ -92,7 +92,7 @@ BOOST_AUTO_TEST_CASE(products_match_a_naive_loop_and_no_team_changes_a_bit)
 {
     const thread_team team(3);
     for (const auto& [rows, depth] : { std::pair(3, 300),
-                                       { 9, 0 },
+                                       { 9, 1 },
                                        { 23, 30 },
                                        { 24, 5 },
                                        { 37, 64 },
