@@ -28,8 +28,9 @@ struct product {
     std::complex<T> const* const* in;
     std::complex<T>* const* out;
 
-    //! For each input the real parts of a tile of samples, the imaginary parts, and their
-    //! sums. GNU Radio's page-aligned buffers would all fall into the same cache sets.
+    //! A tile of samples x + jy from each input: x and y, or for three products x, y + x
+    //! and y - x. GNU Radio's page-aligned buffers would all fall into the same cache
+    //! sets. Behind the planes is room for a group of sums.
     T* planes;
     const T* weight_sums; //!< Real plus imaginary part; null for four products.
     std::size_t inputs_fetched_at_once;
@@ -101,9 +102,12 @@ struct tile {
                 for (int c : { 0, 1 }) {
                     T* to = job.planes + (c ? b : a) * samples + v * lanes;
                     hn::Store(pair.re[c], tag(), to);
-                    hn::Store(pair.im[c], tag(), to + plane);
-                    if (Three)
-                        hn::Store(hn::Add(pair.re[c], pair.im[c]), tag(), to + 2 * plane);
+                    if (Three) {
+                        hn::Store(hn::Add(pair.im[c], pair.re[c]), tag(), to + plane);
+                        hn::Store(hn::Sub(pair.im[c], pair.re[c]), tag(), to + 2 * plane);
+                    } else {
+                        hn::Store(pair.im[c], tag(), to + plane);
+                    }
                 }
             }
         }
@@ -135,8 +139,11 @@ struct tile {
         }
     }
 
-    //! Asks for the next tile of a few channels. All at once would stall the CPU, and its
-    //! own prefetcher cannot follow this many streams.
+    /*!
+     * Asks for the next tiles of a few channels. All at once would stall the CPU, and its
+     * own prefetcher cannot follow this many streams. The channels take turns, since
+     * long bursts cost less where another core's last-level cache has the samples.
+     */
     template <bool ToWrite, typename Access>
     static HWY_INLINE void fetch_next(Access access,
                                       const std::complex<T>* const* all,
@@ -144,18 +151,26 @@ struct tile {
                                       std::size_t end,
                                       std::size_t first)
     {
-        for (std::size_t c = lowest; c < end; ++c)
-            for (std::size_t v = 0; v < Vectors; ++v)
-                access.template prefetch<ToWrite>(all[c], c, first + samples + v * lanes);
+        constexpr std::size_t tiles = std::max<std::size_t>(
+            Access::burst_bytes / (samples * sizeof(std::complex<T>)), 1);
+        const std::size_t turn = first / samples + tiles - lowest % tiles;
+        for (std::size_t c = lowest + turn % tiles; c < end; c += tiles)
+            access.template prefetch<ToWrite, tiles * samples>(
+                all[c], c, first + samples);
     }
 
-    //! (a + jb)(x + jy) = ax - by + j((a + b)(x + y) - ax - by)
+    //! (a + jb)(x + jy) = s - b(y + x) + j(s + a(y - x)), where s = (a + b)x
     template <typename From, typename To>
     static HWY_INLINE void
     by_three_products(const product<T>& job, From from, To to, std::size_t first)
     {
         const std::size_t outputs = job.weights.outputs, inputs = job.weights.inputs,
                           plane = inputs * samples;
+        // Not on the stack, where GCC would copy them to and fro.
+        T* const held = job.planes + 3 * plane;
+        const auto at = [](std::size_t r, std::size_t v) {
+            return r * samples + v * lanes;
+        };
         std::size_t fetched = 0;
         const auto fetch_inputs = [&]() HWY_ATTR {
             const std::size_t end =
@@ -165,41 +180,39 @@ struct tile {
         for (std::size_t next = 0; next < outputs; next += rows) {
             const std::size_t o = std::min(next, outputs - rows);
             const T* parts = reinterpret_cast<const T*>(job.weights.values + o * inputs);
-            HWY_ALIGN T re[rows][samples];
             sums total;
             fetch_inputs();
             clear(total);
-            add_plane<2>(total, rows_from(parts, 2 * inputs), inputs, job.planes);
+            add_plane<1>(total,
+                         rows_from(job.weight_sums + o * inputs, inputs),
+                         inputs,
+                         job.planes);
 #pragma GCC unroll 4
             for (std::size_t r = 0; r < rows; ++r)
 #pragma GCC unroll 4
-                for (std::size_t v = 0; v < Vectors; ++v) {
-                    hn::Store(total[r][v], tag(), &re[r][v * lanes]);
-                }
+                for (std::size_t v = 0; v < Vectors; ++v)
+                    hn::Store(total[r][v], tag(), held + at(r, v));
             fetch_next<true>(to, job.out, o, o + rows, first);
-            clear(total);
-            add_plane<2>(
+            add_plane<2, rows>(
                 total, rows_from(parts + 1, 2 * inputs), inputs, job.planes + plane);
 #pragma GCC unroll 4
             for (std::size_t r = 0; r < rows; ++r)
 #pragma GCC unroll 4
                 for (std::size_t v = 0; v < Vectors; ++v) {
-                    const vector ax = hn::Load(tag(), &re[r][v * lanes]);
-                    hn::Store(hn::Sub(ax, total[r][v]), tag(), &re[r][v * lanes]);
-                    total[r][v] = hn::Neg(hn::Add(ax, total[r][v]));
+                    const vector shared = hn::Load(tag(), held + at(r, v));
+                    hn::Store(total[r][v], tag(), held + at(r, v));
+                    total[r][v] = shared;
                 }
             fetch_inputs();
-            add_plane<1>(total,
-                         rows_from(job.weight_sums + o * inputs, inputs),
-                         inputs,
-                         job.planes + 2 * plane);
+            add_plane<2>(
+                total, rows_from(parts, 2 * inputs), inputs, job.planes + 2 * plane);
 #pragma GCC unroll 4
             for (std::size_t r = 0; r < rows; r += 2) {
                 std::complex<T>*out_a = job.out[o + r], *out_b = job.out[o + r + 1];
 #pragma GCC unroll 4
                 for (std::size_t v = 0; v < Vectors; ++v)
-                    to.store({ { hn::Load(tag(), &re[r][v * lanes]),
-                                 hn::Load(tag(), &re[r + 1][v * lanes]) },
+                    to.store({ { hn::Load(tag(), held + at(r, v)),
+                                 hn::Load(tag(), held + at(r + 1, v)) },
                                { total[r][v], total[r + 1][v] } },
                              out_a,
                              out_b,
@@ -233,7 +246,8 @@ product<T> prepare(weights_view<T> weights,
 {
     const bool three = weights.inputs >= fewest_inputs_for_three &&
                        weights.outputs >= fewest_outputs_for_three;
-    const std::size_t planes = 3 * weights.inputs * tile<T, most_vectors>::samples,
+    const std::size_t planes =
+                          (3 * weights.inputs + rows) * tile<T, most_vectors>::samples,
                       sums = three ? weights.outputs * weights.inputs : 0;
     std::size_t bytes = (planes + sums) * sizeof(T) + HWY_MAX_BYTES;
     scratch.resize(std::max(scratch.size(), bytes));

@@ -27,7 +27,7 @@ struct channel_pair {
 template <typename T>
 struct few_samples {
     using tag = hn::ScalableTag<T>;
-    static constexpr std::size_t lanes = hn::MaxLanes(tag());
+    static constexpr std::size_t lanes = hn::MaxLanes(tag()), burst_bytes = 0;
 
     HWY_INLINE channel_pair<T>
     load(const std::complex<T>* a, const std::complex<T>* b, std::size_t first) const
@@ -59,7 +59,7 @@ struct few_samples {
         }
     }
 
-    template <bool ToWrite>
+    template <bool ToWrite, std::size_t Samples>
     HWY_INLINE void prefetch(const std::complex<T>*, std::size_t, std::size_t) const
     {
     }
@@ -86,6 +86,7 @@ template <typename T>
 struct contiguous_samples {
     using tag = hn::ScalableTag<T>;
     static constexpr std::size_t lanes = hn::MaxLanes(tag());
+    static constexpr std::size_t burst_bytes = 768; //!< To prefetch of one channel.
 
     HWY_INLINE channel_pair<T>
     load(const std::complex<T>* a, const std::complex<T>* b, std::size_t first) const
@@ -115,13 +116,15 @@ struct contiguous_samples {
         }
     }
 
-    template <bool ToWrite>
+    template <bool ToWrite, std::size_t Samples>
     HWY_INLINE void prefetch(const std::complex<T>* channel,
                              std::size_t /*index*/,
                              std::size_t first) const
     {
-        for (std::size_t t = 0; t < lanes; t += 64 / sizeof(*channel))
-            __builtin_prefetch(channel + first + t, ToWrite, 2);
+        const std::complex<T>* start = channel + first;
+        asm("" : "+r"(start)); // or GCC keeps an offset for each line, on the stack
+        for (std::size_t t = 0; t < Samples; t += 64 / sizeof(*start))
+            __builtin_prefetch(start + t, ToWrite, 2);
     }
 };
 
@@ -129,7 +132,7 @@ struct contiguous_samples {
 struct side_by_side_samples {
     using sample = std::complex<float>;
     using tag = hn::ScalableTag<float>;
-    static constexpr std::size_t lanes = hn::MaxLanes(tag());
+    static constexpr std::size_t lanes = hn::MaxLanes(tag()), burst_bytes = 0;
 
     HWY_INLINE channel_pair<float>
     load(const sample* a, const sample* /*its neighbour*/, std::size_t first) const
@@ -157,12 +160,12 @@ struct side_by_side_samples {
     }
 
     //! Each channel fetches a share of the samples of all.
-    template <bool ToWrite>
+    template <bool ToWrite, std::size_t Samples>
     HWY_INLINE void
     prefetch(const sample* channel, std::size_t index, std::size_t first) const
     {
-        contiguous_samples<float>().prefetch<ToWrite>(
-            channel - index, 0, first * stride + index * lanes);
+        contiguous_samples<float>().prefetch<ToWrite, Samples>(
+            channel - index, 0, first * stride + index * Samples);
     }
 
     std::size_t stride;
