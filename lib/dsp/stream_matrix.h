@@ -1,25 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/base/thread_team.h"
+#include "core/base/share_samples.h"
 #include "kernels/multiply.h"
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/movant/types.h>
 
 namespace gr::movant {
-
-//! Shares \p samples out as calls of piece(stretch, seat).
-template <typename Piece>
-void share_samples(const thread_team& team,
-                   stretch samples,
-                   double multiply_adds_each,
-                   const Piece& piece)
-{
-    team.share({ samples.count, multiply_adds_each, kernels::whole_tiles },
-               [&](std::size_t first, std::size_t end, std::size_t seat) {
-                   piece(stretch{ samples.first + first, end - first }, seat);
-               });
-}
 
 //! A matrix in single precision, with the memory that its kernel needs.
 class stream_matrix

@@ -48,7 +48,7 @@ void radios::set(const scenario& scenario, const emulator_options& options)
         for (std::size_t k = d_users.size(); k < scenario.users.size(); ++k)
             d_users.emplace_back(
                 d_user_latency + value_at(options.user_delays_samples, k), d_random);
-    if (!d_users.empty() && !d_received)
+    if (!d_users.empty() && options.vector_output && !d_received)
         d_received.emplace(d_users.size(), propagator::longest_run(d_team));
     front_end::setting now;
     if (options.sample_rate_hz > 0)
@@ -68,7 +68,7 @@ streams<const radios::sample> radios::transmit(streams<const sample> in,
     if (d_chains.empty())
         return in;
     d_radiated->read(in, { 0, length }, 0);
-    run(d_chains, *d_radiated, length);
+    run(d_chains, d_radiated->rows(), length);
     return { d_radiated->rows() };
 }
 
@@ -76,13 +76,15 @@ void radios::receive(streams<sample> samples, std::size_t length)
 {
     if (d_users.empty())
         return;
+    if (samples.stride == 1)
+        return run(d_users, samples.channels, length);
     d_received->read({ samples.channels, samples.stride }, { 0, length }, 0);
-    run(d_users, *d_received, length);
+    run(d_users, d_received->rows(), length);
     d_received->write(samples, { 0, length }, 0);
 }
 
 void radios::run(std::vector<front_end>& ends,
-                 const channel_rows& samples,
+                 sample* const* samples,
                  std::size_t length) const
 {
     constexpr double work_per_sample = 300; // in multiply-adds that take as long

@@ -32,9 +32,8 @@ public:
     void receive(streams<sample> samples, std::size_t length);
 
 private:
-    void run(std::vector<front_end>& ends,
-             const channel_rows& samples,
-             std::size_t length) const;
+    void
+    run(std::vector<front_end>& ends, sample* const* samples, std::size_t length) const;
 
     const thread_team& d_team;
     const bool d_drifts;

@@ -2,8 +2,9 @@
 #pragma once
 
 #include "core/base/random.h"
-#include "dsp/stream_matrix.h"
+#include "core/base/share_samples.h"
 #include "kernels/noise.h"
+#include <gnuradio/gr_complex.h>
 
 namespace gr::movant {
 

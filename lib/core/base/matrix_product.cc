@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/matrix_product.h"
 #include "core/base/interruption.h"
-#include "core/base/thread_team.h"
+#include "core/base/share_samples.h"
 #include "kernels/thin_product.h"
 
 #include <algorithm>
@@ -64,24 +64,18 @@ void multiply_part(matrix<std::complex<T>>& c,
     kernels::multiply(each.weights, { each.in }, { each.out }, columns, scratch);
 }
 
-template <typename Piece>
-void share_columns(std::size_t columns, double weights, const Piece& piece)
-{
-    thread_team::current().share({ columns, 4 * weights, kernels::whole_tiles },
-                                 [&](std::size_t first, std::size_t end, std::size_t) {
-                                     piece(stretch{ first, end - first });
-                                 });
-}
-
 template <typename T>
 void add_thinly(matrix<std::complex<T>>& c,
                 const matrix<std::complex<T>>& a,
-                const matrix<std::complex<T>>& b,
-                stretch columns)
+                const matrix<std::complex<T>>& b)
 {
-    allow_interruption(1.0 * a.size() * columns.count);
-    const operands<T> each(c, a, b);
-    kernels::add_thin_product(each.weights, each.in, each.out, columns);
+    const auto add = [&](stretch columns, std::size_t) {
+        allow_interruption(1.0 * a.size() * columns.count);
+        const operands<T> each(c, a, b);
+        kernels::add_thin_product(each.weights, each.in, each.out, columns);
+    };
+    share_samples(
+        thread_team::current(), { 0, std::size_t(b.cols()) }, 4.0 * a.size(), add);
 }
 
 template <typename T>
@@ -92,16 +86,17 @@ void multiply_rows(matrix<std::complex<T>>& c,
     c.resize(a.rows(), b.cols());
     if (std::min(a.rows(), a.cols()) <= thickest_thin) {
         c.setZero();
-        return share_columns(
-            b.cols(), a.size(), [&](stretch columns) { add_thinly(c, a, b, columns); });
+        return add_thinly(c, a, b);
     }
     const std::size_t slice =
         std::max<Eigen::Index>(work_per_slice / a.size(), narrowest_slice);
-    share_columns(b.cols(), a.size(), [&](stretch columns) {
+    const auto by_slices = [&](stretch columns, std::size_t) {
         for (std::size_t first = columns.first; first < columns.end(); first += slice)
             multiply_part(
                 c, a, b, a.rows(), { first, std::min(slice, columns.end() - first) });
-    });
+    };
+    share_samples(
+        thread_team::current(), { 0, std::size_t(b.cols()) }, 4.0 * a.size(), by_slices);
 }
 
 } // namespace
@@ -145,8 +140,7 @@ void multiply_into(matrix<std::complex<float>>& c,
 
 void add_thin_product(complex_matrix& c, const complex_matrix& a, const complex_matrix& b)
 {
-    share_columns(
-        b.cols(), a.size(), [&](stretch columns) { add_thinly(c, a, b, columns); });
+    add_thinly(c, a, b);
 }
 
 } // namespace gr::movant
