@@ -12,6 +12,7 @@
 #include <hwy/foreach_target.h>
 
 #include "kernels/planes-inl.h"
+#include "kernels/small_product-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::movant::kernels::HWY_NAMESPACE {
@@ -317,6 +318,10 @@ void multiply_floats(weights_view<float> weights,
                      stretch samples,
                      multiply_scratch& scratch)
 {
+#if HWY_TARGET != HWY_SCALAR
+    const std::size_t done = multiply_if_small(weights, in, out, samples);
+    samples = { samples.first + done, samples.count - done };
+#endif
     multiply_any(weights, in, out, samples, scratch);
 }
 

@@ -168,18 +168,6 @@ struct side_by_side_samples {
             channel - index, 0, first * stride + index * Samples);
     }
 
-    std::size_t stride;
-
-private:
-    template <class V>
-    static HWY_INLINE void transpose_blocks(V& p, V& q, V& r, V& s)
-    {
-        interleave(p, r);
-        interleave(q, s);
-        interleave(p, q);
-        interleave(r, s);
-    }
-
     //! A block from every other sample.
     template <class D>
     HWY_INLINE hn::Vec<D> gather(D d, const sample* from) const
@@ -203,6 +191,18 @@ private:
             scatter(half, hn::LowerHalf(half, blocks), to);
             scatter(half, hn::UpperHalf(half, blocks), to + hn::MaxLanes(d) / 4 * stride);
         }
+    }
+
+    std::size_t stride;
+
+private:
+    template <class V>
+    static HWY_INLINE void transpose_blocks(V& p, V& q, V& r, V& s)
+    {
+        interleave(p, r);
+        interleave(q, s);
+        interleave(p, q);
+        interleave(r, s);
     }
 };
 

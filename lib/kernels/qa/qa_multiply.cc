@@ -103,8 +103,12 @@ BOOST_AUTO_TEST_CASE(products_match_a_naive_loop)
 BOOST_AUTO_TEST_CASE(neither_cuts_nor_strides_change_a_bit_of_a_product)
 {
     on_every_target([] {
-        for (std::size_t outputs : { 1, 2, 3, 5, 8, 11 })
+        for (std::size_t outputs : { 1, 2, 3, 4, 5, 8, 11 })
             for (std::size_t inputs : { 1, 2, 5, 9 })
+                check_cuts_and_strides(outputs, inputs);
+        // Between ports of vectors, each small number of inputs has code of its own.
+        for (std::size_t inputs : { 3, 4, 6, 7, 8 })
+            for (std::size_t outputs : { 2, 3 })
                 check_cuts_and_strides(outputs, inputs);
     });
 }
