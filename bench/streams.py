@@ -42,13 +42,13 @@ def rate(top: gr.top_block, inputs: list[Port], outputs: list[Port], run_s: floa
 
 
 def our_link(
-    scenario: movant.Scenario, vector: bool = False, threads: int = 1
+    scenario: movant.Scenario, vector: bool = False, emulator_threads: int = 1
 ) -> tuple[gr.top_block, list[Port], list[Port]]:
-    forms: dict[str, Any] = {"vector_input": vector, "vector_output": vector, "threads": threads}
+    forms: dict[str, Any] = {"vector_input": vector, "vector_output": vector}
     top, precoder, emulator = (
         gr.top_block(),
         movant.zf_precoder(scenario, **forms),
-        movant.channel_emulator(scenario, **forms),
+        movant.channel_emulator(scenario, threads=emulator_threads, **forms),
     )
     for antenna in range(1 if vector else scenario.antenna_count):
         top.connect((precoder, antenna), (emulator, antenna))
