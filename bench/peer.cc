@@ -26,6 +26,8 @@ extern "C" __attribute__((visibility("default"))) const char* hold_kernels()
     hwy::DisableTargets(HWY_AVX2 - 1); // the better targets have the lower bits
 #endif
     const auto targets = hwy::SupportedTargets();
+    // Asking has chosen the CPU's best target again, even if it is disabled.
+    hwy::GetChosenTarget().Update(targets);
     return hwy::TargetName(targets & -targets);
 }
 
