@@ -14,7 +14,8 @@ namespace gr::movant {
 class channel_rows
 {
 public:
-    // One cache line more than a power of two, so that the rows fall into different sets.
+    // A spare cache line, so that rows as long as a power of two fall into different
+    // sets.
     channel_rows(std::size_t channels, std::size_t samples)
         : d_stride(samples + 8), d_values(channels * d_stride)
     {

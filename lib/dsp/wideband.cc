@@ -128,11 +128,9 @@ private:
     template <typename Work>
     void for_each(std::size_t channels, double work_per_bin, const Work& work)
     {
-        d_team.share({ channels, work_per_bin * d_size.fft },
-                     [&](std::size_t first, std::size_t end, std::size_t seat) {
-                         for (std::size_t c = first; c < end; ++c)
-                             work(c, d_benches[seat]);
-                     });
+        d_team.share_each(
+            { channels, work_per_bin * d_size.fft },
+            [&](std::size_t c, std::size_t seat) { work(c, d_benches[seat]); });
     }
 
     gr_complex* of_user(responses& all, std::size_t user) const

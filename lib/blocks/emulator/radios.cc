@@ -88,11 +88,10 @@ void radios::run(std::vector<front_end>& ends,
                  std::size_t length) const
 {
     constexpr double work_per_sample = 300; // in multiply-adds that take as long
-    d_team.share({ ends.size(), work_per_sample * length },
-                 [&](std::size_t first, std::size_t end, std::size_t) {
-                     for (std::size_t c = first; c < end; ++c)
-                         ends[c].run_in_step(samples[c], samples[c], length);
-                 });
+    d_team.share_each({ ends.size(), work_per_sample * length },
+                      [&](std::size_t c, std::size_t) {
+                          ends[c].run_in_step(samples[c], samples[c], length);
+                      });
 }
 
 } // namespace gr::movant

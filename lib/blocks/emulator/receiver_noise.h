@@ -35,12 +35,10 @@ public:
                                                         power_w,
                                                         index + piece.first);
                                  });
-        d_team.share({ d_keys.size(), work_per_value * length },
-                     [&](std::size_t first, std::size_t end, std::size_t) {
-                         for (std::size_t k = first; k < end; ++k)
-                             kernels::add_noise(
-                                 to.channels[k], length, power_w, d_keys[k], index);
-                     });
+        d_team.share_each(
+            { d_keys.size(), work_per_value * length }, [&](std::size_t k, std::size_t) {
+                kernels::add_noise(to.channels[k], length, power_w, d_keys[k], index);
+            });
     }
 
 private:

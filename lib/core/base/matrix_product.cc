@@ -117,16 +117,13 @@ scratch_matrix plain_hermitian_product(const complex_matrix& a, const complex_ma
         return plain_product(a, b);
     scratch_matrix c(size, size);
     // Each strip of columns ends at the diagonal, and is mirrored. The tallest go first.
-    thread_team::current().share(
-        { strips, 2.0 * a.size() * width },
-        [&](std::size_t first, std::size_t end, std::size_t) {
-            for (std::size_t strip = first; strip < end; ++strip) {
-                const std::size_t right = size - strip * width,
-                                  left = right - std::min(width, right);
-                multiply_part(c, a, b, right, { left, right - left });
-                c.block(left, 0, right - left, left) =
-                    c.block(0, left, left, right - left).adjoint();
-            }
+    thread_team::current().share_each(
+        { strips, 2.0 * a.size() * width }, [&](std::size_t strip, std::size_t) {
+            const std::size_t right = size - strip * width,
+                              left = right - std::min(width, right);
+            multiply_part(c, a, b, right, { left, right - left });
+            c.block(left, 0, right - left, left) =
+                c.block(0, left, left, right - left).adjoint();
         });
     return c;
 }

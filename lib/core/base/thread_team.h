@@ -49,6 +49,16 @@ public:
             piece(std::size_t{ 0 }, work.items, std::size_t{ 0 });
     }
 
+    //! The same as calls of one(item, seat).
+    template <typename One>
+    void share_each(const divisible_work& work, const One& one) const
+    {
+        share(work, [&](std::size_t first, std::size_t end, std::size_t seat) {
+            for (std::size_t item = first; item < end; ++item)
+                one(item, seat);
+        });
+    }
+
     //! That of this thread's innermost team_scope. Within a shared piece, and where there
     //! is no scope, it is a team of one.
     static const thread_team& current();

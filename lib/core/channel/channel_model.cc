@@ -66,22 +66,18 @@ void channel_model::fill(const layout& antennas_m, kernels::field_view field) co
 {
     const real_vector x_m = antennas_m.col(0), y_m = antennas_m.col(1);
     const std::size_t count = antennas_m.rows();
-    const auto some_users = [&](std::size_t first, std::size_t end, std::size_t) {
-        for (std::size_t k = first; k < end; ++k) {
-            const auto row = [&](complex* all) {
-                return all ? all + k * count : nullptr;
-            };
-            allow_interruption(kernels::work_per_wave * d_waves[k].size() * count);
-            kernels::sum_waves(d_waves[k],
-                               d_medium,
-                               { x_m.data(), y_m.data(), count },
-                               { row(field.value), row(field.by_x), row(field.by_y) });
-        }
+    const auto one_user = [&](std::size_t k, std::size_t) {
+        const auto row = [&](complex* all) { return all ? all + k * count : nullptr; };
+        allow_interruption(kernels::work_per_wave * d_waves[k].size() * count);
+        kernels::sum_waves(d_waves[k],
+                           d_medium,
+                           { x_m.data(), y_m.data(), count },
+                           { row(field.value), row(field.by_x), row(field.by_y) });
     };
     if (!d_waves.empty())
-        thread_team::current().share(
+        thread_team::current().share_each(
             { d_waves.size(), kernels::work_per_wave * d_waves[0].size() * count },
-            some_users);
+            one_user);
 }
 
 scratch_matrix channel_model::at(const layout& antennas_m) const

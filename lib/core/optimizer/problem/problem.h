@@ -89,12 +89,10 @@ public:
         std::vector<decltype(work_on(0))> found;
         for (std::size_t done = 0; done < drops.size(); done += found.size()) {
             found.resize(std::min(at_once, drops.size() - done));
-            team.share({ found.size(),
-                         entries() * (kernels::work_per_wave + 4.0 * drops[0].users()) },
-                       [&](std::size_t first, std::size_t end, std::size_t) {
-                           for (std::size_t i = first; i < end; ++i)
-                               found[i] = work_on(done + i);
-                       });
+            team.share_each(
+                { found.size(),
+                  entries() * (kernels::work_per_wave + 4.0 * drops[0].users()) },
+                [&](std::size_t i, std::size_t) { found[i] = work_on(done + i); });
             std::for_each(found.begin(), found.end(), gather);
         }
     }
