@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import antennas
 import downlink
 import first_release
 import kernels
@@ -27,6 +28,7 @@ SECTIONS = {
     "solver": solvers.report_speed,
     "slow": first_release.report,
     "objectives": solvers.report_objectives,
+    "antennas": antennas.report,
     "growth": solvers.report_growth,
     "quality": solvers.report_quality,
 }

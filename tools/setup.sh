@@ -14,7 +14,9 @@ build_packages=(
 configure_options=(${CCACHE_DISABLE:+-DMOVANT_PRECOMPILE=ON})
 # So that a package build, which sets its own locale, can use the same cache.
 export CCACHE_SLOPPINESS=locale
-test_packages=(fonts-dejavu-core iproute2 mypy openmpi-bin python3-mpi4py python3-serial xauth xvfb)
+test_packages=(
+    fonts-dejavu-core iproute2 mypy nec2c openmpi-bin python3-mpi4py python3-serial xauth xvfb
+)
 
 # Where GNU Radio is, if it is not the system's own: conda's, say, or one built from source.
 own_prefix=

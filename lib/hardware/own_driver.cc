@@ -48,6 +48,14 @@ public:
         }
     }
 
+    void turn(int subarray, const vector3& angles_rad) override
+    {
+        d_world.tick();
+        calling(subarray, [&] {
+            d_positioner.turn_to(subarray, angles_rad[0], angles_rad[1], angles_rad[2]);
+        });
+    }
+
     void watch() override
     {
         if (d_world.now_s() > d_polled_s + parked_poll_s)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "hardware/stage_driver.h"
 #include "core/base/check.h"
+#include "core/scene/antenna_checks.h"
+#include "core/scene/wires.h"
 
 #include <algorithm>
 
@@ -37,8 +39,34 @@ void check_stage_options(const scenario& scenario, const stage_options& options)
         throw bad_value("driver", "takes the place of ports; give one of the two");
     if (options.driver && options.home)
         throw bad_value("home", "is for GRBL ports; a driver of your own homes itself");
+    if (can_turn(scenario.array) && !simulated &&
+        !(options.driver && options.driver->can_turn()))
+        throw bad_value(
+            "array.max_turn_rad",
+            "lets the subarrays turn, which needs a driver of your own that has turn_to");
     if (!options.ports.empty())
         check_grbl_ports(scenario, options.ports);
+}
+
+void check_targets(const placement_rules& rules,
+                   const scenario& scenario,
+                   const pose& targets)
+{
+    rules.require(targets.positions_m, "positions_m");
+    if (targets.orientations_rad.size() != 0) {
+        check_orientations(targets.orientations_rad, scenario.array);
+        const auto [lowest_rad, highest_rad] = turning_range_rad(scenario.array);
+        const orientations& wanted_rad = targets.orientations_rad;
+        if (Eigen::Index m = 0;
+            (wanted_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad) - wanted_rad)
+                .cwiseAbs()
+                .rowwise()
+                .maxCoeff()
+                .maxCoeff(&m) > angle_slack_rad)
+            throw bad_value(indexed("orientations_rad", m),
+                            "changes an angle that array.max_turn_rad keeps fixed");
+    }
+    require_clear_wires(scenario, targets);
 }
 
 } // namespace gr::movant::hardware

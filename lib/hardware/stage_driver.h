@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/layouts/move_planner.h"
+#include "core/scene/antennas.h"
 #include "hardware/surroundings.h"
 #include <gnuradio/movant/stage_options.h>
 
@@ -32,6 +33,9 @@ public:
     //! Returns when every leg has ended at its target.
     virtual void move(const move_step& step) = 0;
 
+    //! Returns when the subarray's elements have this pan, tilt and roll.
+    virtual void turn(int /*subarray*/, const vector3& /*angles_rad*/) {}
+
     //! Looks briefly for a fault, while the stages are parked.
     virtual void watch() {}
 
@@ -51,6 +55,9 @@ std::unique_ptr<stage_driver> make_own_driver(const stage_setup& setup);
 
 //! Throws bad_value. Opens nothing.
 void check_stage_options(const scenario& scenario, const stage_options& options);
+void check_targets(const placement_rules& rules,
+                   const scenario& scenario,
+                   const pose& targets);
 void check_grbl_ports(const scenario& scenario, const std::vector<grbl_port>& ports);
 
 } // namespace gr::movant::hardware

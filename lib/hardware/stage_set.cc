@@ -86,9 +86,25 @@ void stage_set::move(const std::vector<move_step>& steps)
     }
 }
 
-layout stage_set::go_to(const layout& targets_m)
+//! Whether any had to.
+bool stage_set::turn(const orientations& targets_rad)
 {
-    d_setup.rules.require(targets_m, "positions_m");
+    if (targets_rad.size() == 0 || !can_turn(d_setup.scenario.array))
+        return false;
+    const orientations from_rad = std::exchange(d_commanded_rad, targets_rad);
+    for (int m = 0; m < targets_rad.rows(); ++m)
+        if (from_rad.size() == 0 || from_rad.row(m) != targets_rad.row(m))
+            d_driver->turn(m, targets_rad.row(m));
+    return from_rad.size() == 0 || from_rad != targets_rad;
+}
+
+layout stage_set::go_to(const pose& targets)
+{
+    check_targets(d_setup.rules,
+                  d_setup.scenario,
+                  { targets.positions_m,
+                    targets.orientations_rad.size() != 0 ? targets.orientations_rad
+                                                         : d_commanded_rad });
     // A stage that stands where it was sent is not nudged by its own rounding.
     layout from_m = positions_m();
     const double tolerance_m = d_setup.tolerance_m(d_driver->motor_step_m());
@@ -96,7 +112,7 @@ layout stage_set::go_to(const layout& targets_m)
         if ((from_m.row(m) - d_commanded_m.row(m)).norm() <= tolerance_m)
             from_m.row(m) = d_commanded_m.row(m);
     // Nor is a fixed one asked to follow a target's.
-    layout wanted_m = targets_m;
+    layout wanted_m = targets.positions_m;
     for (int m = 0; m < wanted_m.rows(); ++m)
         if (!d_setup.rules.can_move(m))
             wanted_m.row(m) = from_m.row(m) = d_setup.rules.lowest().row(m);
@@ -114,7 +130,8 @@ layout stage_set::go_to(const layout& targets_m)
         move(approach);
         d_commanded_m = wanted_m;
         const surroundings& world = d_setup.world;
-        const bool moved = !plan.empty() || !approach.empty();
+        const bool moved =
+            turn(targets.orientations_rad) || !plan.empty() || !approach.empty();
         for (const double end_s = world.now_s() + d_setup.options.settle_s;
              moved && world.now_s() < end_s;
              world.tick())

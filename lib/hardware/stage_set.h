@@ -26,8 +26,8 @@ public:
 
     layout positions_m();
 
-    //! Returns the positions reached, once the stages have settled.
-    layout go_to(const layout& targets_m);
+    //! Returns the positions reached, once the stages have moved, turned and settled.
+    layout go_to(const pose& targets);
 
     //! Looks briefly for a new fault, while the stages are parked.
     void watch();
@@ -39,11 +39,14 @@ public:
 private:
     void guarded(const std::function<void()>& action, bool may_move = true);
     void move(const std::vector<move_step>& steps);
+    bool turn(const orientations& targets_rad);
 
     const stage_setup d_setup;
     const std::unique_ptr<stage_driver> d_driver;
     final_approach d_approach;
     layout d_commanded_m;
+    orientations
+        d_commanded_rad; //!< Empty until the first turn, as a head may start anyhow.
     handover d_state;
     bool d_stopped = false;
 };

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <numeric>
 
 namespace gr::movant::io {
@@ -131,11 +132,13 @@ field field::nearest(const std::string& key) const
         if (part.empty())
             continue;
         // Values are checked in metres, but may have been written in wavelengths.
+        // The same goes for radians and degrees.
         const std::string in_wavelengths =
-            part.substr(0, part.size() - 1) + "wavelengths";
+                              part.substr(0, part.size() - 1) + "wavelengths",
+                          in_degrees = part.substr(0, part.rfind("_rad")) + "_deg";
         const auto& keys = reached->keys;
         const auto named = std::find_if(keys.begin(), keys.end(), [&](const auto& k) {
-            return k == part || k == in_wavelengths;
+            return k == part || k == in_wavelengths || k == in_degrees;
         });
         const std::size_t index = reached->kind == node::type::list
                                       ? parse_number(part).value_or(reached->items.size())
@@ -195,6 +198,13 @@ std::string field::word() const
     if (d_node->text.empty())
         fail("expected text, but found " + described());
     return d_node->text;
+}
+
+std::string field::file() const
+{
+    if (d_document->ignores_unknown_keys)
+        fail("names a file, but a message must hold the values themselves");
+    return std::filesystem::path(d_document->file).parent_path() / word();
 }
 
 int field::choice(const std::vector<std::string>& words) const

@@ -36,6 +36,15 @@ struct node {
         made.items = { of(type::number, first), of(type::number, second) };
         return made;
     }
+
+    template <typename Numbers>
+    static node list_of(const Numbers& values)
+    {
+        node made = of(type::list);
+        for (const auto value : values)
+            made.items.push_back(of(type::number, value));
+        return made;
+    }
 };
 
 constexpr int deepest_nesting = 32;
@@ -70,6 +79,9 @@ public:
     int count() const { return whole_number(0, 1000000000); }
     bool boolean() const;
     std::string word() const;
+    //! A file's name, taken from the folder of the document's own file. A message may
+    //! name none.
+    std::string file() const;
     //! The index of the value among \p words.
     int choice(const std::vector<std::string>& words) const;
     std::vector<double> numbers(std::size_t size) const;

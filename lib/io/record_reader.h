@@ -4,6 +4,7 @@
 #pragma once
 
 #include "core/scene/user_keys.h"
+#include "io/antenna_keys.h"
 #include "io/scenario_reader.h"
 
 namespace gr::movant::io {
@@ -46,6 +47,24 @@ inline void read_value(const field& source, complex& value)
     }
     const auto parts = source.numbers(2);
     value = { parts[0], parts[1] };
+}
+
+inline void read_value(const field& source, polarization_matrix& value)
+{
+    const auto two = [](const field& list) {
+        std::vector<field> items = list.items();
+        if (items.size() != 2)
+            list.fail("must be 2 x 2, each entry a number or [real, imag]");
+        return items;
+    };
+    for (int row : { 0, 1 })
+        for (int column : { 0, 1 })
+            read_value(two(two(source)[row])[column], value[row][column]);
+}
+
+inline void read_value(const field& source, antenna& value)
+{
+    value = read_antenna(source);
 }
 
 inline void read_value(const field& source, path& value)

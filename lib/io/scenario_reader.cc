@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/scenario_reader.h"
 #include "core/base/check.h"
+#include "core/base/units.h"
 #include "core/scene/validation.h"
 #include "io/record_reader.h"
 
@@ -23,32 +24,86 @@ drop read_unchecked_users(const field& source)
     return users;
 }
 
-struct length_field {
+struct scaled_field {
     field value;
-    double unit_m;
+    double unit; //!< In metres or radians.
 };
 
-std::optional<length_field>
-find_length(const field& source, const std::string& name, double wavelength_m)
+//! A key that may end in the SI unit's name, or in that of an \p other of some \p size.
+std::optional<scaled_field> find_in(const field& source,
+                                    const std::string& name,
+                                    const std::string& unit,
+                                    const std::string& other,
+                                    double size)
 {
-    const auto in_metres = source.find(name + "_m");
-    const auto in_wavelengths = source.find(name + "_wavelengths");
-    if (in_metres && in_wavelengths)
-        in_metres->fail("is also given as " + name + "_wavelengths; keep one");
-    if (in_metres)
-        return length_field{ *in_metres, 1 };
-    if (in_wavelengths)
-        return length_field{ *in_wavelengths, wavelength_m };
+    const auto in_unit = source.find(name + unit), in_other = source.find(name + other);
+    if (in_unit && in_other)
+        in_unit->fail("is also given as " + name + other + "; keep one");
+    if (in_unit)
+        return scaled_field{ *in_unit, 1 };
+    if (in_other)
+        return scaled_field{ *in_other, size };
     return std::nullopt;
 }
 
-std::vector<travel> read_travel(const length_field& source)
+auto find_length(const field& source, const std::string& name, double wavelength_m)
+{
+    return find_in(source, name, "_m", "_wavelengths", wavelength_m);
+}
+
+auto find_angle(const field& source, const std::string& name)
+{
+    return find_in(source, name, "_rad", "_deg", rad_per_deg);
+}
+
+//! One number is for pan and tilt.
+point read_turn_limits(const scaled_field& source)
+{
+    point limits{};
+    if (source.value.value().kind == node::type::list)
+        read_value(source.value, limits);
+    else
+        limits[0] = limits[1] = source.value.number();
+    for (double& limit : limits)
+        limit *= source.unit;
+    return limits;
+}
+
+void read_antenna_keys(const field& source, antenna_array& array)
+{
+    if (const auto named = source.find("antenna")) {
+        if (named->value().kind == node::type::list)
+            read_value(*named, array.antenna);
+        else
+            array.antenna = { read_antenna(*named) };
+    }
+    if (const auto turned = find_angle(source, "orientations"))
+        array.orientations_rad = read_orientations(turned->value) * turned->unit;
+    if (const auto limits = find_angle(source, "max_turn"))
+        array.max_turn_rad = read_turn_limits(*limits);
+    if (const auto coupling = source.find("coupling"))
+        array.coupling = coupling->boolean();
+}
+
+template <int Columns>
+matrix<double, Columns> read_rows(const field& source, const char* row)
+{
+    const auto rows = source.items();
+    if (rows.empty())
+        source.fail(text("is empty; give ", row, " for each subarray"));
+    matrix<double, Columns> values(rows.size(), Columns);
+    for (std::size_t m = 0; m < rows.size(); ++m)
+        std::copy_n(rows[m].numbers(Columns).begin(), Columns, &values(m, 0));
+    return values;
+}
+
+std::vector<travel> read_travel(const scaled_field& source)
 {
     std::vector<travel> stages;
     for (const field& item : source.value.items()) {
         item.allow_keys({ "x", "y" });
-        stages.push_back({ read_pair(item.at("x"), source.unit_m),
-                           read_pair(item.at("y"), source.unit_m) });
+        stages.push_back({ read_pair(item.at("x"), source.unit),
+                           read_pair(item.at("y"), source.unit) });
     }
     return stages;
 }
@@ -85,7 +140,13 @@ antenna_array read_array(const field& source, double wavelength_m)
                         "step_wavelengths",
                         "mechanics",
                         "ports",
-                        "element_cosine_power" });
+                        "element_cosine_power",
+                        "antenna",
+                        "orientations_rad",
+                        "orientations_deg",
+                        "max_turn_rad",
+                        "max_turn_deg",
+                        "coupling" });
     antenna_array array;
     array.subarrays = source.at("subarrays").count();
     if (const auto elements = source.find("elements"))
@@ -95,15 +156,15 @@ antenna_array read_array(const field& source, double wavelength_m)
     if (const auto stages = find_length(source, "travel", wavelength_m))
         array.travel_m = read_travel(*stages);
     if (const auto region = find_length(source, "region", wavelength_m))
-        array.region_m = read_pair(region->value, region->unit_m);
+        array.region_m = read_pair(region->value, region->unit);
     else if (!array.travel_m.empty())
         array.region_m = region_around(array.travel_m);
     else
         source.fail("the key 'region_wavelengths' (or 'region_m') is missing");
     if (const auto spacing = find_length(source, "min_spacing", wavelength_m))
-        array.min_spacing_m = spacing->value.number() * spacing->unit_m;
+        array.min_spacing_m = spacing->value.number() * spacing->unit;
     if (const auto step = find_length(source, "step", wavelength_m))
-        array.step_m = step->value.number() * step->unit_m;
+        array.step_m = step->value.number() * step->unit;
     if (const auto stated = source.find("mechanics"))
         array.mechanics =
             std::array{ mechanics::free, mechanics::ordered_x, mechanics::ordered_y }.at(
@@ -112,6 +173,7 @@ antenna_array read_array(const field& source, double wavelength_m)
         array.positions_m = read_layout(*positions);
     if (const auto power = source.find("element_cosine_power"))
         array.element_cosine_power = power->number();
+    read_antenna_keys(source, array);
     return array;
 }
 
@@ -135,11 +197,14 @@ multipath read_multipath(const field& source)
 
 user_distribution read_distribution(const field& source)
 {
-    source.allow_keys({ "count", "ground_y_m", "half_ring_m", "hotspots", "multipath" });
+    source.allow_keys(
+        { "count", "ground_y_m", "half_ring_m", "hotspots", "multipath", "antenna" });
     user_distribution distribution;
     distribution.count = source.at("count").count();
     if (const auto model = source.find("multipath"))
         distribution.multipath = read_multipath(*model);
+    if (const auto named = source.find("antenna"))
+        distribution.antenna = read_antenna(*named);
     if (source.find("ground_y_m") || source.find("half_ring_m") ||
         source.find("hotspots"))
         distribution.ground_y_m = source.at("ground_y_m").number();
@@ -169,17 +234,11 @@ void check_format(const field& source, int newest)
                               "; install a newer gr-movant"));
 }
 
-layout read_layout(const field& source)
+layout read_layout(const field& source) { return read_rows<2>(source, "[x, y]"); }
+
+orientations read_orientations(const field& source)
 {
-    const auto rows = source.items();
-    if (rows.empty())
-        source.fail("is empty; give [x, y] for each subarray");
-    layout positions_m(rows.size(), 2);
-    for (std::size_t m = 0; m < rows.size(); ++m) {
-        const auto [x_m, y_m] = read_pair(rows[m]);
-        positions_m.row(m) << x_m, y_m;
-    }
-    return positions_m;
+    return read_rows<3>(source, "[pan, tilt, roll]");
 }
 
 drop read_users(const field& source)

@@ -15,6 +15,9 @@ MOVANT_API drop read_users(const field& source);
 //! A list of [x, y].
 MOVANT_API layout read_layout(const field& source);
 
+//! A list of [pan, tilt, roll].
+MOVANT_API orientations read_orientations(const field& source);
+
 //! Refuses a file from a later release. A file that names no format is format 1.
 MOVANT_API void check_format(const field& source, int newest);
 

@@ -3,6 +3,7 @@
 // written.
 #include "io/scenario_writer.h"
 #include "core/scene/user_keys.h"
+#include "io/antenna_keys.h"
 
 namespace gr::movant::io {
 namespace {
@@ -40,6 +41,17 @@ private:
     node d_node = node::of(node::type::map);
 };
 
+node keys(const antenna& given) { return written(given); }
+
+template <int Columns>
+node keys(const matrix<double, Columns>& rows)
+{
+    node all = node::of(node::type::list);
+    for (const auto row : rows.rowwise())
+        all.items.push_back(node::list_of(row));
+    return all;
+}
+
 node keys(const travel& stage)
 {
     const auto& [x, y] = stage;
@@ -69,13 +81,15 @@ node keys(const multipath& model)
 
 node keys(const user_distribution& distribution)
 {
-    const auto& [count, ground_y_m, half_ring_m, hotspots, multipath] = distribution;
+    const auto& [count, ground_y_m, half_ring_m, hotspots, multipath, antenna] =
+        distribution;
     return map()
         .add("count", count)
         .add("ground_y_m", ground_y_m)
         .add("half_ring_m", half_ring_m)
         .add_any("hotspots", hotspots)
         .add("multipath", multipath)
+        .add("antenna", antenna)
         .done();
 }
 
@@ -90,20 +104,26 @@ node keys(const antenna_array& array)
                  step_m,
                  element_cosine_power,
                  frames,
-                 ports] = array;
-    node rows = node::of(node::type::list);
-    for (Eigen::Index m = 0; m < positions_m.rows(); ++m)
-        rows.items.push_back(node::pair(positions_m(m, 0), positions_m(m, 1)));
+                 ports,
+                 antenna,
+                 orientations_rad,
+                 max_turn_rad,
+                 coupling] = array;
     map all;
     all.add("subarrays", subarrays)
         .add("elements", elements)
         .add("region_m", region_m)
         .add("min_spacing_m", min_spacing_m)
-        .add("positions_m", rows)
+        .add("positions_m", keys(positions_m))
         .add_any("travel_m", travel_m)
         .add("step_m", step_m)
         .add("element_cosine_power", element_cosine_power)
         .add("ports", ports);
+    if (!antenna.empty())
+        all.add("antenna", antenna.size() == 1 ? of(antenna[0]) : of(antenna))
+            .add("orientations_rad", keys(orientations_rad))
+            .add("max_turn_rad", max_turn_rad)
+            .add("coupling", coupling);
     if (frames != mechanics::unstated) {
         node word = node::of(node::type::text);
         word.text = frames == mechanics::free        ? "free"

@@ -181,6 +181,22 @@ table table::of_columns(const std::string& name,
     return made;
 }
 
+table table::with_columns(const std::map<std::string, std::string>& names) const
+{
+    table made;
+    made.d_file = d_file;
+    made.d_header.line = d_header.line;
+    for (const record& row : d_rows)
+        made.d_rows.push_back({ row.line, {} });
+    for (const auto& [name, old] : names) {
+        const std::size_t column = place_of(old);
+        made.d_header.cells.push_back(name);
+        for (std::size_t i = 0; i < rows(); ++i)
+            made.d_rows[i].cells.push_back(d_rows[i].cells[column]);
+    }
+    return made;
+}
+
 void table::read_rows(std::string_view content, int line)
 {
     if (d_header.cells.size() > most_columns)

@@ -15,7 +15,7 @@ SCHEDULER = "gnuradio/ pmt/ volk/"
 ROOMS = [
     ("kernels", "", "hwy/"),
     ("core/base", "api types", "nlopt.h oneapi/"),
-    ("core/scene", "scenario", ""),
+    ("core/scene", "antenna scenario", ""),
     ("core/channel", "channel rays", ""),
     ("core/impairments", "", ""),
     ("core/beamforming", "beamforming", ""),

@@ -12,7 +12,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from . import movant_python as native
-from ._scenario import Scenario
+from ._scenario import Scenario, turned
 
 
 class ScenarioHolder:
@@ -38,10 +38,11 @@ class ScenarioHolder:
         """
 
         def change() -> None:
-            users, positions_m = native.changed_scene(
+            users, positions_m, orientations_rad = native.changed_scene(
                 self._given, scenario, self.current_scenario(), self._positions_m
             )
             now = scenario if users == scenario.users else scenario.replace(users=users)
+            now = turned(now, orientations_rad)
             self._adopt(now, positions_m)
             self._given, self._scenario, self._positions_m = scenario, now, positions_m
 

@@ -57,7 +57,9 @@ class Scenario(native.Scenario):
     array: A dict with the number of `subarrays`, and `region_m`, the width and height in which
         their centres may move. It may have `elements` (across and up in each subarray),
         `min_spacing_m`, `positions_m` (M x 2), and the stages' `travel_m` and `step_m`.
-    users: A dict for each, with its `position_m` as [x, y, z], and perhaps further `paths`.
+        Real elements have an `antenna`, and may have `coupling` and `max_turn_deg`.
+    users: A dict for each, with its `position_m` as [x, y, z], and perhaps further `paths`
+        and an `antenna`.
     user_distribution: A dict from which users are drawn, with their `count`, and
         `half_ring_m`, `hotspots` or `multipath`. Without `users`, the draw of seed 0 is taken.
     amplitude_falloff: Let a path's amplitude follow each antenna's own distance.
@@ -90,10 +92,10 @@ class Scenario(native.Scenario):
 
     def _read(self, source: native.Field) -> None:
         super().__init__(source)
-        self._keys: dict[str, Any] = source.value()
+        self._keys: dict[str, Any] = source.value_with_tables()
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys as they were given, without defaults."""
+        """The keys as they were given, without defaults, and with any pattern table's numbers."""
         return copy.deepcopy(self._keys)
 
     @_done_by(_replace_keys)
@@ -116,7 +118,7 @@ class Scenario(native.Scenario):
         users: A list replaces them all, and a dict by index changes only some. Each entry is a
             user's keys, or its position alone.
         array, user_distribution: A dict changes only the keys that it has. A new distribution
-            also draws new users.
+            also draws new users, and an antenna with a `kind` replaces the old one whole.
 
         >>> plaza = movant.load_scenario("example:plaza")
         >>> changed = plaza.replace(array={"subarrays": 16}, users={0: [1, -2, 9]})
@@ -161,6 +163,16 @@ def scenario_in(source: native.Field) -> Scenario:
     return scenario
 
 
+def turned(scenario: Scenario, orientations_rad: Any) -> Scenario:
+    """With the angles of a result or a message, which an array with no antenna ignores."""
+    if orientations_rad is None or scenario.orientations_rad is None:
+        return scenario
+    rows = np.reshape(orientations_rad, (-1, 3))
+    if np.array_equal(rows, scenario.orientations_rad):
+        return scenario
+    return scenario.replace(array={"orientations_rad": rows})
+
+
 def _from_keys(keys: dict[str, Any]) -> Scenario:
     return Scenario(**keys)
 
@@ -184,7 +196,8 @@ def _rivals(key: str) -> set[str]:
     if key in ("half_ring_m", "hotspots"):
         return {"half_ring_m", "hotspots"}
     name, _, unit = key.rpartition("_")
-    return {f"{name}_m", f"{name}_wavelengths"} if unit in ("m", "wavelengths") else set()
+    alike = [units for units in (("m", "wavelengths"), ("rad", "deg")) if unit in units]
+    return {f"{name}_{each}" for units in alike for each in units}
 
 
 def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -199,7 +212,8 @@ def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         if value is None:
             merged.pop(key, None)
         elif isinstance(value, Mapping):
-            merged[key] = _merged(keys.get(key, {}), value)
+            kept = keys.get(key) if "kind" not in value else None
+            merged[key] = _merged(kept if isinstance(kept, Mapping) else {}, value)
         else:
             merged[key] = value
     return merged

@@ -60,6 +60,7 @@ class Field:
     def word(self) -> str: ...
     def choice(self, arg0: Sequence[str], /) -> int: ...
     def fail(self, arg0: str | bytes, /) -> NoReturn: ...
+    def value_with_tables(self) -> Any: ...
     def value(self) -> Any: ...
 
 class Ray:
@@ -86,6 +87,9 @@ class Result:
     @property
     def positions(self) -> NDArray[np.float64]:
         """Subarray centres in metres, M x 2."""
+    @property
+    def orientations_rad(self) -> NDArray[np.float64] | None:
+        """Each subarray's pan, tilt and roll, M x 3; None if the array has no antenna."""
     @property
     def weights(self) -> NDArray[np.complex128]:
         """Digital: W in x = W s, MN x K, with the whole power. Analog: MN, of unit norm."""
@@ -211,6 +215,9 @@ class Scenario:
     @property
     def positions_m(self) -> NDArray[np.float64]:
         """Where the subarrays' centres stand, M x 2."""
+    @property
+    def orientations_rad(self) -> NDArray[np.float64] | None:
+        """Each subarray's pan, tilt and roll, M x 3; None if the array has no antenna."""
     @property
     def users(self) -> list[dict[str, Any]]:
         """A dict of keys for each user, whether given or drawn."""
@@ -424,8 +431,18 @@ def beam_pattern(
     positions: ArrayLike,
     weights: ArrayLike,
     points_m: ArrayLike,
+    *,
+    orientations_rad: ArrayLike | None = None,
 ) -> NDArray[np.float64]:
     """The power gain of one beam at many points, without path loss."""
+
+def beam_patterns(
+    arg0: Scenario,
+    arg1: ArrayLike,
+    arg2: ArrayLike,
+    arg3: ArrayLike,
+    /,
+) -> NDArray[np.float64]: ...
 
 def bound_db(scenario: Scenario) -> float:
     """The paper's closed-form bound on the worst user's SINR, in dB."""
@@ -455,8 +472,8 @@ def changed_scene(
     later: Scenario,
     present: Scenario,
     positions_m: ArrayLike,
-) -> tuple[list[Any], NDArray[np.float64]]:
-    """For blocks in Python: the users and the layout after a change of scenario."""
+) -> tuple[list[Any], NDArray[np.float64], Any]:
+    """For blocks in Python: the users, layout and orientations after a change of scenario."""
 
 class channel_emulator(gr.sync_block):
     """A block for the near-field channel: MN antenna streams in, K user streams out."""
@@ -507,6 +524,8 @@ class channel_emulator(gr.sync_block):
     def set_user_clocks_ppm(self, user_clocks_ppm: Sequence[float] | NDArray[Any]) -> bool:
         """Set each user's clock error in ppm, if the block was made with any."""
 
+def check_ceiling(arg0: Scenario, /) -> None: ...
+
 def check_options(
     arg0: Scenario,
     /,
@@ -538,6 +557,8 @@ def check_options(
     armijo_fraction: float = 0.1,
     gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
 ) -> None: ...
+
+def check_wires(arg0: Scenario, arg1: ArrayLike, /) -> None: ...
 
 def choose_points(
     scenario: Scenario,
@@ -605,6 +626,7 @@ def downlink_matrix(
     positions: ArrayLike,
     *,
     offset_hz: float = 0.0,
+    orientations_rad: ArrayLike | None = None,
 ) -> NDArray[np.complex128]:
     """The channel D in y = D x + noise, from every antenna to every user."""
 
@@ -665,6 +687,7 @@ def evaluate(
     positions: ArrayLike | None = None,
     *,
     weights: ArrayLike | None = None,
+    orientations_rad: ArrayLike | None = None,
     architecture: Literal['digital', 'analog'] = 'digital',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
@@ -699,6 +722,7 @@ def evaluate_anywhere(
     positions: ArrayLike | None = None,
     *,
     weights: ArrayLike | None = None,
+    orientations_rad: ArrayLike | None = None,
     architecture: Literal['digital', 'analog'] = 'digital',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],

@@ -9,7 +9,8 @@ namespace gr::movant {
  * \brief The users x antennas matrix D in y = D x + noise.
  *
  * D[k, n] is the sum over user k's paths of
- * gain * exp(-j 2 pi |antenna n - source| / wavelength).
+ * gain * exp(-j 2 pi |antenna n - source| / wavelength), with the antennas' patterns,
+ * polarisation and coupling where the scenario has them.
  * \param scenario The carrier, the subarrays' shape and the users.
  * \param positions_m The subarray centres, which need not keep the scenario's
  * constraints. \param offset_hz From the carrier; each path then turns by its whole
@@ -32,7 +33,8 @@ MOVANT_API complex_vector focus_weights(const scenario& scenario,
                                         const point& focus_m);
 
 //! The power gain |sum of weight * exp(-j 2 pi distance / wavelength)|^2 at each point,
-//! without path loss. For weights of unit norm it is at most MN.
+//! without path loss. For weights of unit norm it is at most MN, unless there is
+//! coupling. An antenna's pattern counts in both polarisations, relative to its peak.
 MOVANT_API real_vector beam_pattern(const scenario& scenario,
                                     const layout& positions_m,
                                     const complex_vector& weights,

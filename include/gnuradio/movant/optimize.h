@@ -137,6 +137,8 @@ struct result {
     //! What is maximised: min_sinr_db, the weighted sum rate, or one's own objective.
     double objective_value = 0;
     std::vector<double> objective_history{}; //!< At the start and after each step.
+
+    orientations orientations_rad{}; //!< Empty unless the array has an antenna.
 };
 
 /*!
@@ -145,7 +147,8 @@ struct result {
  */
 MOVANT_API result optimize(const scenario& scenario, const options& options = {});
 
-//! The best weights for the scenario's users with the antennas held at \p positions_m.
+//! The best weights for the scenario's users with the antennas held at \p positions_m,
+//! and turned as the scenario says.
 MOVANT_API result evaluate(const scenario& scenario,
                            const layout& positions_m,
                            const options& options = {});
@@ -168,7 +171,8 @@ struct ceiling_options {
  * \brief A ceiling on the SINR under zero forcing, at or below the closed-form bound.
  *
  * It is proven for layouts on its points, which include the scenario's positions. For
- * other layouts it is an estimate. It takes no notice of the minimum spacing.
+ * other layouts it is an estimate. It takes no notice of the minimum spacing, and
+ * refuses an array that turns or has coupling.
  */
 MOVANT_API double ceiling_db(const scenario& scenario,
                              const ceiling_options& options = {});

@@ -10,7 +10,7 @@ namespace gr::movant {
 /*!
  * \brief Your own driver for the stage block, in the array's metres.
  *
- * The block plans the moves, and calls these from one thread, never for a fixed
+ * The block plans the moves, and calls these from one thread, and never moves a fixed
  * subarray. An exception is a fault, after which it calls halt().
  */
 class MOVANT_API positioner
@@ -26,6 +26,16 @@ public:
 
     //! Stops everything that moves.
     virtual void halt() = 0;
+
+    //! Override both where the scenario lets subarrays turn. turn_to() follows a move,
+    //! is also for subarrays that cannot move, and returns on arrival.
+    virtual bool can_turn() const { return false; }
+    virtual void turn_to(int /*subarray*/,
+                         double /*pan_rad*/,
+                         double /*tilt_rad*/,
+                         double /*roll_rad*/)
+    {
+    }
 };
 
 } // namespace gr::movant

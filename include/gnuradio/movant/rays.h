@@ -30,6 +30,7 @@ struct ray_convention {
 MOVANT_API std::vector<ray> load_rays(const std::string& file);
 
 //! The rays as the array's elements send them. Those that the pattern stops are left out.
+//! That is for element_cosine_power; an antenna weights each ray in the channel itself.
 MOVANT_API std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
                                                  const antenna_array& array,
                                                  const ray_convention& convention);

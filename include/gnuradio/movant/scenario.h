@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/types.h>
+#include <gnuradio/movant/antenna.h>
 
 #include <cstdint>
 #include <optional>
@@ -20,6 +20,10 @@ struct path {
     //! A plane wave's unit vector towards its source, in place of source_m. The wave's
     //! gain and excess delay are then those at the origin.
     std::optional<point> direction{};
+
+    std::optional<polarization_matrix> polarization{}; //!< Default: it is kept.
+    //! From the user back along the wave. Default: towards its source.
+    std::optional<point> arrival{};
 };
 
 //! Lowest and highest value.
@@ -43,6 +47,8 @@ struct user {
     std::optional<int> number{};
     //! Where its paths are known to hold, as after a fit. Empty means everywhere.
     std::vector<rectangle> trusted_m{};
+
+    std::optional<movant::antenna> antenna{}; //!< Default: isotropic and vertical.
 };
 
 //! The users of one moment.
@@ -80,6 +86,13 @@ struct antenna_array {
     //! region evenly from edge to edge.
     std::optional<std::array<int, 2>> ports{};
 
+    //! The elements' antenna: none for points, one for all, or one for each subarray.
+    std::vector<movant::antenna> antenna{};
+    orientations orientations_rad{}; //!< Of each subarray's elements. Default: zeros.
+    //! The largest pan, tilt and roll either way. An angle with 0 here is not turned.
+    point max_turn_rad{};
+    bool coupling = false; //!< Between the elements, which must be dipoles.
+
     int elements_per_subarray() const { return elements[0] * elements[1]; }
     int antennas() const { return subarrays * elements_per_subarray(); }
 };
@@ -109,6 +122,7 @@ struct user_distribution {
     std::optional<interval> half_ring_m;
     std::vector<hotspot> hotspots;
     std::optional<movant::multipath> multipath{};
+    std::optional<movant::antenna> antenna{}; //!< Every user's.
 };
 
 //! A scenario. The fields are the keys of the scenario file.

@@ -11,12 +11,15 @@ namespace {
 // GNU Radio's message queues give no back-pressure, so ours has to end somewhere.
 constexpr std::size_t most_waiting = 4096;
 
-pmt::pmt_t with_users_of(const pmt::pmt_t& earlier, const message& later)
+//! What a message may leave out stays as it was.
+pmt::pmt_t on_top_of(const pmt::pmt_t& earlier, const message& later)
 {
-    const pmt::pmt_t users =
-        earlier && !later.find("users") ? message(earlier).find("users") : nullptr;
-    return users ? pmt::dcons(pmt::cons(pmt::intern("users"), users), later.as_dict())
-                 : later.as_dict();
+    pmt::pmt_t dict = later.as_dict();
+    for (const char* key : { "users", "orientations_rad" })
+        if (const pmt::pmt_t kept =
+                earlier && !later.find(key) ? message(earlier).find(key) : nullptr)
+            dict = pmt::dcons(pmt::cons(pmt::intern(key), kept), dict);
+    return dict;
 }
 
 } // namespace
@@ -75,17 +78,16 @@ void change_schedule::perform(const change& request)
 
 void change_schedule::send_on(const message& positions)
 {
-    // One tag stands for all changes on a sample, so it must keep the users of an earlier
-    // one.
-    d_unsent_tag = with_users_of(d_unsent_tag, positions);
-    d_last_tag = with_users_of(d_last_tag, positions);
+    // One tag stands for all changes on a sample.
+    d_unsent_tag = on_top_of(d_unsent_tag, positions);
+    d_last_tag = on_top_of(d_last_tag, positions);
 }
 
-void change_schedule::follow_setter(const layout* moved_m, std::function<void()> load)
+void change_schedule::follow_setter(const scene* moved, std::function<void()> load)
 {
     d_load = std::move(load);
-    if (moved_m)
-        d_moved_m = moved_m;
+    if (moved)
+        d_moved = moved;
     if (d_next_frame <= d_items_done) {
         d_now = d_items_done;
         load_setting();
@@ -96,8 +98,10 @@ void change_schedule::load_setting()
 {
     if (d_load)
         std::exchange(d_load, nullptr)();
-    if (const layout* moved_m = std::exchange(d_moved_m, nullptr))
-        send_on(message(make_dict({ { "positions_m", encode_doubles(*moved_m) } })));
+    if (const scene* moved = std::exchange(d_moved, nullptr))
+        send_on(message(with_pose(pmt::make_dict(),
+                                  moved->positions_m,
+                                  moved->scenario.array.orientations_rad)));
 }
 
 void change_schedule::restart()

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/common/fair_mutex.h"
-#include "blocks/common/messages.h"
+#include "blocks/common/scenario_change.h"
 #include "blocks/common/tags.h"
 
 #include <map>
@@ -58,9 +58,9 @@ public:
     /*!
      * For a setter, which holds the mutex. \p load puts its change into effect: at once,
      * or at the next frame while sounding. A later call's takes its place.
-     * \param moved_m If given, the block's layout, which then leaves as a tag.
+     * \param moved If given, the block's scene, whose layout then leaves as a tag.
      */
-    void follow_setter(const layout* moved_m, std::function<void()> load = {});
+    void follow_setter(const scene* moved, std::function<void()> load = {});
 
     //! The output item on which the change being applied takes effect.
     std::uint64_t now() const { return d_now; }
@@ -108,7 +108,7 @@ private:
 
     std::multimap<std::uint64_t, change> d_waiting; //!< By output item.
     pmt::pmt_t d_unsent_tag;      //!< Applied, but no sample has followed.
-    pmt::pmt_t d_last_tag;        //!< With the last users that any tag had.
+    pmt::pmt_t d_last_tag;        //!< With the last users and angles that any tag had.
     pmt::pmt_t d_heard_positions; //!< Of the last tag from upstream.
     bool d_expects_repeat = false;
     std::uint64_t d_items_done = 0;
@@ -119,7 +119,7 @@ private:
 
     // What setters have left for the next frame.
     std::function<void()> d_load;
-    const layout* d_moved_m = nullptr;
+    const scene* d_moved = nullptr;
 };
 
 } // namespace gr::movant

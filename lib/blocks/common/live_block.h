@@ -112,9 +112,9 @@ protected:
     using live_block<Interface>::live_block;
 
     //! For change_schedule::follow_setter().
-    const layout* moved_m(const scenario_change& change) const
+    const scene* moved(const scenario_change& change) const
     {
-        return change.layout ? &this->d_held.positions_m : nullptr;
+        return change.layout || change.turned ? &this->d_held : nullptr;
     }
 };
 

@@ -3,8 +3,10 @@
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/beamforming/precoding.h"
+#include "core/scene/antenna_checks.h"
 #include "core/scene/user_keys.h"
 #include "core/scene/validation.h"
+#include "io/antenna_keys.h"
 #include "io/scenario_reader.h"
 
 namespace gr::movant {
@@ -27,23 +29,14 @@ bool for_each_entry(const pmt::pmt_t& dict, const Visitor& visit)
     return pmt::is_null(rest);
 }
 
-template <typename Values>
-node list_of(const Values& values)
-{
-    node list = node::of(node::type::list);
-    for (const auto value : values)
-        list.items.push_back(node::of(node::type::number, value));
-    return list;
-}
-
 node to_node(const pmt::pmt_t& value, int depth = 0)
 {
     if (depth > 8) // deeper than any known key
         return {};
     if (pmt::is_f64vector(value))
-        return list_of(pmt::f64vector_elements(value));
+        return node::list_of(pmt::f64vector_elements(value));
     if (pmt::is_f32vector(value))
-        return list_of(pmt::f32vector_elements(value));
+        return node::list_of(pmt::f32vector_elements(value));
     if (pmt::is_bool(value))
         return node::of(node::type::boolean, pmt::to_bool(value));
     if (pmt::is_real(value) || pmt::is_integer(value))
@@ -83,6 +76,32 @@ template <std::size_t Size>
 pmt::pmt_t encode(const std::array<double, Size>& values)
 {
     return encode_doubles(values);
+}
+
+pmt::pmt_t encode(const node& tree)
+{
+    if (tree.kind == node::type::number)
+        return encode(tree.number);
+    if (tree.kind == node::type::text)
+        return pmt::intern(tree.text);
+    const bool list = tree.kind == node::type::list;
+    pmt::pmt_t all =
+        list ? pmt::make_vector(tree.items.size(), pmt::PMT_NIL) : pmt::make_dict();
+    for (std::size_t i = 0; i < tree.items.size(); ++i) {
+        if (list)
+            pmt::vector_set(all, i, encode(tree.items[i]));
+        else
+            all = with(all, tree.keys[i].c_str(), encode(tree.items[i]));
+    }
+    return all;
+}
+
+pmt::pmt_t encode(const antenna& given) { return encode(io::written(given)); }
+
+pmt::pmt_t encode(const polarization_matrix& mix)
+{
+    return pmt::make_tuple(pmt::make_tuple(encode(mix[0][0]), encode(mix[0][1])),
+                           pmt::make_tuple(encode(mix[1][0]), encode(mix[1][1])));
 }
 
 template <typename Value>
@@ -191,6 +210,18 @@ layout message::positions_m(int subarrays) const
     return positions;
 }
 
+orientations message::orientations_rad(const antenna_array& array) const
+{
+    const auto values = array.antenna.empty()
+                            ? std::nullopt
+                            : numbers("orientations_rad", 3 * array.subarrays);
+    if (!values)
+        return array.orientations_rad;
+    orientations turned_rad = orientations::Map(values->data(), array.subarrays, 3);
+    check_orientations(turned_rad, array);
+    return turned_rad;
+}
+
 std::optional<std::uint64_t> message::at_sample() const
 {
     const pmt::pmt_t found =
@@ -258,6 +289,16 @@ pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> e
     for (auto entry = std::rbegin(entries); entry != std::rend(entries); ++entry)
         dict = with(dict, entry->first, entry->second);
     return dict;
+}
+
+pmt::pmt_t with_pose(const pmt::pmt_t& details,
+                     const layout& positions_m,
+                     const orientations& orientations_rad)
+{
+    const pmt::pmt_t dict = with(details, "positions_m", encode_doubles(positions_m));
+    return orientations_rad.size() == 0
+               ? dict
+               : with(dict, "orientations_rad", encode_doubles(orientations_rad));
 }
 
 pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db)

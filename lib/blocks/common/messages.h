@@ -23,6 +23,8 @@ public:
     pmt::pmt_t find(const std::string& key) const;
 
     layout positions_m(int subarrays) const;
+    //! The array's own if there are none. An array with no antenna ignores them.
+    orientations orientations_rad(const antenna_array& array) const;
     std::optional<real_vector> numbers(const std::string& key, Eigen::Index count) const;
     std::optional<std::uint64_t> at_sample() const;
 
@@ -52,6 +54,11 @@ pmt::pmt_t encode_doubles(const Doubles& values)
 {
     return pmt::init_f64vector(values.size(), values.data());
 }
+
+//! The keys of a `positions` message, with no orientations if there are none.
+pmt::pmt_t with_pose(const pmt::pmt_t& details,
+                     const layout& positions_m,
+                     const orientations& orientations_rad);
 
 //! A measured `sinr` message: \p details, with each user's SINR and rate, and the worst.
 pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db);

@@ -58,6 +58,19 @@ bool on_default_grid(const scenario& given)
     }
 }
 
+//! As messages left them, unless the scenario gives others or no longer allows them.
+bool keeps_orientations(const antenna_array& from,
+                        const antenna_array& to,
+                        const orientations& present_rad)
+{
+    if (from.antenna.empty() || to.antenna.empty())
+        return from.antenna.empty() && to.antenna.empty();
+    const auto [lowest_rad, highest_rad] = turning_range_rad(to);
+    return from.orientations_rad == to.orientations_rad &&
+           (from.max_turn_rad == to.max_turn_rad ||
+            present_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad) == present_rad);
+}
+
 } // namespace
 
 complex_matrix scene::channel(double offset_hz) const
@@ -68,6 +81,8 @@ complex_matrix scene::channel(double offset_hz) const
 scene scene::after(const message& positions) const
 {
     scene next{ scenario, positions.positions_m(scenario.array.subarrays) };
+    next.scenario.array.orientations_rad = positions.orientations_rad(scenario.array);
+    require_clear_wires(next.scenario, next.positions_m);
     if (auto users = positions.users(scenario.users.size()))
         next.scenario.users = std::move(*users);
     return next;
@@ -95,7 +110,13 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
     if (layout)
         outcome.positions_m = to.array.positions_m;
 
+    orientations kept_rad = outcome.scenario.array.orientations_rad;
     drop kept = std::exchange(outcome.scenario, to).users;
+    turned = !keeps_orientations(from.array, to.array, kept_rad);
+    if (!turned)
+        outcome.scenario.array.orientations_rad = std::move(kept_rad);
+    require_clear_wires(outcome.scenario, outcome.positions_m);
+
     for (std::size_t k = 0; k < to.users.size(); ++k) {
         if (same(from.users[k], to.users[k]))
             continue;

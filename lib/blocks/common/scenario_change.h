@@ -5,14 +5,15 @@
 
 namespace gr::movant {
 
-//! What a block holds of the world: its scenario's users and the layout follow messages.
+//! What a block holds of the world: its scenario's users and orientations, and the
+//! layout, follow messages.
 struct scene {
     movant::scenario scenario;
     layout positions_m;
 
     complex_matrix channel(double offset_hz = 0) const;
 
-    //! With the layout of a `positions` message, and its users if it has any.
+    //! With the layout of a `positions` message, and any users and orientations in it.
     scene after(const message& positions) const;
 };
 
@@ -26,6 +27,7 @@ struct MOVANT_API scenario_change {
     bool model; //!< The array, or any key besides the powers and the users.
     bool users = false;
     bool layout = false; //!< The subarrays go where the new scenario puts them.
+    bool turned = false; //!< They turn as it says.
 
     bool channel() const { return model || users; }
 

@@ -26,6 +26,7 @@ struct request {
     movant::options options;
     std::uint64_t edition; //!< Requests of one edition have one best layout.
     std::uint64_t placing; //!< Counts the scenarios that put the antennas elsewhere.
+    std::uint64_t turning; //!< And those that turn them.
     std::optional<std::uint64_t> at_sample;
     bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
@@ -38,8 +39,8 @@ pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64
           { "bound_db", pmt::from_double(result.bound_db) },
           { "rates_bps_per_hz", encode_doubles(result.rates_bps_per_hz) },
           { "sum_rate_bps_per_hz", pmt::from_double(result.sum_rate_bps_per_hz) },
-          { "positions_m", encode_doubles(result.positions) },
           { "users", encode_users(users) } });
+    dict = with_pose(dict, result.positions, result.orientations_rad);
     if (result.architecture == architecture::analog) {
         const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));
@@ -61,6 +62,12 @@ options for_present_users(options options)
 bool layout_ignores_power(const options& options)
 {
     return is_for_worst_sinr(options) && options.regularization == regularization::none;
+}
+
+bool same_but_for_turns(antenna_array array, const antenna_array& other)
+{
+    array.orientations_rad = other.orientations_rad;
+    return io::written(array) == io::written(other);
 }
 
 class apv_optimizer_impl : public live_layout_block<apv_optimizer>
@@ -173,6 +180,7 @@ private:
     {
         check_held();
         d_placing += change.layout;
+        d_turning += change.turned;
         ask(change.model || (change.users && d_options.csi == csi::instantaneous) ||
             (change.power && !layout_ignores_power(d_options)));
     }
@@ -186,7 +194,8 @@ private:
     void ask(bool searches, std::optional<std::uint64_t> at_sample = std::nullopt)
     {
         d_edition += searches;
-        d_worker.submit({ d_held.scenario, d_options, d_edition, d_placing, at_sample });
+        d_worker.submit(
+            { d_held.scenario, d_options, d_edition, d_placing, d_turning, at_sample });
     }
 
     bool serve(const request& wanted)
@@ -223,9 +232,12 @@ private:
         layout& start_m = scenario.array.positions_m;
         if (d_last && wanted.placing == d_served->placing)
             start_m =
-                io::written(scenario.array) == io::written(d_served->scenario.array)
+                same_but_for_turns(scenario.array, d_served->scenario.array)
                     ? d_last->positions_m
                     : allowed_start(scenario, d_last->positions_m).value_or(start_m);
+        if (d_last && wanted.turning == d_served->turning &&
+            scenario.array.max_turn_rad == d_served->scenario.array.max_turn_rad)
+            scenario.array.orientations_rad = d_last->orientations_rad;
         if (standing_m && !start_at(*standing_m, scenario, options))
             return !d_stage.pass(*standing_m);
 
@@ -233,21 +245,27 @@ private:
         if (const auto warning = trust_warning(result, options))
             d_logger->warn("{}", *warning);
         const std::uint64_t id = d_last ? d_last->id + 1 : 1;
-        return send(
-            { id, result.positions, encode_positions(result, scenario.users, id) },
-            wanted,
-            standing_m);
+        return send({ id,
+                      result.positions,
+                      result.orientations_rad,
+                      encode_positions(result, scenario.users, id) },
+                    wanted,
+                    standing_m);
     }
 
-    result design(const scenario& scenario, const options& options, bool stays) const
+    result design(scenario scenario, const options& options, bool stays) const
     {
+        if (!stays) {
+            result best = optimize(scenario, options);
+            scenario.array.orientations_rad = best.orientations_rad;
+            return options.csi == csi::instantaneous
+                       ? best
+                       : evaluate_checked(
+                             scenario, best.positions, for_present_users(options));
+        }
         if (options.csi == csi::statistical)
-            return evaluate_checked(scenario,
-                                    stays ? d_last->positions_m
-                                          : optimize(scenario, options).positions,
-                                    for_present_users(options));
-        if (!stays)
-            return optimize(scenario, options);
+            return evaluate_checked(
+                scenario, d_last->positions_m, for_present_users(options));
         held_beams held;
         if (const auto phases_rad =
                 message(d_last->message).numbers("phases_rad", scenario.array.antennas());
@@ -289,6 +307,8 @@ private:
         {
             const std::lock_guard lock(d_mutex);
             d_held.positions_m = d_last->positions_m;
+            if (wanted.edition == d_edition)
+                d_held.scenario.array.orientations_rad = d_last->orientations_rad;
         }
         message_port_pub(
             d_positions_port,
@@ -302,7 +322,7 @@ private:
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     options d_options;
-    std::uint64_t d_edition = 0, d_placing = 0;
+    std::uint64_t d_edition = 0, d_placing = 0, d_turning = 0;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
     stage_watch d_stage;

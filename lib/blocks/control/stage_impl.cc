@@ -52,7 +52,7 @@ public:
         set_msg_handler(d_positions_port, [this](const pmt::pmt_t& request) {
             // Checked here, so that a bad request cannot displace a good one that waits.
             reporting(request, [&] {
-                d_rules.require(targets_m(request), "positions_m");
+                hardware::check_targets(d_rules, current_scenario(), targets(request));
                 d_worker.submit(request);
             });
         });
@@ -99,9 +99,14 @@ private:
                             "them, send a positions message");
     }
 
-    layout targets_m(const pmt::pmt_t& request) const
+    pose targets(const pmt::pmt_t& request) const
     {
-        return message(request).positions_m(d_rules.lowest().rows());
+        const message content(request);
+        const Eigen::Index subarrays = d_rules.lowest().rows();
+        pose wanted = content.positions_m(subarrays);
+        if (const auto angles_rad = content.numbers("orientations_rad", 3 * subarrays))
+            wanted.orientations_rad = orientations::Map(angles_rad->data(), subarrays, 3);
+        return wanted;
     }
 
     void look_after()
@@ -118,7 +123,9 @@ private:
     bool serve(const pmt::pmt_t& request)
     {
         return reporting(request, [&] {
-            const pmt::pmt_t reached = noted(d_stages->go_to(targets_m(request)));
+            pose wanted = targets(request);
+            wanted.positions_m = d_stages->go_to(wanted);
+            const pmt::pmt_t reached = noted(wanted);
             message_port_pub(d_positions_port,
                              with(message(request).as_dict(), "positions_m", reached));
             report(request, "arrived", "positions_m", reached);
@@ -126,11 +133,14 @@ private:
     }
 
     //! Simulated stages start from there next time.
-    pmt::pmt_t noted(const layout& reached_m)
+    pmt::pmt_t noted(const pose& reached)
     {
         const std::lock_guard lock(d_mutex);
-        d_held.positions_m = d_scenario.array.positions_m = reached_m;
-        return encode_doubles(reached_m);
+        d_held.positions_m = d_scenario.array.positions_m = reached.positions_m;
+        if (reached.orientations_rad.size() != 0 && can_turn(d_scenario.array))
+            d_held.scenario.array.orientations_rad = d_scenario.array.orientations_rad =
+                reached.orientations_rad;
+        return encode_doubles(reached.positions_m);
     }
 
     //! False if a stop cut it short.
@@ -173,7 +183,7 @@ private:
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_status_port = pmt::intern("status");
-    scenario d_scenario; //!< The worker writes its positions, and nothing else.
+    scenario d_scenario; //!< The worker writes its pose, and nothing else.
     const placement_rules d_rules{ d_scenario };
     const stage_options d_options;
     std::unique_ptr<hardware::stage_set> d_stages;

@@ -12,6 +12,7 @@ namespace gr::movant {
 struct proposal {
     std::uint64_t id;
     layout positions_m;
+    orientations orientations_rad;
     pmt::pmt_t message;
 };
 

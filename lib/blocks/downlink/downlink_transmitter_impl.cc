@@ -122,17 +122,19 @@ private:
     void move(const message& change)
     {
         scene next = d_held.after(change);
-        if (change.find("users") || next.positions_m != d_held.positions_m)
+        if (change.find("users") || next.positions_m != d_held.positions_m ||
+            next.scenario.array.orientations_rad !=
+                d_held.scenario.array.orientations_rad)
             d_sender.forget_reports();
         d_held = std::move(next);
     }
 
     void adopt(const scenario_change& change) override
     {
-        if (change.layout)
+        if (moved(change))
             d_sender.forget_reports();
         d_sender.set_power(power());
-        d_changes.follow_setter(moved_m(change));
+        d_changes.follow_setter(moved(change));
     }
 
     double power() const

@@ -7,6 +7,7 @@
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/scene/team.h"
+#include "core/scene/wires.h"
 #include "dsp/propagator.h"
 #include <gnuradio/movant/channel_emulator.h>
 
@@ -144,7 +145,7 @@ private:
         if (change.layout)
             state.targets_m = d_held.positions_m;
         follow(std::move(state));
-        d_changes.follow_setter(moved_m(change));
+        d_changes.follow_setter(moved(change));
     }
 
     //! Takes on the scenario and the options as they are now.
@@ -174,7 +175,12 @@ private:
             for (std::size_t k = 0; k < state.users.size(); ++k)
                 if (!moves(state.users[k]))
                     state.users[k] = (*believed)[k];
-        go_on_from(std::move(state));
+        // The propagator reads the orientations from the scenario, so turns take no time.
+        antenna_array& array = d_held.scenario.array;
+        try_with(array.orientations_rad, change.orientations_rad(array), [&] {
+            require_clear_wires(d_held.scenario, state.targets_m);
+            go_on_from(std::move(state));
+        });
     }
 
     void go_on_from(moving_state state)

@@ -74,7 +74,7 @@ private:
     void adopt(const scenario_change& change) override
     {
         unless_singular([this] { precode(); });
-        d_changes.follow_setter(moved_m(change));
+        d_changes.follow_setter(moved(change));
     }
 
     void precode()

@@ -90,7 +90,7 @@ private:
                  total_w = d_held.scenario.tx_power_w();
                  total_w != d_total_w)
             set_powers(d_powers_w * (sum_w > 0 ? total_w / sum_w : 0));
-        d_changes.follow_setter(moved_m(change));
+        d_changes.follow_setter(moved(change));
     }
 
     void set_powers(const real_vector& powers_w)

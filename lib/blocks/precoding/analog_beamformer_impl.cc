@@ -123,7 +123,7 @@ private:
         if (!change.channel())
             return;
         d_designed.beam = { d_held, d_designed.bits };
-        d_changes.follow_setter(moved_m(change), [this] { load(); });
+        d_changes.follow_setter(moved(change), [this] { load(); });
     }
 
     void load()

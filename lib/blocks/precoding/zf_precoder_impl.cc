@@ -101,7 +101,7 @@ private:
         try_with(d_channel, change.channel() ? d_held.channel() : d_channel, [this] {
             unless_singular([this] { design(d_channel); });
         });
-        d_changes.follow_setter(moved_m(change), [this] { load(); });
+        d_changes.follow_setter(moved(change), [this] { load(); });
     }
 
     complex_matrix weights_for(const complex_matrix& channel,

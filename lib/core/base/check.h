@@ -56,6 +56,8 @@ inline std::string indexed(const std::string& key, std::size_t index)
 namespace limits {
 constexpr int subarrays = 4096;
 constexpr int antennas = 16384;
+constexpr int coupled_antennas = 512;
+constexpr int pattern_points = 70000;
 constexpr int users = 4096;
 constexpr int paths_per_user = 1024;
 constexpr int trusted_rectangles = 4096;

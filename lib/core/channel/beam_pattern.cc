@@ -1,12 +1,84 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/channel/beam_pattern.h"
 #include "core/base/check.h"
 #include "core/base/interruption.h"
+#include "core/base/matrix_product.h"
 #include "core/base/progress.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/channel.h>
 
 namespace gr::movant {
+namespace {
 
+using points = matrix<double, 3>;
+
+//! The sum of waves from the antennas, with these gains, at each point.
+complex_vector field_at(const points& points_m,
+                        const layout& antennas_m,
+                        const complex_vector& gains,
+                        double wavelength_m)
+{
+    std::vector<kernels::wave> waves;
+    for (Eigen::Index n = 0; n < gains.size(); ++n)
+        waves.push_back({ { antennas_m(n, 0), antennas_m(n, 1), 0 }, gains[n] });
+    const real_vector x_m = points_m.col(0), y_m = points_m.col(1), z_m = points_m.col(2);
+    const std::size_t count = points_m.rows();
+    complex_vector field(count);
+    allow_interruption(kernels::work_per_wave * waves.size() * count);
+    kernels::sum_waves(waves,
+                       { wavelength_m },
+                       { x_m.data(), y_m.data(), count, z_m.data() },
+                       { field.data() });
+    return field;
+}
+
+real_matrix gains_of_points(const scenario& scenario,
+                            const layout& antennas_m,
+                            const complex_matrix& weights,
+                            const points& points_m)
+{
+    real_matrix gains(weights.cols(), points_m.rows());
+    for (Eigen::Index beam = 0; beam < weights.cols(); ++beam)
+        gains.row(beam) =
+            field_at(points_m, antennas_m, weights.col(beam), scenario.wavelength_m())
+                .cwiseAbs2();
+    return gains;
+}
+
+//! The patterns cost the most, so all beams share them.
+real_matrix gains_of_antennas(const scenario& scenario,
+                              const layout& antennas_m,
+                              const complex_matrix& weights,
+                              const points& points_m)
+{
+    const array_elements array(scenario);
+    const std::vector<element> elements = array.turned();
+    const Eigen::Index count = points_m.rows();
+    scratch_matrix fields(antennas_m.rows(), 3 * count);
+    double peak = 0;
+    for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
+        const element& own = elements[n / array.per_subarray()];
+        const vector3 place_m(antennas_m(n, 0), antennas_m(n, 1), 0);
+        const complex_vector wave = field_at(points_m,
+                                             antennas_m.row(n),
+                                             complex_vector::Ones(1),
+                                             scenario.wavelength_m());
+        for (Eigen::Index i = 0; i < count; ++i)
+            fields.block<1, 3>(n, 3 * i) =
+                wave[i] * own.field((points_m.row(i).transpose() - place_m).normalized());
+        peak = std::max(peak, own.response->most());
+    }
+    complex_matrix currents = weights.transpose() / peak;
+    if (const auto coupled = array.coupling_at(antennas_m, {}))
+        currents = product(currents, coupled->currents());
+    const real_matrix parts = product(currents, fields).cwiseAbs2();
+    real_matrix gains(weights.cols(), count);
+    for (Eigen::Index i = 0; i < count; ++i)
+        gains.col(i) = parts.middleCols<3>(3 * i).rowwise().sum();
+    return gains;
+}
+
+} // namespace
 
 complex_vector
 focus_weights(const scenario& scenario, const layout& positions_m, const point& focus_m)
@@ -20,35 +92,41 @@ focus_weights(const scenario& scenario, const layout& positions_m, const point& 
         .normalized();
 }
 
-real_vector beam_pattern(const scenario& scenario,
-                         const layout& positions_m,
-                         const complex_vector& weights,
-                         const matrix<double, 3>& points_m)
+real_matrix beam_patterns(const scenario& scenario,
+                          const layout& positions_m,
+                          const complex_matrix& weights,
+                          const points& points_m)
 {
     const layout antennas_m = antenna_positions(scenario, positions_m);
-    if (weights.size() != antennas_m.rows() || !weights.allFinite())
+    if (weights.rows() != antennas_m.rows() || !weights.allFinite())
         throw bad_value(
             "weights",
             text("must be ", antennas_m.rows(), " finite values, one for each antenna"));
     for (double coordinate_m : points_m.reshaped())
         require_within("points_m", coordinate_m, -limits::distance_m, limits::distance_m);
-    std::vector<kernels::wave> waves;
-    for (Eigen::Index n = 0; n < weights.size(); ++n)
-        waves.push_back({ { antennas_m(n, 0), antennas_m(n, 1), 0 }, weights[n] });
-    const real_vector x_m = points_m.col(0), y_m = points_m.col(1), z_m = points_m.col(2);
-    complex_vector field(points_m.rows());
-    constexpr Eigen::Index batch = 4096;
-    progress_mark part_mark("beam pattern, part", (field.size() + batch - 1) / batch);
-    for (Eigen::Index first = 0; first < field.size(); first += batch) {
+    const bool plain = scenario.array.antenna.empty();
+    if (scenario.array.coupling)
+        require_clear_wires(completed(scenario), positions_m);
+
+    // The antennas' fields at one batch of points take some megabytes.
+    const Eigen::Index batch = plain ? 4096 : 1 + 65536 / antennas_m.rows();
+    real_matrix gains(weights.cols(), points_m.rows());
+    progress_mark part_mark("beam pattern, part", (gains.cols() + batch - 1) / batch);
+    for (Eigen::Index first = 0; first < gains.cols(); first += batch) {
         part_mark.next();
-        const std::size_t count = std::min(batch, field.size() - first);
-        allow_interruption(kernels::work_per_wave * waves.size() * count);
-        kernels::sum_waves(waves,
-                           { scenario.wavelength_m() },
-                           { &x_m[first], &y_m[first], count, &z_m[first] },
-                           { &field[first] });
+        const Eigen::Index count = std::min(batch, gains.cols() - first);
+        gains.middleCols(first, count) = (plain ? gains_of_points : gains_of_antennas)(
+            scenario, antennas_m, weights, points_m.middleRows(first, count));
     }
-    return field.cwiseAbs2();
+    return gains;
+}
+
+real_vector beam_pattern(const scenario& scenario,
+                         const layout& positions_m,
+                         const complex_vector& weights,
+                         const points& points_m)
+{
+    return beam_patterns(scenario, positions_m, weights, points_m).transpose();
 }
 
 } // namespace gr::movant

@@ -2,6 +2,7 @@
 #include "core/channel/channel_model.h"
 #include "core/base/check.h"
 #include "core/base/interruption.h"
+#include "core/base/matrix_product.h"
 #include "core/base/thread_team.h"
 #include "core/base/units.h"
 #include "core/scene/geometry.h"
@@ -11,25 +12,155 @@
 
 namespace gr::movant {
 
-layout sloped_channel::gradient(const complex_matrix& sensitivity,
-                                Eigen::Index subarrays) const
+namespace {
+
+// About the multiply-adds that the antennas add to one wave at one element.
+constexpr double work_per_factor = 500;
+
+//! Adds Re sum(sensitivity .* slopes) over each antenna's column.
+template <typename Column>
+void add_by_antenna(const complex_matrix& sensitivity,
+                    const complex_matrix& slopes,
+                    Column total)
 {
-    const auto real_product = [](complex a, complex b) {
-        return a.real() * b.real() - a.imag() * b.imag();
-    };
-    layout by_antenna = layout::Zero(value.cols(), 2);
-    for (Eigen::Index k = 0; k < value.rows(); ++k) {
-        for (Eigen::Index n = 0; n < value.cols(); ++n) {
-            by_antenna(n, 0) += real_product(sensitivity(k, n), by_x(k, n));
-            by_antenna(n, 1) += real_product(sensitivity(k, n), by_y(k, n));
+    for (Eigen::Index k = 0; k < slopes.rows(); ++k)
+        for (Eigen::Index n = 0; n < slopes.cols(); ++n)
+            total[n] += sensitivity(k, n).real() * slopes(k, n).real() -
+                        sensitivity(k, n).imag() * slopes(k, n).imag();
+}
+
+template <typename Rows>
+Rows by_subarray(const Rows& by_antenna, Eigen::Index subarrays)
+{
+    const Eigen::Index elements = by_antenna.rows() / subarrays;
+    Rows summed(subarrays, by_antenna.cols());
+    for (Eigen::Index m = 0; m < subarrays; ++m)
+        summed.row(m) = by_antenna.middleRows(m * elements, elements).colwise().sum();
+    return summed;
+}
+
+} // namespace
+
+// With coupling D = H C, and so dD = (dH - D dZ / 2R) C.
+layout sloped_channel::gradient(const complex_matrix& sensitivity,
+                                Eigen::Index subarrays,
+                                orientations* torques) const
+{
+    layout forces = layout::Zero(value.cols(), 2);
+    orientations turns = orientations::Zero(torques || coupled ? value.cols() : 0, 3);
+    scratch_matrix passed_on;
+    if (coupled) {
+        passed_on = product(sensitivity, coupled->currents());
+        coupled->add_slopes(product(-value.transpose(), passed_on), forces, turns);
+        forces /= wavelength_m;
+    }
+    const complex_matrix& uncoupled = coupled ? passed_on : sensitivity;
+    add_by_antenna(uncoupled, by_x, forces.col(0));
+    add_by_antenna(uncoupled, by_y, forces.col(1));
+    if (torques) {
+        for (int axis = 0; axis < 3; ++axis)
+            add_by_antenna(uncoupled, by_turn[axis], turns.col(axis));
+        *torques = by_subarray(turns, subarrays);
+    }
+    return by_subarray(forces, subarrays);
+}
+
+//! Makes the rows of an uncoupled channel at some antennas, on any thread.
+class channel_model::row_filler
+{
+public:
+    row_filler(const channel_model& model,
+               const layout& antennas_m,
+               const orientations& turned_rad = {},
+               const std::vector<int>& like = {})
+        : count(antennas_m.rows()),
+          d_model(model),
+          d_x_m(antennas_m.col(0)),
+          d_y_m(antennas_m.col(1))
+    {
+        if (model.is_plain())
+            return;
+        const array_elements& array = model.d_antennas->array;
+        d_elements = array.turned(turned_rad);
+        for (std::size_t n = 0; n < count; ++n) {
+            const int m = n / array.per_subarray();
+            d_element_of.push_back(like.empty() ? m % array.subarrays() : like[m]);
         }
     }
-    const Eigen::Index elements = value.cols() / subarrays;
-    layout by_centre(subarrays, 2);
-    for (Eigen::Index m = 0; m < subarrays; ++m)
-        by_centre.row(m) = by_antenna.middleRows(m * elements, elements).colwise().sum();
-    return by_centre;
-}
+
+    //! User \p k's waves from \p first to before \p end go into \p row of the channel.
+    void fill(std::size_t k,
+              std::size_t first,
+              std::size_t end,
+              sloped_channel& channel,
+              std::size_t row) const
+    {
+        const auto row_of = [&](scratch_matrix& all) {
+            return all.size() != 0 ? &all(row, 0) : nullptr;
+        };
+        const kernels::field_view total{ row_of(channel.value),
+                                         row_of(channel.by_x),
+                                         row_of(channel.by_y) };
+        const std::vector<kernels::wave>& waves = d_model.d_waves[k];
+        if (d_model.is_plain())
+            return end - first == waves.size()
+                       ? sum(waves, total)
+                       : sum({ waves.begin() + first, waves.begin() + end }, total);
+
+        const bool sloped = total.by_x;
+        complex_matrix bare(3, count),
+            parts = complex_matrix::Zero(sloped ? 6 : 1, count);
+        for (std::size_t l = first; l < end; ++l) {
+            allow_interruption(work_per_factor * count);
+            sum({ waves[l] },
+                { &bare(0, 0), sloped ? &bare(1, 0) : nullptr, &bare(2, 0) });
+            add_weighted(d_model.d_antennas->paths[k][l], bare, parts);
+        }
+        channel.value.row(row) = parts.row(0);
+        if (!sloped)
+            return;
+        channel.by_x.row(row) = parts.row(1);
+        channel.by_y.row(row) = parts.row(2);
+        for (int axis = 0; axis < 3; ++axis)
+            channel.by_turn[axis].row(row) = parts.row(3 + axis);
+    }
+
+    const std::size_t count;
+
+private:
+    void sum(const std::vector<kernels::wave>& waves, kernels::field_view field) const
+    {
+        allow_interruption(kernels::work_per_wave * waves.size() * count);
+        kernels::sum_waves(
+            waves, d_model.d_medium, { d_x_m.data(), d_y_m.data(), count }, field);
+    }
+
+    //! The rows are a value, its slopes by x and y, and in \p parts those by turning.
+    void add_weighted(const polarised_path& way,
+                      const complex_matrix& bare,
+                      complex_matrix& parts) const
+    {
+        const bool sloped = parts.rows() > 1;
+        polarised_path::slopes by;
+        for (std::size_t n = 0; n < count; ++n) {
+            const complex wave = bare(0, n),
+                          factor = way.factor(d_elements[d_element_of[n]],
+                                              { d_x_m[n], d_y_m[n] },
+                                              sloped ? &by : nullptr);
+            parts(0, n) += factor * wave;
+            if (sloped) {
+                parts.block<2, 1>(1, n) +=
+                    factor * bare.block<2, 1>(1, n) + wave * by.per_m;
+                parts.block<3, 1>(3, n) += wave * by.per_rad;
+            }
+        }
+    }
+
+    const channel_model& d_model;
+    const real_vector d_x_m, d_y_m;
+    std::vector<element> d_elements;
+    std::vector<int> d_element_of;
+};
 
 // Across the plane z = 0 a source's cosine goes as one over its distance, as falloff
 // does.
@@ -40,11 +171,20 @@ channel_model::channel_model(const drop& users,
                 scenario.amplitude_falloff + scenario.array.element_cosine_power / 2 },
       d_half_aperture_m(half_aperture_m(scenario))
 {
+    std::shared_ptr<antenna_model> antennas;
+    if (is_polarised(scenario.array, users))
+        d_antennas = antennas = std::make_shared<antenna_model>(
+            antenna_model{ array_elements(scenario), {}, scenario.wavelength_m() });
     d_waves.reserve(users.size());
     for (const user& who : users) {
+        if (antennas)
+            antennas->paths.emplace_back();
         auto& waves = d_waves.emplace_back();
         waves.reserve(who.paths.size() + 1);
-        for (const path& path : paths_of(who, scenario))
+        for (const path& path : paths_of(who, scenario)) {
+            if (antennas)
+                antennas->paths.back().emplace_back(
+                    who, path, who.line_of_sight && waves.empty());
             waves.push_back(
                 { towards(path),
                   offset_hz == 0
@@ -52,6 +192,7 @@ channel_model::channel_model(const drop& users,
                       : path.gain *
                             std::polar(1.0, -two_pi * offset_hz * path.excess_delay_s),
                   path.direction.has_value() });
+        }
     }
 }
 
@@ -62,62 +203,116 @@ channel_model::channel_model(const std::vector<point>& sources_m, double wavelen
         d_waves.push_back({ { source_m, 1 } });
 }
 
-void channel_model::fill(const layout& antennas_m, kernels::field_view field) const
+void channel_model::fill(const row_filler& filler, sloped_channel& channel) const
 {
-    const real_vector x_m = antennas_m.col(0), y_m = antennas_m.col(1);
-    const std::size_t count = antennas_m.rows();
-    const auto one_user = [&](std::size_t k, std::size_t) {
-        const auto row = [&](complex* all) { return all ? all + k * count : nullptr; };
-        allow_interruption(kernels::work_per_wave * d_waves[k].size() * count);
-        kernels::sum_waves(d_waves[k],
-                           d_medium,
-                           { x_m.data(), y_m.data(), count },
-                           { row(field.value), row(field.by_x), row(field.by_y) });
-    };
-    if (!d_waves.empty())
+    const double work = kernels::work_per_wave + (is_plain() ? 0 : work_per_factor);
+    if (!d_waves.empty() && filler.count > 0)
         thread_team::current().share_each(
-            { d_waves.size(), kernels::work_per_wave * d_waves[0].size() * count },
-            one_user);
+            { d_waves.size(), work * d_waves[0].size() * filler.count },
+            [&](std::size_t k, std::size_t) {
+                filler.fill(k, 0, d_waves[k].size(), channel, k);
+            });
 }
 
-scratch_matrix channel_model::at(const layout& antennas_m) const
+scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
+                                           const orientations& turned_rad,
+                                           const std::vector<int>& like) const
 {
-    scratch_matrix channel(users(), antennas_m.rows());
-    fill(antennas_m, { channel.data() });
+    sloped_channel channel{ { users(), antennas_m.rows() } };
+    fill({ *this, antennas_m, turned_rad, like }, channel);
+    return std::move(channel.value);
+}
+
+complex_vector channel_model::wave_at(int user, int wave, const layout& antennas_m) const
+{
+    sloped_channel channel{ { 1, antennas_m.rows() } };
+    row_filler(*this, antennas_m).fill(user, wave, wave + 1, channel, 0);
+    return channel.value.transpose();
+}
+
+std::shared_ptr<const coupling>
+channel_model::coupling_at(const layout& antennas_m, const orientations& turned_rad) const
+{
+    return is_plain() ? nullptr : d_antennas->array.coupling_at(antennas_m, turned_rad);
+}
+
+scratch_matrix channel_model::at(const layout& antennas_m,
+                                 const orientations& turned_rad) const
+{
+    scratch_matrix channel = uncoupled_at(antennas_m, turned_rad);
+    if (const auto coupled = coupling_at(antennas_m, turned_rad))
+        return product(channel, coupled->currents());
     return channel;
 }
 
-sloped_channel channel_model::sloped_at(const layout& antennas_m) const
+sloped_channel channel_model::sloped_at(const layout& antennas_m,
+                                        const orientations& turned_rad) const
 {
     sloped_channel channel;
     for (scratch_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
         *part = scratch_matrix(users(), antennas_m.rows());
-    fill(antennas_m, { channel.value.data(), channel.by_x.data(), channel.by_y.data() });
+    if (!is_plain()) {
+        for (scratch_matrix& part : channel.by_turn)
+            part = scratch_matrix(users(), antennas_m.rows());
+        channel.coupled = d_antennas->array.coupling_at(antennas_m, turned_rad, true);
+        channel.wavelength_m = d_antennas->wavelength_m;
+    }
+    fill({ *this, antennas_m, turned_rad }, channel);
+    if (channel.coupled)
+        channel.value = product(channel.value, channel.coupled->currents());
     return channel;
+}
+
+channel_model channel_model::as_seen_by(int subarray,
+                                        const place& place_m,
+                                        const orientations& turned_rad) const
+{
+    channel_model plain = *this;
+    if (is_plain())
+        return plain;
+    const element sender = d_antennas->array.turned(turned_rad)[subarray];
+    for (std::size_t k = 0; k < d_waves.size(); ++k)
+        for (std::size_t l = 0; l < d_waves[k].size(); ++l)
+            plain.d_waves[k][l].gain *= d_antennas->paths[k][l].factor(sender, place_m);
+    plain.d_antennas = nullptr;
+    return plain;
+}
+
+double channel_model::most_amplitude(const kernels::wave& wave) const
+{
+    const point& at_m = wave.source_m;
+    const auto beyond_m = [&](int axis) {
+        return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
+    };
+    const auto nearness = [&] {
+        return std::max(std::hypot(at_m[0], at_m[1], at_m[2]), d_medium.nearest_m()) /
+               std::max(std::hypot(beyond_m(0), beyond_m(1), at_m[2]),
+                        d_medium.nearest_m());
+    };
+    const bool even = wave.plane || d_medium.falloff == 0;
+    return std::sqrt(std::norm(wave.gain)) *
+           (even ? 1 : std::pow(nearness(), d_medium.falloff));
 }
 
 double channel_model::gain_bound(int antennas) const
 {
+    const double radius_m = std::hypot(d_half_aperture_m[0], d_half_aperture_m[1]);
     double cost = 0;
-    for (const auto& waves : d_waves) {
-        double amplitude = 0;
-        for (const auto& [source_m, gain, plane] : waves) {
-            const auto beyond_m = [&, &at_m = source_m](int axis) {
-                return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
-            };
-            const auto nearness = [&, &at_m = source_m] {
-                return std::max(std::hypot(at_m[0], at_m[1], at_m[2]),
-                                d_medium.nearest_m()) /
-                       std::max(std::hypot(beyond_m(0), beyond_m(1), at_m[2]),
-                                d_medium.nearest_m());
-            };
-            const bool even = plane || d_medium.falloff == 0;
-            amplitude += std::sqrt(std::norm(gain)) *
-                         (even ? 1 : std::pow(nearness(), d_medium.falloff));
+    for (std::size_t k = 0; k < d_waves.size(); ++k) {
+        real_vector each =
+            real_vector::Zero(is_plain() ? 1 : d_antennas->array.subarrays());
+        for (std::size_t l = 0; l < d_waves[k].size(); ++l) {
+            const double most = most_amplitude(d_waves[k][l]);
+            if (is_plain())
+                each[0] += most;
+            else
+                each += most *
+                        d_antennas->paths[k][l].most_factors(d_antennas->array, radius_m);
         }
-        cost += 1 / (antennas * amplitude * amplitude);
+        cost += 1 / (antennas * each.array() * each.array()).mean();
     }
-    return 1 / cost;
+    const bool coupled = !is_plain() && d_antennas->array.are_coupled();
+    return (coupled ? coupling::most_norm * coupling::most_norm : 1) / cost;
 }
 
 scratch_matrix channel_at(const scenario& scenario,
@@ -134,6 +329,7 @@ downlink_matrix(const scenario& given, const layout& positions_m, double offset_
 {
     const scenario scenario = completed(given);
     check_positions(positions_m, scenario.array.subarrays);
+    require_clear_wires(scenario, positions_m);
     require_within(
         "offset_hz", offset_hz, -scenario.carrier_hz / 2, scenario.carrier_hz / 2);
     return channel_at(scenario, scenario.users, positions_m, offset_hz);

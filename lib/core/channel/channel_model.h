@@ -2,24 +2,39 @@
 #pragma once
 
 #include "core/base/workspace.h"
+#include "core/channel/polarised_path.h"
 #include "kernels/waves.h"
-#include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
 
-//! D, and each entry's derivative by its own antenna's x and y.
+//! D, and what it takes to differentiate by the antennas' places and orientations.
 struct sloped_channel {
     scratch_matrix value;
-    scratch_matrix by_x;
-    scratch_matrix by_y;
 
-    //! The gradient by subarray centre of any f with df = Re sum(sensitivity .* dD).
-    layout gradient(const complex_matrix& sensitivity, Eigen::Index subarrays) const;
+    //! Of each entry before coupling, by its own antenna's x and y.
+    scratch_matrix by_x{}, by_y{};
+    //! The same by its turning about x, y and z; empty without antennas.
+    std::array<scratch_matrix, 3> by_turn{};
+
+    std::shared_ptr<const coupling> coupled{};
+    double wavelength_m = 0; //!< The carrier's, at which the coupling holds.
+
+    /*!
+     * The gradient by subarray centre of any f with df = Re sum(sensitivity .* dD).
+     * \param torques If given, gets that by each subarray's turning about x, y and z.
+     */
+    layout gradient(const complex_matrix& sensitivity,
+                    Eigen::Index subarrays,
+                    orientations* torques = nullptr) const;
 };
 
-//! The spherical waves of one drop of users. A row of D is the conjugate transpose of the
-//! channel vector in the paper's Section II: its near-field response matrix times its
-//! path response vector.
+/*!
+ * The spherical waves of one drop of users. A row of D is the conjugate transpose of the
+ * channel vector in the paper's Section II: its near-field response matrix times its path
+ * response vector.
+ *
+ * Where no orientations are given, they are the scenario's.
+ */
 class channel_model
 {
 public:
@@ -31,19 +46,53 @@ public:
 
     Eigen::Index users() const { return d_waves.size(); }
 
-    scratch_matrix at(const layout& antennas_m) const;
-    sloped_channel sloped_at(const layout& antennas_m) const;
+    //! Whether the antennas are alike, unpolarised and uncoupled points.
+    bool is_plain() const { return !d_antennas; }
+
+    //! Unless it is plain, \p antennas_m must be the whole array's.
+    scratch_matrix at(const layout& antennas_m,
+                      const orientations& turned_rad = {}) const;
+    sloped_channel sloped_at(const layout& antennas_m,
+                             const orientations& turned_rad = {}) const;
+
+    //! Without coupling, for the elements of any number of subarrays. Each is like the
+    //! one that \p like names; by default they take turns.
+    scratch_matrix uncoupled_at(const layout& antennas_m,
+                                const orientations& turned_rad = {},
+                                const std::vector<int>& like = {}) const;
+
+    //! What one wave of a user adds to uncoupled_at().
+    complex_vector wave_at(int user, int wave, const layout& antennas_m) const;
+
+    //! Null without coupling.
+    std::shared_ptr<const coupling>
+    coupling_at(const layout& antennas_m, const orientations& turned_rad = {}) const;
+
+    //! A plain and quick stand-in, in which each path keeps everywhere the weight that
+    //! one subarray's antenna gives it at \p place_m.
+    channel_model
+    as_seen_by(int subarray, const place& place_m, const orientations& turned_rad) const;
 
     //! 1 / sum over users of 1 / (MN (sum of |gain|)^2): the upper bound on the worst
-    //! user's SINR of Sections III-B and IV-B, divided by P / noise.
+    //! user's SINR of Sections III-B and IV-B, divided by P / noise. Each gain is taken
+    //! at the most that falloff, patterns and coupling can make of it.
     double gain_bound(int antennas) const;
 
 private:
-    void fill(const layout& antennas_m, kernels::field_view field) const;
+    struct antenna_model {
+        array_elements array;
+        std::vector<std::vector<polarised_path>> paths; //!< As d_waves.
+        double wavelength_m;
+    };
+    class row_filler;
+
+    void fill(const row_filler& filler, sloped_channel& channel) const;
+    double most_amplitude(const kernels::wave& wave) const;
 
     std::vector<std::vector<kernels::wave>> d_waves;
     kernels::medium d_medium;
     std::array<double, 2> d_half_aperture_m{};
+    std::shared_ptr<const antenna_model> d_antennas;
 };
 
 //! bound_db() for a completed scenario.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/impulse_response.h"
+#include "core/base/matrix_product.h"
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
 #include "core/scene/geometry.h"
@@ -66,12 +67,10 @@ complex_matrix impulse_response(const scenario& scenario,
                                 int lead_samples)
 {
     complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
-    user single;
-    single.line_of_sight = false;
+    const channel_model model({ who }, scenario);
+    int wave = 0;
     for (const path& path : paths_of(who, scenario)) {
-        single.paths = { path };
-        const complex_matrix at_carrier =
-            channel_model({ single }, scenario).at(antennas_m);
+        const complex_vector at_carrier = model.wave_at(0, wave++, antennas_m);
         for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
             const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz +
                                    lead_samples,
@@ -79,9 +78,11 @@ complex_matrix impulse_response(const scenario& scenario,
             if (whole + 1 >= 0 && whole + 1 + 2 * interpolator_reach <= taps)
                 response.row(n).segment(static_cast<Eigen::Index>(whole) + 1,
                                         2 * interpolator_reach) +=
-                    at_carrier(0, n) * fractional_delay(samples - whole);
+                    at_carrier[n] * fractional_delay(samples - whole);
         }
     }
+    if (const auto coupled = model.coupling_at(antennas_m))
+        return product(coupled->currents(), response);
     return response;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/channel/polarised_path.h"
 #include "core/channel/tracing.h"
 #include "core/scene/paths.h"
 #include "core/scene/validation.h"
@@ -86,6 +87,11 @@ std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
     const Eigen::Matrix3d frame = frame_of(convention.axes);
     std::vector<ray> sent;
     for (ray each : rays) {
+        if (each.pattern_included && !array.antenna.empty())
+            throw bad_value("array.antenna",
+                            text("would weight the rays of user ",
+                                 each.user,
+                                 " again, though their gains already hold a pattern"));
         if (!each.pattern_included && array.element_cosine_power > 0) {
             each.gain *= element_gain(along(each, frame, 1), array);
             each.pattern_included = true;
@@ -132,6 +138,9 @@ std::vector<ray> rays_of(const scenario& given, const ray_convention& convention
     const bool numbered = numbers_rise(scenario.users);
     std::vector<ray> rays;
     for (std::size_t k = 0; k < scenario.users.size(); ++k) {
+        if (is_polarised({}, { scenario.users[k] }))
+            throw bad_value(indexed("users", k),
+                            "has an antenna or a polarization, which a ray cannot hold");
         for (const path& path : paths_of(scenario.users[k], scenario)) {
             if (path.direction)
                 throw bad_value(

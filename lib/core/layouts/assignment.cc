@@ -66,7 +66,8 @@ untangled(const placement_rules& rules, const layout& targets_m, std::vector<int
             for (int b = a + 1; b < count; ++b) {
                 const place a_m = targets_m.row(order[a]), b_m = targets_m.row(order[b]);
                 if (!sides.allows(a, b, a_m - b_m) && sides.allows(a, b, b_m - a_m) &&
-                    rules.reaches(a, b_m) && rules.reaches(b, a_m)) {
+                    rules.are_alike(a, b) && rules.reaches(a, b_m) &&
+                    rules.reaches(b, a_m)) {
                     std::swap(order[a], order[b]);
                     traded = true;
                 }
@@ -88,9 +89,10 @@ std::vector<int> nearest_targets(const placement_rules& rules,
         for (Eigen::Index t = 0; t < count; ++t) {
             // The square breaks ties on a shared rail, in favour of keeping the order.
             const double distance = (from_m.row(m) - targets_m.row(t)).norm() / span_m;
-            cost(m, t) = m == t || rules.reaches(m, targets_m.row(t))
-                             ? distance + 1e-6 * distance * distance
-                             : 4.0 * count;
+            cost(m, t) =
+                m == t || (rules.are_alike(m, t) && rules.reaches(m, targets_m.row(t)))
+                    ? distance + 1e-6 * distance * distance
+                    : 4.0 * count;
         }
     }
     return cheapest_assignment(cost);

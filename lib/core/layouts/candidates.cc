@@ -8,12 +8,13 @@ namespace gr::movant {
 
 std::vector<std::vector<int>> reach_groups(const placement_rules& rules)
 {
-    std::map<std::array<double, 4>, std::vector<int>> by_reach;
+    std::map<std::array<double, 5>, std::vector<int>> by_reach;
     for (int m = 0; m < rules.lowest().rows(); ++m)
         by_reach[{ rules.lowest()(m, 0),
                    rules.lowest()(m, 1),
                    rules.highest()(m, 0),
-                   rules.highest()(m, 1) }]
+                   rules.highest()(m, 1),
+                   1.0 * rules.first_like(m) }]
             .push_back(m);
     std::vector<std::vector<int>> groups;
     groups.reserve(by_reach.size());
@@ -97,10 +98,25 @@ layout points_near(const placement_rules& rules,
     return points_m;
 }
 
+std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& points_m)
+{
+    const int subarrays = rules.lowest().rows();
+    std::vector<int> owners(points_m.rows());
+    for (int i = 0, next = 0; i < points_m.rows(); ++i, ++next) {
+        for (int passed = 0; i >= subarrays && passed < subarrays &&
+                             !rules.reaches(next % subarrays, points_m.row(i));
+             ++passed)
+            ++next;
+        owners[i] = next %= subarrays;
+    }
+    return owners;
+}
+
 bool occupancy::is_free(int subarray, int point) const
 {
     const place spot_m = d_points_m.row(point);
-    if (!d_rules.reaches(subarray, spot_m))
+    if (!d_rules.reaches(subarray, spot_m) ||
+        (!d_made_for.empty() && !d_rules.are_alike(subarray, d_made_for[point])))
         return false;
     for (int other = 0; other < static_cast<int>(chosen.size()); ++other) {
         const place offset_m = spot_m - d_points_m.row(chosen[other]);

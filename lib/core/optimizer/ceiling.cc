@@ -6,6 +6,7 @@
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
 #include "core/layouts/candidates.h"
+#include "core/optimizer/problem/option_checks.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/optimize.h>
@@ -28,6 +29,7 @@ std::vector<relaxed_group> relax(const scenario& scenario, const ceiling_options
 {
     const placement_rules rules(scenario);
     const layout given_m = stacked(scenario.array.positions_m, options.include_m);
+    const channel_model model(scenario.users, scenario);
     random_source random(options.seed, purpose::layouts);
     std::vector<relaxed_group> groups;
     for (const std::vector<int>& members : reach_groups(rules)) {
@@ -41,7 +43,10 @@ std::vector<relaxed_group> relax(const scenario& scenario, const ceiling_options
                 1.0 * options.points * members.size() / scenario.array.subarrays)
             points_m =
                 stacked(points_m, points_in_reach(rules, members[0], count, random));
-        const complex_matrix channel = channel_at(scenario, scenario.users, points_m);
+        const complex_matrix channel =
+            model.uncoupled_at(antennas_at(points_m, element_offsets(scenario)),
+                               {},
+                               std::vector<int>(points_m.rows(), members[0]));
         groups.push_back({ channel,
                            channel.adjoint(),
                            real_vector::Constant(points_m.rows(), 1.0 / points_m.rows()),
@@ -61,6 +66,7 @@ double ceiling_db(const scenario& given, const ceiling_options& options)
     const scenario scenario = completed(given);
     const int elements = scenario.array.elements_per_subarray();
     const Eigen::Index users = scenario.users.size();
+    check_ceiling(scenario);
     require_separable(scenario.users, scenario.array.antennas());
     check_positions(options.include_m, options.include_m.rows(), "include_m");
     require_within("points", options.points, 0, 4e7 / (users * elements));

@@ -159,6 +159,7 @@ result checked_and_evaluated(const scenario& scenario,
                              const held_beams& held)
 {
     check_positions(positions_m, scenario.array.subarrays);
+    require_clear_wires(scenario, positions_m);
     if (options.csi != csi::instantaneous)
         throw bad_value(
             "csi",
@@ -211,6 +212,7 @@ result evaluate_checked(const scenario& scenario,
                                      positions_m,
                                      options,
                                      held);
+    result.orientations_rad = scenario.array.orientations_rad;
     result.bound_db = bound_db_checked(scenario);
     if (options.bandwidth_hz > 0) {
         const double sinr = problem(scenario, options, design_drops(scenario, options))

@@ -42,12 +42,13 @@ void shorten_travel(const problem& task, solver_state& state)
 void stay(const problem& task, solver_state& state)
 {
     state.positions_m = task.scenario.array.positions_m;
+    state.orientations_rad = task.scenario.array.orientations_rad;
     state.settings.clear();
 }
 
 void stay_unless_reachable(const problem& task, solver_state& state)
 {
-    if (!can_reach(task.scenario, state.positions_m))
+    if (!can_reach(task.scenario, state.positions_m) || wires_touch(task.scenario, state))
         stay(task, state);
 }
 
@@ -125,7 +126,11 @@ solver_state solve(const scenario& scenario, const options& given)
     options.should_stop = [&] { return watch.stopped(); };
 
     placement_rules rules = rules_for(scenario, options);
-    solver_state state{ keep_trusted(scenario, options, rules), {}, {}, "" };
+    solver_state state{ { keep_trusted(scenario, options, rules),
+                          scenario.array.orientations_rad },
+                        {},
+                        {},
+                        "" };
     const problem task(scenario, options, design_drops(scenario, options), rules);
     try {
         check_own_gradient(task);
@@ -153,12 +158,13 @@ solver_state solve(const scenario& scenario, const options& given)
 result optimize(const scenario& given, const options& options)
 {
     const progress_mark mark("optimize");
-    const scenario scenario = completed(given);
+    scenario scenario = completed(given);
     check_options(scenario, options);
     check_searchable(options);
     const thread_team team = team_for(scenario, options.threads);
     const team_scope shared(team);
     const solver_state state = solve(scenario, options);
+    scenario.array.orientations_rad = state.orientations_rad;
     held_beams held;
     if (options.architecture == architecture::analog && !is_uncertain(options) &&
         !state.settings.empty())

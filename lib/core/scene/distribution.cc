@@ -46,6 +46,7 @@ drop draw_drop(const scenario& scenario, random_source& random)
             random_source own(random.bits(), purpose::users);
             users[k] = draw_multipath(*distribution.multipath, place_m, scenario, own);
         }
+        users[k].antenna = distribution.antenna;
     }
     return users;
 }

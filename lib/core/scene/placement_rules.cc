@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/placement_rules.h"
 #include "core/base/check.h"
+#include "core/scene/wires.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -12,7 +13,8 @@ placement_rules::placement_rules(const scenario& scenario)
       d_min_spacing_m(scenario.array.min_spacing_m.value()),
       d_pitch_m(place::Constant(scenario.array.step_m)),
       d_has_ports(scenario.array.ports),
-      d_has_travel(!scenario.array.travel_m.empty())
+      d_has_travel(!scenario.array.travel_m.empty()),
+      d_first_alike(first_alike(scenario.array))
 {
     const antenna_array& array = scenario.array;
     for (int m = 0; m < array.subarrays; ++m) {
@@ -66,6 +68,8 @@ void placement_rules::start_from(const layout& from_m)
 
 bool placement_rules::can_trade(int a, int b) const
 {
+    if (!are_alike(a, b))
+        return false;
     const place low_m = d_lowest.row(b) - d_lowest.row(a),
                 high_m = d_highest.row(b) - d_highest.row(a);
     for (int axis : { 0, 1 }) {
@@ -107,9 +111,10 @@ layout placement_rules::clamped(const layout& positions_m) const
 
 void placement_rules::keep_elements_apart(const scenario& scenario)
 {
-    d_element_gap_m = scenario.wavelength_m() / 2;
-    d_extent_m = place(scenario.array.elements[0] - 1, scenario.array.elements[1] - 1) *
-                 d_element_gap_m;
+    const double pitch_m = scenario.wavelength_m() / 2;
+    d_element_gap_m = pitch_m + tip_clearance_m(scenario);
+    d_extent_m =
+        place(scenario.array.elements[0] - 1, scenario.array.elements[1] - 1) * pitch_m;
     d_touching_m = std::max(d_min_spacing_m, d_extent_m.maxCoeff() + d_element_gap_m);
 }
 

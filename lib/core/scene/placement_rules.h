@@ -48,6 +48,13 @@ public:
     //! Takes the implied order from \p from_m, and not from the scenario's positions.
     void start_from(const layout& from_m);
 
+    //! Whether one has the other's antenna and fixed angles, and so can stand in for it.
+    bool are_alike(int a, int b) const { return first_like(a) == first_like(b); }
+    int first_like(int subarray) const
+    {
+        return d_first_alike.empty() ? 0 : d_first_alike[subarray];
+    }
+
     //! Whether two that are in the wrong order can always mend that by trading targets.
     bool can_trade(int a, int b) const;
 
@@ -62,7 +69,7 @@ public:
     }
 
     //! Adds the rule that the elements of different subarrays stay half a wavelength
-    //! apart.
+    //! apart, and coupled dipoles a little more.
     void keep_elements_apart(const scenario& scenario);
 
     //! The nearest point that is in reach and on a step.
@@ -158,6 +165,7 @@ private:
     place d_one_step_m = place::Zero(); //!< The others are whole pitches from it.
     bool d_has_ports;
     bool d_has_travel;
+    std::vector<int> d_first_alike;
     std::optional<int> d_gantry_axis;
     subarray_order d_order;
     place d_extent_m =

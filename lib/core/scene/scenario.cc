@@ -4,6 +4,7 @@
 #include "core/scene/default_layout.h"
 #include "core/scene/paths.h"
 #include "core/scene/validation.h"
+#include "core/scene/wires.h"
 #include <gnuradio/movant/scenario.h>
 
 #include <algorithm>
@@ -32,12 +33,16 @@ scenario completed(scenario scenario)
     antenna_array& array = scenario.array;
     if (!array.min_spacing_m)
         array.min_spacing_m =
-            std::max(array.elements[0], array.elements[1]) * scenario.wavelength_m() / 2;
+            std::max(array.elements[0], array.elements[1]) * scenario.wavelength_m() / 2 +
+            tip_clearance_m(scenario);
+    if (!array.antenna.empty() && array.orientations_rad.size() == 0)
+        array.orientations_rad.setZero(array.subarrays, 3);
     const placement_rules rules(scenario);
     if (array.positions_m.size() == 0)
         array.positions_m = default_layout(array, rules);
     else
         rules.require(array.positions_m, "array.positions_m");
+    require_clear_wires(scenario, array.positions_m, "array.coupling");
     return scenario;
 }
 

@@ -36,6 +36,12 @@ struct keys_of<path> {
         declare(&path::doppler_hz,
                 key("doppler_hz", "The Doppler shift between the source and the user.")
                     .within(-1e9, 1e9));
+        declare(&path::polarization,
+                key("polarization",
+                    "The [2 x 2 matrix](antennas.md#echoes) that mixes the vertical and "
+                    "horizontal fields."));
+        declare(&path::arrival,
+                key("arrival", "The direction from which the user's antenna hears it."));
     }
 };
 
@@ -54,6 +60,11 @@ struct keys_of<rectangle> {
         declare(&rectangle::y, key("y", "Its two ends.").is(key::presence::needed));
     }
 };
+
+inline bool differs(const std::optional<antenna>& given, const std::optional<antenna>&)
+{
+    return given.has_value();
+}
 
 template <>
 struct keys_of<user> {
@@ -82,6 +93,7 @@ struct keys_of<user> {
             key("trusted_m",
                 "The rectangles `{x: [low, high], y: [low, high]}` in which its paths "
                 "hold. The optimizer keeps every antenna in them."));
+        declare(&user::antenna, key("antenna", "Its [antenna](antennas.md)."));
     }
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/validation.h"
 #include "core/base/check.h"
+#include "core/scene/antenna_checks.h"
 #include "core/scene/distribution.h"
 #include "core/scene/subarray_order.h"
 #include "core/scene/user_keys.h"
@@ -49,6 +50,10 @@ void check_path(const path& given)
 {
     constexpr double rounding = 0.01; // lets [0.71, 0, 0.71] pass
     check_ranges(given);
+    check_direction(given.arrival, "arrival");
+    for (const auto& row : given.polarization.value_or(polarization_matrix()))
+        for (const complex entry : row)
+            require_within("polarization", std::abs(entry), 0, limits::gain);
     if (!given.direction)
         return;
     const auto [x, y, z] = *given.direction;
@@ -71,6 +76,8 @@ void check_user(const user& who, const std::string& key)
         check_interval(indexed(key + ".trusted_m", r) + ".x", who.trusted_m[r].x);
         check_interval(indexed(key + ".trusted_m", r) + ".y", who.trusted_m[r].y);
     }
+    if (who.antenna)
+        check_antenna(*who.antenna, key + ".antenna");
     double strongest = 0;
     if (who.gain) {
         if (!who.line_of_sight)
@@ -136,6 +143,7 @@ void check_array(const antenna_array& array)
         require_within("array.step_m", array.step_m, 1e-12, 1e6);
     if (array.ports)
         check_ports(array);
+    check_antennas(array);
     if (array.positions_m.size() != 0)
         check_positions(array.positions_m, array.subarrays, "array.positions_m");
     if (!array.travel_m.empty() &&
@@ -169,6 +177,8 @@ void check_distribution(const user_distribution& distribution)
     check_coordinate(key + ".ground_y_m", distribution.ground_y_m);
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
+    if (distribution.antenna)
+        check_antenna(*distribution.antenna, key + ".antenna");
     if (distribution.multipath)
         check_multipath(*distribution.multipath, key + ".multipath");
     else if (!has_places(distribution))

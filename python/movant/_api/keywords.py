@@ -71,6 +71,7 @@ OPTIONS = _options()
 VAGUE_ARGUMENTS = {
     **{name: OPTIONS[name].type for name in ("architecture", "regularization", "user_weights")},
     **dict.fromkeys(("positions", "positions_m", "include_m", "weights"), "ArrayLike"),
+    "orientations_rad": "ArrayLike",
     "modulation": _one_of(native.modulations),
     "start_from": _one_of(native.stage_beliefs),
     "ports": "Sequence[Mapping[str, Any] | None]",
@@ -83,6 +84,7 @@ VAGUE_RESULTS = {
         "list[dict[str, Any]]",
     ),
     "beam_pattern": "NDArray[np.float64]",
+    "orientations_rad": "NDArray[np.float64] | None",
     "current_scenario": "movant.Scenario",
     "Result.architecture": OPTIONS["architecture"].type,
     "Result.weights": "NDArray[np.complex128]",
@@ -96,6 +98,7 @@ _HELP = {
     **{name: option.help for name, option in OPTIONS.items()},
     "scenario": "The carrier, the powers, the array and the users; see Scenario.",
     "positions": "The subarrays' centres in metres, M x 2.",
+    "orientations_rad": "Each subarray's pan, tilt and roll, M x 3. By default the scenario's.",
     "vector_input": "One input port of vectors, in place of a port for each stream.",
     "vector_output": "One output port of vectors, in place of a port for each stream.",
     "sample_rate_hz": "The streams' sample rate.",

@@ -11,6 +11,10 @@ from .. import Scan, ScanFit, Scenario
 from .writing import FilePath
 from .tables import write_table
 
+_OF_THE_ANTENNAS = ["element_cosine_power", "antenna", "coupling"] + [
+    f"{name}_{unit}" for name in ("orientations", "max_turn") for unit in ("rad", "deg")
+]
+
 
 def fitted_scenario(template: Scenario, fit: ScanFit) -> Scenario:
     """The template with the fitted users. Each is placed at its strongest source."""
@@ -24,12 +28,12 @@ def fitted_scenario(template: Scenario, fit: ScanFit) -> Scenario:
         }
         for user in fit.users
     ]
-    # The fit's waves have one amplitude everywhere.
+    # The fit's waves have one amplitude everywhere, and hold what the antennas did to them.
+    array: dict[str, Any] = dict.fromkeys(_OF_THE_ANTENNAS)
+    if template.to_dict()["array"].get("coupling"):
+        array["min_spacing_m"] = template.min_spacing_m  # the wires are still there
     return template.replace(
-        users=users,
-        user_distribution=None,
-        amplitude_falloff=None,
-        array={"element_cosine_power": None},
+        users=users, user_distribution=None, amplitude_falloff=None, array=array
     )
 
 

@@ -11,6 +11,8 @@ from .._scenario import Scenario
 from .arrays import save_arrays
 from .writing import FilePath
 
+ANGLE_COLUMNS = ("pan_rad", "tilt_rad", "roll_rad")
+
 
 @as_step("saving the result")
 def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> None:
@@ -39,6 +41,7 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
         "objective_history",
         "trust",
     ]
+    angles_rad = result.orientations_rad
     save_arrays(
         path,
         {
@@ -47,6 +50,7 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
             "carrier_hz": scenario.carrier_hz,
             "positions_m": result.positions,
             "antenna_positions_m": native.antenna_positions(scenario, result.positions),
+            **({} if angles_rad is None else {"orientations_rad": angles_rad}),
             "channel": result.channel,
             **{name: getattr(result, name) for name in fields},
         },

@@ -15,7 +15,7 @@ from matplotlib.lines import Line2D
 
 from .._files.plotting import close_up, draw_layout, image_bytes
 from .._progress import Step
-from .._scenario import Scenario
+from .._scenario import Scenario, turned
 from ..movant_python import Result, downlink_matrix
 from . import panels
 from .beams import Beam, decibels
@@ -80,7 +80,7 @@ def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
 def draw_page(
     scenario: Scenario, result: Result, beams: list[Beam], figure: Figure | None
 ) -> Figure:
-    cells = 1 + len(beams)
+    scenario, cells = turned(scenario, result.orientations_rad), 1 + len(beams)
     columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
     rows = math.ceil(cells / columns)
     size = _CELL * (columns, rows) + (_RIGHT_MARGIN, _KEY_HEIGHT)

@@ -13,7 +13,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 from .._live import LayoutHolder
-from .._scenario import Scenario
+from .._scenario import Scenario, turned
 
 
 class usrp_standin(LayoutHolder, gr.basic_block):
@@ -80,12 +80,14 @@ class usrp_standin(LayoutHolder, gr.basic_block):
         self.set_msg_handler(pmt.intern("positions"), self.move)
 
     def move(self, message: Any) -> None:
-        """Move the antennas to the `positions_m` of a `message`, as the port does."""
+        """Move and turn the antennas as a `message` says, as the port does."""
         try:
-            positions_m = np.reshape(pmt.to_python(message)["positions_m"], (-1, 2))
+            keys = pmt.to_python(message)
+            positions_m = np.reshape(keys["positions_m"], (-1, 2))
             with self._changing:
-                self._air.set_scene(self._scenario, positions_m)
-                self._positions_m = positions_m.astype(float)
+                scenario = turned(self._scenario, keys.get("orientations_rad"))
+                self._air.set_scene(scenario, positions_m)
+                self._scenario, self._positions_m = scenario, positions_m.astype(float)
         except (ValueError, LookupError, TypeError, RuntimeError) as error:
             self._log.warn(f"dropped a 'positions' message: {error}")
 

@@ -14,7 +14,9 @@ from matplotlib.figure import Figure
 
 from ... import movant
 from .._files.plotting import save_figure
+from .._files.results import ANGLE_COLUMNS
 from .._files.tables import write_table
+from .._scenario import turned
 from . import plots
 from .definition import Study
 from .plan import Series
@@ -128,6 +130,12 @@ def _convergence(study: Study, all_series: list[Series], results: Results) -> Re
     return tables, plots.convergence(study, curves, tables["summary"])
 
 
+def _placed(series: Series, results: Results) -> movant.Scenario:
+    """A drawn scheme's scenario, turned as its design is."""
+    assert series.design
+    return turned(series.design.scenario, results[series.design.key].get("orientations_rad"))
+
+
 def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[str, np.ndarray]]:
     layouts = {
         series.scheme.name: np.array(results[series.design.key]["positions_m"])
@@ -140,6 +148,13 @@ def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[s
         for name, layout in layouts.items()
         for index, (x_m, y_m) in enumerate(layout)
     ]
+    angles_rad = {
+        series.scheme.name: _placed(series, results).orientations_rad for series in all_series
+    }
+    if any(each is not None for each in angles_rad.values()):
+        for row in positions:
+            own = angles_rad[row["scheme"]]
+            row.update(zip(ANGLE_COLUMNS, [None] * 3 if own is None else own[row["subarray"]]))
     return {"positions": positions}, layouts
 
 
@@ -159,10 +174,10 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
     points_m = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).squeeze()
     tables, layouts = _layouts(all_series, results)
     gains = {}
-    for scheme in study.schemes:
-        placed = scheme.scenario_at(study.points[0]), layouts[scheme.name]
+    for series in all_series:
+        placed = _placed(series, results), layouts[series.scheme.name]
         weights = movant.focus_weights(*placed, beam["focus_m"])
-        gains[scheme.name] = movant.beam_pattern(*placed, weights, points_m)
+        gains[series.scheme.name] = movant.beam_pattern(*placed, weights, points_m)
     # This table may have millions of rows, so it goes straight to its file.
     places = points_m.reshape(-1, 3).round(6).tolist()
     write_table(

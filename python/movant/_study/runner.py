@@ -66,8 +66,8 @@ def _complete(study: Study, all_series: list[Series], journal: Journal, pool: Wo
             design = series.design if task.drop is not None else None
             while len(running) >= 4 * pool.count or (design and design.key not in journal.results):
                 collect()
-            positions_m = journal.results[design.key]["positions_m"] if design else None
-            running[pool.executor.submit(perform, task, positions_m)] = series, task
+            designed = journal.results[design.key] if design else None
+            running[pool.executor.submit(perform, task, designed)] = series, task
         while running:
             collect()
 

@@ -82,7 +82,7 @@ def _read_value(field: native.Field, functions: dict[str, Function]) -> Any:
 
 
 def _read_changes(field: native.Field) -> dict[str, Any]:
-    if not isinstance(changes := field.value(), dict):
+    if not isinstance(changes := field.value_with_tables(), dict):
         field.fail("must be a map of the scenario's keys that this scheme changes")
     for key in changes.keys() & _KEYS_OF_THE_DROPS:
         field.fail(f"cannot change {key}, since all schemes see the same drops")
@@ -135,6 +135,8 @@ def read_scheme(
         if key in options
     }
     changes = _read_changes(field.at("scenario")) if given.get("scenario") is not None else {}
+    if changes:
+        source["scenario"] = changes
     return Scheme(name, layout, keywords, changes, own, source)
 
 
@@ -157,8 +159,10 @@ def check_scheme(scheme: Scheme, metric: Metric, points: list[Point]) -> None:
         if point.traced:
             checked = point.traced.design_keywords(checked, scenario.user_count, 0)
         native.check_options(scenario, **checked)
-        if layout in layout_names():
-            named_layout(scenario, layout)
+        if layout == "ceiling":
+            native.check_ceiling(scenario)
+        elif layout in layout_names():
+            native.check_wires(scenario, named_layout(scenario, layout))
         elif layout == "positions":
             allowed_layout(scenario, scheme, scheme.own)
     errors = [scheme.keywords.get(key, 0) for key in _ERRORS if layout != "bound"]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ... import movant
+from .._scenario import turned
 from ..movant_python import evaluate_anywhere
 from .schemes import Scheme, allowed_layout
 from .sweep import draws_users
@@ -30,6 +31,8 @@ RESULT_FORMS: list[dict[str, Any]] = [
     {"positions_m": [[0.0]]},
     {"positions_m": [[0.0]], "history_db": [0.0]},
     {"positions_m": [[0.0]], "history": [0.0]},
+    {"positions_m": [[0.0]], "orientations_rad": [[0.0]], "history_db": [0.0]},
+    {"positions_m": [[0.0]], "orientations_rad": [[0.0]], "history": [0.0]},
 ]
 
 
@@ -107,11 +110,13 @@ def _design(task: Task) -> dict[str, Any]:
     if task.traced:
         keywords = task.traced.design_keywords(keywords, task.scenario.user_count, task.seed)
     result = movant.optimize(task.scenario, seed=task.seed, **keywords)
-    history = {history_key(task.scheme): result.objective_history}
-    return {"positions_m": result.positions.tolist(), **history}
+    design = {"positions_m": result.positions.tolist()}
+    if result.orientations_rad is not None:
+        design["orientations_rad"] = result.orientations_rad.tolist()
+    return {**design, history_key(task.scheme): result.objective_history}
 
 
-def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
+def _score(task: Task, drop: int, design: dict[str, Any]) -> dict[str, Any]:
     # Every scheme and point sees the same drops. A statistical design draws others.
     scenario, scheme, seed = task.scenario, task.scheme, drop_seed(task.seed, drop)
     if task.traced:
@@ -131,13 +136,14 @@ def _score(task: Task, drop: int, positions_m: Any) -> dict[str, Any]:
             result = movant.optimize(scenario, seed=seed, **scheme.arguments)
             history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
             return {**_figures(result), **history}
-        held, own = (positions_m, {}) if positions_m else _layout(scenario, scheme, seed)
+        scenario = turned(scenario, design.get("orientations_rad"))
+        held, own = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
         keywords: dict[str, Any] = {**scheme.arguments, **own, "csi": "instantaneous"}
         return _figures(evaluate_anywhere(scenario, held, seed=seed, **keywords))
     except movant.SingularChannelError:
         return {"min_sinr_db": None}
 
 
-def perform(task: Task, positions_m: Any = None) -> dict[str, Any]:
-    """`positions_m` is the statistical design that a drop is scored on."""
-    return _design(task) if task.drop is None else _score(task, task.drop, positions_m)
+def perform(task: Task, design: dict[str, Any] | None = None) -> dict[str, Any]:
+    """`design` is the statistical design that a drop is scored on."""
+    return _design(task) if task.drop is None else _score(task, task.drop, design or {})

@@ -18,6 +18,7 @@ from PyQt5 import QtWidgets
 
 from ... import movant
 from .._live import LayoutHolder
+from .._scenario import turned
 from ..movant_python import evaluate_anywhere
 from .canvas import Canvas
 from .panels import ArrayPanel, GroundPanel, SinrPanel
@@ -177,13 +178,15 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
     def _show_positions(self, keys: dict[str, Any]) -> None:
         positions_m, scenario = np.reshape(keys["positions_m"], (-1, 2)), self._with_users(keys)
-        analog = "phases_rad" in keys
+        angles_rad = keys.get("orientations_rad")
+        scenario, analog = turned(scenario, angles_rad), "phases_rad" in keys
         result = evaluate_anywhere(
             scenario, positions_m, **({"architecture": "analog"} if analog else self._precoder)
         )
-        self._ground.show_beams(
-            positions_m, np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
-        )
+        weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
+        self._ground.show_beams(scenario, positions_m, weights)
+        self._scenario = turned(self._scenario, angles_rad)
+        self._array.show_region(self._scenario)
         self._positions_m, self._bound_db = positions_m, result.bound_db
         self._phases = {"phases_rad": keys["phases_rad"]} if analog else {}
         if not self._users_reported:

@@ -12,11 +12,13 @@ from PyQt5 import QtCore
 
 from ... import movant
 from .._plots.spots import far_m, has_place, spot_m
+from ..movant_python import beam_patterns
 
 Users = list[dict[str, Any]]
 _MAP_POINTS = (240, 220)
 _MAP_RANGE_DB = 12
 _DEPTH_PER_WIDTH = 0.92
+_POINTER_SHARE = 0.2  # of the region, for a subarray that is turned by 90 degrees
 _SILENT_DB = -200  # what the meters give for a link with no signal
 
 
@@ -25,13 +27,14 @@ def _colours(count: int) -> list[Any]:
 
 
 class ArrayPanel(pg.PlotItem):
-    """The antennas in their region."""
+    """The antennas in their region. A line from each subarray shows where it is turned to."""
 
     def __init__(self, scenario: movant.Scenario) -> None:
         super().__init__(title="Antennas", labels={"bottom": "x (m)", "left": "y (m)"})
         self._region = self.plot(pen="gray")
         self.show_region(scenario)
         self.setAspectLocked()
+        self.pointers = self.plot(pen=pg.mkPen("y", width=2), connect="pairs")
         self.antennas = self.plot(pen=None, symbol="s", symbolSize=7, symbolBrush="w")
         self._shown_m = scenario.positions_m
 
@@ -44,6 +47,13 @@ class ArrayPanel(pg.PlotItem):
         """Part of the way each time, so that the eye can follow which went where."""
         self._shown_m = positions_m + 0.6 * (self._shown_m - positions_m)
         self.antennas.setData(movant.antenna_positions(self._scenario, self._shown_m))
+        ends_m = np.empty((0, 2))
+        if (angles_rad := self._scenario.orientations_rad) is not None:
+            pan, tilt, _ = angles_rad.T
+            fronts = np.stack([np.sin(pan) * np.cos(tilt), np.sin(tilt)], axis=1)
+            tips_m = self._shown_m + _POINTER_SHARE * max(self._scenario.region_m) * fronts
+            ends_m = np.stack([self._shown_m, tips_m], axis=1).reshape(-1, 2)
+        self.pointers.setData(*ends_m.T)
 
 
 class GroundPanel(pg.PlotItem):
@@ -86,7 +96,6 @@ class GroundPanel(pg.PlotItem):
 
     def take_in(self, scenario: movant.Scenario) -> None:
         """The map keeps its frame until a user has left it."""
-        self._scenario = scenario
         spots = np.array([spot_m(user, self._far_m) for user in scenario.users])
         if all(self._area.contains(x_m, z_m) for x_m, _, z_m in spots):
             return
@@ -116,21 +125,19 @@ class GroundPanel(pg.PlotItem):
             if not marker.moving:
                 marker.setPos(*spot_m(user, self._far_m)[[0, 2]])
 
-    def show_beams(self, positions_m: np.ndarray, weights: np.ndarray) -> None:
+    def show_beams(
+        self, scenario: movant.Scenario, positions_m: np.ndarray, weights: np.ndarray
+    ) -> None:
         """Each place takes the colour of its strongest beam, fading over 12 dB from full gain."""
-        beams = np.reshape(weights, (len(weights), -1)).T
-        gains = np.array(
-            [
-                movant.beam_pattern(
-                    self._scenario, positions_m, beam / np.linalg.norm(beam), self._points_m
-                )
-                for beam in beams
-            ]
-        )
+        beams = np.reshape(weights, (len(weights), -1))
+        norms = np.linalg.norm(beams, axis=0)  # 0 for a user that is left unserved
+        gains = beam_patterns(
+            scenario, positions_m, beams / np.where(norms, norms, 1), self._points_m.reshape(-1, 3)
+        ).reshape(-1, *_MAP_POINTS)
         level = 1 + 10 * np.log10(gains.max(axis=0) / len(weights) + 1e-12) / _MAP_RANGE_DB
         palette = np.array(
             [colour.getRgbF()[:3] for colour in self._colours]
-            if len(beams) > 1
+            if len(gains) > 1
             else [[1, 0.9, 0.5]]
         )
         self._image.setImage(

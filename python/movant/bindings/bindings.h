@@ -21,6 +21,10 @@ py::list to_python(const drop& users);
 
 std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
+//! A copy with these orientations, unless they are None.
+scenario turned(scenario given, py::handle orientations_rad);
+//! None if there are none.
+py::object to_python(const orientations& orientations_rad);
 complex_matrix to_weights(py::handle weights);
 options to_options(const py::dict& keywords);
 //! The same where a keyword that is given was asked for, which is not so in GRC's code.

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "core/scene/antenna_checks.h"
+#include "io/antenna_keys.h"
 #include "io/yaml.h"
 
 #include <cmath>
@@ -95,6 +97,23 @@ layout to_layout(py::handle positions_m)
     return io::read_layout(io::field(rows, "positions"));
 }
 
+scenario turned(scenario given, py::handle orientations_rad)
+{
+    if (orientations_rad.is_none())
+        return given;
+    const io::document rows = to_document(orientations_rad);
+    given.array.orientations_rad =
+        io::read_orientations(io::field(rows, "orientations_rad"));
+    check_orientations(given.array.orientations_rad, given.array);
+    return given;
+}
+
+py::object to_python(const orientations& orientations_rad)
+{
+    return orientations_rad.size() == 0 ? py::none()
+                                        : py::cast(orientations(orientations_rad));
+}
+
 void bind_documents(py::module_& module)
 {
     using io::field;
@@ -129,6 +148,8 @@ void bind_documents(py::module_& module)
         .def("word", &field::word)
         .def("choice", &field::choice)
         .def("fail", &field::fail)
+        .def("value_with_tables",
+             [](const field& here) { return to_python(io::with_tables_inline(here)); })
         .def("value", [](const field& here) { return to_python(here.value()); });
 }
 

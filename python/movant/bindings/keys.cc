@@ -3,6 +3,7 @@
 #include "bindings.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "core/scene/user_keys.h"
+#include "io/antenna_keys.h"
 
 namespace gr::movant::python {
 namespace {
@@ -14,6 +15,14 @@ py::object plain(const Value& value)
         return py::cast(std::vector{ value.real(), value.imag() });
     else
         return py::cast(value);
+}
+
+py::object plain(const antenna& given) { return to_python(io::written(given)); }
+
+py::object plain(const polarization_matrix& mix)
+{
+    return py::cast(std::array{ std::array{ plain(mix[0][0]), plain(mix[0][1]) },
+                                std::array{ plain(mix[1][0]), plain(mix[1][1]) } });
 }
 
 template <typename Value>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/layouts.h"
 #include "bindings.h"
+#include "core/channel/beam_pattern.h"
 #include "docstrings/placement.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/layouts.h>
@@ -23,11 +24,13 @@ layout_with_warning(const scenario& scenario, const std::string& name, std::uint
     return positions_m;
 }
 
-py::array pattern_over(const scenario& scenario,
+py::array pattern_over(const scenario& given,
                        py::handle positions,
                        const complex_vector& weights,
-                       const double_array& points_m)
+                       const double_array& points_m,
+                       py::handle orientations_rad)
 {
+    const scenario scenario = turned(given, orientations_rad);
     if (points_m.ndim() < 1 || points_m.shape(points_m.ndim() - 1) != 3)
         throw std::invalid_argument("points_m: the last axis must hold x, y and z");
     const layout positions_m = to_layout(positions);
@@ -71,7 +74,10 @@ void bind_layouts(py::module_& module)
                "positions"_a,
                "weights"_a,
                "points_m"_a,
+               py::kw_only(),
+               "orientations_rad"_a = py::none(),
                docstrings::beam_pattern);
+    module.def("beam_patterns", &beam_patterns, py::call_guard<long_call>());
 }
 
 } // namespace gr::movant::python

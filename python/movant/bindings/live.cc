@@ -242,13 +242,16 @@ void bind_live(py::module_& module)
            const layout& positions_m) {
             const scene next =
                 scenario_change(from, to, { present, positions_m }).outcome;
-            return std::pair(to_python(next.scenario.users), next.positions_m);
+            return std::tuple(to_python(next.scenario.users),
+                              next.positions_m,
+                              to_python(next.scenario.array.orientations_rad));
         },
         "earlier"_a,
         "later"_a,
         "present"_a,
         "positions_m"_a,
-        "For blocks in Python: the users and the layout after a change of scenario.");
+        "For blocks in Python: the users, layout and orientations after a change of "
+        "scenario.");
 }
 
 } // namespace gr::movant::python

@@ -4,6 +4,7 @@
 #include "core/optimizer/problem/layout_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "core/scene/wires.h"
 #include "docstrings/placement.h"
 
 namespace gr::movant::python {
@@ -47,8 +48,8 @@ py::str described(const result& result)
 //! All but the two enumerations. A new member does not compile until it is listed.
 auto plain_members(result& whole)
 {
-    auto& [kind, a, b, c, d, e, f, g, h, i, standing, j, k, l, m] = whole;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m);
+    auto& [kind, a, b, c, d, e, f, g, h, i, standing, j, k, l, m, n] = whole;
+    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n);
 }
 
 py::tuple pickled(result whole)
@@ -67,7 +68,8 @@ result unpickled(const py::tuple& state)
     const py::tuple values = state[2];
     std::size_t next = 0;
     const auto fill = [&](auto& member) {
-        member = values[next++].cast<std::decay_t<decltype(member)>>();
+        if (next < values.size()) // an earlier release had fewer
+            member = values[next++].cast<std::decay_t<decltype(member)>>();
     };
     std::apply([&](auto&... members) { (fill(members), ...); }, plain_members(whole));
     return whole;
@@ -113,6 +115,11 @@ void bind_optimize(py::module_& module)
             "positions",
             [](const result& r) { return r.positions; },
             "Subarray centres in metres, M x 2.")
+        .def_property_readonly(
+            "orientations_rad",
+            [](const result& r) { return to_python(r.orientations_rad); },
+            "Each subarray's pan, tilt and roll, M x 3; None if the array has no "
+            "antenna.")
         .def_property_readonly("weights",
                                &weights_of,
                                "Digital: W in x = W s, MN x K, with the whole power. "
@@ -189,6 +196,10 @@ void bind_optimize(py::module_& module)
         "seed"_a = 0,
         docstrings::ceiling_db);
 
+    module.def("check_ceiling", &check_ceiling);
+    module.def("check_wires", [](const scenario& scenario, const layout& positions_m) {
+        require_clear_wires(scenario, positions_m);
+    });
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
         check_options(scenario, to_chosen_options(keywords));
     });
@@ -206,10 +217,12 @@ void bind_optimize(py::module_& module)
         [&](const char* name, bool checks_layout, const char* doc) {
             module.def(
                 name,
-                [checks_layout](const scenario& scenario,
+                [checks_layout](const scenario& given,
                                 py::handle positions,
                                 py::handle weights,
+                                py::handle orientations_rad,
                                 const py::kwargs& keywords) {
+                    const scenario scenario = turned(given, orientations_rad);
                     const layout positions_m = positions.is_none()
                                                    ? scenario.array.positions_m
                                                    : to_layout(positions);
@@ -223,6 +236,7 @@ void bind_optimize(py::module_& module)
                 "positions"_a = py::none(),
                 py::kw_only(),
                 "weights"_a = py::none(),
+                "orientations_rad"_a = py::none(),
                 doc);
         };
     bind_evaluate("evaluate", true, docstrings::evaluate);

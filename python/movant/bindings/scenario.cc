@@ -44,6 +44,11 @@ void bind_scenario(py::module_& module)
             [](const scenario& s) { return s.array.positions_m; },
             "Where the subarrays' centres stand, M x 2.")
         .def_property_readonly(
+            "orientations_rad",
+            [](const scenario& s) { return to_python(s.array.orientations_rad); },
+            "Each subarray's pan, tilt and roll, M x 3; None if the array has no "
+            "antenna.")
+        .def_property_readonly(
             "users",
             [](const scenario& s) { return to_python(s.users); },
             "A dict of keys for each user, whether given or drawn.");
@@ -59,7 +64,11 @@ void bind_scenario(py::module_& module)
     module.def("bound_db", &bound_db, "scenario"_a, docstrings::bound_db);
     module.def(
         "downlink_matrix",
-        [](const scenario& scenario, py::handle positions_m, double offset_hz) {
+        [](const scenario& given,
+           py::handle positions_m,
+           double offset_hz,
+           py::handle orientations_rad) {
+            const scenario scenario = turned(given, orientations_rad);
             const layout centres_m = to_layout(positions_m);
             const long_call guard;
             return downlink_matrix(scenario, centres_m, offset_hz);
@@ -68,6 +77,7 @@ void bind_scenario(py::module_& module)
         "positions"_a,
         py::kw_only(),
         "offset_hz"_a = 0.0,
+        "orientations_rad"_a = py::none(),
         docstrings::downlink_matrix);
     module.def(
         "antenna_positions",

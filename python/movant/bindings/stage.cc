@@ -32,7 +32,7 @@ grbl_port to_port(const io::field& item)
     return port;
 }
 
-//! Any Python object with the three methods.
+//! Any Python object with the three methods, and perhaps turn_to.
 class python_positioner : public positioner
 {
 public:
@@ -73,6 +73,18 @@ public:
     {
         const py::gil_scoped_acquire held;
         call("halt");
+    }
+
+    bool can_turn() const override
+    {
+        const py::gil_scoped_acquire held;
+        return py::hasattr(d_driver, "turn_to");
+    }
+
+    void turn_to(int subarray, double pan_rad, double tilt_rad, double roll_rad) override
+    {
+        const py::gil_scoped_acquire held;
+        call("turn_to", subarray, pan_rad, tilt_rad, roll_rad);
     }
 
 private:
@@ -222,7 +234,10 @@ void bind_stage(py::module_& module)
         "All behind the block, for tests with their own time and ports.");
     construct_with_keywords(set, "world", &stages_in, &to_stage_options);
     set.def("positions_m", &stage_set::positions_m)
-        .def("go_to", &stage_set::go_to)
+        .def("go_to",
+             [](stage_set& stages, const layout& targets_m) {
+                 return stages.go_to(targets_m);
+             })
         .def("watch", &stage_set::watch)
         .def("hand_over", &stage_set::hand_over);
 }

@@ -12,6 +12,7 @@ import click
 from ... import movant
 from .. import movant_python as native
 from .._files.arrays import array_suffix
+from .._files.results import ANGLE_COLUMNS
 from .._files.writing import check_writable, save_or_rescue
 from .._plots.beams import chosen_users
 from .number_lists import user_numbers
@@ -71,6 +72,8 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
         "rates_bps_per_hz": result.rates_bps_per_hz.tolist(),
         "powers_w": result.powers_w.tolist(),
     }
+    if result.orientations_rad is not None:
+        printed["orientations_rad"] = result.orientations_rad.tolist()
     click.echo(json.dumps(printed))
 
 
@@ -98,9 +101,12 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
         hint = "; they were kept there, and --extrapolate lets them go" if kept else ""
         click.echo(f"trust: {_TRUST[result.trust]}{hint}")
     click.echo(f"stopped: {result.stop_reason}, after {len(result.objective_history[1:])} steps")
-    click.echo(f"\n{'subarray':>8} {'x_m':>11} {'y_m':>11}")
-    for index, (x_m, y_m) in enumerate(result.positions):
-        click.echo(f"{index:8d} {x_m:11.6f} {y_m:11.6f}")
+    columns = dict(zip(("x_m", "y_m"), result.positions.T))
+    if result.orientations_rad is not None:
+        columns.update(zip(ANGLE_COLUMNS, result.orientations_rad.T))
+    click.echo(f"\n{'subarray':>8}" + "".join(f" {name:>11}" for name in columns))
+    for index, values in enumerate(zip(*columns.values())):
+        click.echo(f"{index:8d}" + "".join(f" {value:11.6f}" for value in values))
 
 
 @click.command()

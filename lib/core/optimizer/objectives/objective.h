@@ -10,6 +10,12 @@
 
 namespace gr::movant {
 
+//! How D follows one subarray's x, y, pan, tilt or roll, counted from 0.
+struct channel_nudges {
+    int coordinates; //!< 2 if nothing turns.
+    std::function<complex_matrix(int subarray, int coordinate, double step)> after;
+};
+
 //! One drop's channel at one layout.
 struct placed_channel {
     const complex_matrix& channel;
@@ -19,7 +25,7 @@ struct placed_channel {
     //! users' shares of the power. If null, the objective finds them itself.
     const real_vector* settings = nullptr;
 
-    const sloped_channel* sloped = nullptr; //!< Given wherever slopes are asked for.
+    const channel_nudges* nudges = nullptr; //!< Given wherever slopes are asked for.
 };
 
 //! Partial derivatives. An objective leaves those that are zero as they are.
@@ -27,6 +33,7 @@ struct objective_slopes {
     scratch_matrix sensitivity; //!< S with d(value) = Re sum(S .* dD).
     layout by_position;
     real_vector by_setting;
+    orientations by_orientation{};
 };
 
 //! Lowering tr((R D D^H R + diag(ridges))^-1), with R = diag(row_scales), raises the

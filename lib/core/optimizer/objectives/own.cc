@@ -7,7 +7,7 @@ namespace gr::movant {
 namespace {
 
 // Long enough for a function in single precision. It shifts a peak by half as much.
-constexpr double difference_wavelengths = 1e-4;
+constexpr double difference_wavelengths = 1e-4, difference_rad = 1e-4;
 
 std::string shown(const layout& positions_m)
 {
@@ -92,25 +92,25 @@ private:
             slopes.by_position = by_position;
     }
 
-    //! D moves along its own slope, which costs less than a new one.
     void
     differentiate(const placed_channel& at, double here, objective_slopes& slopes) const
     {
-        const Eigen::Index elements = at.channel.cols() / at.positions_m.rows();
-        complex_matrix channel = at.channel;
-        for (Eigen::Index m = 0; m < at.positions_m.rows(); ++m) {
-            const auto own = Eigen::seqN(m * elements, elements);
-            const auto all = Eigen::indexing::all;
-            for (int axis : { 0, 1 }) {
+        if (at.nudges->coordinates > 2)
+            slopes.by_orientation.setZero(at.positions_m.rows(), 3);
+        for (int m = 0; m < at.positions_m.rows(); ++m) {
+            for (int coordinate = 0; coordinate < at.nudges->coordinates; ++coordinate) {
+                const bool moves = coordinate < 2;
+                const double step = moves ? d_step_m : difference_rad;
                 layout moved_m = at.positions_m;
-                moved_m(m, axis) += d_step_m;
-                channel(all, own) +=
-                    d_step_m * (axis ? at.sloped->by_y : at.sloped->by_x)(all, own);
+                if (moves)
+                    moved_m(m, coordinate) += step;
                 // Beside a useless layout there is no slope to follow.
-                if (const double there = value({ channel, moved_m });
+                if (const double there =
+                        value({ at.nudges->after(m, coordinate, step), moved_m });
                     std::isfinite(there))
-                    slopes.by_position(m, axis) = (there - here) / d_step_m;
-                channel(all, own) = at.channel(all, own);
+                    (moves ? slopes.by_position(m, coordinate)
+                           : slopes.by_orientation(m, coordinate - 2)) =
+                        (there - here) / step;
             }
         }
     }

@@ -17,7 +17,7 @@ public:
     {
         constexpr std::size_t most_drops = 8;
         const auto allowed = d_task.rules.nearest_allowed(positions_m);
-        if (!allowed)
+        if (!allowed || wires_touch(d_task.scenario, *allowed))
             return 0;
         double total = 0;
         for (std::size_t q = 0; q < std::min(d_task.drops.size(), most_drops); ++q) {

@@ -43,7 +43,8 @@ step_positions(const problem& task, solver_state& state, const Objective& object
     const double value = objective(state.positions_m, &slope);
     return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
         moved = task.rules.clamped(moved);
-        if (!task.rules.spaced(moved) || !task.rules.order().allows(moved))
+        if (!task.rules.spaced(moved) || !task.rules.order().allows(moved) ||
+            wires_touch(task.scenario, moved))
             return -HUGE_VAL;
         // Planning costs more than the objective, so only a gain is planned. The search
         // does its own.

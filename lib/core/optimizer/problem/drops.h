@@ -10,6 +10,10 @@ namespace gr::movant {
 //! A drop's channel, and by how much each subarray misses its place in it.
 struct drawn_drop : channel_model {
     using channel_model::channel_model;
+    drawn_drop(channel_model model, layout misses)
+        : channel_model(std::move(model)), misses_m(std::move(misses))
+    {
+    }
 
     //! Where subarrays that are sent to \p points_m come to stand. Points beyond their
     //! number, such as those that a search offers, take their misses in turn.

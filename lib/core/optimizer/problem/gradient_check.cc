@@ -34,7 +34,7 @@ void check_own_gradient(const problem& task)
                                   step_wavelengths * task.scenario.wavelength_m();
         const double value = one.smooth(at_m, {}, &slope);
         claimed = 2 * slope.cwiseProduct(step_m).sum();
-        found = one.smooth(at_m + step_m) - one.smooth(at_m - step_m);
+        found = one.smooth(layout(at_m + step_m)) - one.smooth(layout(at_m - step_m));
         if (!std::isfinite(value + found))
             continue;
         if (std::abs(claimed - found) <=

@@ -123,6 +123,7 @@ layout allowed_layout(const scenario& strict, const layout& positions_m, options
                              allowed_m(m, 1),
                              ") m"));
     }
+    require_clear_wires(strict, allowed_m);
     if (!reachable_order(lenient, rules, allowed_m))
         throw bad_value("positions_m",
                         "the stages find no way there from array.positions_m");

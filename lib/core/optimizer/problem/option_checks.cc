@@ -87,6 +87,13 @@ void check_servable(const drop& users, int antennas, const options& options)
         require_separable(users, antennas);
 }
 
+void check_ceiling(const scenario& scenario)
+{
+    if (scenario.array.coupling || can_turn(scenario.array))
+        throw bad_value("array",
+                        "turns or has coupling, and the ceiling's proof covers neither");
+}
+
 void check_searchable(const options& options)
 {
     if (options.regularization == regularization::sum_rate && is_for_worst_sinr(options))

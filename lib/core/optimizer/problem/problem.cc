@@ -15,6 +15,7 @@ struct term {
     double value;
     layout gradient;
     real_vector by_setting;
+    orientations by_orientation{};
 };
 
 bool beats(double merit, const solver_state& best)
@@ -28,7 +29,7 @@ void keep_if_better(solver_state& best, const solver_state& trial, double merit)
 {
     if (!beats(merit, best))
         return;
-    best.positions_m = trial.positions_m;
+    static_cast<pose&>(best) = trial;
     best.settings = trial.settings;
     best.history.push_back(merit);
 }
@@ -38,7 +39,9 @@ void keep_if_better_and_reachable(const problem& task,
                                   solver_state trial,
                                   double merit)
 {
-    if (has_stages(task.scenario) && beats(merit, best)) {
+    if (!beats(merit, best) || wires_touch(task.scenario, trial))
+        return;
+    if (has_stages(task.scenario)) {
         const auto order = reachable_order(task.scenario, task.rules, trial.positions_m);
         if (!order)
             return;
@@ -53,6 +56,9 @@ void keep_if_better_and_reachable(const problem& task,
 void reorder(const problem& task, solver_state& state, const std::vector<int>& order)
 {
     state.positions_m = reordered(state.positions_m, order);
+    if (task.turns())
+        state.orientations_rad =
+            orientations(state.orientations_rad(order, Eigen::indexing::all));
     if (!task.is(structure::beam))
         return;
     for (real_vector& phases_rad : state.settings) {
@@ -99,46 +105,98 @@ void problem::poll() const
         throw solve_interrupted();
 }
 
-scratch_matrix problem::channel(std::size_t drop_index, const layout& points_m) const
+scratch_matrix problem::channel(std::size_t drop_index, const pose& at) const
 {
     poll();
     const drawn_drop& drop = drops[drop_index];
-    return drop.at(antennas_at(drop.true_positions(points_m), offsets_m));
+    return drop.at(antennas_at(drop.true_positions(at.positions_m), offsets_m),
+                   at.orientations_rad);
+}
+
+scratch_matrix problem::offered_channel(const drawn_drop& drop,
+                                        const layout& points_m,
+                                        const orientations& turned_rad,
+                                        const std::vector<int>& like) const
+{
+    poll();
+    return drop.uncoupled_at(
+        antennas_at(drop.true_positions(points_m), offsets_m), turned_rad, like);
+}
+
+complex_matrix problem::nudged(const drawn_drop& drop,
+                               pose at,
+                               const sloped_channel& sloped,
+                               int subarray,
+                               int coordinate,
+                               double step) const
+{
+    if (!drop.is_plain()) {
+        (coordinate < 2 ? at.positions_m(subarray, coordinate)
+                        : at.orientations_rad(subarray, coordinate - 2)) += step;
+        return drop.at(antennas_at(at.positions_m, offsets_m), at.orientations_rad);
+    }
+    // Its columns move along their own slopes, which costs less than a new channel.
+    const Eigen::Index elements = offsets_m.rows(), first = subarray * elements;
+    complex_matrix channel = sloped.value;
+    channel.middleCols(first, elements) +=
+        step * (coordinate ? sloped.by_y : sloped.by_x).middleCols(first, elements);
+    return channel;
 }
 
 double problem::mean(const drop_value& value_of,
                      double scale,
-                     const layout& positions_m,
+                     const pose& at,
                      const std::vector<real_vector>& settings,
                      layout* gradient,
-                     std::vector<real_vector>* by_setting) const
+                     std::vector<real_vector>* by_setting,
+                     orientations* by_orientation) const
 {
+    const layout& positions_m = at.positions_m;
     // Drops are separate moments. Frequencies share the power, so their costs add
     // instead.
     const bool harmonic = options.bandwidth_hz > 0;
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
+    if (by_orientation)
+        by_orientation->setZero(positions_m.rows(), 3);
     double total = 0;
     const auto term_of = [&](std::size_t q) {
         const layout true_m = drops[q].true_positions(positions_m),
                      antennas_m = antennas_at(true_m, offsets_m);
         const sloped_channel sloped =
-            gradient ? drops[q].sloped_at(antennas_m)
-                     : sloped_channel{ drops[q].at(antennas_m), {}, {} };
+            gradient ? drops[q].sloped_at(antennas_m, at.orientations_rad)
+                     : sloped_channel{ drops[q].at(antennas_m, at.orientations_rad) };
+        const auto after = [&](int subarray, int coordinate, double step) {
+            return nudged(drops[q],
+                          { true_m, at.orientations_rad },
+                          sloped,
+                          subarray,
+                          coordinate,
+                          step);
+        };
+        const channel_nudges nudges{ by_orientation ? 5 : 2, std::cref(after) };
         objective_slopes slopes{
             { gradient ? drops[q].users() : 0, scenario.array.antennas() }, {}, {}
         };
         term found{ value_of({ sloped.value,
                                true_m,
                                q < settings.size() ? &settings[q] : nullptr,
-                               &sloped },
+                               &nudges },
                              gradient ? &slopes : nullptr),
                     {},
                     std::move(slopes.by_setting) };
         if (!gradient)
             return found;
-        found.gradient = sloped.gradient(slopes.sensitivity, positions_m.rows()) /
-                         (harmonic ? found.value * found.value : 1);
+        const double divisor = harmonic ? found.value * found.value : 1;
+        orientations torques;
+        found.gradient = sloped.gradient(slopes.sensitivity,
+                                         positions_m.rows(),
+                                         by_orientation ? &torques : nullptr) /
+                         divisor;
+        if (by_orientation)
+            found.by_orientation = angle_slopes(at.orientations_rad, torques) / divisor;
+        if (slopes.by_orientation.size() != 0)
+            found.by_orientation += slopes.by_orientation;
         if (slopes.by_position.size() != 0)
             found.gradient += slopes.by_position;
         return found;
@@ -147,12 +205,17 @@ double problem::mean(const drop_value& value_of,
         total += harmonic ? 1 / found.value : found.value;
         if (gradient)
             *gradient += found.gradient;
+        if (by_orientation)
+            *by_orientation += found.by_orientation;
         if (gradient && by_setting)
             by_setting->push_back(found.by_setting * (scale / drops.size()));
     });
     const double average = harmonic ? drops.size() / total : total / drops.size();
+    const double factor = scale * (harmonic ? average * average : 1) / drops.size();
     if (gradient)
-        *gradient *= scale * (harmonic ? average * average : 1) / drops.size();
+        *gradient *= factor;
+    if (by_orientation)
+        *by_orientation *= factor;
     return scale * average;
 }
 
@@ -172,19 +235,26 @@ double problem::zf_sinr(const layout& positions_m, layout* gradient) const
         poll();
         return zf->smooth(at, slopes);
     };
-    return mean(gain, snr, positions_m, {}, gradient, nullptr);
+    return mean(gain, snr, positions_m, {}, gradient);
 }
 
-double problem::smooth(const layout& positions_m,
+double problem::smooth(const pose& at,
                        const std::vector<real_vector>& settings,
                        layout* gradient,
-                       std::vector<real_vector>* by_setting) const
+                       std::vector<real_vector>* by_setting,
+                       orientations* by_orientation) const
 {
-    const auto value = [&](const placed_channel& at, objective_slopes* slopes) {
+    const auto value = [&](const placed_channel& placed, objective_slopes* slopes) {
         poll();
-        return goal->smooth(at, slopes);
+        return goal->smooth(placed, slopes);
     };
-    return mean(value, goal->scale(), positions_m, settings, gradient, by_setting);
+    return mean(value,
+                goal->scale(),
+                at,
+                settings,
+                gradient,
+                by_setting,
+                turns() ? by_orientation : nullptr);
 }
 
 double problem::merit(const solver_state& trial) const
@@ -192,23 +262,22 @@ double problem::merit(const solver_state& trial) const
     const auto value = [&](const placed_channel& at, objective_slopes*) {
         return goal->value(at);
     };
-    return mean(
-        value, goal->scale(), trial.positions_m, trial.settings, nullptr, nullptr);
+    return mean(value, goal->scale(), trial, trial.settings);
 }
 
 trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) const
 {
     return goal->as_trace(
-        { channel(drop_index, state.positions_m),
+        { channel(drop_index, state),
           state.positions_m,
           state.settings.empty() ? nullptr : &state.settings[drop_index] });
 }
 
-solver_state problem::state_at(const layout& positions_m) const
+solver_state problem::state_at(const pose& at) const
 {
-    solver_state state{ positions_m, {}, {}, "" };
+    solver_state state{ at, {}, {}, "" };
     for (std::size_t q = 0; q < drops.size() && goal->has_settings(); ++q)
-        state.settings.push_back(goal->best_settings(channel(q, positions_m)));
+        state.settings.push_back(goal->best_settings(channel(q, at)));
     return state;
 }
 

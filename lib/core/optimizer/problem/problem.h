@@ -13,8 +13,7 @@ struct solve_interrupted {
 };
 
 //! What a solver has reached. It keeps this valid, since it may be interrupted.
-struct solver_state {
-    layout positions_m;
+struct solver_state : pose {
     std::vector<real_vector> settings; //!< The objective's, for each drop; or none.
     std::vector<double> history;       //!< Of the problem's merit.
     std::string stop_reason;
@@ -54,17 +53,20 @@ public:
     //! The SINR under zero forcing, whatever the objective is.
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
 
-    //! What to climb. A drop without \p settings finds its own.
-    double smooth(const layout& positions_m,
+    //! What to climb. A drop without \p settings finds its own. The slopes \p by_setting
+    //! and \p by_orientation come only with the gradient, and the last only if it
+    //! turns().
+    double smooth(const pose& at,
                   const std::vector<real_vector>& settings = {},
                   layout* gradient = nullptr,
-                  std::vector<real_vector>* by_setting = nullptr) const;
+                  std::vector<real_vector>* by_setting = nullptr,
+                  orientations* by_orientation = nullptr) const;
 
     //! The true figure. It is never interrupted.
     double merit(const solver_state& trial) const;
 
     //! A state with the objective's best settings.
-    solver_state state_at(const layout& positions_m) const;
+    solver_state state_at(const pose& at) const;
 
     trace_form trace_at(std::size_t drop_index, const solver_state& state) const;
 
@@ -73,8 +75,20 @@ public:
 
     bool is(objective_function::structure kind) const { return goal->kind() == kind; }
 
-    //! The columns of D for subarrays that are sent to any number of points.
-    scratch_matrix channel(std::size_t drop_index, const layout& points_m) const;
+    //! Whether the subarrays are to be pointed too. The paper's method knows no turning.
+    bool turns() const
+    {
+        return can_turn(scenario.array) && options.method == method::automatic;
+    }
+
+    scratch_matrix channel(std::size_t drop_index, const pose& at) const;
+
+    //! The uncoupled columns of D for subarrays that are sent to any number of points,
+    //! each \p like one that is turned so.
+    scratch_matrix offered_channel(const drawn_drop& drop,
+                                   const layout& points_m,
+                                   const orientations& turned_rad = {},
+                                   const std::vector<int>& like = {}) const;
 
     //! Passes what \p work_on gives for each drop's index to \p gather, in the drops'
     //! order and on this thread. The work itself may be shared out.
@@ -114,17 +128,24 @@ private:
     using drop_value = std::function<double(const placed_channel&, objective_slopes*)>;
     double mean(const drop_value& value_of,
                 double scale,
-                const layout& positions_m,
+                const pose& at,
                 const std::vector<real_vector>& settings,
-                layout* gradient,
-                std::vector<real_vector>* by_setting) const;
+                layout* gradient = nullptr,
+                std::vector<real_vector>* by_setting = nullptr,
+                orientations* by_orientation = nullptr) const;
+    complex_matrix nudged(const drawn_drop& drop,
+                          pose at,
+                          const sloped_channel& sloped,
+                          int subarray,
+                          int coordinate,
+                          double step) const;
 };
 
-//! Subarray m takes the place of subarray order[m], and its phases if it has any.
+//! Subarray m takes the place of subarray order[m], and its angles and phases.
 void reorder(const problem& task, solver_state& state, const std::vector<int>& order);
 
 //! keep_if_better(), if there is a way to deal out the targets that the stages can
-//! follow.
+//! follow, and no wires touch.
 void keep_if_better_and_reachable(const problem& task,
                                   solver_state& best,
                                   solver_state trial,

@@ -15,18 +15,19 @@ constexpr double farthest_wavelengths = 1;
 // The first step, where the objective is steepest.
 constexpr double first_step_wavelengths = 0.05;
 
-//! Some subarrays in a row move, in wavelengths, and the others stand.
+//! Some subarrays in a row move, in wavelengths, and turn, in radians. The others stand.
 class group_climb
 {
 public:
-    group_climb(const problem& task, layout& positions_m, int first, int count)
+    group_climb(const problem& task, pose& at, int first, int count)
         : d_task(task),
-          d_positions_m(positions_m),
+          d_at(at),
           d_first(first),
           d_count(count),
           d_wavelength_m(task.scenario.wavelength_m())
     {
         const double reach_m = 2 * farthest_wavelengths * d_wavelength_m;
+        const layout& positions_m = at.positions_m;
         for (int a = first; a < first + count; ++a)
             for (int b = 0; b < positions_m.rows(); ++b)
                 if ((b > a || b < first) &&
@@ -37,18 +38,22 @@ public:
 
     void run(int evaluations)
     {
-        layout slope;
-        const double start = d_task.smooth(d_positions_m, {}, &slope),
-                     steepest = own_part(slope).cwiseAbs().maxCoeff() * d_wavelength_m;
+        pose slope;
+        const auto climbed = [&](const pose& at) {
+            return d_task.smooth(
+                at, {}, &slope.positions_m, nullptr, &slope.orientations_rad);
+        };
+        const double start = climbed(d_at),
+                     steepest = own_part(slope, d_wavelength_m, 1).cwiseAbs().maxCoeff();
         if (!(std::isfinite(start) && steepest > 0))
             return;
         const double unit = steepest / first_step_wavelengths;
         const auto loss = [&](const real_vector& x, real_vector& by_x) {
-            const double value = d_task.smooth(with_group_at(x), {}, &slope);
-            by_x = own_part(slope) * (-d_wavelength_m / unit);
+            const double value = climbed(with_group_at(x));
+            by_x = own_part(slope, -d_wavelength_m / unit, -1 / unit);
             return (start - value) / unit;
         };
-        real_vector x = own_part(d_positions_m) / d_wavelength_m;
+        real_vector x = variables(d_at);
         minimize_within(
             loss,
             [this](const real_vector& at, real_matrix& by_x) {
@@ -56,47 +61,67 @@ public:
             },
             x,
             limits(evaluations));
-        d_positions_m = with_group_at(x);
+        d_at = with_group_at(x);
     }
 
 private:
-    real_vector own_part(const layout& rows) const
+    //! The group's places, and then any angles, each with their own factor.
+    real_vector own_part(const pose& rows, double for_places, double for_angles) const
     {
-        return real_vector::Map(&rows(d_first, 0), 2 * d_count);
+        real_vector part((d_task.turns() ? 5 : 2) * d_count);
+        part.head(2 * d_count) =
+            real_vector::Map(&rows.positions_m(d_first, 0), 2 * d_count) * for_places;
+        if (d_task.turns())
+            part.tail(3 * d_count) =
+                real_vector::Map(&rows.orientations_rad(d_first, 0), 3 * d_count) *
+                for_angles;
+        return part;
     }
 
-    layout with_group_at(const real_vector& x) const
+    real_vector variables(const pose& at) const
     {
-        layout moved_m = d_positions_m;
-        moved_m.middleRows(d_first, d_count) =
+        real_vector x = own_part(at, 1, 1);
+        x.head(2 * d_count) /= d_wavelength_m;
+        return x;
+    }
+
+    pose with_group_at(const real_vector& x) const
+    {
+        pose moved = d_at;
+        moved.positions_m.middleRows(d_first, d_count) =
             layout::Map(x.data(), d_count, 2) * d_wavelength_m;
-        return moved_m;
+        if (d_task.turns())
+            moved.orientations_rad.middleRows(d_first, d_count) =
+                orientations::Map(&x[2 * d_count], d_count, 3);
+        return moved;
     }
 
     descent_limits limits(int evaluations) const
     {
         const place farthest_m = place::Constant(farthest_wavelengths * d_wavelength_m);
-        layout lowest_m = d_positions_m, highest_m = d_positions_m;
+        layout lowest_m = d_at.positions_m, highest_m = d_at.positions_m;
         for (int m = d_first; m < d_first + d_count; ++m) {
             const placement_rules::box room =
-                d_task.rules.room_near(m, d_positions_m.row(m));
-            lowest_m.row(m) = room.clamped(d_positions_m.row(m) - farthest_m);
-            highest_m.row(m) = room.clamped(d_positions_m.row(m) + farthest_m);
+                d_task.rules.room_near(m, d_at.positions_m.row(m));
+            lowest_m.row(m) = room.clamped(d_at.positions_m.row(m) - farthest_m);
+            highest_m.row(m) = room.clamped(d_at.positions_m.row(m) + farthest_m);
         }
+        const auto [lowest_rad, highest_rad] = turning_range_rad(d_task.scenario.array);
         return { evaluations,
                  1e-9,
-                 own_part(lowest_m) / d_wavelength_m,
-                 own_part(highest_m) / d_wavelength_m };
+                 variables({ lowest_m, lowest_rad }),
+                 variables({ highest_m, highest_rad }) };
     }
 
     //! Clearances are convex, so a step that keeps their tangents keeps them.
     real_vector overlaps(const real_vector& x, real_matrix& by_x) const
     {
-        const layout moved_m = with_group_at(x);
+        const layout moved_m = with_group_at(x).positions_m;
         // The centres' rule is all that single elements have to keep.
         const std::size_t rules =
             d_task.offsets_m.rows() > 1 ||
-                    d_task.rules.min_spacing_m() < d_wavelength_m / 2
+                    d_task.rules.min_spacing_m() <
+                        d_wavelength_m / 2 + tip_clearance_m(d_task.scenario)
                 ? 2
                 : 1;
         real_vector overlaps = real_vector::Constant(rules * d_pairs.size(), -1);
@@ -119,7 +144,7 @@ private:
     }
 
     const problem& d_task;
-    layout& d_positions_m;
+    pose& d_at;
     const Eigen::Index d_first, d_count;
     const double d_wavelength_m;
     std::vector<std::array<Eigen::Index, 2>>
@@ -128,12 +153,12 @@ private:
 
 } // namespace
 
-void climb_within_rules(const problem& task, layout& positions_m, int evaluations)
+void climb_within_rules(const problem& task, pose& at, int evaluations)
 {
-    const int subarrays = positions_m.rows(),
+    const int subarrays = at.positions_m.rows(),
               groups = (subarrays + most_moving - 1) / most_moving;
     for (int first = 0; first < subarrays; first += most_moving)
-        group_climb(task, positions_m, first, std::min(most_moving, subarrays - first))
+        group_climb(task, at, first, std::min(most_moving, subarrays - first))
             .run(evaluations / groups);
 }
 

@@ -10,6 +10,6 @@ namespace gr::movant {
  * objective's scale, would stop short of subarrays that must touch, and would show the
  * objective layouts that it has no reason to expect.
  */
-void climb_within_rules(const problem& task, layout& positions_m, int evaluations);
+void climb_within_rules(const problem& task, pose& at, int evaluations);
 
 } // namespace gr::movant

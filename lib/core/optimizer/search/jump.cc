@@ -24,19 +24,21 @@ complex_vector strong_column(const complex_matrix& channel, random_source& rando
 
 } // namespace
 
-jump::jump(const problem& task,
-           const layout& positions_m,
-           const layout& offered_m,
-           int sweeps)
+jump::jump(const problem& task, const pose& standing, const layout& offered_m, int sweeps)
     : d_task(task),
-      d_points_m(stacked(positions_m, offered_m)),
+      d_points_m(stacked(standing.positions_m, offered_m)),
+      d_made_for(task.scenario.array.antenna.empty()
+                     ? std::vector<int>()
+                     : dealt_in_turn(task.rules, d_points_m)),
+      d_turned_rad(standing.orientations_rad),
       d_limits{ static_cast<int>(task.offsets_m.rows()),
                 sweeps,
                 [&task] { task.poll(); } },
-      d_board(task.rules, d_points_m, each_its_own(positions_m))
+      d_board(task.rules, d_points_m, each_its_own(standing.positions_m), d_made_for)
 {
     for (std::size_t q = 0; q < task.drops.size(); ++q) {
-        d_channels.push_back(task.channel(q, d_points_m));
+        d_channels.push_back(
+            task.offered_channel(task.drops[q], d_points_m, d_turned_rad, d_made_for));
         d_true_points_m.push_back(task.drops[q].true_positions(d_points_m));
     }
 }
@@ -55,11 +57,18 @@ void jump::improve(solver_state& trial)
     try {
         exchange(trial);
     } catch (const solve_interrupted&) {
-        trial.positions_m = d_board.positions_m();
+        land(trial);
         throw;
     }
-    trial.positions_m = d_board.positions_m();
+    land(trial);
     reorder(d_task, trial, untangling_order(d_task.rules, trial.positions_m));
+}
+
+void jump::land(solver_state& trial) const
+{
+    trial.positions_m = d_board.positions_m();
+    for (std::size_t m = 0; d_task.turns() && m < d_board.chosen.size(); ++m)
+        trial.orientations_rad.row(m) = d_turned_rad.row(d_made_for[d_board.chosen[m]]);
 }
 
 void jump::exchange(solver_state& trial)

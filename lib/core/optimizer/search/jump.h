@@ -7,15 +7,12 @@
 namespace gr::movant {
 
 //! One exchange: the subarrays may jump to any of some points, in the way that the
-//! objective's structure allows.
+//! objective's structure allows. It takes no notice of coupling.
 class jump
 {
 public:
     //! \p task must outlive it.
-    jump(const problem& task,
-         const layout& positions_m,
-         const layout& offered_m,
-         int sweeps);
+    jump(const problem& task, const pose& standing, const layout& offered_m, int sweeps);
 
     //! Moves \p trial, which must stand at the positions given. It stays allowed, and has
     //! the jumps so far, if the solve is interrupted.
@@ -27,10 +24,14 @@ public:
 
 private:
     void exchange(solver_state& trial);
+    void land(solver_state& trial) const;
     double mean_value(const std::vector<int>& points) const;
 
     const problem& d_task;
     const layout d_points_m;
+    //! Each point has the antenna and the angles of this subarray. Empty for plain ones.
+    const std::vector<int> d_made_for;
+    const orientations d_turned_rad;
     const exchange_limits d_limits;
     std::vector<scratch_matrix> d_channels; //!< At all points, in each drop.
     std::vector<layout> d_true_points_m;

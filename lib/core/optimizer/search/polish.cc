@@ -57,15 +57,20 @@ void climb_with_penalty(const problem& task,
                        set_size = free_sets > 0 ? trial.settings[0].size() : 0;
     const double wavelength_m = task.scenario.wavelength_m();
     // Each drop's settings count for a share of the mean, so they get a larger unit.
+    // Angles are in radians.
     const double unit_m = wavelength_m / 2,
                  setting_unit = step * std::sqrt(free_sets * task.offsets_m.rows());
 
-    const auto pack = [&](const layout& positions,
+    const Eigen::Index angles = task.turns() ? 3 * subarrays : 0;
+
+    const auto pack = [&](const pose& values,
                           double scale,
                           const std::vector<real_vector>& settings,
                           double setting_scale) {
-        real_vector x(2 * subarrays + free_sets * set_size);
-        x.head(2 * subarrays) = positions.reshaped<Eigen::RowMajor>() * scale;
+        real_vector x(2 * subarrays + free_sets * set_size + angles);
+        if (angles > 0)
+            x.tail(angles) = values.orientations_rad.reshaped<Eigen::RowMajor>();
+        x.head(2 * subarrays) = values.positions_m.reshaped<Eigen::RowMajor>() * scale;
         for (std::size_t q = 0; q < free_sets; ++q)
             x.segment(2 * subarrays + q * set_size, set_size) =
                 settings[q] * setting_scale;
@@ -73,6 +78,9 @@ void climb_with_penalty(const problem& task,
     };
     const auto unpack = [&](const real_vector& x) {
         trial.positions_m = layout::Map(x.data(), subarrays, 2) * unit_m;
+        if (angles > 0)
+            trial.orientations_rad =
+                orientations::Map(&x[x.size() - angles], subarrays, 3);
         for (std::size_t q = 0; q < free_sets; ++q)
             trial.settings[q] =
                 x.segment(2 * subarrays + q * set_size, set_size) * setting_unit;
@@ -82,21 +90,22 @@ void climb_with_penalty(const problem& task,
     const auto loss = [&](const real_vector& x, real_vector& slope) {
         mark.next();
         unpack(x);
-        layout by_position;
+        pose by;
         std::vector<real_vector> by_setting;
-        const double value =
-            task.smooth(trial.positions_m, trial.settings, &by_position, &by_setting);
+        const double value = task.smooth(
+            trial, trial.settings, &by.positions_m, &by_setting, &by.orientations_rad);
         const double factor = -subarrays / task.goal->per_level(value);
-        by_position *= factor;
+        by.positions_m *= factor;
+        by.orientations_rad *= factor;
         const double penalty =
-            crowding(task.rules, trial.positions_m, wavelength_m, by_position);
-        slope = pack(by_position, unit_m, by_setting, factor * setting_unit);
+            crowding(task.rules, trial.positions_m, wavelength_m, by.positions_m);
+        slope = pack(by, unit_m, by_setting, factor * setting_unit);
         return penalty - subarrays * task.goal->level(value);
     };
 
-    const auto bound = [&](const layout& corners_m, double setting) {
+    const auto bound = [&](const pose& corners, double setting) {
         return pack(
-            corners_m,
+            corners,
             1 / unit_m,
             std::vector<real_vector>(free_sets, real_vector::Constant(set_size, setting)),
             1);
@@ -108,13 +117,14 @@ void climb_with_penalty(const problem& task,
         lowest_m.row(m) = room.lowest;
         highest_m.row(m) = room.highest;
     }
-    real_vector x = pack(trial.positions_m, 1 / unit_m, trial.settings, 1 / setting_unit);
+    const auto [lowest_rad, highest_rad] = turning_range_rad(task.scenario.array);
+    real_vector x = pack(trial, 1 / unit_m, trial.settings, 1 / setting_unit);
     minimize(loss,
              x,
              { evaluations,
                1e-7 * subarrays,
-               bound(lowest_m, -HUGE_VAL),
-               bound(highest_m, HUGE_VAL),
+               bound({ lowest_m, lowest_rad }, -HUGE_VAL),
+               bound({ highest_m, highest_rad }, HUGE_VAL),
                least_gain * subarrays });
     unpack(x);
 }
@@ -125,7 +135,7 @@ void polish(const problem& task, solver_state& trial, int evaluations, double le
 {
     const solver_state before = trial;
     if (task.is(objective_function::structure::opaque))
-        climb_within_rules(task, trial.positions_m, evaluations);
+        climb_within_rules(task, trial, evaluations);
     else
         climb_with_penalty(task, trial, evaluations, least_gain);
     if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))

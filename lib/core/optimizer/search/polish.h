@@ -13,9 +13,10 @@ double crowding(const placement_rules& rules,
                 layout& gradient);
 
 /*!
- * Climbs to the nearest optimum: in positions, and in the objective's settings where they
- * can be climbed. The result keeps every rule, but may be worse than the start. It ends
- * early once ten evaluations raise the objective's level() by less than \p least_gain.
+ * Climbs to the nearest optimum: in positions, in orientations where subarrays turn, and
+ * in the objective's settings where they can be climbed. The result keeps every rule, but
+ * may be worse than the start. It ends early once ten evaluations raise the objective's
+ * level() by less than \p least_gain.
  */
 void polish(const problem& task,
             solver_state& trial,

@@ -45,11 +45,15 @@ public:
 
     void run()
     {
-        const solver_state start = d_task.state_at(d_best.positions_m);
+        const solver_state start = d_task.state_at(d_best);
         offer(start);
-        if (const auto rival_m = is_for_worst_sinr(d_task.options) ? papers_design(start)
-                                                                   : default_design()) {
-            solver_state rival = d_task.state_at(*rival_m);
+        // Jumps are judged by how the subarrays point, so they point well first.
+        if (solver_state pointed = start; d_task.turns())
+            refine(pointed);
+        if (const auto rival_pose = is_for_worst_sinr(d_task.options)
+                                        ? papers_design(start)
+                                        : default_design()) {
+            solver_state rival = d_task.state_at(*rival_pose);
             refine(rival);
         }
         // Rounds take turns to improve the best so far, and to start afresh.
@@ -69,7 +73,7 @@ public:
         }
         // Where the best jumps were out of the stages' reach, a short way may not be.
         if (d_best.history.empty() || d_best_offered > d_best.history.back()) {
-            solver_state trial = d_task.state_at(d_best.positions_m);
+            solver_state trial = d_task.state_at(d_best);
             refine(trial);
         }
     }
@@ -77,7 +81,7 @@ public:
 private:
     //! The paper's method is a good rival where it is cheap, and its grid start always
     //! is.
-    std::optional<layout> papers_design(const solver_state& start) const
+    std::optional<pose> papers_design(const solver_state& start) const
     {
         const bool analog = d_task.is(structure::beam);
         if (!analog && !d_work.small)
@@ -87,12 +91,13 @@ private:
             rival.positions_m = analog_start(d_task);
         if (d_work.small)
             analog ? algorithm_2(d_task, rival) : algorithm_1(d_task, rival);
-        return d_task.rules.nearest_allowed(rival.positions_m)
-            .value_or(start.positions_m);
+        return pose(
+            d_task.rules.nearest_allowed(rival.positions_m).value_or(start.positions_m),
+            start.orientations_rad);
     }
 
     //! A layout that tells the users apart suits most objectives, and is found quickly.
-    layout default_design()
+    pose default_design()
     {
         const progress_mark mark("first design");
         const bool brief = d_work.small && !d_task.is(structure::opaque);
@@ -100,11 +105,11 @@ private:
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
         return search_rival({ d_task.scenario, plain, d_task.drops, d_task.rules },
-                            d_best.positions_m,
+                            d_best,
                             d_random,
                             std::min(d_effort, 1.0) * (brief ? small_rival_effort : 1),
-                            [this](const layout& found_m) {
-                                offer({ found_m, {}, {}, "" });
+                            [this](const pose& found) {
+                                offer({ found, {}, {}, "" });
                             });
     }
 
@@ -112,6 +117,14 @@ private:
     {
         trial.positions_m =
             random_layout(d_task.rules, d_random).value_or(trial.positions_m);
+        if (d_task.turns()) {
+            const auto [lowest_rad, highest_rad] =
+                turning_range_rad(d_task.scenario.array);
+            trial.orientations_rad =
+                lowest_rad.binaryExpr(highest_rad, [this](double low, double high) {
+                    return d_random.uniform(low, high);
+                });
+        }
         for (real_vector& settings : trial.settings)
             settings = d_task.goal->other_settings(settings, d_random);
     }
@@ -141,7 +154,7 @@ private:
         exchange(trial, points_m, afresh);
         // The settings shape the trace, and the new layout may call for others.
         if (d_task.is(structure::trace) && !trial.settings.empty()) {
-            trial = d_task.state_at(trial.positions_m);
+            trial = d_task.state_at(trial);
             if (afresh)
                 exchange(trial, points_m, false);
         }
@@ -165,7 +178,7 @@ private:
 
     void exchange(solver_state& trial, const layout& offered_m, bool afresh)
     {
-        jump moves(d_task, trial.positions_m, offered_m, d_work.sweeps);
+        jump moves(d_task, trial, offered_m, d_work.sweeps);
         try {
             if (afresh && d_task.is(structure::beam))
                 moves.gather(trial, d_random);
@@ -189,7 +202,7 @@ private:
                     trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);
             for (std::size_t q = 0; q < trial.settings.size(); ++q)
                 trial.settings[q] = d_task.goal->refined_settings(
-                    d_task.channel(q, trial.positions_m), trial.settings[q]);
+                    d_task.channel(q, trial), trial.settings[q]);
             offer(trial);
         }
     }
@@ -209,20 +222,20 @@ void search(const problem& task, solver_state& best, random_source& random, doub
     searcher(task, best, random, effort).run();
 }
 
-layout search_rival(const problem& rival,
-                    const layout& start_m,
-                    random_source& random,
-                    double effort,
-                    const std::function<void(const layout&)>& salvage)
+pose search_rival(const problem& rival,
+                  const pose& start,
+                  random_source& random,
+                  double effort,
+                  const std::function<void(const pose&)>& salvage)
 {
-    solver_state found{ start_m, {}, {}, "" };
+    solver_state found{ start, {}, {}, "" };
     try {
         search(rival, found, random, effort);
     } catch (const solve_interrupted&) {
-        salvage(found.positions_m);
+        salvage(found);
         throw;
     }
-    return found.positions_m;
+    return std::move(found);
 }
 
 } // namespace gr::movant

@@ -16,11 +16,11 @@ void search(const problem& task,
 
 //! What search() finds for a \p rival of the task at hand. If that is interrupted, its
 //! best so far goes to \p salvage.
-layout search_rival(const problem& rival,
-                    const layout& start_m,
-                    random_source& random,
-                    double effort,
-                    const std::function<void(const layout&)>& salvage);
+pose search_rival(const problem& rival,
+                  const pose& start,
+                  random_source& random,
+                  double effort,
+                  const std::function<void(const pose&)>& salvage);
 
 //! For the mean over the task's drops, or better, over the distribution behind them.
 void search_statistical(const problem& task, solver_state& best, random_source& random);

@@ -42,6 +42,7 @@ constexpr int drops_between_checkpoints = 6000;
 // A short, fine ascent keeps what the search found; a long, coarse one may leave it.
 constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
 constexpr int coarse_steps_per_fine = 8;
+constexpr double first_turn_rad = 0.03;
 
 //! Beside zero forcing. Settings must be found first, which is slow where most users must
 //! be dropped.
@@ -75,35 +76,68 @@ problem batch_of(const problem& task, int size, random_source& random)
     return task.with_drops(std::move(drops));
 }
 
-//! Adam on the log of the mean SINR, with a step that falls to nothing.
+//! Adam's memory of the slopes, with a step that falls to nothing.
+template <typename Values>
+class adam
+{
+public:
+    adam(Eigen::Index rows, double first_step, int steps)
+        : d_mean(Values::Zero(rows, Values::ColsAtCompileTime)),
+          d_square(d_mean),
+          d_first_step(first_step),
+          d_steps(steps)
+    {
+    }
+
+    //! Goes down \p slope in the step of this number, from 1.
+    Values after(int step, const Values& at, const Values& slope)
+    {
+        constexpr double short_memory = 0.9, long_memory = 0.99;
+        d_mean = short_memory * d_mean + (1 - short_memory) * slope;
+        d_square = long_memory * d_square + (1 - long_memory) * slope.cwiseAbs2();
+        const double size = d_first_step * (1 - (step - 1.0) / d_steps) *
+                            std::sqrt(1 - std::pow(long_memory, step)) /
+                            (1 - std::pow(short_memory, step));
+        return at.array() - size * d_mean.array() / (d_square.array().sqrt() + 1e-30);
+    }
+
+private:
+    Values d_mean, d_square;
+    double d_first_step;
+    int d_steps;
+};
+
+//! On the log of the mean SINR.
 void stochastic_ascent(const problem& task,
-                       layout positions_m,
+                       pose at,
                        int steps,
                        int batch_drops,
                        double first_step_m,
                        random_source& random,
-                       const std::function<void(const layout&)>& checkpoint)
+                       const std::function<void(const pose&)>& checkpoint)
 {
-    constexpr double short_memory = 0.9, long_memory = 0.99;
-    layout mean = layout::Zero(positions_m.rows(), 2), square = mean;
+    const Eigen::Index subarrays = at.positions_m.rows();
+    adam<layout> moving(subarrays, first_step_m, steps);
+    adam<orientations> turning(subarrays, first_turn_rad, steps);
+    const auto [lowest_rad, highest_rad] = turning_range_rad(task.scenario.array);
     progress_mark step_mark("ascent step", steps);
     for (int step = 1; step <= steps; ++step) {
         step_mark.next();
         layout slope;
-        const double sinr =
-            batch_of(task, batch_drops, random).smooth(positions_m, {}, &slope);
-        slope *= sinr > 0 ? -positions_m.rows() / sinr : 0;
-        crowding(task.rules, positions_m, task.scenario.wavelength_m(), slope);
-        mean = short_memory * mean + (1 - short_memory) * slope;
-        square = long_memory * square + (1 - long_memory) * slope.cwiseAbs2();
-        const double size_m = first_step_m * (1 - (step - 1.0) / steps) *
-                              std::sqrt(1 - std::pow(long_memory, step)) /
-                              (1 - std::pow(short_memory, step));
-        positions_m =
-            task.rules.clamped(positions_m.array() -
-                               size_m * mean.array() / (square.array().sqrt() + 1e-30));
+        orientations by_angle;
+        const double sinr = batch_of(task, batch_drops, random)
+                                .smooth(at, {}, &slope, nullptr, &by_angle),
+                     factor = sinr > 0 ? -subarrays / sinr : 0;
+        slope *= factor;
+        crowding(task.rules, at.positions_m, task.scenario.wavelength_m(), slope);
+        at.positions_m = task.rules.clamped(moving.after(step, at.positions_m, slope));
+        if (task.turns())
+            at.orientations_rad =
+                turning.after(step, at.orientations_rad, factor * by_angle)
+                    .cwiseMax(lowest_rad)
+                    .cwiseMin(highest_rad);
         if (step % (drops_between_checkpoints / batch_drops) == 0 || step == steps)
-            checkpoint(positions_m);
+            checkpoint(at);
     }
 }
 
@@ -121,15 +155,15 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         task.drops.size(), plain_zf ? judging_drops : judging_drops_if_slow);
     const problem judge =
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
-    const auto offer = [&](const layout& positions_m) {
-        if (const auto allowed = task.rules.nearest_allowed(positions_m)) {
-            const solver_state trial{ *allowed, {}, {}, "" };
+    const auto offer = [&](const pose& at) {
+        if (const auto allowed = task.rules.nearest_allowed(at.positions_m)) {
+            const solver_state trial{ { *allowed, at.orientations_rad }, {}, {}, "" };
             keep_if_better_and_reachable(judge, best, trial, judge.merit(trial));
         }
         task.poll();
     };
-    const layout start_m = best.positions_m;
-    offer(start_m);
+    const pose start = best;
+    offer(start);
 
     // The design that takes no notice of the errors is hard to beat if they are small.
     if (task.options.csi == csi::instantaneous) {
@@ -137,18 +171,18 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         random_source as_without_errors(task.options.seed, purpose::search);
         const problem trusting =
             task.with_drops({ { task.scenario.users, task.scenario } });
-        offer(search_rival(trusting, start_m, as_without_errors, effort, offer));
+        offer(search_rival(trusting, start, as_without_errors, effort, offer));
     }
 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < rounds; ++round) {
         const progress_mark mark(text("search ", round + 1, " of ", rounds));
         const problem few = batch_of(task, searched_drops(task), random);
-        offer(search_rival(few, start_m, random, std::min(effort, 1.0), offer));
+        offer(search_rival(few, start, random, std::min(effort, 1.0), offer));
     }
 
     if (analog)
-        offer(analog_start(judge));
+        offer({ analog_start(judge), start.orientations_rad });
     if (!task.is(structure::trace)) {
         const bool opaque = task.is(structure::opaque);
         progress_mark mark("batch", rounds);
@@ -156,11 +190,11 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
             mark.next();
             const problem batch =
                 batch_of(task, opaque ? called_drops : polished_drops, random);
-            solver_state trial = batch.state_at(best.positions_m);
+            solver_state trial = batch.state_at(best);
             polish(batch,
                    trial,
                    opaque ? workload(batch, effort).evaluations : polish_evaluations);
-            offer(trial.positions_m);
+            offer(trial);
         }
         return;
     }
@@ -174,16 +208,16 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
                       usual_steps,
                   fewest_batch_drops,
                   most_batch_drops);
-    const layout found_m = best.positions_m;
+    const pose found = best;
     stochastic_ascent(task,
-                      found_m,
+                      found,
                       steps / coarse_steps_per_fine,
                       batch_drops,
                       fine_step_wavelengths * wavelength_m,
                       random,
                       offer);
     stochastic_ascent(task,
-                      found_m,
+                      found,
                       steps,
                       batch_drops,
                       coarse_step_wavelengths * wavelength_m,

@@ -16,12 +16,19 @@ constexpr double longest_step_wavelengths = 0.8;
 class joining
 {
 public:
-    joining(const problem& given, const solver_state& standing) : task(given)
+    //! The newcomer has the antenna and the angles of the subarray that it is \p like.
+    joining(const problem& given, const solver_state& standing, int like) : task(given)
     {
         for (std::size_t q = 0; q < task.drops.size(); ++q) {
             d_forms.push_back(task.trace_at(q, standing));
-            d_standing.push_back(
-                d_forms[q].scaled(task.channel(q, standing.positions_m)));
+            const drawn_drop& drop = task.drops[q];
+            d_standing.push_back(d_forms[q].scaled(task.offered_channel(
+                drop, standing.positions_m, standing.orientations_rad)));
+            // Phases tell points apart, and patterns change slowly beside them.
+            d_quick.emplace_back(drop.as_seen_by(like,
+                                                 standing.positions_m.row(like),
+                                                 standing.orientations_rad),
+                                 drop.misses_m);
         }
     }
 
@@ -33,10 +40,10 @@ public:
         const auto worth_in = [&](std::size_t q) {
             real_vector own(points_m.rows()), some;
             const auto batch_from = [&](Eigen::Index first) {
-                return d_forms[q].scaled(
-                    task.channel(q,
-                                 points_m.middleRows(
-                                     first, std::min(batch, points_m.rows() - first))));
+                return d_forms[q].scaled(task.offered_channel(
+                    d_quick[q],
+                    points_m.middleRows(first,
+                                        std::min(batch, points_m.rows() - first))));
             };
             information drop(batch_from(0), d_forms[q].ridges, elements);
             drop.restart(d_standing[q]);
@@ -59,6 +66,7 @@ public:
 private:
     std::vector<trace_form> d_forms;
     std::vector<scratch_matrix> d_standing;
+    std::vector<drawn_drop> d_quick;
 };
 
 struct contenders {
@@ -122,7 +130,10 @@ layout shortlist(const problem& task,
                  int count,
                  random_source& random)
 {
-    const joining joined(task, standing);
+    const joining joined(
+        task,
+        standing,
+        task.drops[0].is_plain() ? 0 : random.bits() % standing.positions_m.rows());
     contenders field = best_of_drawn(joined, drawn_for_each * count, count, random);
     const double longest_step_m = longest_step_wavelengths * task.scenario.wavelength_m();
     for (int left = climbs; left > 0; --left)

@@ -132,8 +132,9 @@ void workload::ration_calls(const problem& task, double effort)
     const double subarrays = task.scenario.array.subarrays,
                  calls = effort * calls_per_effort / task.drops.size(),
                  calls_per_point = usual_sweeps * subarrays,
-                 calls_per_slope =
-                     task.options.own_objective.gradient ? 2 : 2 * subarrays + 1;
+                 calls_per_slope = task.options.own_objective.gradient
+                                       ? 2
+                                       : (task.turns() ? 5 : 2) * subarrays + 1;
     shortlists = 0;
     points =
         std::clamp<double>(calls / calls_per_point / wanted_trial_rounds,

@@ -95,7 +95,8 @@ homing_order: The subarrays to home first.
 refuse_blind_homing: Refuse where homing may collide, instead of warning.
 approach_m: Each move ends with this much in +x and +y, against backlash.
 driver: In place of ports, an object with the methods position_m(subarray),
-    move_to(subarray, x_m, y_m) and halt().
+    move_to(subarray, x_m, y_m) and halt(). Where subarrays turn, it also has
+    turn_to(subarray, pan_rad, tilt_rad, roll_rad).
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> simulated = movant.stage(scenario, speed_m_per_s=0.1)

@@ -100,7 +100,8 @@ constexpr auto downlink_matrix =
     R"(The channel D in y = D x + noise, from every antenna to every user.
 
 D[k, n] is the sum, over user k's paths, of
-gain * exp(-j 2 pi |antenna n - source| / wavelength).
+gain * exp(-j 2 pi |antenna n - source| / wavelength), with the antennas' patterns,
+polarisation and coupling where the scenario has them.
 
 offset_hz: The frequency, less the carrier. Each path then turns by its whole delay.
 
@@ -155,12 +156,14 @@ Returns MN complex weights of unit norm.
 constexpr auto beam_pattern =
     R"(The power gain of one beam at many points, without path loss.
 
-At each point it is |sum of weight * exp(-j 2 pi distance / wavelength)|^2.
+At each point it is |sum of weight * exp(-j 2 pi distance / wavelength)|^2. An
+antenna's pattern counts in both polarisations, relative to its peak.
 
 weights: MN complex weights. For a digital result, take one user's column.
 points_m: The points' x, y and z in metres, of shape (..., 3).
 
-Returns linear gains of shape (...). For weights of unit norm they are at most MN.
+Returns linear gains of shape (...). For weights of unit norm they are at most MN,
+unless there is coupling.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> weights = movant.focus_weights(scenario, scenario.positions_m, [0, 0, 2])

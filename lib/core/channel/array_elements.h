@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/channel/coupling.h"
+#include "core/channel/element_response.h"
+
+namespace gr::movant {
+
+//! An antenna as it is held.
+struct element {
+    polarised field(const vector3& direction, field_slopes* slopes = nullptr) const
+    {
+        return response->field(direction, held, slopes);
+    }
+
+    const element_response* response;
+    antenna_frame held;
+};
+
+//! The antennas of a scenario's subarrays, wherever those stand.
+class array_elements
+{
+public:
+    explicit array_elements(const scenario& scenario);
+
+    int subarrays() const { return d_rest.size(); }
+    int per_subarray() const { return d_per_subarray; }
+    bool are_coupled() const { return d_coupled; }
+
+    //! One for each subarray, which is valid while this is. Without orientations they are
+    //! the scenario's.
+    std::vector<element> turned(const orientations& turned_rad = {}) const;
+
+    //! Null without coupling.
+    std::shared_ptr<const coupling> coupling_at(const layout& antennas_m,
+                                                const orientations& turned_rad,
+                                                bool with_slopes = false) const;
+
+    //! For each subarray, no field within \p angle_rad of \p direction is larger, however
+    //! it turns within its limits.
+    real_vector most_within(const vector3& direction, double angle_rad) const;
+
+private:
+    std::vector<response_pointer> d_responses; //!< One, or one for each subarray.
+    std::vector<element> d_rest, d_given;
+    std::vector<element> d_midway; //!< In the middle of their ranges.
+    double d_turn_rad;             //!< The furthest from there.
+    double d_wavelength_m;
+    int d_per_subarray;
+    bool d_coupled;
+};
+
+} // namespace gr::movant

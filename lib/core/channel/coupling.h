@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/scene/wires.h"
+
+namespace gr::movant {
+
+//! The mutual impedance of two dipoles, and its slopes by the second one's place and by
+//! its turning about x, y and z.
+struct mutual_impedance {
+    mutual_impedance() = default;
+
+    //! By the induced EMF: the field of a sinusoidal current on \p a, summed along that
+    //! on \p b.
+    mutual_impedance(const wire& a, const wire& b, bool with_slopes = true);
+
+    complex ohms;
+    Eigen::Vector3cd per_wavelength = Eigen::Vector3cd::Zero();
+    Eigen::Vector3cd per_rad = Eigen::Vector3cd::Zero();
+};
+
+/*!
+ * How dipoles share their currents, when each is fed from a source that is matched to a
+ * lone one, of resistance R. With Z holding the mutual impedances, and 0 on its diagonal,
+ * the currents are C = (I + Z / 2R)^-1 times those of lone dipoles.
+ */
+class coupling
+{
+public:
+    //! Nothing that a passive array does makes C larger.
+    static constexpr double most_norm = 2;
+
+    //! All drops of one layout ask for the same, so each thread keeps its last.
+    static std::shared_ptr<const coupling> of(std::vector<wire> wires, bool with_slopes);
+
+    coupling(std::vector<wire> wires, bool with_slopes);
+
+    //! C, which is symmetric. The coupled channel is the uncoupled one times this.
+    const complex_matrix& currents() const { return d_currents; }
+
+    //! Adds each wire's slopes of Re sum(weights .* Z) / 2R.
+    void add_slopes(const complex_matrix& weights,
+                    layout& per_wavelength,
+                    orientations& torques) const;
+
+private:
+    std::vector<wire> d_wires;
+    bool d_has_slopes;
+    std::vector<mutual_impedance> d_pairs; //!< (0, 1), (0, 2), (1, 2), (0, 3) and so on.
+    complex_matrix d_currents;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The seam between the kinds of antenna and all that uses them.
+#pragma once
+
+#include "core/scene/antennas.h"
+
+namespace gr::movant {
+
+//! A field in the array's coordinates, whose squared norm is the gain over isotropic.
+using polarised = Eigen::Vector3cd;
+
+//! Times a small change across a direction, it gives the change in the field.
+using field_slopes = Eigen::Matrix3cd;
+
+//! The sum of products, with no conjugate: what reciprocity makes of two fields.
+inline complex reaction(const polarised& a, const polarised& b)
+{
+    return a.cwiseProduct(b).sum();
+}
+
+//! The cross product. Eigen's conjugates that of complex vectors.
+template <typename A, typename B>
+polarised crossed(const A& a, const B& b)
+{
+    return { a[1] * b[2] - a[2] * b[1],
+             a[2] * b[0] - a[0] * b[2],
+             a[0] * b[1] - a[1] * b[0] };
+}
+
+//! From a direction and an orientation to a polarised field, with its derivatives.
+class element_response
+{
+public:
+    virtual ~element_response() = default;
+
+    //! Towards the unit vector \p direction, for an antenna that is \p held so.
+    virtual polarised field(const vector3& direction,
+                            const antenna_frame& held,
+                            field_slopes* slopes) const = 0;
+
+    //! No field within \p angle_rad of a direction in the antenna's own frame is larger.
+    virtual double most_within(const vector3& own_direction, double angle_rad) const = 0;
+
+    double most() const { return most_within(vector3::UnitZ(), M_PI); }
+};
+
+using response_pointer = std::shared_ptr<const element_response>;
+
+//! Of an antenna that has been checked.
+response_pointer response_of(const antenna& given);
+
+//! The input resistance of a lone half-wave dipole: 30 Cin(2 pi). As in the textbooks,
+//! free space has 120 pi ohms here; the channel depends only on ratios of impedances.
+constexpr double dipole_resistance_ohms = 73.12960179171672;
+
+} // namespace gr::movant

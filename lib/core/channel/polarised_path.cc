@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/channel/polarised_path.h"
+#include "core/scene/paths.h"
+
+#include <algorithm>
+
+namespace gr::movant {
+namespace {
+
+//! The vertical and horizontal unit fields of a wave that travels along \p direction.
+struct basis {
+    explicit basis(const vector3& direction, field_slopes* vertical_slopes = nullptr)
+    {
+        static const response_pointer upright = response_of({});
+        vertical =
+            upright->field(direction, antenna_frame::Identity(), vertical_slopes).real();
+        horizontal = vertical.cross(direction);
+    }
+
+    vector3 vertical, horizontal;
+};
+
+//! From the user back along an echo.
+vector3 arrival_of(const user& who, const path& echo)
+{
+    if (echo.arrival)
+        return as_vector(*echo.arrival).normalized();
+    const vector3 source = as_vector(towards(echo)),
+                  leg_m = source - as_vector(who.position_m);
+    // With no leg to tell by, the wave keeps the direction in which it left.
+    return echo.direction || leg_m.norm() <= 1e-9 * source.norm()
+               ? vector3(-source.normalized())
+               : leg_m.normalized();
+}
+
+} // namespace
+
+bool is_polarised(const antenna_array& array, const drop& users)
+{
+    const auto has_matrix = [](const path& echo) {
+        return echo.polarization.has_value();
+    };
+    return !array.antenna.empty() ||
+           std::any_of(users.begin(), users.end(), [&](const user& who) {
+               return who.antenna ||
+                      std::any_of(who.paths.begin(), who.paths.end(), has_matrix);
+           });
+}
+
+polarised_path::polarised_path(const user& who, const path& way, bool direct)
+    : d_source(as_vector(towards(way))), d_plane(way.direction)
+{
+    const antenna own = who.antenna.value_or(antenna());
+    d_receiver = response_of(own);
+    d_held = frame_on_user(own);
+    if (direct)
+        return;
+    const vector3 arrival = arrival_of(who, way);
+    const polarised heard =
+        std::exchange(d_receiver, nullptr)->field(arrival, d_held, nullptr);
+    const basis arriving(-arrival);
+    const complex vertical = reaction(heard, arriving.vertical.cast<complex>()),
+                  horizontal = reaction(heard, arriving.horizontal.cast<complex>());
+    const polarization_matrix mix =
+        way.polarization.value_or(polarization_matrix{ { { 1, 0 }, { 0, 1 } } });
+    d_vertical = vertical * mix[0][0] + horizontal * mix[1][0];
+    d_horizontal = vertical * mix[0][1] + horizontal * mix[1][1];
+}
+
+polarised polarised_path::taken(const vector3& departure,
+                                field_slopes* by_departure) const
+{
+    if (d_receiver) {
+        const polarised heard = d_receiver->field(-departure, d_held, by_departure);
+        if (by_departure)
+            *by_departure = -*by_departure;
+        return heard;
+    }
+    const basis leaving(departure, by_departure);
+    for (int axis = 0; by_departure && axis < 3; ++axis) {
+        const vector3 vertical = by_departure->col(axis).real(),
+                      horizontal = vertical.cross(departure) +
+                                   leaving.vertical.cross(vector3::Unit(axis));
+        by_departure->col(axis) = d_vertical * vertical + d_horizontal * horizontal;
+    }
+    return d_vertical * leaving.vertical + d_horizontal * leaving.horizontal;
+}
+
+complex polarised_path::factor(const element& sender, const place& at_m, slopes* by) const
+{
+    const vector3 way = d_plane ? d_source : d_source - vector3(at_m[0], at_m[1], 0);
+    const double nearness = 1 / (way.norm() + 1e-100);
+    const vector3 departure = way * nearness;
+    if (!by)
+        return reaction(sender.field(departure), taken(departure, nullptr));
+
+    field_slopes sent_slopes, taken_slopes;
+    const polarised sent = sender.field(departure, &sent_slopes),
+                    wanted = taken(departure, &taken_slopes),
+                    by_pattern = sent_slopes.transpose() * wanted,
+                    by_departure = by_pattern + taken_slopes.transpose() * sent;
+    const complex lengthwise = reaction(by_departure, departure.cast<complex>());
+    by->per_m =
+        (d_plane ? 0 : nearness) * (lengthwise * departure - by_departure).head<2>();
+    // Turning carries the field round, and the pattern past the direction.
+    by->per_rad = crossed(sent, wanted) - crossed(departure, by_pattern);
+    return reaction(sent, wanted);
+}
+
+real_vector polarised_path::most_factors(const array_elements& array,
+                                         double radius_m) const
+{
+    const double range_m = d_source.norm(),
+                 spread_rad = d_plane              ? 0
+                              : radius_m < range_m ? std::asin(radius_m / range_m)
+                                                   : M_PI;
+    const vector3 departure = d_source.normalized();
+    const double received =
+        d_receiver ? d_receiver->most_within(d_held.transpose() * -departure, spread_rad)
+                   : std::sqrt(std::norm(d_vertical) + std::norm(d_horizontal));
+    return received * array.most_within(departure, spread_rad);
+}
+
+} // namespace gr::movant

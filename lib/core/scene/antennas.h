@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Which antenna sits where, and which way it points.
+#pragma once
+
+#include <gnuradio/movant/scenario.h>
+
+#include <Eigen/Geometry>
+
+namespace gr::movant {
+
+using vector3 = Eigen::Vector3d;
+
+//! Its columns are an antenna's own x, its axis, and where it faces.
+using antenna_frame = Eigen::Matrix3d;
+
+inline vector3 as_vector(const point& given) { return vector3(given.data()); }
+
+//! Where the subarrays stand and how they are turned. Without orientations they are
+//! turned as their scenario says.
+struct pose {
+    pose(layout at_m = {}, orientations turned_rad = {})
+        : positions_m(std::move(at_m)), orientations_rad(std::move(turned_rad))
+    {
+    }
+
+    layout positions_m;
+    orientations orientations_rad;
+};
+
+//! Isotropic and vertical where the array names none.
+const antenna& antenna_of(const antenna_array& array, int subarray);
+
+//! Of an antenna on a subarray that is not turned, and of a user's.
+antenna_frame frame_on_array(const antenna& given);
+antenna_frame frame_on_user(const antenna& given);
+
+//! By a pan, a tilt and a roll.
+Eigen::Matrix3d rotation_by(const vector3& angles_rad);
+
+//! Slopes by each subarray's three angles, from those by turns about x, y and z.
+orientations angle_slopes(const orientations& at_rad, orientations torques);
+
+inline bool can_turn(const antenna_array& array) { return array.max_turn_rad != point{}; }
+
+//! The least and the greatest angles that the subarrays can take. One that has no limit
+//! stays as it is.
+std::array<orientations, 2> turning_range_rad(const antenna_array& array);
+
+//! For each subarray, the first that has its antenna and its fixed angles, and so could
+//! stand in for it. Empty if all are alike.
+std::vector<int> first_alike(const antenna_array& array);
+
+} // namespace gr::movant

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The dipoles of a coupled array, as things that take up room.
+#pragma once
+
+#include "core/scene/antennas.h"
+
+namespace gr::movant {
+
+//! A half-wave dipole.
+struct wire {
+    static constexpr double half_length_wavelengths = 0.25;
+
+    vector3 centre_wavelengths;
+    vector3 axis;
+
+    bool operator==(const wire& other) const
+    {
+        return centre_wavelengths == other.centre_wavelengths && axis == other.axis;
+    }
+};
+
+//! The least distance between two.
+double gap_wavelengths(const wire& a, const wire& b);
+
+//! What a coupled array adds to half a wavelength between elements, so that their tips
+//! stay clear however they are turned. Without coupling it is 0.
+double tip_clearance_m(const scenario& scenario);
+
+//! Whether the scenario, which must be completed, has coupling and two wires would touch.
+bool wires_touch(const scenario& scenario, const pose& at);
+
+//! Throws bad_value where wires_touch().
+MOVANT_API void require_clear_wires(const scenario& scenario,
+                                    const pose& at,
+                                    const std::string& key = "positions_m");
+
+} // namespace gr::movant

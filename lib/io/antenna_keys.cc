@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "io/antenna_keys.h"
+#include "io/pattern_reader.h"
+#include "io/record_reader.h"
+
+#include <system_error>
+
+namespace gr::movant::io {
+namespace {
+
+//! In the order of antenna_kind's enumerators.
+std::vector<std::string> kinds()
+{
+    return { "isotropic", "cosine", "dipole", "tr38901", "table" };
+}
+
+complex_matrix read_grid(const field& source)
+{
+    std::vector<std::vector<complex>> rows;
+    read_value(source, rows);
+    complex_matrix grid(rows.size(), rows.empty() ? 0 : rows[0].size());
+    for (Eigen::Index row = 0; row < grid.rows(); ++row) {
+        if (static_cast<Eigen::Index>(rows[row].size()) != grid.cols())
+            source.items()[row].fail("must be as long as the first row");
+        grid.row(row) = complex_vector::Map(rows[row].data(), grid.cols());
+    }
+    return grid;
+}
+
+pattern_table read_table(const field& source)
+{
+    if (source.value().kind != node::type::text) {
+        source.allow_keys({ "e_theta", "e_phi" });
+        return { read_grid(source.at("e_theta")), read_grid(source.at("e_phi")) };
+    }
+    try {
+        return read_pattern(source.file());
+    } catch (const std::system_error& error) {
+        source.fail(error.what());
+    }
+}
+
+node written(const complex_matrix& grid)
+{
+    node rows = node::of(node::type::list);
+    for (const auto row : grid.rowwise()) {
+        node& values = rows.items.emplace_back(node::of(node::type::list));
+        for (const complex value : row)
+            values.items.push_back(node::pair(value.real(), value.imag()));
+    }
+    return rows;
+}
+
+node written(const pattern_table& table)
+{
+    node both = node::of(node::type::map);
+    both.keys = { "e_theta", "e_phi" };
+    both.items = { written(table.e_theta), written(table.e_phi) };
+    return both;
+}
+
+void put_inline(node& tree, const field& whole, const std::string& key)
+{
+    for (std::size_t i = 0; i < tree.items.size(); ++i) {
+        node& item = tree.items[i];
+        const bool named = i < tree.keys.size();
+        if (named && tree.keys[i] == "table" && item.kind == node::type::text)
+            item = written(read_table(whole.nearest(key + ".table")));
+        else if (item.kind == node::type::map ||
+                 (!item.items.empty() && item.items[0].kind == node::type::map))
+            put_inline(item, whole, named ? key + "." + tree.keys[i] : indexed(key, i));
+    }
+}
+
+} // namespace
+
+antenna read_antenna(const field& source)
+{
+    source.allow_keys({ "kind", "axis", "facing", "cosine_power", "table", "gain_dbi" });
+    antenna found;
+    found.kind = static_cast<antenna_kind>(source.at("kind").choice(kinds()));
+    if (const auto axis = source.find("axis"))
+        read_value(*axis, found.axis);
+    if (const auto facing = source.find("facing"))
+        read_value(*facing, found.facing);
+    if (const auto power = source.find("cosine_power")) {
+        if (found.kind != antenna_kind::cosine)
+            power->fail("is for the kind 'cosine' only");
+        found.cosine_power = power->number();
+    }
+    if (const auto table = source.find("table"))
+        found.table = std::make_shared<pattern_table>(read_table(*table));
+    if (const auto gain = source.find("gain_dbi"))
+        found.gain_dbi = gain->number();
+    return found;
+}
+
+node written(const antenna& given)
+{
+    const auto& [kind, axis, facing, cosine_power, table, gain_dbi] = given;
+    node all = node::of(node::type::map);
+    const auto add = [&](const char* key, node value) -> node& {
+        all.keys.emplace_back(key);
+        return all.items.emplace_back(std::move(value));
+    };
+    add("kind", node::of(node::type::text)).text = kinds()[static_cast<int>(kind)];
+    for (const auto& [key, direction] : { std::pair("axis", axis), { "facing", facing } })
+        if (direction)
+            add(key, node::list_of(*direction));
+    if (kind == antenna_kind::cosine)
+        add("cosine_power", node::of(node::type::number, cosine_power));
+    if (table)
+        add("table", written(*table));
+    if (gain_dbi)
+        add("gain_dbi", node::of(node::type::number, *gain_dbi));
+    return all;
+}
+
+node with_tables_inline(const field& source)
+{
+    node tree = source.value();
+    put_inline(tree, source, "");
+    return tree;
+}
+
+} // namespace gr::movant::io
