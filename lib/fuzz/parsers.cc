@@ -2,6 +2,7 @@
 // libFuzzer target for the parsers. MOVANT_FUZZ names one, as a folder of seeds/ does.
 #include "fuzz/parsers.h"
 #include "hardware/grbl/machine.h"
+#include "io/pattern_reader.h"
 #include <gnuradio/movant/channel.h>
 
 #include <cstdlib>
@@ -21,6 +22,9 @@ void parse(const std::string& parser, const std::string& file, const std::string
         const scenario scenario = load_scenario(file);
         require(downlink_matrix(scenario, scenario.array.positions_m).allFinite() &&
                 std::isfinite(bound_db(scenario)));
+    } else if (parser == "pattern") {
+        const pattern_table table = io::read_pattern(file);
+        require(table.e_theta.allFinite() && table.e_phi.allFinite());
     } else if (parser.rfind("scan", 0) == 0) {
         fuzz::parse_scan(parser, file);
     } else if (parser.rfind("rays", 0) == 0) {

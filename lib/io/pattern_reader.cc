@@ -55,6 +55,8 @@ std::vector<complex> component_of(const table& rows, const std::string& componen
                 "e_*_magnitude_db with e_*_phase_deg or e_*_phase_rad"),
             "*",
             component));
+    for (const auto& [part, name] : names)
+        rows.numbers(name); // so that a fault names the file's own column
     return complex_values(rows.with_columns(names));
 }
 
@@ -128,7 +130,7 @@ pattern_table read_pattern(const std::string& file)
                                e_phi = component_of(rows, "phi");
     const steps theta(rows, "theta"), phi(rows, "phi");
     const int rings = theta.per_half_turn + 1, columns = 2 * phi.per_half_turn;
-    if (rings * columns > limits::pattern_points)
+    if (1.0 * rings * columns > limits::pattern_points)
         rows.fail(text("has steps that make ",
                        rings * columns,
                        " directions, above the limit of ",

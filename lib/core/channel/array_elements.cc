@@ -22,7 +22,7 @@ array_elements::array_elements(const scenario& scenario)
     d_given = d_rest;
     d_given = turned(array.orientations_rad);
     const auto [lowest_rad, highest_rad] = turning_range_rad(array);
-    d_midway = can_turn(array) ? turned((lowest_rad + highest_rad) / 2) : d_given;
+    d_midway = can_turn() ? turned((lowest_rad + highest_rad) / 2) : d_given;
 }
 
 std::vector<element> array_elements::turned(const orientations& turned_rad) const
@@ -52,11 +52,10 @@ real_vector array_elements::most_within(const vector3& direction, double angle_r
     real_vector most(subarrays());
     for (int m = 0; m < subarrays(); ++m) {
         const element& own = d_midway[m];
-        const bool as_last = m > 0 && own.response == d_midway[m - 1].response &&
-                             own.held == d_midway[m - 1].held;
-        most[m] = as_last ? most[m - 1]
-                          : own.response->most_within(own.held.transpose() * direction,
-                                                      angle_rad + d_turn_rad);
+        most[m] = m > 0 && own == d_midway[m - 1]
+                      ? most[m - 1]
+                      : own.response->most_within(own.held.transpose() * direction,
+                                                  angle_rad + d_turn_rad);
     }
     return most;
 }

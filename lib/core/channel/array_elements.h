@@ -13,6 +13,11 @@ struct element {
         return response->field(direction, held, slopes);
     }
 
+    bool operator==(const element& other) const
+    {
+        return response == other.response && held == other.held;
+    }
+
     const element_response* response;
     antenna_frame held;
 };
@@ -25,6 +30,7 @@ public:
 
     int subarrays() const { return d_rest.size(); }
     int per_subarray() const { return d_per_subarray; }
+    bool can_turn() const { return d_turn_rad > 0; }
     bool are_coupled() const { return d_coupled; }
 
     //! One for each subarray, which is valid while this is. Without orientations they are

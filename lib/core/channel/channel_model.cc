@@ -5,6 +5,7 @@
 #include "core/base/matrix_product.h"
 #include "core/base/thread_team.h"
 #include "core/base/units.h"
+#include "core/channel/factor_sites.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
 #include "core/scene/validation.h"
@@ -17,53 +18,7 @@ namespace {
 // About the multiply-adds that the antennas add to one wave at one element.
 constexpr double work_per_factor = 500;
 
-//! Adds Re sum(sensitivity .* slopes) over each antenna's column.
-template <typename Column>
-void add_by_antenna(const complex_matrix& sensitivity,
-                    const complex_matrix& slopes,
-                    Column total)
-{
-    for (Eigen::Index k = 0; k < slopes.rows(); ++k)
-        for (Eigen::Index n = 0; n < slopes.cols(); ++n)
-            total[n] += sensitivity(k, n).real() * slopes(k, n).real() -
-                        sensitivity(k, n).imag() * slopes(k, n).imag();
-}
-
-template <typename Rows>
-Rows by_subarray(const Rows& by_antenna, Eigen::Index subarrays)
-{
-    const Eigen::Index elements = by_antenna.rows() / subarrays;
-    Rows summed(subarrays, by_antenna.cols());
-    for (Eigen::Index m = 0; m < subarrays; ++m)
-        summed.row(m) = by_antenna.middleRows(m * elements, elements).colwise().sum();
-    return summed;
-}
-
 } // namespace
-
-// With coupling D = H C, and so dD = (dH - D dZ / 2R) C.
-layout sloped_channel::gradient(const complex_matrix& sensitivity,
-                                Eigen::Index subarrays,
-                                orientations* torques) const
-{
-    layout forces = layout::Zero(value.cols(), 2);
-    orientations turns = orientations::Zero(torques || coupled ? value.cols() : 0, 3);
-    scratch_matrix passed_on;
-    if (coupled) {
-        passed_on = product(sensitivity, coupled->currents());
-        coupled->add_slopes(product(-value.transpose(), passed_on), forces, turns);
-        forces /= wavelength_m;
-    }
-    const complex_matrix& uncoupled = coupled ? passed_on : sensitivity;
-    add_by_antenna(uncoupled, by_x, forces.col(0));
-    add_by_antenna(uncoupled, by_y, forces.col(1));
-    if (torques) {
-        for (int axis = 0; axis < 3; ++axis)
-            add_by_antenna(uncoupled, by_turn[axis], turns.col(axis));
-        *torques = by_subarray(turns, subarrays);
-    }
-    return by_subarray(forces, subarrays);
-}
 
 //! Makes the rows of an uncoupled channel at some antennas, on any thread.
 class channel_model::row_filler
@@ -81,11 +36,12 @@ public:
         if (model.is_plain())
             return;
         const array_elements& array = model.d_antennas->array;
-        d_elements = array.turned(turned_rad);
+        std::vector<int> element_of(count);
         for (std::size_t n = 0; n < count; ++n) {
             const int m = n / array.per_subarray();
-            d_element_of.push_back(like.empty() ? m % array.subarrays() : like[m]);
+            element_of[n] = like.empty() ? m % array.subarrays() : like[m];
         }
+        sites.emplace(antennas_m, array.turned(turned_rad), element_of);
     }
 
     //! User \p k's waves from \p first to before \p end go into \p row of the channel.
@@ -108,24 +64,27 @@ public:
                        : sum({ waves.begin() + first, waves.begin() + end }, total);
 
         const bool sloped = total.by_x;
-        complex_matrix bare(3, count),
-            parts = complex_matrix::Zero(sloped ? 6 : 1, count);
+        for (scratch_matrix* part : channel.parts())
+            if (part->size() != 0)
+                part->row(row).setZero();
+        scratch_matrix bare(sloped ? 3 : 1, count);
+        complex_vector factors;
         for (std::size_t l = first; l < end; ++l) {
+            const polarised_path& way = d_model.d_antennas->paths[k][l];
             allow_interruption(work_per_factor * count);
-            sum({ waves[l] },
-                { &bare(0, 0), sloped ? &bare(1, 0) : nullptr, &bare(2, 0) });
-            add_weighted(d_model.d_antennas->paths[k][l], bare, parts);
+            if (sloped) {
+                sum({ waves[l] }, { &bare(0, 0), &bare(1, 0), &bare(2, 0) });
+                add_with_slopes(way, bare, channel, row);
+            } else {
+                sum({ waves[l] }, { bare.data() });
+                sites->factors(way, factors);
+                channel.value.row(row) += bare.cwiseProduct(factors.transpose());
+            }
         }
-        channel.value.row(row) = parts.row(0);
-        if (!sloped)
-            return;
-        channel.by_x.row(row) = parts.row(1);
-        channel.by_y.row(row) = parts.row(2);
-        for (int axis = 0; axis < 3; ++axis)
-            channel.by_turn[axis].row(row) = parts.row(3 + axis);
     }
 
     const std::size_t count;
+    std::optional<factor_sites> sites; //!< None for a plain model.
 
 private:
     void sum(const std::vector<kernels::wave>& waves, kernels::field_view field) const
@@ -135,31 +94,27 @@ private:
             waves, d_model.d_medium, { d_x_m.data(), d_y_m.data(), count }, field);
     }
 
-    //! The rows are a value, its slopes by x and y, and in \p parts those by turning.
-    void add_weighted(const polarised_path& way,
-                      const complex_matrix& bare,
-                      complex_matrix& parts) const
+    //! The rows of \p bare are the wave, and its slopes by x and y.
+    void add_with_slopes(const polarised_path& way,
+                         const complex_matrix& bare,
+                         sloped_channel& channel,
+                         std::size_t row) const
     {
-        const bool sloped = parts.rows() > 1;
         polarised_path::slopes by;
+        if (channel.by_turn[0].size() != 0)
+            by.per_rad.emplace();
         for (std::size_t n = 0; n < count; ++n) {
-            const complex wave = bare(0, n),
-                          factor = way.factor(d_elements[d_element_of[n]],
-                                              { d_x_m[n], d_y_m[n] },
-                                              sloped ? &by : nullptr);
-            parts(0, n) += factor * wave;
-            if (sloped) {
-                parts.block<2, 1>(1, n) +=
-                    factor * bare.block<2, 1>(1, n) + wave * by.per_m;
-                parts.block<3, 1>(3, n) += wave * by.per_rad;
-            }
+            const complex wave = bare(0, n), factor = sites->factor(way, n, by);
+            channel.value(row, n) += factor * wave;
+            channel.by_x(row, n) += factor * bare(1, n) + wave * by.per_m[0];
+            channel.by_y(row, n) += factor * bare(2, n) + wave * by.per_m[1];
+            for (int axis = 0; by.per_rad && axis < 3; ++axis)
+                channel.by_turn[axis](row, n) += wave * (*by.per_rad)[axis];
         }
     }
 
     const channel_model& d_model;
     const real_vector d_x_m, d_y_m;
-    std::vector<element> d_elements;
-    std::vector<int> d_element_of;
 };
 
 // Across the plane z = 0 a source's cosine goes as one over its distance, as falloff
@@ -223,6 +178,23 @@ scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
     return std::move(channel.value);
 }
 
+scratch_matrix channel_model::roughly_at(const layout& antennas_m,
+                                         const orientations& turned_rad,
+                                         const std::vector<int>& like) const
+{
+    row_filler filler(*this, antennas_m, turned_rad, like);
+    if (filler.sites) {
+        double nearest_m = HUGE_VAL;
+        for (const auto& waves : d_waves)
+            for (const kernels::wave& wave : waves)
+                nearest_m = std::min(nearest_m, wave.plane ? HUGE_VAL : range_m(wave));
+        filler.sites->thin_out(nearest_m);
+    }
+    sloped_channel channel{ { users(), antennas_m.rows() } };
+    fill(filler, channel);
+    return std::move(channel.value);
+}
+
 complex_vector channel_model::wave_at(int user, int wave, const layout& antennas_m) const
 {
     sloped_channel channel{ { 1, antennas_m.rows() } };
@@ -252,8 +224,8 @@ sloped_channel channel_model::sloped_at(const layout& antennas_m,
     for (scratch_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
         *part = scratch_matrix(users(), antennas_m.rows());
     if (!is_plain()) {
-        for (scratch_matrix& part : channel.by_turn)
-            part = scratch_matrix(users(), antennas_m.rows());
+        for (int axis = 0; d_antennas->array.can_turn() && axis < 3; ++axis)
+            channel.by_turn[axis] = scratch_matrix(users(), antennas_m.rows());
         channel.coupled = d_antennas->array.coupling_at(antennas_m, turned_rad, true);
         channel.wavelength_m = d_antennas->wavelength_m;
     }
@@ -278,20 +250,26 @@ channel_model channel_model::as_seen_by(int subarray,
     return plain;
 }
 
+//! From its source to the nearest place of any antenna.
+double channel_model::range_m(const kernels::wave& wave) const
+{
+    const auto beyond_m = [&](int axis) {
+        return std::max(std::abs(wave.source_m[axis]) - d_half_aperture_m[axis], 0.0);
+    };
+    return std::max(std::hypot(beyond_m(0), beyond_m(1), wave.source_m[2]),
+                    d_medium.nearest_m());
+}
+
 double channel_model::most_amplitude(const kernels::wave& wave) const
 {
-    const point& at_m = wave.source_m;
-    const auto beyond_m = [&](int axis) {
-        return std::max(std::abs(at_m[axis]) - d_half_aperture_m[axis], 0.0);
-    };
-    const auto nearness = [&] {
-        return std::max(std::hypot(at_m[0], at_m[1], at_m[2]), d_medium.nearest_m()) /
-               std::max(std::hypot(beyond_m(0), beyond_m(1), at_m[2]),
-                        d_medium.nearest_m());
-    };
-    const bool even = wave.plane || d_medium.falloff == 0;
-    return std::sqrt(std::norm(wave.gain)) *
-           (even ? 1 : std::pow(nearness(), d_medium.falloff));
+    const double amplitude = std::sqrt(std::norm(wave.gain));
+    if (wave.plane || d_medium.falloff == 0)
+        return amplitude;
+    const auto [x_m, y_m, z_m] = wave.source_m;
+    return amplitude *
+           std::pow(std::max(std::hypot(x_m, y_m, z_m), d_medium.nearest_m()) /
+                        range_m(wave),
+                    d_medium.falloff);
 }
 
 double channel_model::gain_bound(int antennas) const
@@ -339,7 +317,8 @@ double bound_db_checked(const scenario& scenario)
 {
     const double gain =
         channel_model(scenario.users, scenario).gain_bound(scenario.array.antennas());
-    return to_db(gain * scenario.tx_power_w() / scenario.noise_w());
+    // An antenna may be blind to a user, and files cannot hold minus infinity.
+    return to_db(std::max(gain, 1e-100) * scenario.tx_power_w() / scenario.noise_w());
 }
 
 double bound_db(const scenario& scenario)

@@ -1,32 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/base/workspace.h"
 #include "core/channel/polarised_path.h"
+#include "core/channel/sloped_channel.h"
 #include "kernels/waves.h"
 
 namespace gr::movant {
-
-//! D, and what it takes to differentiate by the antennas' places and orientations.
-struct sloped_channel {
-    scratch_matrix value;
-
-    //! Of each entry before coupling, by its own antenna's x and y.
-    scratch_matrix by_x{}, by_y{};
-    //! The same by its turning about x, y and z; empty without antennas.
-    std::array<scratch_matrix, 3> by_turn{};
-
-    std::shared_ptr<const coupling> coupled{};
-    double wavelength_m = 0; //!< The carrier's, at which the coupling holds.
-
-    /*!
-     * The gradient by subarray centre of any f with df = Re sum(sensitivity .* dD).
-     * \param torques If given, gets that by each subarray's turning about x, y and z.
-     */
-    layout gradient(const complex_matrix& sensitivity,
-                    Eigen::Index subarrays,
-                    orientations* torques = nullptr) const;
-};
 
 /*!
  * The spherical waves of one drop of users. A row of D is the conjugate transpose of the
@@ -61,6 +40,11 @@ public:
                                 const orientations& turned_rad = {},
                                 const std::vector<int>& like = {}) const;
 
+    //! The same with the patterns interpolated, which is good enough to rank points by.
+    scratch_matrix roughly_at(const layout& antennas_m,
+                              const orientations& turned_rad,
+                              const std::vector<int>& like) const;
+
     //! What one wave of a user adds to uncoupled_at().
     complex_vector wave_at(int user, int wave, const layout& antennas_m) const;
 
@@ -87,6 +71,7 @@ private:
     class row_filler;
 
     void fill(const row_filler& filler, sloped_channel& channel) const;
+    double range_m(const kernels::wave& wave) const;
     double most_amplitude(const kernels::wave& wave) const;
 
     std::vector<std::vector<kernels::wave>> d_waves;

@@ -28,21 +28,23 @@ public:
     {
         constexpr double least_sine = 1e-10;
         const vector3 own = held.transpose() * direction;
-        const double sine =
-            std::max(std::sqrt(own.x() * own.x() + own.z() * own.z()), least_sine);
+        const double sine = std::max(std::sqrt(own.x() * own.x() + own.z() * own.z()),
+                                     least_sine),
+                     per_sine = 1 / sine;
         // Along the axis itself there is no such plane, and any polarisation will do.
-        const vector3 along = sine > least_sine
-                                  ? vector3((held.col(1) - own.y() * direction) / sine)
-                                  : vector3(held.col(0));
+        const vector3 along =
+            sine > least_sine ? vector3((held.col(1) - own.y() * direction) * per_sine)
+                              : vector3(held.col(0));
         vector3 rise = vector3::Zero();
         const double size = amplitude(own, sine, slopes ? &rise : nullptr);
         if (slopes) {
             const vector3 side = along.cross(direction);
-            const double swing = sine > least_sine ? size * own.y() / sine : 0;
-            *slopes =
-                (along * (held * rise).transpose() -
-                 size * direction * along.transpose() - swing * side * side.transpose())
-                    .cast<complex>();
+            const double swing = sine > least_sine ? size * own.y() * per_sine : 0;
+            rise = held * rise;
+            slopes->ways = { along, side };
+            slopes->changes[0] =
+                (rise.dot(along) * along - size * direction).cast<complex>();
+            slopes->changes[1] = (rise.dot(side) * along - swing * side).cast<complex>();
         }
         return (size * along).cast<complex>();
     }

@@ -9,14 +9,24 @@ namespace gr::movant {
 //! A field in the array's coordinates, whose squared norm is the gain over isotropic.
 using polarised = Eigen::Vector3cd;
 
-//! Times a small change across a direction, it gives the change in the field.
-using field_slopes = Eigen::Matrix3cd;
-
 //! The sum of products, with no conjugate: what reciprocity makes of two fields.
 inline complex reaction(const polarised& a, const polarised& b)
 {
     return a.cwiseProduct(b).sum();
 }
+
+//! How a field changes as its direction is bent in each of two ways.
+struct field_slopes {
+    //! The gradient by direction of the field's reaction with \p other.
+    polarised against(const polarised& other) const
+    {
+        return reaction(changes[0], other) * ways[0] +
+               reaction(changes[1], other) * ways[1];
+    }
+
+    std::array<vector3, 2> ways; //!< Unit vectors across the direction and each other.
+    std::array<polarised, 2> changes; //!< Per radian.
+};
 
 //! The cross product. Eigen's conjugates that of complex vectors.
 template <typename A, typename B>

@@ -72,16 +72,16 @@ polarised polarised_path::taken(const vector3& departure,
 {
     if (d_receiver) {
         const polarised heard = d_receiver->field(-departure, d_held, by_departure);
-        if (by_departure)
-            *by_departure = -*by_departure;
+        for (int way = 0; by_departure && way < 2; ++way)
+            by_departure->ways[way] *= -1;
         return heard;
     }
     const basis leaving(departure, by_departure);
-    for (int axis = 0; by_departure && axis < 3; ++axis) {
-        const vector3 vertical = by_departure->col(axis).real(),
+    for (int way = 0; by_departure && way < 2; ++way) {
+        const vector3 vertical = by_departure->changes[way].real(),
                       horizontal = vertical.cross(departure) +
-                                   leaving.vertical.cross(vector3::Unit(axis));
-        by_departure->col(axis) = d_vertical * vertical + d_horizontal * horizontal;
+                                   leaving.vertical.cross(by_departure->ways[way]);
+        by_departure->changes[way] = d_vertical * vertical + d_horizontal * horizontal;
     }
     return d_vertical * leaving.vertical + d_horizontal * leaving.horizontal;
 }
@@ -97,13 +97,12 @@ complex polarised_path::factor(const element& sender, const place& at_m, slopes*
     field_slopes sent_slopes, taken_slopes;
     const polarised sent = sender.field(departure, &sent_slopes),
                     wanted = taken(departure, &taken_slopes),
-                    by_pattern = sent_slopes.transpose() * wanted,
-                    by_departure = by_pattern + taken_slopes.transpose() * sent;
-    const complex lengthwise = reaction(by_departure, departure.cast<complex>());
-    by->per_m =
-        (d_plane ? 0 : nearness) * (lengthwise * departure - by_departure).head<2>();
+                    by_pattern = sent_slopes.against(wanted),
+                    by_departure = by_pattern + taken_slopes.against(sent);
+    by->per_m = (d_plane ? 0 : -nearness) * by_departure.head<2>();
     // Turning carries the field round, and the pattern past the direction.
-    by->per_rad = crossed(sent, wanted) - crossed(departure, by_pattern);
+    if (by->per_rad)
+        *by->per_rad = crossed(sent, wanted) - crossed(departure, by_pattern);
     return reaction(sent, wanted);
 }
 

@@ -14,8 +14,9 @@ class polarised_path
 {
 public:
     struct slopes {
-        Eigen::Vector2cd per_m;   //!< By the element's x and y.
-        Eigen::Vector3cd per_rad; //!< By its turning about x, y and z.
+        Eigen::Vector2cd per_m; //!< By the element's x and y.
+        //! By its turning about x, y and z, if there is room for that.
+        std::optional<Eigen::Vector3cd> per_rad;
     };
 
     //! \p direct says whether \p way is the user's direct path, or else an echo.

@@ -126,8 +126,7 @@ public:
                                    sine,
                                    across > 0 ? own.x() / across : 1,
                                    across > 0 ? own.y() / across : 0);
-            *slopes =
-                by_theta * axes.theta.transpose() + by_phi * axes.phi.transpose() / sine;
+            *slopes = { { axes.theta, axes.phi }, { by_theta, by_phi * (1 / sine) } };
         }
         return value;
     }
@@ -194,9 +193,16 @@ public:
                     field_slopes* slopes) const override
     {
         const polarised own = d_shape->at(held.transpose() * direction, slopes);
-        if (slopes)
-            *slopes = (d_scale * held) * *slopes * held.transpose();
-        return held * (d_scale * own);
+        const antenna_frame scaled = d_scale * held;
+        const auto turned = [&](const polarised& field) -> polarised {
+            return scaled.col(0) * field[0] + scaled.col(1) * field[1] +
+                   scaled.col(2) * field[2];
+        };
+        for (int way = 0; slopes && way < 2; ++way) {
+            slopes->ways[way] = held * slopes->ways[way];
+            slopes->changes[way] = turned(slopes->changes[way]);
+        }
+        return turned(own);
     }
 
     double most_within(const vector3&, double) const override

@@ -32,6 +32,17 @@ regularization precoder_for(const options& options, const complex_matrix& channe
     return options.regularization;
 }
 
+//! An antenna may be blind or cross-polarised to a user, which no weights can mend.
+void require_all_reached(const complex_matrix& channel)
+{
+    if (Eigen::Index k = 0; channel.rowwise().squaredNorm().minCoeff(&k) == 0)
+        throw singular_channel(
+            text("the channel is singular: nothing reaches user ",
+                 k,
+                 "; check which way the antennas face, and their polarisation"),
+            { static_cast<int>(k) });
+}
+
 //! Fills in the weights and powers, and returns each user's SINR.
 real_vector serve(const scenario& scenario,
                   const complex_matrix& channel,
@@ -207,11 +218,10 @@ result evaluate_checked(const scenario& scenario,
                         const held_beams& held)
 {
     const progress_mark mark("evaluate");
-    result result = evaluate_channel(scenario,
-                                     channel_at(scenario, scenario.users, positions_m),
-                                     positions_m,
-                                     options,
-                                     held);
+    const scratch_matrix channel = channel_at(scenario, scenario.users, positions_m);
+    if (is_for_worst_sinr(options))
+        require_all_reached(channel);
+    result result = evaluate_channel(scenario, channel, positions_m, options, held);
     result.orientations_rad = scenario.array.orientations_rad;
     result.bound_db = bound_db_checked(scenario);
     if (options.bandwidth_hz > 0) {

@@ -22,7 +22,7 @@ SERVED, OTHERS = "#e8202a", "0.35"
 ON_MAP, OFF_MAP, PLACELESS, ARRAY = "o", "D", "s", "^"
 MEANINGS = {
     ON_MAP: "a user, filled with the gain that it gets",
-    OFF_MAP: "a user, filled with its own gain, which is not the map's (echoes, or off the plane)",
+    OFF_MAP: "a user, filled with its own gain, not the map's (echoes, antennas, or off the plane)",
     PLACELESS: "a user with no position, filled with its gain, where its strongest path comes from",
     ARRAY: "the array, as projected onto the plane",
 }

@@ -46,7 +46,11 @@ def towards(azimuth_deg, elevation_deg=0):
 
 def factor(antenna, direction, user=None, **array):
     """What the antennas make of a direct path of gain 1, over a whole number of wavelengths."""
-    keys = {"position_m": 100 * np.array(direction), "gain": 1, **({"antenna": user} if user else {})}
+    keys = {
+        "position_m": 100 * np.array(direction),
+        "gain": 1,
+        **({"antenna": user} if user else {}),
+    }
     return movant.downlink_matrix(scene([keys], antenna=antenna, **array), [[0, 0]])[0, 0]
 
 

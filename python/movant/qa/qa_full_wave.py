@@ -83,7 +83,9 @@ class Tables(TestCase):
         super().setUp()
         self.rows = full_wave.pattern(self.WIRES, 5)
         coarse = self.rows[(self.rows[:, :2] % 10 == 0).all(axis=1)]
-        names = [f"e_{part}_{form}" for part in ("theta", "phi") for form in ("magnitude", "phase_deg")]
+        names = [
+            f"e_{part}_{form}" for part in ("theta", "phi") for form in ("magnitude", "phase_deg")
+        ]
         header = ",".join(["theta_deg", "phi_deg", "gain_dbi", *names])
         np.savetxt(self.folder / "pair.csv", coarse, delimiter=",", header=header)
         self.antenna = scene(
@@ -94,11 +96,15 @@ class Tables(TestCase):
         between = self.rows[(self.rows[:, :2] % 10 == 5).all(axis=1)]
         theta, phi = np.radians(between[:, :2].T)
         points_m = np.c_[np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)]
-        shape = movant.beam_pattern(scene([[0, 0, 1]], antenna=self.antenna), [[0, 0]], [1], points_m)
+        shape = movant.beam_pattern(
+            scene([[0, 0, 1]], antenna=self.antenna), [[0, 0]], [1], points_m
+        )
         misses_db = 10 * np.log10(shape) - between[:, 2]
         note("spread of the gain's error:", np.ptp(misses_db))
         self.assertLess(np.ptp(misses_db), 0.1)
-        front = [factor(self.antenna, [0, 0, 1], {"kind": "isotropic", "axis": a}) for a in np.eye(3)[:2]]
+        front = [
+            factor(self.antenna, [0, 0, 1], {"kind": "isotropic", "axis": a}) for a in np.eye(3)[:2]
+        ]
         self.assertAlmostEqual(db(np.linalg.norm(front)), self.rows[0, 2], delta=0.05)
 
     def test_a_turned_table_gives_the_channel_of_its_turned_wires(self):

@@ -6,6 +6,7 @@ import unittest
 
 import numpy as np
 import pmt
+from antenna_scenes import SECTOR, scene
 from compiled import pump_until
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
@@ -17,6 +18,20 @@ APPLICATION = QtWidgets.QApplication([])
 
 
 class View(TestCase):
+    def test_it_follows_the_orientations(self):
+        scenario = scene([[12, 0, 9], [6, 0, 14]], 4, 3, antenna=SECTOR, max_turn_deg=70)
+        result, view = movant.optimize(scenario), movant.array_view(scenario)
+        view.show()
+        angles_rad = result.orientations_rad.ravel()
+        view.store_positions(message(positions_m=result.positions, orientations_rad=angles_rad))
+        pump_until(lambda: np.allclose(view._sinr.bars.opts["height"], result.sinr_db))
+        (x_m, _), picture = view._array.pointers.getData(), view._ground._image.image
+        np.testing.assert_array_less(x_m[::2] + 0.2, x_m[1::2])
+        left, right = np.split(picture, 2)
+        self.assertGreater(right.sum(), 10 * left.sum())
+        self.assertClose(view.current_scenario().orientations_rad, result.orientations_rad)
+        view.close()
+
     def test_dragging_a_user_moves_the_antennas(self):
         scenario = paper("plaza")
         top, view, optimizer, inbox = (

@@ -119,7 +119,7 @@ scratch_matrix problem::offered_channel(const drawn_drop& drop,
                                         const std::vector<int>& like) const
 {
     poll();
-    return drop.uncoupled_at(
+    return drop.roughly_at(
         antennas_at(drop.true_positions(points_m), offsets_m), turned_rad, like);
 }
 

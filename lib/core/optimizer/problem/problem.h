@@ -83,8 +83,8 @@ public:
 
     scratch_matrix channel(std::size_t drop_index, const pose& at) const;
 
-    //! The uncoupled columns of D for subarrays that are sent to any number of points,
-    //! each \p like one that is turned so.
+    //! Roughly, and without coupling, the columns of D for subarrays that are sent to any
+    //! number of points, each \p like one that is turned so.
     scratch_matrix offered_channel(const drawn_drop& drop,
                                    const layout& points_m,
                                    const orientations& turned_rad = {},
