@@ -31,6 +31,7 @@ class Optimizer(TestCase):
         self.block, self.inbox = movant.apv_optimizer(scenario, effort=0.05, **keywords), Inbox()
         top = gr.top_block()
         top.msg_connect(self.block, "positions", self.inbox, "in")
+        self.addCleanup(self.inbox.drain)  # GNU Radio does not keep a Python block alive
         self.enterContext(running(top))
         return self.next()
 
