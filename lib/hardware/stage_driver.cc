@@ -53,7 +53,9 @@ void check_targets(const placement_rules& rules,
                    const pose& targets)
 {
     rules.require(targets.positions_m, "positions_m");
-    if (targets.orientations_rad.size() != 0) {
+    // Zeros ask nothing of an array with no antenna.
+    if (targets.orientations_rad.size() != 0 &&
+        !(scenario.array.antenna.empty() && targets.orientations_rad.isZero(0))) {
         check_orientations(targets.orientations_rad, scenario.array);
         const auto [lowest_rad, highest_rad] = turning_range_rad(scenario.array);
         const orientations& wanted_rad = targets.orientations_rad;

@@ -45,8 +45,7 @@ private:
     const std::unique_ptr<stage_driver> d_driver;
     final_approach d_approach;
     layout d_commanded_m;
-    orientations
-        d_commanded_rad; //!< Empty until the first turn, as a head may start anyhow.
+    orientations d_commanded_rad; //!< Empty at first, since heads may start anyhow.
     handover d_state;
     bool d_stopped = false;
 };

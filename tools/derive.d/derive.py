@@ -38,7 +38,7 @@ def _allowed(key: Key, in_python: bool) -> str:
     if isinstance(key["sample"], bool):
         return ", ".join(f"`{_shown(value, in_python)}`" for value in (True, False))
     if not key["range"]:
-        return "a list"
+        return "keys" if isinstance(key["sample"], dict) else "a list"
     lowest, highest = map(_number, key["range"])
     span = f"{lowest} or more" if highest == "inf" else f"{lowest} to {highest}"
     forms = {2: "`[real, imag]`, of magnitude ", 3: "`[x, y, z]`, each "}

@@ -71,7 +71,7 @@ polarised polarised_path::taken(const vector3& departure,
                                 field_slopes* by_departure) const
 {
     if (d_receiver) {
-        const polarised heard = d_receiver->field(-departure, d_held, by_departure);
+        polarised heard = d_receiver->field(-departure, d_held, by_departure);
         for (int way = 0; by_departure && way < 2; ++way)
             by_departure->ways[way] *= -1;
         return heard;

@@ -60,11 +60,13 @@ class Files(TestCase):
         sizes, phases = abs(fields), np.angle(fields, deg=True)
         for header, *columns in [
             (
-                "Theta [deg],Phi [deg],re(rETheta) [mV],re(rEPhi) [mV],im(rETheta) [mV],im(rEPhi) [mV]",
+                "Theta [deg],Phi [deg],re(rETheta) [mV],re(rEPhi) [mV],"
+                "im(rETheta) [mV],im(rEPhi) [mV]",
                 *(angles, fields.real, fields.imag),
             ),
             (
-                "Theta (deg),Phi (deg),Abs(Theta)[dBi],Abs(Phi)[dBi],Phase(Theta)[deg],Phase(Phi)[deg]",
+                "Theta (deg),Phi (deg),Abs(Theta)[dBi],Abs(Phi)[dBi],"
+                "Phase(Theta)[deg],Phase(Phi)[deg]",
                 *(angles, db(sizes + 1e-20), phases),
             ),
             (

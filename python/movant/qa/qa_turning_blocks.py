@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 from antenna_scenes import DIPOLE, SECTOR, scene, turning_scene
 from gnuradio import gr, movant
+from gnuradio.movant._files.fitted import fitted_scenario
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
 from support import Stream, TestCase, message, qpsk, tag, wait_until
 
@@ -180,9 +181,10 @@ class Stages(TestCase):
             self.assertIn("keeps fixed", answer([[0, 0, 0.1]] * 2)["reason"])
             self.assertEqual(answer([angles_rad[0], [0.1, 0.2, 0]])["state"], "arrived")
             self.assertEqual(heads.calls, [(1, 0.1, 0.2, 0)])
+            self.assertEqual(pmt.to_python(onward.take(60))["orientations_rad"][3], 0.1)
             heads.jammed = True
             self.assertIn("stage 0: turn_to raised", answer(np.zeros((2, 3)))["reason"])
-            self.assertEqual((heads.calls[-1], len(onward.drain())), ("halt", 1))
+            self.assertEqual(heads.calls[-1], "halt")
 
     def test_stages_that_cannot_turn_are_refused_at_once(self):
         port = {"device": str(self.folder / "port"), "origin_mm": 0, "axes": "+X"}
@@ -195,7 +197,7 @@ class Stages(TestCase):
         points_m = np.random.default_rng(0).uniform(-1, 1, (80, 2))
         values = movant.downlink_matrix(scene([[1, 0, 20]], 80, antenna=DIPOLE), points_m)[0]
         fit = movant.fit(movant.Scan(template.carrier_hz, points_m, values))
-        fitted = movant.fitted_scenario(template, fit)
+        fitted = fitted_scenario(template, fit)
         self.assertClose(movant.downlink_matrix(fitted, points_m[:2])[0], values[:2], 0.02)
         self.assertEqual((fitted.min_spacing_m, fitted.orientations_rad), (0.55, None))
 

@@ -235,7 +235,7 @@ pose search_rival(const problem& rival,
         salvage(found);
         throw;
     }
-    return std::move(found);
+    return { found.positions_m, found.orientations_rad };
 }
 
 } // namespace gr::movant
