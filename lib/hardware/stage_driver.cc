@@ -57,14 +57,11 @@ void check_targets(const placement_rules& rules,
     if (targets.orientations_rad.size() != 0 &&
         !(scenario.array.antenna.empty() && targets.orientations_rad.isZero(0))) {
         check_orientations(targets.orientations_rad, scenario.array);
-        const auto [lowest_rad, highest_rad] = turning_range_rad(scenario.array);
-        const orientations& wanted_rad = targets.orientations_rad;
-        if (Eigen::Index m = 0;
-            (wanted_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad) - wanted_rad)
-                .cwiseAbs()
-                .rowwise()
-                .maxCoeff()
-                .maxCoeff(&m) > angle_slack_rad)
+        const orientations beyond_rad =
+            nearest_turns_rad(scenario.array, targets.orientations_rad) -
+            targets.orientations_rad;
+        if (Eigen::Index m = 0, angle = 0;
+            beyond_rad.cwiseAbs().maxCoeff(&m, &angle) > angle_slack_rad)
             throw bad_value(indexed("orientations_rad", m),
                             "changes an angle that array.max_turn_rad keeps fixed");
     }

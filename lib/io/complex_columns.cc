@@ -12,7 +12,7 @@ std::vector<double> angles_rad(const table& rows, const std::string& name, bool 
     const std::string column = rows.require_one_of({ name + "_deg", name + "_rad" });
     std::vector<double> angles = rows.numbers(column, blanks);
     for (double& angle : angles)
-        angle *= column == name + "_deg" ? M_PI / 180 : 1;
+        angle *= column == name + "_deg" ? rad_per_deg : 1;
     return angles;
 }
 

@@ -130,7 +130,6 @@ ray read_path(p2m_lines& lines, int receiver, double power_dbm)
         phi_deg,
         columns
     };
-    constexpr double rad_per_deg = M_PI / 180;
     const std::vector<double> row = lines.numbers("a path");
     if (row.size() == columns - 1)
         lines.fail(text(without_phases, "; InSite writes them from version 3.3 on"));

@@ -65,10 +65,9 @@ bool keeps_orientations(const antenna_array& from,
 {
     if (from.antenna.empty() || to.antenna.empty())
         return from.antenna.empty() && to.antenna.empty();
-    const auto [lowest_rad, highest_rad] = turning_range_rad(to);
     return from.orientations_rad == to.orientations_rad &&
            (from.max_turn_rad == to.max_turn_rad ||
-            present_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad) == present_rad);
+            nearest_turns_rad(to, present_rad) == present_rad);
 }
 
 } // namespace

@@ -7,7 +7,7 @@ namespace gr::movant {
 namespace {
 
 // The most that a direction changes across a cell. A lobe of 65 degrees is then off by
-// 0.2% at most.
+// about 0.4% at most.
 constexpr double cell_rad = 0.08;
 
 } // namespace

@@ -4,7 +4,7 @@
 namespace gr::movant {
 namespace {
 
-//! The unit vector across \p unit that is nearest to \p wanted, or else to \p second.
+//! The unit vector across \p unit that is nearest to \p wanted, or else \p second.
 vector3 across(const vector3& unit, const vector3& wanted, const vector3& second)
 {
     const vector3 rest = wanted - wanted.dot(unit) * unit;
@@ -89,6 +89,12 @@ std::array<orientations, 2> turning_range_rad(const antenna_array& array)
         }
     }
     return range_rad;
+}
+
+orientations nearest_turns_rad(const antenna_array& array, const orientations& wanted_rad)
+{
+    const auto [lowest_rad, highest_rad] = turning_range_rad(array);
+    return wanted_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad);
 }
 
 std::vector<int> first_alike(const antenna_array& array)

@@ -46,6 +46,10 @@ inline bool can_turn(const antenna_array& array) { return array.max_turn_rad != 
 //! stays as it is.
 std::array<orientations, 2> turning_range_rad(const antenna_array& array);
 
+//! The angles in that range that are nearest to \p wanted_rad.
+orientations nearest_turns_rad(const antenna_array& array,
+                               const orientations& wanted_rad);
+
 //! For each subarray, the first that has its antenna and its fixed angles, and so could
 //! stand in for it. Empty if all are alike.
 std::vector<int> first_alike(const antenna_array& array);

@@ -162,8 +162,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
             self._sinr.show_nothing()
         self._array.glide_to(self._positions_m)
 
-    def _with_users(self, keys: dict[str, Any]) -> movant.Scenario:
-        scenario = self._scenario.replace(users=keys.get("users", self._users))
+    def _with_users(self, held: movant.Scenario, keys: dict[str, Any]) -> movant.Scenario:
+        scenario = held.replace(users=keys.get("users", self._users))
         if scenario.user_count != len(self._users):
             raise ValueError(f"it has {scenario.user_count} users, and not {len(self._users)}")
         return scenario
@@ -177,16 +177,16 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self._ground.show_users(self._users)
 
     def _show_positions(self, keys: dict[str, Any]) -> None:
-        positions_m, scenario = np.reshape(keys["positions_m"], (-1, 2)), self._with_users(keys)
-        angles_rad = keys.get("orientations_rad")
-        scenario, analog = turned(scenario, angles_rad), "phases_rad" in keys
+        positions_m = np.reshape(keys["positions_m"], (-1, 2))
+        held = turned(self._scenario, keys.get("orientations_rad"))
+        scenario, analog = self._with_users(held, keys), "phases_rad" in keys
         result = evaluate_anywhere(
             scenario, positions_m, **({"architecture": "analog"} if analog else self._precoder)
         )
         weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
         self._ground.show_beams(scenario, positions_m, weights)
-        self._scenario = turned(self._scenario, angles_rad)
-        self._array.show_region(self._scenario)
+        self._scenario = held
+        self._array.show_region(held)
         self._positions_m, self._bound_db = positions_m, result.bound_db
         self._phases = {"phases_rad": keys["phases_rad"]} if analog else {}
         if not self._users_reported:
@@ -195,7 +195,7 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
             self._sinr.show_figures(result.sinr_db, result.bound_db, "Predicted")
 
     def _show_users(self, keys: dict[str, Any]) -> None:
-        self._place_users(self._with_users({"users": keys["users"]}))
+        self._place_users(self._with_users(self._scenario, {"users": keys["users"]}))
         self._users_reported = True
 
     def _show_sinr(self, keys: dict[str, Any]) -> None:

@@ -119,7 +119,6 @@ void stochastic_ascent(const problem& task,
     const Eigen::Index subarrays = at.positions_m.rows();
     adam<layout> moving(subarrays, first_step_m, steps);
     adam<orientations> turning(subarrays, first_turn_rad, steps);
-    const auto [lowest_rad, highest_rad] = turning_range_rad(task.scenario.array);
     progress_mark step_mark("ascent step", steps);
     for (int step = 1; step <= steps; ++step) {
         step_mark.next();
@@ -132,10 +131,9 @@ void stochastic_ascent(const problem& task,
         crowding(task.rules, at.positions_m, task.scenario.wavelength_m(), slope);
         at.positions_m = task.rules.clamped(moving.after(step, at.positions_m, slope));
         if (task.turns())
-            at.orientations_rad =
-                turning.after(step, at.orientations_rad, factor * by_angle)
-                    .cwiseMax(lowest_rad)
-                    .cwiseMin(highest_rad);
+            at.orientations_rad = nearest_turns_rad(
+                task.scenario.array,
+                turning.after(step, at.orientations_rad, factor * by_angle));
         if (step % (drops_between_checkpoints / batch_drops) == 0 || step == steps)
             checkpoint(at);
     }
