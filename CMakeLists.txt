@@ -49,12 +49,16 @@ if(MOVANT_SANITIZE)
 endif()
 option(MOVANT_SANITIZE_THREADS "Build the library with ThreadSanitizer" OFF)
 
-# Parsing these again for each file takes a quarter of a build, but ccache cannot serve them.
-option(MOVANT_PRECOMPILE "Precompile the large headers of other libraries" ${MOVANT_SANITIZE})
-function(movant_precompile target)
-    if(MOVANT_PRECOMPILE)
-        target_precompile_headers(${target} PRIVATE ${ARGN} <Eigen/Core> <map> <optional>)
-    endif()
+# Each room of the core, and each other layer, is compiled as one file. Eigen and the other large
+# headers are then parsed and instantiated once for it, which halves the build.
+option(MOVANT_UNITY "Compile the files of a room together" ON)
+function(movant_unity target)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${MOVANT_UNITY} UNITY_BUILD_MODE GROUP)
+    foreach(source ${ARGN})
+        cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE name)
+        string(REGEX REPLACE "^(core/)?([a-z]+)/.*" "\\2" room ${name})
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${room})
+    endforeach()
 endfunction()
 
 include(cmake/install.cmake)

@@ -3,7 +3,6 @@
 add_library(movant_base INTERFACE)
 target_include_directories(movant_base INTERFACE . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(movant_base INTERFACE Eigen3::Eigen)
-target_compile_definitions(movant_base INTERFACE MOVANT_LEAN_HEADERS)
 
 function(movant_layer name)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cc)
@@ -11,9 +10,12 @@ function(movant_layer name)
     add_library(movant_${name} OBJECT ${sources})
     target_link_libraries(movant_${name} PUBLIC movant_base ${ARGN})
     target_compile_options(movant_${name} PRIVATE ${thread_checks})
+    movant_unity(movant_${name} ${sources})
 endfunction()
 
 movant_layer(kernels hwy::hwy)
+# Each kernel includes itself, once for each instruction set.
+set_target_properties(movant_kernels PROPERTIES UNITY_BUILD OFF)
 # The kernels share nothing between threads, and take long to compile.
 if(MOVANT_SANITIZE_THREADS)
     set(thread_checks -fsanitize=thread -O1 -g1 -Wno-tsan) # it cannot see Boost.Asio's fences
@@ -26,11 +28,9 @@ movant_layer(io ${yaml_library} Boost::boost)
 movant_layer(hardware Boost::boost Threads::Threads)
 movant_layer(dsp gnuradio::gnuradio-digital gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk)
 movant_layer(blocks gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
-foreach(name core io hardware)
-    movant_precompile(movant_${name})
-endforeach()
-movant_precompile(movant_dsp <gnuradio/fft/fft.h>)
-movant_precompile(movant_blocks <gnuradio/sync_block.h>)
+# These wait for files and serial lines, so optimising them further only lengthens the build.
+target_compile_options(movant_io PRIVATE -O1)
+target_compile_options(movant_hardware PRIVATE -O1)
 set(layers movant_kernels movant_core movant_io movant_hardware movant_dsp movant_blocks)
 if(ENABLE_PYTHON)
     find_package(UHD REQUIRED)
@@ -76,17 +76,20 @@ function(movant_layer_test name)
     add_executable(qa_${name} qa/qa_main.cc ${sources})
     target_compile_options(qa_${name} PRIVATE -O1)
     target_link_libraries(qa_${name} PRIVATE ${ARGN} Boost::unit_test_framework)
+    set_target_properties(qa_${name} PROPERTIES
+        UNITY_BUILD ${MOVANT_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+    set_source_files_properties(qa/qa_main.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
     add_test(NAME qa_${name} COMMAND qa_${name})
-    set_tests_properties(qa_${name} PROPERTIES TIMEOUT 300)
+    set_tests_properties(qa_${name} PROPERTIES TIMEOUT 300 LABELS lib)
 endfunction()
 
 if(ENABLE_TESTING)
     movant_layer_test(kernels movant_kernels)
     movant_layer_test(core movant_kernels movant_core)
-    movant_precompile(qa_core)
+    movant_layer_test(io movant_kernels movant_core movant_io)
+    movant_layer_test(hardware movant_kernels movant_core movant_io movant_hardware)
+    movant_layer_test(dsp movant_kernels movant_core movant_dsp)
     movant_layer_test(blocks gnuradio-movant gnuradio::gnuradio-blocks)
-    # Only the public headers, as a user's program has them.
-    movant_layer_test(released gnuradio-movant)
 
     # Built only under the sanitizers, but always known to the linter, as is the C++ example.
     add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cc fuzz/rays.cc fuzz/scan.cc)

@@ -19,9 +19,9 @@ using seconds = std::chrono::duration<double>;
 constexpr double late_share_of_threads = 0.25;
 constexpr seconds longest_delay{ 0.05 };
 // A late thread still gets through its work, so that the tests' time-outs hold.
-constexpr double most_share_asleep = 0.25;
+constexpr double max_share_asleep = 0.25;
 // Threads differ, so that some are late at once and others deep within their work.
-constexpr double most_locks_per_delay = 100;
+constexpr double max_locks_per_delay = 100;
 
 class lateness
 {
@@ -30,7 +30,7 @@ public:
     {
         if (d_chance == 0 || draw() > d_chance ||
             d_slept >
-                2 * longest_delay + most_share_asleep * (steady_clock::now() - d_born))
+                2 * longest_delay + max_share_asleep * (steady_clock::now() - d_born))
             return;
         const seconds delay = draw() * longest_delay;
         d_slept += delay;
@@ -45,7 +45,7 @@ private:
     const steady_clock::time_point d_born = steady_clock::now();
     std::mt19937 d_random{ static_cast<unsigned>(d_born.time_since_epoch().count()) };
     const double d_chance =
-        draw() < late_share_of_threads ? std::pow(most_locks_per_delay, -draw()) : 0;
+        draw() < late_share_of_threads ? std::pow(max_locks_per_delay, -draw()) : 0;
     seconds d_slept{};
 };
 

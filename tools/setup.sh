@@ -11,7 +11,7 @@ build_packages=(
     pybind11-dev python3-click python3-dev python3-gi-cairo python3-h5py python3-matplotlib
     python3-numpy python3-pyqt5 python3-pyqtgraph python3-scipy python3-tqdm python3-yaml
 )
-configure_options=(${CCACHE_DISABLE:+-DMOVANT_PRECOMPILE=ON})
+configure_options=()
 # So that a package build, which sets its own locale, can use the same cache.
 export CCACHE_SLOPPINESS=locale
 test_packages=(

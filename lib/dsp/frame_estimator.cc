@@ -21,11 +21,11 @@ constexpr double sufficient_share = 0.75;
 
 // An antenna's delay counts if its wave has this much more energy than a bin's noise,
 // which makes it good to a sixth of a sample.
-constexpr double least_delay_snr = 25;
+constexpr double min_delay_snr = 25;
 
 // A chain that lags by nearly a whole slot mimics a short lag, with up to 2% of its
 // power. The rest of it is heard as noise.
-constexpr double least_share_of_noise = 0.03;
+constexpr double min_share_of_noise = 0.03;
 
 } // namespace
 
@@ -164,9 +164,8 @@ void frame_estimator::measure_antennas(frame_report& report)
         separate_antennas((d_first + d_second) / 2, d_format.antennas);
     report.channel = antennas.cast<complex>().rowwise().mean() / d_antenna_amplitude;
 
-    const double least_power =
-        bin_noise *
-        std::max(least_delay_snr / (2.0 * d_first.size()), least_share_of_noise);
+    const double min_power =
+        bin_noise * std::max(min_delay_snr / (2.0 * d_first.size()), min_share_of_noise);
     report.delays.resize(d_format.antennas);
     report.delay_weights.resize(d_format.antennas);
     for (int n = 0; n < d_format.antennas; ++n) {
@@ -174,7 +173,7 @@ void frame_estimator::measure_antennas(frame_report& report)
         const arrival wave = d_profile.strongest(d_format.pilot / 2);
         report.delays[n] = wave.delay_samples;
         report.delay_weights[n] =
-            wave.power > least_power ? wave.power / (least_power + 1e-9 * wave.power) : 0;
+            wave.power > min_power ? wave.power / (min_power + 1e-9 * wave.power) : 0;
     }
 }
 

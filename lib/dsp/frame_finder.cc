@@ -19,7 +19,7 @@ constexpr std::array<int, 4> further_lags{ 12, 16, 20, 24 };
 constexpr int shortest_stretch = 512;
 
 constexpr int fine_steps = 2; // frequencies tried in each bin
-constexpr double most_offset_cycles = 0.0625;
+constexpr double max_offset_cycles = 0.0625;
 
 int runs_for(int samples, int run) { return (samples + run - 1) / run; }
 
@@ -143,7 +143,7 @@ double frame_finder::offset_cycles(const gr_complex* frame)
 {
     // What is left of a slot once its pilots are taken off is a tone.
     const int pilot = d_format.pilot, size = fine_steps * pilot;
-    const int reach = most_offset_cycles * size + 1, tried = 2 * reach + 1;
+    const int reach = max_offset_cycles * size + 1, tried = 2 * reach + 1;
     const gr_complex dc = mean(frame, round_samples());
     d_match.assign(tried, 0);
     gr_complex* tone = d_fine.body();

@@ -21,8 +21,8 @@ inline void check_format(const ofdm_format& format)
 //! OFDMA gives each user \p subcarriers of one FFT.
 inline void check_subbands(int users, int subcarriers)
 {
-    const int most_subcarriers = limits::fft_size / users;
-    require_within("subcarriers", subcarriers, 1, most_subcarriers);
+    const int max_subcarriers = limits::fft_size / users;
+    require_within("subcarriers", subcarriers, 1, max_subcarriers);
 }
 
 //! In bins from the carrier.

@@ -20,8 +20,8 @@ public:
     //! stays in its cache from one step to the next.
     static std::size_t longest_run(const thread_team& team)
     {
-        constexpr std::size_t tiles_each = 20, most_shares = 32;
-        return tiles_each * kernels::whole_tiles * std::min(team.seats(), most_shares);
+        constexpr std::size_t tiles_each = 20, max_shares = 32;
+        return tiles_each * kernels::whole_tiles * std::min(team.seats(), max_shares);
     }
 
     virtual ~propagator() = default;

@@ -32,8 +32,8 @@ struct sizes {
                        delay_samples,
                        0,
                        limits::fft_size / 4.0 - 32);
-        const int least_taps = delay_samples + 2 * interpolator_reach + 1;
-        while (fft < 4 * least_taps)
+        const int min_taps = delay_samples + 2 * interpolator_reach + 1;
+        while (fft < 4 * min_taps)
             fft *= 2;
         taps = fft / 4;
         block = fft - taps;

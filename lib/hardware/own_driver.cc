@@ -6,7 +6,7 @@ namespace gr::movant::hardware {
 namespace {
 
 constexpr double moving_poll_s = 0.05, parked_poll_s = 0.25;
-constexpr double least_progress_m = 1e-6;
+constexpr double min_progress_m = 1e-6;
 
 //! Turns a user's positioner into a driver: it does the waiting and the checking.
 class own_driver : public stage_driver
@@ -101,9 +101,9 @@ private:
     bool has_ended(const leg& move, progress& best)
     {
         const double miss_m = (position_m(move.subarray) - move.to_m).norm();
-        if (miss_m < best.miss_m - least_progress_m) {
+        if (miss_m < best.miss_m - min_progress_m) {
             best = { miss_m, d_world.now_s() };
-            return miss_m < least_progress_m;
+            return miss_m < min_progress_m;
         }
         if (miss_m <= d_setup.tolerance_m())
             return true;

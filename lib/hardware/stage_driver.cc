@@ -43,7 +43,7 @@ double stage_setup::tolerance_m(double motor_step_m) const
 {
     // Rounding on two axes is up to 0.71 steps, and a whole step is another place.
     constexpr double steps = 0.75, deviations = 8;
-    return std::max({ least_tolerance_m,
+    return std::max({ min_tolerance_m,
                       steps * std::max(scenario.array.step_m, motor_step_m),
                       deviations * options.position_error_m });
 }

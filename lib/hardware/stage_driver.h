@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/layouts/move_planner.h"
+#include "core/planning/move_planner.h"
 #include "core/scene/antennas.h"
 #include "hardware/surroundings.h"
 #include <gnuradio/movant/stage_options.h>
@@ -9,7 +9,7 @@
 namespace gr::movant::hardware {
 
 //! No stage is asked to stand, or to tell where it stands, more exactly.
-constexpr double least_tolerance_m = 1e-4;
+constexpr double min_tolerance_m = 1e-4;
 
 //! What a driver is made from. It outlives the driver.
 struct stage_setup {

@@ -112,7 +112,7 @@ layout stage_set::go_to(const pose& targets, double max_move_m)
                                    .rowwise()
                                    .norm()
                                    .cwiseMin((wanted_m - reported_m).rowwise().norm());
-    if (Eigen::Index m = 0; ways_m.maxCoeff(&m) > max_move_m + least_tolerance_m)
+    if (Eigen::Index m = 0; ways_m.maxCoeff(&m) > max_move_m + min_tolerance_m)
         throw bad_value("max_move_m",
                         text("is ",
                              max_move_m,

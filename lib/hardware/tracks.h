@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/scene/placement_rules.h"
+#include "core/placement/placement_rules.h"
 
 namespace gr::movant::hardware {
 

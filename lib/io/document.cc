@@ -73,7 +73,7 @@ std::string field::described() const
     case node::type::number:
         return text(d_node->number);
     case node::type::text:
-        return quoted(d_node->text);
+        return in_quotes(d_node->text);
     case node::type::list:
         return text("a list of ", d_node->items.size());
     default:
@@ -97,9 +97,9 @@ void field::allow_keys(const std::vector<std::string>& known) const
             continue;
         const field culprit(*this, d_node->items[i], d_key);
         if (parse_number(key))
-            culprit.fail("unknown key " + quoted(key) +
+            culprit.fail("unknown key " + in_quotes(key) +
                          "; if it follows a decimal comma, write a point");
-        culprit.fail("unknown key " + quoted(key) + "; the nearest known key is '" +
+        culprit.fail("unknown key " + in_quotes(key) + "; the nearest known key is '" +
                      nearest_word(key, known) + "'");
     }
 }

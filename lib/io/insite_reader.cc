@@ -15,7 +15,7 @@
 namespace gr::movant::io {
 namespace {
 
-constexpr int most_interactions = 1000;
+constexpr int max_interactions = 1000;
 constexpr std::size_t longest_line = 4096;
 
 //! The lines that are neither empty nor comments.
@@ -54,7 +54,7 @@ public:
         for (const std::string& word : words()) {
             const auto value = parse_number(word);
             if (!value || !std::isfinite(*value))
-                fail(text("expected ", what, ", but found ", quoted(word)));
+                fail(text("expected ", what, ", but found ", in_quotes(word)));
             values.push_back(*value);
         }
         if (values.empty())
@@ -101,7 +101,7 @@ std::vector<point> read_route(p2m_lines& lines, std::size_t interactions)
         lines.fail(text("expected a line such as Tx-R-Rx with ",
                         interactions,
                         " interactions, but found ",
-                        quoted(description)));
+                        in_quotes(description)));
     // Edges are D or d, and diffuse scatterers DS.
     const auto centre =
         std::find_if(kinds.begin(), kinds.end() - 1, [](const auto& kind) {
@@ -137,7 +137,7 @@ ray read_path(p2m_lines& lines, int receiver, double power_dbm)
         lines.fail(text("expected a path's 9 numbers, but found ", row.size()));
     const std::vector<point> route_m = read_route(
         lines,
-        lines.whole(row[interactions], "the count of interactions", most_interactions));
+        lines.whole(row[interactions], "the count of interactions", max_interactions));
     return { receiver,
              row[phi_deg] * rad_per_deg,
              row[theta_deg] * rad_per_deg,
@@ -151,7 +151,7 @@ void read_receiver(p2m_lines& lines, double power_dbm, trace& found)
 {
     const auto head = lines.numbers("a receiver's number and its count of paths", 2);
     const int receiver = lines.whole(head[0], "the receiver's number", 1000000000);
-    const int paths = lines.whole(head[1], "the count of paths", most_rays);
+    const int paths = lines.whole(head[1], "the count of paths", max_rays);
     if (!found.receivers.insert(receiver).second)
         lines.fail(text("receiver ", receiver, " comes twice"));
     if (paths > 0)
@@ -168,10 +168,10 @@ trace read_insite_paths(const std::string& file, double power_dbm)
     require_within("traced_power_dbm", power_dbm, -200, 200);
     trace found;
     try {
-        const std::string content = read_text(file, most_trace_bytes);
+        const std::string content = read_text(file, max_trace_bytes);
         p2m_lines lines(file, content);
         const char* count = "the count of receivers";
-        const int receivers = lines.whole(lines.numbers(count, 1)[0], count, most_rays);
+        const int receivers = lines.whole(lines.numbers(count, 1)[0], count, max_rays);
         for (int k = 0; k < receivers; ++k)
             read_receiver(lines, power_dbm, found);
         if (!lines.words().empty())

@@ -32,7 +32,7 @@ void json_scanner::take(char wanted)
         fail(text("expected '",
                   wanted,
                   "', but found ",
-                  quoted(std::string(d_rest.substr(0, 20)))));
+                  in_quotes(std::string(d_rest.substr(0, 20)))));
     d_rest.remove_prefix(1);
 }
 
@@ -50,7 +50,7 @@ double json_scanner::number()
     const std::string_view word = bare_word();
     const auto value = word == "null" ? NAN : parse_number(word);
     if (!value)
-        fail("expected a number, but found " + quoted(std::string(word)));
+        fail("expected a number, but found " + in_quotes(std::string(word)));
     return *value;
 }
 

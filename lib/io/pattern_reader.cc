@@ -69,16 +69,16 @@ public:
         const std::vector<double> angles = angles_rad(rows, name);
         std::vector<double> sorted = angles;
         std::sort(sorted.begin(), sorted.end());
-        double least_rad = M_PI_2;
+        double min_rad = M_PI_2;
         for (std::size_t i = 1; i < sorted.size(); ++i)
             if (const double gap_rad = sorted[i] - sorted[i - 1];
                 gap_rad > same_angle_rad)
-                least_rad = std::min(least_rad, gap_rad);
+                min_rad = std::min(min_rad, gap_rad);
         // Rounded angles give a better step over their whole run than between two.
         const double run_rad = sorted.back() - sorted.front();
-        if (least_rad <= run_rad && run_rad <= 2 * two_pi)
-            least_rad = run_rad / std::round(run_rad / least_rad);
-        per_half_turn = std::max(1.0, std::round(M_PI / least_rad));
+        if (min_rad <= run_rad && run_rad <= 2 * two_pi)
+            min_rad = run_rad / std::round(run_rad / min_rad);
+        per_half_turn = std::max(1.0, std::round(M_PI / min_rad));
         for (std::size_t i = 0; i < angles.size(); ++i) {
             const double place = std::round(angles[i] / step_rad());
             if (!(std::abs(angles[i]) <= two_pi + same_angle_rad &&

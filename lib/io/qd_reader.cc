@@ -40,8 +40,8 @@ series read_series(json_scanner& json, int time_step)
         const bool wanted = read.time_steps++ == time_step;
         json.each_item([&] {
             const double value = json.number();
-            if (wanted && read.chosen.size() == most_rays)
-                json.fail(text("has more rays than the limit of ", most_rays));
+            if (wanted && read.chosen.size() == max_rays)
+                json.fail(text("has more rays than the limit of ", max_rays));
             if (wanted)
                 read.chosen.push_back(value);
         });
@@ -65,7 +65,7 @@ link read_link(json_scanner& json, int time_step)
     json.each_key([&](const std::string& key) {
         const std::string name = plain(key);
         if (read.ends.count(name) || read.quantities.count(name))
-            json.fail("duplicate key " + quoted(key));
+            json.fail("duplicate key " + in_quotes(key));
         if (ends.count(name))
             read.ends[name] = read_node(json, key);
         else if (quantities.count(name))
@@ -162,7 +162,7 @@ trace read_qd_json(const std::string& file,
     std::set<int> transmitters;
     bool other_arrays = false;
     try {
-        const std::string content = read_text(file, most_trace_bytes);
+        const std::string content = read_text(file, max_trace_bytes);
         json_scanner json(file, content);
         const auto take_link = [&] {
             link read = read_link(json, time_step);

@@ -88,8 +88,8 @@ std::optional<std::string> fault_of(const ray& found)
 
 std::optional<std::string> trace::add(const ray& found)
 {
-    if (rays.size() == most_rays)
-        return text("has more rays than the limit of ", most_rays);
+    if (rays.size() == max_rays)
+        return text("has more rays than the limit of ", max_rays);
     if (const auto fault = fault_of(found))
         return text("a ray to receiver ", found.user, " ", *fault);
     rays.push_back(found);

@@ -22,8 +22,8 @@ struct MOVANT_API trace {
     bool contradicts(bool carrier_phase, double carrier_hz) const;
 };
 
-constexpr std::size_t most_trace_bytes = 256 << 20;
-constexpr std::size_t most_rays = 4000000;
+constexpr std::size_t max_trace_bytes = 256 << 20;
+constexpr std::size_t max_rays = 4000000;
 
 //! Ends the message about a file that is in none of them.
 constexpr const char* ray_formats =

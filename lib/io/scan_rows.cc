@@ -14,7 +14,7 @@ namespace {
 constexpr double carrier_tolerance = 1e-5;
 //! A point this far off its plane is up to 18 degrees off in phase.
 constexpr double off_plane_wavelengths = 0.05;
-constexpr std::size_t most_planes_listed = 8;
+constexpr std::size_t max_planes_listed = 8;
 
 struct column {
     std::string name;
@@ -102,7 +102,7 @@ struct plane {
     double middle_m() const { return lowest_m / 2 + highest_m / 2 + 0.0; } // never -0
 };
 
-std::vector<plane> planes_of(std::vector<double> z_m, double least_gap_m)
+std::vector<plane> planes_of(std::vector<double> z_m, double min_gap_m)
 {
     z_m.erase(
         std::remove_if(z_m.begin(), z_m.end(), [](double z) { return std::isnan(z); }),
@@ -110,7 +110,7 @@ std::vector<plane> planes_of(std::vector<double> z_m, double least_gap_m)
     std::sort(z_m.begin(), z_m.end());
     std::vector<plane> planes;
     for (const double z : z_m) {
-        if (planes.empty() || z - planes.back().highest_m > least_gap_m)
+        if (planes.empty() || z - planes.back().highest_m > min_gap_m)
             planes.push_back({ z, z, 0 });
         planes.back().highest_m = z;
         ++planes.back().points;
@@ -121,13 +121,13 @@ std::vector<plane> planes_of(std::vector<double> z_m, double least_gap_m)
 std::string listed(const std::vector<plane>& planes)
 {
     std::string list;
-    for (std::size_t i = 0; i < std::min(planes.size(), most_planes_listed); ++i)
+    for (std::size_t i = 0; i < std::min(planes.size(), max_planes_listed); ++i)
         list += text(i ? ", " : "z = ",
                      planes[i].middle_m(),
                      " m (",
                      planes[i].points,
                      planes[i].points == 1 ? " point)" : " points)");
-    return list + (planes.size() > most_planes_listed ? ", ..." : "");
+    return list + (planes.size() > max_planes_listed ? ", ..." : "");
 }
 
 bool varies(const std::vector<std::string>& cells)

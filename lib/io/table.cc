@@ -12,11 +12,11 @@
 namespace gr::movant::io {
 namespace {
 
-constexpr std::size_t most_bytes = 64 << 20;
-constexpr std::size_t most_columns = 256;
-constexpr std::size_t most_cells = 16000000;
-constexpr int most_title_lines = 100;
-constexpr int most_lines_to_units = 3;
+constexpr std::size_t max_table_bytes = 64 << 20;
+constexpr std::size_t max_columns = 256;
+constexpr std::size_t max_cells = 16000000;
+constexpr int max_title_lines = 100;
+constexpr int max_lines_to_units = 3;
 
 //! Takes one record off \p content. Quotes hide separators and line ends.
 std::vector<std::string> take_record(std::string_view& content, char separator, int& line)
@@ -34,7 +34,7 @@ std::vector<std::string> take_record(std::string_view& content, char separator, 
             in_quotes = true; // the second of a doubled quote
         else if (c != separator || in_quotes)
             cells.back() += c;
-        else if (cells.size() <= most_columns)
+        else if (cells.size() <= max_columns)
             cells.emplace_back();
     }
     content.remove_prefix(std::min(i + 1, content.size()));
@@ -106,9 +106,9 @@ bool is_blank(const std::string& cell)
 table::table(std::string file, const std::vector<std::string>& telltale_columns)
     : d_file(std::move(file))
 {
-    const std::string whole = read_text(d_file, most_bytes);
+    const std::string whole = read_text(d_file, max_table_bytes);
     std::string_view content = whole;
-    for (int line = 1; line <= most_title_lines && !content.empty(); ++line) {
+    for (int line = 1; line <= max_title_lines && !content.empty(); ++line) {
         const std::string_view first = take_line(content);
         for (char separator : { ';', '\t', ',', '|' }) {
             d_header.line = line;
@@ -135,8 +135,7 @@ int table::read_header(std::string_view first, std::string_view& content)
     names = as_header(first, d_separator);
     d_other_units.clear();
     // A title line such as "x (mm), -50, 50" must not come to look like the header.
-    if (names.size() > most_columns ||
-        std::any_of(names.begin(), names.end(), parse_cell))
+    if (names.size() > max_columns || std::any_of(names.begin(), names.end(), parse_cell))
         return 0;
     for (std::string& name : names)
         if (std::string plain = with_plain_unit(name); !has(plain))
@@ -145,7 +144,7 @@ int table::read_header(std::string_view first, std::string_view& content)
     std::string_view rest = content;
     std::vector<std::string> units;
     int lines = 0;
-    for (; units.empty() && lines < most_lines_to_units; ++lines)
+    for (; units.empty() && lines < max_lines_to_units; ++lines)
         units = as_header(take_line(rest), d_separator);
     if (!is_row_of_units(units))
         return 0;
@@ -199,8 +198,8 @@ table table::with_columns(const std::map<std::string, std::string>& names) const
 
 void table::read_rows(std::string_view content, int line)
 {
-    if (d_header.cells.size() > most_columns)
-        fail(text("has more columns than the limit of ", most_columns));
+    if (d_header.cells.size() > max_columns)
+        fail(text("has more columns than the limit of ", max_columns));
     for (std::size_t cells = 0; !content.empty(); ++line) {
         record row{ line, {} };
         try {
@@ -220,13 +219,13 @@ void table::read_rows(std::string_view content, int line)
                          d_separator == ','
                              ? "; decimal commas need semicolons between cells"
                              : ""));
-        if ((cells += d_header.cells.size()) > most_cells ||
+        if ((cells += d_header.cells.size()) > max_cells ||
             d_rows.size() == limits::scan_samples)
             fail_at(row.line,
                     text("is past the limit of ",
                          limits::scan_samples,
                          " rows or ",
-                         most_cells,
+                         max_cells,
                          " cells"));
         row.cells.resize(d_header.cells.size());
         d_rows.push_back(std::move(row));
@@ -303,7 +302,7 @@ std::size_t table::place_of(const std::string& name) const
     if (std::find(column + 1, names.end(), name) != names.end())
         fail("has two columns " + name);
     if (const auto unit = d_other_units.find(name); unit != d_other_units.end())
-        fail("has the unit " + io::quoted(unit->second) + " under " + name +
+        fail("has the unit " + io::in_quotes(unit->second) + " under " + name +
              ", which does not go with that name; change one of them");
     return column - names.begin();
 }
@@ -319,7 +318,7 @@ std::vector<double> table::numbers(const std::string& name, bool blanks) const
         if (!value || std::isinf(*value) || (std::isnan(*value) && !blanks))
             fail_at(row.line,
                     name + ": expected a finite number, but found " +
-                        (cell.empty() ? "nothing" : quoted(cell)));
+                        (cell.empty() ? "nothing" : in_quotes(cell)));
         values.push_back(*value);
     }
     return values;

@@ -15,7 +15,7 @@ namespace {
 
 namespace conv = boost::locale::conv;
 
-std::string read_bytes(const std::string& file, std::size_t most_bytes)
+std::string read_bytes(const std::string& file, std::size_t max_bytes)
 {
     note_input(file);
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> in(
@@ -24,9 +24,9 @@ std::string read_bytes(const std::string& file, std::size_t most_bytes)
     char block[1 << 16];
     while (in && !std::feof(in.get()) && !std::ferror(in.get())) {
         bytes.append(block, std::fread(block, 1, sizeof block, in.get()));
-        if (bytes.size() > most_bytes)
+        if (bytes.size() > max_bytes)
             throw std::invalid_argument(
-                text(file, ": is larger than the limit of ", most_bytes >> 20, " MiB"));
+                text(file, ": is larger than the limit of ", max_bytes >> 20, " MiB"));
     }
     if (!in || std::ferror(in.get()))
         throw std::system_error(errno, std::generic_category(), "cannot read " + file);
@@ -62,9 +62,9 @@ std::string decoded(const std::string& bytes)
 
 } // namespace
 
-std::string read_text(const std::string& file, std::size_t most_bytes)
+std::string read_text(const std::string& file, std::size_t max_bytes)
 {
-    const std::string raw = decoded(read_bytes(file, most_bytes));
+    const std::string raw = decoded(read_bytes(file, max_bytes));
     if (raw.find('\0') != std::string::npos)
         throw unknown_format(file + ": is not a text file");
     std::string content;
@@ -99,7 +99,7 @@ std::optional<double> parse_number(std::string_view word)
     return value;
 }
 
-std::string quoted(const std::string& word)
+std::string in_quotes(const std::string& word)
 {
     constexpr std::size_t most = 40;
     std::string shown = conv::utf_to_utf<char>(word.substr(0, most));

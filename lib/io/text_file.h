@@ -19,7 +19,7 @@ struct unknown_format : std::invalid_argument {
  * byte-order mark, UTF-16, or else is taken as Latin-1. \throws std::system_error if it
  * cannot be read, unknown_format if it is not text.
  */
-std::string read_text(const std::string& file, std::size_t most_bytes);
+std::string read_text(const std::string& file, std::size_t max_bytes);
 
 //! Takes the first line off \p content, and returns it without its end.
 std::string_view take_line(std::string_view& content);
@@ -28,6 +28,6 @@ std::string_view take_line(std::string_view& content);
 std::optional<double> parse_number(std::string_view word);
 
 //! A user's word, quoted and cut short enough for a one-line message.
-std::string quoted(const std::string& word);
+std::string in_quotes(const std::string& word);
 
 } // namespace gr::movant::io

@@ -13,8 +13,8 @@
 namespace gr::movant::io {
 namespace {
 
-constexpr std::size_t most_bytes = 64 << 20;
-constexpr int most_ports = 99;
+constexpr std::size_t max_touchstone_bytes = 64 << 20;
+constexpr int max_ports = 99;
 constexpr std::size_t numbers_in_noise_line = 5;
 
 using words = std::vector<std::string_view>;
@@ -49,7 +49,7 @@ int ports_in_name(const std::string& file)
 {
     const std::string end = lower(file.substr(file.rfind('.') + 1));
     return end.size() > 2 && end[0] == 's' && end.back() == 'p'
-               ? parse_count(end.substr(1, end.size() - 2), most_ports)
+               ? parse_count(end.substr(1, end.size() - 2), max_ports)
                : 0;
 }
 
@@ -130,7 +130,7 @@ private:
         throw std::invalid_argument(text(d_file, ":", d_line.number, ": ", reason));
     }
 
-    std::string shown_line() const { return io::quoted(std::string(d_line.whole)); }
+    std::string shown_line() const { return io::in_quotes(std::string(d_line.whole)); }
 
     std::string argument(const std::vector<std::string>& allowed) const
     {
@@ -183,7 +183,7 @@ private:
             else if (word == "y" || word == "z" || word == "h" || word == "g")
                 fail(text("holds ", given, "-parameters; export S-parameters"));
             else if (word != "s" && word != "r")
-                fail("did not expect " + io::quoted(std::string(given)) +
+                fail("did not expect " + io::in_quotes(std::string(given)) +
                      " in the option line; a comment begins with '!'");
         }
         d_line.advance();
@@ -202,9 +202,9 @@ private:
         std::string order;
         for (std::string key; (key = d_line.keyword()) != "[network data]";) {
             if (key == "[number of ports]")
-                d_ports = count_argument(most_ports);
+                d_ports = count_argument(max_ports);
             else if (key == "[number of frequencies]")
-                d_frequencies = count_argument(most_bytes);
+                d_frequencies = count_argument(max_touchstone_bytes);
             else if (key == "[two-port data order]")
                 order = argument({ "12_21", "21_12" });
             else if (key == "[matrix format]")
@@ -238,7 +238,7 @@ private:
             numbers += ahead.cells.size();
             ahead.advance();
         } while (ahead.is_data() && ahead.cells.size() % 2 == 0);
-        for (std::size_t ports = 1; ports <= most_ports; ++ports)
+        for (std::size_t ports = 1; ports <= max_ports; ++ports)
             if (numbers == 1 + 2 * ports * ports)
                 return ports;
         fail("its data do not tell the number of ports; end its name in such as .s2p");
@@ -267,7 +267,7 @@ private:
     {
         if (const auto value = parse_number(word))
             return *value;
-        fail("expected a number, but found " + io::quoted(std::string(word)) +
+        fail("expected a number, but found " + io::in_quotes(std::string(word)) +
              (word.find(',') == std::string_view::npos
                   ? ""
                   : "; Touchstone has decimal points, and spaces between numbers"));
@@ -363,20 +363,20 @@ port_pair parse_port_pair(const std::string& parameter)
     const bool marked = mark != std::string::npos;
     if ((marked || parameter.size() == 3) && lower(parameter)[0] == 's') {
         const port_pair ports{
-            parse_count(parameter.substr(1, marked ? mark - 1 : 1), most_ports),
-            parse_count(parameter.substr(marked ? mark + 1 : 2), most_ports)
+            parse_count(parameter.substr(1, marked ? mark - 1 : 1), max_ports),
+            parse_count(parameter.substr(marked ? mark + 1 : 2), max_ports)
         };
         if (ports.out && ports.in)
             return ports;
     }
     throw bad_value("parameter",
-                    "is " + io::quoted(parameter) +
+                    "is " + io::in_quotes(parameter) +
                         ", but must be such as S21, or S10,2 for ports above 9");
 }
 
 sweep read_touchstone(const std::string& file, port_pair ports)
 {
-    const std::string content = read_text(file, most_bytes);
+    const std::string content = read_text(file, max_touchstone_bytes);
     if (content.find_first_not_of(" \t\n") == std::string::npos)
         return {};
     return reader(file, content).read(ports);

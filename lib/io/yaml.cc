@@ -16,9 +16,9 @@
 namespace gr::movant::io {
 namespace {
 
-constexpr std::size_t most_bytes = 64 << 20;
-constexpr std::size_t most_values = 4000000; // a path takes 12
-constexpr std::size_t most_keys = 256;
+constexpr std::size_t max_yaml_bytes = 64 << 20;
+constexpr std::size_t max_values = 4000000; // a path takes 12
+constexpr std::size_t max_keys = 256;
 constexpr std::size_t longest_text = 4096;
 
 node scalar(const std::string& word, bool plain)
@@ -116,10 +116,10 @@ private:
         d_values += 1 + value.text.size() / 64;
         for (const std::string& key : value.keys)
             d_values += key.size() / 64;
-        if (d_values > most_values)
+        if (d_values > max_values)
             refuse(mark,
                    text("with aliases expanded there are more values than the limit of ",
-                        most_values));
+                        max_values));
         for (const node& item : value.items)
             spend_on(item, depth + 1, mark);
     }
@@ -175,12 +175,12 @@ private:
             refuse(mark, "a key must be a word");
         if (std::find(keys.begin(), keys.end(), value.text) != keys.end())
             refuse(mark,
-                   "duplicate key " + quoted(value.text) +
+                   "duplicate key " + in_quotes(value.text) +
                        (value.kind == node::type::number
                             ? "; if it follows a decimal comma, write a point"
                             : ""));
-        if (keys.size() == most_keys)
-            refuse(mark, text("more keys than the limit of ", most_keys));
+        if (keys.size() == max_keys)
+            refuse(mark, text("more keys than the limit of ", max_keys));
         keys.push_back(value.text);
         parent.key_line = value.line;
     }
@@ -196,7 +196,7 @@ void check_brackets(const std::string& file, const std::string& content)
 {
     constexpr std::string_view marks = "[]{},:?\"'&*!";
     // A path's 12 values take up to 27 marks and words.
-    constexpr std::size_t most_tokens = 5 * most_values / 2;
+    constexpr std::size_t max_tokens = 5 * max_values / 2;
     // Far above the real limits, since brackets in comments and quotes count here too.
     long depth = 0, line = 1;
     std::size_t commas = 0, tokens = 0;
@@ -213,12 +213,12 @@ void check_brackets(const std::string& file, const std::string& content)
         const bool space = c == ' ' || c == '\t' || c == '\n';
         tokens += !space && (after_space || marks.find(c) != std::string_view::npos);
         after_space = space;
-        if ((commas += c == ',') > most_values || tokens > most_tokens)
+        if ((commas += c == ',') > max_values || tokens > max_tokens)
             throw std::invalid_argument(text(file,
                                              ":",
                                              line,
                                              ": there are more values than the limit of ",
-                                             most_values));
+                                             max_values));
     }
 }
 
@@ -240,14 +240,14 @@ std::string hint_for_line(const std::string& content, int number)
 
 document read_yaml(const std::string& file)
 {
-    return parse_yaml(read_text(file, most_bytes), file);
+    return parse_yaml(read_text(file, max_yaml_bytes), file);
 }
 
 document parse_yaml(const std::string& content, const std::string& file)
 {
-    if (content.size() > most_bytes)
+    if (content.size() > max_yaml_bytes)
         throw std::invalid_argument(
-            text(file, ": is larger than the limit of ", most_bytes >> 20, " MiB"));
+            text(file, ": is larger than the limit of ", max_yaml_bytes >> 20, " MiB"));
     check_brackets(file, content);
     std::istringstream in(content);
     tree_builder builder;

@@ -18,7 +18,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::movant::kernels::HWY_NAMESPACE {
 
 // Four rows of sums by three vectors, with their factors, fill AVX2's sixteen registers.
-constexpr std::size_t rows = 4, most_vectors = 3;
+constexpr std::size_t rows = 4, max_vectors = 3;
 
 // Three real products can do the work of four. Their extra sums pay from here on.
 constexpr std::size_t fewest_inputs_for_three = 8, fewest_outputs_for_three = 8;
@@ -248,7 +248,7 @@ product<T> prepare(weights_view<T> weights,
     const bool three = weights.inputs >= fewest_inputs_for_three &&
                        weights.outputs >= fewest_outputs_for_three;
     const std::size_t planes =
-                          (3 * weights.inputs + rows) * tile<T, most_vectors>::samples,
+                          (3 * weights.inputs + rows) * tile<T, max_vectors>::samples,
                       sums = three ? weights.outputs * weights.inputs : 0;
     std::size_t bytes = (planes + sums) * sizeof(T) + HWY_MAX_BYTES;
     scratch.resize(std::max(scratch.size(), bytes));
@@ -269,7 +269,7 @@ product<T> prepare(weights_view<T> weights,
 template <typename T, typename From, typename To>
 HWY_INLINE void by_tiles(const product<T>& job, From from, To to, stretch samples)
 {
-    using wide = tile<T, most_vectors>;
+    using wide = tile<T, max_vectors>;
     using narrow = tile<T, 1>;
     const std::size_t tiles = samples.count / wide::samples;
     wide::run(job, from, to, samples.first, tiles);

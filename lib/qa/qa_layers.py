@@ -16,6 +16,8 @@ ROOMS = [
     ("kernels", "", "hwy/"),
     ("core/base", "api types", "nlopt.h oneapi/"),
     ("core/scene", "antenna scenario", ""),
+    ("core/placement", "", ""),
+    ("core/planning", "", ""),
     ("core/channel", "channel rays", ""),
     ("core/impairments", "", ""),
     ("core/beamforming", "beamforming", ""),
@@ -41,7 +43,6 @@ ROOMS = [
     ("blocks/downlink", "downlink_receiver downlink_transmitter", SCHEDULER),
     ("blocks/control", "apv_optimizer stage", SCHEDULER),
     ("blocks", "", SCHEDULER),
-    ("released", "", ""),
     ("", "", ""),
 ]
 LIBRARIES = tuple({library for *_, libraries in ROOMS for library in libraries.split()})

@@ -11,7 +11,7 @@ using seconds = std::chrono::duration<double>;
 
 constexpr std::size_t waiting_buffer_samples = 20000;
 constexpr std::size_t real_time_buffer_samples = 131072; // an X310's, for transmitting
-constexpr std::size_t most_events = 1000;
+constexpr std::size_t max_events = 1000;
 constexpr double lead_s = 0.02; // of the host over the air, where no stamp says otherwise
 constexpr double poll_s = 0.002;
 constexpr double farthest_sample = 0x1p62;
@@ -259,7 +259,7 @@ void air::drop_played()
 
 void air::add_event(event code)
 {
-    if (d_events.size() < most_events)
+    if (d_events.size() < max_events)
         d_events.push_back(code);
     d_reported.notify_all();
 }

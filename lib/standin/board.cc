@@ -16,13 +16,13 @@ namespace {
 using uhd::usrp::subdev_spec_t;
 
 constexpr double free_clock_hz = 1e8, rough_clock_hz = 2e8;
-constexpr double lowest_clock_hz = 1e6, most_decimation = 1024;
+constexpr double lowest_clock_hz = 1e6, max_decimation = 1024;
 constexpr double max_following_clock_hz = 61.44e6;
 constexpr double own_pps_lag_s = 0.11; // of each board's internal PPS behind the last's
-constexpr double lowest_rate_hz = 1e3, first_rate_hz = 1e6, highest_rate_hz = 1e9;
+constexpr double lowest_rate_hz = 1e3, highest_rate_hz = 1e9;
 constexpr double lowest_carrier_hz = 1e6, highest_carrier_hz = 1e13;
-constexpr double most_shift_hz = 1e7, bandwidth_hz = 1e8;
-constexpr double most_gain_db = 60, gain_step_db = 0.5;
+constexpr double max_shift_hz = 1e7, bandwidth_hz = 1e8;
+constexpr double max_gain_db = 60, gain_step_db = 0.5;
 constexpr double port_isolation_db = 40;
 constexpr int polls_to_lock = 2;
 
@@ -307,7 +307,7 @@ double board::take_rate_hz(double wanted_hz)
         return d_clock_hz / nearest_decimation(d_clock_hz / rate_hz);
     if (d_fixed_clock)
         return d_clock_hz /
-               std::clamp(std::round(d_clock_hz / rate_hz), 1.0, most_decimation);
+               std::clamp(std::round(d_clock_hz / rate_hz), 1.0, max_decimation);
     if (!d_product.clock_follows_rate)
         return rate_hz;
     const double whole_hz = std::min(std::round(rate_hz), max_following_clock_hz);
@@ -351,7 +351,7 @@ void board::add_dsp(side which, std::size_t channel)
             .set(first_rate_hz)
             .add_coerced_subscriber([this, rate](double) { d_set_rates.insert(rate); }));
     d_untimed_shifts_hz[dsp] = 0;
-    watched(put_number(dsp + "/freq", { -most_shift_hz, most_shift_hz }, 0)
+    watched(put_number(dsp + "/freq", { -max_shift_hz, max_shift_hz }, 0)
                 .add_coerced_subscriber([this, dsp](double shift_hz) {
                     if (get<air::time>("time/cmd") == air::time(0.0))
                         d_untimed_shifts_hz[dsp] = shift_hz;
@@ -375,7 +375,7 @@ void board::add_front_end(side which, std::size_t index)
                 });
         });
     put_sensor(sensor, [this] { return d_never_locks != "lo_locked"; });
-    put_number(front + "/gains/PGA", { 0, most_gain_db, gain_step_db }, 0);
+    put_number(front + "/gains/PGA", { 0, max_gain_db, gain_step_db }, 0);
     put_number(front + "/bandwidth", { bandwidth_hz, bandwidth_hz }, bandwidth_hz);
     put_choice(front + "/antenna", port_names(which));
     put<std::string>(front + "/name", "front");

@@ -6,7 +6,7 @@
 namespace gr::movant::standin {
 namespace {
 
-constexpr std::size_t most_lead_samples = 16384;
+constexpr std::size_t max_lead_samples = 16384;
 
 } // namespace
 
@@ -65,8 +65,7 @@ void listener::miss(medium& air, std::uint64_t count)
         due.push_back(d_fresh[c].size() + air.skip(d_users[c], count));
     const std::uint64_t common = *std::min_element(due.begin(), due.end());
     for (std::size_t c = 0; c < d_users.size(); ++c)
-        d_fresh[c].assign(std::min<std::uint64_t>(due[c] - common, most_lead_samples),
-                          {});
+        d_fresh[c].assign(std::min<std::uint64_t>(due[c] - common, max_lead_samples), {});
     lose(common);
 }
 
@@ -81,7 +80,7 @@ void listener::lose(std::uint64_t count)
 void listener::keep_together()
 {
     for (std::vector<sample>& fresh : d_fresh)
-        if (fresh.size() > most_lead_samples)
+        if (fresh.size() > max_lead_samples)
             fresh.clear();
 }
 

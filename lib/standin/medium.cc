@@ -8,14 +8,13 @@
 namespace gr::movant::standin {
 namespace {
 
-constexpr double first_rate_hz = 1e6;
-constexpr double most_rate_ratio = 1024; // bounds what a receiver makes of one packet
+constexpr double max_rate_ratio = 1024; // bounds what a receiver makes of one packet
 constexpr double usual_rx_gain_db = 20, strongest_adc_level = 0.2; // at that gain
-constexpr double most_offset_cycles_per_sample = 0.01;
+constexpr double max_offset_cycles_per_sample = 0.01;
 
 namespace rough {
 constexpr double chain_delay_samples = 2, user_delay_samples = 30;
-constexpr double least_clock_ppm = 0.5, most_clock_ppm = 1.5;
+constexpr double min_clock_ppm = 0.5, max_clock_ppm = 1.5;
 constexpr double linewidth_hz = 1;
 constexpr double dc_adc_level = 0.01;
 constexpr float adc_steps = 2048; // either way from 0, so 12 bits
@@ -49,7 +48,7 @@ impairments chosen(const options& given,
                 random.uniform(0, rough::user_delay_samples));
             usual.user_clocks_ppm.push_back(
                 (k % 2 ? -1 : 1) *
-                random.uniform(rough::least_clock_ppm, rough::most_clock_ppm));
+                random.uniform(rough::min_clock_ppm, rough::max_clock_ppm));
         }
         usual.linewidth_hz = rough::linewidth_hz;
         usual.dc_power_w = std::pow(rough::dc_adc_level / adc_per_amplitude, 2);
@@ -100,7 +99,7 @@ medium::medium(const scenario& scenario, const options& given)
     for (std::size_t k = 0; k < users; ++k) {
         // With no clocks named, only the carriers are off, which spares a payload that
         // has no timing recovery.
-        const double offset = most_offset_cycles_per_sample * d_random.uniform(-1, 1);
+        const double offset = max_offset_cycles_per_sample * d_random.uniform(-1, 1);
         d_users.push_back(
             { front_end(value_at(d_impairments.user_delays_samples, k), d_radio_random),
               d_impairments.user_clocks_ppm.empty() ? offset : 0,
@@ -114,7 +113,7 @@ medium::medium(const scenario& scenario, const options& given)
 double medium::rate_hz(std::size_t user) const
 {
     const double own_hz = d_users[user].tuned.rate_hz;
-    return own_hz > 0 ? std::min(own_hz, most_rate_ratio * rate_hz()) : rate_hz();
+    return own_hz > 0 ? std::min(own_hz, max_rate_ratio * rate_hz()) : rate_hz();
 }
 
 std::size_t medium::memory_samples() const

@@ -7,6 +7,9 @@
 
 namespace gr::movant::standin {
 
+//! The sample rate of a chain that has not been given one.
+constexpr double first_rate_hz = 1e6;
+
 using sample = std::complex<float>;
 
 //! How the host has set one channel up.

@@ -24,6 +24,7 @@ function(movant_extension name folder)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
     pybind11_add_module(${name} MODULE NO_EXTRAS ${sources})
     target_compile_options(${name} PRIVATE -O1)
+    movant_unity(${name} ${sources})
     target_link_libraries(${name} PRIVATE gnuradio-movant movant_base ${ARGN})
     set_target_properties(${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package_dir} INSTALL_RPATH "$ORIGIN/${library_from_package}")
@@ -31,19 +32,20 @@ function(movant_extension name folder)
 endfunction()
 
 movant_extension(movant_python bindings)
-movant_precompile(movant_python <pybind11/eigen.h> <pybind11/stl.h> <gnuradio/sync_block.h>)
-set_source_files_properties(bindings/module.cc PROPERTIES
-    COMPILE_DEFINITIONS MOVANT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(movant_python PRIVATE MOVANT_VERSION="${PROJECT_VERSION}")
 movant_extension(standin_python bindings/standin movant_standin movant_kernels)
 
 if(ENABLE_TESTING)
     get_target_property(eigen_dir Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-    file(GLOB tests CONFIGURE_DEPENDS qa/qa_*.py ${PROJECT_SOURCE_DIR}/lib/qa/qa_*.py)
+    file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py ${PROJECT_SOURCE_DIR}/lib/qa/qa_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
+        # Its folder is its subject: tools/test -L stages
+        string(REGEX REPLACE ".*/(lib|qa/([a-z]+))(/qa)?/[^/]*$" "\\1" subject ${test})
+        cmake_path(GET subject FILENAME subject)
         add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/in-tree python3 -B ${test})
-        set_tests_properties(${name} PROPERTIES TIMEOUT 600
-            ENVIRONMENT MOVANT_EIGEN_DIR=${eigen_dir})
+        set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS ${subject}
+            ENVIRONMENT "MOVANT_EIGEN_DIR=${eigen_dir};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/qa")
     endforeach()
     # The long tests start first, so that none of them ends the run on one core.
     set_tests_properties(qa_examples qa_promises qa_study qa_testbed PROPERTIES COST 100)

@@ -5,9 +5,6 @@
 #include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/scenario_holder.h>
 
-#ifndef MOVANT_LEAN_HEADERS // programs may count on getting optimize() from here
-#include <gnuradio/movant/optimize.h>
-#endif
 
 namespace gr::movant {
 

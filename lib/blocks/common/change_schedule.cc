@@ -10,7 +10,7 @@ namespace gr::movant {
 namespace {
 
 // GNU Radio's message queues give no back-pressure, so ours has to end somewhere.
-constexpr std::size_t most_waiting = 4096;
+constexpr std::size_t max_waiting = 4096;
 
 //! What a message may leave out stays as it was.
 pmt::pmt_t on_top_of(const pmt::pmt_t& earlier, const message& later)
@@ -57,9 +57,9 @@ void change_schedule::receive(const change& request)
     const std::uint64_t item = sample / d_shape.inputs + (sample % d_shape.inputs != 0);
     const std::uint64_t next_item = d_owner.nitems_written(0) / d_shape.outputs;
     if (item > next_item) {
-        if (d_waiting.size() >= most_waiting)
+        if (d_waiting.size() >= max_waiting)
             throw std::length_error(
-                text(most_waiting, " changes are already waiting for their samples"));
+                text(max_waiting, " changes are already waiting for their samples"));
         d_waiting.emplace(item, request);
         return;
     }

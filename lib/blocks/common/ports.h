@@ -24,8 +24,8 @@ inline gr::io_signature::sptr channel_ports(int channels, bool vector, int group
 inline void
 enlarge_output_buffers(gr::block& owner, int channels, std::size_t threads = 1)
 {
-    constexpr std::size_t samples_for_a_thread = 1 << 19, most_shares = 8;
-    const int samples_in_all = samples_for_a_thread * std::min(threads, most_shares);
+    constexpr std::size_t samples_for_a_thread = 1 << 19, max_shares = 8;
+    const int samples_in_all = samples_for_a_thread * std::min(threads, max_shares);
     for (int port = 0; port < owner.output_signature()->min_streams(); ++port)
         owner.set_min_output_buffer(port,
                                     std::clamp(samples_in_all / channels, 1024, 1 << 17));

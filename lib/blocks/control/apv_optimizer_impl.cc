@@ -6,12 +6,12 @@
 #include "blocks/control/message_loop.h"
 #include "blocks/control/stage_watch.h"
 #include "core/base/interruption.h"
-#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/objectives/objective.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "core/planning/reachable.h"
 #include "io/scenario_writer.h"
 #include <gnuradio/movant/apv_optimizer.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/control/stage_watch.h"
-#include "core/layouts/reachable.h"
+#include "core/planning/reachable.h"
 
 namespace gr::movant {
 namespace {

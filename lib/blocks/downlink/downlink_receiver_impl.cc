@@ -97,7 +97,7 @@ private:
                       pmt::init_u8vector(heard.length, heard.bytes)));
     }
 
-    void announce(const heard_frame& frame, bool gives_cells)
+    void announce(const downlink_frame& frame, bool gives_cells)
     {
         const downlink_header& header = frame.header;
         const pmt::pmt_t number = pmt::from_long(header.number);

@@ -17,14 +17,14 @@ constexpr double singular_ratio = 1e-8;
 constexpr double gram_ratio = 1e-7;
 
 // Past this loss of precision, a pseudo-inverse is worth the time that QR takes.
-constexpr double most_gram_loss = 1e3;
+constexpr double max_gram_loss = 1e3;
 
 // Up to here a matrix is inverted whole, which is stable.
 constexpr Eigen::Index small_rows = 8;
 
 // Inversion by halves multiplies its errors at each level, so that a matrix of low rank
 // plus a ridge can lose all digits. Past the first loss it is tested against the second.
-constexpr double untested_loss = 10, most_residual = 1e-7;
+constexpr double untested_loss = 10, max_residual = 1e-7;
 
 //! Gauss-Jordan elimination in place; false if a pivot is not positive.
 bool invert_small(complex_matrix& a)
@@ -85,7 +85,7 @@ bool is_accurate(const complex_matrix& a, const complex_matrix& inverse)
         });
     const complex_vector solved = inverse.lazyProduct(probe);
     return ((a.lazyProduct(solved) - probe).cwiseAbs().array() <
-            most_residual * scale.array())
+            max_residual * scale.array())
         .all();
 }
 
@@ -126,7 +126,7 @@ right_inverse invert_rows(const complex_matrix& a)
 {
     const scratch_matrix adjoint = a.adjoint(), gram = hermitian_product(a, adjoint);
     if (const auto inverse = hermitian_inverse(gram);
-        inverse && losses(gram, *inverse).maxCoeff() < most_gram_loss)
+        inverse && losses(gram, *inverse).maxCoeff() < max_gram_loss)
         return { product(adjoint, *inverse), {} };
 
     // Rows are scaled alike, so that a weak user is not mistaken for a dependent one.

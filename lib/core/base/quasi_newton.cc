@@ -18,7 +18,7 @@ struct descent {
     nlopt_opt solver;
     real_vector& best_x;
     int evaluations_left;
-    double least_fall;
+    double min_fall;
     double best = std::numeric_limits<double>::infinity();
     std::exception_ptr failure = nullptr;
     std::vector<double> bests{}; //!< After each evaluation.
@@ -27,7 +27,7 @@ struct descent {
     {
         constexpr std::size_t span = 10;
         return bests.size() <= span ||
-               !(bests[bests.size() - 1 - span] - best < least_fall);
+               !(bests[bests.size() - 1 - span] - best < min_fall);
     }
 
     bool allows(const real_vector& x) const
@@ -110,7 +110,7 @@ double minimize_within(const smooth_function& function,
         nlopt_set_upper_bounds(solver.get(), limits.highest.data());
     }
     descent run{ function, constraints,        solver.get(),
-                 x,        limits.evaluations, limits.least_fall };
+                 x,        limits.evaluations, limits.min_fall };
     nlopt_set_min_objective(solver.get(), evaluate_for_nlopt, &run);
     if (real_matrix slopes; constraints) {
         const real_vector slacks =

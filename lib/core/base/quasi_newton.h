@@ -15,7 +15,7 @@ struct descent_limits {
     double tolerance = 1e-9; //!< Stop when a step gains less.
     real_vector lowest;      //!< Both empty for no bounds.
     real_vector highest;
-    double least_fall = -HUGE_VAL; //!< Stop once ten evaluations bring less.
+    double min_fall = -HUGE_VAL; //!< Stop once ten evaluations bring less.
 };
 
 //! Bounded L-BFGS. Leaves the best point seen in \p x, and returns its value.

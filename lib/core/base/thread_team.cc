@@ -11,13 +11,13 @@ namespace gr::movant {
 namespace {
 
 // About ten microseconds, of which handing over a piece takes a tenth.
-constexpr double least_work_for_a_seat = 3e5;
+constexpr double min_work_for_a_seat = 3e5;
 
 // A piece is this small a part of what is left for each seat. So pieces shrink, and all
 // threads end together even if one came late or was held up.
 constexpr std::size_t pieces_for_a_seat = 2;
 
-thread_local const thread_team* innermost = nullptr;
+thread_local const thread_team* innermost_team = nullptr;
 thread_local bool helping = false;
 
 const thread_team& team_of_one()
@@ -39,7 +39,7 @@ thread_team::~thread_team() = default;
 
 const thread_team& thread_team::current()
 {
-    return innermost ? *innermost : team_of_one();
+    return innermost_team ? *innermost_team : team_of_one();
 }
 
 bool thread_team::is_helping() { return helping; }
@@ -49,7 +49,7 @@ std::size_t thread_team::seats_for(const divisible_work& work) const
     if (d_seats == 1)
         return 1;
     return std::min<double>(std::min(d_seats, work.items / work.grain),
-                            work.multiply_adds_each * work.items / least_work_for_a_seat);
+                            work.multiply_adds_each * work.items / min_work_for_a_seat);
 }
 
 void thread_team::share_among(std::size_t seats,
@@ -90,10 +90,11 @@ void thread_team::share_among(std::size_t seats,
         std::rethrow_exception(failure);
 }
 
-team_scope::team_scope(const thread_team& team) : d_outer(std::exchange(innermost, &team))
+team_scope::team_scope(const thread_team& team)
+    : d_outer(std::exchange(innermost_team, &team))
 {
 }
 
-team_scope::~team_scope() { innermost = d_outer; }
+team_scope::~team_scope() { innermost_team = d_outer; }
 
 } // namespace gr::movant

@@ -10,13 +10,13 @@ namespace {
 constexpr Eigen::Index smallest_kept = (8 << 10) / sizeof(complex);
 
 // What an idle thread may hold on to. One step at 640 antennas and 320 users fits in it.
-constexpr Eigen::Index most_kept = (64 << 20) / sizeof(complex);
-constexpr std::size_t most_matrices = 48;
+constexpr Eigen::Index max_kept = (64 << 20) / sizeof(complex);
+constexpr std::size_t max_matrices = 48;
 
 struct workspace {
     workspace()
     {
-        idle.reserve(most_matrices + 1);
+        idle.reserve(max_matrices + 1);
     } // so that a destructor never allocates
 
     std::vector<complex_matrix> idle; //!< The most recently used is last.
@@ -46,12 +46,12 @@ scratch_matrix::scratch_matrix(Eigen::Index rows, Eigen::Index columns)
 
 void recycle(complex_matrix& spent) noexcept
 {
-    if (spent.size() < smallest_kept || spent.size() > most_kept)
+    if (spent.size() < smallest_kept || spent.size() > max_kept)
         return;
     workspace& kept = this_threads;
     kept.entries += spent.size();
     kept.idle.emplace_back().swap(spent);
-    while (kept.entries > most_kept || kept.idle.size() > most_matrices) {
+    while (kept.entries > max_kept || kept.idle.size() > max_matrices) {
         kept.entries -= kept.idle.front().size();
         kept.idle.erase(kept.idle.begin());
     }

@@ -9,7 +9,7 @@ namespace gr::movant {
 namespace {
 
 // Keeps a user in an exact null from turning into an infinity.
-constexpr double least_gain = 1e-100;
+constexpr double min_gain = 1e-100;
 
 //! Phases matched to a sum of the users' normalised channels, each with a factor.
 real_vector phases_towards(const complex_matrix& channel, const complex_vector& factors)
@@ -17,7 +17,7 @@ real_vector phases_towards(const complex_matrix& channel, const complex_vector& 
     complex_vector sum = complex_vector::Zero(channel.cols());
     for (Eigen::Index k = 0; k < channel.rows(); ++k)
         sum += channel.row(k).transpose() *
-               (factors[k] / (channel.row(k).norm() + least_gain));
+               (factors[k] / (channel.row(k).norm() + min_gain));
     return -sum.array().arg();
 }
 
@@ -63,7 +63,7 @@ descend_over_states(const complex_matrix& channel, real_vector phases_rad, int b
 
 double equalized_gain(const complex_vector& field)
 {
-    return 1 / field.cwiseAbs2().cwiseMax(least_gain).cwiseInverse().sum();
+    return 1 / field.cwiseAbs2().cwiseMax(min_gain).cwiseInverse().sum();
 }
 
 complex_vector phase_weights(const real_vector& phases_rad)
@@ -85,7 +85,7 @@ real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_
 {
     return field_at_users(channel, phase_weights(phases_rad))
         .cwiseAbs2()
-        .cwiseMax(least_gain);
+        .cwiseMax(min_gain);
 }
 
 real_vector equalizing_powers(const real_vector& gains, double power_w)
@@ -96,16 +96,16 @@ real_vector equalizing_powers(const real_vector& gains, double power_w)
 double analog_gain(const complex_matrix& channel,
                    const real_vector& phases_rad,
                    real_vector* by_phase,
-                   complex_matrix* sensitivity)
+                   complex_matrix* channel_gradient)
 {
     const complex_vector weights = phase_weights(phases_rad);
     const complex_vector field = field_at_users(channel, weights);
-    const real_vector cost = field.cwiseAbs2().cwiseMax(least_gain).cwiseInverse();
+    const real_vector cost = field.cwiseAbs2().cwiseMax(min_gain).cwiseInverse();
     const double gain = equalized_gain(field);
     const complex_vector by_field =
         field.conjugate().cwiseProduct(2 * (gain * cost).cwiseAbs2());
-    if (sensitivity)
-        *sensitivity = by_field.lazyProduct(weights.transpose());
+    if (channel_gradient)
+        *channel_gradient = by_field.lazyProduct(weights.transpose());
     if (by_phase) {
         complex_vector by_weight = complex_vector::Zero(channel.cols());
         for (Eigen::Index k = 0; k < channel.rows(); ++k)

@@ -30,12 +30,12 @@ real_vector equalizing_powers(const real_vector& gains, double power_w);
  * \param channel D, users x antennas.
  * \param phases_rad The phases of w.
  * \param by_phase If given, receives the gradient by the phases.
- * \param sensitivity If given, receives S with d(gain) = Re sum(S .* dD).
+ * \param channel_gradient If given, receives S with d(gain) = Re sum(S .* dD).
  */
 double analog_gain(const complex_matrix& channel,
                    const real_vector& phases_rad,
                    real_vector* by_phase = nullptr,
-                   complex_matrix* sensitivity = nullptr);
+                   complex_matrix* channel_gradient = nullptr);
 
 //! Algorithm 2's first phases (Section IV-C): matched to the sum of the users' normalised
 //! channels.

@@ -95,27 +95,27 @@ real_vector rates_bps_per_hz(const real_vector& sinr, architecture kind)
 }
 
 double
-ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* sensitivity)
+ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* channel_gradient)
 {
     const scratch_matrix wide = augmented(channel, ridge);
-    scratch_matrix by_wide(sensitivity ? wide.rows() : 0, wide.cols());
-    const double gain = zf_gain(wide, sensitivity ? &by_wide : nullptr);
-    if (sensitivity)
-        *sensitivity = by_wide.leftCols(channel.cols());
+    scratch_matrix by_wide(channel_gradient ? wide.rows() : 0, wide.cols());
+    const double gain = zf_gain(wide, channel_gradient ? &by_wide : nullptr);
+    if (channel_gradient)
+        *channel_gradient = by_wide.leftCols(channel.cols());
     return gain;
 }
 
 double
-max_min_gain(const complex_matrix& channel, double snr, complex_matrix* sensitivity)
+max_min_gain(const complex_matrix& channel, double snr, complex_matrix* channel_gradient)
 {
     if (!reaches_all(channel)) {
-        if (sensitivity)
-            sensitivity->setZero(channel.rows(), channel.cols());
+        if (channel_gradient)
+            channel_gradient->setZero(channel.rows(), channel.cols());
         return 0;
     }
     const scratch_matrix scaled = std::sqrt(snr) * channel;
     const balanced_precoder best = balance(scaled);
-    if (sensitivity) {
+    if (channel_gradient) {
         // At an optimum only the constraints' own change counts, weighed by the dual
         // variables.
         const scratch_matrix field = product(scaled, best.weights);
@@ -123,8 +123,8 @@ max_min_gain(const complex_matrix& channel, double snr, complex_matrix* sensitiv
         by_field.diagonal() /= -best.sinr;
         const double by_sinr = best.uplink_powers.dot(field.diagonal().cwiseAbs2()) /
                                (best.sinr * best.sinr);
-        *sensitivity = product(by_field, best.weights.transpose()) *
-                       (2 / (by_sinr * std::sqrt(snr)));
+        *channel_gradient = product(by_field, best.weights.transpose()) *
+                            (2 / (by_sinr * std::sqrt(snr)));
     }
     return best.sinr / snr;
 }

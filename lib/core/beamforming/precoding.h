@@ -41,14 +41,14 @@ inline double ridge_for(regularization kind, Eigen::Index users, double snr)
 //! As zf_gain(), with \p ridge added to the diagonal of D D^H. It is defined for any D.
 double ridge_gain(const complex_matrix& channel,
                   double ridge,
-                  complex_matrix* sensitivity = nullptr);
+                  complex_matrix* channel_gradient = nullptr);
 
 //! The one SINR that the optimal precoder gives all users, divided by \p snr: the max-min
 //! problem of the paper's Section III-A at fixed positions.
-//! \p sensitivity is as for zf_gain().
+//! \p channel_gradient is as for zf_gain().
 double max_min_gain(const complex_matrix& channel,
                     double snr,
-                    complex_matrix* sensitivity = nullptr);
+                    complex_matrix* channel_gradient = nullptr);
 
 //! The worst user's SINR under ZF, MMSE or max-min, divided by \p snr; 0 if ZF is
 //! singular, or if nothing reaches some user.

@@ -12,7 +12,7 @@ namespace gr::movant {
 namespace {
 
 // The ascent only nears zero. A share of the power below this one is taken as none.
-constexpr double least_share = 1e-8;
+constexpr double min_share = 1e-8;
 
 constexpr int refining_evaluations = 100;
 constexpr double refining_tolerance = 1e-10; // of the rate
@@ -91,7 +91,7 @@ sum_rate_uplink::served sum_rate_uplink::serve(const real_vector& amplitudes) co
     served some;
     const real_vector unit = amplitudes.normalized();
     for (int k = 0; k < unit.size(); ++k)
-        if (unit[k] * unit[k] > least_share)
+        if (unit[k] * unit[k] > min_share)
             some.users.push_back(k);
     some.amplitudes = unit(some.users);
     const double work = std::pow(some.users.size(), 3) + work_per_evaluation;
@@ -114,7 +114,7 @@ sum_rate_uplink::served sum_rate_uplink::serve(const real_vector& amplitudes) co
 
 double sum_rate_uplink::rate(const real_vector& amplitudes,
                              real_vector* by_amplitude,
-                             complex_matrix* sensitivity) const
+                             complex_matrix* channel_gradient) const
 {
     const served some = serve(amplitudes);
     const real_vector errors = some.errors.diagonal().real(),
@@ -131,10 +131,10 @@ double sum_rate_uplink::rate(const real_vector& amplitudes,
             (by_unit - by_unit.dot(some.amplitudes) * some.amplitudes) /
             amplitudes.norm();
     }
-    if (sensitivity) {
+    if (channel_gradient) {
         const scratch_matrix left = some.amplitudes.asDiagonal() * some.errors;
-        sensitivity->setZero(d_channel.rows(), d_channel.cols());
-        (*sensitivity)(some.users, Eigen::indexing::all) =
+        channel_gradient->setZero(d_channel.rows(), d_channel.cols());
+        (*channel_gradient)(some.users, Eigen::indexing::all) =
             product(product(left * (2 * d_root_snr * pulls).asDiagonal(), left.adjoint()),
                     d_channel(some.users, Eigen::indexing::all))
                 .conjugate();
@@ -157,7 +157,7 @@ real_vector sum_rate_uplink::refined(real_vector amplitudes) const
         amplitudes,
         { refining_evaluations, refining_tolerance * count, {}, {} });
     amplitudes = amplitudes.normalized().cwiseAbs();
-    return (amplitudes.array().square() > least_share).select(amplitudes, 0);
+    return (amplitudes.array().square() > min_share).select(amplitudes, 0);
 }
 
 real_vector sum_rate_uplink::with_others_served(real_vector amplitudes) const

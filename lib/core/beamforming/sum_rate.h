@@ -27,10 +27,10 @@ public:
                     double snr,
                     const std::vector<double>& user_weights);
 
-    //! The weighted sum in bit/s/Hz. \p sensitivity is as for zf_gain().
+    //! The weighted sum in bit/s/Hz. \p channel_gradient is as for zf_gain().
     double rate(const real_vector& amplitudes,
                 real_vector* by_amplitude = nullptr,
-                complex_matrix* sensitivity = nullptr) const;
+                complex_matrix* channel_gradient = nullptr) const;
 
     //! The local optimum that begins with all users served.
     real_vector refined_from_all() const { return refined(d_weights.cwiseSqrt()); }

@@ -108,14 +108,14 @@ complex_matrix zf_weights(const complex_matrix& channel, double power_w)
     return std::move(sharing_power(&channel, 1, power_w)[0]);
 }
 
-double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
+double zf_gain(const complex_matrix& channel, complex_matrix* channel_gradient)
 {
     // With Z = D D^H, d tr(Z^-1) = -2 Re sum(conj(Z^-2 D) .* dD).
     if (const auto inverse =
             hermitian_inverse(hermitian_product(channel, channel.adjoint()))) {
         const double gain = 1 / inverse->trace().real();
-        if (sensitivity)
-            *sensitivity =
+        if (channel_gradient)
+            *channel_gradient =
                 product(hermitian_product(*inverse, *inverse) * (2 * gain * gain),
                         channel)
                     .conjugate();
@@ -123,14 +123,14 @@ double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity)
     }
     const right_inverse inverse = invert_rows(channel);
     if (!inverse.dependent_rows.empty()) {
-        if (sensitivity)
-            sensitivity->setZero(channel.rows(), channel.cols());
+        if (channel_gradient)
+            channel_gradient->setZero(channel.rows(), channel.cols());
         return 0;
     }
     const double gain = 1 / inverse.value.squaredNorm();
-    if (sensitivity) {
+    if (channel_gradient) {
         const scratch_matrix left = inverse.value.adjoint();
-        *sensitivity =
+        *channel_gradient =
             product(product(left, inverse.value) * (2 * gain * gain), left).conjugate();
     }
     return gain;

@@ -23,9 +23,9 @@ std::vector<complex_matrix> zf_weights(const std::vector<complex_matrix>& channe
  * 1 / tr((D D^H)^-1): every user's SINR under ZF, divided by P / noise; 0 if singular.
  * It is the objective of Section III-C, and Appendix B has its gradient.
  * \param channel D, users x antennas.
- * \param sensitivity If given, receives S with d(gain) = Re sum(S .* dD).
+ * \param channel_gradient If given, receives S with d(gain) = Re sum(S .* dD).
  */
-double zf_gain(const complex_matrix& channel, complex_matrix* sensitivity = nullptr);
+double zf_gain(const complex_matrix& channel, complex_matrix* channel_gradient = nullptr);
 
 //! |(D W)[k, k]|^2 / (the rest of that row's power + noise): each user's SINR under any
 //! precoder, as Section III-A defines it.

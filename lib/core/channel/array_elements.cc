@@ -48,15 +48,15 @@ std::shared_ptr<const coupling> array_elements::coupling_at(
     return coupling::of(std::move(wires), with_slopes);
 }
 
-real_vector array_elements::most_within(const vector3& direction, double angle_rad) const
+real_vector array_elements::max_within(const vector3& direction, double angle_rad) const
 {
     real_vector most(subarrays());
     for (int m = 0; m < subarrays(); ++m) {
         const element& own = d_midway[m];
         most[m] = m > 0 && own == d_midway[m - 1]
                       ? most[m - 1]
-                      : own.response->most_within(own.held.transpose() * direction,
-                                                  angle_rad + d_turn_rad);
+                      : own.response->max_within(own.held.transpose() * direction,
+                                                 angle_rad + d_turn_rad);
     }
     return most;
 }

@@ -8,7 +8,7 @@ namespace gr::movant {
 
 //! An antenna as it is held.
 struct element {
-    polarised field(const vector3& direction, field_slopes* slopes = nullptr) const
+    polarised field(const vector3& direction, field_jacobian* slopes = nullptr) const
     {
         return response->field(direction, held, slopes);
     }
@@ -44,7 +44,7 @@ public:
 
     //! For each subarray, no field within \p angle_rad of \p direction is larger, however
     //! it turns within its limits.
-    real_vector most_within(const vector3& direction, double angle_rad) const;
+    real_vector max_within(const vector3& direction, double angle_rad) const;
 
 private:
     std::vector<response_pointer> d_responses; //!< One, or one for each subarray.

@@ -48,7 +48,7 @@ public:
     void fill(std::size_t k,
               std::size_t first,
               std::size_t end,
-              sloped_channel& channel,
+              channel_jacobian& channel,
               std::size_t row) const
     {
         const auto row_of = [&](scratch_matrix& all) {
@@ -97,7 +97,7 @@ private:
     //! The rows of \p bare are the wave, and its slopes by x and y.
     void add_with_slopes(const polarised_path& way,
                          const complex_matrix& bare,
-                         sloped_channel& channel,
+                         channel_jacobian& channel,
                          std::size_t row) const
     {
         polarised_path::slopes by;
@@ -158,7 +158,7 @@ channel_model::channel_model(const std::vector<point>& sources_m, double wavelen
         d_waves.push_back({ { source_m, 1 } });
 }
 
-void channel_model::fill(const row_filler& filler, sloped_channel& channel) const
+void channel_model::fill(const row_filler& filler, channel_jacobian& channel) const
 {
     const double work = kernels::work_per_wave + (is_plain() ? 0 : work_per_factor);
     if (!d_waves.empty() && filler.count > 0)
@@ -173,7 +173,7 @@ scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
                                            const orientations& turned_rad,
                                            const std::vector<int>& like) const
 {
-    sloped_channel channel{ { users(), antennas_m.rows() } };
+    channel_jacobian channel{ { users(), antennas_m.rows() } };
     fill({ *this, antennas_m, turned_rad, like }, channel);
     return std::move(channel.value);
 }
@@ -190,14 +190,14 @@ scratch_matrix channel_model::roughly_at(const layout& antennas_m,
                 nearest_m = std::min(nearest_m, wave.plane ? HUGE_VAL : range_m(wave));
         filler.sites->thin_out(nearest_m);
     }
-    sloped_channel channel{ { users(), antennas_m.rows() } };
+    channel_jacobian channel{ { users(), antennas_m.rows() } };
     fill(filler, channel);
     return std::move(channel.value);
 }
 
 complex_vector channel_model::wave_at(int user, int wave, const layout& antennas_m) const
 {
-    sloped_channel channel{ { 1, antennas_m.rows() } };
+    channel_jacobian channel{ { 1, antennas_m.rows() } };
     row_filler(*this, antennas_m).fill(user, wave, wave + 1, channel, 0);
     return channel.value.transpose();
 }
@@ -217,10 +217,10 @@ scratch_matrix channel_model::at(const layout& antennas_m,
     return channel;
 }
 
-sloped_channel channel_model::sloped_at(const layout& antennas_m,
-                                        const orientations& turned_rad) const
+channel_jacobian channel_model::jacobian_at(const layout& antennas_m,
+                                            const orientations& turned_rad) const
 {
-    sloped_channel channel;
+    channel_jacobian channel;
     for (scratch_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
         *part = scratch_matrix(users(), antennas_m.rows());
     if (!is_plain()) {
@@ -260,7 +260,7 @@ double channel_model::range_m(const kernels::wave& wave) const
                     d_medium.nearest_m());
 }
 
-double channel_model::most_amplitude(const kernels::wave& wave) const
+double channel_model::max_amplitude(const kernels::wave& wave) const
 {
     const double amplitude = std::sqrt(std::norm(wave.gain));
     if (wave.plane || d_medium.falloff == 0)
@@ -280,17 +280,17 @@ double channel_model::gain_bound(int antennas) const
         real_vector each =
             real_vector::Zero(is_plain() ? 1 : d_antennas->array.subarrays());
         for (std::size_t l = 0; l < d_waves[k].size(); ++l) {
-            const double most = most_amplitude(d_waves[k][l]);
+            const double most = max_amplitude(d_waves[k][l]);
             if (is_plain())
                 each[0] += most;
             else
                 each += most *
-                        d_antennas->paths[k][l].most_factors(d_antennas->array, radius_m);
+                        d_antennas->paths[k][l].max_factors(d_antennas->array, radius_m);
         }
         cost += 1 / (antennas * each.array() * each.array()).mean();
     }
     const bool coupled = !is_plain() && d_antennas->array.are_coupled();
-    return (coupled ? coupling::most_norm * coupling::most_norm : 1) / cost;
+    return (coupled ? coupling::max_norm * coupling::max_norm : 1) / cost;
 }
 
 scratch_matrix channel_at(const scenario& scenario,

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/channel/channel_jacobian.h"
 #include "core/channel/polarised_path.h"
-#include "core/channel/sloped_channel.h"
 #include "kernels/waves.h"
 
 namespace gr::movant {
@@ -31,8 +31,8 @@ public:
     //! Unless it is plain, \p antennas_m must be the whole array's.
     scratch_matrix at(const layout& antennas_m,
                       const orientations& turned_rad = {}) const;
-    sloped_channel sloped_at(const layout& antennas_m,
-                             const orientations& turned_rad = {}) const;
+    channel_jacobian jacobian_at(const layout& antennas_m,
+                                 const orientations& turned_rad = {}) const;
 
     //! Without coupling, for the elements of any number of subarrays. Each is like the
     //! one that \p like names; by default they take turns.
@@ -70,9 +70,9 @@ private:
     };
     class row_filler;
 
-    void fill(const row_filler& filler, sloped_channel& channel) const;
+    void fill(const row_filler& filler, channel_jacobian& channel) const;
     double range_m(const kernels::wave& wave) const;
-    double most_amplitude(const kernels::wave& wave) const;
+    double max_amplitude(const kernels::wave& wave) const;
 
     std::vector<std::vector<kernels::wave>> d_waves;
     kernels::medium d_medium;

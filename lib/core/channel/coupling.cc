@@ -21,11 +21,11 @@ constexpr std::pair<double, double> gauss_points[] = {
     { 0.7966664774136267, 0.2223810344533745 },
     { 0.9602898564975363, 0.1012285362903763 }
 };
-constexpr int most_panels = 128;
+constexpr int max_panels = 128;
 constexpr double work_per_pair = 2000;
 
 // The radial field is 0 / 0 in line with a wire, so it is taken this far beside it.
-constexpr double least_radius = 1e-4;
+constexpr double min_radius = 1e-4;
 
 /*!
  * A dipole's near field along the unit vector \p probe, over j 30 ohms. It is that of two
@@ -37,7 +37,7 @@ struct near_field {
     {
         const double along = at.dot(axis), cosine = axis.dot(probe);
         const vector3 radial = at - along * axis;
-        const double radius2 = radial.squaredNorm() + least_radius * least_radius,
+        const double radius2 = radial.squaredNorm() + min_radius * min_radius,
                      outward = radial.dot(probe) / radius2;
         complex by_along, by_radius2, by_radial, waves;
         for (double height : { along - half, along + half }) {
@@ -70,7 +70,7 @@ mutual_impedance::mutual_impedance(const wire& a, const wire& b, bool with_slope
 {
     const vector3 apart = b.centre_wavelengths - a.centre_wavelengths;
     const int panels =
-        std::ceil(half / std::max(gap_wavelengths(a, b), half / most_panels));
+        std::ceil(half / std::max(gap_wavelengths(a, b), half / max_panels));
     const double reach = half / panels;
     Eigen::Vector3cd by_axis = Eigen::Vector3cd::Zero();
     for (int panel = 0; panel < panels; ++panel) {

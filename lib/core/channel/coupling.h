@@ -28,7 +28,7 @@ class coupling
 {
 public:
     //! Nothing that a passive array does makes C larger.
-    static constexpr double most_norm = 2;
+    static constexpr double max_norm = 2;
 
     //! All drops of one layout ask for the same, so each thread keeps its last.
     static std::shared_ptr<const coupling> of(std::vector<wire> wires, bool with_slopes);

@@ -22,11 +22,11 @@ double off_front_rad(const vector3& own)
 class linear_response : public element_response
 {
 public:
-    explicit linear_response(double pole_rad = least_angle_rad) : d_pole_rad(pole_rad) {}
+    explicit linear_response(double pole_rad = min_angle_rad) : d_pole_rad(pole_rad) {}
 
     polarised field(const vector3& direction,
                     const antenna_frame& held,
-                    field_slopes* slopes) const final
+                    field_jacobian* slopes) const final
     {
         const vector3 own = held.transpose() * direction;
         const double sine = std::sqrt(own.x() * own.x() + own.z() * own.z());
@@ -48,12 +48,12 @@ public:
         return (size * along).cast<complex>();
     }
 
-    double most_within(const vector3&, double) const override { return 1; }
+    double max_within(const vector3&, double) const override { return 1; }
 
 private:
     //! Along the axis there is no such plane. The field there depends on the axis alone,
     //! so that parallel antennas stay matched whichever way they face.
-    polarised at_pole(const vector3& axis, field_slopes* slopes) const
+    polarised at_pole(const vector3& axis, field_jacobian* slopes) const
     {
         constexpr double sine = 1e-20;
         const vector3 across = axis.unitOrthogonal();
@@ -83,7 +83,7 @@ public:
     {
     }
 
-    double most_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& own, double angle_rad) const override
     {
         return at(std::cos(reduced(off_front_rad(own), angle_rad)));
     }
@@ -112,7 +112,7 @@ public:
     //! Its field dies away smoothly towards the wire.
     dipole_response() : linear_response(1e-10) {}
 
-    double most_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& own, double angle_rad) const override
     {
         const double elevation_rad =
             reduced(std::asin(std::min(std::abs(own.y()), 1.0)), angle_rad);
@@ -142,7 +142,7 @@ class tr38901_response : public linear_response
 {
 public:
     // No direction is further from the front than the root of those two squares.
-    double most_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& own, double angle_rad) const override
     {
         return at(std::pow(reduced(off_front_rad(own), angle_rad), 2));
     }

@@ -10,7 +10,7 @@ namespace gr::movant {
 using polarised = Eigen::Vector3cd;
 
 //! Places that were typed or rounded tell no direction more finely than this.
-constexpr double least_angle_rad = 1e-3;
+constexpr double min_angle_rad = 1e-3;
 
 //! The sum of products, with no conjugate: what reciprocity makes of two fields.
 inline complex reaction(const polarised& a, const polarised& b)
@@ -19,7 +19,7 @@ inline complex reaction(const polarised& a, const polarised& b)
 }
 
 //! How a field changes as its direction is bent in each of two ways.
-struct field_slopes {
+struct field_jacobian {
     //! The gradient by direction of the field's reaction with \p other.
     polarised against(const polarised& other) const
     {
@@ -49,12 +49,12 @@ public:
     //! Towards the unit vector \p direction, for an antenna that is \p held so.
     virtual polarised field(const vector3& direction,
                             const antenna_frame& held,
-                            field_slopes* slopes) const = 0;
+                            field_jacobian* slopes) const = 0;
 
     //! No field within \p angle_rad of a direction in the antenna's own frame is larger.
-    virtual double most_within(const vector3& own_direction, double angle_rad) const = 0;
+    virtual double max_within(const vector3& own_direction, double angle_rad) const = 0;
 
-    double most() const { return most_within(vector3::UnitZ(), M_PI); }
+    double most() const { return max_within(vector3::UnitZ(), M_PI); }
 };
 
 using response_pointer = std::shared_ptr<const element_response>;

@@ -9,7 +9,7 @@ namespace {
 
 //! The vertical and horizontal unit fields of a wave that travels along \p direction.
 struct basis {
-    explicit basis(const vector3& direction, field_slopes* vertical_slopes = nullptr)
+    explicit basis(const vector3& direction, field_jacobian* vertical_slopes = nullptr)
     {
         static const response_pointer upright = response_of({});
         vertical =
@@ -28,16 +28,16 @@ vector3 arrival_of(const user& who, const path& echo)
     vector3 back = -source.normalized();
     // With no leg to tell by, the wave keeps the direction in which it left.
     if (!echo.arrival &&
-        (echo.direction || leg_m.norm() <= least_angle_rad * source.norm()))
+        (echo.direction || leg_m.norm() <= min_angle_rad * source.norm()))
         return back;
     vector3 arrival = (echo.arrival ? as_vector(*echo.arrival) : leg_m).normalized();
     const vector3 level_back(back.x(), 0, back.z());
-    if (std::hypot(arrival.x(), arrival.z()) > least_angle_rad ||
-        level_back.norm() <= least_angle_rad)
+    if (std::hypot(arrival.x(), arrival.z()) > min_angle_rad ||
+        level_back.norm() <= min_angle_rad)
         return arrival;
     // From straight above or below, "vertical" has no meaning of its own. The wave leans
     // a hair towards the array, and so stays in its plane of incidence.
-    return (vector3(0, arrival.y(), 0) + 2 * least_angle_rad * level_back.normalized())
+    return (vector3(0, arrival.y(), 0) + 2 * min_angle_rad * level_back.normalized())
         .normalized();
 }
 
@@ -76,7 +76,7 @@ polarised_path::polarised_path(const user& who, const path& way, bool direct)
 }
 
 polarised polarised_path::taken(const vector3& departure,
-                                field_slopes* by_departure) const
+                                field_jacobian* by_departure) const
 {
     if (d_receiver) {
         polarised heard = d_receiver->field(-departure, d_held, by_departure);
@@ -102,7 +102,7 @@ complex polarised_path::factor(const element& sender, const place& at_m, slopes*
     if (!by)
         return reaction(sender.field(departure), taken(departure, nullptr));
 
-    field_slopes sent_slopes, taken_slopes;
+    field_jacobian sent_slopes, taken_slopes;
     const polarised sent = sender.field(departure, &sent_slopes),
                     wanted = taken(departure, &taken_slopes),
                     by_pattern = sent_slopes.against(wanted),
@@ -114,8 +114,8 @@ complex polarised_path::factor(const element& sender, const place& at_m, slopes*
     return reaction(sent, wanted);
 }
 
-real_vector polarised_path::most_factors(const array_elements& array,
-                                         double radius_m) const
+real_vector polarised_path::max_factors(const array_elements& array,
+                                        double radius_m) const
 {
     const double range_m = d_source.norm(),
                  spread_rad = d_plane              ? 0
@@ -123,9 +123,9 @@ real_vector polarised_path::most_factors(const array_elements& array,
                                                    : M_PI;
     const vector3 departure = d_source.normalized();
     const double received =
-        d_receiver ? d_receiver->most_within(d_held.transpose() * -departure, spread_rad)
+        d_receiver ? d_receiver->max_within(d_held.transpose() * -departure, spread_rad)
                    : std::sqrt(std::norm(d_vertical) + std::norm(d_horizontal));
-    return received * array.most_within(departure, spread_rad);
+    return received * array.max_within(departure, spread_rad);
 }
 
 } // namespace gr::movant

@@ -25,11 +25,11 @@ public:
     complex factor(const element& sender, const place& at_m, slopes* by = nullptr) const;
 
     //! For each subarray, no factor from within \p radius_m of the origin is larger.
-    real_vector most_factors(const array_elements& array, double radius_m) const;
+    real_vector max_factors(const array_elements& array, double radius_m) const;
 
 private:
     //! The field whose reaction with the sender's is what the user receives.
-    polarised taken(const vector3& departure, field_slopes* by_departure) const;
+    polarised taken(const vector3& departure, field_jacobian* by_departure) const;
 
     vector3 d_source; //!< Or a plane wave's direction.
     bool d_plane;

@@ -97,14 +97,14 @@ public:
         for (int column = 0; column < d_phis; ++column)
             fit_circle(&d_coefficients[column], d_thetas, d_phis);
         for (const polarised& coefficient : d_coefficients)
-            most_amplitude = std::max(most_amplitude, coefficient.norm());
+            max_amplitude = std::max(max_amplitude, coefficient.norm());
     }
 
-    polarised at(const vector3& own, field_slopes* slopes) const
+    polarised at(const vector3& own, field_jacobian* slopes) const
     {
         // Phi has no value at a pole, so the field is taken from just beside it.
-        constexpr double least_sine = 1e-8;
-        const double across = own.head<2>().norm(), sine = std::max(across, least_sine);
+        constexpr double min_sine = 1e-8;
+        const double across = own.head<2>().norm(), sine = std::max(across, min_sine);
         const knots theta(std::atan2(sine, own.z()), d_thetas),
             phi(across > 0 ? std::atan2(own.y(), own.x()) : 0, d_phis);
         polarised value = polarised::Zero(), by_theta = value, by_phi = value;
@@ -132,7 +132,7 @@ public:
     }
 
     double mean_amplitude, peak_amplitude;
-    double most_amplitude = 0; //!< A B-spline stays within its coefficients.
+    double max_amplitude = 0; //!< A B-spline stays within its coefficients.
 
 private:
     void lay_ring(const pattern_table& table, int row)
@@ -190,7 +190,7 @@ public:
 
     polarised field(const vector3& direction,
                     const antenna_frame& held,
-                    field_slopes* slopes) const override
+                    field_jacobian* slopes) const override
     {
         const polarised own = d_shape->at(held.transpose() * direction, slopes);
         const antenna_frame scaled = d_scale * held;
@@ -205,9 +205,9 @@ public:
         return turned(own);
     }
 
-    double most_within(const vector3&, double) const override
+    double max_within(const vector3&, double) const override
     {
-        return d_scale * d_shape->most_amplitude;
+        return d_scale * d_shape->max_amplitude;
     }
 
 private:

@@ -10,15 +10,15 @@ namespace gr::movant {
 namespace {
 
 constexpr int parts = 3;
-constexpr std::size_t least_rows = 18; // fewer leave a part's scatter poorly known
-constexpr std::size_t most_rows = 96;  // more find slower drift, but later
-constexpr double standard_errors = 3;  // that each part's offset must stand clear by
-constexpr double heard_well = 0.1;     // of the mean chain's power
-constexpr double same_offset = 0.2;    // relative: such chains are named together
+constexpr std::size_t min_rows = 18;  // fewer leave a part's scatter poorly known
+constexpr std::size_t max_rows = 96;  // more find slower drift, but later
+constexpr double standard_errors = 3; // that each part's offset must stand clear by
+constexpr double heard_well = 0.1;    // of the mean chain's power
+constexpr double same_offset = 0.2;   // relative: such chains are named together
 
 // Under this steadiness of the turn from row to row, a phase is noise and cannot be
 // unwrapped.
-constexpr double least_coherence = 0.7;
+constexpr double min_coherence = 0.7;
 
 complex relative(const chain_drift::sounding& each, int chain, int reference)
 {
@@ -89,12 +89,12 @@ std::string drift_finding::describe() const
                 " Hz). Put all its boxes on one 10 MHz reference");
 }
 
-chain_drift::chain_drift(int users, int chains, double least_hz)
-    : d_chains(chains), d_least_hz(least_hz)
+chain_drift::chain_drift(int users, int chains, double min_hz)
+    : d_chains(chains), d_min_hz(min_hz)
 {
     require_within("users", users, 1, limits::users);
     require_within("chains", chains, 1, limits::antennas);
-    require_within("least_hz", least_hz, 0, limits::carrier_hz);
+    require_within("min_hz", min_hz, 0, limits::carrier_hz);
     d_records.resize(users);
 }
 
@@ -109,7 +109,7 @@ void chain_drift::add(int user, const complex_vector& row, double time_s)
     record& rows = d_records[user];
     if (!rows.empty() && time_s <= rows.back().time_s)
         rows.clear();
-    if (rows.size() == most_rows)
+    if (rows.size() == max_rows)
         rows.pop_front();
     rows.push_back({ time_s, row / norm });
 }
@@ -146,23 +146,23 @@ double chain_drift::offset_hz(int chain, int reference, double interval_s) const
     // Neighbouring rows give the offset roughly, and then the phases can be unwrapped
     // across lost frames too.
     complex turn = 0;
-    double most_turn = 0;
+    double max_turn = 0;
     for (const record& rows : d_records)
         for (std::size_t i = 1; i < rows.size(); ++i)
             if (rows[i].time_s - rows[i - 1].time_s < 1.5 * interval_s) {
                 const complex step = relative(rows[i], chain, reference) *
                                      std::conj(relative(rows[i - 1], chain, reference));
                 turn += step;
-                most_turn += std::abs(step);
+                max_turn += std::abs(step);
             }
-    if (std::abs(turn) <= least_coherence * most_turn)
+    if (std::abs(turn) <= min_coherence * max_turn)
         return 0;
     const double rough_rad_per_s = std::arg(turn) / interval_s;
 
     std::array<common_slope, parts> slopes;
     common_slope whole;
     for (const record& rows : d_records) {
-        if (rows.size() < least_rows)
+        if (rows.size() < min_rows)
             continue;
         const auto count = Eigen::Index(rows.size());
         real_vector times_s(count), phases_rad(count);
@@ -189,8 +189,7 @@ double chain_drift::offset_hz(int chain, int reference, double interval_s) const
     // Without rows the slopes are NaN, and fail this.
     const double sign = std::copysign(1, whole.hz());
     const bool steady = std::all_of(slopes.begin(), slopes.end(), [&](const auto& slope) {
-        return sign * slope.hz() >
-               std::max(d_least_hz, standard_errors * slope.error_hz());
+        return sign * slope.hz() > std::max(d_min_hz, standard_errors * slope.error_hz());
     });
     return steady ? whole.hz() : 0;
 }

@@ -28,8 +28,8 @@ struct MOVANT_API drift_finding {
 class MOVANT_API chain_drift
 {
 public:
-    //! Offsets under \p least_hz are let pass.
-    chain_drift(int users, int chains, double least_hz);
+    //! Offsets under \p min_hz are let pass.
+    chain_drift(int users, int chains, double min_hz);
 
     //! Rows that are zero or not finite are left out. A time that does not advance begins
     //! that user's record anew.
@@ -52,7 +52,7 @@ private:
     double offset_hz(int chain, int reference, double interval_s) const;
 
     int d_chains;
-    double d_least_hz;
+    double d_min_hz;
     std::vector<record> d_records;
 };
 

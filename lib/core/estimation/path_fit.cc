@@ -105,7 +105,7 @@ progress_mark path_fitter::report(const std::string& progress) const
 }
 
 // Beyond this the wavefront bends by under a milliradian: a plane wave.
-double path_fitter::least_curvature_per_m() const
+double path_fitter::min_curvature_per_m() const
 {
     return std::max(1e-3 * d_wavelength_m / (d_aperture_m * d_aperture_m), 1e-7);
 }
@@ -213,7 +213,7 @@ double path_fitter::refine(const field_samples& samples,
     limits.evaluations = first_evaluations + evaluations_per_path * count;
     limits.tolerance = 1e-8;
     limits.lowest =
-        Eigen::Vector3d(-direction_limit, -direction_limit, least_curvature_per_m())
+        Eigen::Vector3d(-direction_limit, -direction_limit, min_curvature_per_m())
             .cwiseQuotient(unit)
             .replicate(count, 1);
     limits.highest = Eigen::Vector3d(direction_limit,

@@ -96,7 +96,7 @@ private:
     std::vector<bearing>
     candidates(const field_samples& samples, double window_m, bool chains_unknown) const;
     Eigen::Vector3d units() const;
-    double least_curvature_per_m() const;
+    double min_curvature_per_m() const;
     void poll() const;
 
     double d_wavelength_m;

@@ -11,7 +11,7 @@ namespace {
 constexpr double free_power_ratio = 1.8;
 
 // It keeps two sources that meet from taking huge, opposite gains.
-constexpr double least_ridge = 1e-6;
+constexpr double min_ridge = 1e-6;
 constexpr int halvings = 26;
 
 double excess(const complex_vector& gains, const complex_vector& values)
@@ -38,7 +38,7 @@ complex_vector best_gains(const complex_matrix& waves, const complex_vector& val
 {
     const complex_matrix gram = product(waves, waves.adjoint()).conjugate();
     const complex_vector matches = waves.conjugate().lazyProduct(values);
-    const scratch_matrix inverse = ridged_inverse(gram, least_ridge);
+    const scratch_matrix inverse = ridged_inverse(gram, min_ridge);
     const complex_vector plain = inverse.lazyProduct(matches);
     const complex_vector rest = values - waves.transpose().lazyProduct(plain);
     const complex_vector rest_matches = waves.conjugate().lazyProduct(rest);
@@ -48,7 +48,7 @@ complex_vector best_gains(const complex_matrix& waves, const complex_vector& val
     // The optimum is that of ridge regression, at the ridge where the penalty falls as
     // fast as ln(residual energy) rises.
     const double rest_energy = rest.squaredNorm();
-    double low = least_ridge, high = waves.rows();
+    double low = min_ridge, high = waves.rows();
     complex_vector gains;
     for (int i = 0; i < halvings; ++i) {
         const double ridge = std::sqrt(low * high);

@@ -74,7 +74,7 @@ std::vector<bearing> path_fitter::candidates(const field_samples& samples,
         poll();
         for (std::size_t c = 0; c < shell.size(); ++c) {
             shell[c].curvature_per_m =
-                std::max(s * curvature_step_per_m, least_curvature_per_m());
+                std::max(s * curvature_step_per_m, min_curvature_per_m());
             at_m.col(c) = Eigen::Vector3d(shell[c].source_m().data());
         }
         real_vector match = real_vector::Zero(shell.size());

@@ -3,7 +3,7 @@
 #include "core/base/check.h"
 #include "core/base/linear_algebra.h"
 #include "core/base/units.h"
-#include "core/layouts/candidates.h"
+#include "core/placement/candidates.h"
 #include "core/scene/validation.h"
 
 #include <algorithm>
@@ -20,7 +20,7 @@ constexpr double smooth_wavelengths = 0.25;
 constexpr double unexplained_share = 1e-3;
 
 // The work grows with the cube of the places, so a long search forgets the weakest.
-constexpr Eigen::Index most_places = 128;
+constexpr Eigen::Index max_places = 128;
 constexpr int far_candidates = 256, peaks = 8, candidates_per_peak = 48;
 
 complex_matrix
@@ -63,7 +63,7 @@ layout next_search_layout(const scenario& given,
     std::stable_sort(order.begin(), order.end(), [&](auto a, auto b) {
         return levels[a] > levels[b];
     });
-    order.resize(std::min(levels.size(), most_places));
+    order.resize(std::min(levels.size(), max_places));
     const layout known_m = places_m(order, Eigen::indexing::all);
 
     const placement_rules rules(scenario);

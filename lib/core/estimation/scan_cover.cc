@@ -11,8 +11,8 @@ namespace {
 
 // Coordinates this close are those of one row, as a stage's encoder reports them.
 constexpr double jitter_wavelengths = 1.0 / 32;
-constexpr std::size_t most_crossings = 65536;
-constexpr Eigen::Index most_neighbour_searches = 1000;
+constexpr std::size_t max_crossings = 65536;
+constexpr Eigen::Index max_neighbour_searches = 1000;
 
 //! One coordinate of the samples, gathered into narrow bands. Cell 2i is band i, and cell
 //! 2i + 1 is the space between it and the next.
@@ -149,7 +149,7 @@ covered_places(const layout& positions_m, double gap_m, double wavelength_m)
     const double jitter_m = jitter_wavelengths * wavelength_m;
     banded_axis x(positions_m.col(0), jitter_m), y(positions_m.col(1), jitter_m);
     // Wider bands bound the work on many scattered samples.
-    while (x.bands_m.size() * y.bands_m.size() > most_crossings) {
+    while (x.bands_m.size() * y.bands_m.size() > max_crossings) {
         const int axis = y.bands_m.size() > x.bands_m.size();
         banded_axis& finer = axis ? y : x;
         finer = banded_axis(positions_m.col(axis), 1.25 * finer.width_m);
@@ -176,18 +176,18 @@ covered_places(const layout& positions_m, double gap_m, double wavelength_m)
 double usual_pitch_m(const layout& positions_m, double wavelength_m)
 {
     const Eigen::Index count = positions_m.rows(),
-                       searches = std::min(count, most_neighbour_searches);
+                       searches = std::min(count, max_neighbour_searches);
     std::vector<double> nearest_m;
     for (Eigen::Index s = 0; s < searches; ++s) {
         allow_interruption(count);
-        double least_m = HUGE_VAL;
+        double min_m = HUGE_VAL;
         for (const auto& other_m : positions_m.rowwise())
             if (const double apart_m = (other_m - positions_m.row(s * count / searches))
                                            .cwiseAbs()
                                            .maxCoeff();
                 apart_m > jitter_wavelengths * wavelength_m)
-                least_m = std::min(least_m, apart_m);
-        nearest_m.push_back(std::isfinite(least_m) ? least_m : 0);
+                min_m = std::min(min_m, apart_m);
+        nearest_m.push_back(std::isfinite(min_m) ? min_m : 0);
     }
     const auto usual = nearest_m.begin() + searches * 9 / 10;
     std::nth_element(nearest_m.begin(), usual, nearest_m.end());

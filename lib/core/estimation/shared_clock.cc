@@ -12,10 +12,10 @@ namespace {
 
 // A steady turn of up to half a cycle between two visits could be followed, but then
 // every unsteady one would pass too. A phase that is lost passes this one time in three.
-constexpr double most_turn_between_visits_rad = 1;
+constexpr double max_turn_between_visits_rad = 1;
 
 // Some hertz at 1 MS/s, and far above the noise of any frame that can be found.
-constexpr double most_turn_between_frames_rad = 0.1;
+constexpr double max_turn_between_frames_rad = 0.1;
 
 void check_stops(const std::vector<clocked_stop>& stops)
 {
@@ -114,7 +114,7 @@ std::optional<std::string> clock_slip(const std::vector<clocked_stop>& stops)
     for (const clocked_stop& stop : stops)
         for (std::size_t f = 1; f < stop.channels.size(); ++f)
             by_frame += stop.channels[f].cwiseProduct(stop.channels[f - 1].conjugate());
-    if (largest_turn_rad(by_frame) > most_turn_between_frames_rad)
+    if (largest_turn_rad(by_frame) > max_turn_between_frames_rad)
         return turned(largest_turn_rad(by_frame), "from frame to frame");
 
     for (std::size_t s = 1; s < stops.size(); ++s) {
@@ -124,7 +124,7 @@ std::optional<std::string> clock_slip(const std::vector<clocked_stop>& stops)
             before->stream != stops[s].stream)
             continue;
         const double turn_rad = largest_turn_rad(overlap(*before, stops[s]));
-        if (turn_rad > most_turn_between_visits_rad)
+        if (turn_rad > max_turn_between_visits_rad)
             return turned(turn_rad, "between two visits to one place");
     }
     return std::nullopt;

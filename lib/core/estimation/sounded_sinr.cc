@@ -11,8 +11,7 @@ namespace gr::movant {
 double sounded_sinr_db(const scenario& scenario,
                        const std::vector<complex_matrix>& channels)
 {
-    constexpr double least_sinr =
-        1e-20; // so that a singular channel still gives a number
+    constexpr double min_sinr = 1e-20; // so that a singular channel still gives a number
     require_within("the number of soundings", channels.size(), 1, HUGE_VAL);
     std::vector<double> gains;
     gains.reserve(channels.size());
@@ -20,8 +19,7 @@ double sounded_sinr_db(const scenario& scenario,
         gains.push_back(zf_gain(channel));
     std::sort(gains.begin(), gains.end());
     const double median = (gains[(gains.size() - 1) / 2] + gains[gains.size() / 2]) / 2;
-    return to_db(
-        std::max(median * scenario.tx_power_w() / scenario.noise_w(), least_sinr));
+    return to_db(std::max(median * scenario.tx_power_w() / scenario.noise_w(), min_sinr));
 }
 
 } // namespace gr::movant

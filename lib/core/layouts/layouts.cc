@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/layouts.h"
 #include "core/base/check.h"
-#include "core/layouts/reachable.h"
+#include "core/planning/reachable.h"
 #include <gnuradio/movant/layouts.h>
 
 #include <numeric>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/layouts/scan_layouts.h"
 #include "core/base/check.h"
-#include "core/layouts/assignment.h"
-#include "core/layouts/candidates.h"
-#include "core/layouts/layouts.h"
-#include "core/layouts/reachable.h"
+#include "core/placement/assignment.h"
+#include "core/placement/candidates.h"
+#include "core/placement/random_layout.h"
+#include "core/planning/reachable.h"
 #include "core/scene/validation.h"
 
 #include <algorithm>
@@ -137,9 +137,9 @@ bridge_layout(const scenario& scenario, const layout& from_m, const layout& to_m
     check_positions(to_m, scenario.array.subarrays);
     if (one_stays(from_m, to_m))
         return to_m;
-    for (const auto& [most_m, one_m] : { std::tie(to_m, from_m), std::tie(from_m, to_m) })
+    for (const auto& [max_m, one_m] : { std::tie(to_m, from_m), std::tie(from_m, to_m) })
         for (int m = 0; m < scenario.array.subarrays; ++m) {
-            layout bridge_m = most_m;
+            layout bridge_m = max_m;
             bridge_m.row(m) = one_m.row(m);
             if (can_go(rules, to_m, bridge_m) && can_go(rules, bridge_m, to_m))
                 return bridge_m;

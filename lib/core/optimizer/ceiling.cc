@@ -5,8 +5,8 @@
 #include "core/base/units.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/channel_model.h"
-#include "core/layouts/candidates.h"
 #include "core/optimizer/problem/option_checks.h"
+#include "core/placement/candidates.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/optimize.h>
@@ -72,7 +72,7 @@ double ceiling_db(const scenario& given, const ceiling_options& options)
     require_within("points", options.points, 0, 4e7 / (users * elements));
 
     std::vector<relaxed_group> groups = relax(scenario, options);
-    double least_db = bound_db_checked(scenario);
+    double min_db = bound_db_checked(scenario);
     progress_mark iteration_mark("iteration", iterations);
     for (int iteration = 0;
          iteration < iterations && !(options.should_stop && options.should_stop());
@@ -99,11 +99,11 @@ double ceiling_db(const scenario& given, const ceiling_options& options)
             group.shares.array() *= (worth.array() / worth.maxCoeff()).pow(0.9);
             group.shares = (group.shares / group.shares.sum()).cwiseMax(1e-30);
         }
-        least_db = std::min(least_db,
-                            to_db(scenario.tx_power_w() / scenario.noise_w() * most /
-                                  std::norm(inverse->trace())));
+        min_db = std::min(min_db,
+                          to_db(scenario.tx_power_w() / scenario.noise_w() * most /
+                                std::norm(inverse->trace())));
     }
-    return least_db;
+    return min_db;
 }
 
 } // namespace gr::movant

@@ -5,21 +5,21 @@
 #include "core/beamforming/sum_rate.h"
 #include "core/estimation/measured_points.h"
 #include "core/estimation/scan_check.h"
-#include "core/layouts/assignment.h"
-#include "core/layouts/layouts.h"
-#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/search/exchange.h"
+#include "core/placement/assignment.h"
+#include "core/placement/random_layout.h"
+#include "core/planning/reachable.h"
 #include <gnuradio/movant/fit.h>
 
 namespace gr::movant {
 namespace {
 
 // Points x users x subarrays in all rounds together, at an effort of 1.
-constexpr double round_work = 2e7, fewest_usual_rounds = 2, most_usual_rounds = 60;
+constexpr double point_round_work = 2e7, fewest_usual_rounds = 2, max_usual_rounds = 60;
 constexpr double round_calls = 2e4; // the same without users, for one's own objective
 constexpr int sweeps = 10;
 
@@ -206,10 +206,10 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     const int rounds = std::max(
         1.0,
         options.effort *
-            std::clamp((opaque ? round_calls * table.channel.rows() : round_work) /
+            std::clamp((opaque ? round_calls * table.channel.rows() : point_round_work) /
                            (table.channel.size() + 1) / scenario.array.subarrays,
                        fewest_usual_rounds,
-                       most_usual_rounds));
+                       max_usual_rounds));
     progress_mark round_mark("round", rounds);
     for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
                         (best.empty() || !watch.stopped());

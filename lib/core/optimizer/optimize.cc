@@ -3,7 +3,6 @@
 #include "core/base/progress.h"
 #include "core/base/units.h"
 #include "core/beamforming/analog.h"
-#include "core/layouts/reachable.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/problem/gradient_check.h"
@@ -11,6 +10,7 @@
 #include "core/optimizer/problem/stopwatch.h"
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/optimizer/search/search.h"
+#include "core/planning/reachable.h"
 #include "core/scene/team.h"
 
 
@@ -18,7 +18,7 @@ namespace gr::movant {
 namespace {
 
 // A change of this share comes from rounding, or its slack, and not from a step.
-constexpr double least_true_change = 1e-6;
+constexpr double min_true_change = 1e-6;
 
 //! Subarrays are alike, so each takes the target that makes the total travel least.
 void shorten_travel(const problem& task, solver_state& state)
@@ -33,7 +33,7 @@ void shorten_travel(const problem& task, solver_state& state)
         // Without the subarrays' errors, which would stay with their numbers.
         const problem one = task.with_drops({ { task.scenario.users, task.scenario } });
         const double before = one.merit(state);
-        if (one.merit(dealt) < before - least_true_change * std::abs(before))
+        if (one.merit(dealt) < before - min_true_change * std::abs(before))
             return;
     }
     state = std::move(dealt);
@@ -84,7 +84,7 @@ void run_paper(const problem& task, solver_state& state)
     }
     if (state.stop_reason == "converged" &&
         state.history.back() - state.history.front() <=
-            least_true_change * std::abs(state.history.front()))
+            min_true_change * std::abs(state.history.front()))
         state.stop_reason = "found no step";
 }
 

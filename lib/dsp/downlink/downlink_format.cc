@@ -10,13 +10,13 @@ namespace {
 constexpr int fft_size = 256, slot_length = fft_size + fft_size / 8;
 
 // A frame grows with the array, and every antenna has buffers of two frames.
-constexpr int most_antennas = 64;
+constexpr int max_antennas = 64;
 
 frame_plan plan_for(const scenario& scenario)
 {
     const int antennas = scenario.array.antennas(), users = scenario.users.size();
-    require_within("the downlink's antennas", antennas, 1, most_antennas);
-    require_within("the downlink's users", users, 1, most_antennas);
+    require_within("the downlink's antennas", antennas, 1, max_antennas);
+    require_within("the downlink's users", users, 1, max_antennas);
     // The header takes less than a tenth of the frame.
     const int header_slots = sounding_steps(antennas) + 2;
     const int packets =

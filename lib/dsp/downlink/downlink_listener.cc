@@ -25,7 +25,7 @@ int downlink_listener::hear(const gr_complex* samples, int count)
     return taken;
 }
 
-std::optional<heard_frame> downlink_listener::next_frame(const packet_handler& deliver)
+std::optional<downlink_frame> downlink_listener::next_frame(const packet_handler& deliver)
 {
     while (const auto candidate = d_follower.candidate()) {
         auto header = d_header.read(*candidate, d_payload.drift_samples());
@@ -37,7 +37,7 @@ std::optional<heard_frame> downlink_listener::next_frame(const packet_handler& d
         const auto figures =
             read_packets(candidate->samples + late, header->shift, deliver);
         d_follower.accept(late);
-        return heard_frame{ std::move(*header), figures };
+        return downlink_frame{ std::move(*header), figures };
     }
     return std::nullopt;
 }

@@ -15,7 +15,7 @@ struct link_figures {
     double packet_loss = std::numeric_limits<double>::quiet_NaN();
 };
 
-struct heard_frame {
+struct downlink_frame {
     downlink_header header;
     std::optional<link_figures> figures; //!< If it served this user.
 };
@@ -32,7 +32,7 @@ public:
     int hear(const gr_complex* samples, int count);
 
     //! Nothing if it needs more samples.
-    std::optional<heard_frame> next_frame(const packet_handler& deliver);
+    std::optional<downlink_frame> next_frame(const packet_handler& deliver);
 
     //! The equalised symbols of the last frame that served this user.
     const volk::vector<gr_complex>& cells() const { return d_cells; }

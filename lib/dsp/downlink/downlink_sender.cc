@@ -55,7 +55,7 @@ downlink_sender::choose_users(const std::vector<byte_queue>& queues) const
             continue;
         ready.push_back(user);
         if (channel->squaredNorm() * d_format.antennas / d_format.bins() >
-            d_streams[user].codec.least_sinr())
+            d_streams[user].codec.min_sinr())
             in_reach.push_back(user);
     }
     return in_reach.empty() ? ready : in_reach;

@@ -11,14 +11,14 @@ constexpr int vote_spacing = 3;
 
 // Noise alone gives votes of this many standard deviations once in a billion tries.
 constexpr double vote_deviations = 4.5;
-constexpr double least_snr = 0.25;
+constexpr double min_snr = 0.25;
 
 // The guards are less precise than the steps' phases, so they only catch jumps.
 constexpr double offset_jump_bins = 0.05;
 constexpr double offset_gain = 0.3;
 
-constexpr int least_bins_to_align = 12;
-constexpr int most_averaged_frames = 32;
+constexpr int min_bins_to_align = 12;
+constexpr int max_averaged_frames = 32;
 constexpr double noise_jump_ratio = 1.5;
 
 // A slot is spoilt if it is this much noisier than usual, unless that does no harm.
@@ -47,7 +47,7 @@ gr_complex header_reader::estimate_dc(const gr_complex* frame)
     if (std::isfinite(power)) {
         constexpr double jump_variances = 25;
         const bool jumped = std::norm(mean - d_dc) > jump_variances * power / count;
-        d_dc_frames = jumped ? 1 : std::min(d_dc_frames + 1, most_averaged_frames);
+        d_dc_frames = jumped ? 1 : std::min(d_dc_frames + 1, max_averaged_frames);
         d_dc += (mean - d_dc) / double(d_dc_frames);
     }
     return gr_complex(d_dc);
@@ -149,7 +149,7 @@ double header_reader::align_steps()
         weight += std::abs(turns[step]) * (steps - step) * (steps - step);
     }
     const double per_slot = moment / weight;
-    const bool one_by_one = d_format.bins() >= least_bins_to_align * steps;
+    const bool one_by_one = d_format.bins() >= min_bins_to_align * steps;
     for (int step = 0; step < steps; ++step)
         d_steps.row(step) *= std::polar<float>(
             1, one_by_one ? std::arg(turns[step]) : per_slot * (steps - step));
@@ -189,7 +189,7 @@ double header_reader::steady_noise(double noise)
 {
     const bool jumped = noise > noise_jump_ratio * d_mean_noise ||
                         noise_jump_ratio * noise < d_mean_noise;
-    d_noise_frames = jumped ? 1 : std::min(d_noise_frames + 1, most_averaged_frames);
+    d_noise_frames = jumped ? 1 : std::min(d_noise_frames + 1, max_averaged_frames);
     return d_mean_noise += (noise - d_mean_noise) / d_noise_frames;
 }
 
@@ -231,7 +231,7 @@ std::optional<downlink_header> header_reader::read(const frame_candidate& candid
     d_smoother.analyse(d_steps, d_weights, d_noise);
     const double noise = d_noise.mean();
     const double signal = d_steps.squaredNorm() / d_steps.size() - noise;
-    if (!(signal > least_snr * noise))
+    if (!(signal > min_snr * noise))
         return std::nullopt;
     const std::optional<unsigned> number =
         is_spoilt(signal) ? std::nullopt

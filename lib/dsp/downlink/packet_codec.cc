@@ -115,7 +115,7 @@ packet_codec::~packet_codec() = default;
 
 int packet_codec::capacity() const { return d_bytes.size() - header_bytes - crc_bytes; }
 
-double packet_codec::least_sinr() const
+double packet_codec::min_sinr() const
 {
     // Without the code, noise that reaches a boundary at 3 standard deviations.
     const double half = d_map.spacing() / 2;

@@ -33,7 +33,7 @@ public:
     int capacity() const;
 
     //! Below about this ratio, no packet gets through.
-    double least_sinr() const;
+    double min_sinr() const;
 
     void encode(const packet& sent, gr_complex* cells);
 

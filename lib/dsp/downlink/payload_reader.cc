@@ -8,14 +8,14 @@ namespace gr::movant {
 namespace {
 
 // Below this, what the precoded slot shows may be another user's beam.
-constexpr double least_sinr = 0.5;
+constexpr double min_sinr = 0.5;
 
 // The variance by which a radio's phase may move in a slot.
 constexpr double phase_step_rad2 = 3e-3;
 
 // Of the loop that follows the sampling clock. It settles within a packet or two.
 constexpr double delay_gain = 0.4, drift_gain = 0.02;
-constexpr double most_drift = 200e-6;
+constexpr double max_drift = 200e-6;
 constexpr double settling_error = 0.01; // far below a gap's, however good the link
 
 // Of a slot's pilots, every other one is kept out of the tracking, to measure with.
@@ -55,7 +55,7 @@ std::optional<double> payload_reader::find_equaliser(const gr_complex* frame,
     d_smoother.rebuild(d_weights, noise, d_response);
     const double signal = d_response.squaredNorm() / d_format.bins();
     // Noise that happens to look smooth is in the rebuilt response too.
-    if (!(signal > least_sinr * noise))
+    if (!(signal > min_sinr * noise))
         return std::nullopt;
     for (int bin = 0; bin < d_format.bins(); ++bin) {
         const complex gain = d_response(0, bin);
@@ -116,7 +116,7 @@ payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cel
     // As a Kalman filter would settle on: noisy pilots are believed less.
     const double pilot_gain =
         std::min(1.0, std::sqrt(phase_step_rad2 * 2 * half_of_pilots * *sinr));
-    const double most_drift_samples = most_drift * d_format.slot_samples();
+    const double max_drift_samples = max_drift * d_format.slot_samples();
     const int bins = d_format.bins();
     // From here on the equaliser carries the delay.
     double later = std::exchange(shift.delay_samples, 0);
@@ -137,7 +137,7 @@ payload_reader::read(const gr_complex* frame, frame_shift shift, gr_complex* cel
             shift.phase_rad += first_turn + last_turn;
             later = delay_gain * late;
             drift = std::clamp(
-                drift + drift_gain * late, -most_drift_samples, most_drift_samples);
+                drift + drift_gain * late, -max_drift_samples, max_drift_samples);
         }
 
         error += error_of_pilots(slot) / d_format.payload_slots();

@@ -6,7 +6,7 @@ namespace gr::movant {
 namespace {
 
 // What single precision leaves of the difference of two energies.
-constexpr double least_noise_share = 1e-6;
+constexpr double min_noise_share = 1e-6;
 
 } // namespace
 
@@ -33,7 +33,7 @@ void smoother::analyse(const rows& responses, rows& weights, real_vector& noise)
     for (Eigen::Index row = 0; row < responses.rows(); ++row) {
         const double all = responses.row(row).cast<complex>().squaredNorm();
         const double explained = weights.row(row).cast<complex>().squaredNorm();
-        noise[row] = std::max(all - explained, least_noise_share * all) /
+        noise[row] = std::max(all - explained, min_noise_share * all) /
                      (responses.cols() - weights.cols());
     }
 }
@@ -42,7 +42,7 @@ void smoother::rebuild(rows& weights, double noise, rows& responses) const
 {
     // A degree pays if it explains twice the noise: once by chance, once for what it
     // adds.
-    Eigen::Index most_kept = 1;
+    Eigen::Index max_kept = 1;
     for (Eigen::Index row = 0; row < weights.rows(); ++row) {
         Eigen::Index kept = 0;
         double gain = 0;
@@ -54,9 +54,9 @@ void smoother::rebuild(rows& weights, double noise, rows& responses) const
             }
         }
         weights.row(row).tail(weights.cols() - kept).setZero();
-        most_kept = std::max(most_kept, kept);
+        max_kept = std::max(max_kept, kept);
     }
-    multiply_into(responses, weights.leftCols(most_kept), d_by_degree.topRows(most_kept));
+    multiply_into(responses, weights.leftCols(max_kept), d_by_degree.topRows(max_kept));
 }
 
 } // namespace gr::movant

@@ -103,10 +103,10 @@ real_vector machine::home_mm() const
 double machine::longest_homing_s() const
 {
     // It seeks over 1.5 times the travel, and may take its axes one after another.
-    constexpr double least_s = 300, searched_travels = 1.5, spare_s = 60;
+    constexpr double min_s = 300, searched_travels = 1.5, spare_s = 60;
     const double rate =
         std::max(heard.setting(setting::homing_mm_per_min).value_or(1e9), 1.0);
-    return std::max(least_s,
+    return std::max(min_s,
                     spare_s + 60 * searched_travels *
                                   per_motor(setting::travel_mm, 0).sum() / rate);
 }

@@ -19,7 +19,7 @@ from .writing import FilePath, write_atomically
 
 SUFFIXES = (".npz", ".mat")
 _FORMAT = 1
-_MOST_VALUES = 16_000_000
+_MAX_VALUES = 16_000_000
 
 
 def array_suffix(path: FilePath) -> str:
@@ -40,8 +40,8 @@ def save_arrays(path: FilePath, arrays: Mapping[str, Any]) -> None:
 
 
 def _check_size(values: float) -> None:
-    if values > _MOST_VALUES:
-        raise ValueError(f"it holds more than the limit of {_MOST_VALUES} values")
+    if values > _MAX_VALUES:
+        raise ValueError(f"it holds more than the limit of {_MAX_VALUES} values")
 
 
 def _read_npz(file: io.BufferedReader) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from .. import Scan, ScanFit
 _TITLES = ("Measured", "Fitted", "Measured - fitted")
 _LEVEL, _PHASE = "level (dB)", "phase (degrees)"
 _RANGE_DB = 50
-_MOST_USERS = 8
+_MAX_USERS = 8
 _PANEL_POINTS = 170  # about a panel's side, as markers are sized
 _LINE_ASPECT = 0.01  # a scan that is narrower than this is drawn as a line
 
@@ -53,7 +53,7 @@ def _draw_curves(panels: list[Axes], along_mm: np.ndarray, values: np.ndarray, l
 
 def fit_figure(scan: Scan, fit: ScanFit) -> Figure:
     """Level and phase for each user; of many users, for those that fit worst."""
-    worst = sorted(fit.users, key=lambda user: -user.error_db)[:_MOST_USERS]
+    worst = sorted(fit.users, key=lambda user: -user.error_db)[:_MAX_USERS]
     users = sorted(worst, key=lambda user: user.user)
     figure = Figure(figsize=(11, 6.4 * len(users)), layout="constrained")
     grid = figure.subplots(2 * len(users), 3, squeeze=False)

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NoReturn, TypeVar
 
-_MOST_CPU_S = 60
+_MAX_CPU_S = 60
 
 T = TypeVar("T")
 
@@ -23,7 +23,7 @@ def _answer(read: Callable[[], Any], pipe: int) -> NoReturn:
         faulthandler.disable()
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
-        signal.setitimer(signal.ITIMER_PROF, _MOST_CPU_S)  # ends an endless loop
+        signal.setitimer(signal.ITIMER_PROF, _MAX_CPU_S)  # ends an endless loop
         outcome: tuple[Any, str | None]
         try:
             outcome = read(), None

@@ -13,7 +13,7 @@ from .. import __version__
 from .writing import naming, write_atomically
 
 _FORMAT = 1
-_MOST_INDENTED = 1_000_000  # characters; to indent takes many times the time and the memory
+_MAX_INDENTED = 1_000_000  # characters; to indent takes many times the time and the memory
 
 
 def read_record(folder: Path) -> Any:
@@ -32,7 +32,7 @@ def read_record(folder: Path) -> Any:
 
 def write_record(folder: Path, record: dict[str, Any]) -> None:
     text = json.dumps(record)
-    if len(text) < _MOST_INDENTED:
+    if len(text) < _MAX_INDENTED:
         text = json.dumps(record, indent=2)
     write_atomically(folder / "run.json", text + "\n")
 

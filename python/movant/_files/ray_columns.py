@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import movant_python as native
 
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 EXPORTED = ["user", "azimuth_rad", "zenith_rad", "delay_s", "range_m", "real", "imag"]
 _COLUMNS = {
     *EXPORTED,
@@ -114,8 +114,8 @@ def trace_of_columns(name: str, given: Mapping[str, Any]) -> Any:
         columns["format"] = np.ones(columns["user"].shape)  # as the first release exported it
     if any(values.ndim > 1 for values in columns.values()):
         columns = _without_padding(columns)
-    if any(values.size > MOST_ROWS for values in columns.values()):
-        raise ValueError(f"{name}: has more rows than the limit of {MOST_ROWS}")
+    if any(values.size > MAX_ROWS for values in columns.values()):
+        raise ValueError(f"{name}: has more rows than the limit of {MAX_ROWS}")
     return native.rays_from_columns(
         name, {key: values.astype(float).ravel().tolist() for key, values in columns.items()}
     )

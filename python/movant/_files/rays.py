@@ -14,15 +14,15 @@ import numpy as np
 
 from .._progress import as_step
 from .._scenario import Scenario
-from ..movant_python import most_users, pick_users, rays_of
+from ..movant_python import max_users, pick_users, rays_of
 from .arrays import SUFFIXES, save_arrays
-from .ray_columns import EXPORTED, MOST_ROWS
+from .ray_columns import EXPORTED, MAX_ROWS
 from .tables import write_table
 from .tracers import Request, tracer_for
 from .writing import FilePath
 
-_MOST_RUNS_LISTED = 20
-_MOST_CSV_ROWS = 400_000  # of at most 165 bytes, within the 64 MiB that a table may have
+_MAX_RUNS_LISTED = 20
+_MAX_CSV_ROWS = 400_000  # of at most 165 bytes, within the 64 MiB that a table may have
 
 
 def listed(numbers: Collection[int]) -> str:
@@ -31,7 +31,7 @@ def listed(numbers: Collection[int]) -> str:
         [number for _, number in run]
         for _, run in itertools.groupby(enumerate(sorted(numbers)), lambda at: at[1] - at[0])
     ]
-    shown = runs[:_MOST_RUNS_LISTED]
+    shown = runs[:_MAX_RUNS_LISTED]
     words = ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in shown)
     rest = len(numbers) - sum(map(len, shown))
     return f"{words} and {rest} more" if rest else words
@@ -152,9 +152,9 @@ def import_rays(
         ]
     if user_count is not None:
         chosen = _at_random(name, user_count, seed, chosen)
-    if len(chosen) > most_users:
+    if len(chosen) > max_users:
         raise ValueError(
-            f"{name}: {len(chosen)} users are above the limit of {most_users}; choose some "
+            f"{name}: {len(chosen)} users are above the limit of {max_users}; choose some "
             "with --users or --user-count (in Python, users or user_count)"
         )
     scenario = like.replace(
@@ -179,7 +179,7 @@ def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase:
     """
     rays = rays_of(scenario, axes, carrier_phase)
     as_arrays = Path(path).suffix.lower() in SUFFIXES
-    if len(rays) > (limit := MOST_ROWS if as_arrays else _MOST_CSV_ROWS):
+    if len(rays) > (limit := MAX_ROWS if as_arrays else _MAX_CSV_ROWS):
         raise ValueError(f"{path}: {len(rays)} rays are above this format's limit of {limit}")
     columns = {
         name: [getattr(ray.gain if name in ("real", "imag") else ray, name) for ray in rays]

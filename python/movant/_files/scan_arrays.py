@@ -16,7 +16,7 @@ _FREQUENCY = r"(f|freq|frequency)_[kmgt]?hz"
 _COORDINATE = rf"[xyz]{_LENGTH_UNIT}|{_FREQUENCY}|user|chain"
 _WITHOUT_UNIT = r"(z|f|freq|frequency)(_[a-z]+)?"
 _PART = r"real|imag|magnitude(_db)?|phase_(deg|rad)"
-_MOST_AXES = 6
+_MAX_AXES = 6
 
 
 def is_frequency(name: str) -> bool:
@@ -95,8 +95,8 @@ def scan_grids(arrays: Mapping[str, np.ndarray], parameter: str | None) -> Array
     shape, *others = {values.shape for values in grids.values()}
     if others:
         raise ValueError(f"{' and '.join(grids)} must have the same shape")
-    if len(shape) > _MOST_AXES:
-        raise ValueError(f"the values have more axes than the limit of {_MOST_AXES}")
+    if len(shape) > _MAX_AXES:
+        raise ValueError(f"the values have more axes than the limit of {_MAX_AXES}")
     coordinates = _coordinates(arrays)
     for letter in "xy":
         if not any(name.startswith(letter + "_") for name in coordinates):

@@ -14,12 +14,12 @@ from .arrays import SUFFIXES, load_arrays
 from .scan_arrays import is_frequency, scan_grids
 from .writing import FilePath
 
-_MOST_ROWS = 1_000_000
+_MAX_ROWS = 1_000_000
 
 
 def _as_list(path: FilePath, values: np.ndarray) -> list[float]:
-    if values.size > _MOST_ROWS:
-        raise ValueError(f"{path}: has more points than the limit of {_MOST_ROWS}")
+    if values.size > _MAX_ROWS:
+        raise ValueError(f"{path}: has more points than the limit of {_MAX_ROWS}")
     return values.astype(float).tolist()
 
 

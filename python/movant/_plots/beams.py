@@ -12,7 +12,7 @@ import numpy as np
 from .._scenario import Scenario
 from ..movant_python import Result
 
-_ALL_UP_TO, _SOME_OF_MANY, _MOST_BEAMS = 8, 5, 48  # with the layout, these fill their grids
+_ALL_UP_TO, _SOME_OF_MANY, _MAX_BEAMS = 8, 5, 48  # with the layout, these fill their grids
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ def chosen_users(users: Iterable[int] | None, count: int) -> list[int]:
     for user in chosen:
         if not 0 <= user < count:
             raise ValueError(f"users: there is no user {user}; they count from 0 to {count - 1}")
-    if not 1 <= len(chosen) <= _MOST_BEAMS:
-        raise ValueError(f"users: has {len(chosen)}, but a picture holds 1 to {_MOST_BEAMS}")
+    if not 1 <= len(chosen) <= _MAX_BEAMS:
+        raise ValueError(f"users: has {len(chosen)}, but a picture holds 1 to {_MAX_BEAMS}")
     return chosen
 
 

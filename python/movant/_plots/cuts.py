@@ -27,10 +27,10 @@ class Cut:
     holds_array: bool = False  # whether the origin stands for the array
 
 
-def _corners(places: np.ndarray, least_side: float, aspect: float) -> np.ndarray:
+def _corners(places: np.ndarray, min_side: float, aspect: float) -> np.ndarray:
     middle = (places.min(axis=0) + places.max(axis=0)) / 2
     width, height = np.ptp(places, axis=0)
-    half_width = max(width, height * aspect, least_side) * (0.5 + _MARGIN)
+    half_width = max(width, height * aspect, min_side) * (0.5 + _MARGIN)
     # An array radiates alike to both sides, so spare room goes to the users' side.
     if places[:, 1].min() == 0:
         middle[1] = half_width / aspect * (1 - _MARGIN)

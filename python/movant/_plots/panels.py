@@ -27,7 +27,7 @@ MEANINGS = {
     ARRAY: "the array, as projected onto the plane",
 }
 _PIXELS_ACROSS = 440
-_MOST_NUMBERED = 12
+_MAX_NUMBERED = 12
 _NUMBER_AWAY_POINTS = 14
 _SAME_GAIN = 1e-4  # of the full gain, and so below the colours' range
 _BRIGHT_GAIN = 0.2  # of the full gain; a white edge is lost on the colours above it
@@ -82,7 +82,7 @@ def _clear_side(marks: np.ndarray, user: int) -> np.ndarray:
 def _draw_marks(
     axes: Axes, beam: Beam, cut: Cut, markers: np.ndarray, shading: dict[str, Any]
 ) -> None:
-    few = len(markers) <= _MOST_NUMBERED
+    few = len(markers) <= _MAX_NUMBERED
     area = 55 if few else 22
     in_front = np.isin(np.arange(len(markers)), beam.singled_out)
     bright = beam.gains > _BRIGHT_GAIN * len(beam.weights)
@@ -125,11 +125,11 @@ def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
         np.full(np.count_nonzero(~shown), 0.09),
         "v",
         color=OTHERS,
-        markersize=5 if len(users) <= _MOST_NUMBERED else 3,
+        markersize=5 if len(users) <= _MAX_NUMBERED else 3,
         transform=axes.get_xaxis_transform(),
     )
     axes.axhline(0, color="black", linewidth=0.7, linestyle="--")
-    axes.xaxis.set_major_locator(MaxNLocator(_MOST_NUMBERED, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(_MAX_NUMBERED, integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlabel="user", ylabel="dB over noise", xlim=(-0.7, len(users) - 0.3), ylim=limits_db)
 

@@ -14,7 +14,7 @@ from .._scenario import Scenario
 
 FRAME_NUMBERS = 65536
 # Slower drift costs a precoder little, and a moving stage looks the same.
-_LEAST_HZ = 0.5
+_MIN_HZ = 0.5
 _REPORTS_PER_LOOK = 8
 
 
@@ -24,7 +24,7 @@ class DriftWatch(gr.basic_block):
     def __init__(self, scenario: Scenario, sample_rate_hz: float) -> None:
         super().__init__("drift_watch", None, None)
         self.finding = ""
-        self._drift = native.ChainDrift(scenario.user_count, scenario.antenna_count, _LEAST_HZ)
+        self._drift = native.ChainDrift(scenario.user_count, scenario.antenna_count, _MIN_HZ)
         self._sample_rate_hz, self._log = sample_rate_hz, gr.logger(self.alias())
         self._frame, self._reports, self._warned = 0, 0, False
         self.message_port_register_in(pmt.intern("csi"))

@@ -13,7 +13,7 @@ from .. import Scenario
 from .. import movant_python as native
 
 KEY = "users_per_drop"
-_MOST_DESIGN_PATHS = 1_000_000
+_MAX_DESIGN_PATHS = 1_000_000
 Drop = list[dict[str, Any]]
 
 
@@ -69,9 +69,9 @@ class TracedUsers:
         declared = {key["name"]: key for key in native.declared_keys()["options"]}["drop_count"]
         given = native.Document(keywords.get("drop_count", declared["default"])).root()
         drops = math.ceil(given.whole_number(1, int(declared["range"][1])) * 5 / 4)
-        if drops * count * self._mean_paths > _MOST_DESIGN_PATHS:
+        if drops * count * self._mean_paths > _MAX_DESIGN_PATHS:
             raise ValueError(
-                f"its drops have more paths than the limit of {_MOST_DESIGN_PATHS}; "
+                f"its drops have more paths than the limit of {_MAX_DESIGN_PATHS}; "
                 "lower drop_count"
             )
         drawn = [self.drop(count, drop_seed(seed, drop), True) for drop in range(drops)]

@@ -20,7 +20,7 @@ class AnchoredScan(Survey):
     reference = "antenna"
 
     @staticmethod
-    def least_stops(belief: movant.Scenario) -> int:
+    def min_stops(belief: movant.Scenario) -> int:
         still = max(len(native.fixed_subarrays(belief)), 1)
         per_move = (belief.subarray_count - still) * belief.antenna_count // belief.subarray_count
         return next(

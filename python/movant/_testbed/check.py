@@ -16,7 +16,7 @@ from .surveyor import Surveyor, Trial
 
 # Either way: a model that is wrong in our favour has not found the best layout either.
 _MISS_DB = 0.5
-_MOST_TRIES = 3
+_MAX_TRIES = 3
 # One stop alone seldom mends a fit, so each further try scans this share of the stops again.
 _ADDED_SHARE = 1 / 4
 # Two measurements of one layout differ by about this, so less is not worth a move.
@@ -33,7 +33,7 @@ def settle(survey: Survey, on_proposal: Callable[[], None]) -> tuple[Trial, floa
             on_proposal()
             tried.append((proposal, trial := surveyor.try_out(proposal.targets_m)))
             best_db = surveyor.measured()[1].max()
-            if _is_met(proposal, surveyor.sounded_db(trial), best_db) or len(tried) == _MOST_TRIES:
+            if _is_met(proposal, surveyor.sounded_db(trial), best_db) or len(tried) == _MAX_TRIES:
                 break
             survey.add(proposal.targets_m)
             survey.scan(surveyor.log.count + math.ceil(_ADDED_SHARE * scanned))

@@ -29,7 +29,7 @@ from .stages import Stages
 _SETTLING_FRAMES = 4
 _RESTARTS = 2
 # The antennas stand still while drift is sought, and a scan is spoilt by far less than a precoder.
-_LEAST_DRIFT_HZ = 0.05
+_MIN_DRIFT_HZ = 0.05
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class Testbed:
         self._belief, self._radio, self._timeout_s = belief, radio, timeout_s
         self._recorders, self._positions_m = recorders, belief.positions_m
         self._drift: Any = None
-        if radio.settings() and belief.antenna_count <= tones.MOST_CHAINS:
+        if radio.settings() and belief.antenna_count <= tones.MAX_CHAINS:
             self._drift = tones.fast_drift(belief, radio, timeout_s)
         self._framer, self._receiver = movant.sounding_framer(belief), movant.sounding_receiver(
             belief
@@ -169,7 +169,7 @@ class Testbed:
 
     def _look_for_drift(self, soundings: list[Sounding]) -> None:
         users, chains = soundings[0].channel.shape
-        drift = native.ChainDrift(users, chains, _LEAST_DRIFT_HZ)
+        drift = native.ChainDrift(users, chains, _MIN_DRIFT_HZ)
         for sounding in soundings:
             for user, row in enumerate(sounding.channel):
                 drift.add(user, row, sounding.time_s)

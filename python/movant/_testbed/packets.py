@@ -18,7 +18,7 @@ from .._radios.flowgraphs import Inbox
 from .radios import Port
 
 # Beams last 10 ms, each with its own sounding's errors, so a fast radio needs more frames.
-_LEAST_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
+_MIN_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
 
 
 class PacketTrial:
@@ -32,7 +32,7 @@ class PacketTrial:
         connect_radio: Callable[[list[Port]], list[Port]],
     ) -> None:
         self._users, self._reports = belief.user_count, Inbox()
-        self._frames = max(_LEAST_FRAMES, round(_FRAMES_PER_HZ * sample_rate_hz))
+        self._frames = max(_MIN_FRAMES, round(_FRAMES_PER_HZ * sample_rate_hz))
         sender = movant.downlink_transmitter(belief, sample_rate_hz=sample_rate_hz, dac=False)
         random = np.random.default_rng(0)
         received = connect_radio([(sender, n) for n in range(belief.antenna_count)])

@@ -54,7 +54,7 @@ def choose_survey(belief: movant.Scenario, phases: str | None, stops: int) -> ty
     tour, other = _SURVEYS[phases]
     if (tour_stops := native.tour_stops(belief)) <= min(stops, _LONGEST_TOUR_STOPS):
         return tour
-    if stops < (least := other.least_stops(belief)):
+    if stops < (least := other.min_stops(belief)):
         raise ValueError(
             f"--stops {stops} is too few: this array needs {min(least, tour_stops):g} or more"
         )

@@ -57,8 +57,8 @@ class SimulatedRadio:
         self._chain_gains = 10 ** (gains_db / 20) * np.exp(
             2j * np.pi * random.random(len(gains_db))
         )
-        most_cycles = _SHARED_OFFSET if shared_clock else _FREE_OFFSET
-        self._offsets_cycles = random.uniform(-most_cycles, most_cycles, users)
+        max_cycles = _SHARED_OFFSET if shared_clock else _FREE_OFFSET
+        self._offsets_cycles = random.uniform(-max_cycles, max_cycles, users)
         self._delays_samples = random.integers(0, 3000, users)
         # An antenna as the reference cancels these, so only a shared clock is worth their cost.
         unsteady = {

@@ -47,7 +47,7 @@ class ClockedScan(PowerSearch):
     reference = "clock"
 
     @staticmethod
-    def least_stops(belief: movant.Scenario) -> int:
+    def min_stops(belief: movant.Scenario) -> int:
         return max(math.ceil(native.fewest_samples_to_fit / belief.antenna_count), FEWEST_STOPS)
 
     def scan(self, stops: int) -> None:

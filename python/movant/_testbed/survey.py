@@ -45,7 +45,7 @@ class Survey(ABC):
         self.slip: str | None = None
 
     @staticmethod
-    def least_stops(belief: movant.Scenario) -> int:
+    def min_stops(belief: movant.Scenario) -> int:
         return FEWEST_STOPS
 
     def scan(self, stops: int) -> None:

@@ -15,11 +15,11 @@ from .._radios.flowgraphs import running
 from .radios import Radio
 
 # With more tones, a receiver's own offset could carry one into its neighbour's bin.
-MOST_CHAINS = 8
+MAX_CHAINS = 8
 _BINS_APART = 4
 _SPECTRA = 768
 _STRIDES = (1, 8)  # the first has the range, and the second the resolution
-_LEAST_HZ = 2
+_MIN_HZ = 2
 _STARTING_S = 0.3  # gr-uhd starts a sink 0.15 s late
 _POLL_S = 0.01
 
@@ -59,7 +59,7 @@ def fast_drift(belief: movant.Scenario, radio: Radio, timeout_s: float) -> Any:
 
     findings = []
     for stride in _STRIDES:
-        drift = native.ChainDrift(len(stores), chains, _LEAST_HZ)
+        drift = native.ChainDrift(len(stores), chains, _MIN_HZ)
         for user, store in enumerate(stores):
             for place, row in enumerate(np.reshape(store.data(), (-1, size))[::stride, bins]):
                 drift.add(user, row, place * stride * size / radio.sample_rate_hz)

@@ -67,7 +67,7 @@ void bind_rays(py::module_& module)
                    return rays_of(scenario, { axes, carrier_phase });
                });
     module.def("wavefront_range_m", &wavefront_range_m);
-    module.attr("most_users") = limits::users;
+    module.attr("max_users") = limits::users;
     module.def("pick_users",
                [](int count, int users, std::uint64_t seed, bool for_design) {
                    return pick_users(

@@ -21,7 +21,7 @@ def user_numbers(
         run = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
         if not run:
             raise click.BadParameter(f"{part!r} is neither a number nor a range such as 4-9")
-        if len(numbers) + len(run) > native.most_users:
-            raise click.BadParameter(f"these are more than the limit of {native.most_users}")
+        if len(numbers) + len(run) > native.max_users:
+            raise click.BadParameter(f"these are more than the limit of {native.max_users}")
         numbers += run
     return numbers

@@ -14,7 +14,7 @@ from gnuradio import blocks, gr, movant
 
 ROOT = Path(__file__).resolve().parents[3]
 EIGEN = "-I" + os.environ.get("MOVANT_EIGEN_DIR", "/usr/include/eigen3")
-RELEASED = Path(__file__).resolve().with_name("released")
+STORED = Path(__file__).resolve().with_name("stored")
 os.environ["MOVANT_PROGRESS"] = "0"  # or what a command says would depend on the machine's speed
 
 

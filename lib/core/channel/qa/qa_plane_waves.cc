@@ -21,7 +21,7 @@ BOOST_AUTO_TEST_CASE(the_gradient_of_plane_waves_matches_finite_differences)
 
         const channel_model model(users, scenario, seed * 1e7);
         const layout& antennas_m = scenario.array.positions_m;
-        const sloped_channel channel = model.sloped_at(antennas_m);
+        const channel_jacobian channel = model.jacobian_at(antennas_m);
         const layout gradient =
             channel.gradient(2 * channel.value.conjugate(), antennas_m.rows());
         BOOST_TEST(

@@ -30,8 +30,8 @@ struct placed_channel {
 };
 
 //! Partial derivatives. An objective leaves those that are zero as they are.
-struct objective_slopes {
-    scratch_matrix sensitivity; //!< S with d(value) = Re sum(S .* dD).
+struct objective_gradient {
+    scratch_matrix channel_gradient; //!< S with d(value) = Re sum(S .* dD).
     layout by_position;
     real_vector by_setting;
     orientations by_orientation{};
@@ -69,7 +69,7 @@ public:
     virtual double value(const placed_channel& at) const = 0;
 
     //! What to climb: value(), or something close to it that has no kinks.
-    virtual double smooth(const placed_channel& at, objective_slopes* slopes) const = 0;
+    virtual double smooth(const placed_channel& at, objective_gradient* slopes) const = 0;
 
     virtual double scale() const { return 1; }
 

@@ -65,12 +65,12 @@ public:
         return value;
     }
 
-    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    double smooth(const placed_channel& at, objective_gradient* slopes) const override
     {
         const double here = value(at);
         if (!slopes)
             return here;
-        slopes->sensitivity.setZero(at.channel.rows(), at.channel.cols());
+        slopes->channel_gradient.setZero(at.channel.rows(), at.channel.cols());
         slopes->by_position.setZero(at.positions_m.rows(), 2);
         if (std::isfinite(here))
             d_functions.gradient ? ask(at, *slopes) : differentiate(at, here, *slopes);
@@ -80,20 +80,20 @@ public:
     structure kind() const override { return structure::opaque; }
 
 private:
-    void ask(const placed_channel& at, objective_slopes& slopes) const
+    void ask(const placed_channel& at, objective_gradient& slopes) const
     {
         const auto [by_channel, by_position] =
             d_functions.gradient(at.channel, at.positions_m);
         check_slope("channel", by_channel, at.channel, at.positions_m);
         check_slope("positions", by_position, at.positions_m, at.positions_m);
         if (by_channel.size() != 0)
-            slopes.sensitivity = by_channel.conjugate();
+            slopes.channel_gradient = by_channel.conjugate();
         if (by_position.size() != 0)
             slopes.by_position = by_position;
     }
 
     void
-    differentiate(const placed_channel& at, double here, objective_slopes& slopes) const
+    differentiate(const placed_channel& at, double here, objective_gradient& slopes) const
     {
         if (at.nudges->coordinates > 2)
             slopes.by_orientation.setZero(at.positions_m.rows(), 3);

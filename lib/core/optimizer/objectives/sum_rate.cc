@@ -31,12 +31,12 @@ public:
     }
 
     //! Without settings it takes the first optimum, which is far quicker than the best.
-    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    double smooth(const placed_channel& at, objective_gradient* slopes) const override
     {
         const sum_rate_uplink uplink = uplink_of(at.channel);
         return uplink.rate(at.settings ? *at.settings : uplink.refined_from_all(),
                            slopes ? &slopes->by_setting : nullptr,
-                           slopes ? &slopes->sensitivity : nullptr);
+                           slopes ? &slopes->channel_gradient : nullptr);
     }
 
     //! The log of the one SINR that would give all users together this rate.

@@ -45,13 +45,14 @@ public:
 
     //! MMSE's worst SINR has kinks, so its stand-in is the inverse of the summed squared
     //! error.
-    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    double smooth(const placed_channel& at, objective_gradient* slopes) const override
     {
-        complex_matrix* sensitivity = slopes ? &slopes->sensitivity : nullptr;
+        complex_matrix* channel_gradient = slopes ? &slopes->channel_gradient : nullptr;
         if (is_zero_forcing(d_kind))
-            return floored(zf_gain(at.channel, sensitivity));
-        return floored(d_climbs_max_min ? max_min_gain(at.channel, scale(), sensitivity)
-                                        : ridge_gain(at.channel, d_ridge, sensitivity));
+            return floored(zf_gain(at.channel, channel_gradient));
+        return floored(d_climbs_max_min
+                           ? max_min_gain(at.channel, scale(), channel_gradient)
+                           : ridge_gain(at.channel, d_ridge, channel_gradient));
     }
 
     structure kind() const override { return structure::trace; }
@@ -73,12 +74,12 @@ public:
 
     double value(const placed_channel& at) const override { return smooth(at, nullptr); }
 
-    double smooth(const placed_channel& at, objective_slopes* slopes) const override
+    double smooth(const placed_channel& at, objective_gradient* slopes) const override
     {
         return floored(analog_gain(at.channel,
                                    at.settings ? *at.settings : best_settings(at.channel),
                                    slopes ? &slopes->by_setting : nullptr,
-                                   slopes ? &slopes->sensitivity : nullptr));
+                                   slopes ? &slopes->channel_gradient : nullptr));
     }
 
     structure kind() const override { return structure::beam; }

@@ -15,12 +15,12 @@ public:
 
     double score(const layout& positions_m)
     {
-        constexpr std::size_t most_drops = 8;
+        constexpr std::size_t max_drops = 8;
         const auto allowed = d_task.rules.nearest_allowed(positions_m);
         if (!allowed || wires_touch(d_task.scenario, *allowed))
             return 0;
         double total = 0;
-        for (std::size_t q = 0; q < std::min(d_task.drops.size(), most_drops); ++q) {
+        for (std::size_t q = 0; q < std::min(d_task.drops.size(), max_drops); ++q) {
             const scratch_matrix channel = d_task.channel(q, *allowed);
             total += analog_gain(channel, matched_phases(channel));
         }
@@ -41,14 +41,13 @@ private:
 //! Pitches from just over the spacing, which leaves room to move, to the whole side.
 std::vector<double> pitches_m(const problem& task, int points, int axis)
 {
-    const double least_m =
+    const double min_m =
         1.1 * std::max(task.rules.min_spacing_m(), task.scenario.wavelength_m() / 2);
-    const double most_m = task.scenario.array.region_m[axis] / std::max(points - 1, 1);
-    std::vector<double> pitches{ std::min(least_m, most_m) };
+    const double max_m = task.scenario.array.region_m[axis] / std::max(points - 1, 1);
+    std::vector<double> pitches{ std::min(min_m, max_m) };
     // A grating lobe's width, relative to its pitch, falls with the number of points.
-    const double factor =
-        std::max(1 + 0.25 / points, std::pow(most_m / least_m, 1.0 / 150));
-    while (points > 1 && pitches.back() > 0 && pitches.back() * factor < most_m)
+    const double factor = std::max(1 + 0.25 / points, std::pow(max_m / min_m, 1.0 / 150));
+    while (points > 1 && pitches.back() > 0 && pitches.back() * factor < max_m)
         pitches.push_back(pitches.back() * factor);
     return pitches;
 }

@@ -2,12 +2,12 @@
 #include "core/optimizer/paper/paper_method.h"
 #include "core/base/progress.h"
 #include "core/beamforming/analog.h"
-#include "core/layouts/reachable.h"
+#include "core/planning/reachable.h"
 
 namespace gr::movant {
 namespace {
 
-constexpr int most_halvings = 60;
+constexpr int max_halvings = 60;
 
 /*!
  * One step along \p slope, shrunk until it meets the Armijo-Goldstein condition of
@@ -22,7 +22,7 @@ double backtrack(
     const paper_constants& constants = task.options.paper;
     const double rise = constants.armijo_fraction * slope.squaredNorm();
     const int attempts =
-        std::ceil(most_halvings * std::log(0.5) / std::log(constants.step_shrink));
+        std::ceil(max_halvings * std::log(0.5) / std::log(constants.step_shrink));
     double step = constants.initial_step_wavelengths * task.scenario.wavelength_m();
     for (int attempt = 0; attempt < attempts; ++attempt, step *= constants.step_shrink) {
         Point moved = x + step * slope;

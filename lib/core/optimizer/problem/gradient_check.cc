@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/gradient_check.h"
 #include "core/base/check.h"
-#include "core/layouts/layouts.h"
+#include "core/placement/random_layout.h"
 
 namespace gr::movant {
 namespace {
@@ -12,7 +12,7 @@ constexpr double agreement = 0.05;
 
 // A right gradient may disagree at a kink, but hardly at each of several random layouts.
 constexpr int layouts = 4;
-constexpr int most_tries = 100; // since the objective may find a layout useless
+constexpr int max_tries = 100; // since the objective may find a layout useless
 
 } // namespace
 
@@ -24,7 +24,7 @@ void check_own_gradient(const problem& task)
     random_source random(task.options.seed, purpose::layouts);
     double claimed = 0, found = 0;
     int disagreements = 0;
-    for (int i = 0; i < most_tries && disagreements < layouts; ++i) {
+    for (int i = 0; i < max_tries && disagreements < layouts; ++i) {
         const layout at_m =
             random_layout(task.rules, random).value_or(task.scenario.array.positions_m);
         layout step_m(at_m.rows(), 2), slope;

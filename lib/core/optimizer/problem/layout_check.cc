@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/layout_check.h"
 #include "core/base/check.h"
-#include "core/layouts/reachable.h"
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "core/planning/reachable.h"
 #include "core/scene/validation.h"
 
 namespace gr::movant {
@@ -11,13 +11,13 @@ namespace {
 
 // For positions that were printed to the micrometre, or that a solver left just too
 // close.
-constexpr double slack_wavelengths = 1e-4, least_slack_m = 2e-6;
+constexpr double slack_wavelengths = 1e-4, min_slack_m = 2e-6;
 
-constexpr int most_breaches_named = 3;
+constexpr int max_breaches_named = 3;
 
 double slack_of(const scenario& strict)
 {
-    return std::max(slack_wavelengths * strict.wavelength_m(), least_slack_m);
+    return std::max(slack_wavelengths * strict.wavelength_m(), min_slack_m);
 }
 
 scenario with_slack(scenario strict)
@@ -36,7 +36,7 @@ public:
     template <typename... Words>
     void add(double by_m, const Words&... words)
     {
-        if (++d_count <= most_breaches_named)
+        if (++d_count <= max_breaches_named)
             d_named += text("; ", words..., " by ", by_m, " m");
         else
             d_worst_unnamed_m = std::max(d_worst_unnamed_m, by_m);
@@ -45,7 +45,7 @@ public:
     //! Each part begins with "; ".
     std::string listed() const
     {
-        const int unnamed = d_count - most_breaches_named;
+        const int unnamed = d_count - max_breaches_named;
         return unnamed > 0 ? text(d_named,
                                   ", and ",
                                   unnamed,

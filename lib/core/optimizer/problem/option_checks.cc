@@ -14,14 +14,14 @@ namespace {
 //! Drawn drops are all held in memory.
 void check_drop_count(const options& options, const drop& users)
 {
-    constexpr double most_users = 5e6, most_paths = 5e7;
+    constexpr double max_users = 5e6, max_paths = 5e7;
     double paths = 1;
     for (const user& who : users)
         paths += who.paths.size();
     require_within("drop_count",
                    options.drop_count,
                    1,
-                   std::min(most_users / users.size(), most_paths / paths));
+                   std::min(max_users / users.size(), max_paths / paths));
 }
 
 void check_statistics(const scenario& scenario, const options& options)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/problem.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/layouts/assignment.h"
-#include "core/layouts/reachable.h"
+#include "core/placement/assignment.h"
+#include "core/planning/reachable.h"
 
 namespace gr::movant {
 
@@ -125,7 +125,7 @@ scratch_matrix problem::offered_channel(const drawn_drop& drop,
 
 complex_matrix problem::nudged(const drawn_drop& drop,
                                pose at,
-                               const sloped_channel& sloped,
+                               const channel_jacobian& sloped,
                                int subarray,
                                int coordinate,
                                double step) const
@@ -163,9 +163,9 @@ double problem::mean(const drop_value& value_of,
     const auto term_of = [&](std::size_t q) {
         const layout true_m = drops[q].true_positions(positions_m),
                      antennas_m = antennas_at(true_m, offsets_m);
-        const sloped_channel sloped =
-            gradient ? drops[q].sloped_at(antennas_m, at.orientations_rad)
-                     : sloped_channel{ drops[q].at(antennas_m, at.orientations_rad) };
+        const channel_jacobian sloped =
+            gradient ? drops[q].jacobian_at(antennas_m, at.orientations_rad)
+                     : channel_jacobian{ drops[q].at(antennas_m, at.orientations_rad) };
         const auto after = [&](int subarray, int coordinate, double step) {
             return nudged(drops[q],
                           { true_m, at.orientations_rad },
@@ -175,7 +175,7 @@ double problem::mean(const drop_value& value_of,
                           step);
         };
         const channel_nudges nudges{ by_orientation ? 5 : 2, std::cref(after) };
-        objective_slopes slopes{
+        objective_gradient slopes{
             { gradient ? drops[q].users() : 0, scenario.array.antennas() }, {}, {}
         };
         term found{ value_of({ sloped.value,
@@ -189,7 +189,7 @@ double problem::mean(const drop_value& value_of,
             return found;
         const double divisor = harmonic ? found.value * found.value : 1;
         orientations torques;
-        found.gradient = sloped.gradient(slopes.sensitivity,
+        found.gradient = sloped.gradient(slopes.channel_gradient,
                                          positions_m.rows(),
                                          by_orientation ? &torques : nullptr) /
                          divisor;
@@ -231,7 +231,7 @@ double problem::zf_sinr(const layout& positions_m, layout* gradient) const
 {
     const objective_pointer zf =
         worst_sinr_objective(regularization::none, snr, drops[0].users(), false);
-    const auto gain = [&](const placed_channel& at, objective_slopes* slopes) {
+    const auto gain = [&](const placed_channel& at, objective_gradient* slopes) {
         poll();
         return zf->smooth(at, slopes);
     };
@@ -244,7 +244,7 @@ double problem::smooth(const pose& at,
                        std::vector<real_vector>* by_setting,
                        orientations* by_orientation) const
 {
-    const auto value = [&](const placed_channel& placed, objective_slopes* slopes) {
+    const auto value = [&](const placed_channel& placed, objective_gradient* slopes) {
         poll();
         return goal->smooth(placed, slopes);
     };
@@ -259,7 +259,7 @@ double problem::smooth(const pose& at,
 
 double problem::merit(const solver_state& trial) const
 {
-    const auto value = [&](const placed_channel& at, objective_slopes*) {
+    const auto value = [&](const placed_channel& at, objective_gradient*) {
         return goal->value(at);
     };
     return mean(value, goal->scale(), trial, trial.settings);

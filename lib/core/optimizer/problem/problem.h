@@ -4,7 +4,7 @@
 #include "core/base/thread_team.h"
 #include "core/optimizer/objectives/objective.h"
 #include "core/optimizer/problem/drops.h"
-#include "core/scene/placement_rules.h"
+#include "core/placement/placement_rules.h"
 
 namespace gr::movant {
 
@@ -125,7 +125,7 @@ public:
 private:
     static constexpr std::size_t drops_for_a_seat = 12;
 
-    using drop_value = std::function<double(const placed_channel&, objective_slopes*)>;
+    using drop_value = std::function<double(const placed_channel&, objective_gradient*)>;
     double mean(const drop_value& value_of,
                 double scale,
                 const pose& at,
@@ -135,7 +135,7 @@ private:
                 orientations* by_orientation = nullptr) const;
     complex_matrix nudged(const drawn_drop& drop,
                           pose at,
-                          const sloped_channel& sloped,
+                          const channel_jacobian& sloped,
                           int subarray,
                           int coordinate,
                           double step) const;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/layouts/layouts.h"
-#include "core/layouts/move_planner.h"
+#include "core/placement/random_layout.h"
+#include "core/planning/move_planner.h"
 #include "core/scene/qa/qa_support.h"
 #include <gnuradio/movant/optimize.h>
 

@@ -6,7 +6,7 @@ namespace gr::movant {
 namespace {
 
 // SLSQP's work grows with the cube of the subarrays that move at once.
-constexpr int most_moving = 32;
+constexpr int max_moving = 32;
 
 // Moves this short leave each subarray few others to keep clear of. Longer ones are the
 // exchange's.
@@ -156,9 +156,9 @@ private:
 void climb_within_rules(const problem& task, pose& at, int evaluations)
 {
     const int subarrays = at.positions_m.rows(),
-              groups = (subarrays + most_moving - 1) / most_moving;
-    for (int first = 0; first < subarrays; first += most_moving)
-        group_climb(task, at, first, std::min(most_moving, subarrays - first))
+              groups = (subarrays + max_moving - 1) / max_moving;
+    for (int first = 0; first < subarrays; first += max_moving)
+        group_climb(task, at, first, std::min(max_moving, subarrays - first))
             .run(evaluations / groups);
 }
 

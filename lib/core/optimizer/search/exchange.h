@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/workspace.h"
-#include "core/layouts/candidates.h"
+#include "core/placement/candidates.h"
 
 #include <functional>
 

@@ -8,10 +8,10 @@ namespace gr::movant {
 namespace {
 
 // A ridge of this share of each user's power stands in for a subarray that is lifted.
-constexpr double least_ridge_share = 1e-6;
+constexpr double min_ridge_share = 1e-6;
 
 // Once tr(Z^-1) has shrunk this much, single precision has lost a digit to cancellation.
-constexpr double most_shrinkage = 10;
+constexpr double max_shrinkage = 10;
 
 struct running_sum {
     Eigen::VectorXf& totals;
@@ -60,7 +60,7 @@ void information::restart(const complex_matrix& standing)
     scratch_matrix gram = hermitian_product(standing, standing.adjoint());
     // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
     gram.diagonal() +=
-        (least_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
+        (min_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
             .cwiseMax((d_ridges.array() + 1e-100).matrix());
     d_inverse = hermitian_inverse(gram).value();
     d_stale = true;
@@ -82,7 +82,7 @@ void information::update(const complex_matrix& columns, double sign)
 
 void information::add_estimates(real_vector& scores)
 {
-    const bool imprecise = d_peak_trace > most_shrinkage * d_inverse.trace().real();
+    const bool imprecise = d_peak_trace > max_shrinkage * d_inverse.trace().real();
     d_applied.clear();
     if (std::exchange(d_stale, false) || imprecise ||
         2 * static_cast<Eigen::Index>(d_pending.size()) >= d_inverse.rows())

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/jump.h"
 #include "core/beamforming/analog.h"
-#include "core/layouts/assignment.h"
+#include "core/placement/assignment.h"
 
 namespace gr::movant {
 namespace {

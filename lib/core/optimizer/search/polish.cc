@@ -31,7 +31,7 @@ double crowding(const placement_rules& rules,
                 back_m.cwiseAbs().maxCoeff(&axis);
                 repel(a,
                       b,
-                      -past_m - rules.least_gap_m(axis, offset_m[1 - axis]),
+                      -past_m - rules.min_gap_m(axis, offset_m[1 - axis]),
                       back_m / past_m);
                 continue;
             }
@@ -49,7 +49,7 @@ namespace {
 void climb_with_penalty(const problem& task,
                         solver_state& trial,
                         int evaluations,
-                        double least_gain)
+                        double min_gain)
 {
     const double step = task.goal->setting_step();
     const std::size_t free_sets = step > 0 ? trial.settings.size() : 0;
@@ -125,19 +125,19 @@ void climb_with_penalty(const problem& task,
                1e-7 * subarrays,
                bound({ lowest_m, lowest_rad }, -HUGE_VAL),
                bound({ highest_m, highest_rad }, HUGE_VAL),
-               least_gain * subarrays });
+               min_gain * subarrays });
     unpack(x);
 }
 
 } // namespace
 
-void polish(const problem& task, solver_state& trial, int evaluations, double least_gain)
+void polish(const problem& task, solver_state& trial, int evaluations, double min_gain)
 {
     const solver_state before = trial;
     if (task.is(objective_function::structure::opaque))
         climb_within_rules(task, trial, evaluations);
     else
-        climb_with_penalty(task, trial, evaluations, least_gain);
+        climb_with_penalty(task, trial, evaluations, min_gain);
     if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))
         trial.positions_m = *allowed;
     else

@@ -16,11 +16,11 @@ double crowding(const placement_rules& rules,
  * Climbs to the nearest optimum: in positions, in orientations where subarrays turn, and
  * in the objective's settings where they can be climbed. The result keeps every rule, but
  * may be worse than the start. It ends early once ten evaluations raise the objective's
- * level() by less than \p least_gain.
+ * level() by less than \p min_gain.
  */
 void polish(const problem& task,
             solver_state& trial,
             int evaluations,
-            double least_gain = -HUGE_VAL);
+            double min_gain = -HUGE_VAL);
 
 } // namespace gr::movant

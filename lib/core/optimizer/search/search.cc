@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/search.h"
 #include "core/base/progress.h"
-#include "core/layouts/layouts.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/search/jump.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/shortlist.h"
 #include "core/optimizer/search/workload.h"
+#include "core/placement/random_layout.h"
 
 #include <algorithm>
 
@@ -17,7 +17,7 @@ using structure = objective_function::structure;
 
 // Rounds that improve the best layout also try points this near to each subarray.
 constexpr double nearby_wavelengths = 2;
-constexpr int fewest_nearby = 2, most_nearby = 60; // for each subarray
+constexpr int fewest_nearby = 2, max_nearby = 60; // for each subarray
 
 // On stepped stages, the neighbours within this many steps make up for the rounding.
 constexpr double nearby_steps = 2;
@@ -180,7 +180,7 @@ private:
                      shortlist(d_task, trial, d_work.shortlist_points, d_random),
                      false);
             const double before = std::exchange(level, d_task.goal->level(offer(trial)));
-            if (level - before < d_work.least_shortlist_gain)
+            if (level - before < d_work.min_shortlist_gain)
                 break;
         }
     }
@@ -213,7 +213,7 @@ private:
     layout nearby(const solver_state& trial, double distance_m)
     {
         const int each = std::clamp<int>(
-            d_work.points / 2 / trial.positions_m.rows(), fewest_nearby, most_nearby);
+            d_work.points / 2 / trial.positions_m.rows(), fewest_nearby, max_nearby);
         return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
     }
 
@@ -237,7 +237,7 @@ private:
         // pay.
         const bool rounded = d_task.is(structure::beam) && d_task.options.phase_bits > 0;
         for (int pass = 0; pass < (rounded ? passes_with_phase_bits : 1); ++pass) {
-            polish(d_task, trial, d_work.evaluations, d_work.least_polish_gain);
+            polish(d_task, trial, d_work.evaluations, d_work.min_polish_gain);
             if (d_task.rules.step_m() > 0)
                 exchange(
                     trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);

@@ -19,7 +19,7 @@ constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 // So few drops that the global search, which scores every point in each, stays quick.
 constexpr double fewest_searched = 4;
 // More pay where all have the same users: as many as hold this many entries of D.
-constexpr double searched_entries = 8192, most_searched = 24;
+constexpr double searched_entries = 8192, max_searched = 24;
 
 constexpr double rounds_per_effort = 2;
 
@@ -28,7 +28,7 @@ constexpr int polished_drops = 64, polish_evaluations = 300;
 constexpr int called_drops = 24; // for the caller's own objective
 
 // Steps x entries of D in the stochastic ascent, at an effort of 1.
-constexpr double ascent_work = 8e6, fewest_usual_steps = 100, most_usual_steps = 4000;
+constexpr double ascent_work = 8e6, fewest_usual_steps = 100, max_usual_steps = 4000;
 constexpr double errors_work = 1e6; // the same users in every drop leave less to find
 constexpr double fewest_steps = 10;
 
@@ -36,7 +36,7 @@ constexpr double fewest_steps = 10;
 // can afford more: as many as hold this many entries of D.
 constexpr double ascent_entries = 4.8e7;
 constexpr double drops_in_usual_ascent = 24000, fewest_batch_drops = 6,
-                 most_batch_drops = 24;
+                 max_batch_drops = 24;
 constexpr int drops_between_checkpoints = 6000;
 
 // A short, fine ascent keeps what the search found; a long, coarse one may leave it.
@@ -48,11 +48,11 @@ constexpr double first_turn_rad = 0.03;
 //! be dropped.
 double cost_of_a_drop(const problem& task)
 {
-    constexpr double least_for_settings = 4, growth_with_crowding = 1.5;
+    constexpr double min_for_settings = 4, growth_with_crowding = 1.5;
     const double users_per_antenna =
         1.0 * task.drops[0].users() / task.scenario.array.antennas();
     return task.goal->has_settings()
-               ? least_for_settings *
+               ? min_for_settings *
                      std::pow(std::max(users_per_antenna, 1.0), growth_with_crowding)
                : 1;
 }
@@ -64,7 +64,7 @@ int searched_drops(const problem& task)
     return task.options.csi == csi::statistical
                ? fewest_searched
                : std::clamp(
-                     searched_entries / task.entries(), fewest_searched, most_searched);
+                     searched_entries / task.entries(), fewest_searched, max_searched);
 }
 
 problem batch_of(const problem& task, int size, random_source& random)
@@ -198,14 +198,14 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     }
     const double work = task.options.csi == csi::statistical ? ascent_work : errors_work;
     const double usual_steps =
-        std::clamp(work / task.entries(), fewest_usual_steps, most_usual_steps) /
+        std::clamp(work / task.entries(), fewest_usual_steps, max_usual_steps) /
         cost_of_a_drop(task);
     const int steps = std::max(fewest_steps, effort * usual_steps),
               batch_drops = std::clamp(
                   std::max(drops_in_usual_ascent, ascent_entries / task.entries()) /
                       usual_steps,
                   fewest_batch_drops,
-                  most_batch_drops);
+                  max_batch_drops);
     const pose found = best;
     stochastic_ascent(task,
                       found,

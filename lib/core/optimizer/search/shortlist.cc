@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/shortlist.h"
-#include "core/layouts/candidates.h"
 #include "core/optimizer/search/information.h"
+#include "core/placement/candidates.h"
 
 #include <numeric>
 

@@ -14,7 +14,7 @@ namespace {
 constexpr double digital_sweep_work = 1.2e7, analog_sweep_work = 2e6;
 
 // More points than this gain less than more rounds do.
-constexpr double most_points = 8000;
+constexpr double max_points = 8000;
 
 // Points closer than a quarter of a wavelength lead the polish to the same optimum.
 constexpr double points_per_square_wavelength = 16;
@@ -23,12 +23,12 @@ constexpr double points_per_square_wavelength = 16;
 constexpr int fewest_points = 500, points_per_subarray = 3;
 
 // The offered points' channels stay within 200 MB.
-constexpr double most_offered_entries = 200e6 / sizeof(complex);
+constexpr double max_offered_entries = 200e6 / sizeof(complex);
 
 // Rounds x entries. The analog objective has many more local optima, so it always
 // restarts.
 constexpr double round_work = 2e3;
-constexpr double fewest_analog_rounds = 9, most_rounds = 24;
+constexpr double fewest_analog_rounds = 9, max_rounds = 24;
 
 // Subarrays that cannot pass hem each other in, which makes for more local optima too.
 // Only a small problem can afford to try them.
@@ -44,7 +44,7 @@ constexpr double small_entries = 600;
 // Shortlists x entries. Each is made for the layout that the last left. A problem is
 // large once fewer than four fit.
 constexpr double shortlist_work = 3.3e4, large_entries = 8200;
-constexpr double fewest_shortlists = 2, most_shortlists = 16;
+constexpr double fewest_shortlists = 2, max_shortlists = 16;
 constexpr int fewest_shortlist_points = 300, shortlist_points_per_subarray = 2;
 
 // A last sweep finds little where a fresh shortlist follows.
@@ -53,18 +53,18 @@ constexpr int sweeps_per_shortlist = 2, sweeps_over_all_points = 3;
 // After many shortlists the layout is nearly polished already.
 constexpr int many_shortlists = 8;
 constexpr int short_polish = 100, long_polish = 200;
-constexpr double least_polish_scale = 0.1, most_polish_scale = 5;
+constexpr double min_polish_scale = 0.1, max_polish_scale = 5;
 
 // A large problem goes on while that pays, since crowded users need far more work than
 // scattered ones. A shortlist must gain this many decibels for each entry, up to a limit,
 // and ten steps of a polish a tenth of that.
-constexpr double wanted_db_per_entry = 1e-6, most_wanted_db = 0.2, polish_share = 0.1;
+constexpr double wanted_db_per_entry = 1e-6, max_wanted_db = 0.2, polish_share = 0.1;
 
 // Calls of the caller's own objective at an effort of 1: a few seconds of NumPy. They go
 // to many rounds of few points each, since the polish finds a peak from anywhere on it.
 constexpr double calls_per_effort = 5e4, wanted_trial_rounds = 30;
-constexpr double fewest_trial_points = 100, most_trial_points = 2000;
-constexpr double most_trial_evaluations = 100;
+constexpr double fewest_trial_points = 100, max_trial_points = 2000;
+constexpr double max_trial_evaluations = 100;
 
 // What an exchange and a polish take before they find no more.
 constexpr double usual_sweeps = 2, usual_evaluations = 25;
@@ -78,9 +78,9 @@ int points_for(const problem& task, double entries, bool analog, double effort)
                             (array.region_m[1] / wavelength_m + 1);
     const double in_time =
         (analog ? analog_sweep_work : digital_sweep_work) * std::sqrt(effort) / entries;
-    const double in_memory = most_offered_entries / (entries / array.subarrays);
+    const double in_memory = max_offered_entries / (entries / array.subarrays);
     const double fewest = std::max(fewest_points, points_per_subarray * array.subarrays);
-    return std::min(std::max(std::min({ in_time, most_points, distinct }), fewest),
+    return std::min(std::max(std::min({ in_time, max_points, distinct }), fewest),
                     in_memory);
 }
 
@@ -95,13 +95,13 @@ workload::workload(const problem& task, double effort)
     points = points_for(task, entries, analog, effort);
 
     const double usual_rounds =
-        std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, most_rounds);
+        std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, max_rounds);
     double more = small && !task.rules.order().empty() ? more_rounds_in_order : 1;
     if (small && task.options.objective == objective::sum_rate)
         more *= more_rounds_for_rate;
     rounds = std::max(1.0, std::round(effort * more * usual_rounds));
 
-    const double usual_shortlists = std::min(shortlist_work / entries, most_shortlists);
+    const double usual_shortlists = std::min(shortlist_work / entries, max_shortlists);
     const bool large = entries > large_entries;
     shortlists =
         analog || small || large
@@ -113,17 +113,17 @@ workload::workload(const problem& task, double effort)
 
     sweeps = shortlists ? sweeps_per_shortlist : sweeps_over_all_points;
     evaluations = (shortlists >= many_shortlists ? short_polish : long_polish) *
-                  std::clamp(std::sqrt(effort), least_polish_scale, most_polish_scale);
+                  std::clamp(std::sqrt(effort), min_polish_scale, max_polish_scale);
     if (task.is(objective_function::structure::opaque))
         ration_calls(task, effort);
     // Other objectives climb a stand-in, whose gains say too little of their own.
     if (large && is_plain_zero_forcing(task.options)) {
-        shortlists = std::max(fewest_shortlists, std::min(effort, 1.0) * most_shortlists);
+        shortlists = std::max(fewest_shortlists, std::min(effort, 1.0) * max_shortlists);
         sweeps = 1;
-        least_shortlist_gain =
-            std::log(from_db(std::min(wanted_db_per_entry * entries, most_wanted_db) /
+        min_shortlist_gain =
+            std::log(from_db(std::min(wanted_db_per_entry * entries, max_wanted_db) /
                              std::max(effort, 1.0)));
-        least_polish_gain = polish_share * least_shortlist_gain;
+        min_polish_gain = polish_share * min_shortlist_gain;
     }
 }
 
@@ -139,8 +139,8 @@ void workload::ration_calls(const problem& task, double effort)
     points =
         std::clamp<double>(calls / calls_per_point / wanted_trial_rounds,
                            std::min(fewest_trial_points, calls / calls_per_point + 1),
-                           most_trial_points);
-    evaluations = std::clamp(calls / calls_per_slope / 4, 2.0, most_trial_evaluations);
+                           max_trial_points);
+    evaluations = std::clamp(calls / calls_per_slope / 4, 2.0, max_trial_evaluations);
     rounds = std::max(
         1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_slope));
 }

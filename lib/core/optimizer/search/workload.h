@@ -23,7 +23,7 @@ struct workload {
 
     //! In the objective's level(). Once a shortlist, or ten evaluations of a polish, gain
     //! less than this, the rest are left out.
-    double least_shortlist_gain = -HUGE_VAL, least_polish_gain = -HUGE_VAL;
+    double min_shortlist_gain = -HUGE_VAL, min_polish_gain = -HUGE_VAL;
 
 private:
     //! For an objective that can only be called, and of unknown cost.

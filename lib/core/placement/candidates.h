@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/base/random.h"
+#include "core/placement/placement_rules.h"
+
+namespace gr::movant {
+
+//! Subarrays that are alike and have the same reach.
+std::vector<std::vector<int>> reach_groups(const placement_rules& rules);
+
+/*!
+ * About \p count points in one subarray's reach: all of its steps if they are that few,
+ * and otherwise irregular points, since a regular grid aliases. Some lie on the edges.
+ */
+layout points_in_reach(const placement_rules& rules,
+                       int subarray,
+                       int count,
+                       random_source& random);
+
+//! A group's part of \p count points; at least one.
+int share_of(int count, const std::vector<int>& group, const placement_rules& rules);
+
+//! A random point in a subarray's reach, within \p distance_m of \p from_m on each axis.
+place random_step(const placement_rules& rules,
+                  int subarray,
+                  const place& from_m,
+                  double distance_m,
+                  random_source& random);
+
+//! \p count points shared among all reaches.
+layout points_in_region(const placement_rules& rules, int count, random_source& random);
+
+//! \p each points within \p distance_m of each subarray.
+layout points_near(const placement_rules& rules,
+                   const layout& positions_m,
+                   int each,
+                   double distance_m,
+                   random_source& random);
+
+layout stacked(const layout& top, const layout& bottom);
+
+//! For each point a subarray that reaches it, taking turns. The first points are the
+//! subarrays' own.
+std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& points_m);
+
+//! Which of some points the subarrays stand on, and which are free for each. One may jump
+//! over another with which it can trade targets, which untangling_order() then does.
+class occupancy
+{
+public:
+    //! \p rules and \p points_m must outlive it. With \p made_for, each point is only for
+    //! subarrays like the one that it names.
+    occupancy(const placement_rules& rules,
+              const layout& points_m,
+              std::vector<int> start,
+              std::vector<int> made_for = {})
+        : chosen(std::move(start)),
+          d_rules(rules),
+          d_points_m(points_m),
+          d_made_for(std::move(made_for))
+    {
+    }
+
+    //! Up to \p count points that a subarray can reach and no other blocks, highest score
+    //! first.
+    std::vector<int> best_free(int subarray,
+                               const real_vector& scores,
+                               std::size_t count,
+                               double to_beat = -HUGE_VAL) const;
+
+    layout positions_m() const { return d_points_m(chosen, Eigen::indexing::all); }
+
+    std::vector<int> chosen;
+
+private:
+    bool is_free(int subarray, int point) const;
+
+    const placement_rules& d_rules;
+    const layout& d_points_m;
+    std::vector<int> d_made_for;
+};
+
+} // namespace gr::movant

@@ -1,0 +1,209 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import functools
+import math
+import os
+import subprocess
+import sys
+import unittest
+
+import yaml
+from gnuradio import movant
+from support import EIGEN, STORED, ROOT, TestCase, paper
+
+BY_RATE = {
+    "objective": "sum_rate",
+    "regularization": "sum_rate",
+    "user_weights": "[1] * (scenario.user_count - 1) + [2.5]",
+    "user_error_m": "[0.5, 0, 0.5]",
+}
+GENERATE = """
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+platform = Platform(version=gr.version(), version_parts=("3", "10", "0"), prefs=gr.prefs())
+platform.build_library()
+flowgraph = platform.make_flow_graph("all.grc")
+flowgraph.rewrite()
+platform.Generator(flowgraph, ".").write()
+"""
+
+
+@functools.cache
+def expected_db():
+    """The range that each example's meter should come to show for its worst user."""
+    broadcast = movant.optimize(paper("hotspots"), architecture="analog")
+    coarse = movant.optimize(paper("hotspots"), architecture="analog", phase_bits=6)
+    room = movant.optimize(paper("room"), bandwidth_hz=300e6).positions
+    plaza_db = movant.optimize(paper("plaza"), effort=0.2).min_sinr_db
+    figures_db = {
+        "live_array": plaza_db,
+        "split_link": plaza_db,
+        "digital_link": movant.optimize(paper()).min_sinr_db,
+        "analog_link": coarse.min_sinr_db + 10 * math.log10(0.1 / coarse.powers_w.max()),
+        "ofdma_link": broadcast.min_sinr_db,
+        "ofdm_room": movant.evaluate(
+            paper("room"), room, bandwidth_hz=300e6, frequencies=192
+        ).min_sinr_db - 10 * math.log10(0.75),
+    }
+    # These report single frames, whose figures scatter more.
+    still_db = movant.evaluate(paper("bench")).min_sinr_db
+    framed_db = {
+        "usrp_sounding": still_db,
+        "usrp_downlink": still_db,
+        "usrp_stages": movant.optimize(paper("bench")).min_sinr_db,
+    }
+    bound_db = movant.bound_db(paper("walkers"))
+    return {
+        **{name: (db - 0.4, db + 0.4) for name, db in figures_db.items()},
+        **{name: (db - 0.7, db + 1.2) for name, db in framed_db.items()},
+        "walking_users": (bound_db - 1.5, bound_db + 1),
+    }
+
+
+def behaviour(example):
+    """What a flowgraph does: its blocks and their wiring, wherever they are drawn."""
+    flowgraph = yaml.safe_load(example.read_text())
+    blocks, stream_of = {}, {}
+    for block in [{"name": "", "id": "options", **flowgraph["options"]}, *flowgraph["blocks"]]:
+        states = {**block["states"], "coordinate": None, "rotation": None}
+        if block["id"] in ("virtual_sink", "virtual_source") and states["state"] == "enabled":
+            stream_of[block["name"]] = block["parameters"]["stream_id"]
+        else:
+            blocks[block["name"]] = block["id"], block["parameters"], states
+    wires = flowgraph["connections"]
+    feeds = {stream_of[sink]: start for *start, sink, _ in wires if sink in stream_of}
+    return blocks, sorted(
+        [*(feeds[stream_of[source]] if source in stream_of else (source, port)), sink, sink_port]
+        for source, port, sink, sink_port in wires
+        if sink not in stream_of
+    )
+
+
+class Examples(TestCase):
+    def start(self, *command):
+        return subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            stdin=subprocess.PIPE,
+            text=True,
+            cwd=self.folder,
+            env={**os.environ, "HOME": str(self.folder)},
+        )
+
+    def run_tool(self, *command, status=0):
+        process = self.start(*command)
+        printed = process.communicate(timeout=200)[0]
+        self.assertEqual(process.returncode, status, printed)
+        return printed
+
+    def test_every_example_compiles_and_reaches_its_figure(self):
+        expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
+        tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
+        tried_elsewhere.add("sliders")
+        self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
+        self.check_figures(examples, expected)
+
+    def test_released_examples_that_differ_from_todays_reach_their_figures_too(self):
+        todays = [behaviour(example) for example in ROOT.glob("examples/*.grc")]
+        for release in STORED.iterdir():
+            examples = sorted(release.glob("examples/*.grc"))
+            if changed := {each.stem for each in examples if behaviour(each) not in todays}:
+                ranges = {name: each for name, each in expected_db().items() if name in changed}
+                self.check_figures(examples, ranges)
+
+    def test_an_example_differs_by_its_wiring_and_parameters_but_not_by_its_drawing(self):
+        today = ROOT / "examples/live_array.grc"
+        moved = self.write("moved.grc", today.read_text().replace("nate: [", "nate: [1"))
+        self.assertEqual(behaviour(moved), behaviour(today))
+        self.assertIn(["throttle", "0", "precoder", "0"], behaviour(today)[1])  # by a virtual sink
+        for change in [
+            ("effort: '0.2'", "effort: '0.3'"),
+            ("run: 'True'", "run: 'False'"),
+            ("state: enabled\n- name: view", "state: bypassed\n- name: view"),
+            ("[channel, '0', meter, '1']", "[channel, '0', meter, '0']"),
+            ("[throttle, '0', sent_out", "[to_users, '0', sent_out"),
+        ]:
+            changed = self.write("changed.grc", today.read_text().replace(*change))
+            self.assertNotEqual(behaviour(changed), behaviour(today), change)
+
+    def check_figures(self, examples, expected):
+        self.run_tool("grcc", "-o", self.folder, *examples)
+        with self.start(sys.executable, "split_optimizer.py") as other_half:
+            try:
+                for name, (min_db, max_db) in expected.items():
+                    with self.subTest(name):
+                        printed = self.run_tool(
+                            "xvfb-run",
+                            "-a",
+                            sys.executable,
+                            ROOT / "python/movant/qa/runners/run_example.py",
+                            f"{name}.py",
+                            str(min_db),
+                        )
+                        self.assertTrue(
+                            min_db <= float(printed.split("worst_db")[1].split()[0]) <= max_db,
+                            (printed, min_db),
+                        )
+            finally:
+                other_half.kill()
+
+    def test_grc_can_write_cpp(self):
+        ours = [
+            path.name.split(".")[0]
+            for path in ROOT.glob("grc/movant_*")
+            if "cpp_templates" in path.read_text()
+        ]
+        self.assertGreater(len(ours), 10)
+        flowgraph = yaml.safe_load((ROOT / "examples/split_optimizer.grc").read_text())
+        flowgraph["options"]["parameters"].update(id="all", output_language="cpp")
+        scenario, flowgraph["connections"] = flowgraph["blocks"][0], []
+        flowgraph["blocks"] = [scenario] + [
+            {**scenario, "id": name, "name": name, "parameters": {"sample_rate_hz": "1e6"}}
+            for name in ours
+        ]
+        flowgraph["blocks"] += [
+            {**scenario, "id": f"movant_{name}", "name": name, "parameters": BY_RATE}
+            for name in ("apv_optimizer", "zf_precoder")
+        ]
+        self.write("all.grc", yaml.safe_dump(flowgraph))
+        # Not grcc, which refuses ports that are left open.
+        self.run_tool(sys.executable, "-c", GENERATE)
+        written = (self.folder / "all/all.cpp").read_text()
+        self.assertEqual(written.count(", 1, 2.5 }"), 2, written)
+        self.assertIn("user_error_m = { 0.5, 0, 0.5 }", written)
+        self.run_tool(
+            "c++",
+            "-std=c++17",
+            "-fsyntax-only",
+            f"-I{ROOT}/include",
+            EIGEN,
+            "all/all.cpp",
+        )
+
+    def test_the_editor_shows_mistakes(self):
+        flowgraph = (ROOT / "examples/digital_link.grc").read_text()
+        self.write("bad.yaml", "carrier_hz: 30\n")
+        paper(array={"subarrays": 4}).save(self.folder / "crowd.yaml")
+        for name, expected in [
+            ("bad.yaml", "30e9"),
+            ("crowd.yaml", "user_count <= scenario.antenna_count"),
+        ]:
+            self.write(
+                "bad.grc",
+                flowgraph.replace("source: example", f"source: file, file: {self.folder / name}"),
+            )
+            self.assertIn(expected, self.run_tool("grcc", "bad.grc", status=1))
+
+    def test_a_file_name_stays_text_in_the_generated_code(self):
+        path = self.folder / "it's é'); raise SystemExit(9) #.yaml"
+        paper().save(path)
+        flowgraph = (ROOT / "examples/split_optimizer.grc").read_text()
+        self.write("odd.grc", flowgraph.replace("source: example", f'source: file, file: "{path}"'))
+        self.run_tool("grcc", "odd.grc")
+        self.assertIn(
+            f"load_scenario({str(path)!r})", (self.folder / "split_optimizer.py").read_text()
+        )
+
+
+if __name__ == "__main__":
+    unittest.main()

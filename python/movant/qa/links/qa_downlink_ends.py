@@ -1,0 +1,207 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each end of the packet downlink by itself: spoilt recordings, moves and bad input."""
+
+import functools
+import unittest
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, movant
+from gnuradio.movant._radios.flowgraphs import post, running
+from blocks.qa_restarts import relock, restart
+from scipy import signal
+from mocks.stock_air import FRAME, PACKETS, SLOT, End, Link, feed, replay, scene
+from support import TestCase, message, paper, wait_until
+
+
+@functools.cache
+def recording():
+    """Twelve frames that serve user 0, from just before the first one's start."""
+    link = Link(ppm=0)
+    link.run(24)
+    return np.array(link.heard[0].data()[10 * FRAME: 22 * FRAME + SLOT], np.complex64)
+
+
+def noise(count, seed=0):
+    return (np.random.default_rng(seed).normal(size=(count, 2)) @ [1, 1j]).astype(np.complex64)
+
+
+class Receiver(TestCase):
+    def frames_of(self, end):
+        """Those with a report, and those with all their packets, counted from the first."""
+        first = min(replay(recording()).packets())
+        heard = np.bincount([(offset - first) // (PACKETS * 730) for offset in end.packets()])
+        return [r["frame"] - 10 for r in end.reports()], list(np.flatnonzero(heard == PACKETS))
+
+    def test_output_does_not_depend_on_the_schedulers_cuts_or_the_level(self):
+        whole, cut = replay(recording()), replay(recording(), max_items=777)
+        self.assertEqual(self.frames_of(whole), ([*range(12)], [*range(12)]))
+        np.testing.assert_array_equal(cut.symbols(), whole.symbols())
+        for level in (1e-7, 3e4):
+            self.assertClose(replay(level * recording()).symbols(), whole.symbols(), 1e-2)
+
+    def test_a_gap_costs_only_the_frames_that_it_falls_in(self):
+        for length in (3, 40, 364, 20_000, FRAME + 5):
+            with self.subTest(length):
+                first = 4 * FRAME + 9000
+                end = replay(np.delete(recording(), slice(first, first + length)))
+                touched = range(4, (first + length) // FRAME + 1)
+                whole = self.frames_of(end)[1]
+                self.assertLessEqual(set(range(12)) - set(touched), set(whole))
+                lost = 1 - len(end.packets()) / 60
+                self.assertAlmostEqual(end.receiver.packet_loss(), lost)
+
+    def test_spoilt_sounding_gives_no_report(self):
+        at = 4 * FRAME + 2 * SLOT + 100
+        spoilt = {gap: np.delete(recording(), slice(at, at + gap)) for gap in (1, 7, 364)}
+        for name, first, count, burst in [
+            ("a step", at, 100, 2 * noise(100)),
+            ("the repeat", 4 * FRAME + 4 * SLOT + 100, 100, 2 * noise(100)),
+            ("all slots", 4 * FRAME, 6 * SLOT, 0.4 * noise(6 * SLOT)),
+            ("not a number", at, 1, np.nan),
+        ]:
+            spoilt[name] = recording().copy()
+            spoilt[name][first: first + count] += burst
+        for name, samples in spoilt.items():
+            with self.subTest(name):
+                reported, whole = self.frames_of(replay(samples))
+                self.assertEqual(reported, [0, 1, 2, 3, *range(5, 12)])
+                self.assertLessEqual(set(reported), set(whole))
+
+    def test_it_follows_a_retuned_radio_and_a_new_dc_offset(self):
+        for bins in (0.3, -2):
+            samples = recording().copy()
+            later = samples[5 * FRAME:]
+            turns = np.exp(2j * np.pi * bins / 256 * np.arange(len(later)))
+            later[:] = (later - 0.2 + 0.1j) * turns + 1j
+            self.assertLessEqual(set(range(6, 12)), set(self.frames_of(replay(samples))[1]))
+
+    def test_figures_expire_when_payloads_stop(self):
+        self.assertAlmostEqual(replay(recording()).receiver.sinr_db(), 21.5, delta=0.7)
+        receiver = replay(np.r_[recording(), noise(4 * FRAME)]).receiver
+        self.assertTrue(np.isnan([receiver.sinr_db(), receiver.packet_loss()]).all())
+
+    def test_noise_tones_and_silence_are_no_frames(self):
+        tone = np.exp(2.3j * np.arange(10 * FRAME))
+        end = replay(np.r_[noise(60 * FRAME), tone, np.zeros(3 * FRAME)])
+        self.assertEqual((end.reports(), end.served()), ([], []))
+
+    def test_nobody_takes_anothers_packets(self):
+        self.assertEqual(replay(recording(), user=1).packets(), {})
+
+
+class Transmitter(TestCase):
+    def connect(self, scenario, sources=None, **keywords):
+        self.top, self.sender = gr.top_block(), movant.downlink_transmitter(scenario, **keywords)
+        return feed(self.top, self.sender, sources or [blocks.null_source(1)] * scenario.user_count)
+
+    def on_emulator(self, scenario, sources=None):
+        antennas = self.connect(scenario, sources, dac=False, coded=True)
+        emulator = movant.channel_emulator(scenario)
+        emulator.set_max_output_buffer(8192)
+        for antenna, port in enumerate(antennas):
+            self.top.connect(port, (emulator, antenna))
+        ends = [End(self.top, (emulator, k), scenario, user=k, coded=True) for k in range(2)]
+        for end in ends:
+            self.top.msg_connect(end.receiver, "reports", self.sender, "reports")
+        return ends
+
+    def frame_after(self, reports, **keywords):
+        """The frame before which `reports` are due."""
+        sinks = [blocks.vector_sink_c() for _ in range(4)]
+        for port, sink in zip(self.connect(scene(), **keywords), sinks):
+            self.top.connect(port, blocks.head(gr.sizeof_gr_complex, 5 * FRAME), sink)
+        for report in reports:
+            post(self.sender, "reports", report)
+        self.top.run()
+        return np.array([sink.data()[4 * FRAME:] for sink in sinks])
+
+    @staticmethod
+    def report(user=0, frame=0, antennas=4, scale=10, at_sample=4 * FRAME):
+        rows = [scale * row * np.ones(192, np.complex64) for row in noise(antennas, 7 + user)]
+        return message(at_sample, user=user, frame=frame, channel=rows)
+
+    def test_zeros_go_out_at_the_back_off_in_the_middle_of_the_band(self):
+        samples = self.frame_after([self.report(0), self.report(1)])
+        self.assertAlmostEqual(10 * np.log10(np.mean(abs(samples) ** 2)), -15, delta=0.1)
+        frequencies, powers = signal.welch(samples, nperseg=1024, return_onesided=False)
+        self.assertLess(powers[:, abs(frequencies) > 0.4].sum() / powers.sum(), 3e-3)
+        self.assertEqual(self.sender.clips(), 0)
+
+    def test_peaks_are_scaled_down_and_counted(self):
+        samples = self.frame_after([self.report(0)], backoff_db=6)
+        peaks = np.maximum(abs(samples.real), abs(samples.imag)).max(axis=0)
+        self.assertLessEqual(peaks.max(), 1)
+        self.assertGreaterEqual(self.sender.clips(), np.sum(peaks > 0.99999))
+        self.assertGreater(np.sum(peaks > 0.99999), 100)
+
+    def test_bytes_wait_through_bad_and_stale_reports(self):
+        samples = self.frame_after(
+            [
+                pmt.intern("hello"),
+                message(user=0),
+                self.report(user=2),
+                self.report(antennas=3),
+                self.report(scale=np.nan),
+                self.report(scale=0),
+                self.report(frame=4),
+                self.report(frame=65535),
+            ]
+        )
+        self.assertGreater(abs(samples[:, : 5 * SLOT]).min(axis=0).max(), 0.1)
+        self.assertEqual(abs(samples[:, 5 * SLOT:]).max(), 0)
+
+    def test_of_two_users_alike_one_is_served(self):
+        twin = pmt.dict_add(self.report(0), pmt.intern("user"), pmt.from_long(1))
+        np.testing.assert_array_equal(
+            self.frame_after([self.report(0), twin]), self.frame_after([self.report(0)])
+        )
+
+    def test_a_move_reaches_the_emulator_and_no_old_beam_follows_it(self):
+        scenario = paper("bench")
+        moved = movant.optimize(scenario).positions
+        end = self.on_emulator(scenario)[0]
+        post(self.sender, "positions", message(14 * FRAME + 1, positions_m=moved))
+        with running(self.top):
+            wait_until(lambda: end.stores["reports"].num_messages() > 30)
+        figures = np.array([report["sinr_db"] for report in end.reports()])
+        self.assertTrue(np.isnan(figures[15]))
+        for part, layout in [(figures[:15], scenario.positions_m), (figures[15:], moved)]:
+            ideal_db = movant.evaluate(scenario, layout).min_sinr_db - 10 * np.log10(0.75)
+            # Until the other user's report has come too, this one has all the power.
+            self.assertGreater(np.nanmin(part), ideal_db - 0.7)
+            np.testing.assert_allclose(part[-4:], ideal_db, atol=0.7)
+        self.assertEqual(end.receiver.packet_loss(), 0)
+
+    def test_a_restart_ends_a_copy_with_no_wrong_byte_and_the_link_comes_back(self):
+        for interrupt in (relock, restart):
+            sent = np.random.default_rng(0).bytes(100_003)
+            sources = [blocks.vector_source_b(list(sent), True) for _ in range(2)]
+            end, path = self.on_emulator(paper("bench"), sources)[0], self.folder / "copy.bin"
+            sink = movant.packet_file_sink(path)
+            self.top.msg_connect(end.receiver, "packets", sink, "packets")
+            with self.subTest(interrupt.__name__):
+                with running(self.top):
+                    wait_until(lambda: sink.bytes_written() > 5000)
+                    interrupt(self.top)
+                    wait_until(lambda: sink.interrupted() and None in end.packets())
+                copy = np.fromfile(path, np.uint8)
+                self.assertEqual(len(copy), sink.bytes_written() + sink.bytes_missing())
+                wrong = (copy != np.resize(list(sent), len(copy))) & (copy != 0)
+                self.assertEqual(wrong.sum(), 0)
+
+    def test_bad_arguments_are_named(self):
+        for block, scenario, keywords, words in [
+            (movant.downlink_receiver, scene(), {"user": 2}, "user: is 2"),
+            (movant.downlink_receiver, scene(), {"modulation": "8psk"}, "qpsk, qam16 or qam64"),
+            (movant.downlink_receiver, scene(65), {}, "antennas: is 65"),
+            (movant.downlink_transmitter, scene(), {"sample_rate_hz": 0}, "sample_rate_hz"),
+            (movant.downlink_transmitter, scene(), {"backoff_db": -1}, "backoff_db"),
+            (movant.downlink_transmitter, scene(2, 3), {}, "more users than antennas"),
+        ]:
+            with self.assertRaisesRegex(ValueError, words):
+                block(scenario, **keywords)
+
+
+if __name__ == "__main__":
+    unittest.main()

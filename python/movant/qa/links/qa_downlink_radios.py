@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The packet downlink through gr-uhd on the stand-in, and its examples."""
+
+import os
+import subprocess
+import sys
+import unittest
+from contextlib import contextmanager
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, movant
+from gnuradio.movant._radios.flowgraphs import running
+from mocks.stock_air import FRAME, PACKETS, End
+from support import ROOT, TestCase, message, paper, wait_until
+
+
+class Overflow(TestCase):
+    def test_a_radio_that_does_not_wait_costs_at_most_three_frames(self):
+        scenario, first, lost = paper("bench", noise_dbm=-78), 16 * FRAME, 31_000
+        standin = movant.usrp_standin(scenario, rough=True, real_time=True)
+        radios = movant.usrp_radios(
+            scenario,
+            rx=f"type=standin,overflow_at={first},overflow_samples={lost}",
+            sample_rate_hz=250e3,
+            tx_antenna="TX/RX",
+            rx_antenna="RX2",
+        )
+        top, sender = gr.top_block(), movant.downlink_transmitter(scenario, sample_rate_hz=250e3)
+        for antenna in range(4):
+            top.connect((sender, antenna), (radios, antenna))
+        ends = [End(top, (radios, k), scenario, user=k, sample_rate_hz=250e3) for k in range(2)]
+        for user, end in enumerate(ends):
+            top.connect(blocks.null_source(1), (sender, user))
+            top.msg_connect(end.receiver, "reports", sender, "reports")
+        with running(top):
+            wait_until(lambda: all(end.receiver.nitems_read(0) > 24 * FRAME for end in ends))
+            wait_until(lambda: all(end.all_stored() for end in ends))
+        del standin
+        self.assertEqual(radios.counts()["overflow"], 1, radios.counts())
+        for end in ends:
+            whole = np.bincount([offset // (PACKETS * 730) for offset in end.packets()]) == PACKETS
+            broken = np.flatnonzero(~whole[:-1])
+            # The gap itself covers two or three frames' worth of places, and nothing else is lost.
+            self.assertTrue(2 <= len(broken) <= 3, broken)
+            self.assertEqual(np.ptp(broken), len(broken) - 1)
+            self.assertGreater(len(whole) - broken[-1], 4)
+            self.assertGreater(end.reports()[-1]["sinr_db"], 19)
+
+
+class Examples(TestCase):
+    def compile(self, *names):
+        self.environment = {**os.environ, "HOME": str(self.folder), "QT_QPA_PLATFORM": "offscreen"}
+        examples = [ROOT / "examples" / f"{name}.grc" for name in names]
+        subprocess.run(
+            ["grcc", "-o", self.folder, *examples],
+            env=self.environment,
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
+
+    @contextmanager
+    def example(self, name, *parameters):
+        """Gives a function that waits for a condition in the running example."""
+        runner = ROOT / "python/movant/qa/runners/run_until.py"
+        with subprocess.Popen(
+            [sys.executable, runner, f"{name}.py", *parameters],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            cwd=self.folder,
+            env=self.environment,
+        ) as process:
+
+            def await_condition(condition):
+                print(condition, file=process.stdin, flush=True)
+                answer = next(line for line in process.stdout if line.startswith("answer"))
+                self.assertEqual(answer, "answer True\n", condition)
+
+            yield await_condition
+        self.assertEqual(process.returncode, 0)
+
+    def test_each_user_gets_an_identical_copy_of_its_file(self):
+        self.compile("usrp_files")
+        rng = np.random.default_rng(0)
+        sent = [self.write(f"{k}.bin", rng.bytes(size)) for k, size in enumerate([120_001, 50_000])]
+        with self.example("usrp_files", f"file0={sent[0]}", f"file1={sent[1]}") as wait:
+            wait("(top.written0, top.written1) == (120_001, 50_000)")
+            wait("top.link0_label == top.link1_label == 'no payload'")
+        for user, path in enumerate(sent):
+            self.assertEqual((self.folder / f"copy{user}.bin").read_bytes(), path.read_bytes())
+
+    def test_a_fade_in_the_file_example_costs_only_that_users_bytes(self):
+        self.compile("usrp_files")
+        with self.example("usrp_files") as wait:
+            wait("top.sinr0_db > 17 and top.sinr1_db > 17")
+            wait("top.standin.fade(1, 750_000) or True")
+            wait("top.link1_label == 'no payload' and top.sinr0_db > 22")
+            wait("top.sinr1_db > 17 and top.missing1 > 0 and top.loss1 > 0")
+            wait("top.missing0 == 0")
+
+    def test_a_receiver_in_another_process_comes_and_goes(self):
+        self.compile("split_downlink", "split_receiver")
+        with self.example("split_downlink") as wait:
+            wait("top.sinr0_db > 16")
+            with self.example("split_receiver") as wait_there:
+                wait_there("12 < top.sinr1_db < 14 and top.loss1 == 0")
+                wait("12 < top.sinr0_db < 14")
+            wait("top.sinr0_db > 16 and top.loss0 == 0")
+
+
+def packet(offset, content):
+    return pmt.cons(message(offset=offset), pmt.init_u8vector(len(content), list(content)))
+
+
+class FileSink(TestCase):
+    def test_lost_packets_leave_their_places_and_bad_messages_nothing(self):
+        path = self.write("copy.bin", "what was there")
+        sink = movant.packet_file_sink(path)
+        for meta, content in [
+            (message(offset=0), [1, 2]),
+            (message(offset=-1), [9]),
+            (message(user=0), [9]),
+            (pmt.PMT_NIL, [9]),
+            (message(offset=5), [3]),
+        ]:
+            sink.handle(pmt.cons(meta, pmt.init_u8vector(len(content), content)))
+        sink.handle(pmt.PMT_T)
+        self.assertEqual(path.read_bytes(), bytes([1, 2, 0, 0, 0, 3]))
+        self.assertEqual((sink.bytes_written(), sink.bytes_missing()), (3, 3))
+        with self.assertRaisesRegex(OSError, "nowhere"):
+            movant.packet_file_sink(self.folder / "nowhere/copy.bin")
+
+    def test_a_file_is_kept_until_the_first_packet(self):
+        path = self.write("copy.bin", "what was there")
+        sink = movant.packet_file_sink(path)
+        sink.handle(pmt.PMT_T)
+        self.assertEqual(path.read_bytes(), b"what was there")
+        sink.handle(packet(2, b"new"))
+        self.assertEqual(path.read_bytes(), b"\0\0new")
+
+    def test_a_second_transmitter_does_not_write_into_the_copy(self):
+        sink = movant.packet_file_sink(self.folder / "copy.bin")
+        for offset, content in [(0, b"first"), (0, b"2nd"), (5, b"more")]:
+            sink.handle(packet(offset, content))
+        self.assertEqual((self.folder / "copy.bin").read_bytes(), b"first")
+        self.assertTrue(sink.interrupted())
+
+
+if __name__ == "__main__":
+    unittest.main()
