@@ -9,7 +9,6 @@ from pathlib import Path
 
 import antennas
 import downlink
-import first_release
 import kernels
 import machine
 import solvers
@@ -26,7 +25,6 @@ SECTIONS = {
     "downlink": downlink.report,
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
-    "slow": first_release.report,
     "objectives": solvers.report_objectives,
     "antennas": antennas.report,
     "growth": solvers.report_growth,

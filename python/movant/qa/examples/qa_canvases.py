@@ -53,6 +53,6 @@ if __name__ == "__main__":
         with tempfile.TemporaryDirectory() as home:
             own = {**os.environ, "HOME": home, "MOVANT_OWN_DISPLAY": "1", "GDK_BACKEND": "x11"}
             sys.exit(subprocess.call(["xvfb-run", "-a", sys.executable, "-B", *sys.argv], env=own))
-    import canvas
+    from runners import canvas
 
     unittest.main()

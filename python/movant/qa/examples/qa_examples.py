@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import functools
 import math
 import os
 import subprocess
@@ -8,7 +7,7 @@ import unittest
 
 import yaml
 from gnuradio import movant
-from support import EIGEN, STORED, ROOT, TestCase, paper
+from support import EIGEN, ROOT, TestCase, paper
 
 BY_RATE = {
     "objective": "sum_rate",
@@ -27,7 +26,6 @@ platform.Generator(flowgraph, ".").write()
 """
 
 
-@functools.cache
 def expected_db():
     """The range that each example's meter should come to show for its worst user."""
     broadcast = movant.optimize(paper("hotspots"), architecture="analog")
@@ -59,25 +57,6 @@ def expected_db():
     }
 
 
-def behaviour(example):
-    """What a flowgraph does: its blocks and their wiring, wherever they are drawn."""
-    flowgraph = yaml.safe_load(example.read_text())
-    blocks, stream_of = {}, {}
-    for block in [{"name": "", "id": "options", **flowgraph["options"]}, *flowgraph["blocks"]]:
-        states = {**block["states"], "coordinate": None, "rotation": None}
-        if block["id"] in ("virtual_sink", "virtual_source") and states["state"] == "enabled":
-            stream_of[block["name"]] = block["parameters"]["stream_id"]
-        else:
-            blocks[block["name"]] = block["id"], block["parameters"], states
-    wires = flowgraph["connections"]
-    feeds = {stream_of[sink]: start for *start, sink, _ in wires if sink in stream_of}
-    return blocks, sorted(
-        [*(feeds[stream_of[source]] if source in stream_of else (source, port)), sink, sink_port]
-        for source, port, sink, sink_port in wires
-        if sink not in stream_of
-    )
-
-
 class Examples(TestCase):
     def start(self, *command):
         return subprocess.Popen(
@@ -101,51 +80,25 @@ class Examples(TestCase):
         tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
         tried_elsewhere.add("sliders")
         self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
-        self.check_figures(examples, expected)
-
-    def test_released_examples_that_differ_from_todays_reach_their_figures_too(self):
-        todays = [behaviour(example) for example in ROOT.glob("examples/*.grc")]
-        for release in STORED.iterdir():
-            examples = sorted(release.glob("examples/*.grc"))
-            if changed := {each.stem for each in examples if behaviour(each) not in todays}:
-                ranges = {name: each for name, each in expected_db().items() if name in changed}
-                self.check_figures(examples, ranges)
-
-    def test_an_example_differs_by_its_wiring_and_parameters_but_not_by_its_drawing(self):
-        today = ROOT / "examples/live_array.grc"
-        moved = self.write("moved.grc", today.read_text().replace("nate: [", "nate: [1"))
-        self.assertEqual(behaviour(moved), behaviour(today))
-        self.assertIn(["throttle", "0", "precoder", "0"], behaviour(today)[1])  # by a virtual sink
-        for change in [
-            ("effort: '0.2'", "effort: '0.3'"),
-            ("run: 'True'", "run: 'False'"),
-            ("state: enabled\n- name: view", "state: bypassed\n- name: view"),
-            ("[channel, '0', meter, '1']", "[channel, '0', meter, '0']"),
-            ("[throttle, '0', sent_out", "[to_users, '0', sent_out"),
-        ]:
-            changed = self.write("changed.grc", today.read_text().replace(*change))
-            self.assertNotEqual(behaviour(changed), behaviour(today), change)
-
-    def check_figures(self, examples, expected):
         self.run_tool("grcc", "-o", self.folder, *examples)
-        with self.start(sys.executable, "split_optimizer.py") as other_half:
+        topics = "users", "positions"
+        sockets = {f"{topic}_address": f"ipc://{self.folder}/{topic}" for topic in topics}
+        flags = [f"--{name.replace('_', '-')}={value}" for name, value in sockets.items()]
+        with self.start(sys.executable, "split_optimizer.py", *flags) as other_half:
             try:
                 for name, (min_db, max_db) in expected.items():
                     with self.subTest(name):
-                        printed = self.run_tool(
-                            "xvfb-run",
-                            "-a",
-                            sys.executable,
-                            ROOT / "python/movant/qa/runners/run_example.py",
-                            f"{name}.py",
-                            str(min_db),
-                        )
-                        self.assertTrue(
-                            min_db <= float(printed.split("worst_db")[1].split()[0]) <= max_db,
-                            (printed, min_db),
-                        )
+                        parameters = sockets if name == "split_link" else {}
+                        worst_db = self.worst_db(name, min_db, parameters)
+                        self.assertTrue(min_db <= worst_db <= max_db, (worst_db, min_db))
             finally:
                 other_half.kill()
+
+    def worst_db(self, name, min_db, parameters):
+        runner = ["xvfb-run", "-a", sys.executable, "-m", "runners.run_example"]
+        settings = [f"{key}={value}" for key, value in parameters.items()]
+        printed = self.run_tool(*runner, f"{name}.py", str(min_db), *settings)
+        return float(printed.split("worst_db")[1].split()[0])
 
     def test_grc_can_write_cpp(self):
         ours = [

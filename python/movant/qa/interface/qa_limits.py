@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Past each stated limit a command exits with 2 and names it, in less than 4 GB."""
+"""Past each stated limit a command exits with 2 and names it, before it does the work."""
 
-import resource
-import time
+import subprocess
+import sys
 import unittest
 import zipfile
 
@@ -16,14 +16,43 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(
 )
 PATH = "{source_m: [1, 1, 1], gain: [1, 0]},"
 SCAN = "x_m,y_m,real,imag\n"
+STUDY = "scenario: example:bench\nschemes: [bound]\n"
+# The command, with a tripwire at each solve and a ration of memory beyond what it has at the start.
+GUARDED = """
+import os, re, resource, sys
+from gnuradio import movant
+from gnuradio.movant import cli
+
+movant.optimize = movant.evaluate = movant.fit = lambda *_, **__: os._exit(77)
+held_kb = int(re.search(r"VmData:\\s*(\\d+)", open("/proc/self/status").read())[1])
+resource.setrlimit(resource.RLIMIT_DATA, ((held_kb << 10) + (int(sys.argv.pop(1)) << 20),) * 2)
+cli.main()
+"""
+BEGAN_WORK = 77
+READING_MB = {"more values": 2000}  # these are counted as the file is read
 
 
 class Limits(TestCase):
+    def guarded(self, *arguments, memory_mb=250):
+        command = [sys.executable, "-c", GUARDED, *map(str, (memory_mb, *arguments))]
+        return subprocess.run(command, capture_output=True, text=True, cwd=self.folder)
+
     def refused(self, expected, *arguments):
-        began = time.monotonic()
-        self.assertIn(expected, self.command(*arguments, status=2))
-        print(f"{time.monotonic() - began:.2f} s: {expected}")
-        self.assertLess(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, 4 << 20)
+        files = set(self.folder.iterdir())
+        done = self.guarded(*arguments, memory_mb=READING_MB.get(expected, 250))
+        self.assertEqual((done.returncode, done.stdout), (2, ""), done.stderr)
+        self.assertIn(expected, done.stderr)
+        self.assertLessEqual(len(done.stderr.splitlines()), 2, done.stderr)
+        self.assertEqual(set(self.folder.iterdir()), files)
+
+    def test_the_guards_notice_work(self):
+        scenario = self.write("small.yaml", HEAD + USERS + ARRAY)
+        self.assertEqual(self.guarded("optimize", scenario).returncode, BEGAN_WORK)
+        scan = self.write("small.csv", SCAN + "0,0,1,0\n1,0,1,0\n")
+        self.assertEqual(self.guarded("fit", scan, "--carrier-hz", 1e9).returncode, BEGAN_WORK)
+        self.assertIn("MemoryError", self.guarded("optimize", "/dev/zero", memory_mb=20).stderr)
+        self.guarded("study", self.write("small.yaml", STUDY + "drops: 1"), "--out", "out")
+        self.assertTrue((self.folder / "out").exists())
 
     def test_scenarios(self):
         for expected, content in [
@@ -85,7 +114,6 @@ class Limits(TestCase):
         )
 
     def test_studies(self):
-        study = "scenario: example:bench\nschemes: [bound]\n"
         for expected, more in [
             ("to 100000", "drops: 1e6"),
             (
@@ -94,7 +122,7 @@ class Limits(TestCase):
             ),
             ("5,000,000", f"drops: 1e5\nsweep: {{key: noise_dbm, values: {list(range(51))}}}"),
         ]:
-            self.refused(expected, "study", self.write("big.yaml", study + more), "--out", "out")
+            self.refused(expected, "study", self.write("big.yaml", STUDY + more), "--out", "out")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a compiled example until its link meter reports enough, and prints the worst SINR.
 
-Usage: run_example.py EXAMPLE.py MIN_DB [SCREENSHOT.png]
+Usage: run_example.py EXAMPLE.py MIN_DB [PARAMETER=VALUE...]
 """
 
 import sys
@@ -10,7 +10,7 @@ from runners.compiled import comes_true, opened
 from PyQt5 import Qt
 
 
-def main(script, min_db, screenshot=None):
+def main(script, min_db, *parameters):
     worst_db = -200
 
     def good_enough():
@@ -18,12 +18,8 @@ def main(script, min_db, screenshot=None):
         worst_db = min(top.meter.sinr_db(), default=-200)
         return worst_db >= float(min_db)
 
-    with opened(script) as top:
-        if screenshot:
-            comes_true(lambda: False, 3)  # so that the plots have something to show
+    with opened(script, **dict(each.split("=", 1) for each in parameters)) as top:
         comes_true(good_enough)
-        if screenshot:
-            top.grab().save(screenshot)
     print("worst_db", worst_db, flush=True)
 
 

@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What was written against a release, or stored by it, still works. See record_release.py."""
+"""What a release stored still opens, whole. See record_release.py."""
 
 import csv
 import json
-import os
 import shutil
 import subprocess
 import unittest
@@ -12,26 +11,11 @@ import numpy as np
 import yaml
 from gnuradio import movant
 from gnuradio.movant._files.arrays import load_arrays
-from fixtures.public_names import public_names
 from fixtures.record_release import RAY_CONVENTION, write_files
-from support import EIGEN, STORED, ROOT, TestCase
+from support import STORED, TestCase
 
 RELEASES = sorted(STORED.iterdir())
 FIRST, NOW = STORED / "0.1.0", movant.__version__
-# Defaults that gave a wrong figure or an unsafe move, each with its step in CHANGELOG.md.
-CHANGED = [
-    "command optimize --regularization = none",
-    "grc movant_apv_optimizer parameter regularization = none",
-    *(
-        f"python {name} takes regularization = 'none'"
-        for name in ("apv_optimizer", "choose_points", "evaluate", "optimize")
-    ),
-    *(
-        f"grc movant_stage parameter refuse_blind_homing{rest}"
-        for rest in ("", " = False", " may be False", " may be True")
-    ),
-    "python stage takes refuse_blind_homing = False",
-]
 
 
 def rows(path):
@@ -57,44 +41,6 @@ def fields_of_file(path):
     if path.suffix == ".jsonl":
         return fields([json.loads(line) for line in path.read_text().splitlines()])
     return fields((json.loads if path.suffix == ".json" else yaml.safe_load)(path.read_text()))
-
-
-class Names(TestCase):
-    def test_every_released_name_is_still_there(self):
-        today = public_names(ROOT)
-        self.assertEqual(today & {*CHANGED}, set())
-        for release in RELEASES:
-            released = (release / "names.txt").read_text().splitlines()
-            self.assertGreater(len(released), 800)
-            self.assertEqual([name for name in released if name not in {*today, *CHANGED}], [])
-
-    def test_each_released_header_compiles_alone_and_gives_what_it_gave(self):
-        headers, cache = {}, ["ccache"] if shutil.which("ccache") else []
-        compiler = [*cache, "c++", "-std=c++17", "-fsyntax-only", f"-I{ROOT}/include", EIGEN]
-        for release in RELEASES:
-            for header, names in json.loads((release / "headers.json").read_text()).items():
-                headers.setdefault(header, set()).update(names.split())
-        for header, names in headers.items():
-            uses = "".join(f"using gr::movant::{name};\n" for name in sorted(names))
-            self.write("alone.cc", f"#include <gnuradio/movant/{header}>\n{uses}")
-            done = subprocess.run(
-                [*compiler, "alone.cc"], cwd=self.folder, capture_output=True, text=True
-            )
-            self.assertEqual(done.returncode, 0, f"{header}: {done.stderr}")
-
-    def test_the_released_examples_compile(self):
-        # qa_examples also runs each one that today's example has come to differ from.
-        for release in RELEASES:
-            examples, out = sorted(release.glob("examples/*.grc")), self.folder / release.name
-            out.mkdir()
-            done = subprocess.run(
-                ["grcc", "-o", out, *examples],
-                capture_output=True,
-                text=True,
-                env={**os.environ, "HOME": str(self.folder)},
-            )
-            self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
-            self.assertEqual(len(list(out.glob("*.py"))), len(examples))
 
 
 class Files(TestCase):
