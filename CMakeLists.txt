@@ -51,9 +51,8 @@ option(MOVANT_SANITIZE_THREADS "Build the library with ThreadSanitizer" OFF)
 
 # Each room of the core, and each other layer, is compiled as one file. Eigen and the other large
 # headers are then parsed and instantiated once for it, which halves the build.
-option(MOVANT_UNITY "Compile the files of a room together" ON)
 function(movant_unity target)
-    set_target_properties(${target} PROPERTIES UNITY_BUILD ${MOVANT_UNITY} UNITY_BUILD_MODE GROUP)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
     foreach(source ${ARGN})
         cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE name)
         string(REGEX REPLACE "^(core/)?([a-z]+)/.*" "\\2" room ${name})
