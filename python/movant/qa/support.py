@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Scenes, a naive channel model and flowgraph helpers for the tests."""
 
+import functools
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -44,6 +46,14 @@ class TestCase(unittest.TestCase):
             self.assertEqual(done.stdout, "")
             self.assertLessEqual(len(done.stderr.splitlines()), 2, done.stderr)
         return done.stderr if status else done.stdout
+
+
+@functools.cache
+def grc_home():
+    """Empty at first, and then kept, since GRC takes seconds to fill its cache of blocks."""
+    home = tempfile.mkdtemp()
+    unittest.addModuleCleanup(shutil.rmtree, home)
+    return home
 
 
 def saved_forms(text, whole, scientific):

@@ -7,7 +7,7 @@ import unittest
 
 import yaml
 from gnuradio import movant
-from support import EIGEN, ROOT, TestCase, paper
+from support import EIGEN, ROOT, TestCase, grc_home, paper
 
 BY_RATE = {
     "objective": "sum_rate",
@@ -66,7 +66,7 @@ class Examples(TestCase):
             stdin=subprocess.PIPE,
             text=True,
             cwd=self.folder,
-            env={**os.environ, "HOME": str(self.folder)},
+            env={**os.environ, "HOME": grc_home()},
         )
 
     def run_tool(self, *command, status=0):

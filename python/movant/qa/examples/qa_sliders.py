@@ -13,7 +13,7 @@ import yaml
 from runners.compiled import comes_true, opened
 from gnuradio import movant
 from PyQt5 import Qt
-from support import ROOT, TestCase, naive_channel, naive_sinr, naive_zf, paper
+from support import ROOT, TestCase, grc_home, naive_channel, naive_sinr, naive_zf, paper
 
 EXAMPLE = yaml.safe_load((ROOT / "examples/sliders.grc").read_text())
 PLAZA = paper("plaza")
@@ -50,7 +50,7 @@ class Sliders(TestCase):
             ["grcc", "-o", self.folder, path],
             capture_output=True,
             text=True,
-            env={**os.environ, "HOME": str(self.folder)},
+            env={**os.environ, "HOME": grc_home()},
         )
         self.assertEqual(done.returncode, status, done.stdout + done.stderr)
         name = flowgraph["options"]["parameters"]["id"]
