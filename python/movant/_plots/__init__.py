@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A result's picture in one call."""
+"""All Matplotlib pictures: of a result, a study, a fit and the demo."""
 
 from __future__ import annotations
 
@@ -42,8 +42,8 @@ def plot(
     >>> figure = movant.plot(scenario, movant.optimize(scenario), "beams.png", users=[0, 3])
     """
     # Only now, so that a flowgraph need not load Matplotlib.
-    from .._files.plotting import check_figure_path, save_figure
     from .page import draw_page
+    from .saving import check_figure_path, save_figure
 
     if path is not None:
         check_figure_path(path)

@@ -13,13 +13,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._files.plotting import close_up, draw_layout, image_bytes
 from .._progress import Step
 from .._scenario import Scenario, turned
 from ..movant_python import Result, downlink_matrix
 from . import panels
 from .beams import Beam, decibels
 from .cuts import cut_through
+from .layout import close_up, draw_layout
+from .saving import image_bytes
 
 _GAIN_RANGE_DB = 35
 _BARS_BELOW_DB = 25  # under the noise, or under the weakest beam if that is lower

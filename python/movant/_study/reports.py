@@ -13,11 +13,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ... import movant
-from .._files.plotting import save_figure
 from .._files.results import ANGLE_COLUMNS
 from .._files.tables import write_table
+from .._plots import study as plots
+from .._plots.saving import save_figure
 from .._scenario import turned
-from . import plots
 from .definition import Study
 from .plan import Series
 from .schemes import BOUNDS

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import click
@@ -16,18 +15,9 @@ from .._files.writing import check_writable
 from .._progress import Step
 from .._radios.flowgraphs import Inbox, post, running
 
-_WINDOW = 100_000
-_PATTERN = 4000
-_SHOWN = 2000
-
-
-@dataclass
-class Stage:
-    name: str
-    positions_m: np.ndarray
-    theory_db: float
-    measured_db: float
-    symbols: np.ndarray
+_WINDOW_SAMPLES = 100_000
+_SOURCE_SYMBOLS = 4000
+_SHOWN_SYMBOLS = 2000
 
 
 def _first_positions(scenario: movant.Scenario) -> Any:
@@ -40,54 +30,33 @@ def _first_positions(scenario: movant.Scenario) -> Any:
 def _run_link(scenario: movant.Scenario, message: Any) -> list[tuple[float, np.ndarray]]:
     """The worst SINR and some equalised symbols, before and after the message takes effect."""
     users = scenario.user_count
-    quadrants = np.random.default_rng(0).integers(0, 4, _PATTERN * users)
+    quadrants = np.random.default_rng(0).integers(0, 4, _SOURCE_SYMBOLS * users)
     source = blocks.vector_source_c(np.exp(0.5j * np.pi * (quadrants + 0.5)), True, users)
-    head = blocks.head(gr.sizeof_gr_complex * users, 2 * _WINDOW)
+    head = blocks.head(gr.sizeof_gr_complex * users, 2 * _WINDOW_SAMPLES)
     precoder = movant.zf_precoder(scenario, vector_input=True, vector_output=True)
     emulator = movant.channel_emulator(scenario, vector_input=True, vector_output=True)
-    meter = movant.link_meter(scenario, window=_WINDOW, vector_input=True)
-    thinner = blocks.keep_one_in_n(gr.sizeof_gr_complex * users, 97)
+    meter = movant.link_meter(scenario, window=_WINDOW_SAMPLES, vector_input=True)
+    decimator = blocks.keep_one_in_n(gr.sizeof_gr_complex * users, 97)
     sink, reports = blocks.vector_sink_c(users), blocks.message_debug()
 
     top = gr.top_block()
     top.connect(source, head, precoder, emulator, (meter, 1))
     top.connect(head, (meter, 0))
-    top.connect(emulator, thinner, sink)
+    top.connect(emulator, decimator, sink)
     top.msg_connect(meter, "sinr", reports, "store")
     post(
         precoder,
         "positions",
-        pmt.dict_add(message, pmt.intern("at_sample"), pmt.from_uint64(_WINDOW)),
+        pmt.dict_add(message, pmt.intern("at_sample"), pmt.from_uint64(_WINDOW_SAMPLES)),
     )
     top.run()
 
     received = np.array_split(np.reshape(sink.data(), (-1, users)), 2)
-    figures = [pmt.to_python(reports.get_message(index)) for index in range(2)]
+    readings = [pmt.to_python(reports.get_message(index)) for index in range(2)]
     return [
-        (figure["min_sinr_db"], (samples[1:-1] / figure["gains"]).ravel()[:_SHOWN])
-        for figure, samples in zip(figures, received)
+        (reading["min_sinr_db"], (samples[1:-1] / reading["gains"]).ravel()[:_SHOWN_SYMBOLS])
+        for reading, samples in zip(readings, received)
     ]
-
-
-def _save_picture(scenario: movant.Scenario, stages: list[Stage], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    from .._files.plotting import draw_layout, save_figure
-
-    figure = Figure(figsize=(8, 8), layout="constrained")
-    for (above, below), stage in zip(figure.subplots(2, 2).T, stages):
-        draw_layout(above, scenario, stage.positions_m)
-        above.set_title(f"{stage.name.capitalize()} layout")
-        below.plot(stage.symbols.real, stage.symbols.imag, ".", markersize=2, alpha=0.6)
-        below.set(
-            title=f"Received QPSK, worst user {stage.measured_db:.1f} dB",
-            aspect="equal",
-            xlabel="In-phase",
-            ylabel="Quadrature",
-            xlim=(-2, 2),
-            ylim=(-2, 2),
-        )
-    save_figure(figure, path)
 
 
 @click.command()
@@ -102,26 +71,31 @@ def demo(scenario_file: str | None, picture: str) -> None:
     """Run a ZF link before and after moving the antennas; by default the paper's set-up."""
     scenario = movant.load_scenario(scenario_file or movant.example_path("paper"))
     check_writable(picture)
+    # Only now, since Matplotlib is slow to load.
+    from .._plots.demo import MeasuredLayout, demo_figure
+    from .._plots.saving import save_figure
+
     with Step("optimising") as step:
         start = movant.evaluate(scenario)
         message = _first_positions(scenario)
         step.say("running the link")
         before, after = _run_link(scenario, message)
     moved = pmt.to_python(message)
-    stages = [
-        Stage("starting", start.positions, start.min_sinr_db, *before),
-        Stage("optimised", moved["positions_m"].reshape(-1, 2), moved["min_sinr_db"], *after),
+    moved_m = moved["positions_m"].reshape(-1, 2)
+    layouts = [
+        MeasuredLayout("starting", start.positions, start.min_sinr_db, *before),
+        MeasuredLayout("optimised", moved_m, moved["min_sinr_db"], *after),
     ]
     click.echo(
         f"Worst user's SINR: {scenario.antenna_count} antennas, {scenario.user_count} "
         f"users, {scenario.carrier_hz / 1e9:g} GHz, zero forcing"
     )
     click.echo(f"{'layout':<10} {'theory':>10} {'measured':>10} {'bound':>10}")
-    for stage in stages:
+    for layout in layouts:
         click.echo(
-            f"{stage.name:<10} {stage.theory_db:7.1f} dB {stage.measured_db:7.1f} dB "
+            f"{layout.name:<10} {layout.theory_db:7.1f} dB {layout.measured_db:7.1f} dB "
             f"{start.bound_db:7.1f} dB"
         )
     with Step("plot"):
-        _save_picture(scenario, stages, picture)
+        save_figure(demo_figure(scenario, layouts), picture)
     click.echo(f"Picture: {picture}")

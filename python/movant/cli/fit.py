@@ -97,9 +97,11 @@ def fit(
                 "--out needs --like, a scenario with your array and powers, which no scan holds"
             )
     if plot:
-        from .._files import fit_plot, plotting  # matplotlib is slow to load
+        # Only now, since Matplotlib is slow to load.
+        from .._plots.fit import fit_figure
+        from .._plots.saving import check_figure_path, save_figure
 
-        plotting.check_figure_path(plot)
+        check_figure_path(plot)
     try:
         result = _fit(scan, max_paths, trust_sign)
     except ValueError as error:
@@ -109,6 +111,6 @@ def fit(
             save_or_rescue(out, fitted_scenario(template, result).save)
         if plot:
             with Step("plot"):
-                plotting.save_figure(fit_plot.fit_figure(scan, result), plot)
+                save_figure(fit_figure(scan, result), plot)
     finally:
         _print(scan, result, as_json)

@@ -166,9 +166,9 @@ def optimize(
         array_suffix(out)
         check_writable(out)
     if picture:
-        from .._files import plotting  # matplotlib is slow to load
+        from .._plots.saving import check_figure_path, save_figure  # Matplotlib is slow to load
 
-        plotting.check_figure_path(picture)
+        check_figure_path(picture)
     if scan:
         chosen_users(picture_users, len(set(scan.users)) or 1)
         result = movant.choose_points(scenario, scan, **keywords)
@@ -180,7 +180,7 @@ def optimize(
             save_or_rescue(out, lambda path: movant.save_result(path, scenario, result))
         if picture:
             figure = movant.plot(scenario, result, users=picture_users)
-            save_or_rescue(picture, lambda path: plotting.save_figure(figure, path))
+            save_or_rescue(picture, lambda path: save_figure(figure, path))
     finally:
         extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
         (_print_json if as_json else _print_text)(result, {**keywords, **extra})

@@ -4,7 +4,7 @@ import unittest
 
 import numpy as np
 from gnuradio import movant
-from gnuradio.movant._files.fit_plot import fit_figure
+from gnuradio.movant._plots.fit import fit_figure
 from fixtures.scanned_fields import beam, db, field, fitted, noisy, square, table
 from support import TestCase, naive_channel, random_layout, room
 

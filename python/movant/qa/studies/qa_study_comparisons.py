@@ -9,7 +9,7 @@ import warnings
 
 import numpy as np
 from gnuradio import movant
-from gnuradio.movant._files.plotting import image_bytes
+from gnuradio.movant._plots.saving import image_bytes
 from gnuradio.movant._study.definition import PAPER_STUDIES, load_study
 from fixtures.small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop, pattern_text
 from support import ROOT, naive_channel, naive_sinr, naive_zf

@@ -12,11 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._files.plotting import close_up, draw_layout
-from .definition import Study
-from .metrics import COLUMNS, Metric
-from .schemes import Scheme
-from .sweep import Sweep
+from .._study.definition import Study
+from .._study.metrics import COLUMNS, Metric
+from .._study.schemes import Scheme
+from .._study.sweep import Sweep
+from .layout import close_up, draw_layout
 
 Row = dict[str, Any]
 _MARKERS = "osD^v<>Ph*"
@@ -36,6 +36,11 @@ def literal(text: str) -> str:
     return shown.replace("$", r"\$")
 
 
+def _row_of_panels(count: int, width_in: float, height_in: float) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width_in, height_in), layout="constrained")
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
 def _sweep_label(scheme: Scheme, metric: str) -> str:
     plotted = "sum_rate" if metric == "sum_rate" else "min_sinr"
     if scheme.layout == "optimized" and scheme.goal != plotted:
@@ -43,10 +48,10 @@ def _sweep_label(scheme: Scheme, metric: str) -> str:
     return literal(scheme.label)
 
 
-def _style(study: Study, name: str) -> dict[str, Any]:
-    if next(scheme for scheme in study.schemes if scheme.name == name).layout == "bound":
+def _style(study: Study, scheme: Scheme) -> dict[str, Any]:
+    if scheme.layout == "bound":
         return {"color": "black", "linestyle": "--", "marker": "_"}
-    index = [scheme.name for scheme in study.schemes if scheme.layout != "bound"].index(name)
+    index = [each.name for each in study.schemes if each.layout != "bound"].index(scheme.name)
     return {
         "color": f"C{index % 10}",
         "marker": _MARKERS[index % 10],
@@ -112,15 +117,13 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
     means = _column(summary, COLUMNS[metric][0]).reshape(len(values), -1)
     best = np.max(np.nan_to_num(means, nan=-300), axis=1)
     floor_db = best.min() - _CLOSE_UP_DB
-    close_up = metric == "min_sinr" and bool((means < floor_db - 15).any())
+    has_close_up = metric == "min_sinr" and bool((means < floor_db - 15).any())
 
-    figure = Figure(figsize=(10 if close_up else 7, 4), layout="constrained")
-    panels = figure.subplots(1, 1 + close_up, squeeze=False)[0]
+    figure, panels = _row_of_panels(1 + has_close_up, 10 if has_close_up else 7, 4)
     handles, labels, lost_row = [], [], 0
     for scheme in study.schemes:
-        rows, style = [row for row in summary if row["scheme"] == scheme.name], _style(
-            study, scheme.name
-        )
+        rows = [row for row in summary if row["scheme"] == scheme.name]
+        style = _style(study, scheme)
         lost_row += any(row["mean_db"] is None for row in rows)
         for axes in panels:
             _draw_scheme(axes, places, rows, metric, style, lost_row)
@@ -146,7 +149,7 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
             axes.set_xticks(
                 places, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values]
             )
-    if close_up:
+    if has_close_up:
         panels[1].set(ylim=(floor_db, best.max() + 1), ylabel="Close-up (dB)")
     panels[-1].legend(
         handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, frameon=False
@@ -158,7 +161,7 @@ def _draw_convergence(
     study: Study, axes: Axes, goal: str, curves: dict[str, np.ndarray], summary: list[Row]
 ) -> None:
     for scheme, row in zip(study.schemes, summary):
-        color, label = _style(study, scheme.name)["color"], " " + literal(scheme.label)
+        color, label = _style(study, scheme)["color"], " " + literal(scheme.label)
         climbs = scheme.name in curves and scheme.goal == goal
         if climbs:
             seen = ", design drops" if scheme.statistical else ""
@@ -179,15 +182,15 @@ def convergence(study: Study, curves: dict[str, np.ndarray], summary: list[Row])
     """A panel for each thing that some scheme maximises."""
     climbed = [scheme.goal for scheme in study.schemes if scheme.name in curves]
     goals = list(dict.fromkeys(climbed or [study.metric.name]))
-    figure = Figure(figsize=(6 * len(goals), 4), layout="constrained")
-    for axes, goal in zip(figure.subplots(1, len(goals), squeeze=False)[0], goals):
+    figure, panels = _row_of_panels(len(goals), 6 * len(goals), 4)
+    for axes, goal in zip(panels, goals):
         _draw_convergence(study, axes, goal, curves, summary)
     return figure
 
 
 def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
-    figure = Figure(figsize=(4.5 * len(layouts), 4.5), layout="constrained")
-    for axes, scheme in zip(figure.subplots(1, len(layouts), squeeze=False)[0], study.schemes):
+    figure, panels = _row_of_panels(len(layouts), 4.5 * len(layouts), 4.5)
+    for axes, scheme in zip(panels, study.schemes):
         name, scenario = scheme.name, scheme.scenario_at(study.points[0])
         draw_layout(axes, scenario, layouts[name])
         title = literal(scheme.label) + close_up(axes, scenario, layouts[name])
@@ -211,16 +214,15 @@ def _outline_users(axes: Axes, distribution: dict[str, Any]) -> None:
 def beams(study: Study, gains: dict[str, np.ndarray]) -> Figure:
     scenario = study.points[0].scenario
     across, along = [axis for axis in ("x_m", "y_m", "z_m") if isinstance(study.beam[axis], list)]
-    figure = Figure(figsize=(4 * len(gains) + 1.5, 3.2), layout="constrained")
-    most = max(scheme.scenario_at(study.points[0]).antenna_count for scheme in study.schemes)
-    panels = figure.subplots(1, len(gains), squeeze=False)[0]
+    figure, panels = _row_of_panels(len(gains), 4 * len(gains) + 1.5, 3.2)
+    max_gain = max(scheme.scenario_at(study.points[0]).antenna_count for scheme in study.schemes)
     for axes, scheme in zip(panels, study.schemes):
         image = axes.imshow(
             gains[scheme.name].T,
             origin="lower",
             extent=study.beam[across] + study.beam[along],
             vmin=0,
-            vmax=most,
+            vmax=max_gain,
         )
         axes.set(xlabel=f"{across[0]} (m)", ylabel=f"{along[0]} (m)")
         axes.set_title(literal(scheme.label), fontsize=10)
