@@ -34,7 +34,6 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
         "sinr_db",
         "min_sinr_db",
         "bound_db",
-        "history_db",
         "rates_bps_per_hz",
         "sum_rate_bps_per_hz",
         "objective_value",
@@ -42,6 +41,7 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
         "trust",
     ]
     angles_rad = result.orientations_rad
+    objective_is_sinr = result.objective_value == result.min_sinr_db
     save_arrays(
         path,
         {
@@ -54,5 +54,6 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
             **({"regularization": result.regularization} if result.regularization else {}),
             "channel": result.channel,
             **{name: getattr(result, name) for name in fields},
+            "history_db": result.objective_history if objective_is_sinr else [],
         },
     )
