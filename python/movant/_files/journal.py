@@ -13,11 +13,14 @@ from .. import __version__
 from .writing import naming, write_atomically
 
 _FORMAT = 1
+_DAMAGE_ERRORS = (ValueError, LookupError, TypeError, AttributeError, RecursionError)
+# What comes of using a run.json that is absent or damaged.
+RECORD_ERRORS = (OSError, *_DAMAGE_ERRORS)
 _MAX_INDENTED = 1_000_000  # characters; to indent takes many times the time and the memory
 
 
 def read_record(folder: Path) -> Any:
-    """run.json, in which each of many users may have the same large table."""
+    """run.json. Equal pattern tables become one object, since many users may have a large one."""
     tables: list[dict[str, Any]] = []
 
     def shared(keys: dict[str, Any]) -> dict[str, Any]:
@@ -41,37 +44,34 @@ def _first_version(folder: Path, kind: str, identity: dict[str, Any]) -> str | N
     """The release that began the folder; None if it is new. Refuses another job's folder."""
     advice = "choose another --out"
     try:
-        found = read_record(folder)
-        newer, version, owner = (
-            found.get("format", 1) > _FORMAT,
-            str(found["version"]),
-            dict(found.get(kind, {})),
-        )
+        record = read_record(folder)
+        newer = record.get("format", 1) > _FORMAT
+        version, stored = str(record["version"]), dict(record.get(kind, {}))
     except FileNotFoundError:
         if any(folder.glob("*.csv")) or (folder / "journal.jsonl").stat().st_size:
             raise ValueError(f"{folder} holds results that are not this {kind}'s; {advice}")
         return None
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except _DAMAGE_ERRORS:
         raise ValueError(f"{folder / 'run.json'} is damaged; {advice}") from None
     if newer:
         raise ValueError(f"{folder} is of a newer format; install gr-movant {version} or later")
-    keys = {*owner, *identity} - {"title"}
-    if differences := sorted(key for key in keys if owner.get(key) != identity.get(key)):
+    keys = {*stored, *identity} - {"title"}
+    if differences := sorted(key for key in keys if stored.get(key) != identity.get(key)):
         raise ValueError(
             f"{folder} holds a different {kind} (other {', '.join(differences)}); {advice}"
         )
     return version
 
 
-def _is_like(value: Any, form: Any) -> bool:
+def _has_form(value: Any, form: Any) -> bool:
     if isinstance(form, dict):
         return (
             isinstance(value, dict)
             and value.keys() - {"version"} == form.keys()
-            and all(_is_like(value[name], form[name]) for name in form)
+            and all(_has_form(value[name], form[name]) for name in form)
         )
     if isinstance(form, list):
-        return isinstance(value, list) and all(_is_like(each, form[0]) for each in value)
+        return isinstance(value, list) and all(_has_form(each, form[0]) for each in value)
     return type(value) is type(form) or (type(value), type(form)) == (int, float)
 
 
@@ -114,11 +114,11 @@ class Journal:
                     key, result = json.loads(line)
                 except (ValueError, TypeError):
                     continue  # cut short by a kill, so that work is done again
-                if not any(_is_like(result, form) for form in forms):
+                if not any(_has_form(result, form) for form in forms):
                     raise ValueError(
                         f"{self._path}:{number}: this result is damaged; delete the line to go on"
                     )
-                # The first release wrote its version in run.json alone.
+                # The journal's only migration: version 0.1.0 named itself in run.json alone.
                 self.results[str(key)] = {"version": first_version, **result}
         if not line.endswith(b"\n"):
             self._append(b"\n")

@@ -26,7 +26,7 @@ _GOALS = {
     "min_sinr": "the worst SINR",
     "sum_rate": "the sum rate",
     "weighted": "a weighted sum rate",
-    "own": "its own objective",
+    "custom": "its own objective",
 }
 
 

@@ -43,13 +43,13 @@ def run_study(
     >>> tables = movant.run_study(study, "first_study")
     >>> means_db = {row["scheme"]: row["mean_db"] for row in tables["summary"]}
     """
-    # Only now, so that a flowgraph need not load Matplotlib.
-    from . import definition, pool, runner
+    # Only now, so that a flowgraph need not load them.
+    from . import folder, pool, runner
 
     with pool.workers(workers) as team:
         if team is None:
             return {}
-        loaded = definition.load_study(study, quick, more_schemes, Path(out))
+        loaded = folder.load_study(study, quick, more_schemes, Path(out))
         tables, remarks = runner.run(loaded, Path(out), team, Path(out).name, {})
     for remark in remarks:
         warnings.warn(f"{out}: {remark}", stacklevel=2)

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The study file."""
+"""The study file: from its keys to a Study, which checks.py has yet to check."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,21 +14,53 @@ from .. import Scenario, load_scenario
 from .. import movant_python as native
 from .._files.writing import FilePath
 from .._pattern_tables import with_tables_shared
-from .._progress import as_step
 from .._scenario import scenario_in
 from . import errors, metrics, traced_users
-from .checks import Rules, checked
-from .earlier import UNCOUPLED, EarlierStudy, earlier_study
+from .errors import Errors
 from .functions import Function
-from .schemes import BOUNDS, Scheme, couples_by_default, read_scheme, with_records
+from .schemes import BOUNDS, Scheme, read_scheme, with_records
 from .sweep import Point, Sweep, draws_users, read_sweeps
 
-_KINDS = ["sweep", "convergence", "geometry", "beam"]
-_USUAL_DROPS = 100
-_QUICK_DROPS = 8
+_SCORING_KINDS = ["sweep", "convergence"]
+_KINDS = [*_SCORING_KINDS, "geometry", "beam"]
+_KEYS = [
+    "format",
+    "title",
+    "kind",
+    "scenario",
+    "architecture",
+    "sweep",
+    "schemes",
+    "drops",
+    "seed",
+    "beam",
+    metrics.KEY,
+    metrics.THRESHOLD_KEY,
+    traced_users.KEY,
+    *errors.KEYS,
+]
+DEFAULT_DROPS = 100
+QUICK_DROPS = 8
+QUICK_EFFORT = 0.1
 _QUICK_DESIGN_DROPS = 12
 _BUNDLED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("studies/*.yaml"))}
 PAPER_STUDIES = [path for name, path in _BUNDLED.items() if name.startswith(("analog", "digital"))]
+
+
+@dataclass(frozen=True)
+class StudyInput:
+    """What the caller gave. A field knows its file and line, for error messages."""
+
+    root: native.Field
+    more_schemes: native.Field
+    functions: dict[str, Function]
+    """The caller's Python functions, by fingerprint."""
+    scenario: Scenario
+    quick: bool
+
+    @property
+    def scheme_fields(self) -> list[native.Field]:
+        return self.root.at("schemes").items() + self.more_schemes.items()
 
 
 @dataclass(frozen=True)
@@ -38,18 +71,50 @@ class Study:
     seed: int
     drops: int
     metric: metrics.Metric
+    scenario: Scenario
     sweeps: list[Sweep]
     schemes: list[Scheme]
+    errors: Errors | None
+    """Those under which all schemes are scored. None leaves that to the schemes."""
     beam: dict[str, Any]
-    source: dict[str, Any]
-    """A study file that stands alone, and gives these very results."""
-    former_drops: int | None
-    """How many drops the first release took, if the study leaves that open."""
+    given_keys: dict[str, Any]
     remarks: list[str]
+    may_have_fewer_drops: bool = False
+    """Than the study that its folder holds."""
+
+    @cached_property
+    def source(self) -> dict[str, Any]:
+        """A study file that stands alone, and gives these very results."""
+        return {
+            **self.given_keys,
+            "format": 1,
+            "scenario": self.scenario.to_dict(),
+            "seed": self.seed,
+            "drops": self.drops,
+            "schemes": [scheme.source for scheme in self.schemes],
+        }
 
     @property
     def points(self) -> list[Point]:
         return [point for sweep in self.sweeps for point in sweep.points]
+
+    @property
+    def scored_drops(self) -> int:
+        """0 if layouts are only drawn."""
+        return self.drops if self.kind in _SCORING_KINDS else 0
+
+    @property
+    def scored_schemes(self) -> list[Scheme]:
+        """Those whose layouts are scored on drops, and so under errors."""
+        return [each for each in self.schemes if self.scored_drops and each.layout not in BOUNDS]
+
+    @property
+    def max_errors(self) -> Errors:
+        return errors.largest([scheme.errors for scheme in self.scored_schemes])
+
+    @property
+    def has_unlike_errors(self) -> bool:
+        return any(scheme.errors != self.max_errors for scheme in self.scored_schemes)
 
 
 def _read_scenario(field: native.Field, folder: Path) -> Scenario:
@@ -81,11 +146,11 @@ def _read_beam(field: native.Field) -> dict[str, Any]:
         beam[axis] = given.numbers(2) if isinstance(given.value(), list) else given.number()
     if sum(isinstance(beam[axis], list) for axis in axes) != 2:
         field.fail("two of x_m, y_m and z_m must be ranges, and the third a number")
-    beam["points"] = _whole(field, "points", 300, 2, 2000)
+    beam["points"] = _whole_number(field, "points", 300, 2, 2000)
     return beam
 
 
-def _whole(field: native.Field, key: str, default: int, lowest: int, highest: int) -> int:
+def _whole_number(field: native.Field, key: str, default: int, lowest: int, highest: int) -> int:
     given = field.find(key)
     return given.whole_number(lowest, highest) if given else default
 
@@ -115,84 +180,67 @@ def _read_document(
     return native.Document.read(os.fsencode(study)).root(), Path(study).parent
 
 
-def _quickened(scheme: Scheme, earlier: EarlierStudy | None) -> Scheme:
-    less = {"drop_count": _QUICK_DESIGN_DROPS, "effort": 0.1}
-    stored = earlier and earlier.has({**scheme.source, **less})
-    if scheme.keywords.get("method") == "paper" and not stored:
-        del less["effort"]
-    return replace(scheme, keywords={**scheme.keywords, **less}, source={**scheme.source, **less})
-
-
-def _scored_alike(
-    root: native.Field, schemes: list[Scheme], earlier: EarlierStudy | None, remarks: list[str]
-) -> list[Scheme]:
-    """Under the same errors, and with one band and noise density for both architectures."""
-    scored = [scheme for scheme in schemes if scheme.layout not in BOUNDS]
-    common = errors.largest([scheme.errors for scheme in scored])
-    if root.value().keys() & errors.KEYS:
-        common = errors.read_errors(root)
-    elif any(scheme.errors != common for scheme in scored):
-        if not (earlier and all(earlier.has(each.source) for each in scored if each.errors)):
-            root.at("schemes").fail(
-                "have unlike errors, and cannot be compared; give the study itself the "
-                f"{' and '.join(common)} under which all are scored"
-            )
-        remarks.append(f"All schemes are now scored under {errors.in_words(common)}.")
-    mixed = len({scheme.keywords["architecture"] == "analog" for scheme in scored}) > 1
-    alike = []
-    for scheme in schemes:
-        analog = scheme.keywords["architecture"] == "analog"
-        # The analog users' SNR is that of a sub-band, and so may pass a digital bound.
-        notes = ("digital",) if mixed and scheme.layout in BOUNDS and not analog else ()
-        alike.append(replace(scheme, errors=common, sub_bands=mixed and analog, notes=notes))
-    return alike
-
-
-@as_step("reading the study")
-def load_study(
-    study: FilePath | Mapping[str, Any],
-    quick: bool = False,
-    more_schemes: Iterable[Any] = (),
-    out: Path | None = None,
-) -> Study:
-    """Read a study, and check all that can be checked before hours are spent on it."""
+def read_input(
+    study: FilePath | Mapping[str, Any], quick: bool, more_schemes: Iterable[Any]
+) -> StudyInput:
     if isinstance(more_schemes, (str, Mapping)) or not isinstance(more_schemes, Iterable):
         raise ValueError("more_schemes: must be a list, also of a single scheme")
     functions: dict[str, Function] = {}
     root, folder = _read_document(study, functions)
     more = native.Document({"more_schemes": [with_records(s, functions) for s in more_schemes]})
     root.check_format(1)
-    root.allow_keys(
-        [
-            "format",
-            "title",
-            "kind",
-            "scenario",
-            "architecture",
-            "sweep",
-            "schemes",
-            "drops",
-            "seed",
-            "beam",
-            metrics.KEY,
-            metrics.THRESHOLD_KEY,
-            traced_users.KEY,
-            *errors.KEYS,
-        ]
-    )
+    root.allow_keys(_KEYS)
     scenario = _read_scenario(root.at("scenario"), folder)
-    if earlier := earlier_study(out):
-        scenario = earlier.as_stored(scenario)
+    return StudyInput(root, more.root().at("more_schemes"), functions, scenario, quick)
+
+
+def _quickened(scheme: Scheme) -> Scheme:
+    scheme = scheme.with_keywords(drop_count=_QUICK_DESIGN_DROPS)
+    if scheme.keywords.get("method") == "paper":
+        return scheme
+    return scheme.with_keywords(effort=QUICK_EFFORT)
+
+
+def _read_schemes(given: StudyInput, architecture: str, metric: metrics.Metric) -> list[Scheme]:
+    if not 1 <= len(given.scheme_fields) <= 50:
+        given.root.at("schemes").fail("must hold from 1 to 50 schemes")
+    schemes: list[Scheme] = []
+    for field in given.scheme_fields:
+        scheme = read_scheme(field, architecture, metric, given.functions)
+        if scheme.name in [other.name for other in schemes]:
+            field.fail(f"there are two schemes called {scheme.name!r}; give each a name")
+        schemes.append(_quickened(scheme) if given.quick and scheme.statistical else scheme)
+    return schemes
+
+
+def _read_common_errors(root: native.Field, kind: str) -> Errors | None:
+    keys = sorted(root.value().keys() & errors.KEYS)
+    if keys and kind not in _SCORING_KINDS:
+        root.at(keys[0]).fail(f"a study of kind {kind} scores nothing")
+    return errors.read_errors(root) if keys else None
+
+
+def _unplotted_objectives(schemes: list[Scheme]) -> list[str]:
+    return [
+        "The plot and tables show the worst user's SINR, and not the objective of scheme "
+        f"{scheme.name!r}. A study of kind convergence shows that."
+        for scheme in schemes
+        if scheme.goal == "custom" and scheme.layout == "optimized"
+    ]
+
+
+def read_study(given: StudyInput) -> Study:
+    root = given.root
     kind = _choice(root, "kind", _KINDS)
     architecture = _choice(root, "architecture", ["digital", "analog"])
-    seed = _whole(root, "seed", 0, 0, 2**32 - 1)
+    seed = _whole_number(root, "seed", 0, 0, 2**32 - 1)
 
     metric = metrics.read_metric(root)
     if kind != "sweep" and metric.name != "min_sinr":
         if (kind, metric.name) != ("convergence", "sum_rate"):
             root.at(metrics.KEY).fail(f"a study of kind {kind} cannot have this metric")
 
-    base = _base_point(root, scenario)
+    base = _base_point(root, given.scenario)
     sweeps = [Sweep("point", "", [base])]
     if sweep := root.find("sweep"):
         if kind != "sweep":
@@ -200,56 +248,25 @@ def load_study(
         sweeps = read_sweeps(sweep, base)
     points = [point for sweep in sweeps for point in sweep.points]
     draws = any(point.traced or draws_users(point.scenario) for point in points)
-    drops = _whole(root, "drops", _USUAL_DROPS if draws else 1, 1, 100_000)
+    drops = _whole_number(root, "drops", DEFAULT_DROPS if draws else 1, 1, 100_000)
+    drops = min(drops, QUICK_DROPS) if given.quick else drops
 
-    items = root.at("schemes").items() + more.root().at("more_schemes").items()
-    if not 1 <= len(items) <= 50:
-        root.at("schemes").fail("must hold from 1 to 50 schemes")
-    schemes: list[Scheme] = []
-    for item in items:
-        scheme = read_scheme(item, architecture, metric, functions)
-        if scheme.name in [other.name for other in schemes]:
-            item.fail(f"there are two schemes called {scheme.name!r}; give each a name")
-        scheme = replace(scheme, uncoupled=bool(earlier))
-        schemes.append(_quickened(scheme, earlier) if quick and scheme.statistical else scheme)
-    drops = min(drops, _QUICK_DROPS) if quick else drops
+    schemes = _read_schemes(given, architecture, metric)
     if drops * len(points) * len(schemes) > 5_000_000:
         root.fail("drops x values x schemes is above the limit of 5,000,000")
-
-    remarks: list[str] = []
-    if scores := kind in ("sweep", "convergence"):
-        schemes = _scored_alike(root, schemes, earlier, remarks)
-    for key in () if scores else root.value().keys() & errors.KEYS:
-        root.at(key).fail(f"a study of kind {kind} scores nothing")
-    rules = Rules(metric, scenario, points, seed, drops if scores else 0)
-    for index, (item, scheme) in enumerate(zip(items, schemes)):
-        try:
-            stored = bool(earlier and earlier.has(scheme.source))
-            schemes[index], excused = checked(scheme, rules, stored)
-        except ValueError as error:
-            item.fail(str(error))
-        remarks += excused
-    if earlier and any(couples_by_default(s.stated_at(p)) for s in schemes for p in points):
-        remarks.append(UNCOUPLED)
-    for scheme in schemes if kind == "sweep" and not root.find(metrics.KEY) else []:
-        if scheme.goal == "own" and scheme.layout == "optimized":
-            remarks.append(
-                "The plot and tables show the worst user's SINR, and not the objective of scheme "
-                f"{scheme.name!r}. A study of kind convergence shows that."
-            )
-    title = root.at("title").word() if root.find("title") else ""
-    source: dict[str, Any] = {
-        **root.value(),
-        "format": 1,
-        "scenario": scenario.to_dict(),
-        "seed": seed,
-        "drops": drops,
-        "schemes": [scheme.source for scheme in schemes],
-    }
-    beam = _read_beam(root.at("beam")) if kind == "beam" else {}
-    # The first release took many drops by default wherever the scenario had a distribution.
-    many = _QUICK_DROPS if quick else _USUAL_DROPS
-    former_drops = many if "user_distribution" in scenario._keys else 1
-    former = None if root.find("drops") else former_drops
-    settings = title, kind, architecture, seed, drops, metric
-    return Study(*settings, sweeps, schemes, beam, source, former, remarks)
+    plots_sinr_by_default = kind == "sweep" and not root.find(metrics.KEY)
+    return Study(
+        title=root.at("title").word() if root.find("title") else "",
+        kind=kind,
+        architecture=architecture,
+        seed=seed,
+        drops=drops,
+        metric=metric,
+        scenario=given.scenario,
+        sweeps=sweeps,
+        schemes=schemes,
+        errors=_read_common_errors(root, kind),
+        beam=_read_beam(root.at("beam")) if kind == "beam" else {},
+        given_keys=root.value(),
+        remarks=_unplotted_objectives(schemes) if plots_sinr_by_default else [],
+    )

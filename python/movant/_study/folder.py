@@ -3,21 +3,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._files.journal import Journal, read_record, write_record
+from .._files.journal import RECORD_ERRORS, Journal, read_record, write_record
+from .._files.writing import FilePath
+from .._progress import as_step
 from . import errors, metrics
-from .definition import Study
+from .checks import checked
+from .definition import Study, read_input, read_study
 from .functions import is_record
-from .schemes import work_of
+from .migration import migrated_study, read_old_folder
+from .schemes import identity_of
 from .tasks import RESULT_FORMS
 
 _ONLY_SHOWN = {"title", metrics.KEY, metrics.THRESHOLD_KEY}
 _MAY_GROW = {"drops", "sweep", "schemes"}
 _DEFAULTS = {"kind": "sweep", "architecture": "digital"}
+
+
+@as_step("reading the study")
+def load_study(
+    study: FilePath | Mapping[str, Any],
+    quick: bool = False,
+    more_schemes: Iterable[Any] = (),
+    out: Path | None = None,
+) -> Study:
+    """Read a study for the folder `out`, and check all that can be checked before it runs."""
+    given = read_input(study, quick, more_schemes)
+    if out and (old := read_old_folder(out)):
+        return migrated_study(given, old)
+    return checked(read_study(given), given)
 
 
 def _swept(source: dict[str, Any]) -> list[tuple[Any, Any]]:
@@ -37,31 +55,31 @@ def _differences(stored: dict[str, Any], study: Study) -> Iterator[str]:
     for key in sorted({*stored, *source} - _ONLY_SHOWN - _MAY_GROW - gained - {"seed"}):
         if stored.get(key, _DEFAULTS.get(key)) != source.get(key, _DEFAULTS.get(key)):
             yield f"other {key}"
-    if stored["drops"] > study.drops and stored["drops"] != study.former_drops:
+    if stored["drops"] > study.drops and not study.may_have_fewer_drops:
         yield f"it has {stored['drops']} drops"
     before, now = _swept(stored), _swept(source)
     if now and not before:
         yield "it has no sweep"
     for key, value in [each for each in before if each not in now][:1]:
         yield f"it has {key} = {value}"
-    unmatched = [work_of(scheme) for scheme in source["schemes"]]
+    unmatched = [identity_of(scheme) for scheme in source["schemes"]]
     for scheme in stored["schemes"]:
-        if work_of(scheme) in unmatched:
-            unmatched.remove(work_of(scheme))
+        if identity_of(scheme) in unmatched:
+            unmatched.remove(identity_of(scheme))
         else:
-            own = any(map(is_record, scheme.values()))
-            hint = ", and only movant.run_study can give its function" if own else ""
+            has_function = any(map(is_record, scheme.values()))
+            hint = ", and only movant.run_study can give its function" if has_function else ""
             yield f"its scheme {scheme['name']!r} is missing or changed{hint}"
 
 
 @contextmanager
 def opened(study: Study, folder: Path) -> Iterator[Journal]:
-    """An extension goes on record only once it is done, so that it can be given up."""
+    """The folder's journal. run.json takes an extension only once that has finished."""
     try:
         record = read_record(folder)
         identity = record["study"]
         differences = list(_differences(identity, study))
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except RECORD_ERRORS:
         # It is new, or else the journal says what is wrong with it.
         record, identity, differences = None, study.source, []
     with closing(Journal(folder, "study", RESULT_FORMS, identity)) as journal:

@@ -21,7 +21,7 @@ COLUMNS = {
 _OTHER_LABELS = {
     "sum_rate": "Sum rate (bit/s/Hz)",
     "weighted": "Weighted sum rate (bit/s/Hz)",
-    "own": "Own objective",
+    "custom": "Own objective",
 }
 
 

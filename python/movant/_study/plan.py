@@ -23,6 +23,7 @@ class Series:
     point: Point
     scheme: Scheme
     design: Task | None
+    """It finds the one layout for all drops, if the scheme has one."""
     drops: list[Task]
 
     @property
@@ -36,28 +37,31 @@ class Series:
 
 
 def _json(value: Any) -> bytes:
-    return json.dumps(value, sort_keys=True, default=lambda own: own.fingerprint).encode()
+    return json.dumps(value, sort_keys=True, default=lambda function: function.fingerprint).encode()
 
 
 def _series(study: Study, sweep: Sweep, point: Point, scheme: Scheme) -> Series:
     scenario, traced = scheme.scenario_at(point), point.traced
     # A key is the hash of one JSON list. The scenario, which may be large, is hashed once.
-    start = hashlib.sha256(b"[" + _json(scheme.stated_at(point)._keys) + b", ")
-    ending = [*([traced.digest] if traced else []), *([scheme.own] if scheme.own else [])]
+    scenario_hash = hashlib.sha256(b"[" + _json(scheme.stated_scenario_at(point)._keys) + b", ")
+    ending = [traced.digest] if traced else []
+    if scheme.custom_layout:
+        ending.append(scheme.custom_layout)
     rescored = scheme.errors != scheme.design_errors and scheme.layout not in BOUNDS
 
-    def task(drop: int | None, keeps_history: bool, marks: list[Any]) -> Task:
-        key = start.copy()
+    def task(drop: int | None, keeps_history: bool, variant: list[Any]) -> Task:
+        """`variant` holds the corrections that apply, and errors other than the design's."""
+        key = scenario_hash.copy()
         fields = [scheme.layout, scheme.keywords, study.seed, drop, keeps_history]
-        key.update(_json([*fields, *marks, *ending])[1:])
+        key.update(_json([*fields, *variant, *ending])[1:])
         return Task(key.hexdigest()[:24], scenario, scheme, study.seed, drop, keeps_history, traced)
 
-    design, drawn = None, study.kind in ("geometry", "beam")
-    if drawn or scheme.statistical:
+    design = None
+    if scheme.statistical or not study.scored_drops:
         design = task(None, False, [*corrections(scenario, scheme, False, traced)])
-    marks = [*corrections(scenario, scheme, True, traced), *[scheme.errors] * rescored]
+    variant = [*corrections(scenario, scheme, True, traced), *[scheme.errors] * rescored]
     keeps_history = study.kind == "convergence"
-    drops = [task(drop, keeps_history, marks) for drop in range(0 if drawn else study.drops)]
+    drops = [task(drop, keeps_history, variant) for drop in range(study.scored_drops)]
     return Series(sweep, point, scheme, design, drops)
 
 

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A study's schemes: one way each to place the antennas and to precode."""
+"""A study's schemes: each is a method of placing the antennas and of precoding."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,23 +26,22 @@ OVERHANG_KEY = "beyond_region"
 class Scheme:
     name: str
     layout: str
-    """A layout's name, or else "positions" or "function", which `own` then holds."""
+    """A layout's name, or else "positions" or "function", which `custom_layout` then holds."""
     keywords: dict[str, Any]
-    changes: dict[str, Any]
-    """Of the scenario's keys."""
-    own: Any
+    scenario_changes: dict[str, Any]
+    custom_layout: Any
     source: dict[str, Any]
     """The scheme in a form that stands alone."""
     design_errors: Errors
+    """Those that its layout is designed for."""
     errors: Errors
-    """Those that score it."""
+    """Those under which it is scored."""
     overrides: dict[str, Any]
-    """What a stored scheme's keywords must become for it to go on. None removes one."""
+    """They replace keywords in the solve, but not in its tasks' keys. None removes one."""
     sub_bands: bool = False
     """The scenario's noise is that of the whole band, of which each user has a K-th."""
-    uncoupled: bool = False
-    """Dipoles have no coupling unless the scenario asks for it."""
     notes: tuple[str, ...] = ()
+    """For the legend."""
 
     @property
     def label(self) -> str:
@@ -53,16 +52,21 @@ class Scheme:
         return self.keywords.get("csi") == "statistical"
 
     @property
+    def is_analog(self) -> bool:
+        return bool(self.keywords["architecture"] == "analog")
+
+    @property
     def goal(self) -> str:
-        """What its search maximises: "min_sinr", "sum_rate", "weighted" or "own"."""
+        """What its search maximises: "min_sinr", "sum_rate", "weighted" or "custom"."""
         objective = self.keywords.get("objective", "min_sinr")
         if isinstance(objective, Function):
-            return "own"
+            return "custom"
         return "weighted" if self.keywords.get("user_weights") else objective
 
     @property
     def functions(self) -> list[Function]:
-        return [each for each in (self.own, *self.keywords.values()) if isinstance(each, Function)]
+        values = self.custom_layout, *self.keywords.values()
+        return [value for value in values if isinstance(value, Function)]
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -74,29 +78,24 @@ class Scheme:
             if value is not None or key not in self.overrides
         }
 
-    def stated_at(self, point: Point) -> Scenario:
-        """The scenario by which its results are stored."""
-        scenario = point.scenario.replace(**self.changes) if self.changes else point.scenario
+    def with_keywords(self, **keywords: Any) -> Scheme:
+        source = {**self.source, **keywords}
+        return replace(self, keywords={**self.keywords, **keywords}, source=source)
+
+    def with_note(self, note: str) -> Scheme:
+        return replace(self, notes=(*self.notes, note))
+
+    def stated_scenario_at(self, point: Point) -> Scenario:
+        """The scenario that goes into its tasks' keys."""
+        changes = self.scenario_changes
+        scenario = point.scenario.replace(**changes) if changes else point.scenario
         if not self.sub_bands:
             return scenario
         return scenario.replace(noise_dbm=scenario.noise_dbm - 10 * math.log10(scenario.user_count))
 
     def scenario_at(self, point: Point) -> Scenario:
-        scenario = self.stated_at(point)
-        if self.uncoupled and couples_by_default(scenario):
-            return scenario.replace(array={"coupling": False})
-        return scenario
-
-
-def antennas_of(scenario: Scenario) -> list[dict[str, Any]]:
-    named = scenario._keys["array"].get("antenna", [])
-    return named if isinstance(named, list) else [named] * scenario.subarray_count
-
-
-def couples_by_default(scenario: Scenario) -> bool:
-    subarrays = sum(antenna["kind"] == "dipole" for antenna in antennas_of(scenario))
-    dipoles = subarrays * scenario.antenna_count // scenario.subarray_count
-    return dipoles > 1 and "coupling" not in scenario._keys["array"]
+        """The scenario that is solved."""
+        return self.stated_scenario_at(point)
 
 
 def allowed_layout(scenario: Scenario, scheme: Scheme, positions_m: Any) -> np.ndarray:
@@ -112,9 +111,9 @@ def with_records(scheme: Any, functions: dict[str, Function]) -> Any:
     scheme = {"layout": scheme} if callable(scheme) else scheme
     if not isinstance(scheme, dict):
         return scheme
-    own = {key: Function.of(value) for key, value in scheme.items() if callable(value)}
-    functions.update({function.fingerprint: function for function in own.values()})
-    return {**scheme, **{key: function.record for key, function in own.items()}}
+    by_key = {key: Function.of(value) for key, value in scheme.items() if callable(value)}
+    functions.update({function.fingerprint: function for function in by_key.values()})
+    return {**scheme, **{key: function.record for key, function in by_key.items()}}
 
 
 def _read_value(field: native.Field, functions: dict[str, Function]) -> Any:
@@ -140,14 +139,14 @@ def _read_layout(field: native.Field, functions: dict[str, Function]) -> tuple[s
                 field.fail("has both a layout and positions_m; keep one")
             return "positions", positions.value()
         field = field.at("layout")
-    if isinstance(own := _read_value(field, functions), Function):
-        return "function", own
+    if isinstance(function := _read_value(field, functions), Function):
+        return "function", function
     names = ["optimized", *BOUNDS, "start", *layout_names()]
     return names[field.choice(names)], None
 
 
-def _for_sum_rate(scheme: dict[str, Any]) -> dict[str, Any]:
-    """What a scheme takes from that metric, for the keys that it does not give itself."""
+def _sum_rate_defaults(scheme: dict[str, Any]) -> dict[str, Any]:
+    """A scheme's default keywords under the metric sum_rate."""
     if scheme["architecture"] == "analog" or scheme.get("bandwidth_hz"):
         return {}  # these have no choice
     if is_record(scheme.get("objective")):
@@ -169,12 +168,12 @@ def read_scheme(
             field.at(OVERHANG_KEY).fail("must be true or false")
     else:
         given = {"layout": given}
-    layout, own = _read_layout(field, functions)
+    layout, custom_layout = _read_layout(field, functions)
     name = field.at("name").word() if given.get("name") is not None else ""
-    name = name or (own.name if layout == "function" else layout)
+    name = name or (custom_layout.name if layout == "function" else layout)
     source = {"architecture": architecture, **given, "name": name}
     if metric.name == "sum_rate":
-        source = {**_for_sum_rate(source), **source}
+        source = {**_sum_rate_defaults(source), **source}
     keywords = {
         key: _read_value(field.at(key), functions) if is_record(value) else value
         for key, value in _without_defaults(source).items()
@@ -184,16 +183,26 @@ def read_scheme(
     if changes:
         source["scenario"] = changes
     errors = read_errors(field) if isinstance(field.value(), dict) else {}
-    return Scheme(name, layout, keywords, changes, own, source, errors, errors, {})
+    return Scheme(
+        name=name,
+        layout=layout,
+        keywords=keywords,
+        scenario_changes=changes,
+        custom_layout=custom_layout,
+        source=source,
+        design_errors=errors,
+        errors=errors,
+        overrides={},
+    )
 
 
 def _without_defaults(source: dict[str, Any]) -> dict[str, Any]:
-    """So that work which was stored before these values had names is the same work."""
+    """To spell out one of these defaults does not change a scheme's identity or its keys."""
     defaults = [("objective", "min_sinr"), ("regularization", "auto")]
     return dict(item for item in source.items() if item not in defaults)
 
 
-def work_of(source: dict[str, Any]) -> dict[str, Any]:
+def identity_of(source: dict[str, Any]) -> dict[str, Any]:
     """What a folder knows a scheme by. Its functions may change, and are then run again."""
     return {
         key: "a function" if is_record(value) else value

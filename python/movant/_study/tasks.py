@@ -66,7 +66,7 @@ def fixed_layout(scenario: movant.Scenario, name: str, seed: int) -> np.ndarray:
 
 def _own_design(scenario: movant.Scenario, scheme: Scheme) -> tuple[Any, dict[str, Any]]:
     try:
-        positions_m, weights = scheme.own.call(scenario), {}
+        positions_m, weights = scheme.custom_layout.call(scenario), {}
     except movant.SingularChannelError as error:
         raise ValueError(str(error)) from error  # its own failure, and no singular drop
     if isinstance(positions_m, tuple) and len(positions_m) == 2 and np.ndim(positions_m[0]) == 2:
@@ -79,7 +79,7 @@ def _layout(scenario: movant.Scenario, scheme: Scheme, seed: int) -> tuple[Any, 
     if scheme.layout == "function":
         return _own_design(scenario, scheme)
     if scheme.layout == "positions":
-        return allowed_layout(scenario, scheme, scheme.own), {}
+        return allowed_layout(scenario, scheme, scheme.custom_layout), {}
     return fixed_layout(scenario, scheme.layout, seed), {}
 
 

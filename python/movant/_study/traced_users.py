@@ -41,7 +41,7 @@ class TracedUsers:
         user = {**json.loads(self._users[place]), "antenna": self._antennas[place]}
         return {key: value for key, value in user.items() if value is not None}
 
-    def everyone(self) -> Iterator[dict[str, Any]]:
+    def all_users(self) -> Iterator[dict[str, Any]]:
         return map(self._user, range(len(self._users)))
 
     def _places(self, count: int, seed: int, for_design: bool = False) -> list[int]:

@@ -33,17 +33,17 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
         if pool is None:
             return
         from .._study import definition, runner
+        from .._study.folder import load_study
 
         files: dict[Path, Path | str] = {out: study_file}
         if study_file == "paper":
             files = {out / path.stem: path for path in definition.PAPER_STUDIES}
-        studies = {
-            folder: definition.load_study(path, quick, out=folder) for folder, path in files.items()
-        }
-        known: dict[str, dict[str, Any]] = {}
+        studies = {folder: load_study(path, quick, out=folder) for folder, path in files.items()}
+        shared_results: dict[str, dict[str, Any]] = {}
         try:
             for folder, loaded in studies.items():
-                _, remarks = runner.run(loaded, folder, pool, Path(files[folder]).stem, known)
+                name = Path(files[folder]).stem
+                _, remarks = runner.run(loaded, folder, pool, name, shared_results)
                 for remark in remarks:
                     click.echo(f"{folder}: {remark}", err=True)
                 click.echo(folder)

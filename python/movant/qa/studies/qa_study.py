@@ -7,7 +7,7 @@ import unittest
 
 import numpy as np
 from gnuradio import movant
-from gnuradio.movant._study.definition import load_study
+from gnuradio.movant._study.folder import load_study
 from gnuradio.movant._study.plan import plan
 from gnuradio.movant._study.statistics import summarize
 from support import TestCase, naive_channel, naive_zf, paper, saved_forms, wait_until

@@ -10,7 +10,8 @@ import warnings
 import numpy as np
 from gnuradio import movant
 from gnuradio.movant._plots.saving import image_bytes
-from gnuradio.movant._study.definition import PAPER_STUDIES, load_study
+from gnuradio.movant._study.definition import PAPER_STUDIES
+from gnuradio.movant._study.folder import load_study
 from fixtures.small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop, pattern_text
 from support import ROOT, naive_channel, naive_sinr, naive_zf
 

@@ -7,7 +7,7 @@ import unittest
 
 import numpy as np
 from gnuradio import movant
-from gnuradio.movant._study.definition import load_study
+from gnuradio.movant._study.folder import load_study
 from gnuradio.movant._study.statistics import summarize_outage, summarize_sum_rates
 from scipy.stats import binom
 from fixtures.small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop, rates

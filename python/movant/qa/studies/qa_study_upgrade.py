@@ -7,7 +7,7 @@ import unittest
 
 from gnuradio import movant
 from gnuradio.movant._study.corrections import corrections
-from gnuradio.movant._study.definition import load_study
+from gnuradio.movant._study.folder import load_study
 from fixtures.small_study import SCENARIO, StudyCase, column
 
 STORED_DB = 123.0  # which no solve gives
