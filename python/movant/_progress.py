@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The one line on standard error that says what a long call is doing.
 
-Work only keeps a list of its steps. A thread of our own draws them, so the clock runs on even
-while a step has nothing new to say.
+The work only keeps a list of its steps. A thread hands them to tqdm, so the clock runs on even
+while a step has nothing new to say. It uses tqdm's formatter and printer but no tqdm bar, since
+making one fixes the start method of the host program's `multiprocessing`. Quick work does not
+even import tqdm.
 """
 
 from __future__ import annotations
@@ -19,8 +21,8 @@ from typing import Any, TypeVar, cast
 SWITCH = "MOVANT_PROGRESS"
 _QUIET_S = 2.0  # work that ends sooner shows nothing
 _TICK_S = 0.2
-_LONGEST_LOG_GAP_S = 60.0
-_USUAL_COLUMNS = 100
+_MAX_LOG_GAP_S = 60.0
+_DEFAULT_COLUMNS = 100
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,14 +37,9 @@ def _columns() -> int | None:
     """The width of a line that can be written over; None for a log."""
     if sys.stderr.isatty():
         with suppress(OSError):
-            return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_COLUMNS
-        return _USUAL_COLUMNS
-    return _USUAL_COLUMNS if "ipykernel" in type(sys.stderr).__module__ else None
-
-
-def _write(text: str) -> None:
-    sys.stderr.write(text)
-    sys.stderr.flush()
+            return os.get_terminal_size(sys.stderr.fileno()).columns or _DEFAULT_COLUMNS
+        return _DEFAULT_COLUMNS
+    return _DEFAULT_COLUMNS if "ipykernel" in type(sys.stderr).__module__ else None
 
 
 class Step:
@@ -100,7 +97,7 @@ class _Line:
         self._steps: list[Step] = []
         self._lock = threading.RLock()
         self._ticking = False
-        self._drawn = 0  # characters on the terminal
+        self._overwrite: Callable[[str], None] | None = None  # while a terminal shows the line
         self._logged_s = 0.0  # how long the work had taken at the log's last line
 
     def add(self, step: Step) -> None:
@@ -128,13 +125,14 @@ class _Line:
             print(text, file=sys.stderr)
 
     def _erase(self) -> None:
-        drawn, self._drawn = self._drawn, 0
-        if drawn:
+        overwrite, self._overwrite = self._overwrite, None
+        if overwrite:
             with suppress(OSError, ValueError):
-                _write(f"\r{' ' * drawn}\r")
+                overwrite("")  # which blanks the line
+                overwrite("")  # which returns the cursor to its start
 
     def _tick(self) -> None:
-        """It outlives a quick call, so that a loop of them starts few threads."""
+        """This thread outlives a quick call, so that a loop of them starts few threads."""
         while True:
             sleep(_TICK_S)
             with self._lock:
@@ -145,20 +143,21 @@ class _Line:
                     self.draw(monotonic())
 
     def draw(self, now_s: float) -> None:
-        taken_s = now_s - self._steps[0].began_s
-        if taken_s < _QUIET_S or not _is_wanted():
+        elapsed_s = now_s - self._steps[0].began_s
+        if elapsed_s < _QUIET_S or not _is_wanted():
             return
         words = ": ".join(filter(None, (step.described(now_s) for step in self._steps)))
         # A file's name may hold a line break, or a code that the terminal would obey.
         words = "".join(letter if letter.isprintable() else "?" for letter in words)
-        text = f"{int(taken_s) // 60:02}:{int(taken_s) % 60:02} {words or 'working'}"
+        text = f"{int(elapsed_s) // 60:02}:{int(elapsed_s) % 60:02} {words or 'working'}"
         if columns := _columns():
-            text = text.ljust(self._drawn)[: columns - 1]
-            self._drawn = len(text)
-            _write(f"\r{text}")
-        elif taken_s >= self._logged_s + min(self._logged_s, _LONGEST_LOG_GAP_S):
-            self._logged_s = taken_s
-            _write(f"movant: {text}\n")
+            from tqdm import tqdm, utils
+
+            self._overwrite = self._overwrite or tqdm.status_printer(sys.stderr)
+            self._overwrite(utils.disp_trim(text, columns - 1))
+        elif elapsed_s >= self._logged_s + min(self._logged_s, _MAX_LOG_GAP_S):
+            self._logged_s = elapsed_s
+            print(f"movant: {text}", file=sys.stderr, flush=True)
 
 
 _line = _Line()

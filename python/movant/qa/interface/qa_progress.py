@@ -77,6 +77,12 @@ class TheLine(Shown):
             line.draw(67)
         self.assertEqual(screen.shown(), "")
 
+    def test_the_line_fits_the_terminal_also_in_wide_characters(self):
+        screen = self.enterContext(contextlib.redirect_stderr(Terminal()))
+        with mock.patch.object(_progress, "_DEFAULT_COLUMNS", 13), Step("天線陣列"):
+            line.draw(2)
+            self.assertEqual(screen.shown(), "00:02 天線陣")
+
     def test_a_log_gets_few_and_plain_lines(self):
         log = self.enterContext(contextlib.redirect_stderr(Log()))
         with Step("writing a\nb\x1b.csv"):
@@ -112,7 +118,7 @@ class TheLine(Shown):
 class LongCalls(Shown):
     def setUp(self):
         super().setUp()
-        eager = mock.patch.multiple(_progress, _QUIET_S=0, _TICK_S=0.005, _USUAL_COLUMNS=300)
+        eager = mock.patch.multiple(_progress, _QUIET_S=0, _TICK_S=0.005, _DEFAULT_COLUMNS=300)
         self.enterContext(eager)
 
     def test_each_tells_its_step_until_ctrl_c_ends_it(self):
