@@ -3,14 +3,18 @@ import csv
 import json
 import os
 import subprocess
+import sys
 import unittest
+import warnings
 
 import numpy as np
 from gnuradio import movant
+from gnuradio.movant._study.definition import PAPER_STUDIES
 from gnuradio.movant._study.folder import load_study
 from gnuradio.movant._study.plan import plan
 from gnuradio.movant._study.statistics import summarize
-from support import TestCase, naive_channel, naive_zf, paper, saved_forms, wait_until
+from support import naive_channel, naive_zf, paper, saved_forms, wait_until
+from fixtures.small_study import StudyCase, column
 from fixtures.traced_yard import crowd, imported, like
 
 STUDY = """\
@@ -32,18 +36,23 @@ OWN_NETWORK = ["unshare", "--net", *["--map-root-user"] * (os.geteuid() != 0)]
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe -n 2 --mca pml ob1 --mca btl self,vader"
 
 
-class Studies(TestCase):
+class Studies(StudyCase):
     def tables(self, out):
         return [(self.folder / out / name).read_text() for name in ("drops.csv", "summary.csv")]
 
     def rows(self, out, name):
         return list(csv.DictReader((self.folder / out / name).read_text().splitlines()))
 
+    def run_file(self, name, out="out"):
+        """In this process and without rendering, which saves most of a second."""
+        with warnings.catch_warnings(record=True):
+            movant.run_study(self.folder / name, self.folder / out)
+
     def test_a_damaged_result_is_named_and_the_others_are_kept(self):
         study = {"scenario": "example:paper", "schemes": ["random"], "drops": 3}
         self.write("study.json", json.dumps(study))
         arguments = ["study", "study.json", "--out", "out"]
-        self.command(*arguments)
+        self.run_file("study.json")
         tables, journal = self.tables("out"), self.folder / "out/journal.jsonl"
         first, second, third = journal.read_text().splitlines(True)
         for result in [{"min_sinr_db": "1.5"}, {"min_sinr_db": [1.5]}, {"sinr": 1.5}, {}, 1.5]:
@@ -52,7 +61,7 @@ class Studies(TestCase):
             self.assertIn("out/journal.jsonl:2: ", self.command(*arguments, status=2))
             self.assertEqual(journal.read_text(), damaged)
         journal.write_text(first + third)
-        self.command(*arguments)
+        self.run_file("study.json")
         self.assertEqual(self.tables("out"), tables)
 
     def test_killed_single_and_mpi_runs_give_the_same_tables(self):
@@ -108,7 +117,7 @@ class Studies(TestCase):
             "again.json",
             json.dumps(json.loads((self.folder / "out/run.json").read_text())["study"]),
         )
-        self.command("study", "again.json", "--out", "out")
+        self.run_file("again.json")
         self.write("study.json", json.dumps({**study, "seed": 1}))
         self.assertIn(
             "different study (other seed)",
@@ -128,14 +137,14 @@ class Studies(TestCase):
                 }
             ),
         )
-        self.command("study", "study.json", "--out", "out")
+        self.run_file("study.json")
         near, far = (float(row["mean_db"]) for row in self.rows("out", "summary.csv"))
         self.assertAlmostEqual(near - far, 20, 3)
 
     def means_db(self, **study):
         self.write("study.json", json.dumps({"schemes": ["bound"], **study}))
         out = f"out{len(list(self.folder.iterdir()))}"
-        self.command("study", "study.json", "--out", out)
+        self.run_file("study.json", out)
         return [float(row["mean_db"]) for row in self.rows(out, "summary.csv")]
 
     def test_a_scenarios_own_users_come_before_its_distribution(self):
@@ -170,8 +179,7 @@ class Studies(TestCase):
             "schemes": ["start", slow],
             "drops": 5,
         }
-        arguments = ["study", self.write("study.json", json.dumps(study)), "--out", "out"]
-        self.command(*arguments)
+        self.run_file(self.write("study.json", json.dumps(study)))
         rows, users = self.rows("out", "drops.csv"), {u["number"]: u for u in scenario.users}
         fixed = [row for row in rows if row["scheme"] == "start"]
         self.assertEqual(len({row["users"] for row in fixed}), 10)
@@ -255,18 +263,31 @@ class Studies(TestCase):
         self.assertAlmostEqual(summarize([[10.0, None]])[0]["mean_db"], 6.9897)
 
     def test_the_papers_eleven_figures(self):
-        folders = self.command("study", "paper", "--quick", "--out", "paper").split()
+        # The command, with fewer drops than --quick has: the solves would take most of a minute.
+        program = (
+            "from gnuradio.movant import cli\n"
+            "from gnuradio.movant._study import definition\n"
+            "definition.QUICK_DROPS, definition.QUICK_DESIGN_DROPS = 2, 1\n"
+            "cli.main()"
+        )
+        command = [sys.executable, "-c", program, "study", "paper", "--quick", "--out", "paper"]
+        folders = subprocess.check_output(command, cwd=self.folder, text=True).split()
         self.assertEqual(len(folders), 11)
         for folder in folders:
             self.assertEqual((self.folder / folder / "plot.pdf").read_bytes()[:4], b"%PDF")
             self.assertTrue(list((self.folder / folder).glob("*.csv")))
-        means = {
-            row["scheme"]: float(row["mean_db"])
-            for row in self.rows("paper/digital_users", "summary.csv")
-            if row["user_distribution.count"] == "32" and row["mean_db"]
-        }
-        self.assertGreater(means["Bound"], means["Moved, instantaneous CSI"])
-        self.assertGreater(means["Moved, instantaneous CSI"], means["Sparse UPA"] + 2)
+
+    def test_the_papers_moved_antennas_lie_between_the_sparse_array_and_the_bound(self):
+        (path,) = [path for path in PAPER_STUDIES if path.stem == "digital_users"]
+        study = load_study(path, quick=True).source
+        names = ["Bound", "Moved, instantaneous CSI", "Sparse UPA"]
+        study["schemes"] = [scheme for scheme in study["schemes"] if scheme["name"] in names]
+        study["sweep"]["values"] = [32]
+        summary = movant.run_study(study, self.folder / "out")["summary"]
+        self.assertEqual((column(summary, "scheme"), column(summary, "drops")), (names, [8] * 3))
+        bound_db, moved_db, sparse_db = column(summary, "mean_db")
+        self.assertGreater(bound_db, moved_db)
+        self.assertGreater(moved_db, sparse_db + 2)
 
 
 if __name__ == "__main__":
