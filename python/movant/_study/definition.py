@@ -42,7 +42,7 @@ _KEYS = [
 DEFAULT_DROPS = 100
 QUICK_DROPS = 8
 QUICK_EFFORT = 0.1
-_QUICK_DESIGN_DROPS = 12
+QUICK_DESIGN_DROPS = 12
 _BUNDLED = {path.stem: path for path in sorted(Path(__file__).parents[1].glob("studies/*.yaml"))}
 PAPER_STUDIES = [path for name, path in _BUNDLED.items() if name.startswith(("analog", "digital"))]
 
@@ -195,7 +195,7 @@ def read_input(
 
 
 def _quickened(scheme: Scheme) -> Scheme:
-    scheme = scheme.with_keywords(drop_count=_QUICK_DESIGN_DROPS)
+    scheme = scheme.with_keywords(drop_count=QUICK_DESIGN_DROPS)
     if scheme.keywords.get("method") == "paper":
         return scheme
     return scheme.with_keywords(effort=QUICK_EFFORT)

@@ -29,10 +29,9 @@ from .statistics import (
     summarize_sum_rates,
 )
 from .sweep import Point, leaves_distribution_unused
-from .tasks import MIN_RATE, SUM_RATE, history_key, lacks_rates
+from .tasks import MIN_RATE, SUM_RATE, Results, history_key, lacks_rates
 from .traced_users import drop_seed
 
-Results = dict[str, dict[str, Any]]
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 Report = tuple[Tables, Figure]

@@ -6,7 +6,7 @@ from __future__ import annotations
 import pickle
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._files.journal import Journal
 from .._progress import Step
@@ -14,11 +14,13 @@ from .definition import Study
 from .folder import opened
 from .plan import Series, plan
 from .pool import Workers
-from .reports import Results, Tables, remarks, write_reports
-from .tasks import Task, lacks_rates, perform
+from .tasks import Results, Task, lacks_rates, perform
+
+if TYPE_CHECKING:
+    from .reports import Tables
 
 
-def _check_sendable(study: Study) -> None:
+def _check_picklable(study: Study) -> None:
     for scheme in study.schemes:
         try:
             pickle.dumps(scheme)
@@ -39,20 +41,20 @@ def _result(future: Future[dict[str, Any]], series: Series, task: Task) -> dict[
         raise ValueError(f"{series.where(task)}: {kind}{error}") from error
 
 
-def _complete(study: Study, all_series: list[Series], journal: Journal, pool: Workers) -> None:
+def _run_pending(study: Study, all_series: list[Series], journal: Journal, pool: Workers) -> None:
     # The long designs go first, and the drops that wait for them last. Sweeps may share tasks.
     queue = {s.design.key: (s, s.design) for s in all_series if s.design}
     for series in sorted(all_series, key=lambda s: s.design is not None):
         queue.update({task.key: (series, task) for task in series.drops})
     needs_rates = study.metric.name == "sum_rate"
-    left = [
+    pending = [
         queue[key]
         for key in queue
         if key not in journal.results or (needs_rates and lacks_rates(journal.results[key]))
     ]
     running: dict[Future[dict[str, Any]], tuple[Series, Task]] = {}
 
-    with Step(total=len(queue), done=len(queue) - len(left), unit="solves") as step:
+    with Step(total=len(queue), done=len(queue) - len(pending), unit="solves") as step:
 
         def collect() -> None:
             done = wait(running, return_when=FIRST_COMPLETED).done
@@ -62,7 +64,7 @@ def _complete(study: Study, all_series: list[Series], journal: Journal, pool: Wo
                 journal.add(task.key, _result(future, series, task))
                 step.done += 1
 
-        for series, task in left:
+        for series, task in pending:
             design = series.design if task.drop is not None else None
             while len(running) >= 4 * pool.count or (design and design.key not in journal.results):
                 collect()
@@ -74,20 +76,22 @@ def _complete(study: Study, all_series: list[Series], journal: Journal, pool: Wo
 
 
 def run(
-    study: Study, folder: Path, pool: Workers, name: str, known: Results
+    study: Study, folder: Path, pool: Workers, name: str, shared: Results
 ) -> tuple[Tables, list[str]]:
-    """The tables, and remarks on them. `known` gathers the results of all studies in one run."""
+    """The tables, and remarks on them. `shared` gathers the results of several studies."""
     if not isinstance(pool.executor, ThreadPoolExecutor):
-        _check_sendable(study)
+        _check_picklable(study)
     with Step(f"{name}: reading stored results") as step, opened(study, folder) as journal:
+        from .reports import remarks, write_reports  # so that no refusal waits for Matplotlib
+
         step.say(f"{name}: planning")
         all_series = plan(study)
         for task in (task for series in all_series for task in series.tasks):
-            if task.key in known and task.key not in journal.results:
-                journal.add(task.key, known[task.key])
+            if task.key in shared and task.key not in journal.results:
+                journal.add(task.key, shared[task.key])
         step.say(name)
-        _complete(study, all_series, journal, pool)
-        known.update(journal.results)
+        _run_pending(study, all_series, journal, pool)
+        shared.update(journal.results)
         step.say(f"{name}: reports")
         tables = write_reports(study, all_series, journal.results, folder)
     return tables, [*study.remarks, *remarks(all_series, journal.results)]

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv
 
 from .._progress import Step
 from .metrics import COLUMNS
@@ -94,6 +93,8 @@ def summarize_sum_rates(all_rates: list[list[float | None]]) -> list[dict[str, A
 
 def summarize_outage(figures_db: list[float | None], threshold_db: float) -> dict[str, Any]:
     """With Clopper and Pearson's interval, since a bootstrap has no width if no drop is out."""
+    from scipy.special import betaincinv  # SciPy is slow to load
+
     out = sum(figure is None or figure < threshold_db for figure in figures_db)
     served = len(figures_db) - out
     low = betaincinv(out, served + 1, 0.025) if out else 0

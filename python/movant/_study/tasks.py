@@ -16,6 +16,7 @@ from .schemes import Scheme, allowed_layout
 from .sweep import draws_users
 from .traced_users import TracedUsers, drop_seed
 
+Results = dict[str, dict[str, Any]]  # by their tasks' keys
 SUM_RATE, MIN_RATE = "sum_rate_bps_per_hz", "min_rate_bps_per_hz"
 # What `perform` gives, by example. A singular drop has no figure. A bound has no rates, and nor
 # has a result of the first release.

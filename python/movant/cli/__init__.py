@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import errno
 import functools
+import gc
 import io
 import os
 import sys
@@ -82,6 +83,7 @@ def _warn_once(text: str) -> None:
 
 def main() -> None:
     """Bad input exits with 2 and a short message; a failure while running exits with 1."""
+    gc.freeze()  # the imports left no garbage, and to search them slows the exit
     _send_native_logs_to_stderr()
     protect_inputs()
     warnings.showwarning = lambda message, *_, **__: _warn_once(str(message))

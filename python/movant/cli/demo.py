@@ -8,7 +8,7 @@ from typing import Any
 import click
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ... import movant
 from .._files.writing import check_writable
@@ -29,6 +29,8 @@ def _first_positions(scenario: movant.Scenario) -> Any:
 
 def _run_link(scenario: movant.Scenario, message: Any) -> list[tuple[float, np.ndarray]]:
     """The worst SINR and some equalised symbols, before and after the message takes effect."""
+    from gnuradio import blocks  # which the other commands need not load
+
     users = scenario.user_count
     quadrants = np.random.default_rng(0).integers(0, 4, _SOURCE_SYMBOLS * users)
     source = blocks.vector_source_c(np.exp(0.5j * np.pi * (quadrants + 0.5)), True, users)

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from pathlib import Path
 from typing import Any
@@ -50,3 +51,4 @@ def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
         except KeyboardInterrupt:
             click.echo("movant: interrupted; run the same command to go on", err=True)
             os._exit(130)  # an ordinary exit would wait for the solves under way
+    gc.freeze()  # or the exit would spend a tenth of a second on Matplotlib's objects
