@@ -12,15 +12,18 @@ import numpy as np
 from .._scenario import Scenario
 from ..movant_python import Result
 
-_ALL_UP_TO, _SOME_OF_MANY, _MAX_BEAMS = 8, 5, 48  # with the layout, these fill their grids
+# With the layout's panel, these numbers of beams fill their grids.
+_MAX_USERS_ALL_DRAWN = 8
+_BEAMS_OF_A_CROWD = 5
+_MAX_BEAMS = 48
 
 
 @dataclass(frozen=True)
 class Beam:
-    """Its figures are power ratios, one for each user."""
+    """Its gains and levels are power ratios, one for each user."""
 
-    owner: int | None  # None for the analog beam, which serves all
-    singled_out: list[int]
+    served_user: int | None  # None for the analog beam, which serves all
+    highlighted: list[int]
     weights: np.ndarray  # of unit norm, or zero for a user that is left unserved
     gains: np.ndarray  # over what one antenna would give that user with the same power
     over_noise: np.ndarray
@@ -32,7 +35,7 @@ def decibels(ratio: np.ndarray | float) -> np.ndarray:
 
 def chosen_users(users: Iterable[int] | None, count: int) -> list[int]:
     if users is None:
-        return list(range(count if count <= _ALL_UP_TO else _SOME_OF_MANY))
+        return list(range(count if count <= _MAX_USERS_ALL_DRAWN else _BEAMS_OF_A_CROWD))
     try:
         chosen = list(dict.fromkeys(map(operator.index, users)))
     except TypeError:
@@ -60,13 +63,13 @@ def beams_of(scenario: Scenario, result: Result, users: Iterable[int] | None) ->
     chosen = chosen_users(users, len(channel))
     path_gains = np.mean(abs(channel) ** 2, axis=1)
 
-    def beam(owner: int | None, singled_out: list[int], shape: np.ndarray) -> Beam:
-        unit = shape / (np.linalg.norm(shape) or 1)
-        heard = abs(channel @ unit) ** 2
+    def beam(served_user: int | None, highlighted: list[int], precoder: np.ndarray) -> Beam:
+        unit = precoder / (np.linalg.norm(precoder) or 1)
+        received = abs(channel @ unit) ** 2
         # In the analog beam each user has a sub-band, and so a power, of its own.
-        powers_w = result.powers_w if owner is None else result.powers_w[owner]
-        gains = heard / np.where(path_gains > 0, path_gains, 1)
-        return Beam(owner, singled_out, unit, gains, heard * powers_w / scenario.noise_w)
+        powers_w = result.powers_w if served_user is None else result.powers_w[served_user]
+        gains = received / np.where(path_gains > 0, path_gains, 1)
+        return Beam(served_user, highlighted, unit, gains, received * powers_w / scenario.noise_w)
 
     if result.architecture == "analog":
         return [beam(None, [] if users is None else chosen, weights)]

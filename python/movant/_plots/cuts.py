@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._scenario import Scenario
-from .spots import far_m, is_only_a_direction, spot_m
+from .user_positions import drawn_position_m, is_only_a_direction, plane_wave_range_m
 
 _MARGIN = 0.12  # of the users' spread, on each side
 # So far that a wavefront is flat over any array, yet near enough to keep its phase in a double.
@@ -18,21 +18,21 @@ _FAR_WAVELENGTHS, _FARTHEST_M = 1e10, 9e7
 
 @dataclass(frozen=True)
 class Cut:
-    """Places on it have two coordinates, across and up the picture."""
+    """A pattern cut. A point on it has two coordinates, across and up the picture."""
 
     labels: tuple[str, str]
     corners: np.ndarray  # the lower left and the upper right
-    marks: np.ndarray  # users x 2
-    points_m: Callable[[np.ndarray], np.ndarray]  # from places (..., 2) to space (..., 3)
+    marks: np.ndarray  # the users' coordinates, K x 2
+    points_m: Callable[[np.ndarray], np.ndarray]  # from coordinates (..., 2) to space (..., 3)
     holds_array: bool = False  # whether the origin stands for the array
 
 
-def _corners(places: np.ndarray, min_side: float, aspect: float) -> np.ndarray:
-    middle = (places.min(axis=0) + places.max(axis=0)) / 2
-    width, height = np.ptp(places, axis=0)
+def _corners(coordinates: np.ndarray, min_side: float, aspect: float) -> np.ndarray:
+    middle = (coordinates.min(axis=0) + coordinates.max(axis=0)) / 2
+    width, height = np.ptp(coordinates, axis=0)
     half_width = max(width, height * aspect, min_side) * (0.5 + _MARGIN)
     # An array radiates alike to both sides, so spare room goes to the users' side.
-    if places[:, 1].min() == 0:
+    if coordinates[:, 1].min() == 0:
         middle[1] = half_width / aspect * (1 - _MARGIN)
     return np.asarray(middle + np.outer([-1, 1], [half_width, half_width / aspect]))
 
@@ -40,13 +40,13 @@ def _corners(places: np.ndarray, min_side: float, aspect: float) -> np.ndarray:
 def _directions(scenario: Scenario, aspect: float) -> Cut:
     range_m = min(_FAR_WAVELENGTHS * scenario.wavelength_m, _FARTHEST_M)
 
-    def points_m(places: np.ndarray) -> np.ndarray:
-        forward = 1 - np.sum(places**2, axis=-1, keepdims=True)
+    def points_m(coordinates: np.ndarray) -> np.ndarray:
+        forward = 1 - np.sum(coordinates**2, axis=-1, keepdims=True)
         # Beyond the unit circle there are no directions, but a given one may be a little long.
         forward = np.sqrt(np.where(forward > -0.03, forward.clip(0), np.nan))
-        return np.asarray(range_m * np.concatenate([places, forward], axis=-1))
+        return np.asarray(range_m * np.concatenate([coordinates, forward], axis=-1))
 
-    marks = np.array([spot_m(user, 1)[:2] for user in scenario.users])
+    marks = np.array([drawn_position_m(user, 1)[:2] for user in scenario.users])
     corners = 1.2 * np.outer([-1, 1], [aspect, 1])
     return Cut(("direction's x", "direction's y"), corners, marks, points_m)
 
@@ -59,19 +59,19 @@ def cut_through(scenario: Scenario, user: int | None, aspect: float) -> Cut:
     users = scenario.users
     if all(map(is_only_a_direction, users)):
         return _directions(scenario, aspect)
-    range_m = far_m(scenario)
-    spots_m = np.array([spot_m(each, range_m) for each in users])
-    normal = min((1, 0, 2), key=lambda axis: np.ptp(spots_m[:, axis]))  # from above, in a tie
+    range_m = plane_wave_range_m(scenario)
+    users_m = np.array([drawn_position_m(each, range_m) for each in users])
+    normal = min((1, 0, 2), key=lambda axis: np.ptp(users_m[:, axis]))  # from above, in a tie
     across, up = [(2, 1), (0, 2), (0, 1)][normal]
-    levels_m = spots_m[:, normal]
+    levels_m = users_m[:, normal]
     level_m = np.sort(levels_m)[len(users) // 2] if user is None else levels_m[user]
 
-    def points_m(places: np.ndarray) -> np.ndarray:
-        points = np.full((*places.shape[:-1], 3), level_m)
-        points[..., [across, up]] = places
+    def points_m(coordinates: np.ndarray) -> np.ndarray:
+        points = np.full((*coordinates.shape[:-1], 3), level_m)
+        points[..., [across, up]] = coordinates
         return points
 
-    marks = spots_m[:, [across, up]]
+    marks = users_m[:, [across, up]]
     labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {round(level_m, 4) + 0:g} m"
     corners = _corners(np.vstack([marks, [0, 0]]), scenario.wavelength_m, aspect)
     return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, holds_array=True)

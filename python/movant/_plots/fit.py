@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A picture of a scan, its fit, and what is left."""
+"""A picture of a scan, its fit, and the residual."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _LINE_ASPECT = 0.01  # a scan that is narrower than this is drawn as a line
 
 
 def _draw_maps(
-    figure: Figure, panels: list[Axes], spots_mm: np.ndarray, values: np.ndarray, label: str
+    figure: Figure, panels: list[Axes], points_mm: np.ndarray, values: np.ndarray, label: str
 ) -> None:
     top = values[0].max()
     colours = (
@@ -26,11 +26,11 @@ def _draw_maps(
         if label == _LEVEL
         else {"cmap": "twilight", "vmin": -180, "vmax": 180}
     )
-    extent_mm = np.ptp(spots_mm, axis=0)
-    pitch = np.sqrt(extent_mm.prod() / len(spots_mm)) / extent_mm.max()
+    extent_mm = np.ptp(points_mm, axis=0)
+    pitch = np.sqrt(extent_mm.prod() / len(points_mm)) / extent_mm.max()
     for axes, shown in zip(panels, values):
         dots = axes.scatter(
-            *spots_mm.T,
+            *points_mm.T,
             c=shown,
             s=min(pitch * _PANEL_POINTS, 12) ** 2,
             marker="s",
@@ -57,21 +57,21 @@ def fit_figure(scan: Scan, fit: ScanFit) -> Figure:
     users = sorted(worst, key=lambda user: user.user)
     figure = Figure(figsize=(11, 6.4 * len(users)), layout="constrained")
     grid = figure.subplots(2 * len(users), 3, squeeze=False)
-    owners = np.array(scan.users or [0] * len(scan.values))
+    user_of_point = np.array(scan.users or [0] * len(scan.values))
     fields = np.array([scan.values, fit.values, scan.values - fit.values])
     for user, level_row, phase_row in zip(users, grid[::2], grid[1::2]):
-        own = owners == user.user
-        spots_mm, field = 1e3 * scan.positions_m[own], fields[:, own]
-        _, spreads, directions = np.linalg.svd(spots_mm - spots_mm.mean(0), full_matrices=False)
+        of_user = user_of_point == user.user
+        points_mm, field = 1e3 * scan.positions_m[of_user], fields[:, of_user]
+        _, spreads, directions = np.linalg.svd(points_mm - points_mm.mean(0), full_matrices=False)
         direction = directions[0] * np.sign(directions[0][abs(directions[0]).argmax()])
         for row, values, label in [
             (level_row, 20 * np.log10(abs(field) + 1e-300), _LEVEL),
             (phase_row, np.angle(field, deg=True), _PHASE),
         ]:
             if spreads[1] < _LINE_ASPECT * spreads[0]:
-                _draw_curves(list(row), spots_mm @ direction, values, label)
+                _draw_curves(list(row), points_mm @ direction, values, label)
             else:
-                _draw_maps(figure, list(row), spots_mm, values, label)
+                _draw_maps(figure, list(row), points_mm, values, label)
         paths = f"{len(user.paths)} path{'s' * (len(user.paths) > 1)}"
         notes = [f"user {user.user}", paths, f"{user.error_db:.1f} dB"]
         for axes, title, note in zip(level_row, _TITLES, notes):

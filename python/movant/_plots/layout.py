@@ -20,8 +20,8 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
         x, y = np.divide(stage["x"], unit), np.divide(stage["y"], unit)
         label = None if index else "reach"
         axes.fill(x[[0, 1, 1, 0]], y[[0, 0, 1, 1]], color="C2", alpha=0.2, lw=3, label=label)
-    patches = (patch for user in scenario.users for patch in user.get("trusted_m", []))
-    for index, sides_m in enumerate({(*patch["x"], *patch["y"]): None for patch in patches}):
+    trusted = (box for user in scenario.users for box in user.get("trusted_m", []))
+    for index, sides_m in enumerate({(*box["x"], *box["y"]): None for box in trusted}):
         sides, label = np.divide(sides_m, scenario.wavelength_m), None if index else "trusted"
         axes.fill(sides[[0, 1, 1, 0]], sides[[2, 2, 3, 3]], "C1", fill=False, ls="--", label=label)
 
@@ -29,12 +29,12 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
 def draw_layout(
     axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
 ) -> None:
-    """Every antenna inside the region, in wavelengths, and where it stood before."""
+    """Every antenna inside the region, in wavelengths, and where it before before."""
     _draw_bounds(axes, scenario)
     label = "antenna"
     if before_m is not None and not np.array_equal(before_m, positions_m):
-        stood = antenna_positions(scenario, before_m) / scenario.wavelength_m
-        axes.plot(*stood.T, "s", markersize=4, color="0.65", fillstyle="none", label="before")
+        before = antenna_positions(scenario, before_m) / scenario.wavelength_m
+        axes.plot(*before.T, "s", markersize=4, color="0.65", fillstyle="none", label="before")
         label = "after"
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     axes.plot(*antennas.T, "s", markersize=3, color="C0", label=label)
@@ -43,12 +43,12 @@ def draw_layout(
 
 
 def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
-    """Narrows the view of a layout that would be a blot in its region. Returns a title's end."""
+    """Zooms in on a layout that is small against its region. Returns a suffix for the title."""
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     span = np.ptp(antennas, axis=0).max()
-    reach = 0.7 * span + 1
+    half = 0.7 * span + 1
     if not 0 < span < max(scenario.region_m) / scenario.wavelength_m / 3:
         return ""
     x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
-    axes.set(adjustable="box", xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))
+    axes.set(adjustable="box", xlim=(x - half, x + half), ylim=(y - half, y + half))
     return " (close-up)"

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole picture: the layout, a cell for each beam, and the key to them."""
+"""The whole picture: the layout, a cell for each beam, and their legend."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _BARS = (0.7, 0.5, 3.2, 0.75)
 _LAYOUT = (0.7, 1.0, 3.2, 3.1)
 _BARS_ALONE = (0.7, 0.5, 3.2, 3.6)
 _COLOUR_BAR = (_CELL[0], _MAP[1], 0.15, _MAP[3])
-_RIGHT_MARGIN, _KEY_HEIGHT = 0.85, 1.7
+_RIGHT_MARGIN, _LEGEND_HEIGHT = 0.85, 1.7
 
 
 class Picture(Figure):
@@ -54,23 +54,25 @@ def _bar_limits_db(beams: list[Beam]) -> tuple[float, float]:
     return min([0, *peaks_db]) - _BARS_BELOW_DB, max([0, *peaks_db]) + 5
 
 
-def _key(markers: set[str], beams: list[Beam]) -> dict[str, Line2D]:
-    def sign(marker: str, colour: str = panels.OTHERS, filled: bool = False) -> Line2D:
+def _legend_entries(markers: set[str], beams: list[Beam]) -> dict[str, Line2D]:
+    def handle(marker: str, colour: str = panels.OTHERS, filled: bool = False) -> Line2D:
         fill = colour if filled else "none"
         return Line2D([], [], linestyle="", marker=marker, color=colour, markerfacecolor=fill)
 
-    key = {words: sign(marker) for marker, words in panels.MEANINGS.items() if marker in markers}
-    if markers and beams[0].singled_out:
-        ringed = "a user that you chose" if beams[0].owner is None else "the user whose beam it is"
-        key[ringed] = sign("o", panels.SERVED)
+    meanings = panels.MEANINGS.items()
+    entries = {words: handle(marker) for marker, words in meanings if marker in markers}
+    if markers and beams[0].highlighted:
+        is_analog = beams[0].served_user is None
+        ringed = "a user that you chose" if is_analog else "the user whose beam it is"
+        entries[ringed] = handle("o", panels.SERVED)
     if any(decibels(beam.over_noise).min() <= _bar_limits_db(beams)[0] for beam in beams):
-        key["receives too little for the scale"] = sign("v", filled=True)
-    return key
+        entries["receives too little for the scale"] = handle("v", filled=True)
+    return entries
 
 
 def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
     notes = ["Received levels are over the noise, at the carrier, for these users, with no errors."]
-    if beams[0].owner is not None and len(beams) < users:
+    if beams[0].served_user is not None and len(beams) < users:
         notes.append(f"The beams of {len(beams)} of the {users} users are shown.")
     if not modelled:
         notes.append("There are no maps: the result's channel is measured, or another scenario's.")
@@ -84,13 +86,13 @@ def draw_page(
     scenario, cells = turned(scenario, result.orientations_rad), 1 + len(beams)
     columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
     rows = math.ceil(cells / columns)
-    size = _CELL * (columns, rows) + (_RIGHT_MARGIN, _KEY_HEIGHT)
+    size = _CELL * (columns, rows) + (_RIGHT_MARGIN, _LEGEND_HEIGHT)
     page = Picture() if figure is None else figure
     page.set_layout_engine("none")
     page.set_size_inches(*size)
 
     def axes_at(cell: int, box: tuple[float, float, float, float]) -> Axes:
-        corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _KEY_HEIGHT)
+        corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _LEGEND_HEIGHT)
         return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
 
     layout = axes_at(0, _LAYOUT)
@@ -105,17 +107,17 @@ def draw_page(
         top = bars = axes_at(cell, _BARS if modelled else _BARS_ALONE)
         panels.draw_bars(bars, beam, _bar_limits_db(beams))
         if modelled:
-            top, cut = axes_at(cell, _MAP), cut_through(scenario, beam.owner, _MAP[2] / _MAP[3])
+            top = axes_at(cell, _MAP)
+            cut = cut_through(scenario, beam.served_user, _MAP[2] / _MAP[3])
             with Step(f"beam {cell} of {len(beams)}"):
                 markers |= panels.draw_map(top, scenario, result.positions, beam, cut, colours)
         top.set_title(panels.title_of(beam))
     if modelled:
         bar = axes_at(columns - 1, _COLOUR_BAR)
         page.colorbar(colours, bar, extend="min", label="gain over one antenna (dB)")
-    key = _key(markers, beams)
+    entries = _legend_entries(markers, beams)
     notes = "\n".join(_notes(modelled, beams, len(result.channel)))
-    corner = tuple((_MAP[0] / 2, _KEY_HEIGHT) / size)
-    page.legend(
-        key.values(), key, title=notes, alignment="left", loc="upper left", bbox_to_anchor=corner
-    ).set_frame_on(False)
+    corner = tuple((_MAP[0] / 2, _LEGEND_HEIGHT) / size)
+    placing = {"alignment": "left", "loc": "upper left", "bbox_to_anchor": corner}
+    page.legend(entries.values(), entries, title=notes, **placing).set_frame_on(False)
     return page

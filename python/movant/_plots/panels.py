@@ -16,14 +16,15 @@ from .._scenario import Scenario
 from ..movant_python import beam_pattern
 from .beams import Beam, decibels
 from .cuts import Cut
-from .spots import has_place
+from .user_positions import has_position
 
 SERVED, OTHERS = "#e8202a", "0.35"
-ON_MAP, OFF_MAP, PLACELESS, ARRAY = "o", "D", "s", "^"
+ON_MAP, OFF_MAP, NO_POSITION, ARRAY = "o", "D", "s", "^"
 MEANINGS = {
     ON_MAP: "a user, filled with the gain that it gets",
     OFF_MAP: "a user, filled with its own gain, not the map's (echoes, antennas, or off the plane)",
-    PLACELESS: "a user with no position, filled with its gain, where its strongest path comes from",
+    NO_POSITION: "a user with no position, filled with its gain, "
+    "where its strongest path comes from",
     ARRAY: "the array, as projected onto the plane",
 }
 _PIXELS_ACROSS = 440
@@ -31,16 +32,16 @@ _MAX_NUMBERED = 12
 _NUMBER_AWAY_POINTS = 14
 _SAME_GAIN = 1e-4  # of the full gain, and so below the colours' range
 _BRIGHT_GAIN = 0.2  # of the full gain; a white edge is lost on the colours above it
-_DEEPEST_TOLD_DB = -100  # a null's depth beyond this is only rounding
+_MIN_LEAKAGE_DB = -100  # a null's depth beyond this is only rounding
 
 
 def _gains_on(
-    cut: Cut, places: np.ndarray, scenario: Scenario, positions_m: np.ndarray, beam: Beam
+    cut: Cut, coordinates: np.ndarray, scenario: Scenario, positions_m: np.ndarray, beam: Beam
 ) -> np.ndarray:
-    points_m = cut.points_m(places)
-    real = np.isfinite(points_m).all(axis=-1)
-    gains = np.full(real.shape, np.nan)
-    gains[real] = beam_pattern(scenario, positions_m, beam.weights, points_m[real])
+    points_m = cut.points_m(coordinates)
+    valid = np.isfinite(points_m).all(axis=-1)
+    gains = np.full(valid.shape, np.nan)
+    gains[valid] = beam_pattern(scenario, positions_m, beam.weights, points_m[valid])
     return gains
 
 
@@ -67,16 +68,16 @@ def draw_map(
     # A null is far smaller than a pixel, and an echo fills it, so each mark has its own value.
     mapped = _gains_on(cut, cut.marks, scenario, positions_m, beam)
     markers = np.where(abs(mapped - beam.gains) < _SAME_GAIN * len(beam.weights), ON_MAP, OFF_MAP)
-    markers[[not has_place(user) for user in scenario.users]] = PLACELESS
+    markers[[not has_position(user) for user in scenario.users]] = NO_POSITION
     _draw_marks(axes, beam, cut, markers, shading)
     return {*markers, ARRAY} if cut.holds_array else set(markers)
 
 
-def _clear_side(marks: np.ndarray, user: int) -> np.ndarray:
+def _label_direction(marks: np.ndarray, user: int) -> np.ndarray:
     """The unit vector that leads away from the nearest other mark."""
-    ways = [way for way in marks[user] - marks if way.any()] or [np.ones(2)]
-    way = min(ways, key=lambda each: np.hypot(*each))
-    return np.asarray(way / np.hypot(*way))
+    offsets = [offset for offset in marks[user] - marks if offset.any()] or [np.ones(2)]
+    nearest = min(offsets, key=lambda offset: np.hypot(*offset))
+    return np.asarray(nearest / np.hypot(*nearest))
 
 
 def _draw_marks(
@@ -84,27 +85,27 @@ def _draw_marks(
 ) -> None:
     few = len(markers) <= _MAX_NUMBERED
     area = 55 if few else 22
-    in_front = np.isin(np.arange(len(markers)), beam.singled_out)
+    in_front = np.isin(np.arange(len(markers)), beam.highlighted)
     bright = beam.gains > _BRIGHT_GAIN * len(beam.weights)
-    for front, marker in itertools.product((False, True), (ON_MAP, OFF_MAP, PLACELESS)):
-        if (own := (markers == marker) & (in_front == front)).any():
+    for front, marker in itertools.product((False, True), (ON_MAP, OFF_MAP, NO_POSITION)):
+        if (group := (markers == marker) & (in_front == front)).any():
             axes.scatter(
-                *cut.marks[own].T,
+                *cut.marks[group].T,
                 area,
-                decibels(beam.gains[own]),
+                decibels(beam.gains[group]),
                 marker=marker,
-                edgecolors=np.where(bright[own], "black", "white"),
+                edgecolors=np.where(bright[group], "black", "white"),
                 linewidths=1.2 if few else 0.8,
                 zorder=4,  # a number must not hide a mark
                 **shading,
             )
     ring = {"markersize": 2.2 * area**0.5, "color": SERVED, "fillstyle": "none", "mew": 2}
     axes.plot(*cut.marks[in_front].T, "o", zorder=5, **ring)
-    for user in range(len(markers)) if few else beam.singled_out:
+    for user in range(len(markers)) if few else beam.highlighted:
         axes.annotate(
             str(user),
             cut.marks[user],
-            xytext=_clear_side(cut.marks, user) * _NUMBER_AWAY_POINTS,
+            xytext=_label_direction(cut.marks, user) * _NUMBER_AWAY_POINTS,
             textcoords="offset points",
             ha="center",
             va="center",
@@ -117,7 +118,7 @@ def _draw_marks(
 def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
     levels_db, floor_db = decibels(beam.over_noise), limits_db[0]
     users = np.arange(len(levels_db))
-    colours = np.where(np.isin(users, beam.singled_out), SERVED, OTHERS)
+    colours = np.where(np.isin(users, beam.highlighted), SERVED, OTHERS)
     shown = levels_db > floor_db
     axes.bar(users[shown], levels_db[shown] - floor_db, 0.7, floor_db, color=colours[shown])
     axes.plot(
@@ -136,15 +137,15 @@ def draw_bars(axes: Axes, beam: Beam, limits_db: tuple[float, float]) -> None:
 
 def title_of(beam: Beam) -> str:
     levels_db = decibels(beam.over_noise)
-    if beam.owner is None:
+    if beam.served_user is None:
         return f"The shared beam\nThe worst user receives {levels_db.min():.1f} dB"
-    heading = f"User {beam.owner}'s beam"
+    heading = f"User {beam.served_user}'s beam"
     if not beam.weights.any():
         return f"{heading}\nIt is given no power"
-    title = f"{heading}\nIt receives {levels_db[beam.owner]:.1f} dB"
+    title = f"{heading}\nIt receives {levels_db[beam.served_user]:.1f} dB"
     if len(levels_db) == 1:
         return title
-    leak_db = np.delete(levels_db, beam.owner).max()
-    if leak_db < _DEEPEST_TOLD_DB:
-        return f"{title}, others under {_DEEPEST_TOLD_DB} dB"
+    leak_db = np.delete(levels_db, beam.served_user).max()
+    if leak_db < _MIN_LEAKAGE_DB:
+        return f"{title}, others under {_MIN_LEAKAGE_DB} dB"
     return f"{title}, others up to {leak_db:.1f} dB"

@@ -60,15 +60,15 @@ def _style(study: Study, scheme: Scheme) -> dict[str, Any]:
     }
 
 
-def _label_figure_axis(study: Study, axes: Axes) -> None:
+def _label_metric_axis(study: Study, axes: Axes) -> None:
     axes.set_ylabel(study.metric.label(study.architecture))
     if study.metric.name == "sum_rate":
         axes.set_ylim(bottom=0)
     elif study.metric.name == "outage":
         # Logarithmic down to about one drop, and linear from there, so that zero has a place.
-        least = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
-        axes.set_yscale("symlog", linthresh=least, linscale=0.4)
-        axes.set_ylim(-0.1 * least, 1.2)
+        one_drop = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
+        axes.set_yscale("symlog", linthresh=one_drop, linscale=0.4)
+        axes.set_ylim(-0.1 * one_drop, 1.2)
     axes.grid(alpha=0.3)
 
 
@@ -78,7 +78,7 @@ def _column(rows: list[Row], key: str) -> np.ndarray:
 
 def _draw_scheme(
     axes: Axes,
-    places: np.ndarray,
+    x: np.ndarray,
     rows: list[Row],
     metric: str,
     style: dict[str, Any],
@@ -86,21 +86,21 @@ def _draw_scheme(
 ) -> None:
     """Points with only singular drops have no value in dB, and go in a row along the bottom."""
     means, lows, highs = (_column(rows, column) for column in COLUMNS[metric])
-    rising = np.argsort(places)
-    axes.plot(places[rising], means[rising], linewidth=1.2, **style)
+    rising = np.argsort(x)
+    axes.plot(x[rising], means[rising], linewidth=1.2, **style)
     known = ~np.isnan(lows)
-    axes.vlines(places[known], lows[known], highs[known], color=style["color"], linewidth=1)
-    if (bottomless := ~known & ~np.isnan(highs)).any():  # these reach an SINR of zero
-        places_there, tops = places[bottomless], highs[bottomless]
-        bars = [[(place, _ZERO_DB), (place, top)] for place, top in zip(places_there, tops)]
+    axes.vlines(x[known], lows[known], highs[known], color=style["color"], linewidth=1)
+    if (reaches_zero := ~known & ~np.isnan(highs)).any():  # an SINR of zero has no value in dB
+        x_there, tops = x[reaches_zero], highs[reaches_zero]
+        bars = [[(at, _ZERO_DB), (at, top)] for at, top in zip(x_there, tops)]
         axes.add_collection(LineCollection(bars, color=style["color"], linewidth=1), autolim=False)
-        axes.update_datalim(np.column_stack([places_there, tops]))
+        axes.update_datalim(np.column_stack([x_there, tops]))
     singular = _column(rows, "singular_drops") > 0
-    axes.plot(places[singular], means[singular], "x", color="black", markersize=7)
-    lost = places[np.isnan(means)]
+    axes.plot(x[singular], means[singular], "x", color="black", markersize=7)
+    x_lost = x[np.isnan(means)]
     axes.plot(
-        lost,
-        np.full(len(lost), 0.03 * lost_row),
+        x_lost,
+        np.full(len(x_lost), 0.03 * lost_row),
         "X",
         color=style["color"],
         markersize=7,
@@ -113,7 +113,7 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
     """All schemes and, if they lie far apart, a close-up of the best ones."""
     values, metric = [point.value for point in swept.points], study.metric.name
     named = any(isinstance(value, str) for value in values)
-    places = np.arange(len(values)) if named else np.array(values)
+    x = np.arange(len(values)) if named else np.array(values)
     means = _column(summary, COLUMNS[metric][0]).reshape(len(values), -1)
     best = np.max(np.nan_to_num(means, nan=-300), axis=1)
     floor_db = best.min() - _CLOSE_UP_DB
@@ -126,7 +126,7 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
         style = _style(study, scheme)
         lost_row += any(row["mean_db"] is None for row in rows)
         for axes in panels:
-            _draw_scheme(axes, places, rows, metric, style, lost_row)
+            _draw_scheme(axes, x, rows, metric, style, lost_row)
         share = _column(rows, "singular_drops").sum() / _column(rows, "drops").sum()
         handles.append(Line2D([], [], **style))
         labels.append(
@@ -143,12 +143,10 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
         also = " or with a user unserved" * bool(np.isnan(means.ravel()[unserved]).any())
         labels.append(f" all drops singular{also}")
     for axes in panels:
-        _label_figure_axis(study, axes)
+        _label_metric_axis(study, axes)
         axes.set_xlabel(literal(swept.label))
         if named or len(values) <= 9:
-            axes.set_xticks(
-                places, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values]
-            )
+            axes.set_xticks(x, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values])
     if has_close_up:
         panels[1].set(ylim=(floor_db, best.max() + 1), ylabel="Close-up (dB)")
     panels[-1].legend(
@@ -162,12 +160,12 @@ def _draw_convergence(
 ) -> None:
     for scheme, row in zip(study.schemes, summary):
         color, label = _style(study, scheme)["color"], " " + literal(scheme.label)
-        climbs = scheme.name in curves and scheme.goal == goal
-        if climbs:
+        has_curve = scheme.name in curves and scheme.goal == goal
+        if has_curve:
             seen = ", design drops" if scheme.statistical else ""
             axes.plot(curves[scheme.name], color=color, label=label + seen)
         final = row[COLUMNS[goal][0]] if goal in COLUMNS else None
-        if final is not None and (scheme.statistical or not climbs):
+        if final is not None and (scheme.statistical or not has_curve):
             unseen = ", unseen drops" if scheme.statistical else ""
             end = ", at the end" if scheme.name in curves else ""
             axes.axhline(final, color=color, linestyle="--", label=label + unseen + end)
@@ -179,9 +177,9 @@ def _draw_convergence(
 
 
 def convergence(study: Study, curves: dict[str, np.ndarray], summary: list[Row]) -> Figure:
-    """A panel for each thing that some scheme maximises."""
-    climbed = [scheme.goal for scheme in study.schemes if scheme.name in curves]
-    goals = list(dict.fromkeys(climbed or [study.metric.name]))
+    """A panel for each objective that some scheme maximises."""
+    maximised = [scheme.goal for scheme in study.schemes if scheme.name in curves]
+    goals = list(dict.fromkeys(maximised or [study.metric.name]))
     figure, panels = _row_of_panels(len(goals), 6 * len(goals), 4)
     for axes, goal in zip(panels, goals):
         _draw_convergence(study, axes, goal, curves, summary)
@@ -199,11 +197,11 @@ def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
 
 
 def _outline_users(axes: Axes, distribution: dict[str, Any]) -> None:
-    turn = np.exp(1j * np.linspace(0, 2 * np.pi, 201))
-    outlines = [radius_m * turn[:101] for radius_m in distribution.get("half_ring_m", [])]
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 201))
+    outlines = [radius_m * circle[:101] for radius_m in distribution.get("half_ring_m", [])]
     outlines += [
-        spot["x_m"] + 1j * spot["z_m"] + spot["radius_m"] * turn
-        for spot in distribution.get("hotspots", [])
+        hotspot["x_m"] + 1j * hotspot["z_m"] + hotspot["radius_m"] * circle
+        for hotspot in distribution.get("hotspots", [])
     ]
     for outline in outlines:
         axes.plot(

@@ -46,11 +46,11 @@ def run_study(
     # Only now, so that a flowgraph need not load them.
     from . import folder, pool, runner
 
-    with pool.workers(workers) as team:
-        if team is None:
+    with pool.workers(workers) as worker_pool:
+        if worker_pool is None:
             return {}
         loaded = folder.load_study(study, quick, more_schemes, Path(out))
-        tables, remarks = runner.run(loaded, Path(out), team, Path(out).name, {})
+        tables, remarks = runner.run(loaded, Path(out), worker_pool, Path(out).name, {})
     for remark in remarks:
         warnings.warn(f"{out}: {remark}", stacklevel=2)
     return tables

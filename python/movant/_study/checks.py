@@ -71,8 +71,9 @@ def _overhangs(scheme: Scheme, study: Study) -> Iterator[str | None]:
 
 
 def _has_fitted_users(point: Point) -> bool:
-    users = point.scenario._keys.get("users", [])
-    return point.traced.limited if point.traced else any("trusted_m" in user for user in users)
+    if point.traced:
+        return point.traced.has_trusted_places
+    return any("trusted_m" in user for user in point.scenario._keys.get("users", []))
 
 
 def _stands_untrusted(scheme: Scheme, point: Point, study: Study) -> bool:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The errors in the users' and the antennas' places, under which all schemes are scored."""
+"""The position errors of users and antennas, under which all schemes are scored."""
 
 from __future__ import annotations
 

@@ -22,7 +22,7 @@ from typing import Any
 _PACKAGE_FOLDERS = ("/site-packages/", "/dist-packages/")
 _GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
 _NOT_VALUES = ("LOAD_CONST", "LOAD_CLOSURE")
-_WITHOUT_VALUE = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
+_STATELESS_TYPES = (io.IOBase, type(threading.Lock()), type(threading.RLock()))
 
 
 def _is_installed(module_name: str | None, path: str | None = None) -> bool:
@@ -41,21 +41,21 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
             yield from _instructions(constant)
 
 
-def _reached(
+def _reachable(
     value: Any, names: list[str], passed_on: set[str], within: tuple[ModuleType, ...] = ()
 ) -> Any:
-    """Of a module of the user's, what code with these names can read."""
+    """What code that uses these names can read of a user's module. Other values stay whole."""
     if not isinstance(value, ModuleType) or value in within or _is_installed(value.__name__):
         return value
-    space, within = vars(value), (*within, value)
+    members = {name: vars(value)[name] for name in names if name in vars(value)}
+    within = (*within, value)
     return {
-        name: space[name] if name in passed_on else _reached(space[name], names, passed_on, within)
-        for name in names
-        if name in space
+        name: member if name in passed_on else _reachable(member, names, passed_on, within)
+        for name, member in members.items()
     }
 
 
-def _own_module(name: str, package: str | None) -> ModuleType | None:
+def _user_module(name: str, package: str | None) -> ModuleType | None:
     """Imports it as the function will, unless it is of an installed package."""
     try:
         name = importlib.util.resolve_name(name, package)
@@ -67,7 +67,7 @@ def _own_module(name: str, package: str | None) -> ModuleType | None:
         elif _is_installed(top):
             return None
         return importlib.import_module(name)
-    except Exception:  # the function will meet that itself, if it gets there
+    except Exception:  # the function will raise it too, if it reaches that import
         return None
 
 
@@ -82,22 +82,22 @@ def _imported(steps: list[dis.Instruction], package: str | None) -> list[ModuleT
             names += [name, *(name + dot + member for member in members.argval or ())]
     if any(step.argval in ("import_module", "__import__") for step in steps):
         names += [each for each in constants if isinstance(each, str)]
-    return [module for name in names if (module := _own_module(name, package))]
+    return [module for name in names if (module := _user_module(name, package))]
 
 
-def _function_parts(function: FunctionType) -> Any:
-    code, space = function.__code__, function.__globals__
+def _function_state(function: FunctionType) -> Any:
+    code, namespace = function.__code__, function.__globals__
     cells = [cell.cell_contents for cell in function.__closure__ or ()]
     keyword_defaults = function.__kwdefaults__ or {}
     arguments = code.co_varnames[code.co_argcount - len(function.__defaults__ or ()) :]
     named = [*zip(code.co_freevars, cells), *zip(arguments, function.__defaults__ or ())]
     named += keyword_defaults.items()
-    if _is_installed(space.get("__name__")):
+    if _is_installed(namespace.get("__name__")):
         return code, list(keyword_defaults), [value for _, value in named]
     steps = list(_instructions(code))
     names = [step.argval for step in steps if step.opcode in dis.hasname]
-    named += [(s.argval, space.get(s.argval)) for s in steps if s.opname in _GLOBAL_LOADS]
-    # Of a module that is not just asked for an attribute, anything may be read.
+    named += [(s.argval, namespace.get(s.argval)) for s in steps if s.opname in _GLOBAL_LOADS]
+    # A module that is passed on whole, and not just asked for an attribute, counts whole.
     passed_on = {
         name
         for step, then in zip(steps, steps[1:])
@@ -106,13 +106,13 @@ def _function_parts(function: FunctionType) -> Any:
         for name in (step.argval if isinstance(step.argval, tuple) else [step.argval])
     }
     used = [
-        value if name in passed_on else _reached(value, names, passed_on) for name, value in named
+        value if name in passed_on else _reachable(value, names, passed_on) for name, value in named
     ]
-    imported = _imported(steps, space.get("__package__"))
+    imported = _imported(steps, namespace.get("__package__"))
     return code, list(keyword_defaults), [*used, vars(function), *imported]
 
 
-def _module_parts(module: ModuleType) -> Any:
+def _module_state(module: ModuleType) -> Any:
     if _is_installed(module.__name__):
         return module.__name__
     if (path := str(getattr(module, "__file__", ""))).endswith(".so"):
@@ -125,15 +125,15 @@ def _module_parts(module: ModuleType) -> Any:
     }
 
 
-def _parts(value: Any) -> Any:
+def _state_of(value: Any) -> Any:
     """What decides how an object behaves. Line numbers and file names do not."""
     if isinstance(value, FunctionType):
-        return _function_parts(value)
+        return _function_state(value)
     if isinstance(value, CodeType):
         return value.co_code, value.co_consts, value.co_names
     if isinstance(value, ModuleType):
-        return _module_parts(value)
-    if isinstance(value, _WITHOUT_VALUE):
+        return _module_state(value)
+    if isinstance(value, _STATELESS_TYPES):
         return None
     if isinstance(value, (type, BuiltinFunctionType)) and _is_installed(value.__module__):
         return value.__module__, value.__name__
@@ -141,8 +141,8 @@ def _parts(value: Any) -> Any:
         return sys.modules[value.__module__], value.__name__
     if isinstance(value, type):
         hidden = ("__", "_abc_")
-        own = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith(hidden)}
-        return value.__bases__, own
+        members = {k: v for k, v in vars(value).items() if callable(v) or not k.startswith(hidden)}
+        return value.__bases__, members
     if isinstance(value, property):
         return value.fget
     # A package's cache or compiler adds nothing to a function, but these two add arguments.
@@ -157,7 +157,7 @@ def _parts(value: Any) -> Any:
     return parts[:3], [list(items or ()) for items in parts[3:5]]
 
 
-def _described(value: Any, seen: dict[int, Any]) -> str:
+def _digest(value: Any, seen: dict[int, Any]) -> str:
     """The same in every process, which a pickle is not. `seen` ends cycles."""
     if value is None or isinstance(value, (int, float, complex, str, bytes)):
         return repr(value)
@@ -165,13 +165,13 @@ def _described(value: Any, seen: dict[int, Any]) -> str:
         return seen[id(value)][1]
     seen[id(value)] = value, "itself"  # which also keeps its id from being used again
     if isinstance(value, (set, frozenset)):
-        items = sorted(_described(item, seen) for item in value)
+        items = sorted(_digest(item, seen) for item in value)
     elif type(value) in (list, tuple, dict):
         listed = value.items() if isinstance(value, dict) else value
-        items = [_described(item, seen) for item in listed]
+        items = [_digest(item, seen) for item in listed]
     else:
         try:
-            items = [_described(_parts(value), seen)]
+            items = [_digest(_state_of(value), seen)]
         except Exception:  # there is no telling, so it counts as changed
             items = [uuid.uuid4().hex]
     seen[id(value)] = value, hashlib.sha256(repr(items).encode()).hexdigest()
@@ -187,7 +187,7 @@ class Function:
     @classmethod
     def of(cls, call: Callable[..., Any]) -> Function:
         name = getattr(call, "__name__", type(call).__name__)
-        return cls(call, name, _described(call, {})[:24])
+        return cls(call, name, _digest(call, {})[:24])
 
     @property
     def record(self) -> dict[str, str]:

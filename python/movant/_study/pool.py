@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Who does the work: this machine's cores, or MPI ranks."""
+"""The workers: threads on this machine, or MPI ranks."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def workers(threads: int | None) -> Iterator[Workers | None]:
         from mpi4py.futures import MPICommExecutor
     except ImportError:
         raise ValueError("running under mpirun needs mpi4py (Debian: python3-mpi4py)") from None
-    mute()  # the other ranks work within the next line, and the first passes it at once
-    with MPICommExecutor() as ranked:
+    mute()  # only rank 0 gets past the next line before the work is done
+    with MPICommExecutor() as mpi:
         mute(False)
-        yield Workers(ranked, ranks - 1, ranked) if ranked else None
+        yield Workers(mpi, ranks - 1, mpi) if mpi else None

@@ -38,7 +38,7 @@ Report = tuple[Tables, Figure]
 _UNSERVED_DB = -1000  # what the core gives for an SINR of zero
 
 
-def _made_by(series: Series, results: Results) -> str:
+def _versions(series: Series, results: Results) -> str:
     return " and ".join(sorted({results[task.key]["version"] for task in series.tasks}))
 
 
@@ -48,17 +48,18 @@ def _drawn_users(point: Point, seed: int) -> Row:
     return {"users": " ".join(map(str, point.traced.numbers(point.scenario.user_count, seed)))}
 
 
-def _figure_db(result: dict[str, Any]) -> float | None:
-    figure = result["min_sinr_db"]
-    return -np.inf if figure is not None and figure <= _UNSERVED_DB else figure
+def _min_sinr_db(result: dict[str, Any]) -> float | None:
+    """None for a singular drop, and minus infinity if a user is left unserved."""
+    sinr_db = result["min_sinr_db"]
+    return -np.inf if sinr_db is not None and sinr_db <= _UNSERVED_DB else sinr_db
 
 
-def _rounded(figure: float | None) -> float | None:
-    return None if figure is None or figure == -np.inf else round(figure, 6)
+def _rounded(value: float | None) -> float | None:
+    return None if value is None or value == -np.inf else round(value, 6)
 
 
 def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
-    """A singular drop carries nothing. None if the rate is unknown."""
+    """A singular drop has a rate of 0. None if the rate is unknown."""
     singular = result["min_sinr_db"] is None and series.scheme.layout not in BOUNDS
     return 0.0 if singular else result.get(name)
 
@@ -66,38 +67,38 @@ def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
 def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Tables:
     drops, summary = [], []
     all_scored = [[results[task.key] for task in series.drops] for series in all_series]
-    all_figures_db = [list(map(_figure_db, scored)) for scored in all_scored]
+    all_sinrs_db = [list(map(_min_sinr_db, scored)) for scored in all_scored]
     all_rates = [
         {name: [_rate(series, result, name) for result in scored] for name in (SUM_RATE, MIN_RATE)}
         for series, scored in zip(all_series, all_scored)
     ]
-    sinr_rows = summarize(all_figures_db)
+    sinr_rows = summarize(all_sinrs_db)
     rate_rows = summarize_sum_rates([rates[SUM_RATE] for rates in all_rates])
     for index, series in enumerate(all_series):
         labels: Row = {series.sweep.key: series.point.value} if series.sweep.label else {}
         labels["scheme"] = series.scheme.name
-        scored, figures_db, rates = all_scored[index], all_figures_db[index], all_rates[index]
+        scored, sinrs_db, rates = all_scored[index], all_sinrs_db[index], all_rates[index]
         drops += [
             {
                 **labels,
                 "drop": drop,
-                "singular": int(figure is None),
-                "min_sinr_db": _rounded(figure),
+                "singular": int(sinr_db is None),
+                "min_sinr_db": _rounded(sinr_db),
                 "version": scored[drop]["version"],
                 **_drawn_users(series.point, drop_seed(study.seed, drop)),
                 **{name: _rounded(rates[name][drop]) for name in rates},
             }
-            for drop, figure in enumerate(figures_db)
+            for drop, sinr_db in enumerate(sinrs_db)
         ]
         threshold_db = study.metric.threshold_db
         summary.append(
             {
                 **labels,
                 **sinr_rows[index],
-                "version": _made_by(series, results),
+                "version": _versions(series, results),
                 **rate_rows[index],
                 f"mean_{MIN_RATE}": mean_rate(rates[MIN_RATE]),
-                **({} if threshold_db is None else summarize_outage(figures_db, threshold_db)),
+                **({} if threshold_db is None else summarize_outage(sinrs_db, threshold_db)),
             }
         )
     return {"drops": drops, "summary": summary}
@@ -119,18 +120,18 @@ def _convergence(study: Study, all_series: list[Series], results: Results) -> Re
         if not any(histories):
             continue
         curves[name] = mean_history([history for history in histories if history], in_db)
-        version = _made_by(series, results)
+        version = _versions(series, results)
         for step, value in enumerate(curves[name].tolist()):
             value_db = round(value, 4) if in_db else None
             row = {"scheme": name, "iteration": step, "objective_db": value_db, "version": version}
-            if goals != {"min_sinr"}:  # not rounded, since an own objective may have any scale
+            if goals != {"min_sinr"}:  # not rounded, since a custom objective may have any scale
                 row["objective"] = None if in_db or value == -np.inf else value
             tables["history"].append(row)
     return tables, plots.convergence(study, curves, tables["summary"])
 
 
-def _placed(series: Series, results: Results) -> movant.Scenario:
-    """A drawn scheme's scenario, turned as its design is."""
+def _oriented_scenario(series: Series, results: Results) -> movant.Scenario:
+    """The scenario with the orientations of the scheme's design."""
     assert series.design
     return turned(series.design.scenario, results[series.design.key].get("orientations_rad"))
 
@@ -141,19 +142,21 @@ def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[s
         for series in all_series
         if series.design
     }
-    made_by = {series.scheme.name: _made_by(series, results) for series in all_series}
+    versions = {series.scheme.name: _versions(series, results) for series in all_series}
     positions = [
-        {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": made_by[name]}
+        {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": versions[name]}
         for name, layout in layouts.items()
         for index, (x_m, y_m) in enumerate(layout)
     ]
     angles_rad = {
-        series.scheme.name: _placed(series, results).orientations_rad for series in all_series
+        series.scheme.name: _oriented_scenario(series, results).orientations_rad
+        for series in all_series
     }
     if any(each is not None for each in angles_rad.values()):
         for row in positions:
-            own = angles_rad[row["scheme"]]
-            row.update(zip(ANGLE_COLUMNS, [None] * 3 if own is None else own[row["subarray"]]))
+            angles = angles_rad[row["scheme"]]
+            cells = [None] * 3 if angles is None else angles[row["subarray"]]
+            row.update(zip(ANGLE_COLUMNS, cells))
     return {"positions": positions}, layouts
 
 
@@ -174,18 +177,18 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
     tables, layouts = _layouts(all_series, results)
     gains = {}
     for series in all_series:
-        placed = _placed(series, results), layouts[series.scheme.name]
-        weights = movant.focus_weights(*placed, beam["focus_m"])
-        gains[series.scheme.name] = movant.beam_pattern(*placed, weights, points_m)
+        scenario, layout = _oriented_scenario(series, results), layouts[series.scheme.name]
+        weights = movant.focus_weights(scenario, layout, beam["focus_m"])
+        gains[series.scheme.name] = movant.beam_pattern(scenario, layout, weights, points_m)
     # This table may have millions of rows, so it goes straight to its file.
-    places = points_m.reshape(-1, 3).round(6).tolist()
+    coordinates_m = points_m.reshape(-1, 3).round(6).tolist()
     write_table(
         folder / "pattern.csv",
         ["scheme", "x_m", "y_m", "z_m", "gain"],
         (
             {"scheme": name, "x_m": x_m, "y_m": y_m, "z_m": z_m, "gain": gain}
             for name, pattern in gains.items()
-            for (x_m, y_m, z_m), gain in zip(places, pattern.ravel().round(5).tolist())
+            for (x_m, y_m, z_m), gain in zip(coordinates_m, pattern.ravel().round(5).tolist())
         ),
     )
     return tables, plots.beams(study, gains)
@@ -195,7 +198,7 @@ def _used_keys(all_series: list[Series]) -> set[str]:
     return {task.key for series in all_series for task in series.tasks}
 
 
-def _mixture(all_series: list[Series], results: Results) -> str:
+def _mixed_versions(all_series: list[Series], results: Results) -> str:
     """Empty if one version made all results."""
     counts = Counter(results[key]["version"] for key in _used_keys(all_series))
     shares = ", ".join(f"{counts[version]} by gr-movant {version}" for version in sorted(counts))
@@ -214,8 +217,8 @@ def remarks(all_series: list[Series], results: Results) -> Iterator[str]:
     rated = [series for series in all_series if series.scheme.layout not in BOUNDS]
     if unrated := sum(lacks_rates(results[key]) for key in _used_keys(rated)):
         yield f"{unrated} results were stored without rates, so their cells are empty."
-    if mixture := _mixture(all_series, results):
-        yield mixture
+    if notice := _mixed_versions(all_series, results):
+        yield notice
 
 
 def write_reports(study: Study, all_series: list[Series], results: Results, folder: Path) -> Tables:
@@ -228,16 +231,16 @@ def write_reports(study: Study, all_series: list[Series], results: Results, fold
     }
     written: Tables = {}
     for number, sweep in enumerate(study.sweeps, 1):
-        own = [series for series in all_series if series.sweep is sweep]
-        tables, figure = reports[study.kind](study, own, results)
+        sweep_series = [series for series in all_series if series.sweep is sweep]
+        tables, figure = reports[study.kind](study, sweep_series, results)
         ending = f"_{number}" if number > 1 else ""
         for name, rows in tables.items():
             write_table(folder / f"{name}{ending}.csv", list(rows[0]) if rows else [], rows)
             written[name + ending] = rows
         if study.title:
             figure.suptitle(plots.literal(study.title))
-        if mixture := _mixture(own, results):
-            figure.supxlabel(plots.literal(mixture), fontsize=8)
+        if notice := _mixed_versions(sweep_series, results):
+            figure.supxlabel(plots.literal(notice), fontsize=8)
         for suffix in ("png", "pdf"):
             save_figure(figure, folder / f"plot{ending}.{suffix}")
     return written

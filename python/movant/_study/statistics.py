@@ -32,29 +32,29 @@ def _intervals(all_values: Sequence[np.ndarray], name: str) -> list[list[float]]
     with Step(f"{name} intervals", _RESAMPLES, unit="resamples") as step:
         for first in range(0, _RESAMPLES, _BATCH):
             picks = random.randint(drops, size=(_BATCH, drops))
-            for values, own_means in zip(all_values, means):
-                resamples = values.take(picks, mode="wrap")  # which spares it a check of bounds
-                own_means[first : first + _BATCH] = resamples.mean(axis=1)
+            for values, series_means in zip(all_values, means):
+                resamples = values.take(picks, mode="wrap")  # which skips the check of bounds
+                series_means[first : first + _BATCH] = resamples.mean(axis=1)
             step.done += _BATCH
-    return [np.percentile(own_means, [2.5, 97.5]).tolist() for own_means in means]
+    return [np.percentile(series_means, [2.5, 97.5]).tolist() for series_means in means]
 
 
-def summarize(all_figures_db: list[list[float | None]]) -> list[dict[str, Any]]:
+def summarize(all_sinrs_db: list[list[float | None]]) -> list[dict[str, Any]]:
     """A row for each series of drops.
 
-    A singular drop is None. So is each figure of the summary that would be minus infinity.
+    A singular drop is None. So is each cell of the summary that would be minus infinity.
     """
     all_linear = [
-        np.array([0 if figure is None else 10 ** (figure / 10) for figure in figures_db])
-        for figures_db in all_figures_db
+        np.array([0 if sinr_db is None else 10 ** (sinr_db / 10) for sinr_db in sinrs_db])
+        for sinrs_db in all_sinrs_db
     ]
-    return list(map(_summary, all_figures_db, all_linear, _intervals(all_linear, "SINR")))
+    return list(map(_summary, all_sinrs_db, all_linear, _intervals(all_linear, "SINR")))
 
 
 def _summary(
-    figures_db: list[float | None], linear: np.ndarray, interval: list[float]
+    sinrs_db: list[float | None], linear: np.ndarray, interval: list[float]
 ) -> dict[str, Any]:
-    regular_db = [figure for figure in figures_db if figure is not None]
+    regular_db = [sinr_db for sinr_db in sinrs_db if sinr_db is not None]
     mean_of_db = float(np.mean(regular_db)) if regular_db else -np.inf
     low, high = interval if len(linear) > 1 else (0, 0)
     return {
@@ -76,30 +76,30 @@ def mean_rate(rates: list[float | None]) -> float | None:
 
 def summarize_sum_rates(all_rates: list[list[float | None]]) -> list[dict[str, Any]]:
     """A row for each series of drops."""
-    spread = {
+    resampled = {
         index: np.array(rates)
         for index, rates in enumerate(all_rates)
         if len(rates) > 1 and None not in rates
     }
-    ends: dict[int, list[Any]] = {
+    intervals: dict[int, list[Any]] = {
         index: [round(end, 6) for end in interval]
-        for index, interval in zip(spread, _intervals(list(spread.values()), "rate"))
+        for index, interval in zip(resampled, _intervals(list(resampled.values()), "rate"))
     }
     return [
-        dict(zip(COLUMNS["sum_rate"], [mean_rate(rates), *ends.get(index, [None, None])]))
+        dict(zip(COLUMNS["sum_rate"], [mean_rate(rates), *intervals.get(index, [None, None])]))
         for index, rates in enumerate(all_rates)
     ]
 
 
-def summarize_outage(figures_db: list[float | None], threshold_db: float) -> dict[str, Any]:
-    """With Clopper and Pearson's interval, since a bootstrap has no width if no drop is out."""
+def summarize_outage(sinrs_db: list[float | None], threshold_db: float) -> dict[str, Any]:
+    """With the Clopper-Pearson interval, since a bootstrap has no width without an outage."""
     from scipy.special import betaincinv  # SciPy is slow to load
 
-    out = sum(figure is None or figure < threshold_db for figure in figures_db)
-    served = len(figures_db) - out
-    low = betaincinv(out, served + 1, 0.025) if out else 0
-    high = betaincinv(out + 1, served, 0.975) if served else 1
-    shares = out / len(figures_db), low, high
+    outages = sum(sinr_db is None or sinr_db < threshold_db for sinr_db in sinrs_db)
+    served = len(sinrs_db) - outages
+    low = betaincinv(outages, served + 1, 0.025) if outages else 0
+    high = betaincinv(outages + 1, served, 0.975) if served else 1
+    shares = outages / len(sinrs_db), low, high
     return {column: round(float(share), 8) for column, share in zip(COLUMNS["outage"], shares)}
 
 

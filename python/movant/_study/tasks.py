@@ -18,8 +18,8 @@ from .traced_users import TracedUsers, drop_seed
 
 Results = dict[str, dict[str, Any]]  # by their tasks' keys
 SUM_RATE, MIN_RATE = "sum_rate_bps_per_hz", "min_rate_bps_per_hz"
-# What `perform` gives, by example. A singular drop has no figure. A bound has no rates, and nor
-# has a result of the first release.
+# What `perform` gives, by example. A singular drop has no SINR. A bound has no rates, and nor
+# has a result of version 0.1.0.
 RESULT_FORMS: list[dict[str, Any]] = [
     {"min_sinr_db": 0.0},
     {"min_sinr_db": None},
@@ -44,7 +44,7 @@ class Task:
     """One drop under one scheme, or with `drop` None the scheme's layout for all drops."""
 
     key: str
-    """Equal for equal work, whichever study asks for it."""
+    """A hash of all that decides the result, so that studies can share it."""
     scenario: movant.Scenario
     scheme: Scheme
     seed: int
@@ -65,26 +65,26 @@ def fixed_layout(scenario: movant.Scenario, name: str, seed: int) -> np.ndarray:
     return scenario.positions_m if name == "start" else unchecked_layout(scenario, name, seed)
 
 
-def _own_design(scenario: movant.Scenario, scheme: Scheme) -> tuple[Any, dict[str, Any]]:
+def _call_layout_function(scenario: movant.Scenario, scheme: Scheme) -> tuple[Any, dict[str, Any]]:
     try:
         positions_m, weights = scheme.custom_layout.call(scenario), {}
     except movant.SingularChannelError as error:
-        raise ValueError(str(error)) from error  # its own failure, and no singular drop
+        raise ValueError(str(error)) from error  # the function failed; the drop is not singular
     if isinstance(positions_m, tuple) and len(positions_m) == 2 and np.ndim(positions_m[0]) == 2:
         positions_m, weights = positions_m[0], {"weights": positions_m[1]}
     return allowed_layout(scenario, scheme, positions_m), weights
 
 
 def _layout(scenario: movant.Scenario, scheme: Scheme, seed: int) -> tuple[Any, dict[str, Any]]:
-    """Positions, and the keywords of `evaluate` that come with them."""
+    """Positions, and a function's weights if it gives any, as a keyword of `evaluate`."""
     if scheme.layout == "function":
-        return _own_design(scenario, scheme)
+        return _call_layout_function(scenario, scheme)
     if scheme.layout == "positions":
         return allowed_layout(scenario, scheme, scheme.custom_layout), {}
     return fixed_layout(scenario, scheme.layout, seed), {}
 
 
-def _figures(result: movant.Result) -> dict[str, Any]:
+def _metrics(result: movant.Result) -> dict[str, Any]:
     return {
         "min_sinr_db": result.min_sinr_db,
         SUM_RATE: result.sum_rate_bps_per_hz,
@@ -117,24 +117,22 @@ def _score(task: Task, drop: int, design: dict[str, Any]) -> dict[str, Any]:
         return {"min_sinr_db": movant.bound_db(scenario)}
     try:
         if scheme.layout == "ceiling":
-            return {
-                "min_sinr_db": movant.ceiling_db(
-                    scenario, movant.optimize(scenario, seed=seed).positions
-                )
-            }
+            positions_m = movant.optimize(scenario, seed=seed).positions
+            return {"min_sinr_db": movant.ceiling_db(scenario, positions_m)}
         if scheme.layout == "optimized" and not scheme.statistical:
             result = movant.optimize(scenario, seed=seed, **for_search(scheme))
             history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
             if scheme.design_errors == scheme.errors:
-                return {**_figures(result), **history}
+                return {**_metrics(result), **history}
             design = {"positions_m": result.positions, "orientations_rad": result.orientations_rad}
         scenario = turned(scenario, design.get("orientations_rad"))
-        held, own = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
-        keywords = {**for_scoring(scheme), **own}
-        if own:  # weights take the place of the precoder, and of what it would maximise
+        layout, weights = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
+        keywords = {**for_scoring(scheme), **weights}
+        if weights:  # they take the place of the precoder, and of what it would maximise
             for key in ("regularization", "user_weights"):
                 keywords.pop(key, None)
-        return {**_figures(evaluate_anywhere(scenario, held, seed=seed, **keywords)), **history}
+        result = evaluate_anywhere(scenario, layout, seed=seed, **keywords)
+        return {**_metrics(result), **history}
     except movant.SingularChannelError:
         return {"min_sinr_db": None}
 

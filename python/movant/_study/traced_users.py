@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario's many users, of which each drop has a few."""
+"""`users_per_drop`: each drop takes a few of a ray-traced scenario's many users."""
 
 from __future__ import annotations
 
@@ -29,30 +29,30 @@ class TracedUsers:
         self._users = [json.dumps({**user, "antenna": None}) for user in users]
         self._antennas = [user.get("antenna") for user in users]  # which may share a table
         self.polarised = is_polarised(users)
-        self.limited = any("trusted_m" in user for user in users)
-        self._numbers = [user.get("number", place) for place, user in enumerate(users)]
+        self.has_trusted_places = any("trusted_m" in user for user in users)
+        self._numbers = [user.get("number", index) for index, user in enumerate(users)]
         self._mean_paths = sum(1 + len(user.get("paths", [])) for user in users) / len(users)
         digest = hashlib.sha256()
         for user in users:
             digest.update(json.dumps(user, sort_keys=True).encode())
         self.digest = digest.hexdigest()
 
-    def _user(self, place: int) -> dict[str, Any]:
-        user = {**json.loads(self._users[place]), "antenna": self._antennas[place]}
+    def _user(self, index: int) -> dict[str, Any]:
+        user = {**json.loads(self._users[index]), "antenna": self._antennas[index]}
         return {key: value for key, value in user.items() if value is not None}
 
     def all_users(self) -> Iterator[dict[str, Any]]:
         return map(self._user, range(len(self._users)))
 
-    def _places(self, count: int, seed: int, for_design: bool = False) -> list[int]:
+    def _indices(self, count: int, seed: int, for_design: bool = False) -> list[int]:
         return list(native.pick_users(count, len(self._users), seed, for_design))
 
     def numbers(self, count: int, seed: int) -> list[int]:
-        """The tracer's numbers of a drop's users, or else their places in the scenario."""
-        return [self._numbers[place] for place in self._places(count, seed)]
+        """The tracer's numbers of a drop's users, or else their indices in the scenario."""
+        return [self._numbers[index] for index in self._indices(count, seed)]
 
     def drop(self, count: int, seed: int, for_design: bool = False) -> Drop:
-        return list(map(self._user, self._places(count, seed, for_design)))
+        return list(map(self._user, self._indices(count, seed, for_design)))
 
     def sample(self, scenario: Scenario, count: Any) -> Scenario:
         """The scenario with one drop, which stands for all of that size."""

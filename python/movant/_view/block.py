@@ -125,21 +125,21 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
     def _drag(self, index: int, x_m: float, z_m: float) -> None:
         with self._changing:
-            spot_m = self._users[index]["position_m"]
-            self._users[index]["position_m"] = [x_m, spot_m[1], z_m]
+            position_m = self._users[index]["position_m"]
+            self._users[index]["position_m"] = [x_m, position_m[1], z_m]
             self._dragged = True
 
     def _refresh(self) -> None:
         with self._changing:
             if self._outdated:
                 self._outdated = False
-                self._show_settings()
+                self._show_scenario()
             self._show_messages()
 
-    def _show_settings(self) -> None:
+    def _show_scenario(self) -> None:
         scenario = self.current_scenario()
         self._array.show_region(scenario)
-        self._ground.take_in(scenario)
+        self._ground.frame_users(scenario)
         self._ground.show_users(self._users)
         try:
             self._show_positions({"positions_m": self._positions_m, **self._phases})
@@ -163,37 +163,37 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
             self._sinr.show_nothing()
         self._array.glide_to(self._positions_m)
 
-    def _with_users(self, held: movant.Scenario, keys: dict[str, Any]) -> movant.Scenario:
-        scenario = held.replace(users=keys.get("users", self._users))
+    def _with_users(self, base: movant.Scenario, keys: dict[str, Any]) -> movant.Scenario:
+        scenario = base.replace(users=keys.get("users", self._users))
         if scenario.user_count != len(self._users):
             raise ValueError(f"it has {scenario.user_count} users, and not {len(self._users)}")
         return scenario
 
     def _place_users(self, scenario: movant.Scenario) -> None:
-        # One that is being dragged is further on than any message.
+        # A user that is being dragged is newer than any message.
         self._users = [
-            ours if marker.moving else theirs
-            for ours, theirs, marker in zip(self._users, scenario.users, self._ground.markers)
+            drawn if marker.moving else reported
+            for drawn, reported, marker in zip(self._users, scenario.users, self._ground.markers)
         ]
         self._ground.show_users(self._users)
 
     def _show_positions(self, keys: dict[str, Any]) -> None:
         positions_m = np.reshape(keys["positions_m"], (-1, 2))
-        held = turned(self._scenario, keys.get("orientations_rad"))
-        scenario, analog = self._with_users(held, keys), "phases_rad" in keys
+        oriented = turned(self._scenario, keys.get("orientations_rad"))
+        scenario, analog = self._with_users(oriented, keys), "phases_rad" in keys
         keywords = {"architecture": "analog"} if analog else self._precoder
         result = evaluate_anywhere(scenario, positions_m, extrapolate=True, **keywords)
         weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
         self._ground.show_beams(scenario, positions_m, weights)
-        self._scenario = held
-        self._array.show_region(held)
+        self._scenario = oriented
+        self._array.show_region(oriented)
         self._positions_m, self._bound_db = positions_m, result.bound_db
         self._phases = {"phases_rad": keys["phases_rad"]} if analog else {}
         if not self._users_reported:
             self._place_users(scenario)
         if not self._measured:
             source = "Extrapolated" if result.trust == "outside" else "Predicted"
-            self._sinr.show_figures(result.sinr_db, result.bound_db, source)
+            self._sinr.show_sinr(result.sinr_db, result.bound_db, source)
 
     def _show_users(self, keys: dict[str, Any]) -> None:
         self._place_users(self._with_users(self._scenario, {"users": keys["users"]}))
@@ -201,5 +201,5 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
     def _show_sinr(self, keys: dict[str, Any]) -> None:
         sinr_db = np.asarray_chkfinite(keys["sinr_db"], float).reshape(len(self._users))
-        self._sinr.show_figures(sinr_db, self._bound_db, "Measured")
+        self._sinr.show_sinr(sinr_db, self._bound_db, "Measured")
         self._measured, self._expiry_s = True, time.monotonic() + _MEASUREMENT_LASTS_S

@@ -18,7 +18,7 @@ import pyqtgraph as pg
 from PyQt5 import QtCore, QtWidgets, sip
 
 _REPAINT_MS = 50
-_SETTLING_ROUNDS = 4  # one layout's event posts another's; our plots fall still after two
+_SETTLING_ROUNDS = 4  # one layout's event posts another's; our plots need two rounds
 _canvases: weakref.WeakSet[Canvas] = weakref.WeakSet()
 _held_while_shown: dict[Canvas | None, QtWidgets.QWidget] = {}
 

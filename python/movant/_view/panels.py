@@ -11,14 +11,14 @@ import pyqtgraph as pg
 from PyQt5 import QtCore
 
 from ... import movant
-from .._plots.spots import far_m, has_place, spot_m
+from .._plots.user_positions import drawn_position_m, has_position, plane_wave_range_m
 from ..movant_python import beam_patterns
 
 Users = list[dict[str, Any]]
 _MAP_POINTS = (240, 220)
 _MAP_RANGE_DB = 12
 _DEPTH_PER_WIDTH = 0.92
-_POINTER_SHARE = 0.2  # of the region, for a subarray that is turned by 90 degrees
+_POINTER_SHARE = 0.2  # of the region, for a subarray that is rotated by 90 degrees
 _SILENT_DB = -200  # what the meters give for a link with no signal
 
 
@@ -27,7 +27,7 @@ def _colours(count: int) -> list[Any]:
 
 
 class ArrayPanel(pg.PlotItem):
-    """The antennas in their region. A line from each subarray shows where it is turned to."""
+    """The antennas in their region. A line from each subarray shows its boresight."""
 
     def __init__(self, scenario: movant.Scenario) -> None:
         super().__init__(title="Antennas", labels={"bottom": "x (m)", "left": "y (m)"})
@@ -44,14 +44,14 @@ class ArrayPanel(pg.PlotItem):
         self._region.setData(corners)
 
     def glide_to(self, positions_m: np.ndarray) -> None:
-        """Part of the way each time, so that the eye can follow which went where."""
+        """Moves a fraction of the distance on each call, so that the eye can follow."""
         self._shown_m = positions_m + 0.6 * (self._shown_m - positions_m)
         self.antennas.setData(movant.antenna_positions(self._scenario, self._shown_m))
         ends_m = np.empty((0, 2))
         if (angles_rad := self._scenario.orientations_rad) is not None:
             pan, tilt, _ = angles_rad.T
-            fronts = np.stack([np.sin(pan) * np.cos(tilt), np.sin(tilt)], axis=1)
-            tips_m = self._shown_m + _POINTER_SHARE * max(self._scenario.region_m) * fronts
+            boresights = np.stack([np.sin(pan) * np.cos(tilt), np.sin(tilt)], axis=1)
+            tips_m = self._shown_m + _POINTER_SHARE * max(self._scenario.region_m) * boresights
             ends_m = np.stack([self._shown_m, tips_m], axis=1).reshape(-1, 2)
         self.pointers.setData(*ends_m.T)
 
@@ -65,21 +65,21 @@ class GroundPanel(pg.PlotItem):
         self, scenario: movant.Scenario, on_drag: Callable[[int, float, float], None]
     ) -> None:
         super().__init__(title=self._TITLE, labels={"bottom": "x (m)", "left": "z (m)"})
-        self._far_m = far_m(scenario)
-        self._placed = [has_place(user) for user in scenario.users]
-        spots = np.array([spot_m(user, self._far_m) for user in scenario.users])
-        self._colours, self._area = _colours(len(spots)), QtCore.QRectF()
+        self._range_m = plane_wave_range_m(scenario)
+        self._has_position = [has_position(user) for user in scenario.users]
+        users_m = np.array([drawn_position_m(user, self._range_m) for user in scenario.users])
+        self._colours, self._area = _colours(len(users_m)), QtCore.QRectF()
         self._image = pg.ImageItem(
             np.zeros((*_MAP_POINTS, 3)), levels=(0, 1), axisOrder="col-major"
         )
         self.addItem(self._image)
         self.setAspectLocked()
-        self.take_in(scenario)
+        self.frame_users(scenario)
         self.setMouseEnabled(False, False)
         self.markers = []
         for index, colour in enumerate(self._colours):
             marker = pg.TargetItem(
-                spots[index, [0, 2]].tolist(),
+                users_m[index, [0, 2]].tolist(),
                 size=16,
                 symbol="o",
                 pen=pg.mkPen("w", width=2),
@@ -94,36 +94,36 @@ class GroundPanel(pg.PlotItem):
             self.addItem(marker)
             self.markers.append(marker)
 
-    def take_in(self, scenario: movant.Scenario) -> None:
+    def frame_users(self, scenario: movant.Scenario) -> None:
         """The map keeps its frame until a user has left it."""
-        spots = np.array([spot_m(user, self._far_m) for user in scenario.users])
-        if all(self._area.contains(x_m, z_m) for x_m, _, z_m in spots):
+        users_m = np.array([drawn_position_m(user, self._range_m) for user in scenario.users])
+        if all(self._area.contains(x_m, z_m) for x_m, _, z_m in users_m):
             return
-        near_m, end_m = min(0, 1.25 * spots[:, 2].min()), max(0, 1.25 * spots[:, 2].max())
-        side_m = max(2.5 * abs(spots[:, 0]).max(), (end_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
+        near_m, end_m = min(0, 1.25 * users_m[:, 2].min()), max(0, 1.25 * users_m[:, 2].max())
+        side_m = max(2.5 * abs(users_m[:, 0]).max(), (end_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
         area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
         x_m, z_m = np.meshgrid(
             np.linspace(area.left(), area.right(), _MAP_POINTS[0]),
             np.linspace(area.top(), area.bottom(), _MAP_POINTS[1]),
             indexing="ij",
         )
-        self._points_m = np.stack([x_m, np.full_like(x_m, np.median(spots[:, 1])), z_m], axis=-1)
+        self._points_m = np.stack([x_m, np.full_like(x_m, np.median(users_m[:, 1])), z_m], axis=-1)
         self._area = area
         self._image.setRect(area)
         self.setRange(area, padding=0)
 
     def allow_dragging(self, allowed: bool) -> None:
-        movable = [allowed and placed for placed in self._placed]
+        movable = [allowed and placed for placed in self._has_position]
         if movable != [marker.movable for marker in self.markers]:
             self.setTitle(self._TITLE + " (drag a user)" * any(movable))
             for marker, may_move in zip(self.markers, movable):
                 marker.movable = may_move
 
     def show_users(self, users: Users) -> None:
-        self._placed = [has_place(user) for user in users]
+        self._has_position = [has_position(user) for user in users]
         for marker, user in zip(self.markers, users):
             if not marker.moving:
-                marker.setPos(*spot_m(user, self._far_m)[[0, 2]])
+                marker.setPos(*drawn_position_m(user, self._range_m)[[0, 2]])
 
     def show_beams(
         self, scenario: movant.Scenario, positions_m: np.ndarray, weights: np.ndarray
@@ -159,15 +159,15 @@ class SinrPanel(pg.PlotItem):
         self.getAxis("bottom").setTicks([[(k, str(k)) for k in range(0, users, 1 + users // 12)]])
         self.setXRange(-0.5, users - 0.5)
 
-    def show_figures(self, sinr_db: np.ndarray, bound_db: float, source: str) -> None:
+    def show_sinr(self, sinr_db: np.ndarray, bound_db: float, source: str) -> None:
         floor_db = min(0, bound_db - 15)
         self.bars.setOpts(y0=floor_db, height=np.maximum(sinr_db - floor_db, 0))
         self._bound.setValue(bound_db)
         self.setYRange(floor_db, max(bound_db, sinr_db.max()) + 2)
         worst = int(np.argmin(sinr_db))
-        heard = sinr_db[worst] > _SILENT_DB
-        figure = f"{sinr_db[worst]:.1f} dB" if heard else f"user {worst} silent"
-        self.setTitle(f"{source}: {figure}, bound {bound_db:.1f} dB")
+        has_signal = sinr_db[worst] > _SILENT_DB
+        reading = f"{sinr_db[worst]:.1f} dB" if has_signal else f"user {worst} silent"
+        self.setTitle(f"{source}: {reading}, bound {bound_db:.1f} dB")
 
     def show_nothing(self) -> None:
         self.bars.setOpts(height=np.zeros_like(self.bars.opts["height"]))

@@ -54,7 +54,7 @@ _RUNNING_FAILURES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 
 class _StandardOutput(io.FileIO):
-    """It names itself in an error, and then takes no more, or Python's exit would fail again."""
+    """Names itself in a write error. It drops later writes, or the flush at exit would fail too."""
 
     failed = False
 

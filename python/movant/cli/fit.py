@@ -18,7 +18,7 @@ from .scan_flags import read_scan, scan_flags
 
 def _fit(scan: movant.Scan, max_paths: int, trust_sign: bool) -> movant.ScanFit:
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # they come after the figures
+        warnings.simplefilter("ignore")  # _print gives them after the results
         return movant.fit(scan, max_paths=max_paths, trust_sign=trust_sign)
 
 
@@ -69,7 +69,9 @@ def _print(scan: movant.Scan, result: movant.ScanFit, as_json: bool) -> None:
 @click.option("--trust-sign", is_flag=True, help="Go on though the phases' sign looks reversed.")
 @click.option("--max-paths", type=int, default=8, show_default=True, help="For each user.")
 @click.option("--out", metavar="SCENARIO", help="Write the fitted users as a scenario file.")
-@click.option("--like", metavar="SCENARIO", help="For --out: gives the array and the powers.")
+@click.option(
+    "--like", "template_file", metavar="SCENARIO", help="For --out: gives the array and the powers."
+)
 @click.option("--plot", metavar="IMAGE", help="Draw the measured and fitted field, and the rest.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def fit(
@@ -81,18 +83,20 @@ def fit(
     trust_sign: bool,
     max_paths: int,
     out: str | None,
-    like: str | None,
+    template_file: str | None,
     plot: str | None,
     as_json: bool,
 ) -> None:
     """Recover the paths behind a measured scan."""
-    if like and not out:
+    if template_file and not out:
         raise click.UsageError("--like needs --out")
-    template = movant.load_scenario(like).replace(carrier_hz=carrier_hz) if like else None
+    template = None
+    if template_file:
+        template = movant.load_scenario(template_file).replace(carrier_hz=carrier_hz)
     scan = read_scan(scan_file, carrier_hz, parameter, plane_z_m, conjugate)
     if out:
         check_writable(out)
-        if not like:
+        if not template_file:
             raise click.UsageError(
                 "--out needs --like, a scenario with your array and powers, which no scan holds"
             )

@@ -16,7 +16,11 @@ from .number_lists import user_numbers
 @click.command("import-rays")
 @click.argument("rays_file", metavar="RAYS")
 @click.option(
-    "--like", metavar="SCENARIO", required=True, help="Gives the carrier, array and powers."
+    "--like",
+    "template_file",
+    metavar="SCENARIO",
+    required=True,
+    help="Gives the carrier, array and powers.",
 )
 @click.option(
     "--axes", required=True, help="The tracer's axes along the array's x, y and z, such as +y+z+x."
@@ -49,7 +53,7 @@ from .number_lists import user_numbers
 @click.option("--seed", default=0, help="For --user-count. By default 0.")
 @click.option("--out", metavar="SCENARIO", required=True, help="The scenario file to write.")
 def import_rays(
-    rays_file: str, like: str, carrier_phase: str | None, out: str, **keywords: Any
+    rays_file: str, template_file: str, carrier_phase: str | None, out: str, **keywords: Any
 ) -> None:
     """Turn a ray tracer's output into a scenario.
 
@@ -58,7 +62,7 @@ def import_rays(
     """
     included = None if carrier_phase is None else carrier_phase == "included"
     scenario = movant.import_rays(
-        rays_file, movant.load_scenario(like), carrier_phase=included, **keywords
+        rays_file, movant.load_scenario(template_file), carrier_phase=included, **keywords
     )
     scenario.save(out)
     users = scenario.users
