@@ -12,11 +12,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._files.plotting import close_up, draw_layout
-from .definition import Study
-from .metrics import COLUMNS, Metric
-from .schemes import Scheme
-from .sweep import Sweep
+from .._study.definition import Study
+from .._study.metrics import COLUMNS, Metric
+from .._study.schemes import Scheme
+from .._study.sweep import Sweep
+from .layout import close_up, draw_layout
 
 Row = dict[str, Any]
 _MARKERS = "osD^v<>Ph*"
@@ -26,7 +26,7 @@ _GOALS = {
     "min_sinr": "the worst SINR",
     "sum_rate": "the sum rate",
     "weighted": "a weighted sum rate",
-    "own": "its own objective",
+    "custom": "its own objective",
 }
 
 
@@ -36,6 +36,11 @@ def literal(text: str) -> str:
     return shown.replace("$", r"\$")
 
 
+def _row_of_panels(count: int, width_in: float, height_in: float) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width_in, height_in), layout="constrained")
+    return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
 def _sweep_label(scheme: Scheme, metric: str) -> str:
     plotted = "sum_rate" if metric == "sum_rate" else "min_sinr"
     if scheme.layout == "optimized" and scheme.goal != plotted:
@@ -43,10 +48,10 @@ def _sweep_label(scheme: Scheme, metric: str) -> str:
     return literal(scheme.label)
 
 
-def _style(study: Study, name: str) -> dict[str, Any]:
-    if next(scheme for scheme in study.schemes if scheme.name == name).layout == "bound":
+def _style(study: Study, scheme: Scheme) -> dict[str, Any]:
+    if scheme.layout == "bound":
         return {"color": "black", "linestyle": "--", "marker": "_"}
-    index = [scheme.name for scheme in study.schemes if scheme.layout != "bound"].index(name)
+    index = [each.name for each in study.schemes if each.layout != "bound"].index(scheme.name)
     return {
         "color": f"C{index % 10}",
         "marker": _MARKERS[index % 10],
@@ -55,15 +60,15 @@ def _style(study: Study, name: str) -> dict[str, Any]:
     }
 
 
-def _label_figure_axis(study: Study, axes: Axes) -> None:
+def _label_metric_axis(study: Study, axes: Axes) -> None:
     axes.set_ylabel(study.metric.label(study.architecture))
     if study.metric.name == "sum_rate":
         axes.set_ylim(bottom=0)
     elif study.metric.name == "outage":
         # Logarithmic down to about one drop, and linear from there, so that zero has a place.
-        least = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
-        axes.set_yscale("symlog", linthresh=least, linscale=0.4)
-        axes.set_ylim(-0.1 * least, 1.2)
+        one_drop = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
+        axes.set_yscale("symlog", linthresh=one_drop, linscale=0.4)
+        axes.set_ylim(-0.1 * one_drop, 1.2)
     axes.grid(alpha=0.3)
 
 
@@ -73,7 +78,7 @@ def _column(rows: list[Row], key: str) -> np.ndarray:
 
 def _draw_scheme(
     axes: Axes,
-    places: np.ndarray,
+    x: np.ndarray,
     rows: list[Row],
     metric: str,
     style: dict[str, Any],
@@ -81,21 +86,21 @@ def _draw_scheme(
 ) -> None:
     """Points with only singular drops have no value in dB, and go in a row along the bottom."""
     means, lows, highs = (_column(rows, column) for column in COLUMNS[metric])
-    rising = np.argsort(places)
-    axes.plot(places[rising], means[rising], linewidth=1.2, **style)
+    rising = np.argsort(x)
+    axes.plot(x[rising], means[rising], linewidth=1.2, **style)
     known = ~np.isnan(lows)
-    axes.vlines(places[known], lows[known], highs[known], color=style["color"], linewidth=1)
-    if (bottomless := ~known & ~np.isnan(highs)).any():  # these reach an SINR of zero
-        places_there, tops = places[bottomless], highs[bottomless]
-        bars = [[(place, _ZERO_DB), (place, top)] for place, top in zip(places_there, tops)]
+    axes.vlines(x[known], lows[known], highs[known], color=style["color"], linewidth=1)
+    if (reaches_zero := ~known & ~np.isnan(highs)).any():  # an SINR of zero has no value in dB
+        x_there, tops = x[reaches_zero], highs[reaches_zero]
+        bars = [[(at, _ZERO_DB), (at, top)] for at, top in zip(x_there, tops)]
         axes.add_collection(LineCollection(bars, color=style["color"], linewidth=1), autolim=False)
-        axes.update_datalim(np.column_stack([places_there, tops]))
+        axes.update_datalim(np.column_stack([x_there, tops]))
     singular = _column(rows, "singular_drops") > 0
-    axes.plot(places[singular], means[singular], "x", color="black", markersize=7)
-    lost = places[np.isnan(means)]
+    axes.plot(x[singular], means[singular], "x", color="black", markersize=7)
+    x_lost = x[np.isnan(means)]
     axes.plot(
-        lost,
-        np.full(len(lost), 0.03 * lost_row),
+        x_lost,
+        np.full(len(x_lost), 0.03 * lost_row),
         "X",
         color=style["color"],
         markersize=7,
@@ -108,22 +113,20 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
     """All schemes and, if they lie far apart, a close-up of the best ones."""
     values, metric = [point.value for point in swept.points], study.metric.name
     named = any(isinstance(value, str) for value in values)
-    places = np.arange(len(values)) if named else np.array(values)
+    x = np.arange(len(values)) if named else np.array(values)
     means = _column(summary, COLUMNS[metric][0]).reshape(len(values), -1)
     best = np.max(np.nan_to_num(means, nan=-300), axis=1)
     floor_db = best.min() - _CLOSE_UP_DB
-    close_up = metric == "min_sinr" and bool((means < floor_db - 15).any())
+    has_close_up = metric == "min_sinr" and bool((means < floor_db - 15).any())
 
-    figure = Figure(figsize=(10 if close_up else 7, 4), layout="constrained")
-    panels = figure.subplots(1, 1 + close_up, squeeze=False)[0]
+    figure, panels = _row_of_panels(1 + has_close_up, 10 if has_close_up else 7, 4)
     handles, labels, lost_row = [], [], 0
     for scheme in study.schemes:
-        rows, style = [row for row in summary if row["scheme"] == scheme.name], _style(
-            study, scheme.name
-        )
+        rows = [row for row in summary if row["scheme"] == scheme.name]
+        style = _style(study, scheme)
         lost_row += any(row["mean_db"] is None for row in rows)
         for axes in panels:
-            _draw_scheme(axes, places, rows, metric, style, lost_row)
+            _draw_scheme(axes, x, rows, metric, style, lost_row)
         share = _column(rows, "singular_drops").sum() / _column(rows, "drops").sum()
         handles.append(Line2D([], [], **style))
         labels.append(
@@ -140,13 +143,11 @@ def sweep(study: Study, swept: Sweep, summary: list[Row]) -> Figure:
         also = " or with a user unserved" * bool(np.isnan(means.ravel()[unserved]).any())
         labels.append(f" all drops singular{also}")
     for axes in panels:
-        _label_figure_axis(study, axes)
+        _label_metric_axis(study, axes)
         axes.set_xlabel(literal(swept.label))
         if named or len(values) <= 9:
-            axes.set_xticks(
-                places, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values]
-            )
-    if close_up:
+            axes.set_xticks(x, [literal(v) if isinstance(v, str) else f"{v:g}" for v in values])
+    if has_close_up:
         panels[1].set(ylim=(floor_db, best.max() + 1), ylabel="Close-up (dB)")
     panels[-1].legend(
         handles, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, frameon=False
@@ -158,13 +159,13 @@ def _draw_convergence(
     study: Study, axes: Axes, goal: str, curves: dict[str, np.ndarray], summary: list[Row]
 ) -> None:
     for scheme, row in zip(study.schemes, summary):
-        color, label = _style(study, scheme.name)["color"], " " + literal(scheme.label)
-        climbs = scheme.name in curves and scheme.goal == goal
-        if climbs:
+        color, label = _style(study, scheme)["color"], " " + literal(scheme.label)
+        has_curve = scheme.name in curves and scheme.goal == goal
+        if has_curve:
             seen = ", design drops" if scheme.statistical else ""
             axes.plot(curves[scheme.name], color=color, label=label + seen)
         final = row[COLUMNS[goal][0]] if goal in COLUMNS else None
-        if final is not None and (scheme.statistical or not climbs):
+        if final is not None and (scheme.statistical or not has_curve):
             unseen = ", unseen drops" if scheme.statistical else ""
             end = ", at the end" if scheme.name in curves else ""
             axes.axhline(final, color=color, linestyle="--", label=label + unseen + end)
@@ -176,18 +177,18 @@ def _draw_convergence(
 
 
 def convergence(study: Study, curves: dict[str, np.ndarray], summary: list[Row]) -> Figure:
-    """A panel for each thing that some scheme maximises."""
-    climbed = [scheme.goal for scheme in study.schemes if scheme.name in curves]
-    goals = list(dict.fromkeys(climbed or [study.metric.name]))
-    figure = Figure(figsize=(6 * len(goals), 4), layout="constrained")
-    for axes, goal in zip(figure.subplots(1, len(goals), squeeze=False)[0], goals):
+    """A panel for each objective that some scheme maximises."""
+    maximised = [scheme.goal for scheme in study.schemes if scheme.name in curves]
+    goals = list(dict.fromkeys(maximised or [study.metric.name]))
+    figure, panels = _row_of_panels(len(goals), 6 * len(goals), 4)
+    for axes, goal in zip(panels, goals):
         _draw_convergence(study, axes, goal, curves, summary)
     return figure
 
 
 def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
-    figure = Figure(figsize=(4.5 * len(layouts), 4.5), layout="constrained")
-    for axes, scheme in zip(figure.subplots(1, len(layouts), squeeze=False)[0], study.schemes):
+    figure, panels = _row_of_panels(len(layouts), 4.5 * len(layouts), 4.5)
+    for axes, scheme in zip(panels, study.schemes):
         name, scenario = scheme.name, scheme.scenario_at(study.points[0])
         draw_layout(axes, scenario, layouts[name])
         title = literal(scheme.label) + close_up(axes, scenario, layouts[name])
@@ -196,11 +197,11 @@ def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
 
 
 def _outline_users(axes: Axes, distribution: dict[str, Any]) -> None:
-    turn = np.exp(1j * np.linspace(0, 2 * np.pi, 201))
-    outlines = [radius_m * turn[:101] for radius_m in distribution.get("half_ring_m", [])]
+    circle = np.exp(1j * np.linspace(0, 2 * np.pi, 201))
+    outlines = [radius_m * circle[:101] for radius_m in distribution.get("half_ring_m", [])]
     outlines += [
-        spot["x_m"] + 1j * spot["z_m"] + spot["radius_m"] * turn
-        for spot in distribution.get("hotspots", [])
+        hotspot["x_m"] + 1j * hotspot["z_m"] + hotspot["radius_m"] * circle
+        for hotspot in distribution.get("hotspots", [])
     ]
     for outline in outlines:
         axes.plot(
@@ -211,16 +212,15 @@ def _outline_users(axes: Axes, distribution: dict[str, Any]) -> None:
 def beams(study: Study, gains: dict[str, np.ndarray]) -> Figure:
     scenario = study.points[0].scenario
     across, along = [axis for axis in ("x_m", "y_m", "z_m") if isinstance(study.beam[axis], list)]
-    figure = Figure(figsize=(4 * len(gains) + 1.5, 3.2), layout="constrained")
-    most = max(scheme.scenario_at(study.points[0]).antenna_count for scheme in study.schemes)
-    panels = figure.subplots(1, len(gains), squeeze=False)[0]
+    figure, panels = _row_of_panels(len(gains), 4 * len(gains) + 1.5, 3.2)
+    max_gain = max(scheme.scenario_at(study.points[0]).antenna_count for scheme in study.schemes)
     for axes, scheme in zip(panels, study.schemes):
         image = axes.imshow(
             gains[scheme.name].T,
             origin="lower",
             extent=study.beam[across] + study.beam[along],
             vmin=0,
-            vmax=most,
+            vmax=max_gain,
         )
         axes.set(xlabel=f"{across[0]} (m)", ylabel=f"{along[0]} (m)")
         axes.set_title(literal(scheme.label), fontsize=10)

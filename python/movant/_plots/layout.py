@@ -1,46 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What all pictures share."""
+"""The antennas in their region, as most pictures show them."""
 
 from __future__ import annotations
 
-import io
-from pathlib import Path
-
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backend_bases import FigureCanvasBase
-from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .. import Scenario, antenna_positions
-from .._progress import Step
-from .writing import FilePath, check_writable, write_atomically
-
-
-def _image_format(path: FilePath) -> str:
-    return Path(path).suffix[1:].lower() or "png"
-
-
-def check_figure_path(path: FilePath) -> None:
-    """So that a slip in the name is found before the work, and not after it."""
-    if _image_format(path) not in FigureCanvasBase.get_supported_filetypes():
-        raise ValueError(f"{path}: is no image's name; end it in .png, .pdf or .svg")
-    check_writable(path)
-
-
-def image_bytes(figure: Figure, image_format: str) -> bytes:
-    """With fonts that journals accept."""
-    content = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(content, format=image_format, dpi=150)
-    return content.getvalue()
-
-
-def save_figure(figure: Figure, path: FilePath) -> None:
-    """Save in the format that the suffix names."""
-    with Step(f"writing {Path(path).name}"):
-        write_atomically(path, image_bytes(figure, _image_format(path)))
 
 
 def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
@@ -53,8 +20,8 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
         x, y = np.divide(stage["x"], unit), np.divide(stage["y"], unit)
         label = None if index else "reach"
         axes.fill(x[[0, 1, 1, 0]], y[[0, 0, 1, 1]], color="C2", alpha=0.2, lw=3, label=label)
-    patches = (patch for user in scenario.users for patch in user.get("trusted_m", []))
-    for index, sides_m in enumerate({(*patch["x"], *patch["y"]): None for patch in patches}):
+    trusted = (box for user in scenario.users for box in user.get("trusted_m", []))
+    for index, sides_m in enumerate({(*box["x"], *box["y"]): None for box in trusted}):
         sides, label = np.divide(sides_m, scenario.wavelength_m), None if index else "trusted"
         axes.fill(sides[[0, 1, 1, 0]], sides[[2, 2, 3, 3]], "C1", fill=False, ls="--", label=label)
 
@@ -62,12 +29,12 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
 def draw_layout(
     axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
 ) -> None:
-    """Every antenna inside the region, in wavelengths, and where it stood before."""
+    """Every antenna inside the region, in wavelengths, and where it before before."""
     _draw_bounds(axes, scenario)
     label = "antenna"
     if before_m is not None and not np.array_equal(before_m, positions_m):
-        stood = antenna_positions(scenario, before_m) / scenario.wavelength_m
-        axes.plot(*stood.T, "s", markersize=4, color="0.65", fillstyle="none", label="before")
+        before = antenna_positions(scenario, before_m) / scenario.wavelength_m
+        axes.plot(*before.T, "s", markersize=4, color="0.65", fillstyle="none", label="before")
         label = "after"
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     axes.plot(*antennas.T, "s", markersize=3, color="C0", label=label)
@@ -76,12 +43,12 @@ def draw_layout(
 
 
 def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
-    """Narrows the view of a layout that would be a blot in its region. Returns a title's end."""
+    """Zooms in on a layout that is small against its region. Returns a suffix for the title."""
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     span = np.ptp(antennas, axis=0).max()
-    reach = 0.7 * span + 1
+    half = 0.7 * span + 1
     if not 0 < span < max(scenario.region_m) / scenario.wavelength_m / 3:
         return ""
     x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
-    axes.set(adjustable="box", xlim=(x - reach, x + reach), ylim=(y - reach, y + reach))
+    axes.set(adjustable="box", xlim=(x - half, x + half), ylim=(y - half, y + half))
     return " (close-up)"
