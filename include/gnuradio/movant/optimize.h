@@ -124,8 +124,6 @@ struct result {
     double min_sinr_db = 0;
     double bound_db = 0;
 
-    //! objective_history where that is an SINR, and otherwise empty.
-    std::vector<double> history_db;
     std::string stop_reason;
     movant::trust trust = trust::unlimited;
 

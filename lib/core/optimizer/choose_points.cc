@@ -247,7 +247,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                                      options);
     result.bound_db =
         to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
-    set_history(result, options, history);
+    result.objective_history = history;
     result.stop_reason = watch.stopped() ? watch.reason() : "effort spent";
     return result;
 }

@@ -207,14 +207,6 @@ result evaluate_channel(const scenario& scenario,
     return result;
 }
 
-void set_history(result& result, const options& options, std::vector<double> values)
-{
-    result.objective_history = std::move(values);
-    result.history_db.clear();
-    if (is_for_worst_sinr(options))
-        result.history_db = result.objective_history;
-}
-
 result evaluate_checked(const scenario& scenario,
                         const layout& positions_m,
                         const options& options,
@@ -240,7 +232,7 @@ result evaluate_checked(const scenario& scenario,
     }
     if (is_uncertain(options))
         score_on_unseen_drops(scenario, options, held, result);
-    set_history(result, options, { result.objective_value });
+    result.objective_history = { result.objective_value };
     if (result.stop_reason.empty())
         result.stop_reason = "held still";
     result.trust = standing;

@@ -25,7 +25,4 @@ result evaluate_checked(const scenario& scenario,
                         const options& options,
                         const held_beams& held = {});
 
-//! Sets the result's histories from values in the objective's own unit.
-void set_history(result& result, const options& options, std::vector<double> values);
-
 } // namespace gr::movant

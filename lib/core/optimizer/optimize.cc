@@ -182,7 +182,7 @@ result optimize(const scenario& given, const options& options)
     result result = evaluate_checked(scenario, state.positions_m, options, held);
     if (result.stop_reason != "interrupted")
         result.stop_reason = state.stop_reason;
-    set_history(result, options, state.history);
+    result.objective_history = state.history;
     return result;
 }
 

@@ -58,36 +58,79 @@ py::str described(const result& result)
                 result.stop_reason);
 }
 
-//! All but the enumerations. A new member does not compile until it is listed.
-auto plain_members(result& whole)
+//! Calls visit(name, member) for all but the enumerations. Pickles hold these names.
+template <typename Result, typename Visit>
+void for_each_plain_member(Result& whole, const Visit& visit)
 {
-    auto& [kind, a, b, c, d, e, f, g, h, i, standing, j, k, l, m, n, precoder] = whole;
-    return std::tie(a, b, c, d, e, f, g, h, i, j, k, l, m, n);
+    visit("positions", whole.positions);
+    visit("orientations_rad", whole.orientations_rad);
+    visit("channel", whole.channel);
+    visit("weights", whole.weights);
+    visit("powers_w", whole.powers_w);
+    visit("sinr_db", whole.sinr_db);
+    visit("min_sinr_db", whole.min_sinr_db);
+    visit("bound_db", whole.bound_db);
+    visit("rates_bps_per_hz", whole.rates_bps_per_hz);
+    visit("sum_rate_bps_per_hz", whole.sum_rate_bps_per_hz);
+    visit("objective_value", whole.objective_value);
+    visit("objective_history", whole.objective_history);
+    visit("stop_reason", whole.stop_reason);
 }
 
-py::tuple pickled(result whole)
+//! A dict. Enumerations go in by their numbers, which therefore must not change.
+py::object pickled(const result& whole)
 {
-    return py::make_tuple<py::return_value_policy::copy>(
-        static_cast<int>(whole.architecture),
-        static_cast<int>(whole.trust),
-        plain_members(whole),
-        whole.regularization ? static_cast<int>(*whole.regularization) : -1);
+    py::dict state("architecture"_a = static_cast<int>(whole.architecture),
+                   "trust"_a = static_cast<int>(whole.trust));
+    if (whole.regularization)
+        state["regularization"] = static_cast<int>(*whole.regularization);
+    for_each_plain_member(whole, [&](const char* name, const auto& member) {
+        state[name] = py::cast(member, py::return_value_policy::copy);
+    });
+    return std::move(state);
 }
 
-result unpickled(const py::tuple& state)
+//! Up to 0.3.0 the state was (architecture, trust, members, regularization or -1). The
+//! earliest lack the last item of either tuple.
+py::dict named_state(const py::tuple& positional)
 {
+    constexpr std::array names{ "positions",
+                                "channel",
+                                "weights",
+                                "powers_w",
+                                "sinr_db",
+                                "min_sinr_db",
+                                "bound_db",
+                                "history_db",
+                                "stop_reason",
+                                "rates_bps_per_hz",
+                                "sum_rate_bps_per_hz",
+                                "objective_value",
+                                "objective_history",
+                                "orientations_rad" };
+    py::dict state("architecture"_a = positional[0], "trust"_a = positional[1]);
+    const py::tuple members = positional[2];
+    for (std::size_t i = 0; i < members.size(); ++i)
+        state[names.at(i)] = members[i];
+    if (positional.size() > 3 && positional[3].cast<int>() >= 0)
+        state["regularization"] = positional[3];
+    return state;
+}
+
+result unpickled(const py::object& stored)
+{
+    const py::dict state =
+        py::isinstance<py::tuple>(stored) ? named_state(stored) : py::dict(stored);
     result whole;
-    whole.architecture = static_cast<architecture>(state[0].cast<int>());
-    whole.trust = static_cast<trust>(state[1].cast<int>());
-    if (state.size() > 3 && state[3].cast<int>() >= 0)
-        whole.regularization = static_cast<regularization>(state[3].cast<int>());
-    const py::tuple values = state[2];
-    std::size_t next = 0;
-    const auto fill = [&](auto& member) {
-        if (next < values.size()) // an earlier release had fewer
-            member = values[next++].cast<std::decay_t<decltype(member)>>();
-    };
-    std::apply([&](auto&... members) { (fill(members), ...); }, plain_members(whole));
+    whole.architecture = static_cast<architecture>(state["architecture"].cast<int>());
+    whole.trust = static_cast<trust>(state["trust"].cast<int>());
+    if (state.contains("regularization"))
+        whole.regularization =
+            static_cast<regularization>(state["regularization"].cast<int>());
+    for_each_plain_member(whole, [&](const char* name, auto& member) {
+        if (state.contains(name))
+            member = py::cast<std::decay_t<decltype(member)>>(state[name]);
+    });
     return whole;
 }
 
@@ -149,9 +192,6 @@ void bind_optimize(py::module_& module)
         .def_readonly("bound_db",
                       &result::bound_db,
                       "The paper's closed-form bound on min_sinr_db.")
-        .def_readonly("history_db",
-                      &result::history_db,
-                      "objective_history where that is an SINR, and otherwise empty.")
         .def_readonly("rates_bps_per_hz",
                       &result::rates_bps_per_hz,
                       "The rate of each of the K users, per hertz of the whole band.")
@@ -173,7 +213,7 @@ void bind_optimize(py::module_& module)
             [](const result& r) { return word_for(r.trust); },
             "\"inside\" or \"outside\" the users' trusted_m; \"unlimited\" if they have "
             "none.")
-        .def(py::pickle([](const result& r) { return pickled(r); }, &unpickled))
+        .def(py::pickle(&pickled, &unpickled))
         .def("__repr__", &described);
 
     module.def(

@@ -68,9 +68,10 @@ BOOST_AUTO_TEST_CASE(every_solver_keeps_the_rules_and_stays_under_the_bound)
                 BOOST_TEST(result.sinr_db.maxCoeff() - result.min_sinr_db < 1e-6);
                 BOOST_TEST(result.powers_w.sum() == 0.01,
                            boost::test_tools::tolerance(1e-9));
-                BOOST_TEST(
-                    std::is_sorted(result.history_db.begin(), result.history_db.end()));
-                BOOST_TEST(result.history_db.back() > result.history_db.front());
+                BOOST_TEST(std::is_sorted(result.objective_history.begin(),
+                                          result.objective_history.end()));
+                BOOST_TEST(result.objective_history.back() >
+                           result.objective_history.front());
             }
         }
     }

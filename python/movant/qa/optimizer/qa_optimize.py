@@ -70,13 +70,13 @@ class Solvers(TestCase):
         for name, architecture, gap_db in [("paper", "digital", 1.6), ("hotspots", "analog", 0.6)]:
             result = movant.optimize(paper(name), architecture=architecture, method="paper")
             self.assertGreater(result.min_sinr_db, result.bound_db - gap_db)
-            self.assertAlmostEqual(result.history_db[-1], result.min_sinr_db, places=6)
+            self.assertAlmostEqual(result.objective_history[-1], result.min_sinr_db, places=6)
 
     def test_the_papers_constants_are_options(self):
         short = movant.optimize(paper(), method="paper", max_iterations=3)
-        self.assertEqual((len(short.history_db), short.stop_reason), (4, "iteration limit"))
+        self.assertEqual((len(short.objective_history), short.stop_reason), (4, "iteration limit"))
         loose = movant.optimize(paper(), method="paper", tolerance=100)
-        self.assertEqual((len(loose.history_db), loose.stop_reason), (2, "converged"))
+        self.assertEqual((len(loose.objective_history), loose.stop_reason), (2, "converged"))
 
     def test_the_papers_method_climbs_the_precoders_own_figure_where_zf_has_none(self):
         crowd = room(users=4, subarrays=3, elements=(1, 1))
@@ -84,8 +84,8 @@ class Solvers(TestCase):
             start = movant.evaluate(crowd, regularization=kind)
             result = movant.optimize(crowd, method="paper", regularization=kind)
             self.assertGreater(result.min_sinr_db, start.min_sinr_db + 0.01, kind)
-            self.assertAlmostEqual(result.history_db[0], start.min_sinr_db, 5)
-            self.assertAlmostEqual(result.history_db[-1], result.min_sinr_db, 5)
+            self.assertAlmostEqual(result.objective_history[0], start.min_sinr_db, 5)
+            self.assertAlmostEqual(result.objective_history[-1], result.min_sinr_db, 5)
 
         # Under max-min it ends on a summit: no small move of one coordinate gains.
         result = movant.optimize(
@@ -105,7 +105,7 @@ class Solvers(TestCase):
         for scenario, kind in [(jammed, "none"), (saddle, "max_min")]:
             result = movant.optimize(scenario, method="paper", regularization=kind)
             self.assertEqual(result.stop_reason, "found no step")
-            self.assertAlmostEqual(result.history_db[-1], result.min_sinr_db, 5)
+            self.assertAlmostEqual(result.objective_history[-1], result.min_sinr_db, 5)
 
     def test_bad_arguments_say_what_is_allowed(self):
         for keywords, expected in [

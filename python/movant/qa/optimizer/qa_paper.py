@@ -98,7 +98,7 @@ class StatisticalCsi(TestCase):
 
     def test_a_design_for_one_drop_does_not_pass_for_a_good_one(self):
         result = movant.optimize(paper(), csi="statistical", method="paper", drop_count=1)
-        self.assertLess(result.min_sinr_db, result.history_db[-1] - 1)
+        self.assertLess(result.min_sinr_db, result.objective_history[-1] - 1)
 
     def test_new_users_change_the_weights_and_not_the_positions(self):
         scenario, top, inbox = paper("hotspots"), gr.top_block(), Inbox()

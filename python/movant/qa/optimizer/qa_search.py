@@ -191,7 +191,7 @@ class RunningSystem(TestCase):
                 for order in itertools.permutations(result.positions)
             ]
             self.assertAlmostEqual(travel[0], min(travel), 5)
-            self.assertAlmostEqual(result.min_sinr_db, result.history_db[-1])
+            self.assertAlmostEqual(result.min_sinr_db, result.objective_history[-1])
 
     def test_a_largest_move_and_a_least_gain(self):
         start = room().positions_m

@@ -143,7 +143,6 @@ class Search(TestCase):
             self.assertClose(result.rates_bps_per_hz, true_rates(scenario, result), 1e-9)
             self.assertEqual(result.objective_history, sorted(result.objective_history))
             self.assertAlmostEqual(result.objective_history[-1], result.objective_value, 6)
-            self.assertEqual(result.history_db, [])
             scenario.replace(array={"positions_m": result.positions})  # which checks them
             climbed = movant.optimize(scenario, objective="sum_rate", method="paper")
             self.assertGreater(climbed.objective_value, climbed.objective_history[0])
@@ -253,7 +252,6 @@ class Rates(TestCase):
             self.assertClose(result.rates_bps_per_hz, rates, 1e-12)
             self.assertAlmostEqual(result.sum_rate_bps_per_hz, rates.sum())
             self.assertEqual(result.objective_value, result.min_sinr_db)
-            self.assertEqual(result.objective_history, result.history_db)
 
     def test_weights_of_ones_own_are_scored_and_cannot_cheat(self):
         scenario = fading_drop(3, 5, 10)
