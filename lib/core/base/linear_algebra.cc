@@ -22,29 +22,31 @@ constexpr double max_gram_loss = 1e3;
 // Up to here a matrix is inverted whole, which is stable.
 constexpr Eigen::Index small_rows = 8;
 
-// Inversion by halves multiplies its errors at each level, so that a matrix of low rank
-// plus a ridge can lose all digits. Past the first loss it is tested against the second.
+// Blockwise inversion multiplies its errors at each level, so a matrix of low rank plus
+// a ridge can lose all digits. From this loss of precision on, its residual is tested.
 constexpr double untested_loss = 10, max_residual = 1e-7;
 
 //! Gauss-Jordan elimination in place; false if a pivot is not positive.
 bool invert_small(complex_matrix& a)
 {
-    complex_matrix row(1, a.cols()), factors(a.rows(), 1);
+    complex_matrix row(1, a.cols()), multipliers(a.rows(), 1);
     for (Eigen::Index p = 0; p < a.rows(); ++p) {
         const double pivot = a(p, p).real();
         if (!(pivot > 0))
             return false;
-        factors = -a.col(p);
-        factors(p, 0) = 0;
+        multipliers = -a.col(p);
+        multipliers(p, 0) = 0;
         a.col(p).setZero();
         a(p, p) = 1;
         row = a.row(p) = a.row(p) * (1 / pivot);
-        add_thin_product(a, factors, row);
+        add_thin_product(a, multipliers, row);
     }
     return true;
 }
 
-//! By halves and Schur complements, which puts nearly all the work into product().
+//! Blockwise, by Schur complements, which puts nearly all the work into product(). With
+//! Eigen's Cholesky alone, optimize() takes 1.3 times as long for 64 antennas and 32
+//! users, and 1.8 times for 640 and 320; the paper's method takes 2.2 and 3.2 times.
 bool invert_in_place(complex_matrix& a)
 {
     if (a.rows() <= small_rows)
@@ -89,16 +91,38 @@ bool is_accurate(const complex_matrix& a, const complex_matrix& inverse)
         .all();
 }
 
+//! Reads only the lower triangle. Both decompositions share it, to compile one solver.
+Eigen::MatrixXcd lower_triangular_inverse(const Eigen::MatrixXcd& lower)
+{
+    Eigen::MatrixXcd inverse = Eigen::MatrixXcd::Identity(lower.rows(), lower.rows());
+    lower.triangularView<Eigen::Lower>().solveInPlace(inverse);
+    return inverse;
+}
+
 //! Slower, but stable. False if \p a is not positive definite.
 bool invert_by_cholesky(const complex_matrix& a, complex_matrix& inverse)
 {
-    const Eigen::LLT<Eigen::MatrixXcd> factors{ Eigen::MatrixXcd(a) };
-    if (factors.info() != Eigen::Success)
+    const Eigen::LLT<Eigen::MatrixXcd> cholesky{ Eigen::MatrixXcd(a) };
+    if (cholesky.info() != Eigen::Success)
         return false;
-    Eigen::MatrixXcd root = Eigen::MatrixXcd::Identity(a.rows(), a.rows());
-    factors.matrixL().solveInPlace(root);
+    const scratch_matrix root = lower_triangular_inverse(cholesky.matrixLLT());
     inverse = product(root.adjoint(), root);
     return true;
+}
+
+using pivoted_qr = Eigen::ColPivHouseholderQR<Eigen::MatrixXcd>;
+
+//! The first columns of Q. householderQ() would compile a blocked product for this alone.
+Eigen::MatrixXcd thin_q(const pivoted_qr& qr)
+{
+    Eigen::MatrixXcd q = Eigen::MatrixXcd::Identity(qr.rows(), qr.cols());
+    Eigen::VectorXcd workspace(qr.cols());
+    for (Eigen::Index k = qr.cols() - 1; k >= 0; --k)
+        q.bottomRightCorner(qr.rows() - k, qr.cols() - k)
+            .applyHouseholderOnTheLeft(qr.matrixQR().col(k).tail(qr.rows() - k - 1),
+                                       std::conj(qr.hCoeffs()[k]),
+                                       workspace.data());
+    return q;
 }
 
 } // namespace
@@ -132,22 +156,19 @@ right_inverse invert_rows(const complex_matrix& a)
     // Rows are scaled alike, so that a weak user is not mistaken for a dependent one.
     const Eigen::Index rows = a.rows();
     const Eigen::VectorXd scale = a.rowwise().norm().cwiseMax(1e-150).cwiseInverse();
-    Eigen::ColPivHouseholderQR<Eigen::MatrixXcd> qr(
-        Eigen::MatrixXcd(adjoint * scale.asDiagonal()));
+    pivoted_qr qr(Eigen::MatrixXcd(adjoint * scale.asDiagonal()));
     qr.setThreshold(singular_ratio);
     const Eigen::Index rank = qr.rank();
     const auto& order = qr.colsPermutation().indices();
-    Eigen::MatrixXcd r_inverse = Eigen::MatrixXcd::Identity(rank, rank);
-    qr.matrixQR()
-        .topLeftCorner(rank, rank)
-        .triangularView<Eigen::Upper>()
-        .solveInPlace(r_inverse);
+    const scratch_matrix r_inverse_adjoint =
+        lower_triangular_inverse(qr.matrixQR().topLeftCorner(rank, rank).adjoint());
 
     right_inverse result;
     if (rank < rows) {
         // Name the first row left over, and those that it is mostly made of.
-        const Eigen::VectorXd share =
-            r_inverse.lazyProduct(qr.matrixQR().col(rank).head(rank)).cwiseAbs();
+        const Eigen::VectorXd share = r_inverse_adjoint.adjoint()
+                                          .lazyProduct(qr.matrixQR().col(rank).head(rank))
+                                          .cwiseAbs();
         result.dependent_rows = { order[rank] };
         for (Eigen::Index i = 0; i < rank; ++i)
             if (share[i] > 0.01 * share.maxCoeff())
@@ -155,9 +176,7 @@ right_inverse invert_rows(const complex_matrix& a)
         std::sort(result.dependent_rows.begin(), result.dependent_rows.end());
         return result;
     }
-    const Eigen::MatrixXcd q =
-        qr.householderQ() * Eigen::MatrixXcd::Identity(a.cols(), rows);
-    const scratch_matrix permuted = product(q, r_inverse.adjoint());
+    const scratch_matrix permuted = product(thin_q(qr), r_inverse_adjoint);
     result.value.resize(a.cols(), rows);
     for (Eigen::Index i = 0; i < rows; ++i)
         result.value.col(order[i]) = permuted.col(i) * scale[order[i]];
