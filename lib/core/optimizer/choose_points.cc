@@ -9,7 +9,7 @@
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/stopwatch.h"
-#include "core/optimizer/search/exchange.h"
+#include "core/optimizer/search/coordinate_exchange.h"
 #include "core/placement/assignment.h"
 #include "core/placement/random_layout.h"
 #include "core/planning/reachable.h"
@@ -113,29 +113,30 @@ std::vector<int> start_of(int round,
     return gather(rules, points_m, random_layout(rules, random).value_or(standing_m));
 }
 
+//! Coordinate exchange on the measured channel, where relocate() has a model's.
 void exchange_points(const objective_function& goal,
-                     const complex_matrix& channel,
-                     const value_of_points& value_of,
-                     const exchange_limits& limits,
+                     const measured_points& table,
+                     const exchange_options& options,
                      occupancy& board)
 {
     using structure = objective_function::structure;
-    if (goal.kind() == structure::opaque)
-        return exchange_by_trial(value_of, channel.cols(), board, limits);
-    if (goal.kind() == structure::beam) {
-        real_vector phases_rad =
-            gather_analog(channel, channel.col(board.chosen[0]), board, 1);
-        return exchange_analog(channel, 0, phases_rad, board, limits);
-    }
-    // The trace form depends on the settings, and those on the points.
-    for (int pass = 0; pass < (goal.has_settings() ? 2 : 1); ++pass) {
-        const complex_matrix standing = chosen_columns(channel, board.chosen, 1);
-        const real_vector settings = goal.best_settings(standing);
-        const trace_form form =
-            goal.as_trace({ standing, board.positions_m(), &settings });
-        std::vector<scratch_matrix> channels;
-        channels.push_back(form.scaled(channel));
-        exchange_digital(channels, { form.ridges }, board, limits);
+    const complex_matrix& channel = table.channel;
+    real_vector phases_rad;
+    if (goal.kind() == structure::analog_beam)
+        phases_rad = align_with_field(
+            channel, channel.col(board.chosen[0]), board, options.elements);
+    // The trace form depends on the beam parameters, and those on the points.
+    const bool by_trace = goal.kind() == structure::trace;
+    for (int pass = 0; pass < (by_trace && goal.has_settings() ? 2 : 1); ++pass) {
+        std::vector<candidate_drop> drops;
+        drops.push_back({ channel, table.points_m });
+        if (by_trace) {
+            const complex_matrix current =
+                chosen_columns(channel, board.chosen, options.elements);
+            const real_vector settings = goal.best_settings(current);
+            drops[0].trace = goal.as_trace({ current, board.positions_m(), &settings });
+        }
+        coordinate_exchange(goal, std::move(drops), phases_rad, board, options);
     }
 }
 
@@ -166,13 +167,15 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     check_user_weights(options.user_weights, table.channel.rows());
     const objective_pointer goal =
         objective_for(scenario, options, table.channel.rows(), false);
-    const bool opaque = goal->kind() == objective_function::structure::opaque;
+    const bool black_box = goal->kind() == objective_function::structure::black_box;
     const auto value_of = [&](const std::vector<int>& points) {
         return goal->value({ chosen_columns(table.channel, points, 1),
                              reordered(table.points_m, points) });
     };
     const stopwatch watch(options);
-    const auto poll = [&] {
+    exchange_options exchange;
+    exchange.sweeps = sweeps;
+    exchange.poll = [&] {
         if (watch.stopped())
             throw solve_interrupted();
     };
@@ -196,20 +199,21 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         for (int target : *order)
             dealt.push_back(points[target]);
         // One's own objective may tell the subarrays apart.
-        if (const double kept = opaque ? reported(dealt) : value;
+        if (const double kept = black_box ? reported(dealt) : value;
             best.empty() || kept > history.back()) {
             best = dealt;
             history.push_back(kept);
         }
         return true;
     };
-    const int rounds = std::max(
-        1.0,
-        options.effort *
-            std::clamp((opaque ? round_calls * table.channel.rows() : point_round_work) /
-                           (table.channel.size() + 1) / scenario.array.subarrays,
-                       fewest_usual_rounds,
-                       max_usual_rounds));
+    const int rounds =
+        std::max(1.0,
+                 options.effort *
+                     std::clamp((black_box ? round_calls * table.channel.rows()
+                                           : point_round_work) /
+                                    (table.channel.size() + 1) / scenario.array.subarrays,
+                                fewest_usual_rounds,
+                                max_usual_rounds));
     progress_mark round_mark("round", rounds);
     for (int round = 0; round < rounds + (best.empty() ? spare_starts : 0) &&
                         (best.empty() || !watch.stopped());
@@ -221,7 +225,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
             continue;
         occupancy board(rules, table.points_m, start);
         try {
-            exchange_points(*goal, table.channel, value_of, { 1, sweeps, poll }, board);
+            exchange_points(*goal, table, exchange, board);
         } catch (const solve_interrupted&) {
             // The points so far are allowed, and may be the best.
         }

@@ -29,7 +29,7 @@ void shorten_travel(const problem& task, solver_state& state)
     solver_state dealt = state;
     reorder(task, dealt, *order);
     // One's own objective may tell them apart after all.
-    if (task.is(objective_function::structure::opaque)) {
+    if (task.is(objective_function::structure::black_box)) {
         // Without the subarrays' errors, which would stay with their numbers.
         const problem one = task.with_drops({ { task.scenario.users, task.scenario } });
         const double before = one.merit(state);

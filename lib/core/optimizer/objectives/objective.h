@@ -58,9 +58,9 @@ class objective_function
 public:
     //! What a search can make use of when a subarray jumps.
     enum class structure {
-        trace, //!< See as_trace().
-        beam,  //!< Settings are phases, and each subarray adds to one field.
-        opaque //!< Only value() tells.
+        trace,       //!< See as_trace().
+        analog_beam, //!< Settings are phases, and each subarray adds to one field.
+        black_box    //!< Only value() tells.
     };
 
     virtual ~objective_function() = default;

@@ -77,7 +77,7 @@ public:
         return here;
     }
 
-    structure kind() const override { return structure::opaque; }
+    structure kind() const override { return structure::black_box; }
 
 private:
     void ask(const placed_channel& at, objective_gradient& slopes) const

@@ -82,7 +82,7 @@ public:
                                    slopes ? &slopes->channel_gradient : nullptr));
     }
 
-    structure kind() const override { return structure::beam; }
+    structure kind() const override { return structure::analog_beam; }
     bool has_settings() const override { return true; }
     double setting_step() const override { return d_bits == 0 ? 1 : 0; }
 

@@ -47,7 +47,7 @@ void keep_if_better_and_reachable(const problem& task,
             return;
         reorder(task, trial, *order);
         // Such an objective may tell the subarrays apart.
-        if (task.is(structure::opaque))
+        if (task.is(structure::black_box))
             merit = task.merit(trial);
     }
     keep_if_better(best, trial, merit);
@@ -59,7 +59,7 @@ void reorder(const problem& task, solver_state& state, const std::vector<int>& o
     if (task.turns())
         state.orientations_rad =
             orientations(state.orientations_rad(order, Eigen::indexing::all));
-    if (!task.is(structure::beam))
+    if (!task.is(structure::analog_beam))
         return;
     for (real_vector& phases_rad : state.settings) {
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(

@@ -97,7 +97,7 @@ public:
     {
         const thread_team& team = thread_team::current();
         // Few enough to hold, and for an interruption to wait for.
-        const std::size_t at_once = is(objective_function::structure::opaque)
+        const std::size_t at_once = is(objective_function::structure::black_box)
                                         ? 1
                                         : drops_for_a_seat * team.seats();
         std::vector<decltype(work_on(0))> found;

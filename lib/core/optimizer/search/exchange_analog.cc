@@ -2,7 +2,7 @@
 #include "core/base/linear_algebra.h"
 #include "core/base/progress.h"
 #include "core/beamforming/analog.h"
-#include "core/optimizer/search/exchange.h"
+#include "core/optimizer/search/coordinate_exchange.h"
 
 namespace gr::movant {
 namespace {
@@ -42,31 +42,30 @@ contribution(const complex_matrix& channel, int point, const real_vector& phases
 } // namespace
 
 void exchange_analog(const complex_matrix& channel,
-                     int phase_bits,
                      real_vector& phases_rad,
-                     occupancy& board,
-                     const exchange_limits& limits)
+                     occupancy& occupied,
+                     const exchange_options& options)
 {
-    const int elements = limits.elements;
+    const int elements = options.elements;
     complex_vector field = complex_vector::Zero(channel.rows());
-    for (std::size_t m = 0; m < board.chosen.size(); ++m)
+    for (std::size_t m = 0; m < occupied.chosen.size(); ++m)
         field += contribution(
-            channel, board.chosen[m], phases_rad.segment(m * elements, elements));
+            channel, occupied.chosen[m], phases_rad.segment(m * elements, elements));
 
     bool moved = true;
     progress_mark sweep_mark("sweep");
-    for (int sweep = 0; sweep < limits.sweeps && std::exchange(moved, false); ++sweep) {
+    for (int sweep = 0; sweep < options.sweeps && std::exchange(moved, false); ++sweep) {
         sweep_mark.next();
-        for (std::size_t m = 0; m < board.chosen.size(); ++m) {
-            limits.poll();
-            int best = board.chosen[m];
+        for (std::size_t m = 0; m < occupied.chosen.size(); ++m) {
+            options.poll();
+            int best = occupied.chosen[m];
             const complex_vector others =
                 field -
                 contribution(channel, best, phases_rad.segment(m * elements, elements));
             const pulls pull(channel, field, elements);
-            for (int point : board.best_free(m, pull.by_point, checked_points)) {
+            for (int point : occupied.best_free(m, pull.by_point, checked_points)) {
                 const real_vector trial_rad =
-                    quantized(pull.phases_rad(point, elements), phase_bits);
+                    quantized(pull.phases_rad(point, elements), options.phase_bits);
                 const complex_vector trial =
                     others + contribution(channel, point, trial_rad);
                 if (equalized_gain(trial) > equalized_gain(field) * (1 + 1e-9)) {
@@ -76,24 +75,23 @@ void exchange_analog(const complex_matrix& channel,
                     moved = true;
                 }
             }
-            board.chosen[m] = best;
+            occupied.chosen[m] = best;
         }
     }
 }
 
-real_vector gather_analog(const complex_matrix& channel,
-                          const complex_vector& field,
-                          occupancy& board,
-                          int elements)
+real_vector align_with_field(const complex_matrix& channel,
+                             const complex_vector& field,
+                             occupancy& occupied,
+                             int elements)
 {
     const pulls pull(channel, field, elements);
-    real_vector phases_rad(board.chosen.size() * elements);
-    for (std::size_t m = 0; m < board.chosen.size(); ++m) {
-
-        const std::vector<int> best = board.best_free(m, pull.by_point, 1);
-        board.chosen[m] = best.empty() ? board.chosen[m] : best[0];
+    real_vector phases_rad(occupied.chosen.size() * elements);
+    for (std::size_t m = 0; m < occupied.chosen.size(); ++m) {
+        const std::vector<int> best = occupied.best_free(m, pull.by_point, 1);
+        occupied.chosen[m] = best.empty() ? occupied.chosen[m] : best[0];
         phases_rad.segment(m * elements, elements) =
-            pull.phases_rad(board.chosen[m], elements);
+            pull.phases_rad(occupied.chosen[m], elements);
     }
     return phases_rad;
 }

@@ -134,7 +134,7 @@ void climb_with_penalty(const problem& task,
 void polish(const problem& task, solver_state& trial, int evaluations, double min_gain)
 {
     const solver_state before = trial;
-    if (task.is(objective_function::structure::opaque))
+    if (task.is(objective_function::structure::black_box))
         climb_within_rules(task, trial, evaluations);
     else
         climb_with_penalty(task, trial, evaluations, min_gain);

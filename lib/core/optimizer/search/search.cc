@@ -2,8 +2,8 @@
 #include "core/optimizer/search/search.h"
 #include "core/base/progress.h"
 #include "core/optimizer/paper/paper_method.h"
-#include "core/optimizer/search/jump.h"
 #include "core/optimizer/search/polish.h"
+#include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/shortlist.h"
 #include "core/optimizer/search/workload.h"
 #include "core/placement/random_layout.h"
@@ -88,7 +88,7 @@ private:
     //! is.
     std::optional<pose> papers_design(const solver_state& start) const
     {
-        const bool analog = d_task.is(structure::beam);
+        const bool analog = d_task.is(structure::analog_beam);
         if (!analog && !d_work.small)
             return std::nullopt;
         solver_state rival = start;
@@ -105,7 +105,7 @@ private:
     pose default_design()
     {
         const progress_mark mark("first design");
-        const bool brief = d_work.small && !d_task.is(structure::opaque);
+        const bool brief = d_work.small && !d_task.is(structure::black_box);
         options plain;
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
@@ -219,11 +219,9 @@ private:
 
     void exchange(solver_state& trial, const layout& offered_m, bool afresh)
     {
-        jump moves(d_task, trial, offered_m, d_work.sweeps);
         try {
-            if (afresh && d_task.is(structure::beam))
-                moves.gather(trial, d_random);
-            moves.improve(trial);
+            relocate(
+                d_task, trial, offered_m, d_work.sweeps, afresh ? &d_random : nullptr);
         } catch (const solve_interrupted&) {
             offer(trial);
             throw;
@@ -235,7 +233,8 @@ private:
         offer(trial);
         // With phase bits the positions make up for the rounding, and then new states may
         // pay.
-        const bool rounded = d_task.is(structure::beam) && d_task.options.phase_bits > 0;
+        const bool rounded =
+            d_task.is(structure::analog_beam) && d_task.options.phase_bits > 0;
         for (int pass = 0; pass < (rounded ? passes_with_phase_bits : 1); ++pass) {
             polish(d_task, trial, d_work.evaluations, d_work.min_polish_gain);
             if (d_task.rules.step_m() > 0)

@@ -59,7 +59,7 @@ double cost_of_a_drop(const problem& task)
 
 int searched_drops(const problem& task)
 {
-    if (task.is(structure::beam))
+    if (task.is(structure::analog_beam))
         return 1;
     return task.options.csi == csi::statistical
                ? fewest_searched
@@ -143,7 +143,7 @@ void stochastic_ascent(const problem& task,
 
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
-    const bool analog = task.is(structure::beam),
+    const bool analog = task.is(structure::analog_beam),
                plain_zf = is_plain_zero_forcing(task.options);
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
@@ -182,16 +182,16 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     if (analog)
         offer({ analog_start(judge), start.orientations_rad });
     if (!task.is(structure::trace)) {
-        const bool opaque = task.is(structure::opaque);
+        const bool black_box = task.is(structure::black_box);
         progress_mark mark("batch", rounds);
         for (int round = 0; round < rounds; ++round) {
             mark.next();
             const problem batch =
-                batch_of(task, opaque ? called_drops : polished_drops, random);
+                batch_of(task, black_box ? called_drops : polished_drops, random);
             solver_state trial = batch.state_at(best);
             polish(batch,
                    trial,
-                   opaque ? workload(batch, effort).evaluations : polish_evaluations);
+                   black_box ? workload(batch, effort).evaluations : polish_evaluations);
             offer(trial);
         }
         return;

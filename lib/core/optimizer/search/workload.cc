@@ -90,7 +90,7 @@ workload::workload(const problem& task, double effort)
 {
     const antenna_array& array = task.scenario.array;
     const double entries = task.drops.size() * task.entries();
-    const bool analog = task.is(objective_function::structure::beam);
+    const bool analog = task.is(objective_function::structure::analog_beam);
     small = entries <= small_entries;
     points = points_for(task, entries, analog, effort);
 
@@ -114,7 +114,7 @@ workload::workload(const problem& task, double effort)
     sweeps = shortlists ? sweeps_per_shortlist : sweeps_over_all_points;
     evaluations = (shortlists >= many_shortlists ? short_polish : long_polish) *
                   std::clamp(std::sqrt(effort), min_polish_scale, max_polish_scale);
-    if (task.is(objective_function::structure::opaque))
+    if (task.is(objective_function::structure::black_box))
         ration_calls(task, effort);
     // Other objectives climb a stand-in, whose gains say too little of their own.
     if (large && is_plain_zero_forcing(task.options)) {

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/coordinate_exchange.h"
+#include "core/placement/assignment.h"
+
+namespace gr::movant {
+namespace {
+
+//! Evaluates the objective for every free point in turn.
+void exchange_by_trial(const objective_function& objective,
+                       const std::vector<candidate_drop>& drops,
+                       occupancy& occupied,
+                       const exchange_options& options)
+{
+    const auto mean_value = [&](const std::vector<int>& points) {
+        double total = 0;
+        for (const candidate_drop& drop : drops)
+            total +=
+                objective.value({ chosen_columns(drop.channel, points, options.elements),
+                                  reordered(drop.points_m, points) });
+        return total / drops.size();
+    };
+    const std::size_t subarrays = occupied.chosen.size();
+    const real_vector equal_scores = real_vector::Zero(drops[0].points_m.rows());
+    double best = mean_value(occupied.chosen);
+    // Once the others have all stayed, the one that moved last has nothing new to try.
+    for (std::size_t turn = 0, settled = 0;
+         turn < options.sweeps * subarrays && settled < subarrays;
+         ++turn, ++settled) {
+        const std::size_t m = turn % subarrays;
+        std::vector<int> trial = occupied.chosen;
+        for (int point : occupied.best_free(m, equal_scores, equal_scores.size())) {
+            options.poll();
+            trial[m] = point;
+            if (const double value = mean_value(trial); value > best) {
+                best = value;
+                occupied.chosen = trial;
+                settled = 0;
+            }
+        }
+    }
+}
+
+} // namespace
+
+void coordinate_exchange(const objective_function& objective,
+                         std::vector<candidate_drop> drops,
+                         real_vector& phases_rad,
+                         occupancy& occupied,
+                         const exchange_options& options)
+{
+    switch (objective.kind()) {
+    case objective_function::structure::analog_beam:
+        return exchange_analog(drops[0].channel, phases_rad, occupied, options);
+    case objective_function::structure::black_box:
+        return exchange_by_trial(objective, drops, occupied, options);
+    case objective_function::structure::trace:
+        for (candidate_drop& drop : drops)
+            drop.channel = drop.trace.scaled(std::move(drop.channel));
+        return exchange_digital(drops, occupied, options);
+    }
+}
+
+complex_matrix chosen_columns(const complex_matrix& channel,
+                              const std::vector<int>& points,
+                              int elements)
+{
+    complex_matrix columns(channel.rows(), points.size() * elements);
+    for (std::size_t m = 0; m < points.size(); ++m)
+        columns.middleCols(m * elements, elements) =
+            channel.middleCols(points[m] * elements, elements);
+    return columns;
+}
+
+} // namespace gr::movant
