@@ -25,7 +25,7 @@ enum class objective {
 
 //! A function to maximise, of D (users x antennas) and the subarrays' centres.
 struct own_objective {
-    //! Partial derivatives. One that is left empty is zero.
+    //! The gradient, in two parts. One that is left empty is zero.
     struct slopes {
         complex_matrix by_channel; //!< By the real part of D, plus j times the imaginary.
         layout by_position;        //!< Per metre, with D held still.
@@ -34,7 +34,7 @@ struct own_objective {
     //! Minus infinity marks a layout as useless. What it throws ends the search.
     std::function<double(const complex_matrix& channel, const layout& positions_m)> value;
 
-    //! Optional; finite differences stand in for it.
+    //! Optional; without it, finite differences are taken.
     std::function<slopes(const complex_matrix& channel, const layout& positions_m)>
         gradient;
 };

@@ -59,9 +59,9 @@ void multiply_part(matrix<std::complex<T>>& c,
 {
     thread_local kernels::multiply_scratch scratch;
     allow_interruption(1.0 * rows * a.cols() * columns.count);
-    operands<T> each(c, a, b);
-    each.weights.outputs = rows;
-    kernels::multiply(each.weights, { each.in }, { each.out }, columns, scratch);
+    operands<T> views(c, a, b);
+    views.weights.outputs = rows;
+    kernels::multiply(views.weights, { views.in }, { views.out }, columns, scratch);
 }
 
 template <typename T>
@@ -71,8 +71,8 @@ void add_thinly(matrix<std::complex<T>>& c,
 {
     const auto add = [&](stretch columns, std::size_t) {
         allow_interruption(1.0 * a.size() * columns.count);
-        const operands<T> each(c, a, b);
-        kernels::add_thin_product(each.weights, each.in, each.out, columns);
+        const operands<T> views(c, a, b);
+        kernels::add_thin_product(views.weights, views.in, views.out, columns);
     };
     share_samples(
         thread_team::current(), { 0, std::size_t(b.cols()) }, 4.0 * a.size(), add);

@@ -21,12 +21,12 @@ std::string progress_mark::describe_all()
 {
     std::string all;
     for (const progress_mark* mark = innermost; mark; mark = mark->d_outer) {
-        std::string own = mark->d_what;
-        if (mark->d_turn > 0)
-            own += " " + std::to_string(mark->d_turn);
-        if (mark->d_turn > 0 && mark->d_turn <= mark->d_total)
-            own += " of " + std::to_string(mark->d_total);
-        all.insert(0, all.empty() ? own : own + ": ");
+        std::string label = mark->d_what;
+        if (mark->d_step > 0)
+            label += " " + std::to_string(mark->d_step);
+        if (mark->d_step > 0 && mark->d_step <= mark->d_total)
+            label += " of " + std::to_string(mark->d_total);
+        all.insert(0, all.empty() ? label : label + ": ");
     }
     return all;
 }

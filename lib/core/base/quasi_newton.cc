@@ -18,22 +18,23 @@ struct descent {
     nlopt_opt solver;
     real_vector& best_x;
     int evaluations_left;
-    double min_fall;
+    double min_decrease;
     double best = std::numeric_limits<double>::infinity();
     std::exception_ptr failure = nullptr;
-    std::vector<double> bests{}; //!< After each evaluation.
+    std::vector<double> best_history{}; //!< After each evaluation.
 
-    bool pays() const
+    bool is_improving() const
     {
         constexpr std::size_t span = 10;
-        return bests.size() <= span ||
-               !(bests[bests.size() - 1 - span] - best < min_fall);
+        return best_history.size() <= span ||
+               !(best_history[best_history.size() - 1 - span] - best < min_decrease);
     }
 
-    bool allows(const real_vector& x) const
+    bool is_feasible(const real_vector& x) const
     {
-        real_matrix slopes;
-        return !constraints || (constraints(x, slopes).array() <= constraint_slack).all();
+        real_matrix jacobian;
+        return !constraints ||
+               (constraints(x, jacobian).array() <= constraint_slack).all();
     }
 };
 
@@ -41,22 +42,22 @@ double
 evaluate_for_nlopt(unsigned size, const double* values, double* gradient, void* data)
 {
     auto& run = *static_cast<descent*>(data);
-    Eigen::Map<real_vector> slope(gradient, gradient ? size : 0);
-    slope.setZero();
+    Eigen::Map<real_vector> gradient_out(gradient, gradient ? size : 0);
+    gradient_out.setZero();
     // NLopt looks at its own limits only between line searches.
-    if (!run.failure && run.evaluations_left-- > 0 && run.pays()) {
+    if (!run.failure && run.evaluations_left-- > 0 && run.is_improving()) {
         try {
             const real_vector x = Eigen::Map<const real_vector>(values, size);
             real_vector by_x(size);
             const double value = run.function(x, by_x);
             if (!std::isfinite(value) || !by_x.allFinite())
                 return 1e100;
-            if (value < run.best && run.allows(x)) {
+            if (value < run.best && run.is_feasible(x)) {
                 run.best = value;
                 run.best_x = x;
             }
-            run.bests.push_back(run.best);
-            slope = by_x.head(slope.size());
+            run.best_history.push_back(run.best);
+            gradient_out = by_x.head(gradient_out.size());
             return value;
         } catch (...) {
             run.failure = std::current_exception(); // must not unwind through C
@@ -75,11 +76,11 @@ void constrain_for_nlopt(unsigned count,
 {
     auto& run = *static_cast<descent*>(data);
     try {
-        real_matrix slopes;
+        real_matrix jacobian;
         real_vector::Map(results, count) =
-            run.constraints(real_vector::Map(values, size), slopes);
+            run.constraints(real_vector::Map(values, size), jacobian);
         if (gradient)
-            real_matrix::Map(gradient, count, size) = slopes;
+            real_matrix::Map(gradient, count, size) = jacobian;
     } catch (...) {
         run.failure = std::current_exception();
         nlopt_force_stop(run.solver);
@@ -110,11 +111,11 @@ double minimize_within(const smooth_function& function,
         nlopt_set_upper_bounds(solver.get(), limits.highest.data());
     }
     descent run{ function, constraints,        solver.get(),
-                 x,        limits.evaluations, limits.min_fall };
+                 x,        limits.evaluations, limits.min_decrease };
     nlopt_set_min_objective(solver.get(), evaluate_for_nlopt, &run);
-    if (real_matrix slopes; constraints) {
+    if (real_matrix jacobian; constraints) {
         const real_vector slacks =
-            real_vector::Constant(constraints(x, slopes).size(), constraint_slack);
+            real_vector::Constant(constraints(x, jacobian).size(), constraint_slack);
         nlopt_add_inequality_mconstraint(
             solver.get(), slacks.size(), constrain_for_nlopt, &run, slacks.data());
     }

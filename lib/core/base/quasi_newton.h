@@ -15,14 +15,14 @@ struct descent_limits {
     double tolerance = 1e-9; //!< Stop when a step gains less.
     real_vector lowest;      //!< Both empty for no bounds.
     real_vector highest;
-    double min_fall = -HUGE_VAL; //!< Stop once ten evaluations bring less.
+    double min_decrease = -HUGE_VAL; //!< Stop once ten evaluations gain less.
 };
 
 //! Bounded L-BFGS. Leaves the best point seen in \p x, and returns its value.
 double
 minimize(const smooth_function& function, real_vector& x, const descent_limits& limits);
 
-//! Returns values that must not be above 0, and writes a row of slopes for each.
+//! Returns values that must not be above 0, and writes their Jacobian by x.
 using constraint_functions = std::function<real_vector(const real_vector&, real_matrix&)>;
 
 //! The same by SLSQP, from a point that keeps \p constraints. Of the points seen, only

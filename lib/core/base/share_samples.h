@@ -6,7 +6,7 @@
 
 namespace gr::movant {
 
-//! Shares \p samples, or a matrix's columns, out as calls of piece(stretch, seat).
+//! Shares \p samples, or a matrix's columns, out as calls of piece(stretch, thread).
 template <typename Piece>
 void share_samples(const thread_team& team,
                    stretch samples,
@@ -14,8 +14,8 @@ void share_samples(const thread_team& team,
                    const Piece& piece)
 {
     team.share({ samples.count, multiply_adds_each, kernels::whole_tiles },
-               [&](std::size_t first, std::size_t end, std::size_t seat) {
-                   piece(stretch{ samples.first + first, end - first }, seat);
+               [&](std::size_t first, std::size_t end, std::size_t thread) {
+                   piece(stretch{ samples.first + first, end - first }, thread);
                });
 }
 

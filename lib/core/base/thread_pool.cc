@@ -32,15 +32,15 @@ thread_pool::thread_pool(std::size_t threads)
 
 thread_pool::~thread_pool() = default;
 
-void thread_pool::run(std::size_t seats, const std::function<void(std::size_t)>& job)
+void thread_pool::run(std::size_t threads, const std::function<void(std::size_t)>& job)
 {
     MOVANT_HAND_OVER(this);
     d_arena->execute([&] {
         tbb::task_group helpers;
-        for (std::size_t seat = 1; seat < seats; ++seat)
-            helpers.run([&, seat] {
+        for (std::size_t thread = 1; thread < threads; ++thread)
+            helpers.run([&, thread] {
                 MOVANT_TAKE_OVER(this);
-                job(seat);
+                job(thread);
                 MOVANT_HAND_OVER(d_arena.get());
             });
         job(0);

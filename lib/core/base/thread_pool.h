@@ -19,8 +19,9 @@ public:
     explicit thread_pool(std::size_t threads);
     ~thread_pool();
 
-    //! Calls \p job, which must not throw, once for each seat; for seat 0 on this thread.
-    void run(std::size_t seats, const std::function<void(std::size_t seat)>& job);
+    //! Calls \p job, which must not throw, with each index below \p threads; with 0 on
+    //! the calling thread.
+    void run(std::size_t threads, const std::function<void(std::size_t thread)>& job);
 
 private:
     struct arena;

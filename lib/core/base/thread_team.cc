@@ -11,11 +11,11 @@ namespace gr::movant {
 namespace {
 
 // About ten microseconds, of which handing over a piece takes a tenth.
-constexpr double min_work_for_a_seat = 3e5;
+constexpr double min_work_per_thread = 3e5;
 
-// A piece is this small a part of what is left for each seat. So pieces shrink, and all
+// A piece is this small a part of what is left for each thread. So pieces shrink, and all
 // threads end together even if one came late or was held up.
-constexpr std::size_t pieces_for_a_seat = 2;
+constexpr std::size_t pieces_per_thread = 2;
 
 thread_local const thread_team* innermost_team = nullptr;
 thread_local bool helping = false;
@@ -30,9 +30,9 @@ const thread_team& team_of_one()
 
 thread_team::thread_team(int threads)
 {
-    d_seats = threads == 0 ? thread_pool::cores() : threads;
-    if (d_seats > 1)
-        d_pool = std::make_unique<thread_pool>(d_seats);
+    d_threads = threads == 0 ? thread_pool::cores() : threads;
+    if (d_threads > 1)
+        d_pool = std::make_unique<thread_pool>(d_threads);
 }
 
 thread_team::~thread_team() = default;
@@ -44,35 +44,35 @@ const thread_team& thread_team::current()
 
 bool thread_team::is_helping() { return helping; }
 
-std::size_t thread_team::seats_for(const divisible_work& work) const
+std::size_t thread_team::threads_for(const divisible_work& work) const
 {
-    if (d_seats == 1)
+    if (d_threads == 1)
         return 1;
-    return std::min<double>(std::min(d_seats, work.items / work.grain),
-                            work.multiply_adds_each * work.items / min_work_for_a_seat);
+    return std::min<double>(std::min(d_threads, work.items / work.grain),
+                            work.multiply_adds_each * work.items / min_work_per_thread);
 }
 
-void thread_team::share_among(std::size_t seats,
+void thread_team::share_among(std::size_t threads,
                               const divisible_work& work,
                               const any_piece& piece) const
 {
     const auto end_of_piece = [&](std::size_t first) {
         const std::size_t grains =
-            (work.items - first) / work.grain / (seats * pieces_for_a_seat);
+            (work.items - first) / work.grain / (threads * pieces_per_thread);
         return std::min(first + work.grain * std::max<std::size_t>(grains, 1),
                         work.items);
     };
     std::atomic<std::size_t> next = 0;
     std::mutex guard;
     std::exception_ptr failure;
-    const auto take_pieces = [&](std::size_t seat) {
+    const auto take_pieces = [&](std::size_t thread) {
         const team_scope unshared(team_of_one());
-        const bool helped_before = std::exchange(helping, seat > 0);
+        const bool helped_before = std::exchange(helping, thread > 0);
         try {
             for (std::size_t first = next; first < work.items;) {
                 const std::size_t end = end_of_piece(first);
                 if (next.compare_exchange_weak(first, end)) {
-                    piece(first, end, seat);
+                    piece(first, end, thread);
                     first = next;
                 }
             }
@@ -80,12 +80,12 @@ void thread_team::share_among(std::size_t seats,
             next = work.items;
             const std::lock_guard lock(guard);
             // The caller's own may be an interruption, which must not be lost.
-            if (!failure || seat == 0)
+            if (!failure || thread == 0)
                 failure = std::current_exception();
         }
         helping = helped_before;
     };
-    d_pool->run(seats, std::cref(take_pieces));
+    d_pool->run(threads, std::cref(take_pieces));
     if (failure)
         std::rethrow_exception(failure);
 }

@@ -13,8 +13,8 @@ class thread_pool;
 struct divisible_work {
     std::size_t items;
     double multiply_adds_each;
-    std::size_t grain =
-        1; //!< Every piece but the last has a multiple of this many items.
+    //! Every piece but the last has a multiple of this many items.
+    std::size_t grain = 1;
 };
 
 /*!
@@ -31,31 +31,31 @@ public:
     explicit thread_team(int threads = 1);
     ~thread_team();
 
-    std::size_t seats() const { return d_seats; }
+    std::size_t seats() const { return d_threads; }
 
     /*!
-     * Calls piece(first, end, seat) until all items are covered; once, if the work is too
-     * small to share. Where the cuts fall must make no difference to the result.
+     * Calls piece(first, end, thread) until all items are covered; once, if the work is
+     * too small to share. Where the cuts fall must make no difference to the result.
      *
-     * Calls that overlap in time have different seats, and seat 0 is the caller's. What a
-     * piece throws is passed on when the others have ended.
+     * Calls that overlap in time have different indices `thread`, of which 0 is the
+     * caller's. What a piece throws is passed on when the others have ended.
      */
     template <typename Piece>
     void share(const divisible_work& work, const Piece& piece) const
     {
-        if (const std::size_t seats = seats_for(work); seats > 1)
-            share_among(seats, work, std::cref(piece));
+        if (const std::size_t threads = threads_for(work); threads > 1)
+            share_among(threads, work, std::cref(piece));
         else
             piece(std::size_t{ 0 }, work.items, std::size_t{ 0 });
     }
 
-    //! The same as calls of one(item, seat).
+    //! The same as calls of one(item, thread).
     template <typename One>
     void share_each(const divisible_work& work, const One& one) const
     {
-        share(work, [&](std::size_t first, std::size_t end, std::size_t seat) {
+        share(work, [&](std::size_t first, std::size_t end, std::size_t thread) {
             for (std::size_t item = first; item < end; ++item)
-                one(item, seat);
+                one(item, thread);
         });
     }
 
@@ -63,20 +63,20 @@ public:
     //! is no scope, it is a team of one.
     static const thread_team& current();
 
-    //! Whether this is another seat than the caller's, where a user's own functions must
+    //! Whether this is a helper's share of the work, in which a user's functions must
     //! not be called.
     static bool is_helping();
 
 private:
     using any_piece = std::function<void(std::size_t, std::size_t, std::size_t)>;
 
-    std::size_t seats_for(const divisible_work& work) const;
-    void share_among(std::size_t seats,
+    std::size_t threads_for(const divisible_work& work) const;
+    void share_among(std::size_t threads,
                      const divisible_work& work,
                      const any_piece& piece) const;
 
-    std::size_t d_seats;
-    std::unique_ptr<thread_pool> d_pool; //!< Null for one seat.
+    std::size_t d_threads;
+    std::unique_ptr<thread_pool> d_pool; //!< Null for one thread.
 };
 
 //! While it exists, the core's long computations on this thread use \p team.

@@ -14,23 +14,21 @@ constexpr Eigen::Index max_kept = (64 << 20) / sizeof(complex);
 constexpr std::size_t max_matrices = 48;
 
 struct workspace {
-    workspace()
-    {
-        idle.reserve(max_matrices + 1);
-    } // so that a destructor never allocates
+    // Reserved, so that a destructor never allocates.
+    workspace() { idle.reserve(max_matrices + 1); }
 
     std::vector<complex_matrix> idle; //!< The most recently used is last.
     Eigen::Index entries = 0;
 };
 
-thread_local workspace this_threads;
+thread_local workspace thread_workspace;
 
 } // namespace
 
 scratch_matrix::scratch_matrix(Eigen::Index rows, Eigen::Index columns)
 {
     if (rows * columns >= smallest_kept) {
-        workspace& kept = this_threads;
+        workspace& kept = thread_workspace;
         const auto found = std::find_if(
             kept.idle.rbegin(), kept.idle.rend(), [&](const complex_matrix& each) {
                 return each.size() == rows * columns;
@@ -48,7 +46,7 @@ void recycle(complex_matrix& spent) noexcept
 {
     if (spent.size() < smallest_kept || spent.size() > max_kept)
         return;
-    workspace& kept = this_threads;
+    workspace& kept = thread_workspace;
     kept.entries += spent.size();
     kept.idle.emplace_back().swap(spent);
     while (kept.entries > max_kept || kept.idle.size() > max_matrices) {

@@ -11,13 +11,14 @@ namespace {
 // Keeps a user in an exact null from turning into an infinity.
 constexpr double min_gain = 1e-100;
 
-//! Phases matched to a sum of the users' normalised channels, each with a factor.
-real_vector phases_towards(const complex_matrix& channel, const complex_vector& factors)
+//! Phases matched to a sum of the users' normalised channels, each with a coefficient.
+real_vector phases_towards(const complex_matrix& channel,
+                           const complex_vector& coefficients)
 {
     complex_vector sum = complex_vector::Zero(channel.cols());
     for (Eigen::Index k = 0; k < channel.rows(); ++k)
         sum += channel.row(k).transpose() *
-               (factors[k] / (channel.row(k).norm() + min_gain));
+               (coefficients[k] / (channel.row(k).norm() + min_gain));
     return -sum.array().arg();
 }
 
@@ -41,16 +42,17 @@ descend_over_states(const complex_matrix& channel, real_vector phases_rad, int b
     for (int sweep = 0; sweep < 50 && std::exchange(moved, false); ++sweep) {
         for (Eigen::Index n = 0; n < weights.size(); ++n) {
             allow_interruption(2.0 * field.size());
-            for (double turn_rad : { step_rad, -step_rad }) {
-                const complex turned = weights[n] * std::polar(1.0, turn_rad);
+            for (double rotation_rad : { step_rad, -step_rad }) {
+                const complex rotated = weights[n] * std::polar(1.0, rotation_rad);
                 // A block cannot resize, which spares a false warning from GCC 12.
-                trial.head(field.size()) = field + channel.col(n) * (turned - weights[n]);
+                trial.head(field.size()) =
+                    field + channel.col(n) * (rotated - weights[n]);
                 if (const double reached = equalized_gain(trial);
                     reached > gain * (1 + 1e-12)) {
                     gain = reached;
                     field.swap(trial);
-                    weights[n] = turned;
-                    phases_rad[n] += turn_rad;
+                    weights[n] = rotated;
+                    phases_rad[n] += rotation_rad;
                     moved = true;
                 }
             }
@@ -102,6 +104,7 @@ double analog_gain(const complex_matrix& channel,
     const complex_vector field = field_at_users(channel, weights);
     const real_vector cost = field.cwiseAbs2().cwiseMax(min_gain).cwiseInverse();
     const double gain = equalized_gain(field);
+    // The gain's gradient by each user's field D w, and from there by D and by w.
     const complex_vector by_field =
         field.conjugate().cwiseProduct(2 * (gain * cost).cwiseAbs2());
     if (channel_gradient)
@@ -130,7 +133,10 @@ refined_phases(const complex_matrix& channel, real_vector phases_rad, int bits)
         by_phase *= -channel.cols() / gain;
         return -channel.cols() * std::log(gain);
     };
-    minimize(loss, phases_rad, { 200, 1e-7, {}, {} });
+    descent_limits limits;
+    limits.evaluations = 200;
+    limits.tolerance = 1e-7;
+    minimize(loss, phases_rad, limits);
     return phases_rad;
 }
 
@@ -140,30 +146,31 @@ real_vector best_phases(const complex_matrix& channel, int bits)
     std::vector<real_vector> starts{ matched_phases(channel) };
 
     // Users that share one beam add up once their common phases are taken out.
-    complex_vector factors = channel.lazyProduct(channel.row(0).adjoint());
-    factors = factors.unaryExpr(
+    complex_vector coefficients = channel.lazyProduct(channel.row(0).adjoint());
+    coefficients = coefficients.unaryExpr(
         [](complex overlap) { return std::polar(1.0, -std::arg(overlap)); });
-    starts.push_back(phases_towards(channel, factors));
+    starts.push_back(phases_towards(channel, coefficients));
 
     random_source random(0, purpose::search);
     for (int i = 0; i < random_starts && channel.rows() > 1; ++i) {
-        for (complex& factor : factors)
-            factor = std::polar(1.0, random.uniform(0, two_pi));
-        starts.push_back(phases_towards(channel, factors));
+        for (complex& coefficient : coefficients)
+            coefficient = std::polar(1.0, random.uniform(0, two_pi));
+        starts.push_back(phases_towards(channel, coefficients));
     }
 
     real_vector best;
     double best_gain = -1;
     for (const real_vector& start : starts) {
         const real_vector ideal_rad = refined_phases(channel, start);
-        // A common turn changes nothing for ideal shifters, but does change how they
-        // round.
-        for (int turn = 0; turn < (bits > 0 ? 4 : 1); ++turn) {
+        // A common phase rotation changes nothing for ideal shifters, but does change how
+        // they round.
+        for (int rotation = 0; rotation < (bits > 0 ? 4 : 1); ++rotation) {
             const real_vector phases_rad =
-                bits > 0 ? refined_phases(channel,
-                                          ideal_rad.array() + two_pi * turn / (4 << bits),
-                                          bits)
-                         : ideal_rad;
+                bits > 0
+                    ? refined_phases(channel,
+                                     ideal_rad.array() + two_pi * rotation / (4 << bits),
+                                     bits)
+                    : ideal_rad;
             const double gain = analog_gain(channel, phases_rad);
             if (gain > best_gain) {
                 best_gain = gain;

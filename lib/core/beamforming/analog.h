@@ -41,8 +41,8 @@ double analog_gain(const complex_matrix& channel,
 //! channels.
 real_vector matched_phases(const complex_matrix& channel);
 
-//! The local optimum of analog_gain() near \p phases_rad, among 2^bits states if bits >
-//! 0.
+//! The local optimum of analog_gain() near \p phases_rad, among 2^bits states unless
+//! \p bits is 0.
 real_vector
 refined_phases(const complex_matrix& channel, real_vector phases_rad, int bits = 0);
 

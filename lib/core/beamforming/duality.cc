@@ -33,10 +33,10 @@ uplink_beams::uplink_beams(const complex_matrix& channel,
     beams *=
         real_vector(beams.colwise().norm().cwiseMax(1e-150).cwiseInverse()).asDiagonal();
     coupling = product(channel, beams).cwiseAbs2();
-    real_matrix heard = uplink_powers.asDiagonal() * coupling;
-    const real_vector wanted = heard.diagonal().cwiseMax(1e-200);
-    heard.diagonal().setOnes();
-    sinr = wanted.cwiseQuotient(heard.colwise().sum().transpose());
+    real_matrix received_power = uplink_powers.asDiagonal() * coupling;
+    const real_vector wanted = received_power.diagonal().cwiseMax(1e-200);
+    received_power.diagonal().setOnes();
+    sinr = wanted.cwiseQuotient(received_power.colwise().sum().transpose());
 }
 
 scratch_matrix uplink_beams::downlink(const real_vector& wanted_sinr) const

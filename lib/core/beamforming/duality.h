@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The uplink through the same channel, whose best receivers are the best downlink beams.
+// Uplink-downlink duality: the best receivers of the uplink through the same channel are
+// the best downlink beams.
 #pragma once
 
 #include "core/base/workspace.h"

@@ -23,16 +23,16 @@ balanced_precoder balance(const complex_matrix& channel)
     real_vector uplink = channel.rowwise().squaredNorm().cwiseMax(1e-200).cwiseInverse();
     for (int iteration = 0;; ++iteration) {
         uplink /= uplink.sum();
-        const uplink_beams heard(channel, uplink);
-        const double least = heard.sinr.minCoeff();
-        if (heard.sinr.maxCoeff() > least * (1 + 1e-8) && iteration < 2000) {
-            // The full step would swing for ever between users that share a beam.
-            uplink = uplink.cwiseQuotient(real_vector(heard.sinr.array().pow(0.75)));
+        const uplink_beams dual(channel, uplink);
+        const double min_sinr = dual.sinr.minCoeff();
+        if (dual.sinr.maxCoeff() > min_sinr * (1 + 1e-8) && iteration < 2000) {
+            // The full step would oscillate for ever between users that share a beam.
+            uplink = uplink.cwiseQuotient(real_vector(dual.sinr.array().pow(0.75)));
             continue;
         }
-        return { heard.downlink(real_vector::Constant(uplink.size(), least)),
+        return { dual.downlink(real_vector::Constant(uplink.size(), min_sinr)),
                  uplink,
-                 least };
+                 min_sinr };
     }
 }
 
@@ -116,8 +116,8 @@ max_min_gain(const complex_matrix& channel, double snr, complex_matrix* channel_
     const scratch_matrix scaled = std::sqrt(snr) * channel;
     const balanced_precoder best = balance(scaled);
     if (channel_gradient) {
-        // At an optimum only the constraints' own change counts, weighed by the dual
-        // variables.
+        // The SINR's gradient by D, by the envelope theorem: at an optimum only the
+        // constraints' change counts, weighted by the dual variables.
         const scratch_matrix field = product(scaled, best.weights);
         scratch_matrix by_field = -(best.uplink_powers.asDiagonal() * field.conjugate());
         by_field.diagonal() /= -best.sinr;

@@ -24,11 +24,11 @@ constexpr double choosing_work = 3e6, work_per_evaluation = 500;
 // Sets are ranked before their powers are refined, so the first is not always the best.
 constexpr std::size_t refined_sets = 3;
 
-// Users join one by one, and in a large crowd one more at once for each of so many.
+// Each greedy step adds one user, and one more for every so many already served.
 constexpr std::size_t served_for_each_joining = 32;
 
-//! Whichever differ from \p amplitudes by one user, and then by one swapped for another,
-//! for as long as \p visit returns true.
+//! Visits \p amplitudes with one user added or dropped, and then with one swapped for
+//! another, for as long as \p visit returns true.
 template <typename Visit>
 void for_each_neighbour(const real_vector& amplitudes, const Visit& visit)
 {
@@ -69,7 +69,7 @@ void check_user_weights(const std::vector<double>& user_weights, std::size_t use
         throw bad_value("user_weights", "are all 0, so nobody would be served");
 }
 
-struct sum_rate_uplink::served {
+struct sum_rate_uplink::served_users {
     std::vector<int> users;
     real_vector amplitudes; //!< Theirs, of unit norm.
     scratch_matrix errors;  //!< E, among them.
@@ -86,57 +86,59 @@ sum_rate_uplink::sum_rate_uplink(const complex_matrix& channel,
     std::copy(user_weights.begin(), user_weights.end(), d_weights.begin());
 }
 
-sum_rate_uplink::served sum_rate_uplink::serve(const real_vector& amplitudes) const
+sum_rate_uplink::served_users sum_rate_uplink::serve(const real_vector& amplitudes) const
 {
-    served some;
+    served_users subset;
     const real_vector unit = amplitudes.normalized();
     for (int k = 0; k < unit.size(); ++k)
         if (unit[k] * unit[k] > min_share)
-            some.users.push_back(k);
-    some.amplitudes = unit(some.users);
-    const double work = std::pow(some.users.size(), 3) + work_per_evaluation;
+            subset.users.push_back(k);
+    subset.amplitudes = unit(subset.users);
+    const double work = std::pow(subset.users.size(), 3) + work_per_evaluation;
     d_work += work;
     allow_interruption(work);
 
-    const auto scale = some.amplitudes.asDiagonal();
-    scratch_matrix heard = scale * d_gram(some.users, some.users) * scale;
-    heard.diagonal().array() += 1;
-    if (auto inverse = hermitian_inverse(heard)) {
-        some.errors = std::move(*inverse);
+    const auto scale = subset.amplitudes.asDiagonal();
+    scratch_matrix covariance = scale * d_gram(subset.users, subset.users) * scale;
+    covariance.diagonal().array() += 1;
+    if (auto inverse = hermitian_inverse(covariance)) {
+        subset.errors = std::move(*inverse);
     } else {
         const scratch_matrix right =
-            invert_rows(augmented(scale * d_channel(some.users, Eigen::indexing::all), 1))
+            invert_rows(
+                augmented(scale * d_channel(subset.users, Eigen::indexing::all), 1))
                 .value;
-        some.errors = product(right.adjoint(), right);
+        subset.errors = product(right.adjoint(), right);
     }
-    return some;
+    return subset;
 }
 
 double sum_rate_uplink::rate(const real_vector& amplitudes,
                              real_vector* by_amplitude,
                              complex_matrix* channel_gradient) const
 {
-    const served some = serve(amplitudes);
-    const real_vector errors = some.errors.diagonal().real(),
-                      weights = d_weights(some.users) / M_LN2,
-                      pulls = weights.cwiseQuotient(errors);
-    // With B = E diag(pulls) E, d(rate) = 2 Re tr(A^H B dA), and B A A^H = E diag(pulls)
-    // (I - E).
+    const served_users subset = serve(amplitudes);
+    const real_vector errors = subset.errors.diagonal().real(),
+                      weights = d_weights(subset.users) / M_LN2,
+                      mse_weights = weights.cwiseQuotient(errors);
+    // The rate's gradients by the amplitudes and by D. With W = diag(mse_weights) and
+    // B = E W E, d(rate) = 2 Re tr(A^H B dA), and B A A^H = E W (I - E).
     if (by_amplitude) {
         const real_vector by_unit =
-            2 *
-            (weights - some.errors.cwiseAbs2() * pulls).cwiseQuotient(some.amplitudes);
+            2 * (weights - subset.errors.cwiseAbs2() * mse_weights)
+                    .cwiseQuotient(subset.amplitudes);
         by_amplitude->setZero(amplitudes.size());
-        (*by_amplitude)(some.users) =
-            (by_unit - by_unit.dot(some.amplitudes) * some.amplitudes) /
+        (*by_amplitude)(subset.users) =
+            (by_unit - by_unit.dot(subset.amplitudes) * subset.amplitudes) /
             amplitudes.norm();
     }
     if (channel_gradient) {
-        const scratch_matrix left = some.amplitudes.asDiagonal() * some.errors;
+        const scratch_matrix left = subset.amplitudes.asDiagonal() * subset.errors;
         channel_gradient->setZero(d_channel.rows(), d_channel.cols());
-        (*channel_gradient)(some.users, Eigen::indexing::all) =
-            product(product(left * (2 * d_root_snr * pulls).asDiagonal(), left.adjoint()),
-                    d_channel(some.users, Eigen::indexing::all))
+        (*channel_gradient)(subset.users, Eigen::indexing::all) =
+            product(product(left * (2 * d_root_snr * mse_weights).asDiagonal(),
+                            left.adjoint()),
+                    d_channel(subset.users, Eigen::indexing::all))
                 .conjugate();
     }
     return -weights.dot(errors.array().log().matrix());
@@ -148,19 +150,22 @@ real_vector sum_rate_uplink::refined(real_vector amplitudes) const
     const double count = (amplitudes.array() != 0).count(),
                  scale = count / std::clamp(rate(amplitudes), 1e-100, d_weights.sum());
     amplitudes *= std::sqrt(count) / amplitudes.norm();
+    descent_limits limits;
+    limits.evaluations = refining_evaluations;
+    limits.tolerance = refining_tolerance * count;
     minimize(
-        [&](const real_vector& x, real_vector& slope) {
-            const double value = rate(x, &slope);
-            slope *= -scale;
+        [&](const real_vector& x, real_vector& gradient) {
+            const double value = rate(x, &gradient);
+            gradient *= -scale;
             return -scale * value;
         },
         amplitudes,
-        { refining_evaluations, refining_tolerance * count, {}, {} });
+        limits);
     amplitudes = amplitudes.normalized().cwiseAbs();
     return (amplitudes.array().square() > min_share).select(amplitudes, 0);
 }
 
-real_vector sum_rate_uplink::with_others_served(real_vector amplitudes) const
+real_vector sum_rate_uplink::best_neighbouring_set(real_vector amplitudes) const
 {
     const double work_at_end = d_work + choosing_work / 2;
     for (double best = rate(amplitudes), before = -1; best > before;) {
@@ -193,10 +198,12 @@ real_vector sum_rate_uplink::with_others_served(real_vector amplitudes) const
 real_vector sum_rate_uplink::greedy_amplitudes() const
 {
     const Eigen::Index users = d_weights.size();
-    const real_vector wanted = d_weights.cwiseSqrt(), own = d_gram.diagonal().real();
+    const real_vector start_amplitudes = d_weights.cwiseSqrt(),
+                      channel_powers = d_gram.diagonal().real();
     Eigen::Index strongest = 0;
-    (d_weights.array() * own.array().log1p()).maxCoeff(&strongest);
-    real_vector amplitudes = wanted[strongest] * real_vector::Unit(users, strongest),
+    (d_weights.array() * channel_powers.array().log1p()).maxCoeff(&strongest);
+    real_vector amplitudes =
+                    start_amplitudes[strongest] * real_vector::Unit(users, strongest),
                 best = amplitudes;
     for (double best_rate = -HUGE_VAL;;) {
         const double reached = rate(amplitudes);
@@ -205,58 +212,58 @@ real_vector sum_rate_uplink::greedy_amplitudes() const
         best_rate = reached;
         best = amplitudes;
 
-        const served some = serve(amplitudes);
-        const real_vector joining = wanted / amplitudes.norm();
+        const served_users subset = serve(amplitudes);
+        const real_vector joining = start_amplitudes / amplitudes.norm();
         const scratch_matrix rows = joining.asDiagonal() *
-                                    d_gram(Eigen::indexing::all, some.users) *
-                                    some.amplitudes.asDiagonal(),
-                             solved = product(rows, some.errors);
-        const Eigen::ArrayXd errors = some.errors.diagonal().real(),
-                             weights = d_weights(some.users);
+                                    d_gram(Eigen::indexing::all, subset.users) *
+                                    subset.amplitudes.asDiagonal(),
+                             solved = product(rows, subset.errors);
+        const Eigen::ArrayXd errors = subset.errors.diagonal().real(),
+                             weights = d_weights(subset.users);
         std::vector<std::pair<double, int>> gains;
         for (int c = 0; c < users; ++c) {
-            if (amplitudes[c] != 0 || wanted[c] == 0)
+            if (amplitudes[c] != 0 || start_amplitudes[c] == 0)
                 continue;
             const double s = std::max(1.0,
-                                      1 + own[c] * joining[c] * joining[c] -
+                                      1 + channel_powers[c] * joining[c] * joining[c] -
                                           rows.row(c).dot(solved.row(c)).real());
-            const double harm =
+            const double rate_loss =
                 (weights *
                  (solved.row(c).transpose().array().abs2() / (s * errors)).log1p())
                     .sum();
-            gains.emplace_back(d_weights[c] * std::log(s) - harm, c);
+            gains.emplace_back(d_weights[c] * std::log(s) - rate_loss, c);
         }
         std::sort(gains.rbegin(), gains.rend());
         gains.resize(
-            std::min(gains.size(), 1 + some.users.size() / served_for_each_joining));
+            std::min(gains.size(), 1 + subset.users.size() / served_for_each_joining));
         for (const auto& [gain, c] : gains)
-            amplitudes[c] = wanted[c];
+            amplitudes[c] = start_amplitudes[c];
     }
 }
 
 real_vector sum_rate_uplink::best_amplitudes() const
 {
     // Users are dropped from all, and added to the one that is best alone.
-    const real_vector from_all = with_others_served(refined_from_all()),
-                      from_one = with_others_served(refined(greedy_amplitudes()));
+    const real_vector from_all = best_neighbouring_set(refined_from_all()),
+                      from_one = best_neighbouring_set(refined(greedy_amplitudes()));
     return rate(from_one) > rate(from_all) ? from_one : from_all;
 }
 
 real_vector sum_rate_uplink::error_weights(const real_vector& amplitudes) const
 {
-    const served some = serve(amplitudes);
+    const served_users subset = serve(amplitudes);
     real_vector errors = real_vector::Ones(d_weights.size());
-    errors(some.users) = some.errors.diagonal().real();
+    errors(subset.users) = subset.errors.diagonal().real();
     return d_weights.cwiseQuotient(errors);
 }
 
 scratch_matrix sum_rate_uplink::precoder(const real_vector& amplitudes) const
 {
-    const served some = serve(amplitudes);
-    const uplink_beams heard(d_channel(some.users, Eigen::indexing::all),
-                             some.amplitudes.cwiseAbs2());
+    const served_users subset = serve(amplitudes);
+    const uplink_beams dual(d_channel(subset.users, Eigen::indexing::all),
+                            subset.amplitudes.cwiseAbs2());
     scratch_matrix weights = complex_matrix::Zero(d_channel.cols(), d_channel.rows());
-    weights(Eigen::indexing::all, some.users) = heard.downlink(heard.sinr);
+    weights(Eigen::indexing::all, subset.users) = dual.downlink(dual.sinr);
     return weights;
 }
 

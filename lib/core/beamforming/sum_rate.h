@@ -15,7 +15,7 @@ void check_user_weights(const std::vector<double>& user_weights, std::size_t use
  *
  * With the same total power, the downlink can give its users any SINRs that MMSE
  * receivers get in the uplink, and no others (Boche and Schubert, 2002). So the MN x K
- * complex weights that WMMSE climbs come down to K real amplitudes a, of unit norm. With
+ * complex weights of WMMSE come down to K real amplitudes a, of unit norm. With
  * A = sqrt(P / noise) diag(a) D and E = (I + A A^H)^-1, user k has the rate
  * -log2 E[k, k]. Amplitudes may be given at any scale; a user with none is not served.
  */
@@ -35,7 +35,7 @@ public:
     //! The local optimum that begins with all users served.
     real_vector refined_from_all() const { return refined(d_weights.cwiseSqrt()); }
 
-    //! The best of several local optima, which differ in who is served. The same channel
+    //! The best of several local optima, which serve different users. The same channel
     //! always gives the same.
     real_vector best_amplitudes() const;
 
@@ -47,12 +47,12 @@ public:
     scratch_matrix precoder(const real_vector& amplitudes) const;
 
 private:
-    struct served;
-    served serve(const real_vector& amplitudes) const;
+    struct served_users;
+    served_users serve(const real_vector& amplitudes) const;
     //! The local optimum near \p amplitudes, among the users that those serve.
     real_vector refined(real_vector amplitudes) const;
     real_vector greedy_amplitudes() const;
-    real_vector with_others_served(real_vector amplitudes) const;
+    real_vector best_neighbouring_set(real_vector amplitudes) const;
 
     double d_root_snr;
     scratch_matrix d_channel; //!< For a power and a noise of 1.

@@ -8,9 +8,9 @@
 namespace gr::movant {
 namespace {
 
-std::string located(const user& who)
+std::string origin_prefix(const user& source)
 {
-    return who.origin.empty() ? "" : who.origin + ": ";
+    return source.origin.empty() ? "" : source.origin + ": ";
 }
 
 bool at_one_spot(const user& a, const user& b)
@@ -26,11 +26,13 @@ bool at_one_spot(const user& a, const user& b)
 
 std::string listed(const std::vector<int>& users)
 {
-    constexpr std::size_t most = 12;
+    constexpr std::size_t max_listed = 12;
     std::string list;
-    for (std::size_t i = 0; i < std::min(users.size(), most); ++i)
+    for (std::size_t i = 0; i < std::min(users.size(), max_listed); ++i)
         list += text(i == 0 ? "" : i + 1 == users.size() ? " and " : ", ", users[i]);
-    return users.size() > most ? text(list, " and ", users.size() - most, " more") : list;
+    return users.size() > max_listed
+               ? text(list, " and ", users.size() - max_listed, " more")
+               : list;
 }
 
 scratch_matrix pseudo_inverse(const complex_matrix& channel)
@@ -70,7 +72,7 @@ void require_enough_antennas(const drop& users, int antennas)
     const int count = users.size();
     if (count > antennas)
         throw std::invalid_argument(
-            text(located(users[antennas]),
+            text(origin_prefix(users[antennas]),
                  "zero forcing cannot serve more users than antennas, and there are ",
                  count,
                  " users for ",
@@ -85,7 +87,7 @@ void require_separable(const drop& users, int antennas)
     for (int b = 1; b < count; ++b)
         for (int a = 0; a < b; ++a)
             if (at_one_spot(users[a], users[b]))
-                throw singular_channel(text(located(users[b]),
+                throw singular_channel(text(origin_prefix(users[b]),
                                             "users ",
                                             a,
                                             " and ",

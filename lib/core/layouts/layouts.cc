@@ -43,28 +43,28 @@ site region_of(const scenario& scenario)
 //! The region, or in it the rail that all stages share.
 site site_of(const scenario& scenario)
 {
-    site room = region_of(scenario);
+    site area = region_of(scenario);
     const placement_rules rules(scenario);
     for (int axis : { 0, 1 })
         if (rules.lowest().col(axis).minCoeff() == rules.highest().col(axis).maxCoeff()) {
-            room.sides_m[axis] = 0;
-            room.centre_m[axis] = rules.lowest()(0, axis);
+            area.sides_m[axis] = 0;
+            area.centre_m[axis] = rules.lowest()(0, axis);
         }
-    return room;
+    return area;
 }
 
 //! A fixed array with some number of columns, on a site.
 struct arrangement {
     arrangement(const scenario& scenario,
                 const fixed_array& kind,
-                const site& room,
+                const site& area,
                 int columns)
-        : columns(columns), centre_m(room.centre_m)
+        : columns(columns), centre_m(area.centre_m)
     {
         const antenna_array& array = scenario.array;
         const std::array points{ columns, rows_for(array.subarrays, columns) };
         for (int axis : { 0, 1 }) {
-            const double side_m = room.sides_m[axis];
+            const double side_m = area.sides_m[axis];
             const double dense_m =
                 std::max(array.elements[axis] * scenario.wavelength_m() / 2,
                          array.min_spacing_m.value_or(0));
@@ -93,10 +93,10 @@ struct arrangement {
     std::string refusal;
 };
 
-std::vector<int> possible_columns(shape form, int count, const site& room)
+std::vector<int> possible_columns(shape form, int count, const site& area)
 {
     if (form == shape::along_longer_side)
-        form = room.sides_m[0] >= room.sides_m[1] ? shape::row : shape::column;
+        form = area.sides_m[0] >= area.sides_m[1] ? shape::row : shape::column;
     if (form != shape::squarest)
         return { form == shape::row ? count : 1 };
     std::vector<int> all(count);
@@ -105,7 +105,7 @@ std::vector<int> possible_columns(shape form, int count, const site& room)
 }
 
 //! The shape that outgrows the site least, and of those the squarest.
-arrangement best_on(const site& room, const scenario& scenario, const fixed_array& kind)
+arrangement best_on(const site& area, const scenario& scenario, const fixed_array& kind)
 {
     const int count = scenario.array.subarrays;
     const auto rank = [square = square_columns(count)](const arrangement& each) {
@@ -114,8 +114,8 @@ arrangement best_on(const site& room, const scenario& scenario, const fixed_arra
             refused, refused ? 1 : each.growth, std::abs(each.columns - square));
     };
     std::vector<arrangement> shapes;
-    for (int columns : possible_columns(kind.form, count, room))
-        shapes.emplace_back(scenario, kind, room, columns);
+    for (int columns : possible_columns(kind.form, count, area))
+        shapes.emplace_back(scenario, kind, area, columns);
     return *std::min_element(
         shapes.begin(), shapes.end(), [&](const auto& one, const auto& other) {
             return rank(one) < rank(other);
@@ -139,11 +139,11 @@ layout build(const scenario& scenario, const fixed_array& kind)
 std::optional<std::string> overhang_notice(const scenario& given,
                                            const layout& positions_m)
 {
-    const site room = site_of(completed(given));
+    const site area = site_of(completed(given));
     const place farthest_m =
-        (positions_m.rowwise() - room.centre_m).cwiseAbs().colwise().maxCoeff();
-    if ((farthest_m - room.sides_m / 2).maxCoeff() <=
-        1e-9 * (1 + room.sides_m.maxCoeff()))
+        (positions_m.rowwise() - area.centre_m).cwiseAbs().colwise().maxCoeff();
+    if ((farthest_m - area.sides_m / 2).maxCoeff() <=
+        1e-9 * (1 + area.sides_m.maxCoeff()))
         return std::nullopt;
     const place span_m =
         positions_m.colwise().maxCoeff() - positions_m.colwise().minCoeff();
@@ -153,7 +153,7 @@ std::optional<std::string> overhang_notice(const scenario& given,
     return text("spans ",
                 size(span_m),
                 ", and so reaches beyond the ",
-                size(room.sides_m),
+                size(area.sides_m),
                 " in which the antennas may move");
 }
 

@@ -40,10 +40,12 @@ steps_left unvisited(const placement_rules& rules,
         require_within("the number of steps", count, 1, limits::scan_samples);
         const layout steps_m = points_in_reach(rules, m, count, random);
         for (const place step_m : steps_m.rowwise())
-            if (std::none_of(
-                    visited_m.begin(), visited_m.end(), [&](const layout& stop_m) {
-                        return (stop_m.row(m) - step_m).norm() <= rounding_slack_m;
-                    }))
+            if (std::none_of(visited_m.begin(),
+                             visited_m.end(),
+                             [&](const layout& scan_position_m) {
+                                 return (scan_position_m.row(m) - step_m).norm() <=
+                                        rounding_slack_m;
+                             }))
                 left_m[m].push_back(rules.snapped(m, step_m));
     }
     return left_m;
@@ -71,7 +73,7 @@ std::optional<layout> all_advance(const placement_rules& rules,
 }
 
 //! One subarray goes to a new step, and the others make way. If all of them would have to
-//! move, this is only the stop on the way there.
+//! move, this is only a scan position on the way there.
 std::optional<layout> one_advances(const scenario& scenario,
                                    const placement_rules& rules,
                                    const layout& from_m,
@@ -137,10 +139,11 @@ bridge_layout(const scenario& scenario, const layout& from_m, const layout& to_m
     check_positions(to_m, scenario.array.subarrays);
     if (one_stays(from_m, to_m))
         return to_m;
-    for (const auto& [max_m, one_m] : { std::tie(to_m, from_m), std::tie(from_m, to_m) })
+    for (const auto& [base_m, other_m] :
+         { std::tie(to_m, from_m), std::tie(from_m, to_m) })
         for (int m = 0; m < scenario.array.subarrays; ++m) {
-            layout bridge_m = max_m;
-            bridge_m.row(m) = one_m.row(m);
+            layout bridge_m = base_m;
+            bridge_m.row(m) = other_m.row(m);
             if (can_go(rules, to_m, bridge_m) && can_go(rules, bridge_m, to_m))
                 return bridge_m;
         }
@@ -165,8 +168,8 @@ std::optional<layout> next_tour_layout(const scenario& scenario,
 {
     const placement_rules rules = drawing_rules(completed(scenario));
     require_within("the number of stops", visited_m.size(), 1, HUGE_VAL);
-    for (const layout& stop_m : visited_m)
-        check_positions(stop_m, scenario.array.subarrays);
+    for (const layout& scan_position_m : visited_m)
+        check_positions(scan_position_m, scenario.array.subarrays);
     random_source random(seed, purpose::layouts);
     const steps_left left_m = unvisited(rules, visited_m, random);
     if (auto targets_m = all_advance(rules, visited_m.back(), left_m, random))

@@ -18,23 +18,23 @@ path only_path(const scenario& scenario, int user, const std::string& theorem)
     return paths[0];
 }
 
-//! The curves on which the two users' path lengths differ by a given fraction of a turn.
+//! The curves on which the two users' path lengths differ by a given fraction of a cycle.
 struct hyperbolas {
     std::array<path, 2> paths;
     double wavelength_m;
 
-    double turns(const place& at_m) const
+    double cycles(const place& at_m) const
     {
         allow_interruption(kernels::work_per_wave);
         return (distance_m(paths[0], at_m) - distance_m(paths[1], at_m)) / wavelength_m;
     }
 
-    //! Where a segment shorter than one turn crosses a curve of \p fraction, by
+    //! Where a segment shorter than one cycle crosses a curve of \p fraction, by
     //! bisection.
     std::optional<place> crossing(place from_m, place to_m, double fraction) const
     {
         const auto curve = [&](const place& at_m) {
-            return std::floor(turns(at_m) - fraction);
+            return std::floor(cycles(at_m) - fraction);
         };
         if (curve(from_m) == curve(to_m))
             return std::nullopt;
@@ -46,12 +46,12 @@ struct hyperbolas {
     }
 };
 
-//! Walks outwards from \p home_m on square rings of a lattice, to the first free
+//! Walks outwards from \p start_m on square rings of a lattice, to the first free
 //! crossing.
 template <typename IsFree>
 std::optional<place> nearest_crossing(const hyperbolas& curves,
                                       double fraction,
-                                      const place& home_m,
+                                      const place& start_m,
                                       const place& lowest_m,
                                       const place& highest_m,
                                       const IsFree& is_free)
@@ -59,7 +59,7 @@ std::optional<place> nearest_crossing(const hyperbolas& curves,
     const double pitch_m = curves.wavelength_m / 4;
     const int rings = std::min((highest_m - lowest_m).maxCoeff() / pitch_m + 1, 2000.0);
     const auto node = [&](int i, int j) -> place {
-        return (home_m + pitch_m * place(i, j)).cwiseMax(lowest_m).cwiseMin(highest_m);
+        return (start_m + pitch_m * place(i, j)).cwiseMax(lowest_m).cwiseMin(highest_m);
     };
     for (int ring = 0; ring <= rings; ++ring)
         for (int i = -ring; i <= ring; ++i)
@@ -88,7 +88,7 @@ layout theorem_layout(const scenario& scenario, bool orthogonal)
     const placement_rules rules(scenario);
 
     // Fractions spread evenly round the circle cancel, and equal ones add up.
-    const double common = curves.turns(array.positions_m.colwise().mean());
+    const double common = curves.cycles(array.positions_m.colwise().mean());
     layout positions_m = array.positions_m;
     for (int m = 0; m < array.subarrays; ++m) {
         const auto is_free = [&](const place& spot_m) {

@@ -78,29 +78,29 @@ double ceiling_db(const scenario& given, const ceiling_options& options)
          iteration < iterations && !(options.should_stop && options.should_stop());
          ++iteration) {
         iteration_mark.next();
-        complex_matrix information = complex_matrix::Zero(users, users);
+        complex_matrix gram = complex_matrix::Zero(users, users);
         for (const relaxed_group& group : groups) {
             const real_vector by_column =
                 group.subarrays *
                 group.shares.transpose().replicate(elements, 1).reshaped();
-            information += product(group.channel * by_column.asDiagonal(), group.adjoint);
+            gram += product(group.channel * by_column.asDiagonal(), group.adjoint);
         }
-        information.diagonal() *= 1 + 2e-7;
-        const auto inverse = hermitian_inverse(information);
+        gram.diagonal() *= 1 + 2e-7;
+        const auto inverse = hermitian_inverse(gram);
         if (!inverse)
             break;
-        double most = 0;
+        double max_total = 0;
         for (relaxed_group& group : groups) {
             const real_vector by_column =
                 product(group.adjoint, *inverse).rowwise().squaredNorm();
-            const real_vector worth =
+            const real_vector scores =
                 by_column.reshaped(elements, group.shares.size()).colwise().sum();
-            most += group.subarrays * worth.maxCoeff();
-            group.shares.array() *= (worth.array() / worth.maxCoeff()).pow(0.9);
+            max_total += group.subarrays * scores.maxCoeff();
+            group.shares.array() *= (scores.array() / scores.maxCoeff()).pow(0.9);
             group.shares = (group.shares / group.shares.sum()).cwiseMax(1e-30);
         }
         min_db = std::min(min_db,
-                          to_db(scenario.tx_power_w() / scenario.noise_w() * most /
+                          to_db(scenario.tx_power_w() / scenario.noise_w() * max_total /
                                 std::norm(inverse->trace())));
     }
     return min_db;

@@ -21,7 +21,7 @@ namespace {
 // Points x users x subarrays in all rounds together, at an effort of 1.
 constexpr double point_round_work = 2e7, fewest_usual_rounds = 2, max_usual_rounds = 60;
 constexpr double round_calls = 2e4; // the same without users, for one's own objective
-constexpr int sweeps = 10;
+constexpr int max_sweeps = 10;
 
 // A crowded scan may take many random starts before all subarrays find a place.
 constexpr int spare_starts = 100;
@@ -53,90 +53,97 @@ on_steps(measured_points table, const placement_rules& rules, double wavelength_
 
 //! Each subarray on a random free point in its reach; empty if one finds none.
 std::vector<int>
-scatter(const placement_rules& rules, const layout& points_m, random_source& random)
+random_points(const placement_rules& rules, const layout& points_m, random_source& random)
 {
-    occupancy board(rules, points_m, {});
-
-    const real_vector luck =
+    occupancy occupied(rules, points_m, {});
+    const real_vector random_scores =
         real_vector::NullaryExpr(points_m.rows(), [&] { return random.uniform(); });
     for (int m = 0; m < rules.lowest().rows(); ++m) {
-        const std::vector<int> found = board.best_free(m, luck, 1);
+        const std::vector<int> found = occupied.best_free(m, random_scores, 1);
         if (found.empty())
             return {};
-        board.chosen.push_back(found[0]);
+        occupied.chosen.push_back(found[0]);
     }
-    return board.chosen;
+    return occupied.chosen;
 }
 
-//! Gives each subarray that has no point yet a free one near its wish. It goes back on a
-//! choice that leaves a later subarray none, while it has \p tries left.
-bool settle(occupancy& board, const layout& points_m, const layout& wishes_m, int& tries)
+//! Gives each subarray that has no point yet a free one near its target. It backtracks
+//! from a choice that leaves a later subarray none, while it has \p tries left.
+bool place_remaining(occupancy& occupied,
+                     const layout& points_m,
+                     const layout& targets_m,
+                     int& tries)
 {
-    const Eigen::Index m = board.chosen.size();
-    if (m == wishes_m.rows())
+    const Eigen::Index m = occupied.chosen.size();
+    if (m == targets_m.rows())
         return true;
-    const real_vector nearness = -(points_m.rowwise() - wishes_m.row(m)).rowwise().norm();
-    for (int point : board.best_free(m, nearness, points_tried)) {
-        board.chosen.push_back(point);
-        if (settle(board, points_m, wishes_m, tries))
+    const real_vector nearness =
+        -(points_m.rowwise() - targets_m.row(m)).rowwise().norm();
+    for (int point : occupied.best_free(m, nearness, points_tried)) {
+        occupied.chosen.push_back(point);
+        if (place_remaining(occupied, points_m, targets_m, tries))
             return true;
-        board.chosen.pop_back();
+        occupied.chosen.pop_back();
         if (--tries <= 0)
             break;
     }
     return false;
 }
 
-//! Points near \p wishes_m; empty if none are found.
-std::vector<int>
-gather(const placement_rules& rules, const layout& points_m, const layout& wishes_m)
+//! Points near \p targets_m; empty if none are found.
+std::vector<int> points_close_to(const placement_rules& rules,
+                                 const layout& points_m,
+                                 const layout& targets_m)
 {
-    occupancy board(rules, points_m, {});
+    occupancy occupied(rules, points_m, {});
     int tries = dead_ends_per_start;
-    settle(board, points_m, wishes_m, tries);
-    return board.chosen;
+    place_remaining(occupied, points_m, targets_m, tries);
+    return occupied.chosen;
 }
 
-//! Where subarrays have an order, the first of a scatter would seldom leave room for the
-//! rest. Stages start once from where they stand, which is surely reachable.
+//! Where subarrays have an order, the first random points would seldom leave room for
+//! the rest. Stages start once from where they stand, which is surely reachable.
 std::vector<int> start_of(int round,
                           const scenario& scenario,
                           const placement_rules& rules,
                           const layout& points_m,
                           random_source& random)
 {
-    const layout& standing_m = scenario.array.positions_m;
+    const layout& current_m = scenario.array.positions_m;
     if (round == 0 && has_stages(scenario))
-        return gather(rules, points_m, standing_m);
+        return points_close_to(rules, points_m, current_m);
     if (rules.order().empty())
-        return scatter(rules, points_m, random);
-    return gather(rules, points_m, random_layout(rules, random).value_or(standing_m));
+        return random_points(rules, points_m, random);
+    return points_close_to(
+        rules, points_m, random_layout(rules, random).value_or(current_m));
 }
 
 //! Coordinate exchange on the measured channel, where relocate() has a model's.
-void exchange_points(const objective_function& goal,
+void exchange_points(const objective_function& objective,
                      const measured_points& table,
                      const exchange_options& options,
-                     occupancy& board)
+                     occupancy& occupied)
 {
     using structure = objective_function::structure;
     const complex_matrix& channel = table.channel;
     real_vector phases_rad;
-    if (goal.kind() == structure::analog_beam)
+    if (objective.kind() == structure::analog_beam)
         phases_rad = align_with_field(
-            channel, channel.col(board.chosen[0]), board, options.elements);
+            channel, channel.col(occupied.chosen[0]), occupied, options.elements);
     // The trace form depends on the beam parameters, and those on the points.
-    const bool by_trace = goal.kind() == structure::trace;
-    for (int pass = 0; pass < (by_trace && goal.has_settings() ? 2 : 1); ++pass) {
+    const bool by_trace = objective.kind() == structure::trace;
+    for (int pass = 0; pass < (by_trace && objective.has_beam_parameters() ? 2 : 1);
+         ++pass) {
         std::vector<candidate_drop> drops;
         drops.push_back({ channel, table.points_m });
         if (by_trace) {
             const complex_matrix current =
-                chosen_columns(channel, board.chosen, options.elements);
-            const real_vector settings = goal.best_settings(current);
-            drops[0].trace = goal.as_trace({ current, board.positions_m(), &settings });
+                chosen_columns(channel, occupied.chosen, options.elements);
+            const real_vector beam_parameters = objective.best_beam_parameters(current);
+            drops[0].trace =
+                objective.as_trace({ current, occupied.positions_m(), &beam_parameters });
         }
-        coordinate_exchange(goal, std::move(drops), phases_rad, board, options);
+        coordinate_exchange(objective, std::move(drops), phases_rad, occupied, options);
     }
 }
 
@@ -165,16 +172,16 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         on_steps(tabulate(samples), rules, scenario.wavelength_m());
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     check_user_weights(options.user_weights, table.channel.rows());
-    const objective_pointer goal =
+    const objective_pointer objective =
         objective_for(scenario, options, table.channel.rows(), false);
-    const bool black_box = goal->kind() == objective_function::structure::black_box;
+    const bool black_box = objective->kind() == objective_function::structure::black_box;
     const auto value_of = [&](const std::vector<int>& points) {
-        return goal->value({ chosen_columns(table.channel, points, 1),
-                             reordered(table.points_m, points) });
+        return objective->value({ chosen_columns(table.channel, points, 1),
+                                  reordered(table.points_m, points) });
     };
     const stopwatch watch(options);
     exchange_options exchange;
-    exchange.sweeps = sweeps;
+    exchange.sweeps = max_sweeps;
     exchange.poll = [&] {
         if (watch.stopped())
             throw solve_interrupted();
@@ -184,9 +191,9 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     std::vector<int> best;
     std::vector<double> history;
     // False if the stages cannot get to points that would be the best so far.
-    const auto offer = [&](const std::vector<int>& points) {
-        const auto reported = [&](const std::vector<int>& dealt) {
-            return goal->reported(goal->scale() * value_of(dealt));
+    const auto consider = [&](const std::vector<int>& points) {
+        const auto reported = [&](const std::vector<int>& assigned) {
+            return objective->reported(objective->scale() * value_of(assigned));
         };
         const double value = reported(points);
         if (!best.empty() && !(value > history.back()))
@@ -195,13 +202,13 @@ result choose_points(const scenario& given, const scan& samples, const options& 
             reachable_order(scenario, rules, reordered(table.points_m, points));
         if (!order)
             return false;
-        std::vector<int> dealt;
+        std::vector<int> assigned;
         for (int target : *order)
-            dealt.push_back(points[target]);
+            assigned.push_back(points[target]);
         // One's own objective may tell the subarrays apart.
-        if (const double kept = black_box ? reported(dealt) : value;
+        if (const double kept = black_box ? reported(assigned) : value;
             best.empty() || kept > history.back()) {
-            best = dealt;
+            best = assigned;
             history.push_back(kept);
         }
         return true;
@@ -223,14 +230,14 @@ result choose_points(const scenario& given, const scan& samples, const options& 
             start_of(round, scenario, rules, table.points_m, random);
         if (start.empty())
             continue;
-        occupancy board(rules, table.points_m, start);
+        occupancy occupied(rules, table.points_m, start);
         try {
-            exchange_points(*goal, table, exchange, board);
+            exchange_points(*objective, table, exchange, occupied);
         } catch (const solve_interrupted&) {
             // The points so far are allowed, and may be the best.
         }
-        if (!offer(board.chosen))
-            offer(start);
+        if (!consider(occupied.chosen))
+            consider(start);
     }
     if (best.empty())
         throw bad_value(

@@ -104,7 +104,7 @@ struct figures {
         for (const auto member : { &figures::worst_sinr,
                                    &figures::sum_rate,
                                    &figures::weighted_rate,
-                                   &figures::own })
+                                   &figures::custom_value })
             blend(this->*member, next.*member);
     }
 
@@ -116,20 +116,21 @@ struct figures {
         }
         result.min_sinr_db = floored_db(worst_sinr);
         result.sum_rate_bps_per_hz = sum_rate;
-        result.objective_value = options.own_objective.value  ? own
+        result.objective_value = options.own_objective.value  ? custom_value
                                  : is_for_worst_sinr(options) ? result.min_sinr_db
                                                               : weighted_rate;
     }
 
     real_vector sinr, rates;
-    double worst_sinr, sum_rate, weighted_rate, own = 0;
+    double worst_sinr, sum_rate, weighted_rate, custom_value = 0;
 };
 
-double
-own_value(const scenario& scenario, const options& options, const placed_channel& at)
+double custom_value_at(const scenario& scenario,
+                       const options& options,
+                       const placed_channel& at)
 {
     return options.own_objective.value
-               ? callers_objective(options.own_objective, scenario.wavelength_m())
+               ? custom_objective(options.own_objective, scenario.wavelength_m())
                      ->value(at)
                : 0;
 }
@@ -159,7 +160,7 @@ void score_on_unseen_drops(const scenario& scenario,
             sinr.setZero(channel.rows());
         }
         figures next(sinr, options);
-        next.own = own_value(scenario, options, { channel, true_m });
+        next.custom_value = custom_value_at(scenario, options, { channel, true_m });
         mean.average_in(next, ++count, same_users);
         bound += drop.gain_bound(scenario.array.antennas());
         if (options.should_stop && options.should_stop()) {
@@ -202,7 +203,7 @@ result evaluate_channel(const scenario& scenario,
     result.positions = positions_m;
     result.channel = scratch_matrix(channel);
     figures found(serve(scenario, channel, options, held, result), options);
-    found.own = own_value(scenario, options, { channel, positions_m });
+    found.custom_value = custom_value_at(scenario, options, { channel, positions_m });
     found.write_to(result, options);
     return result;
 }
@@ -213,7 +214,7 @@ result evaluate_checked(const scenario& scenario,
                         const held_beams& held)
 {
     const progress_mark mark("evaluate");
-    const trust standing = checked_trust_at(scenario, options, positions_m);
+    const trust trust_status = checked_trust_at(scenario, options, positions_m);
     const scratch_matrix channel = channel_at(scenario, scenario.users, positions_m);
     if (is_for_worst_sinr(options))
         require_all_reached(channel);
@@ -225,8 +226,8 @@ result evaluate_checked(const scenario& scenario,
         movant::options fine = options;
         if (options.frequencies == movant::options().frequencies)
             fine.frequencies = scored_frequencies;
-        const double sinr = problem(scenario, fine, design_drops(scenario, fine))
-                                .merit({ positions_m, {}, {}, "" });
+        const double sinr =
+            problem(scenario, fine, design_drops(scenario, fine)).value({ positions_m });
         figures(real_vector::Constant(scenario.users.size(), sinr), options)
             .write_to(result, options);
     }
@@ -235,7 +236,7 @@ result evaluate_checked(const scenario& scenario,
     result.objective_history = { result.objective_value };
     if (result.stop_reason.empty())
         result.stop_reason = "held still";
-    result.trust = standing;
+    result.trust = trust_status;
     return result;
 }
 

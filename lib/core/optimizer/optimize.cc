@@ -13,7 +13,6 @@
 #include "core/planning/reachable.h"
 #include "core/scene/team.h"
 
-
 namespace gr::movant {
 namespace {
 
@@ -26,24 +25,25 @@ void shorten_travel(const problem& task, solver_state& state)
     const auto order = reachable_order(task.scenario, task.rules, state.positions_m);
     if (!order)
         return;
-    solver_state dealt = state;
-    reorder(task, dealt, *order);
+    solver_state assigned = state;
+    reorder(task, assigned, *order);
     // One's own objective may tell them apart after all.
     if (task.is(objective_function::structure::black_box)) {
         // Without the subarrays' errors, which would stay with their numbers.
-        const problem one = task.with_drops({ { task.scenario.users, task.scenario } });
-        const double before = one.merit(state);
-        if (one.merit(dealt) < before - min_true_change * std::abs(before))
+        const problem error_free =
+            task.with_drops({ { task.scenario.users, task.scenario } });
+        const double before = error_free.value(state);
+        if (error_free.value(assigned) < before - min_true_change * std::abs(before))
             return;
     }
-    state = std::move(dealt);
+    state = std::move(assigned);
 }
 
 void stay(const problem& task, solver_state& state)
 {
     state.positions_m = task.scenario.array.positions_m;
     state.orientations_rad = task.scenario.array.orientations_rad;
-    state.settings.clear();
+    state.beam_parameters.clear();
 }
 
 void stay_unless_reachable(const problem& task, solver_state& state)
@@ -69,15 +69,15 @@ void run_paper(const problem& task, solver_state& state)
 {
     if (!task.rules.spaced(state.positions_m))
         start_allowed(task, state);
-    const bool papers_own = is_for_worst_sinr(task.options);
-    if (papers_own && task.options.architecture == architecture::analog) {
+    const bool papers_objective = is_for_worst_sinr(task.options);
+    if (papers_objective && task.options.architecture == architecture::analog) {
         state.positions_m = analog_start(task);
         if (has_stages(task.scenario))
             shorten_travel(task, state);
         stay_unless_reachable(task, state);
         algorithm_2(task, state);
-    } else if (papers_own && (is_zero_forcing(task.options.regularization) ||
-                              task.zf_possible(state.positions_m))) {
+    } else if (papers_objective && (is_zero_forcing(task.options.regularization) ||
+                                    task.zf_possible(state.positions_m))) {
         algorithm_1(task, state);
     } else {
         algorithm_1_on_objective(task, state);
@@ -94,9 +94,9 @@ void round_paper_design(const problem& task, solver_state& state)
     if (task.rules.step_m() > 0) {
         state.positions_m = task.rules.nearest_allowed(state.positions_m)
                                 .value_or(task.scenario.array.positions_m);
-        state.settings.clear();
+        state.beam_parameters.clear();
     }
-    for (real_vector& phases_rad : state.settings)
+    for (real_vector& phases_rad : state.beam_parameters)
         phases_rad = quantized(phases_rad, task.options.phase_bits);
 }
 
@@ -113,15 +113,15 @@ void run_automatic(const problem& task, solver_state& state)
 
 void stay_unless_worth_it(const problem& task, solver_state& state)
 {
-    const solver_state standing{ task.scenario.array.positions_m, {}, {}, "" };
+    const solver_state unmoved{ task.scenario.array.positions_m };
     if (is_uncertain(task.options))
-        state.settings.clear();
+        state.beam_parameters.clear();
     // There is no telling what is gained on a layout that the search had to leave.
-    if (trust_at(task.scenario, task.options, standing.positions_m) == trust::outside &&
-        !task.rules.clamped(standing.positions_m).isApprox(standing.positions_m))
+    if (trust_at(task.scenario, task.options, unmoved.positions_m) == trust::outside &&
+        !task.rules.clamped(unmoved.positions_m).isApprox(unmoved.positions_m))
         return;
-    const double gain = std::exp(task.goal->level(task.merit(state)) -
-                                 task.goal->level(task.merit(standing)));
+    const double gain = std::exp(task.objective->as_log_sinr(task.value(state)) -
+                                 task.objective->as_log_sinr(task.value(unmoved)));
     if (to_db(gain) > *task.options.min_gain_db)
         return;
     stay(task, state);
@@ -136,14 +136,11 @@ solver_state solve(const scenario& scenario, const options& given)
     options.should_stop = [&] { return watch.stopped(); };
 
     placement_rules rules = rules_for(scenario, options);
-    solver_state state{ { keep_trusted(scenario, options, rules),
-                          scenario.array.orientations_rad },
-                        {},
-                        {},
-                        "" };
+    solver_state state{ pose(keep_trusted(scenario, options, rules),
+                             scenario.array.orientations_rad) };
     const problem task(scenario, options, design_drops(scenario, options), rules);
     try {
-        check_own_gradient(task);
+        check_custom_gradient(task);
         options.method == method::paper ? run_paper(task, state)
                                         : run_automatic(task, state);
     } catch (const solve_interrupted&) {
@@ -158,8 +155,8 @@ solver_state solve(const scenario& scenario, const options& given)
     stay_unless_reachable(task, state);
     if (options.min_gain_db && !interrupted)
         stay_unless_worth_it(task, state);
-    for (double& merit : state.history)
-        merit = task.goal->reported(merit);
+    for (double& value : state.history)
+        value = task.objective->reported(value);
     return state;
 }
 
@@ -177,8 +174,8 @@ result optimize(const scenario& given, const options& options)
     scenario.array.orientations_rad = state.orientations_rad;
     held_beams held;
     if (options.architecture == architecture::analog && !is_uncertain(options) &&
-        !state.settings.empty())
-        held.phases_rad = state.settings[0];
+        !state.beam_parameters.empty())
+        held.phases_rad = state.beam_parameters[0];
     result result = evaluate_checked(scenario, state.positions_m, options, held);
     if (result.stop_reason != "interrupted")
         result.stop_reason = state.stop_reason;

@@ -2,7 +2,7 @@
 #include "core/planning/move_planner.h"
 #include "core/base/check.h"
 #include "core/placement/candidates.h"
-#include "core/planning/shunting_yard.h"
+#include "core/planning/detour_router.h"
 
 #include <algorithm>
 #include <numeric>
@@ -11,48 +11,48 @@ namespace gr::movant {
 namespace {
 
 //! Sends one of those that stand in the way of a waiting subarray to some free spot.
-void make_room(shunting_yard& yard,
+void make_room(detour_router& router,
                const placement_rules& rules,
                const layout& targets_m,
                int waiting,
                random_source& random)
 {
     const double room_m = std::max(rules.min_spacing_m(), rules.outlines().reach_m());
-    std::vector<int> in_the_way;
+    std::vector<int> blockers;
     for (int other = 0; other < targets_m.rows(); ++other)
         if (other != waiting && rules.can_move(other) &&
-            distance_to_segment(yard.now_m.row(other),
-                                yard.now_m.row(waiting),
+            distance_to_segment(router.now_m.row(other),
+                                router.now_m.row(waiting),
                                 targets_m.row(waiting)) < 1.2 * room_m)
-            in_the_way.push_back(other);
-    if (in_the_way.empty())
+            blockers.push_back(other);
+    if (blockers.empty())
         return;
-    const int blocker = in_the_way[random.bits() % in_the_way.size()];
+    const int blocker = blockers[random.bits() % blockers.size()];
     for (int attempt = 1; attempt <= 12; ++attempt) {
         const double reach_m = (1 + attempt / 2.0) * room_m;
         const place spot_m =
-            random_step(rules, blocker, yard.now_m.row(blocker), reach_m, random);
+            random_step(rules, blocker, router.now_m.row(blocker), reach_m, random);
         if ((spot_m - targets_m.row(waiting)).norm() >= room_m &&
-            yard.move(blocker, spot_m)) {
-            yard.move(waiting, targets_m.row(waiting));
+            router.move(blocker, spot_m)) {
+            router.move(waiting, targets_m.row(waiting));
             return;
         }
     }
 }
 
-//! Returns a subarray that could not be brought home, or -1.
-int shunt(shunting_yard& yard,
-          const placement_rules& rules,
-          const layout& targets_m,
-          random_source& random)
+//! Returns a subarray that could not be brought to its target, or -1.
+int route_all(detour_router& router,
+              const placement_rules& rules,
+              const layout& targets_m,
+              random_source& random)
 {
     for (int detours = 0;;) {
         std::vector<int> waiting;
         bool moved = false;
         for (int m = 0; m < targets_m.rows(); ++m) {
-            if (yard.now_m.row(m) == targets_m.row(m))
+            if (router.now_m.row(m) == targets_m.row(m))
                 continue;
-            if (yard.move(m, targets_m.row(m)))
+            if (router.move(m, targets_m.row(m)))
                 moved = true;
             else
                 waiting.push_back(m);
@@ -61,10 +61,10 @@ int shunt(shunting_yard& yard,
             return -1;
         if (moved)
             continue;
-        if (++detours > 8 + targets_m.rows() || yard.is_spent())
+        if (++detours > 8 + targets_m.rows() || router.is_spent())
             return waiting[0];
         make_room(
-            yard, rules, targets_m, waiting[random.bits() % waiting.size()], random);
+            router, rules, targets_m, waiting[random.bits() % waiting.size()], random);
     }
 }
 
@@ -148,11 +148,11 @@ std::vector<move_step> plan_moves_within(double checks,
     random_source random(0, purpose::search);
     int stuck = 0;
     for (int attempt = 0; attempt < 6 && checks > 0; ++attempt) {
-        shunting_yard yard(rules, from_m, targets_m, checks);
-        if (const int left = shunt(yard, rules, targets_m, random); left >= 0)
+        detour_router router(rules, from_m, targets_m, checks);
+        if (const int left = route_all(router, rules, targets_m, random); left >= 0)
             stuck = left;
-        else if (!yard.is_spent())
-            return in_parallel(rules, yard.legs);
+        else if (!router.is_spent())
+            return in_parallel(rules, router.legs);
     }
     throw bad_value(
         "positions_m",

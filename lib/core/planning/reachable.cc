@@ -14,7 +14,7 @@ constexpr double max_checks = 1e8;
 
 constexpr int max_draws = 50;
 
-// Where no stages are named, a way is in doubt only in a crowded region. Larger arrays
+// Where no stages are named, a route is in doubt only in a crowded region. Larger arrays
 // are left alone, since the planner's misses would then cost them gain.
 constexpr double crowded_fill = 0.02;
 constexpr int max_unstated_subarrays = 16;
@@ -92,9 +92,9 @@ std::optional<std::vector<int>> reachable_order(const scenario& scenario,
         least_travel_order(rules, scenario.array.positions_m, targets_m);
     if (can_reach(scenario, reordered(targets_m, shortest)))
         return shortest;
-    const std::vector<int> own = untangling_order(rules, targets_m);
-    if (own != shortest && can_reach(scenario, reordered(targets_m, own)))
-        return own;
+    const std::vector<int> untangled = untangling_order(rules, targets_m);
+    if (untangled != shortest && can_reach(scenario, reordered(targets_m, untangled)))
+        return untangled;
     return std::nullopt;
 }
 

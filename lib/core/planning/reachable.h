@@ -29,7 +29,7 @@ bool can_go(const placement_rules& rules, const layout& from_m, const layout& to
 bool can_reach(const scenario& scenario, const layout& targets_m);
 
 //! Which of \p targets_m each subarray takes within \p rules, so that the stages can get
-//! there: for the least travel if they can, else its own. Nothing if neither will do.
+//! there: for the least travel if they can, else as given. Nothing if neither will do.
 std::optional<std::vector<int>> reachable_order(const scenario& scenario,
                                                 const placement_rules& rules,
                                                 const layout& targets_m);

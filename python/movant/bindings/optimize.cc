@@ -141,10 +141,10 @@ result evaluated(const scenario& scenario,
 {
     const complex_matrix given = to_weights(weights);
     const options options = to_options(keywords);
-    const bool own = !weights.is_none();
+    const bool has_weights = !weights.is_none();
     const long_call guard;
-    return own ? evaluate_weights(scenario, positions_m, given, options)
-               : evaluate(scenario, positions_m, options);
+    return has_weights ? evaluate_weights(scenario, positions_m, given, options)
+                       : evaluate(scenario, positions_m, options);
 }
 
 } // namespace

@@ -56,7 +56,7 @@ Matrix to_matrix(const py::handle& value, const std::string& complaint)
     }
 }
 
-own_objective::slopes to_slopes(const py::object& returned)
+own_objective::slopes to_gradient(const py::object& returned)
 {
     const std::string complaint = "gradient: must return a pair (by_channel, "
                                   "by_position), each of which is None or "
@@ -89,19 +89,19 @@ complex_matrix to_weights(py::handle weights)
 options to_options(const py::dict& keywords)
 {
     const py::dict plain = keywords.attr("copy")();
-    own_objective own;
+    own_objective custom;
     if (plain.contains("objective") && PyCallable_Check(plain["objective"].ptr()))
-        own.value = calling(plain.attr("pop")("objective"), &to_value);
+        custom.value = calling(plain.attr("pop")("objective"), &to_value);
     if (const py::object gradient = plain.attr("pop")("gradient", py::none());
         !gradient.is_none()) {
         if (!PyCallable_Check(gradient.ptr()))
             throw std::invalid_argument("gradient: must be a function, not " +
                                         type_name(gradient));
-        own.gradient = calling(gradient, &to_slopes);
+        custom.gradient = calling(gradient, &to_gradient);
     }
     const io::document given = to_document(plain);
     options read = io::read_options(io::field(given));
-    read.own_objective = std::move(own);
+    read.own_objective = std::move(custom);
     return read;
 }
 

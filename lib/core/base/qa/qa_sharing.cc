@@ -47,15 +47,15 @@ BOOST_AUTO_TEST_CASE(a_team_covers_each_item_once_and_cuts_only_at_its_grain)
     for (const int threads : { 1, 2, 7, 0 }) {
         const thread_team team(threads);
         for (const std::size_t items : { 0, 1, 47, 48, 97, 5000 }) {
-            std::vector<std::atomic<int>> visits(items), seated(team.seats());
+            std::vector<std::atomic<int>> visits(items), running(team.seats());
             std::atomic<int> faults = 0;
             team.share({ items, heavy, 48 },
-                       [&](std::size_t first, std::size_t end, std::size_t seat) {
-                           faults += first % 48 != 0 || seated.at(seat)++ != 0 ||
-                                     thread_team::is_helping() != (seat > 0);
+                       [&](std::size_t first, std::size_t end, std::size_t thread) {
+                           faults += first % 48 != 0 || running.at(thread)++ != 0 ||
+                                     thread_team::is_helping() != (thread > 0);
                            for (std::size_t i = first; i < end; ++i)
                                ++visits.at(i);
-                           --seated[seat];
+                           --running[thread];
                        });
             BOOST_TEST(faults == 0);
             BOOST_TEST(std::count(visits.begin(), visits.end(), 1) ==
@@ -78,9 +78,9 @@ BOOST_AUTO_TEST_CASE(pieces_run_side_by_side_and_a_helpers_failure_reaches_the_c
     const team_scope shared(team);
     meeting both;
     std::atomic<int> faults = 0;
-    const auto piece = [&](std::size_t, std::size_t, std::size_t seat) {
+    const auto piece = [&](std::size_t, std::size_t, std::size_t thread) {
         faults += !both.attend() || thread_team::current().seats() != 1;
-        if (seat > 0)
+        if (thread > 0)
             throw std::range_error("from a helper");
     };
     BOOST_CHECK_THROW(team.share({ 2, heavy }, piece), std::range_error);

@@ -10,7 +10,7 @@ objective_pointer objective_for(const scenario& scenario,
 {
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     if (options.own_objective.value)
-        return callers_objective(options.own_objective, scenario.wavelength_m());
+        return custom_objective(options.own_objective, scenario.wavelength_m());
     if (options.objective == objective::sum_rate)
         return sum_rate_objective(snr, options.user_weights, users);
     if (options.architecture == architecture::analog)

@@ -11,8 +11,9 @@
 
 namespace gr::movant {
 
-//! How D follows one subarray's x, y, pan, tilt or roll, counted from 0.
-struct channel_nudges {
+//! For finite differences: D after a step in one subarray's x, y, pan, tilt or roll,
+//! which are the coordinates 0 to 4.
+struct channel_perturbation {
     int coordinates; //!< 2 if nothing turns.
     std::function<complex_matrix(int subarray, int coordinate, double step)> after;
 };
@@ -22,18 +23,19 @@ struct placed_channel {
     const complex_matrix& channel;
     const layout& positions_m;
 
-    //! What the transmitter chooses besides positions: the phases of a beam, or the
+    //! What the transmitter chooses besides positions: an analog beam's phases, or the
     //! users' shares of the power. If null, the objective finds them itself.
-    const real_vector* settings = nullptr;
+    const real_vector* beam_parameters = nullptr;
 
-    const channel_nudges* nudges = nullptr; //!< Given wherever slopes are asked for.
+    //! Given wherever a gradient is asked for.
+    const channel_perturbation* perturbation = nullptr;
 };
 
-//! Partial derivatives. An objective leaves those that are zero as they are.
+//! The value's partial derivatives. An objective leaves those that are zero untouched.
 struct objective_gradient {
     scratch_matrix channel_gradient; //!< S with d(value) = Re sum(S .* dD).
-    layout by_position;
-    real_vector by_setting;
+    layout by_position{};
+    real_vector by_beam_parameter{};
     orientations by_orientation{};
 };
 
@@ -52,24 +54,25 @@ struct trace_form {
     }
 };
 
-//! From one drop's channel to a value, and its slopes. The problem combines the drops.
+//! From one drop's channel to a value and its gradient. `problem` combines the drops.
 class objective_function
 {
 public:
-    //! What a search can make use of when a subarray jumps.
+    //! What coordinate exchange can make use of to rank candidate points.
     enum class structure {
         trace,       //!< See as_trace().
-        analog_beam, //!< Settings are phases, and each subarray adds to one field.
-        black_box    //!< Only value() tells.
+        analog_beam, //!< Its parameters are phases; all subarrays add to one field.
+        black_box    //!< Only value() can be used.
     };
 
     virtual ~objective_function() = default;
 
-    //! The true figure, in units of scale().
+    //! The objective itself, in units of scale().
     virtual double value(const placed_channel& at) const = 0;
 
-    //! What to climb: value(), or something close to it that has no kinks.
-    virtual double smooth(const placed_channel& at, objective_gradient* slopes) const = 0;
+    //! What gradient ascent follows: value(), or a differentiable surrogate for it.
+    virtual double smooth_value(const placed_channel& at,
+                                objective_gradient* partials) const = 0;
 
     virtual double scale() const { return 1; }
 
@@ -77,39 +80,40 @@ public:
     virtual double reported(double value) const { return value; }
 
     //! A scaled value on the scale of log(SINR), to which solvers' steps are tuned.
-    virtual double level(double value) const { return value; }
-    //! d(value) / d(level).
-    virtual double per_level(double /*value*/) const { return 1; }
+    virtual double as_log_sinr(double value) const { return value; }
+    //! d(value) / d(as_log_sinr()).
+    virtual double value_by_log_sinr(double /*value*/) const { return 1; }
 
     virtual structure kind() const = 0;
     virtual trace_form as_trace(const placed_channel& /*at*/) const { return {}; }
 
-    virtual bool has_settings() const { return false; }
-    //! The step in a setting that counts about as much as an element's half wavelength,
-    //! or 0 if settings cannot be climbed.
-    virtual double setting_step() const { return 0; }
-    virtual real_vector best_settings(const complex_matrix& /*channel*/) const
+    virtual bool has_beam_parameters() const { return false; }
+    //! The step in a beam parameter that counts about as much as moving an element by
+    //! half a wavelength, or 0 if they are discrete.
+    virtual double beam_parameter_step() const { return 0; }
+    virtual real_vector best_beam_parameters(const complex_matrix& /*channel*/) const
     {
         return {};
     }
-    //! Good settings for a channel that is close to the one that \p settings suited.
-    virtual real_vector refined_settings(const complex_matrix& channel,
-                                         const real_vector& /*settings*/) const
+    //! For a channel that is close to the one that \p beam_parameters suited.
+    virtual real_vector
+    refined_beam_parameters(const complex_matrix& channel,
+                            const real_vector& /*beam_parameters*/) const
     {
-        return best_settings(channel);
+        return best_beam_parameters(channel);
     }
-    //! Settings from which a search that starts afresh may find another optimum.
-    virtual real_vector other_settings(const real_vector& settings,
-                                       random_source& /*random*/) const
+    //! Those from which a restarted search may find another optimum.
+    virtual real_vector restart_beam_parameters(const real_vector& beam_parameters,
+                                                random_source& /*random*/) const
     {
-        return settings;
+        return beam_parameters;
     }
 };
 
 using objective_pointer = std::unique_ptr<const objective_function>;
 
 //! The worst user's SINR under a digital precoder, for a ratio \p snr of P to noise.
-//! Over \p many_drops, max-min is too slow to be climbed itself.
+//! Over \p many_drops, max-min is too slow for gradient ascent, and gets a surrogate.
 objective_pointer
 worst_sinr_objective(regularization kind, double snr, int users, bool many_drops);
 
@@ -119,8 +123,8 @@ objective_pointer analog_objective(double snr, int phase_bits);
 objective_pointer
 sum_rate_objective(double snr, std::vector<double> user_weights, int users);
 
-//! \p functions must outlive it.
-objective_pointer callers_objective(const own_objective& functions, double wavelength_m);
+//! The user's own function. \p functions must outlive it.
+objective_pointer custom_objective(const own_objective& functions, double wavelength_m);
 
 //! The one that the options ask for. They must outlive it.
 objective_pointer objective_for(const scenario& scenario,

@@ -7,7 +7,7 @@
 namespace gr::movant {
 namespace {
 
-//! Its settings are the amplitudes of the dual uplink.
+//! Its beam parameters are the amplitudes of the dual uplink.
 class weighted_sum_rate : public objective_function
 {
 public:
@@ -15,7 +15,7 @@ public:
         : d_snr(snr),
           d_users(users),
           d_weights(std::move(user_weights)),
-          d_bits_per_level(
+          d_rate_per_nat(
               (d_weights.empty()
                    ? users
                    : std::accumulate(d_weights.begin(), d_weights.end(), 0.0)) /
@@ -23,31 +23,33 @@ public:
     {
     }
 
-    //! A solver's own settings do not count, since a precoder has only the channel.
+    //! It ignores a solver's amplitudes, since a precoder has only the channel.
     double value(const placed_channel& at) const override
     {
         const sum_rate_uplink uplink = uplink_of(at.channel);
         return uplink.rate(uplink.best_amplitudes());
     }
 
-    //! Without settings it takes the first optimum, which is far quicker than the best.
-    double smooth(const placed_channel& at, objective_gradient* slopes) const override
+    //! Without amplitudes it takes the first local optimum, which is far quicker.
+    double smooth_value(const placed_channel& at,
+                        objective_gradient* partials) const override
     {
         const sum_rate_uplink uplink = uplink_of(at.channel);
-        return uplink.rate(at.settings ? *at.settings : uplink.refined_from_all(),
-                           slopes ? &slopes->by_setting : nullptr,
-                           slopes ? &slopes->channel_gradient : nullptr);
+        return uplink.rate(at.beam_parameters ? *at.beam_parameters
+                                              : uplink.refined_from_all(),
+                           partials ? &partials->by_beam_parameter : nullptr,
+                           partials ? &partials->channel_gradient : nullptr);
     }
 
     //! The log of the one SINR that would give all users together this rate.
-    double level(double rate) const override
+    double as_log_sinr(double rate) const override
     {
-        const double nats = rate / d_bits_per_level;
+        const double nats = rate / d_rate_per_nat;
         return nats + std::log(-std::expm1(-nats));
     }
-    double per_level(double rate) const override
+    double value_by_log_sinr(double rate) const override
     {
-        return -d_bits_per_level * std::expm1(-rate / d_bits_per_level);
+        return -d_rate_per_nat * std::expm1(-rate / d_rate_per_nat);
     }
 
     structure kind() const override { return structure::trace; }
@@ -55,25 +57,28 @@ public:
     //! The sum of weight x E[k, k] is tr((W^-1 + W^-1/2 A A^H W^-1/2)^-1).
     trace_form as_trace(const placed_channel& at) const override
     {
-        const real_vector weights = uplink_of(at.channel).error_weights(*at.settings);
+        const real_vector weights =
+            uplink_of(at.channel).error_weights(*at.beam_parameters);
         const real_vector ridges =
             weights.cwiseMax(1e-9 * weights.maxCoeff()).cwiseInverse();
-        return { (d_snr * ridges).cwiseSqrt().cwiseProduct(at.settings->normalized()),
-                 ridges };
+        return {
+            (d_snr * ridges).cwiseSqrt().cwiseProduct(at.beam_parameters->normalized()),
+            ridges
+        };
     }
 
-    bool has_settings() const override { return true; }
-    double setting_step() const override { return 1 / std::sqrt(d_users); }
+    bool has_beam_parameters() const override { return true; }
+    double beam_parameter_step() const override { return 1 / std::sqrt(d_users); }
 
-    real_vector best_settings(const complex_matrix& channel) const override
+    real_vector best_beam_parameters(const complex_matrix& channel) const override
     {
         return uplink_of(channel).best_amplitudes();
     }
 
     //! Any powers for all users, or equal ones for nearly the same users as before. An
-    //! ascent never takes on a new one.
-    real_vector other_settings(const real_vector& amplitudes,
-                               random_source& random) const override
+    //! ascent never adds a user.
+    real_vector restart_beam_parameters(const real_vector& amplitudes,
+                                        random_source& random) const override
     {
         if (random.uniform() < 0.5)
             return real_vector::NullaryExpr(amplitudes.size(),
@@ -81,9 +86,11 @@ public:
                 .eval()
                 .normalized();
         real_vector served = (amplitudes.array() != 0).cast<double>();
-        const double in = served.sum(), out = served.size() - in;
+        const double served_count = served.sum(),
+                     unserved_count = served.size() - served_count;
         for (double& flag : served)
-            if (random.uniform() < (flag != 0 ? 0.5 / in : 1 / (out + 0.5)))
+            if (random.uniform() <
+                (flag != 0 ? 0.5 / served_count : 1 / (unserved_count + 0.5)))
                 flag = 1 - flag;
         return served.isZero(0) ? amplitudes : real_vector(served.normalized());
     }
@@ -97,7 +104,7 @@ private:
     double d_snr;
     int d_users;
     std::vector<double> d_weights;
-    double d_bits_per_level;
+    double d_rate_per_nat;
 };
 
 } // namespace

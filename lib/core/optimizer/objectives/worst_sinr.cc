@@ -20,8 +20,8 @@ public:
 
     double scale() const override { return d_snr; }
     double reported(double sinr) const override { return to_db(std::max(sinr, 1e-30)); }
-    double level(double sinr) const override { return std::log(sinr); }
-    double per_level(double sinr) const override { return sinr; }
+    double as_log_sinr(double sinr) const override { return std::log(sinr); }
+    double value_by_log_sinr(double sinr) const override { return sinr; }
 
 private:
     double d_snr;
@@ -34,7 +34,7 @@ public:
         : gain_objective(snr),
           d_kind(kind),
           d_ridge(ridge_for(kind, users, snr)),
-          d_climbs_max_min(kind == regularization::max_min && !many_drops)
+          d_exact_max_min(kind == regularization::max_min && !many_drops)
     {
     }
 
@@ -43,14 +43,16 @@ public:
         return floored(precoder_gain(at.channel, d_kind, scale()));
     }
 
-    //! MMSE's worst SINR has kinks, so its stand-in is the inverse of the summed squared
+    //! MMSE's worst SINR has kinks, so its surrogate is the inverse of the summed squared
     //! error.
-    double smooth(const placed_channel& at, objective_gradient* slopes) const override
+    double smooth_value(const placed_channel& at,
+                        objective_gradient* partials) const override
     {
-        complex_matrix* channel_gradient = slopes ? &slopes->channel_gradient : nullptr;
+        complex_matrix* channel_gradient =
+            partials ? &partials->channel_gradient : nullptr;
         if (is_zero_forcing(d_kind))
             return floored(zf_gain(at.channel, channel_gradient));
-        return floored(d_climbs_max_min
+        return floored(d_exact_max_min
                            ? max_min_gain(at.channel, scale(), channel_gradient)
                            : ridge_gain(at.channel, d_ridge, channel_gradient));
     }
@@ -64,7 +66,7 @@ public:
 private:
     regularization d_kind;
     double d_ridge;
-    bool d_climbs_max_min;
+    bool d_exact_max_min;
 };
 
 class analog_snr : public gain_objective
@@ -72,26 +74,31 @@ class analog_snr : public gain_objective
 public:
     analog_snr(double snr, int phase_bits) : gain_objective(snr), d_bits(phase_bits) {}
 
-    double value(const placed_channel& at) const override { return smooth(at, nullptr); }
+    double value(const placed_channel& at) const override
+    {
+        return smooth_value(at, nullptr);
+    }
 
-    double smooth(const placed_channel& at, objective_gradient* slopes) const override
+    double smooth_value(const placed_channel& at,
+                        objective_gradient* partials) const override
     {
         return floored(analog_gain(at.channel,
-                                   at.settings ? *at.settings : best_settings(at.channel),
-                                   slopes ? &slopes->by_setting : nullptr,
-                                   slopes ? &slopes->channel_gradient : nullptr));
+                                   at.beam_parameters ? *at.beam_parameters
+                                                      : best_beam_parameters(at.channel),
+                                   partials ? &partials->by_beam_parameter : nullptr,
+                                   partials ? &partials->channel_gradient : nullptr));
     }
 
     structure kind() const override { return structure::analog_beam; }
-    bool has_settings() const override { return true; }
-    double setting_step() const override { return d_bits == 0 ? 1 : 0; }
+    bool has_beam_parameters() const override { return true; }
+    double beam_parameter_step() const override { return d_bits == 0 ? 1 : 0; }
 
-    real_vector best_settings(const complex_matrix& channel) const override
+    real_vector best_beam_parameters(const complex_matrix& channel) const override
     {
         return best_phases(channel, d_bits);
     }
-    real_vector refined_settings(const complex_matrix& channel,
-                                 const real_vector& phases_rad) const override
+    real_vector refined_beam_parameters(const complex_matrix& channel,
+                                        const real_vector& phases_rad) const override
     {
         return refined_phases(channel, phases_rad, d_bits);
     }

@@ -10,22 +10,25 @@ namespace {
 constexpr int max_halvings = 60;
 
 /*!
- * One step along \p slope, shrunk until it meets the Armijo-Goldstein condition of
+ * One step along \p gradient, shrunk until it meets the Armijo-Goldstein condition of
  * Section III-C. \p trial projects a point in place and returns its value, or minus
  * infinity if it is not allowed. \return The new value; \p x stays as it was if no step
  * will do.
  */
 template <typename Point, typename Trial>
-double backtrack(
-    const problem& task, Point& x, double value, const Point& slope, const Trial& trial)
+double backtrack(const problem& task,
+                 Point& x,
+                 double value,
+                 const Point& gradient,
+                 const Trial& trial)
 {
     const paper_constants& constants = task.options.paper;
-    const double rise = constants.armijo_fraction * slope.squaredNorm();
+    const double rise = constants.armijo_fraction * gradient.squaredNorm();
     const int attempts =
         std::ceil(max_halvings * std::log(0.5) / std::log(constants.step_shrink));
     double step = constants.initial_step_wavelengths * task.scenario.wavelength_m();
     for (int attempt = 0; attempt < attempts; ++attempt, step *= constants.step_shrink) {
-        Point moved = x + step * slope;
+        Point moved = x + step * gradient;
         const double reached = trial(moved);
         if (reached >= value + step * rise) {
             x = moved;
@@ -39,15 +42,15 @@ template <typename Objective>
 double
 step_positions(const problem& task, solver_state& state, const Objective& objective)
 {
-    layout slope;
-    const double value = objective(state.positions_m, &slope);
-    return backtrack(task, state.positions_m, value, slope, [&](layout& moved) {
+    layout gradient;
+    const double value = objective(state.positions_m, &gradient);
+    return backtrack(task, state.positions_m, value, gradient, [&](layout& moved) {
         moved = task.rules.clamped(moved);
         if (!task.rules.spaced(moved) || !task.rules.order().allows(moved) ||
             wires_touch(task.scenario, moved))
             return -HUGE_VAL;
-        // Planning costs more than the objective, so only a gain is planned. The search
-        // does its own.
+        // Planning costs more than the objective, so only a step that gains is planned.
+        // search() plans for itself.
         const double reached = objective(moved, nullptr);
         const bool plans = task.options.method == method::paper && reached >= value;
         return plans && !can_reach(task.scenario, moved) ? -HUGE_VAL : reached;
@@ -59,13 +62,17 @@ double step_phases(const problem& task, solver_state& state)
     double total = 0;
     for (std::size_t q = 0; q < task.drops.size(); ++q) {
         const scratch_matrix channel = task.channel(q, state.positions_m);
-        real_vector slope;
-        const double value = task.snr * analog_gain(channel, state.settings[q], &slope);
-        slope *= task.snr;
-        total += backtrack(
-            task, state.settings[q], value, slope, [&](const real_vector& moved) {
-                return task.snr * analog_gain(channel, moved);
-            });
+        real_vector gradient;
+        const double value =
+            task.snr * analog_gain(channel, state.beam_parameters[q], &gradient);
+        gradient *= task.snr;
+        total += backtrack(task,
+                           state.beam_parameters[q],
+                           value,
+                           gradient,
+                           [&](const real_vector& moved) {
+                               return task.snr * analog_gain(channel, moved);
+                           });
     }
     return total / task.drops.size();
 }
@@ -99,29 +106,29 @@ void algorithm_1(const problem& task, solver_state& state)
 
 void algorithm_1_on_objective(const problem& task, solver_state& state)
 {
-    const auto smooth = [&](const layout& positions_m, layout* gradient) {
-        return task.smooth(positions_m, {}, gradient);
+    const auto smooth_value = [&](const layout& positions_m, layout* gradient) {
+        return task.smooth_value(positions_m, {}, gradient);
     };
-    // What is climbed may only stand for the true figure, so the best layout seen is
-    // kept.
-    solver_state climbing = state;
-    keep_if_better(state, climbing, task.merit(climbing));
-    climbing.history.push_back(smooth(climbing.positions_m, nullptr));
-    iterate(task, climbing, [&] {
-        const double reached = step_positions(task, climbing, smooth);
-        keep_if_better(state, climbing, task.merit(climbing));
+    // The ascent may follow only a surrogate, so the best layout seen is kept.
+    solver_state ascending = state;
+    keep_if_better(state, ascending, task.value(ascending));
+    ascending.history.push_back(smooth_value(ascending.positions_m, nullptr));
+    iterate(task, ascending, [&] {
+        const double reached = step_positions(task, ascending, smooth_value);
+        keep_if_better(state, ascending, task.value(ascending));
         return reached;
     });
-    state.stop_reason = climbing.stop_reason;
+    state.stop_reason = ascending.stop_reason;
 }
 
 void algorithm_2(const problem& task, solver_state& state)
 {
-    state.settings.clear();
+    state.beam_parameters.clear();
     for (std::size_t q = 0; q < task.drops.size(); ++q)
-        state.settings.push_back(matched_phases(task.channel(q, state.positions_m)));
+        state.beam_parameters.push_back(
+            matched_phases(task.channel(q, state.positions_m)));
     const auto snr = [&](const layout& positions_m, layout* gradient) {
-        return task.smooth(positions_m, state.settings, gradient);
+        return task.smooth_value(positions_m, state.beam_parameters, gradient);
     };
     state.history.push_back(snr(state.positions_m, nullptr));
     iterate(task, state, [&] {

@@ -10,7 +10,8 @@ namespace gr::movant {
 void algorithm_1(const problem& task, solver_state& state);
 
 //! The same steps on the task's own objective: for one that is not the paper's, or for a
-//! start at which zero forcing has no SINR and so no gradient. The history is the merit.
+//! start at which zero forcing has no SINR and so no gradient. The history is of
+//! problem::value().
 void algorithm_1_on_objective(const problem& task, solver_state& state);
 
 //! The AO-based algorithm of Section IV-C: ascent on positions and phases in turn, from

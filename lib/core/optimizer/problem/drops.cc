@@ -18,9 +18,9 @@ drawn_drop with_errors(const drop& users,
                   displaced(users, options.user_error_m, scenario.wavelength_m(), random),
                   scenario);
     if (options.position_error_m > 0) {
-        drawn.misses_m.resize(scenario.array.subarrays, 2);
-        for (double& miss_m : drawn.misses_m.reshaped())
-            miss_m = options.position_error_m * random.normal();
+        drawn.position_errors_m.resize(scenario.array.subarrays, 2);
+        for (double& error_m : drawn.position_errors_m.reshaped())
+            error_m = options.position_error_m * random.normal();
     }
     return drawn;
 }

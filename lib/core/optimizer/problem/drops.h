@@ -7,24 +7,25 @@
 
 namespace gr::movant {
 
-//! A drop's channel, and by how much each subarray misses its place in it.
+//! A drop's channel, and each subarray's position error in it.
 struct drawn_drop : channel_model {
     using channel_model::channel_model;
-    drawn_drop(channel_model model, layout misses)
-        : channel_model(std::move(model)), misses_m(std::move(misses))
+    drawn_drop(channel_model model, layout errors_m)
+        : channel_model(std::move(model)), position_errors_m(std::move(errors_m))
     {
     }
 
     //! Where subarrays that are sent to \p points_m come to stand. Points beyond their
-    //! number, such as those that a search offers, take their misses in turn.
+    //! number, such as a search's candidates, take the errors in turn.
     layout true_positions(layout points_m) const
     {
-        for (Eigen::Index i = 0; i < points_m.rows() && misses_m.size() != 0; ++i)
-            points_m.row(i) += misses_m.row(i % misses_m.rows());
+        for (Eigen::Index i = 0; i < points_m.rows() && position_errors_m.size() != 0;
+             ++i)
+            points_m.row(i) += position_errors_m.row(i % position_errors_m.rows());
         return points_m;
     }
 
-    layout misses_m; //!< Empty if none does.
+    layout position_errors_m; //!< Empty if there are none.
 };
 
 bool has_errors(const options& options);

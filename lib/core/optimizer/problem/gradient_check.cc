@@ -16,25 +16,26 @@ constexpr int max_tries = 100; // since the objective may find a layout useless
 
 } // namespace
 
-void check_own_gradient(const problem& task)
+void check_custom_gradient(const problem& task)
 {
     if (!task.options.own_objective.gradient)
         return;
-    const problem one = task.with_drops({ task.drops[0] });
+    const problem first_drop = task.with_drops({ task.drops[0] });
     random_source random(task.options.seed, purpose::layouts);
     double claimed = 0, found = 0;
     int disagreements = 0;
     for (int i = 0; i < max_tries && disagreements < layouts; ++i) {
         const layout at_m =
             random_layout(task.rules, random).value_or(task.scenario.array.positions_m);
-        layout step_m(at_m.rows(), 2), slope;
+        layout step_m(at_m.rows(), 2), gradient;
         for (int m = 0; m < at_m.rows(); ++m)
             for (int axis : { 0, 1 })
                 step_m(m, axis) = task.rules.can_move(m, axis) * random.uniform(-1, 1) *
                                   step_wavelengths * task.scenario.wavelength_m();
-        const double value = one.smooth(at_m, {}, &slope);
-        claimed = 2 * slope.cwiseProduct(step_m).sum();
-        found = one.smooth(layout(at_m + step_m)) - one.smooth(layout(at_m - step_m));
+        const double value = first_drop.smooth_value(at_m, {}, &gradient);
+        claimed = 2 * gradient.cwiseProduct(step_m).sum();
+        found = first_drop.smooth_value(layout(at_m + step_m)) -
+                first_drop.smooth_value(layout(at_m - step_m));
         if (!std::isfinite(value + found))
             continue;
         if (std::abs(claimed - found) <=

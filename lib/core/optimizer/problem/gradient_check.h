@@ -7,6 +7,6 @@ namespace gr::movant {
 
 //! Throws bad_value if the caller gave a gradient that is not their objective's. The
 //! search would go on with it, and quietly return a poor layout.
-void check_own_gradient(const problem& task);
+void check_custom_gradient(const problem& task);
 
 } // namespace gr::movant

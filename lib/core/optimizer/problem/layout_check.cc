@@ -70,7 +70,8 @@ std::optional<std::string> layout_notice(const scenario& scenario,
     const placement_rules rules(with_slack(scenario));
     const double slack_m = slack_of(scenario),
                  spacing_m = scenario.array.min_spacing_m.value_or(0);
-    const char* room = scenario.array.travel_m.empty() ? "the region" : "its travel";
+    const char* reach_name =
+        scenario.array.travel_m.empty() ? "the region" : "its travel";
     const std::optional<int> axis = rules.gantry_axis();
     const std::string spacing = text(" the minimum spacing of ",
                                      spacing_m,
@@ -81,7 +82,7 @@ std::optional<std::string> layout_notice(const scenario& scenario,
         const place spot_m = positions_m.row(a);
         if (const double by_m = (rules.clamped(a, spot_m) - spot_m).norm();
             by_m > slack_m)
-            outside.add(by_m, "subarray ", a, " is outside ", room);
+            outside.add(by_m, "subarray ", a, " is outside ", reach_name);
         for (int b = a + 1; b < positions_m.rows(); ++b)
             if (const place offset_m = spot_m - positions_m.row(b);
                 rules.clash(a, b, offset_m))

@@ -16,8 +16,8 @@ void check_drop_count(const options& options, const drop& users)
 {
     constexpr double max_users = 5e6, max_paths = 5e7;
     double paths = 1;
-    for (const user& who : users)
-        paths += who.paths.size();
+    for (const user& each : users)
+        paths += each.paths.size();
     require_within("drop_count",
                    options.drop_count,
                    1,
@@ -53,14 +53,14 @@ void check_statistics(const scenario& scenario, const options& options)
 
 void check_objective(const options& options)
 {
-    const bool own = static_cast<bool>(options.own_objective.value),
+    const bool custom = static_cast<bool>(options.own_objective.value),
                by_rate = options.objective == objective::sum_rate,
                rate_precoder = options.regularization == regularization::sum_rate;
-    if (options.own_objective.gradient && !own)
+    if (options.own_objective.gradient && !custom)
         throw bad_value("gradient", "needs a function as the objective");
-    if (own && by_rate)
+    if (custom && by_rate)
         throw bad_value("objective", "cannot be the sum rate and a function at once");
-    if (own && options.min_gain_db)
+    if (custom && options.min_gain_db)
         throw bad_value("min_gain_db", "has no meaning for an objective of your own");
     if (by_rate && !rate_precoder && options.regularization != regularization::automatic)
         throw bad_value("regularization",

@@ -13,33 +13,33 @@ using structure = objective_function::structure;
 //! One drop's part of a mean.
 struct term {
     double value;
-    layout gradient;
-    real_vector by_setting;
+    layout by_position;
+    real_vector by_beam_parameter;
     orientations by_orientation{};
 };
 
-bool beats(double merit, const solver_state& best)
+bool beats(double value, const solver_state& best)
 {
-    return best.history.empty() || merit > best.history.back();
+    return best.history.empty() || value > best.history.back();
 }
 
 } // namespace
 
-void keep_if_better(solver_state& best, const solver_state& trial, double merit)
+void keep_if_better(solver_state& best, const solver_state& trial, double value)
 {
-    if (!beats(merit, best))
+    if (!beats(value, best))
         return;
     static_cast<pose&>(best) = trial;
-    best.settings = trial.settings;
-    best.history.push_back(merit);
+    best.beam_parameters = trial.beam_parameters;
+    best.history.push_back(value);
 }
 
 void keep_if_better_and_reachable(const problem& task,
                                   solver_state& best,
                                   solver_state trial,
-                                  double merit)
+                                  double value)
 {
-    if (!beats(merit, best) || wires_touch(task.scenario, trial))
+    if (!beats(value, best) || wires_touch(task.scenario, trial))
         return;
     if (has_stages(task.scenario)) {
         const auto order = reachable_order(task.scenario, task.rules, trial.positions_m);
@@ -48,9 +48,9 @@ void keep_if_better_and_reachable(const problem& task,
         reorder(task, trial, *order);
         // Such an objective may tell the subarrays apart.
         if (task.is(structure::black_box))
-            merit = task.merit(trial);
+            value = task.value(trial);
     }
-    keep_if_better(best, trial, merit);
+    keep_if_better(best, trial, value);
 }
 
 void reorder(const problem& task, solver_state& state, const std::vector<int>& order)
@@ -61,7 +61,7 @@ void reorder(const problem& task, solver_state& state, const std::vector<int>& o
             orientations(state.orientations_rad(order, Eigen::indexing::all));
     if (!task.is(structure::analog_beam))
         return;
-    for (real_vector& phases_rad : state.settings) {
+    for (real_vector& phases_rad : state.beam_parameters) {
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
             order.size(), phases_rad.size() / order.size());
         phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))
@@ -95,7 +95,7 @@ problem::problem(const movant::scenario& scenario,
       offsets_m(element_offsets(scenario)),
       snr(scenario.tx_power_w() / scenario.noise_w()),
       drops(std::move(given)),
-      goal(objective_for(scenario, options, drops[0].users(), drops.size() > 1))
+      objective(objective_for(scenario, options, drops[0].users(), drops.size() > 1))
 {
 }
 
@@ -113,47 +113,47 @@ scratch_matrix problem::channel(std::size_t drop_index, const pose& at) const
                    at.orientations_rad);
 }
 
-scratch_matrix problem::offered_channel(const drawn_drop& drop,
-                                        const layout& points_m,
-                                        const orientations& turned_rad,
-                                        const std::vector<int>& like) const
+scratch_matrix problem::candidate_channel(const drawn_drop& drop,
+                                          const layout& points_m,
+                                          const orientations& orientations_rad,
+                                          const std::vector<int>& point_subarrays) const
 {
     poll();
-    return drop.roughly_at(
-        antennas_at(drop.true_positions(points_m), offsets_m), turned_rad, like);
+    return drop.roughly_at(antennas_at(drop.true_positions(points_m), offsets_m),
+                           orientations_rad,
+                           point_subarrays);
 }
 
-complex_matrix problem::nudged(const drawn_drop& drop,
-                               pose at,
-                               const channel_jacobian& sloped,
-                               int subarray,
-                               int coordinate,
-                               double step) const
+complex_matrix problem::perturbed_channel(const drawn_drop& drop,
+                                          pose at,
+                                          const channel_jacobian& jacobian,
+                                          int subarray,
+                                          int coordinate,
+                                          double step) const
 {
     if (!drop.is_plain()) {
         (coordinate < 2 ? at.positions_m(subarray, coordinate)
                         : at.orientations_rad(subarray, coordinate - 2)) += step;
         return drop.at(antennas_at(at.positions_m, offsets_m), at.orientations_rad);
     }
-    // Its columns move along their own slopes, which costs less than a new channel.
+    // Its columns move along the Jacobian, which costs less than a new channel.
     const Eigen::Index elements = offsets_m.rows(), first = subarray * elements;
-    complex_matrix channel = sloped.value;
+    complex_matrix channel = jacobian.value;
     channel.middleCols(first, elements) +=
-        step * (coordinate ? sloped.by_y : sloped.by_x).middleCols(first, elements);
+        step * (coordinate ? jacobian.by_y : jacobian.by_x).middleCols(first, elements);
     return channel;
 }
 
 double problem::mean(const drop_value& value_of,
                      double scale,
                      const pose& at,
-                     const std::vector<real_vector>& settings,
+                     const std::vector<real_vector>& beam_parameters,
                      layout* gradient,
-                     std::vector<real_vector>* by_setting,
+                     std::vector<real_vector>* by_beam_parameter,
                      orientations* by_orientation) const
 {
     const layout& positions_m = at.positions_m;
-    // Drops are separate moments. Frequencies share the power, so their costs add
-    // instead.
+    // Drops are separate moments. Frequencies share the power, so their mean is harmonic.
     const bool harmonic = options.bandwidth_hz > 0;
     if (gradient)
         gradient->setZero(positions_m.rows(), 2);
@@ -163,59 +163,63 @@ double problem::mean(const drop_value& value_of,
     const auto term_of = [&](std::size_t q) {
         const layout true_m = drops[q].true_positions(positions_m),
                      antennas_m = antennas_at(true_m, offsets_m);
-        const channel_jacobian sloped =
+        const channel_jacobian jacobian =
             gradient ? drops[q].jacobian_at(antennas_m, at.orientations_rad)
                      : channel_jacobian{ drops[q].at(antennas_m, at.orientations_rad) };
         const auto after = [&](int subarray, int coordinate, double step) {
-            return nudged(drops[q],
-                          { true_m, at.orientations_rad },
-                          sloped,
-                          subarray,
-                          coordinate,
-                          step);
+            return perturbed_channel(drops[q],
+                                     { true_m, at.orientations_rad },
+                                     jacobian,
+                                     subarray,
+                                     coordinate,
+                                     step);
         };
-        const channel_nudges nudges{ by_orientation ? 5 : 2, std::cref(after) };
-        objective_gradient slopes{
-            { gradient ? drops[q].users() : 0, scenario.array.antennas() }, {}, {}
-        };
-        term found{ value_of({ sloped.value,
+        const int coordinates = by_orientation ? 5 : 2;
+        const channel_perturbation perturbation{ coordinates, std::cref(after) };
+        objective_gradient partials{ scratch_matrix(gradient ? drops[q].users() : 0,
+                                                    scenario.array.antennas()) };
+        term found{ value_of({ jacobian.value,
                                true_m,
-                               q < settings.size() ? &settings[q] : nullptr,
-                               &nudges },
-                             gradient ? &slopes : nullptr),
+                               q < beam_parameters.size() ? &beam_parameters[q] : nullptr,
+                               &perturbation },
+                             gradient ? &partials : nullptr),
                     {},
-                    std::move(slopes.by_setting) };
+                    std::move(partials.by_beam_parameter) };
         if (!gradient)
             return found;
         const double divisor = harmonic ? found.value * found.value : 1;
-        orientations torques;
-        found.gradient = sloped.gradient(slopes.channel_gradient,
-                                         positions_m.rows(),
-                                         by_orientation ? &torques : nullptr) /
-                         divisor;
+        // The chain rule, from the gradient by D to those by position and by angle.
+        orientations by_rotation;
+        found.by_position = jacobian.gradient(partials.channel_gradient,
+                                              positions_m.rows(),
+                                              by_orientation ? &by_rotation : nullptr) /
+                            divisor;
         if (by_orientation)
-            found.by_orientation = angle_slopes(at.orientations_rad, torques) / divisor;
-        if (slopes.by_orientation.size() != 0)
-            found.by_orientation += slopes.by_orientation;
-        if (slopes.by_position.size() != 0)
-            found.gradient += slopes.by_position;
+            found.by_orientation =
+                angle_slopes(at.orientations_rad, by_rotation) / divisor;
+        if (partials.by_orientation.size() != 0)
+            found.by_orientation += partials.by_orientation;
+        if (partials.by_position.size() != 0)
+            found.by_position += partials.by_position;
         return found;
     };
     for_each_drop(term_of, [&](const term& found) {
         total += harmonic ? 1 / found.value : found.value;
         if (gradient)
-            *gradient += found.gradient;
+            *gradient += found.by_position;
         if (by_orientation)
             *by_orientation += found.by_orientation;
-        if (gradient && by_setting)
-            by_setting->push_back(found.by_setting * (scale / drops.size()));
+        if (gradient && by_beam_parameter)
+            by_beam_parameter->push_back(found.by_beam_parameter *
+                                         (scale / drops.size()));
     });
     const double average = harmonic ? drops.size() / total : total / drops.size();
-    const double factor = scale * (harmonic ? average * average : 1) / drops.size();
+    const double normalization =
+        scale * (harmonic ? average * average : 1) / drops.size();
     if (gradient)
-        *gradient *= factor;
+        *gradient *= normalization;
     if (by_orientation)
-        *by_orientation *= factor;
+        *by_orientation *= normalization;
     return scale * average;
 }
 
@@ -231,53 +235,54 @@ double problem::zf_sinr(const layout& positions_m, layout* gradient) const
 {
     const objective_pointer zf =
         worst_sinr_objective(regularization::none, snr, drops[0].users(), false);
-    const auto gain = [&](const placed_channel& at, objective_gradient* slopes) {
+    const auto gain = [&](const placed_channel& at, objective_gradient* partials) {
         poll();
-        return zf->smooth(at, slopes);
+        return zf->smooth_value(at, partials);
     };
     return mean(gain, snr, positions_m, {}, gradient);
 }
 
-double problem::smooth(const pose& at,
-                       const std::vector<real_vector>& settings,
-                       layout* gradient,
-                       std::vector<real_vector>* by_setting,
-                       orientations* by_orientation) const
+double problem::smooth_value(const pose& at,
+                             const std::vector<real_vector>& beam_parameters,
+                             layout* gradient,
+                             std::vector<real_vector>* by_beam_parameter,
+                             orientations* by_orientation) const
 {
-    const auto value = [&](const placed_channel& placed, objective_gradient* slopes) {
+    const auto value_of = [&](const placed_channel& placed,
+                              objective_gradient* partials) {
         poll();
-        return goal->smooth(placed, slopes);
+        return objective->smooth_value(placed, partials);
     };
-    return mean(value,
-                goal->scale(),
+    return mean(value_of,
+                objective->scale(),
                 at,
-                settings,
+                beam_parameters,
                 gradient,
-                by_setting,
+                by_beam_parameter,
                 turns() ? by_orientation : nullptr);
 }
 
-double problem::merit(const solver_state& trial) const
+double problem::value(const solver_state& trial) const
 {
-    const auto value = [&](const placed_channel& at, objective_gradient*) {
-        return goal->value(at);
+    const auto value_of = [&](const placed_channel& at, objective_gradient*) {
+        return objective->value(at);
     };
-    return mean(value, goal->scale(), trial, trial.settings);
+    return mean(value_of, objective->scale(), trial, trial.beam_parameters);
 }
 
 trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) const
 {
-    return goal->as_trace(
+    return objective->as_trace(
         { channel(drop_index, state),
           state.positions_m,
-          state.settings.empty() ? nullptr : &state.settings[drop_index] });
+          state.beam_parameters.empty() ? nullptr : &state.beam_parameters[drop_index] });
 }
 
 solver_state problem::state_at(const pose& at) const
 {
-    solver_state state{ at, {}, {}, "" };
-    for (std::size_t q = 0; q < drops.size() && goal->has_settings(); ++q)
-        state.settings.push_back(goal->best_settings(channel(q, at)));
+    solver_state state{ at };
+    for (std::size_t q = 0; q < drops.size() && objective->has_beam_parameters(); ++q)
+        state.beam_parameters.push_back(objective->best_beam_parameters(channel(q, at)));
     return state;
 }
 

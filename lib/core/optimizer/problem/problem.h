@@ -14,13 +14,13 @@ struct solve_interrupted {
 
 //! What a solver has reached. It keeps this valid, since it may be interrupted.
 struct solver_state : pose {
-    std::vector<real_vector> settings; //!< The objective's, for each drop; or none.
-    std::vector<double> history;       //!< Of the problem's merit.
-    std::string stop_reason;
+    std::vector<real_vector> beam_parameters{}; //!< For each drop, or none.
+    std::vector<double> history{};              //!< Of problem::value().
+    std::string stop_reason{};
 };
 
-//! Replaces \p best by \p trial if \p merit beats the end of its history.
-void keep_if_better(solver_state& best, const solver_state& trial, double merit);
+//! Replaces \p best by \p trial if \p value beats the end of its history.
+void keep_if_better(solver_state& best, const solver_state& trial, double value);
 
 //! The scenario's rules, with what the options add to them.
 placement_rules rules_for(const scenario& scenario, const options& options);
@@ -53,19 +53,19 @@ public:
     //! The SINR under zero forcing, whatever the objective is.
     double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
 
-    //! What to climb. A drop without \p settings finds its own. The slopes \p by_setting
-    //! and \p by_orientation come only with the gradient, and the last only if it
-    //! turns().
-    double smooth(const pose& at,
-                  const std::vector<real_vector>& settings = {},
-                  layout* gradient = nullptr,
-                  std::vector<real_vector>* by_setting = nullptr,
-                  orientations* by_orientation = nullptr) const;
+    //! What gradient ascent follows, with its \p gradient by the positions. Those
+    //! \p by_beam_parameter and \p by_orientation come only with that one, and the last
+    //! only if it turns(). A drop without \p beam_parameters finds its best ones.
+    double smooth_value(const pose& at,
+                        const std::vector<real_vector>& beam_parameters = {},
+                        layout* gradient = nullptr,
+                        std::vector<real_vector>* by_beam_parameter = nullptr,
+                        orientations* by_orientation = nullptr) const;
 
-    //! The true figure. It is never interrupted.
-    double merit(const solver_state& trial) const;
+    //! The objective itself. It is never interrupted.
+    double value(const solver_state& trial) const;
 
-    //! A state with the objective's best settings.
+    //! A state with the objective's best beam parameters.
     solver_state state_at(const pose& at) const;
 
     trace_form trace_at(std::size_t drop_index, const solver_state& state) const;
@@ -73,7 +73,10 @@ public:
     //! The size of D in one drop, by which solvers ration their work.
     double entries() const { return 1.0 * drops[0].users() * scenario.array.antennas(); }
 
-    bool is(objective_function::structure kind) const { return goal->kind() == kind; }
+    bool is(objective_function::structure kind) const
+    {
+        return objective->kind() == kind;
+    }
 
     //! Whether the subarrays are to be pointed too. The paper's method knows no turning.
     bool turns() const
@@ -84,11 +87,12 @@ public:
     scratch_matrix channel(std::size_t drop_index, const pose& at) const;
 
     //! Roughly, and without coupling, the columns of D for subarrays that are sent to any
-    //! number of points, each \p like one that is turned so.
-    scratch_matrix offered_channel(const drawn_drop& drop,
-                                   const layout& points_m,
-                                   const orientations& turned_rad = {},
-                                   const std::vector<int>& like = {}) const;
+    //! number of points. Each point has the antenna and the angles of the subarray that
+    //! \p point_subarrays names for it.
+    scratch_matrix candidate_channel(const drawn_drop& drop,
+                                     const layout& points_m,
+                                     const orientations& orientations_rad = {},
+                                     const std::vector<int>& point_subarrays = {}) const;
 
     //! Passes what \p work_on gives for each drop's index to \p gather, in the drops'
     //! order and on this thread. The work itself may be shared out.
@@ -99,7 +103,7 @@ public:
         // Few enough to hold, and for an interruption to wait for.
         const std::size_t at_once = is(objective_function::structure::black_box)
                                         ? 1
-                                        : drops_for_a_seat * team.seats();
+                                        : drops_per_thread * team.seats();
         std::vector<decltype(work_on(0))> found;
         for (std::size_t done = 0; done < drops.size(); done += found.size()) {
             found.resize(std::min(at_once, drops.size() - done));
@@ -120,35 +124,35 @@ public:
     const layout offsets_m;
     const double snr; //!< P / noise
     const std::vector<drawn_drop> drops;
-    const objective_pointer goal;
+    const objective_pointer objective;
 
 private:
-    static constexpr std::size_t drops_for_a_seat = 12;
+    static constexpr std::size_t drops_per_thread = 12;
 
     using drop_value = std::function<double(const placed_channel&, objective_gradient*)>;
     double mean(const drop_value& value_of,
                 double scale,
                 const pose& at,
-                const std::vector<real_vector>& settings,
+                const std::vector<real_vector>& beam_parameters,
                 layout* gradient = nullptr,
-                std::vector<real_vector>* by_setting = nullptr,
+                std::vector<real_vector>* by_beam_parameter = nullptr,
                 orientations* by_orientation = nullptr) const;
-    complex_matrix nudged(const drawn_drop& drop,
-                          pose at,
-                          const channel_jacobian& sloped,
-                          int subarray,
-                          int coordinate,
-                          double step) const;
+    complex_matrix perturbed_channel(const drawn_drop& drop,
+                                     pose at,
+                                     const channel_jacobian& jacobian,
+                                     int subarray,
+                                     int coordinate,
+                                     double step) const;
 };
 
 //! Subarray m takes the place of subarray order[m], and its angles and phases.
 void reorder(const problem& task, solver_state& state, const std::vector<int>& order);
 
-//! keep_if_better(), if there is a way to deal out the targets that the stages can
-//! follow, and no wires touch.
+//! keep_if_better(), if the targets can be assigned so that the stages reach them, and
+//! no wires touch.
 void keep_if_better_and_reachable(const problem& task,
                                   solver_state& best,
                                   solver_state trial,
-                                  double merit);
+                                  double value);
 
 } // namespace gr::movant

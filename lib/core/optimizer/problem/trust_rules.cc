@@ -48,17 +48,17 @@ trust checked_trust_at(const scenario& scenario,
                        const options& options,
                        const layout& positions_m)
 {
-    const trust standing = trust_at(scenario, options, positions_m);
-    if (standing == trust::outside && !options.extrapolate)
+    const trust status = trust_at(scenario, options, positions_m);
+    if (status == trust::outside && !options.extrapolate)
         throw bad_value("positions_m",
                         "some antennas stand outside the users' trusted_m, where figures "
                         "would rest on no measurement; move them in, or set extrapolate");
-    return standing;
+    return status;
 }
 
-const char* word_for(trust standing)
+const char* word_for(trust status)
 {
-    return std::array{ "unlimited", "inside", "outside" }[static_cast<int>(standing)];
+    return std::array{ "unlimited", "inside", "outside" }[static_cast<int>(status)];
 }
 
 } // namespace gr::movant

@@ -25,6 +25,6 @@ layout
 keep_trusted(const scenario& scenario, const options& options, placement_rules& rules);
 
 //! As Python, files and messages spell it.
-MOVANT_API const char* word_for(trust standing);
+MOVANT_API const char* word_for(trust status);
 
 } // namespace gr::movant

@@ -89,13 +89,17 @@ BOOST_AUTO_TEST_CASE(slopes_by_place_and_by_angle_match_finite_differences)
         const solver_state start = task.state_at(
             { scenario.array.positions_m, scenario.array.orientations_rad });
         pose slope;
-        task.smooth(
-            start, start.settings, &slope.positions_m, nullptr, &slope.orientations_rad);
+        task.smooth_value(start,
+                          start.beam_parameters,
+                          &slope.positions_m,
+                          nullptr,
+                          &slope.orientations_rad);
         const auto moved = [&](const layout& x) {
-            return task.smooth({ x, start.orientations_rad }, start.settings);
+            return task.smooth_value({ x, start.orientations_rad },
+                                     start.beam_parameters);
         };
         const auto turned = [&](const orientations& x) {
-            return task.smooth({ start.positions_m, x }, start.settings);
+            return task.smooth_value({ start.positions_m, x }, start.beam_parameters);
         };
         // An own objective's forward differences are coarser.
         const double most = goal.own_objective.value ? 2e-3 : 1e-5;

@@ -48,11 +48,12 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
 
         const std::vector phases{ matched_phases(task.channel(0, start)),
                                   matched_phases(task.channel(1, start)) };
-        task.smooth(start, phases, &slope);
-        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x, phases); },
-                                  start,
-                                  slope,
-                                  step_m) < 1e-5);
+        task.smooth_value(start, phases, &slope);
+        BOOST_TEST(
+            gradient_error([&](const layout& x) { return task.smooth_value(x, phases); },
+                           start,
+                           slope,
+                           step_m) < 1e-5);
 
         for (int variant = 0; variant < 3; ++variant) {
             options other;
@@ -60,17 +61,18 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
                                                regularization::max_min,
                                                regularization::none }[variant];
             other.bandwidth_hz = variant == 2 ? 1e9 : 0;
-            const problem smooth(scenario, other, design_drops(scenario, other));
-            smooth.smooth(start, {}, &slope);
-            BOOST_TEST(gradient_error([&](const layout& x) { return smooth.smooth(x); },
-                                      start,
-                                      slope,
-                                      100 * step_m) < 1e-3,
+            const problem other_task(scenario, other, design_drops(scenario, other));
+            other_task.smooth_value(start, {}, &slope);
+            BOOST_TEST(gradient_error(
+                           [&](const layout& x) { return other_task.smooth_value(x); },
+                           start,
+                           slope,
+                           100 * step_m) < 1e-3,
                        "variant " << variant);
         }
 
         const auto crowded = [&](const layout& x) {
-            return crowding(task.rules, x, scenario.wavelength_m(), slope);
+            return spacing_penalty(task.rules, x, scenario.wavelength_m(), slope);
         };
         const layout huddle =
             0.04 * task.rules.clamped(start + 0.3 * start.rowwise().reverse());
@@ -113,30 +115,31 @@ BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
         };
         layout slope;
         std::vector<real_vector> by_amplitude;
-        task.smooth(start, amplitudes, &slope, &by_amplitude);
-        BOOST_TEST(
-            gradient_error([&](const layout& x) { return task.smooth(x, amplitudes); },
-                           start,
-                           slope,
-                           step_m) < 1e-5);
+        task.smooth_value(start, amplitudes, &slope, &by_amplitude);
+        BOOST_TEST(gradient_error(
+                       [&](const layout& x) { return task.smooth_value(x, amplitudes); },
+                       start,
+                       slope,
+                       step_m) < 1e-5);
         BOOST_TEST(gradient_error(
                        [&](const real_vector& x) {
-                           return task.smooth(start, { amplitudes[0], x });
+                           return task.smooth_value(start, { amplitudes[0], x });
                        },
                        amplitudes[1],
                        by_amplitude[1],
                        1e-5) < 1e-5);
 
         // At an optimum of the amplitudes, their own change does not count.
-        task.smooth(start, {}, &slope);
-        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x); },
+        task.smooth_value(start, {}, &slope);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth_value(x); },
                                   start,
                                   slope,
                                   10 * step_m) < 1e-3);
 
-        const double rate = task.smooth(start), change = 1e-6 * rate;
-        BOOST_TEST(task.goal->level(rate + change) - task.goal->level(rate - change) ==
-                       2 * change / task.goal->per_level(rate),
+        const double rate = task.smooth_value(start), change = 1e-6 * rate;
+        BOOST_TEST(task.objective->as_log_sinr(rate + change) -
+                           task.objective->as_log_sinr(rate - change) ==
+                       2 * change / task.objective->value_by_log_sinr(rate),
                    boost::test_tools::tolerance(1e-6));
     }
 }
@@ -159,8 +162,8 @@ BOOST_AUTO_TEST_CASE(an_own_objective_has_the_right_slopes_with_its_gradient_or_
             };
         const problem task(scenario, options, two_drops(scenario, seed));
         layout slope;
-        task.smooth(scenario.array.positions_m, {}, &slope);
-        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth(x); },
+        task.smooth_value(scenario.array.positions_m, {}, &slope);
+        BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth_value(x); },
                                   scenario.array.positions_m,
                                   slope,
                                   1e-5 * scenario.wavelength_m()) <

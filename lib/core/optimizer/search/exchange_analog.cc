@@ -7,17 +7,20 @@
 namespace gr::movant {
 namespace {
 
-// The pull is only a first-order guess, so this many of the best points are tried.
+// The gradient is only a first-order guess, so this many of the best points are tried.
 constexpr int checked_points = 48;
 
-//! How much each column would raise the gain, to first order, when given its best phase.
-struct pulls {
-    pulls(const complex_matrix& channel, const complex_vector& field, int elements)
+//! The gain's gradient by each column's weight, up to a scale. Its magnitude says how
+//! much that column would raise the gain when given its best phase.
+struct weight_gradient {
+    weight_gradient(const complex_matrix& channel,
+                    const complex_vector& field,
+                    int elements)
     {
         const real_vector power = field.cwiseAbs2().cwiseMax(1e-100);
-        const complex_vector slope = field.conjugate().cwiseProduct(
+        const complex_vector by_field = field.conjugate().cwiseProduct(
             (power.minCoeff() * power.cwiseInverse()).cwiseAbs2());
-        by_column = product(slope.transpose(), channel).row(0);
+        by_column = product(by_field.transpose(), channel).row(0);
         const real_vector strengths = by_column.cwiseAbs2().cwiseSqrt();
         by_point =
             strengths.reshaped(elements, strengths.size() / elements).colwise().sum();
@@ -62,10 +65,10 @@ void exchange_analog(const complex_matrix& channel,
             const complex_vector others =
                 field -
                 contribution(channel, best, phases_rad.segment(m * elements, elements));
-            const pulls pull(channel, field, elements);
-            for (int point : occupied.best_free(m, pull.by_point, checked_points)) {
+            const weight_gradient gradient(channel, field, elements);
+            for (int point : occupied.best_free(m, gradient.by_point, checked_points)) {
                 const real_vector trial_rad =
-                    quantized(pull.phases_rad(point, elements), options.phase_bits);
+                    quantized(gradient.phases_rad(point, elements), options.phase_bits);
                 const complex_vector trial =
                     others + contribution(channel, point, trial_rad);
                 if (equalized_gain(trial) > equalized_gain(field) * (1 + 1e-9)) {
@@ -85,13 +88,13 @@ real_vector align_with_field(const complex_matrix& channel,
                              occupancy& occupied,
                              int elements)
 {
-    const pulls pull(channel, field, elements);
+    const weight_gradient gradient(channel, field, elements);
     real_vector phases_rad(occupied.chosen.size() * elements);
     for (std::size_t m = 0; m < occupied.chosen.size(); ++m) {
-        const std::vector<int> best = occupied.best_free(m, pull.by_point, 1);
+        const std::vector<int> best = occupied.best_free(m, gradient.by_point, 1);
         occupied.chosen[m] = best.empty() ? occupied.chosen[m] : best[0];
         phases_rad.segment(m * elements, elements) =
-            pull.phases_rad(occupied.chosen[m], elements);
+            gradient.phases_rad(occupied.chosen[m], elements);
     }
     return phases_rad;
 }

@@ -5,18 +5,18 @@
 
 namespace gr::movant {
 
-//! A smooth cost that is 0 where all subarrays are apart and in order, with a little room
-//! to spare. Adds its gradient, per metre, to \p gradient.
-double crowding(const placement_rules& rules,
-                const layout& positions_m,
-                double wavelength_m,
-                layout& gradient);
+//! A smooth penalty that is 0 where all subarrays are apart and in order, with a little
+//! room to spare. Adds its gradient by the positions, per metre, to \p gradient.
+double spacing_penalty(const placement_rules& rules,
+                       const layout& positions_m,
+                       double wavelength_m,
+                       layout& gradient);
 
 /*!
- * Climbs to the nearest optimum: in positions, in orientations where subarrays turn, and
- * in the objective's settings where they can be climbed. The result keeps every rule, but
- * may be worse than the start. It ends early once ten evaluations raise the objective's
- * level() by less than \p min_gain.
+ * Gradient ascent to the nearest optimum: in positions, in orientations where subarrays
+ * turn, and in beam parameters that are continuous. The result keeps every rule, but may
+ * be worse than the start. It ends early once ten evaluations raise the objective's
+ * as_log_sinr() by less than \p min_gain.
  */
 void polish(const problem& task,
             solver_state& trial,

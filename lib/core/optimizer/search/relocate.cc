@@ -30,7 +30,7 @@ std::vector<candidate_drop> drops_at(const problem& task,
 {
     std::vector<candidate_drop> drops(task.drops.size());
     for (std::size_t q = 0; q < drops.size(); ++q) {
-        drops[q].channel = task.offered_channel(
+        drops[q].channel = task.candidate_channel(
             task.drops[q], points_m, trial.orientations_rad, point_subarrays);
         drops[q].points_m = task.drops[q].true_positions(points_m);
         if (task.is(structure::trace))
@@ -64,7 +64,7 @@ void relocate(const problem& task,
 
     const bool analog = task.is(structure::analog_beam);
     real_vector no_phases;
-    real_vector& phases_rad = analog ? trial.settings[0] : no_phases;
+    real_vector& phases_rad = analog ? trial.beam_parameters[0] : no_phases;
     if (analog && restart) {
         const complex_matrix& channel = drops[0].channel;
         const complex_vector field = strong_column(channel, *restart);
@@ -81,7 +81,8 @@ void relocate(const problem& task,
                 before_rad.row(point_subarrays[occupied.chosen[m]]);
     };
     try {
-        coordinate_exchange(*task.goal, std::move(drops), phases_rad, occupied, options);
+        coordinate_exchange(
+            *task.objective, std::move(drops), phases_rad, occupied, options);
     } catch (const solve_interrupted&) {
         take_chosen_points();
         throw;

@@ -24,12 +24,12 @@ constexpr double nearby_steps = 2;
 
 constexpr int passes_with_phase_bits = 3;
 
-constexpr double blind_snr = 1e-12;
+constexpr double null_snr = 1e-12;
 constexpr int angle_draws = 32;
 
-// A small problem has many rounds of its own, so its rival needs few. Beside the calls
-// of an objective of the caller's own, a whole one costs nothing.
-constexpr double small_rival_effort = 0.1;
+// A small problem has many rounds of its own, so its warm start needs few. Beside the
+// calls of a user's objective, a full search costs nothing.
+constexpr double small_warm_start_effort = 0.1;
 
 class searcher
 {
@@ -49,55 +49,55 @@ public:
     void run()
     {
         const solver_state start = d_task.state_at(d_best);
-        offer(start);
-        // Jumps are judged by how the subarrays point, so they point well first.
+        consider(start);
+        // Candidate points are ranked at the present angles, so those are refined first.
         if (solver_state pointed = start; d_task.turns()) {
-            leave_blind_angles(pointed);
+            leave_pattern_nulls(pointed);
             refine(pointed);
         }
-        if (const auto rival_pose = is_for_worst_sinr(d_task.options)
+        if (const auto warm_start = is_for_worst_sinr(d_task.options)
                                         ? papers_design(start)
                                         : default_design()) {
-            solver_state rival = d_task.state_at(*rival_pose);
-            refine(rival);
+            solver_state trial = d_task.state_at(*warm_start);
+            refine(trial);
         }
-        // Rounds take turns to improve the best so far, and to start afresh.
+        // Rounds take turns to improve the best so far, and to restart at random.
         progress_mark round_mark("round", d_work.rounds);
         for (int round = 0; round < d_work.rounds; ++round) {
             round_mark.next();
-            const bool afresh =
+            const bool restart =
                 round % 3 == 1 || (round % 3 == 2 && round < 2 * d_work.rounds / 3);
             solver_state trial = d_best;
-            if (afresh)
-                start_afresh(trial);
+            if (restart)
+                restart_at_random(trial);
             if (d_work.shortlists)
-                jump_to_shortlists(trial);
+                exchange_over_shortlists(trial);
             else
-                jump_anywhere(trial, afresh, round > 0 && !afresh);
+                exchange_over_region(trial, restart, round > 0 && !restart);
             refine(trial);
         }
-        // Where the best jumps were out of the stages' reach, a short way may not be.
-        if (d_best.history.empty() || d_best_offered > d_best.history.back()) {
+        // If the best layout was out of the stages' reach, a nearby optimum may not be.
+        if (d_best.history.empty() || d_best_value_seen > d_best.history.back()) {
             solver_state trial = d_task.state_at(d_best);
             refine(trial);
         }
     }
 
 private:
-    //! The paper's method is a good rival where it is cheap, and its grid start always
-    //! is.
+    //! The paper's method is a good warm start where it is cheap, and its grid start
+    //! always is.
     std::optional<pose> papers_design(const solver_state& start) const
     {
         const bool analog = d_task.is(structure::analog_beam);
         if (!analog && !d_work.small)
             return std::nullopt;
-        solver_state rival = start;
+        solver_state design = start;
         if (analog)
-            rival.positions_m = analog_start(d_task);
+            design.positions_m = analog_start(d_task);
         if (d_work.small)
-            analog ? algorithm_2(d_task, rival) : algorithm_1(d_task, rival);
+            analog ? algorithm_2(d_task, design) : algorithm_1(d_task, design);
         return pose(
-            d_task.rules.nearest_allowed(rival.positions_m).value_or(start.positions_m),
+            d_task.rules.nearest_allowed(design.positions_m).value_or(start.positions_m),
             start.orientations_rad);
     }
 
@@ -109,13 +109,12 @@ private:
         options plain;
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
-        return search_rival({ d_task.scenario, plain, d_task.drops, d_task.rules },
-                            d_best,
-                            d_random,
-                            std::min(d_effort, 1.0) * (brief ? small_rival_effort : 1),
-                            [this](const pose& found) {
-                                offer({ found, {}, {}, "" });
-                            });
+        return search_simpler({ d_task.scenario, plain, d_task.drops, d_task.rules },
+                              d_best,
+                              d_random,
+                              std::min(d_effort, 1.0) *
+                                  (brief ? small_warm_start_effort : 1),
+                              [this](const pose& found) { consider({ found }); });
     }
 
     orientations any_orientations_rad()
@@ -137,16 +136,16 @@ private:
         return sums.reshaped<Eigen::RowMajor>(each.rows(), Eigen::AutoSize);
     }
 
-    //! A null gives no slope to follow. If a user hears nobody, or nobody hears some
-    //! subarray, each subarray takes the best of a few random angles.
-    void leave_blind_angles(solver_state& trial)
+    //! In a pattern's null the gradient is zero. If nothing reaches some user, or some
+    //! subarray reaches no user, each subarray takes the best of a few random angles.
+    void leave_pattern_nulls(solver_state& trial)
     {
         const auto scores = [](const real_matrix& snrs) -> real_vector {
-            return (snrs.array() + blind_snr).log().colwise().sum();
+            return (snrs.array() + null_snr).log().colwise().sum();
         };
         const real_matrix snrs = subarray_snrs(trial);
         if (std::min(snrs.rowwise().sum().minCoeff(), snrs.colwise().sum().minCoeff()) >
-            blind_snr)
+            null_snr)
             return;
         real_vector best = scores(snrs);
         for (int draw = 0; draw < angle_draws; ++draw) {
@@ -160,54 +159,56 @@ private:
         trial = d_task.state_at(trial);
     }
 
-    void start_afresh(solver_state& trial)
+    void restart_at_random(solver_state& trial)
     {
         trial.positions_m =
             random_layout(d_task.rules, d_random).value_or(trial.positions_m);
         if (d_task.turns())
             trial.orientations_rad = any_orientations_rad();
-        for (real_vector& settings : trial.settings)
-            settings = d_task.goal->other_settings(settings, d_random);
+        for (real_vector& beam_parameters : trial.beam_parameters)
+            beam_parameters =
+                d_task.objective->restart_beam_parameters(beam_parameters, d_random);
     }
 
-    void jump_to_shortlists(solver_state& trial)
+    void exchange_over_shortlists(solver_state& trial)
     {
         progress_mark pass_mark("pass", d_work.shortlists);
-        double level = -HUGE_VAL;
+        double log_sinr = -HUGE_VAL;
         for (int pass = 0; pass < d_work.shortlists; ++pass) {
             pass_mark.next();
             exchange(trial,
                      shortlist(d_task, trial, d_work.shortlist_points, d_random),
                      false);
-            const double before = std::exchange(level, d_task.goal->level(offer(trial)));
-            if (level - before < d_work.min_shortlist_gain)
+            const double before =
+                std::exchange(log_sinr, d_task.objective->as_log_sinr(consider(trial)));
+            if (log_sinr - before < d_work.min_shortlist_gain)
                 break;
         }
     }
 
-    void jump_anywhere(solver_state& trial, bool afresh, bool also_nearby)
+    void exchange_over_region(solver_state& trial, bool restart, bool also_nearby)
     {
         layout points_m = points_in_region(d_task.rules, d_work.points, d_random);
         if (also_nearby)
             points_m = stacked(
                 points_m,
                 nearby(trial, nearby_wavelengths * d_task.scenario.wavelength_m()));
-        exchange(trial, points_m, afresh);
-        // The settings shape the trace, and the new layout may call for others.
-        if (d_task.is(structure::trace) && !trial.settings.empty()) {
+        exchange(trial, points_m, restart);
+        // The beam parameters shape the trace, and the new layout may call for others.
+        if (d_task.is(structure::trace) && !trial.beam_parameters.empty()) {
             trial = d_task.state_at(trial);
-            if (afresh)
+            if (restart)
                 exchange(trial, points_m, false);
         }
     }
 
-    //! Returns the merit.
-    double offer(const solver_state& trial)
+    //! Keeps \p trial if it is the best so far, and returns its value.
+    double consider(const solver_state& trial)
     {
-        const double merit = d_task.merit(trial);
-        d_best_offered = std::max(d_best_offered, merit);
-        keep_if_better_and_reachable(d_task, d_best, trial, merit);
-        return merit;
+        const double value = d_task.value(trial);
+        d_best_value_seen = std::max(d_best_value_seen, value);
+        keep_if_better_and_reachable(d_task, d_best, trial, value);
+        return value;
     }
 
     layout nearby(const solver_state& trial, double distance_m)
@@ -217,20 +218,23 @@ private:
         return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
     }
 
-    void exchange(solver_state& trial, const layout& offered_m, bool afresh)
+    void exchange(solver_state& trial, const layout& candidates_m, bool restart)
     {
         try {
-            relocate(
-                d_task, trial, offered_m, d_work.sweeps, afresh ? &d_random : nullptr);
+            relocate(d_task,
+                     trial,
+                     candidates_m,
+                     d_work.sweeps,
+                     restart ? &d_random : nullptr);
         } catch (const solve_interrupted&) {
-            offer(trial);
+            consider(trial);
             throw;
         }
     }
 
     void refine(solver_state& trial)
     {
-        offer(trial);
+        consider(trial);
         // With phase bits the positions make up for the rounding, and then new states may
         // pay.
         const bool rounded =
@@ -240,10 +244,10 @@ private:
             if (d_task.rules.step_m() > 0)
                 exchange(
                     trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);
-            for (std::size_t q = 0; q < trial.settings.size(); ++q)
-                trial.settings[q] = d_task.goal->refined_settings(
-                    d_task.channel(q, trial), trial.settings[q]);
-            offer(trial);
+            for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
+                trial.beam_parameters[q] = d_task.objective->refined_beam_parameters(
+                    d_task.channel(q, trial), trial.beam_parameters[q]);
+            consider(trial);
         }
     }
 
@@ -252,7 +256,7 @@ private:
     random_source& d_random;
     const double d_effort;
     const workload d_work;
-    double d_best_offered = -HUGE_VAL;
+    double d_best_value_seen = -HUGE_VAL;
 };
 
 } // namespace
@@ -262,15 +266,15 @@ void search(const problem& task, solver_state& best, random_source& random, doub
     searcher(task, best, random, effort).run();
 }
 
-pose search_rival(const problem& rival,
-                  const pose& start,
-                  random_source& random,
-                  double effort,
-                  const std::function<void(const pose&)>& salvage)
+pose search_simpler(const problem& simpler,
+                    const pose& start,
+                    random_source& random,
+                    double effort,
+                    const std::function<void(const pose&)>& salvage)
 {
-    solver_state found{ start, {}, {}, "" };
+    solver_state found{ start };
     try {
-        search(rival, found, random, effort);
+        search(simpler, found, random, effort);
     } catch (const solve_interrupted&) {
         salvage(found);
         throw;

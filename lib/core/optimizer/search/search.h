@@ -8,19 +8,19 @@
 // replaces it by a better one, so an interruption leaves the best so far.
 namespace gr::movant {
 
-//! Rounds of exchange and polish for the task's own drops.
+//! Rounds of coordinate exchange and polish() for the task's own drops.
 void search(const problem& task,
             solver_state& best,
             random_source& random,
             double effort);
 
-//! What search() finds for a \p rival of the task at hand. If that is interrupted, its
-//! best so far goes to \p salvage.
-pose search_rival(const problem& rival,
-                  const pose& start,
-                  random_source& random,
-                  double effort,
-                  const std::function<void(const pose&)>& salvage);
+//! What search() finds for a \p simpler problem, such as one with fewer drops or another
+//! objective. If that is interrupted, its best so far goes to \p salvage.
+pose search_simpler(const problem& simpler,
+                    const pose& start,
+                    random_source& random,
+                    double effort,
+                    const std::function<void(const pose&)>& salvage);
 
 //! For the mean over the task's drops, or better, over the distribution behind them.
 void search_statistical(const problem& task, solver_state& best, random_source& random);

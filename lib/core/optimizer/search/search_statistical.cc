@@ -13,7 +13,7 @@ namespace {
 
 using structure = objective_function::structure;
 
-// Drops that judge the rivals: fewer where each needs a solve of its own.
+// Drops on which designs are compared: fewer where each needs a solve of its own.
 constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 
 // So few drops that the global search, which scores every point in each, stays quick.
@@ -23,9 +23,9 @@ constexpr double searched_entries = 8192, max_searched = 24;
 
 constexpr double rounds_per_effort = 2;
 
-// The polish also moves each drop's settings, so its batch sets its size.
+// The polish also moves each drop's beam parameters, so its batch sets its size.
 constexpr int polished_drops = 64, polish_evaluations = 300;
-constexpr int called_drops = 24; // for the caller's own objective
+constexpr int black_box_drops = 24; // for the caller's own objective
 
 // Steps x entries of D in the stochastic ascent, at an effort of 1.
 constexpr double ascent_work = 8e6, fewest_usual_steps = 100, max_usual_steps = 4000;
@@ -44,15 +44,15 @@ constexpr double fine_step_wavelengths = 0.05, coarse_step_wavelengths = 0.4;
 constexpr int coarse_steps_per_fine = 8;
 constexpr double first_turn_rad = 0.03;
 
-//! Beside zero forcing. Settings must be found first, which is slow where most users must
-//! be dropped.
+//! Relative to zero forcing. Beam parameters must be found first, which is slow where
+//! most users go unserved.
 double cost_of_a_drop(const problem& task)
 {
-    constexpr double min_for_settings = 4, growth_with_crowding = 1.5;
+    constexpr double min_with_beam_parameters = 4, growth_with_crowding = 1.5;
     const double users_per_antenna =
         1.0 * task.drops[0].users() / task.scenario.array.antennas();
-    return task.goal->has_settings()
-               ? min_for_settings *
+    return task.objective->has_beam_parameters()
+               ? min_with_beam_parameters *
                      std::pow(std::max(users_per_antenna, 1.0), growth_with_crowding)
                : 1;
 }
@@ -76,38 +76,40 @@ problem batch_of(const problem& task, int size, random_source& random)
     return task.with_drops(std::move(drops));
 }
 
-//! Adam's memory of the slopes, with a step that falls to nothing.
+//! The Adam optimiser, with a step size that falls linearly to zero.
 template <typename Values>
 class adam
 {
 public:
     adam(Eigen::Index rows, double first_step, int steps)
         : d_mean(Values::Zero(rows, Values::ColsAtCompileTime)),
-          d_square(d_mean),
+          d_mean_square(d_mean),
           d_first_step(first_step),
           d_steps(steps)
     {
     }
 
-    //! Goes down \p slope in the step of this number, from 1.
-    Values after(int step, const Values& at, const Values& slope)
+    //! One step against \p gradient. Steps count from 1.
+    Values after(int step, const Values& at, const Values& gradient)
     {
         constexpr double short_memory = 0.9, long_memory = 0.99;
-        d_mean = short_memory * d_mean + (1 - short_memory) * slope;
-        d_square = long_memory * d_square + (1 - long_memory) * slope.cwiseAbs2();
+        d_mean = short_memory * d_mean + (1 - short_memory) * gradient;
+        d_mean_square =
+            long_memory * d_mean_square + (1 - long_memory) * gradient.cwiseAbs2();
         const double size = d_first_step * (1 - (step - 1.0) / d_steps) *
                             std::sqrt(1 - std::pow(long_memory, step)) /
                             (1 - std::pow(short_memory, step));
-        return at.array() - size * d_mean.array() / (d_square.array().sqrt() + 1e-30);
+        return at.array() -
+               size * d_mean.array() / (d_mean_square.array().sqrt() + 1e-30);
     }
 
 private:
-    Values d_mean, d_square;
+    Values d_mean, d_mean_square;
     double d_first_step;
     int d_steps;
 };
 
-//! On the log of the mean SINR.
+//! Stochastic gradient ascent on the log of the mean SINR, with fresh drops at each step.
 void stochastic_ascent(const problem& task,
                        pose at,
                        int steps,
@@ -122,18 +124,19 @@ void stochastic_ascent(const problem& task,
     progress_mark step_mark("ascent step", steps);
     for (int step = 1; step <= steps; ++step) {
         step_mark.next();
-        layout slope;
+        layout gradient;
         orientations by_angle;
         const double sinr = batch_of(task, batch_drops, random)
-                                .smooth(at, {}, &slope, nullptr, &by_angle),
-                     factor = sinr > 0 ? -subarrays / sinr : 0;
-        slope *= factor;
-        crowding(task.rules, at.positions_m, task.scenario.wavelength_m(), slope);
-        at.positions_m = task.rules.clamped(moving.after(step, at.positions_m, slope));
+                                .smooth_value(at, {}, &gradient, nullptr, &by_angle),
+                     loss_by_sinr = sinr > 0 ? -subarrays / sinr : 0;
+        gradient *= loss_by_sinr;
+        spacing_penalty(
+            task.rules, at.positions_m, task.scenario.wavelength_m(), gradient);
+        at.positions_m = task.rules.clamped(moving.after(step, at.positions_m, gradient));
         if (task.turns())
             at.orientations_rad = nearest_turns_rad(
                 task.scenario.array,
-                turning.after(step, at.orientations_rad, factor * by_angle));
+                turning.after(step, at.orientations_rad, loss_by_sinr * by_angle));
         if (step % (drops_between_checkpoints / batch_drops) == 0 || step == steps)
             checkpoint(at);
     }
@@ -148,51 +151,52 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     const int rounds = std::ceil(std::max(1.0, rounds_per_effort * effort));
-    // Every rival is judged on the same drops.
+    // Every design is judged on the same drops.
     const std::size_t judging = std::min<std::size_t>(
         task.drops.size(), plain_zf ? judging_drops : judging_drops_if_slow);
     const problem judge =
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
-    const auto offer = [&](const pose& at) {
+    const auto consider = [&](const pose& at) {
         if (const auto allowed = task.rules.nearest_allowed(at.positions_m)) {
-            const solver_state trial{ { *allowed, at.orientations_rad }, {}, {}, "" };
-            keep_if_better_and_reachable(judge, best, trial, judge.merit(trial));
+            const solver_state trial{ pose(*allowed, at.orientations_rad) };
+            keep_if_better_and_reachable(judge, best, trial, judge.value(trial));
         }
         task.poll();
     };
     const pose start = best;
-    offer(start);
+    consider(start);
 
     // The design that takes no notice of the errors is hard to beat if they are small.
     if (task.options.csi == csi::instantaneous) {
         const progress_mark mark("design without errors");
         random_source as_without_errors(task.options.seed, purpose::search);
-        const problem trusting =
+        const problem error_free =
             task.with_drops({ { task.scenario.users, task.scenario } });
-        offer(search_rival(trusting, start, as_without_errors, effort, offer));
+        consider(search_simpler(error_free, start, as_without_errors, effort, consider));
     }
 
     // What suits a few drops finds the echoes and lobes that all drops share.
     for (int round = 0; round < rounds; ++round) {
         const progress_mark mark(text("search ", round + 1, " of ", rounds));
-        const problem few = batch_of(task, searched_drops(task), random);
-        offer(search_rival(few, start, random, std::min(effort, 1.0), offer));
+        const problem few_drops = batch_of(task, searched_drops(task), random);
+        consider(
+            search_simpler(few_drops, start, random, std::min(effort, 1.0), consider));
     }
 
     if (analog)
-        offer({ analog_start(judge), start.orientations_rad });
+        consider({ analog_start(judge), start.orientations_rad });
     if (!task.is(structure::trace)) {
         const bool black_box = task.is(structure::black_box);
         progress_mark mark("batch", rounds);
         for (int round = 0; round < rounds; ++round) {
             mark.next();
             const problem batch =
-                batch_of(task, black_box ? called_drops : polished_drops, random);
+                batch_of(task, black_box ? black_box_drops : polished_drops, random);
             solver_state trial = batch.state_at(best);
             polish(batch,
                    trial,
                    black_box ? workload(batch, effort).evaluations : polish_evaluations);
-            offer(trial);
+            consider(trial);
         }
         return;
     }
@@ -213,14 +217,14 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
                       batch_drops,
                       fine_step_wavelengths * wavelength_m,
                       random,
-                      offer);
+                      consider);
     stochastic_ascent(task,
                       found,
                       steps,
                       batch_drops,
                       coarse_step_wavelengths * wavelength_m,
                       random,
-                      offer);
+                      consider);
 }
 
 } // namespace gr::movant

@@ -8,11 +8,11 @@ namespace gr::movant {
 
 /*!
  * About \p count points at which one more subarray would lower the trace form most: the
- * best of many random ones, each moved a little uphill. Most good swaps go to such
- * points, and one score serves all subarrays.
+ * best of many random ones, each refined by a short random search. Most good moves go to
+ * such points, and one score serves all subarrays.
  */
 layout shortlist(const problem& task,
-                 const solver_state& standing,
+                 const solver_state& current,
                  int count,
                  random_source& random);
 

@@ -22,7 +22,7 @@ constexpr double points_per_square_wavelength = 16;
 // Even a large array needs some free points to choose from.
 constexpr int fewest_points = 500, points_per_subarray = 3;
 
-// The offered points' channels stay within 200 MB.
+// The candidate points' channels stay within 200 MB.
 constexpr double max_offered_entries = 200e6 / sizeof(complex);
 
 // Rounds x entries. The analog objective has many more local optima, so it always
@@ -66,7 +66,7 @@ constexpr double calls_per_effort = 5e4, wanted_trial_rounds = 30;
 constexpr double fewest_trial_points = 100, max_trial_points = 2000;
 constexpr double max_trial_evaluations = 100;
 
-// What an exchange and a polish take before they find no more.
+// What a coordinate exchange and a polish take before they find no more.
 constexpr double usual_sweeps = 2, usual_evaluations = 25;
 
 int points_for(const problem& task, double entries, bool analog, double effort)
@@ -116,7 +116,7 @@ workload::workload(const problem& task, double effort)
                   std::clamp(std::sqrt(effort), min_polish_scale, max_polish_scale);
     if (task.is(objective_function::structure::black_box))
         ration_calls(task, effort);
-    // Other objectives climb a stand-in, whose gains say too little of their own.
+    // Other objectives ascend a surrogate, whose gains say too little of theirs.
     if (large && is_plain_zero_forcing(task.options)) {
         shortlists = std::max(fewest_shortlists, std::min(effort, 1.0) * max_shortlists);
         sweeps = 1;
@@ -132,17 +132,17 @@ void workload::ration_calls(const problem& task, double effort)
     const double subarrays = task.scenario.array.subarrays,
                  calls = effort * calls_per_effort / task.drops.size(),
                  calls_per_point = usual_sweeps * subarrays,
-                 calls_per_slope = task.options.own_objective.gradient
-                                       ? 2
-                                       : (task.turns() ? 5 : 2) * subarrays + 1;
+                 calls_per_gradient = task.options.own_objective.gradient
+                                          ? 2
+                                          : (task.turns() ? 5 : 2) * subarrays + 1;
     shortlists = 0;
     points =
         std::clamp<double>(calls / calls_per_point / wanted_trial_rounds,
                            std::min(fewest_trial_points, calls / calls_per_point + 1),
                            max_trial_points);
-    evaluations = std::clamp(calls / calls_per_slope / 4, 2.0, max_trial_evaluations);
+    evaluations = std::clamp(calls / calls_per_gradient / 4, 2.0, max_trial_evaluations);
     rounds = std::max(
-        1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_slope));
+        1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_gradient));
 }
 
 } // namespace gr::movant

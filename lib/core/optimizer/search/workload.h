@@ -13,16 +13,16 @@ namespace gr::movant {
 struct workload {
     workload(const problem& task, double effort);
 
-    bool small;     //!< The paper's method is cheap enough to run as a rival.
-    int points;     //!< Offered to every subarray in a round.
-    int rounds;     //!< Of exchange and polish.
+    bool small;     //!< The paper's method is cheap enough as a warm start.
+    int points;     //!< Candidates for every subarray in a round.
+    int rounds;     //!< Of coordinate exchange and polish.
     int shortlists; //!< In each round; with none, all points are tried for all subarrays.
     int shortlist_points;
-    int sweeps;      //!< Over the subarrays, in one exchange.
+    int sweeps;      //!< Over the subarrays, in one coordinate exchange.
     int evaluations; //!< In one polish.
 
-    //! In the objective's level(). Once a shortlist, or ten evaluations of a polish, gain
-    //! less than this, the rest are left out.
+    //! In the objective's as_log_sinr(). Once a shortlist, or ten evaluations of a
+    //! polish, gain less than this, the rest are left out.
     double min_shortlist_gain = -HUGE_VAL, min_polish_gain = -HUGE_VAL;
 
 private:

@@ -103,7 +103,8 @@ D[k, n] is the sum, over user k's paths, of
 gain * exp(-j 2 pi |antenna n - source| / wavelength), with the antennas' patterns,
 polarisation and coupling where the scenario has them.
 
-offset_hz: The frequency, less the carrier. Each path then turns by its whole delay.
+offset_hz: The frequency, less the carrier. Each path's phase then rotates by its whole
+    delay.
 
 Returns K x MN complex amplitude gains.
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/planning/shunting_yard.h"
+#include "core/planning/detour_router.h"
 #include "core/base/interruption.h"
 
 #include <Eigen/LU>
@@ -84,7 +84,7 @@ double gap_m(const placement_rules& rules, const leg& a, const leg& b)
            std::max(lower.from_m[*axis], lower.to_m[*axis]);
 }
 
-bool shunting_yard::move(int subarray, const place& goal_m)
+bool detour_router::move(int subarray, const place& goal_m)
 {
     const std::vector<place> route = route_to(subarray, goal_m);
     for (const place& corner_m : route) {
@@ -94,7 +94,7 @@ bool shunting_yard::move(int subarray, const place& goal_m)
     return !route.empty();
 }
 
-bool shunting_yard::is_clear(int subarray,
+bool detour_router::is_clear(int subarray,
                              const place& from_m,
                              const place& to_m,
                              bool leaving)
@@ -114,8 +114,8 @@ bool shunting_yard::is_clear(int subarray,
         const auto gap_until_m = [&](const place& end_m) {
             return gap_m(d_rules, { subarray, from_m, end_m }, standing(now_m, other));
         };
-        const double min_m = gap_until_m(to_m) + planning_slack_m;
-        if (min_m < spacing_m && !(leaving && min_m >= gap_until_m(from_m)))
+        const double closest_m = gap_until_m(to_m) + planning_slack_m;
+        if (closest_m < spacing_m && !(leaving && closest_m >= gap_until_m(from_m)))
             return false;
         if (!outlines_clear({ subarray, from_m, to_m }, other, leaving))
             return false;
@@ -123,28 +123,28 @@ bool shunting_yard::is_clear(int subarray,
     return true;
 }
 
-bool shunting_yard::outlines_clear(const leg& move, int other, bool leaving) const
+bool detour_router::outlines_clear(const leg& move, int other, bool leaving) const
 {
     const outlines& shapes = d_rules.outlines();
     if (shapes.empty())
         return true;
     const int m = move.subarray;
     const place spot_m = now_m.row(other), start_m = move.from_m - spot_m;
-    const double min_m =
+    const double closest_m =
         clearance_m(d_rules, move, standing(now_m, other)) + planning_slack_m;
-    if (min_m >= 0)
+    if (closest_m >= 0)
         return true;
     // Wires may end closer than they may pass.
     if (move.to_m == d_targets_m.row(m) && spot_m == d_targets_m.row(other) &&
-        min_m >= shapes.clearance_m(m, other, move.to_m - spot_m))
+        closest_m >= shapes.clearance_m(m, other, move.to_m - spot_m))
         return true;
     // Within an overlap the clearance tells nothing, so there the centres must part.
-    return leaving && min_m >= shapes.clearance_m(m, other, start_m) &&
+    return leaving && closest_m >= shapes.clearance_m(m, other, start_m) &&
            (!shapes.overlap(m, other, start_m) ||
             start_m.dot(move.to_m - move.from_m) >= 0);
 }
 
-std::vector<place> shunting_yard::corners(int subarray)
+std::vector<place> detour_router::corners(int subarray)
 {
     std::vector<place> found;
     for (int other = 0; other < now_m.rows(); ++other) {
@@ -157,7 +157,7 @@ std::vector<place> shunting_yard::corners(int subarray)
     return found;
 }
 
-std::vector<place> shunting_yard::route_to(int subarray, const place& goal_m)
+std::vector<place> detour_router::route_to(int subarray, const place& goal_m)
 {
     const place start_m = now_m.row(subarray);
     if (is_clear(subarray, start_m, goal_m, true))
@@ -170,14 +170,14 @@ std::vector<place> shunting_yard::route_to(int subarray, const place& goal_m)
         return {};
     std::vector<place> nodes = corners(subarray);
     nodes.insert(nodes.begin(), { start_m, goal_m });
-    const double never = std::numeric_limits<double>::infinity();
-    std::vector<double> cost(nodes.size(), never), promise = cost;
+    const double infinity = std::numeric_limits<double>::infinity();
+    std::vector<double> cost(nodes.size(), infinity), estimate = cost;
     std::vector<std::size_t> before(nodes.size());
-    cost[0] = promise[0] = 0;
+    cost[0] = estimate[0] = 0;
     for (;;) {
         const std::size_t at =
-            std::min_element(promise.begin(), promise.end()) - promise.begin();
-        if (std::exchange(promise[at], never) == never || is_spent())
+            std::min_element(estimate.begin(), estimate.end()) - estimate.begin();
+        if (std::exchange(estimate[at], infinity) == infinity || is_spent())
             return {};
         if (at == 1)
             break;
@@ -186,7 +186,7 @@ std::vector<place> shunting_yard::route_to(int subarray, const place& goal_m)
             if (reached < cost[next] - planning_slack_m &&
                 is_clear(subarray, nodes[at], nodes[next], at == 0)) {
                 cost[next] = reached;
-                promise[next] = reached + (goal_m - nodes[next]).norm();
+                estimate[next] = reached + (goal_m - nodes[next]).norm();
                 before[next] = at;
             }
         }

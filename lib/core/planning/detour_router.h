@@ -15,12 +15,12 @@ double gap_m(const placement_rules& rules, const leg& a, const leg& b);
 double clearance_m(const placement_rules& rules, const leg& a, const leg& b);
 
 //! Moves one subarray at a time round the others, which stand still.
-class shunting_yard
+class detour_router
 {
 public:
     //! It counts down \p checks_left for each check of a leg against a subarray, and
     //! finds no more detours once they are spent.
-    shunting_yard(const placement_rules& rules,
+    detour_router(const placement_rules& rules,
                   layout from_m,
                   const layout& targets_m,
                   double& checks_left)
@@ -31,7 +31,7 @@ public:
     {
     }
 
-    //! False, with nothing moved, if there is no way.
+    //! False, with nothing moved, if there is no route.
     bool move(int subarray, const place& goal_m);
 
     bool is_spent() const { return d_checks_left <= 0; }
@@ -47,7 +47,7 @@ private:
     //! The corners of a ring round each other subarray, where they are in reach.
     std::vector<place> corners(int subarray);
 
-    //! A* over those corners. Empty if there is no way.
+    //! A* over those corners. Empty if there is no route.
     std::vector<place> route_to(int subarray, const place& goal_m);
 
     const placement_rules& d_rules;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/optimizer/search/information.h"
+#include "core/optimizer/search/gram_inverse.h"
 #include "core/base/linear_algebra.h"
 
 #include <utility>
@@ -7,7 +7,7 @@
 namespace gr::movant {
 namespace {
 
-// A ridge of this share of each user's power stands in for a subarray that is lifted.
+// A ridge of this share of each user's power keeps Z regular while a subarray is removed.
 constexpr double min_ridge_share = 1e-6;
 
 // Once tr(Z^-1) has shrunk this much, single precision has lost a digit to cancellation.
@@ -34,39 +34,41 @@ void add_products(const std::complex<float>* common, running_sum a, running_sum 
 
 } // namespace
 
-information::information(const complex_matrix& offered, real_vector ridges, int elements)
+gram_inverse::gram_inverse(const complex_matrix& candidates,
+                           real_vector ridges,
+                           int elements)
     : d_ridges(std::move(ridges)),
       d_elements(elements),
-      d_row_power(offered.rowwise().squaredNorm() / offered.cols()),
+      d_row_power(candidates.rowwise().squaredNorm() / candidates.cols()),
       d_unit(std::sqrt(d_row_power.mean()) + 1e-100)
 {
-    offer(offered);
+    set_candidates(candidates);
 }
 
-void information::offer(const complex_matrix& offered)
+void gram_inverse::set_candidates(const complex_matrix& candidates)
 {
-    d_offered.resize(offered.rows(), offered.cols());
+    d_candidates.resize(candidates.rows(), candidates.cols());
     // As reals, which the compiler vectorises.
-    const auto* from = reinterpret_cast<const double*>(offered.data());
-    auto* to = reinterpret_cast<float*>(d_offered.data());
+    const auto* from = reinterpret_cast<const double*>(candidates.data());
+    auto* to = reinterpret_cast<float*>(d_candidates.data());
     const double scale = 1 / d_unit;
-    for (Eigen::Index i = 0, count = 2 * offered.size(); i < count; ++i)
+    for (Eigen::Index i = 0, count = 2 * candidates.size(); i < count; ++i)
         to[i] = static_cast<float>(scale * from[i]);
     d_stale = true;
 }
 
-void information::restart(const complex_matrix& standing)
+void gram_inverse::restart(const complex_matrix& current)
 {
-    scratch_matrix gram = hermitian_product(standing, standing.adjoint());
-    // A little ridge even under ZF, since Z may be singular while a subarray is lifted.
+    scratch_matrix gram = hermitian_product(current, current.adjoint());
+    // A little ridge even under ZF, since Z may be singular while a subarray is removed.
     gram.diagonal() +=
-        (min_ridge_share * (d_row_power * standing.cols() + gram.diagonal().real()))
+        (min_ridge_share * (d_row_power * current.cols() + gram.diagonal().real()))
             .cwiseMax((d_ridges.array() + 1e-100).matrix());
     d_inverse = hermitian_inverse(gram).value();
     d_stale = true;
 }
 
-void information::update(const complex_matrix& columns, double sign)
+void gram_inverse::update(const complex_matrix& columns, double sign)
 {
     for (int e = 0; e < d_elements; ++e) {
         const complex_matrix column = columns.col(e);
@@ -80,7 +82,7 @@ void information::update(const complex_matrix& columns, double sign)
     }
 }
 
-void information::add_estimates(real_vector& scores)
+void gram_inverse::add_estimates(real_vector& scores)
 {
     const bool imprecise = d_peak_trace > max_shrinkage * d_inverse.trace().real();
     d_applied.clear();
@@ -90,7 +92,7 @@ void information::add_estimates(real_vector& scores)
     else
         apply_pending();
     d_pending.clear();
-    d_ratios = d_pull.array() / (1 + d_leverage.array());
+    d_ratios = d_solved_power.array() / (1 + d_leverage.array());
     const double scale = 1 / (d_unit * d_unit);
     if (d_elements == 1)
         scores += scale * d_ratios.cast<double>();
@@ -102,7 +104,7 @@ void information::add_estimates(real_vector& scores)
                               .transpose();
 }
 
-bool information::undo_removal()
+bool gram_inverse::undo_removal()
 {
     if (d_applied.empty())
         return false;
@@ -114,7 +116,7 @@ bool information::undo_removal()
     return true;
 }
 
-double information::worth(const complex_matrix& columns) const
+double gram_inverse::trace_reduction(const complex_matrix& columns) const
 {
     const scratch_matrix left = product(columns.adjoint(), d_inverse);
     const auto core = hermitian_inverse(complex_matrix::Identity(d_elements, d_elements) +
@@ -122,20 +124,21 @@ double information::worth(const complex_matrix& columns) const
     return core ? core->lazyProduct(left).cwiseProduct(left.conjugate()).sum().real() : 0;
 }
 
-void information::recompute()
+void gram_inverse::recompute()
 {
-    multiply_into(
-        d_solved, (d_inverse * (d_unit * d_unit)).cast<std::complex<float>>(), d_offered);
-    d_leverage = d_pull = Eigen::VectorXf::Zero(d_offered.cols());
+    multiply_into(d_solved,
+                  (d_inverse * (d_unit * d_unit)).cast<std::complex<float>>(),
+                  d_candidates);
+    d_leverage = d_solved_power = Eigen::VectorXf::Zero(d_candidates.cols());
     for (Eigen::Index k = 0; k < d_solved.rows(); ++k)
         add_products(&d_solved(k, 0),
-                     { d_leverage, &d_offered(k, 0), 1 },
-                     { d_pull, &d_solved(k, 0), 1 });
+                     { d_leverage, &d_candidates(k, 0), 1 },
+                     { d_solved_power, &d_solved(k, 0), 1 });
     d_peak_trace = d_inverse.trace().real();
 }
 
 //! All in one pass over the points, which is what takes the time.
-void information::apply_pending()
+void gram_inverse::apply_pending()
 {
     singles probes(2 * d_pending.size(), d_inverse.cols());
     for (std::size_t i = 0; i < d_pending.size(); ++i) {
@@ -143,19 +146,19 @@ void information::apply_pending()
         probes.row(2 * i + 1) =
             (d_pending[i].r * std::pow(d_unit, 3)).cast<std::complex<float>>();
     }
-    multiply_into(d_probed, probes, d_offered);
+    multiply_into(d_probed, probes, d_candidates);
     d_applied = std::move(d_pending);
     for (std::size_t i = 0; i < d_applied.size(); ++i)
         count_change(i, 1);
 }
 
-void information::count_change(std::size_t index, float direction)
+void gram_inverse::count_change(std::size_t index, float direction)
 {
     const std::complex<float>*u_d = &d_probed(2 * index, 0),
           *r_d = &d_probed(2 * index + 1, 0);
     add_products(u_d,
                  { d_leverage, u_d, -d_applied[index].sign * direction },
-                 { d_pull, r_d, direction });
+                 { d_solved_power, r_d, direction });
 }
 
 } // namespace gr::movant

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/optimizer/search/constrained_climb.h"
+#include "core/optimizer/search/constrained_ascent.h"
 #include "core/base/quasi_newton.h"
 
 namespace gr::movant {
@@ -8,18 +8,18 @@ namespace {
 // SLSQP's work grows with the cube of the subarrays that move at once.
 constexpr int max_moving = 32;
 
-// Moves this short leave each subarray few others to keep clear of. Longer ones are the
-// exchange's.
+// Moves this short leave each subarray few others to keep clear of. Longer ones are left
+// to coordinate exchange.
 constexpr double farthest_wavelengths = 1;
 
 // The first step, where the objective is steepest.
 constexpr double first_step_wavelengths = 0.05;
 
-//! Some subarrays in a row move, in wavelengths, and turn, in radians. The others stand.
-class group_climb
+//! Consecutive subarrays move, in wavelengths, and turn, in radians. The others stay.
+class group_ascent
 {
 public:
-    group_climb(const problem& task, pose& at, int first, int count)
+    group_ascent(const problem& task, pose& at, int first, int count)
         : d_task(task),
           d_at(at),
           d_first(first),
@@ -38,19 +38,20 @@ public:
 
     void run(int evaluations)
     {
-        pose slope;
-        const auto climbed = [&](const pose& at) {
-            return d_task.smooth(
-                at, {}, &slope.positions_m, nullptr, &slope.orientations_rad);
+        pose gradient;
+        const auto value_at = [&](const pose& at) {
+            return d_task.smooth_value(
+                at, {}, &gradient.positions_m, nullptr, &gradient.orientations_rad);
         };
-        const double start = climbed(d_at),
-                     steepest = own_part(slope, d_wavelength_m, 1).cwiseAbs().maxCoeff();
+        const double start = value_at(d_at),
+                     steepest =
+                         group_part(gradient, d_wavelength_m, 1).cwiseAbs().maxCoeff();
         if (!(std::isfinite(start) && steepest > 0))
             return;
         const double unit = steepest / first_step_wavelengths;
         const auto loss = [&](const real_vector& x, real_vector& by_x) {
-            const double value = climbed(with_group_at(x));
-            by_x = own_part(slope, -d_wavelength_m / unit, -1 / unit);
+            const double value = value_at(with_group_at(x));
+            by_x = group_part(gradient, -d_wavelength_m / unit, -1 / unit);
             return (start - value) / unit;
         };
         real_vector x = variables(d_at);
@@ -60,27 +61,28 @@ public:
                 return overlaps(at, by_x);
             },
             x,
-            limits(evaluations));
+            group_limits(evaluations));
         d_at = with_group_at(x);
     }
 
 private:
-    //! The group's places, and then any angles, each with their own factor.
-    real_vector own_part(const pose& rows, double for_places, double for_angles) const
+    //! The group's places, and then any angles, each with its scale.
+    real_vector
+    group_part(const pose& rows, double position_scale, double angle_scale) const
     {
         real_vector part((d_task.turns() ? 5 : 2) * d_count);
         part.head(2 * d_count) =
-            real_vector::Map(&rows.positions_m(d_first, 0), 2 * d_count) * for_places;
+            real_vector::Map(&rows.positions_m(d_first, 0), 2 * d_count) * position_scale;
         if (d_task.turns())
             part.tail(3 * d_count) =
                 real_vector::Map(&rows.orientations_rad(d_first, 0), 3 * d_count) *
-                for_angles;
+                angle_scale;
         return part;
     }
 
     real_vector variables(const pose& at) const
     {
-        real_vector x = own_part(at, 1, 1);
+        real_vector x = group_part(at, 1, 1);
         x.head(2 * d_count) /= d_wavelength_m;
         return x;
     }
@@ -96,7 +98,7 @@ private:
         return moved;
     }
 
-    descent_limits limits(int evaluations) const
+    descent_limits group_limits(int evaluations) const
     {
         const place farthest_m = place::Constant(farthest_wavelengths * d_wavelength_m);
         layout lowest_m = d_at.positions_m, highest_m = d_at.positions_m;
@@ -107,13 +109,16 @@ private:
             highest_m.row(m) = room.clamped(d_at.positions_m.row(m) + farthest_m);
         }
         const auto [lowest_rad, highest_rad] = turning_range_rad(d_task.scenario.array);
-        return { evaluations,
-                 1e-9,
-                 variables({ lowest_m, lowest_rad }),
-                 variables({ highest_m, highest_rad }) };
+        descent_limits limits;
+        limits.evaluations = evaluations;
+        limits.tolerance = 1e-9;
+        limits.lowest = variables({ lowest_m, lowest_rad });
+        limits.highest = variables({ highest_m, highest_rad });
+        return limits;
     }
 
-    //! Clearances are convex, so a step that keeps their tangents keeps them.
+    //! The constraints, and their Jacobian \p by_x. Clearances are convex, so a step that
+    //! keeps their tangents keeps them.
     real_vector overlaps(const real_vector& x, real_matrix& by_x) const
     {
         const layout moved_m = with_group_at(x).positions_m;
@@ -147,18 +152,18 @@ private:
     pose& d_at;
     const Eigen::Index d_first, d_count;
     const double d_wavelength_m;
-    std::vector<std::array<Eigen::Index, 2>>
-        d_pairs; //!< That could meet; the first moves.
+    //! Subarrays that could meet, of which the first is in the group.
+    std::vector<std::array<Eigen::Index, 2>> d_pairs;
 };
 
 } // namespace
 
-void climb_within_rules(const problem& task, pose& at, int evaluations)
+void constrained_ascent(const problem& task, pose& at, int evaluations)
 {
     const int subarrays = at.positions_m.rows(),
               groups = (subarrays + max_moving - 1) / max_moving;
     for (int first = 0; first < subarrays; first += max_moving)
-        group_climb(task, at, first, std::min(max_moving, subarrays - first))
+        group_ascent(task, at, first, std::min(max_moving, subarrays - first))
             .run(evaluations / groups);
 }
 

@@ -8,28 +8,29 @@
 namespace gr::movant {
 
 /*!
- * Z^-1 for the subarrays that stand, and for every column d on offer its leverage,
- * d^H Z^-1 d, and its pull, d^H Z^-2 d. Adding d alone would lower tr(Z^-1) by
- * pull / (1 + leverage). Those are kept in single precision, which is enough to shortlist
- * points.
+ * The inverse of Z = D D^H + diag(ridges) for the current subarrays, under rank-one
+ * updates. For every candidate column d it keeps the leverage, d^H Z^-1 d, and the
+ * solved power, |Z^-1 d|^2. Adding d alone would lower tr(Z^-1) by
+ * solved power / (1 + leverage). Those two are in single precision, which is enough to
+ * shortlist points.
  */
-class information
+class gram_inverse
 {
 public:
-    //! \p offered has a column for each element at each point.
-    information(const complex_matrix& offered, real_vector ridges, int elements);
+    //! \p candidates has a column for each element at each point.
+    gram_inverse(const complex_matrix& candidates, real_vector ridges, int elements);
 
     //! Other points, for the same Z.
-    void offer(const complex_matrix& offered);
+    void set_candidates(const complex_matrix& candidates);
 
     //! From scratch, which clears the rounding that updates gather.
-    void restart(const complex_matrix& standing);
+    void restart(const complex_matrix& current);
 
-    //! Adds (+1) or removes (-1) a subarray, one column at a time, by Sherman and
-    //! Morrison.
+    //! Adds (+1) or removes (-1) a subarray, one column at a time, by the
+    //! Sherman-Morrison formula.
     void update(const complex_matrix& columns, double sign);
 
-    //! Adds each offered point's worth to its score. That is exact for single elements;
+    //! Adds each point's trace reduction to its score. That is exact for single elements;
     //! for subarrays it leaves out how their columns overlap.
     void add_estimates(real_vector& scores);
 
@@ -38,7 +39,7 @@ public:
     bool undo_removal();
 
     //! By how much a subarray with these columns would lower tr(Z^-1).
-    double worth(const complex_matrix& columns) const;
+    double trace_reduction(const complex_matrix& columns) const;
 
 private:
     using singles = matrix<std::complex<float>>;
@@ -61,12 +62,12 @@ private:
     int d_elements;
     real_vector d_row_power;
     double d_unit; //!< Scales the channel into the range of single precision.
-    singles d_offered;
+    singles d_candidates;
     singles d_solved; //!< Z^-1 d for every column.
     singles d_probed; //!< Two rows for each of d_applied: u d, and r d.
     complex_matrix d_inverse;
     std::vector<change> d_pending, d_applied;
-    Eigen::VectorXf d_leverage, d_pull, d_ratios;
+    Eigen::VectorXf d_leverage, d_solved_power, d_ratios;
     double d_peak_trace = 0;
     bool d_stale = true;
 };
