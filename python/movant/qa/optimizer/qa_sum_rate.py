@@ -41,9 +41,10 @@ def wmmse(channel, snr, weights, rng, steps=400):
 
 def greedy_zero_forcing(channel, snr):
     """Adds the user who raises the water-filled rate most, for as long as one does."""
+    gram = channel @ channel.conj().T
 
     def rate(users):
-        floors = np.linalg.inv(channel[users] @ channel[users].conj().T).diagonal().real
+        floors = np.linalg.inv(gram[np.ix_(users, users)]).diagonal().real
         level = (snr + floors.sum()) / len(users)
         return np.log2(level / floors).sum() if level > floors.max() else 0
 
