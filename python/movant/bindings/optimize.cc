@@ -90,8 +90,8 @@ py::object pickled(const result& whole)
     return std::move(state);
 }
 
-//! Up to 0.3.0 the state was (architecture, trust, members, regularization or -1). The
-//! earliest lack the last item of either tuple.
+//! Release 0.2.0 pickled (architecture, trust, members, regularization or -1). Older
+//! states lack the last item of either tuple.
 py::dict named_state(const py::tuple& positional)
 {
     constexpr std::array names{ "positions",

@@ -6,6 +6,7 @@
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/shortlist.h"
 #include "core/optimizer/search/workload.h"
+#include "core/placement/candidates.h"
 #include "core/placement/random_layout.h"
 
 #include <algorithm>
