@@ -2,22 +2,25 @@
 #include "core/base/linear_algebra.h"
 #include "core/base/progress.h"
 #include "core/beamforming/analog.h"
-#include "core/optimizer/search/exchange.h"
+#include "core/optimizer/search/coordinate_exchange.h"
 
 namespace gr::movant {
 namespace {
 
-// The pull is only a first-order guess, so this many of the best points are tried.
+// The gradient is only a first-order guess, so this many of the best points are tried.
 constexpr int checked_points = 48;
 
-//! How much each column would raise the gain, to first order, when given its best phase.
-struct pulls {
-    pulls(const complex_matrix& channel, const complex_vector& field, int elements)
+//! The gain's gradient by each column's weight, up to a scale. Its magnitude says how
+//! much that column would raise the gain when given its best phase.
+struct weight_gradient {
+    weight_gradient(const complex_matrix& channel,
+                    const complex_vector& field,
+                    int elements)
     {
         const real_vector power = field.cwiseAbs2().cwiseMax(1e-100);
-        const complex_vector slope = field.conjugate().cwiseProduct(
+        const complex_vector by_field = field.conjugate().cwiseProduct(
             (power.minCoeff() * power.cwiseInverse()).cwiseAbs2());
-        by_column = product(slope.transpose(), channel).row(0);
+        by_column = product(by_field.transpose(), channel).row(0);
         const real_vector strengths = by_column.cwiseAbs2().cwiseSqrt();
         by_point =
             strengths.reshaped(elements, strengths.size() / elements).colwise().sum();
@@ -42,31 +45,30 @@ contribution(const complex_matrix& channel, int point, const real_vector& phases
 } // namespace
 
 void exchange_analog(const complex_matrix& channel,
-                     int phase_bits,
                      real_vector& phases_rad,
-                     occupancy& board,
-                     const exchange_limits& limits)
+                     occupancy& occupied,
+                     const exchange_options& options)
 {
-    const int elements = limits.elements;
+    const int elements = options.elements;
     complex_vector field = complex_vector::Zero(channel.rows());
-    for (std::size_t m = 0; m < board.chosen.size(); ++m)
+    for (std::size_t m = 0; m < occupied.chosen.size(); ++m)
         field += contribution(
-            channel, board.chosen[m], phases_rad.segment(m * elements, elements));
+            channel, occupied.chosen[m], phases_rad.segment(m * elements, elements));
 
     bool moved = true;
     progress_mark sweep_mark("sweep");
-    for (int sweep = 0; sweep < limits.sweeps && std::exchange(moved, false); ++sweep) {
+    for (int sweep = 0; sweep < options.sweeps && std::exchange(moved, false); ++sweep) {
         sweep_mark.next();
-        for (std::size_t m = 0; m < board.chosen.size(); ++m) {
-            limits.poll();
-            int best = board.chosen[m];
+        for (std::size_t m = 0; m < occupied.chosen.size(); ++m) {
+            options.poll();
+            int best = occupied.chosen[m];
             const complex_vector others =
                 field -
                 contribution(channel, best, phases_rad.segment(m * elements, elements));
-            const pulls pull(channel, field, elements);
-            for (int point : board.best_free(m, pull.by_point, checked_points)) {
+            const weight_gradient gradient(channel, field, elements);
+            for (int point : occupied.best_free(m, gradient.by_point, checked_points)) {
                 const real_vector trial_rad =
-                    quantized(pull.phases_rad(point, elements), phase_bits);
+                    quantized(gradient.phases_rad(point, elements), options.phase_bits);
                 const complex_vector trial =
                     others + contribution(channel, point, trial_rad);
                 if (equalized_gain(trial) > equalized_gain(field) * (1 + 1e-9)) {
@@ -76,24 +78,23 @@ void exchange_analog(const complex_matrix& channel,
                     moved = true;
                 }
             }
-            board.chosen[m] = best;
+            occupied.chosen[m] = best;
         }
     }
 }
 
-real_vector gather_analog(const complex_matrix& channel,
-                          const complex_vector& field,
-                          occupancy& board,
-                          int elements)
+real_vector align_with_field(const complex_matrix& channel,
+                             const complex_vector& field,
+                             occupancy& occupied,
+                             int elements)
 {
-    const pulls pull(channel, field, elements);
-    real_vector phases_rad(board.chosen.size() * elements);
-    for (std::size_t m = 0; m < board.chosen.size(); ++m) {
-
-        const std::vector<int> best = board.best_free(m, pull.by_point, 1);
-        board.chosen[m] = best.empty() ? board.chosen[m] : best[0];
+    const weight_gradient gradient(channel, field, elements);
+    real_vector phases_rad(occupied.chosen.size() * elements);
+    for (std::size_t m = 0; m < occupied.chosen.size(); ++m) {
+        const std::vector<int> best = occupied.best_free(m, gradient.by_point, 1);
+        occupied.chosen[m] = best.empty() ? occupied.chosen[m] : best[0];
         phases_rad.segment(m * elements, elements) =
-            pull.phases_rad(board.chosen[m], elements);
+            gradient.phases_rad(occupied.chosen[m], elements);
     }
     return phases_rad;
 }
