@@ -14,7 +14,7 @@ std::atomic<int> caught_signal = 0;
 std::mutex holders_mutex;
 int holders = 0;
 
-void note(int signal) { caught_signal = signal; }
+void catch_signal(int signal) { caught_signal = signal; }
 
 void replace_handlers(void (*from)(int), void (*to)(int), int flags)
 {
@@ -35,7 +35,7 @@ delayed_exit::delayed_exit()
 {
     const std::lock_guard lock(holders_mutex);
     if (holders++ == 0)
-        replace_handlers(SIG_DFL, note, SA_RESETHAND | SA_RESTART);
+        replace_handlers(SIG_DFL, catch_signal, SA_RESETHAND | SA_RESTART);
 }
 
 delayed_exit::~delayed_exit()
@@ -43,7 +43,7 @@ delayed_exit::~delayed_exit()
     const std::lock_guard lock(holders_mutex);
     if (--holders > 0)
         return;
-    replace_handlers(note, SIG_DFL, 0);
+    replace_handlers(catch_signal, SIG_DFL, 0);
     if (const int signal = caught_signal.exchange(0))
         kill(getpid(), signal);
 }

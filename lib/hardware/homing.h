@@ -1,24 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "hardware/position_box.h"
 #include "hardware/stage_driver.h"
-#include "hardware/tracks.h"
 
 namespace gr::movant::hardware {
 
-//! Homing is the controller's own move, so all that is known of its way is a box.
+//! A subarray before and after homing. The controller chooses the path in between, so
+//! only a box around it is known.
 struct homing_stage {
-    track way() const { return now.joined(home); }
+    position_box swept() const { return current.joined(home); }
 
-    track now;
-    track home;
-    int controller = -1; //!< None for a fixed subarray. It homes all of its own at once.
+    position_box current;
+    position_box home;
+    int controller = -1; //!< -1 if fixed. A controller homes all its axes at once.
 };
 
 struct homing_plan {
-    std::vector<move_step> first; //!< To where homing is clear.
-    std::vector<int> controllers; //!< In the order of homing.
-    std::string danger;           //!< Empty if it is clear.
+    std::vector<move_step> moves_before; //!< To where homing cannot collide.
+    std::vector<int> controllers;        //!< In the order of homing.
+    std::string collision_risk;          //!< In words; empty if there is none.
 };
 
 /*!
@@ -31,7 +32,7 @@ homing_plan plan_homing(const stage_setup& setup,
                         bool can_move,
                         double slack_m);
 
-//! Throws std::runtime_error for a plan with a danger, unless the user has allowed that.
-void require_leave_to_home(const stage_setup& setup, const homing_plan& plan);
+//! Throws std::runtime_error if homing may collide; or only warns, if that is allowed.
+void check_collision_risk(const stage_setup& setup, const homing_plan& plan);
 
 } // namespace gr::movant::hardware

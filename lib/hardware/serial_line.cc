@@ -63,7 +63,7 @@ public:
 private:
     //! Starts one operation, and gives it \p patience to end. Returns the bytes moved.
     template <typename Start>
-    std::size_t run(const Start& start, std::chrono::milliseconds patience)
+    std::size_t run(const Start& start, std::chrono::milliseconds timeout)
     {
         boost::system::error_code failure;
         std::size_t moved = 0;
@@ -73,7 +73,7 @@ private:
         });
         d_context.restart();
         d_context.poll();
-        d_context.run_for(patience);
+        d_context.run_for(timeout);
         d_serial.cancel();
         d_context.restart();
         d_context.run();

@@ -20,11 +20,11 @@ public:
 
     void move(const move_step& step) override
     {
-        const surroundings& world = d_setup.world;
+        const surroundings& environment = d_setup.environment;
         for (const double end_s =
-                 world.now_s() + longest_m(step) / d_setup.options.speed_m_per_s;
-             world.now_s() < end_s;)
-            world.tick();
+                 environment.now_s() + longest_m(step) / d_setup.options.speed_m_per_s;
+             environment.now_s() < end_s;)
+            environment.sleep_or_stop();
         for (const leg& move : step) {
             const double radius_m = d_setup.options.position_error_m *
                                     std::sqrt(-2 * std::log(1 - d_random.uniform()));

@@ -3,7 +3,7 @@
 #include "core/base/check.h"
 #include "core/scene/antenna_checks.h"
 #include "core/scene/wires.h"
-#include "hardware/tracks.h"
+#include "hardware/position_box.h"
 
 #include <algorithm>
 
@@ -20,7 +20,7 @@ bool states_spacing(scenario scenario)
             array.min_spacing_m != usual_spacing_m(scenario));
 }
 
-//! No default can stand in for what only the user knows of the bench.
+//! Only the user knows what may collide on a real bench, so no default is safe.
 void require_mechanics_stated(const scenario& scenario)
 {
     if (scenario.array.subarrays > 1 && !states_spacing(scenario))

@@ -3,7 +3,7 @@
 
 #include "core/planning/move_planner.h"
 #include "core/scene/antennas.h"
-#include "hardware/surroundings.h"
+#include "hardware/stage_environment.h"
 #include <gnuradio/movant/stage_options.h>
 
 namespace gr::movant::hardware {
@@ -18,8 +18,8 @@ struct stage_setup {
 
     const movant::scenario scenario;
     const stage_options options;
-    const surroundings world;
-    //! It takes over from the same run's last driver, so nothing was moved by hand.
+    const surroundings environment;
+    //! The run goes on after unlock(), so nothing was moved by hand.
     const bool resumed;
     const placement_rules rules{ scenario };
 };
@@ -39,14 +39,14 @@ public:
     //! Returns when the subarray's elements have this pan, tilt and roll.
     virtual void turn(int /*subarray*/, const vector3& /*angles_rad*/) {}
 
-    //! Looks briefly for a fault, while the stages are parked.
+    //! Polls for a fault, while the stages are parked.
     virtual void watch() {}
 
-    //! Stops every stage that can still be reached. No other call follows but let_go().
+    //! Stops every stage that can still be reached. Only release_ports() may follow.
     virtual void halt() noexcept {}
 
-    //! Leaves the devices to the next driver.
-    virtual void let_go() noexcept {}
+    //! Lets the next driver open the devices.
+    virtual void release_ports() noexcept {}
     virtual bool has_open_ports() const { return false; }
 
     virtual double motor_step_m() const { return 0; }
@@ -54,7 +54,7 @@ public:
 
 std::unique_ptr<stage_driver> make_simulated_driver(const stage_setup& setup);
 std::unique_ptr<stage_driver> make_grbl_driver(const stage_setup& setup);
-std::unique_ptr<stage_driver> make_own_driver(const stage_setup& setup);
+std::unique_ptr<stage_driver> make_positioner_driver(const stage_setup& setup);
 
 //! Throws bad_value. Opens nothing.
 void check_stage_options(const scenario& scenario, const stage_options& options);

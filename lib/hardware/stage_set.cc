@@ -16,16 +16,16 @@ std::unique_ptr<stage_driver> make_driver(const stage_setup& setup)
 {
     if (!is_real(setup.options))
         return make_simulated_driver(setup);
-    return setup.options.driver ? make_own_driver(setup) : make_grbl_driver(setup);
+    return setup.options.driver ? make_positioner_driver(setup) : make_grbl_driver(setup);
 }
 
 } // namespace
 
 stage_set::stage_set(const scenario& scenario,
                      const stage_options& options,
-                     const surroundings& world,
+                     const surroundings& environment,
                      handover before)
-    : d_setup{ scenario, options, world, before.started },
+    : d_setup{ scenario, options, environment, before.started },
       d_driver(make_driver(d_setup)),
       d_approach(d_setup),
       d_state(std::move(before))
@@ -72,11 +72,10 @@ void stage_set::move(const std::vector<move_step>& steps)
 {
     for (const move_step& step : steps) {
         d_driver->move(step);
-        d_approach.note(step);
+        d_approach.record_step(step);
     }
 }
 
-//! Whether any had to.
 bool stage_set::turn(const orientations& targets_rad)
 {
     if (targets_rad.size() == 0 || !can_turn(d_setup.scenario.array))
@@ -95,37 +94,38 @@ layout stage_set::go_to(const pose& targets, double max_move_m)
                   { targets.positions_m,
                     targets.orientations_rad.size() != 0 ? targets.orientations_rad
                                                          : d_commanded_rad });
-    // A stage that stands where it was sent is not nudged by its own rounding.
+    // A stage within the tolerance of its last target is planned from that target.
     const layout reported_m = positions_m();
     layout from_m = reported_m;
     const double tolerance_m = d_setup.tolerance_m(d_driver->motor_step_m());
     for (Eigen::Index m = 0; m < d_commanded_m.rows(); ++m)
         if ((from_m.row(m) - d_commanded_m.row(m)).norm() <= tolerance_m)
             from_m.row(m) = d_commanded_m.row(m);
-    // Nor is a fixed one asked to follow a target's.
+    // A fixed subarray stays where it is, whatever the rounding of its target.
     layout wanted_m = targets.positions_m;
     for (int m = 0; m < wanted_m.rows(); ++m)
         if (!d_setup.rules.can_move(m))
             wanted_m.row(m) = from_m.row(m) = d_setup.rules.lowest().row(m);
-    // The sender has counted from the last report, or from its own last layout.
-    const real_vector ways_m = (wanted_m - from_m)
-                                   .rowwise()
-                                   .norm()
-                                   .cwiseMin((wanted_m - reported_m).rowwise().norm());
-    if (Eigen::Index m = 0; ways_m.maxCoeff(&m) > max_move_m + min_tolerance_m)
+    // The sender may have measured from the last report or from its last target.
+    const real_vector distances_m =
+        (wanted_m - from_m)
+            .rowwise()
+            .norm()
+            .cwiseMin((wanted_m - reported_m).rowwise().norm());
+    if (Eigen::Index m = 0; distances_m.maxCoeff(&m) > max_move_m + min_tolerance_m)
         throw bad_value("max_move_m",
                         text("is ",
                              max_move_m,
                              " m, but subarray ",
                              m,
                              " would move ",
-                             ways_m[m],
+                             distances_m[m],
                              " m; wire the stage's status to the optimizer, so that it "
                              "plans from where the stages stand"));
     const std::vector<move_step> plan = [&] {
         // Among dozens of crowded subarrays the planner may take long.
         const interruption_scope until_stopped([this] {
-            if (d_setup.world.stopping())
+            if (d_setup.environment.stopping())
                 throw stop_requested();
         });
         return plan_moves(d_setup.rules, from_m, wanted_m);
@@ -135,12 +135,12 @@ layout stage_set::go_to(const pose& targets, double max_move_m)
         const std::vector<move_step> approach = d_approach.steps(wanted_m);
         move(approach);
         d_commanded_m = wanted_m;
-        const surroundings& world = d_setup.world;
+        const surroundings& environment = d_setup.environment;
         const bool moved =
             turn(targets.orientations_rad) || !plan.empty() || !approach.empty();
-        for (const double end_s = world.now_s() + d_setup.options.settle_s;
-             moved && world.now_s() < end_s;
-             world.tick())
+        for (const double end_s = environment.now_s() + d_setup.options.settle_s;
+             moved && environment.now_s() < end_s;
+             environment.sleep_or_stop())
             d_driver->watch();
     });
     return positions_m();
@@ -148,7 +148,7 @@ layout stage_set::go_to(const pose& targets, double max_move_m)
 
 stage_set::handover stage_set::hand_over()
 {
-    d_driver->let_go();
+    d_driver->release_ports();
     return d_state;
 }
 

@@ -13,7 +13,7 @@ namespace gr::movant::hardware {
 class MOVANT_API stage_set
 {
 public:
-    //! What outlasts a pause in one run.
+    //! The state that one set passes to the next across lock() and unlock().
     struct handover {
         bool started = false;
         std::string fault;
@@ -21,7 +21,7 @@ public:
 
     stage_set(const scenario& scenario,
               const stage_options& options,
-              const surroundings& world,
+              const surroundings& environment,
               handover before);
 
     layout positions_m();
@@ -29,7 +29,7 @@ public:
     //! Returns the positions reached, once the stages have moved, turned and settled.
     layout go_to(const pose& targets, double max_move_m = HUGE_VAL);
 
-    //! Looks briefly for a new fault, while the stages are parked.
+    //! Polls for a new fault, while the stages are parked.
     void watch();
 
     //! Leaves the devices to the next set. They stay open until this one is destroyed.
@@ -37,15 +37,17 @@ public:
     bool has_open_ports() const { return d_driver->has_open_ports(); }
 
 private:
+    //! Runs \p action, and halts every stage if that ends in a fault or a stop.
     void guarded(const std::function<void()>& action, bool may_move = true);
     void move(const std::vector<move_step>& steps);
+    //! Returns whether any subarray had to turn.
     bool turn(const orientations& targets_rad);
 
     const stage_setup d_setup;
     const std::unique_ptr<stage_driver> d_driver;
     final_approach d_approach;
     layout d_commanded_m;
-    orientations d_commanded_rad; //!< Empty at first, since heads may start anyhow.
+    orientations d_commanded_rad; //!< Empty at first, when the angles are unknown.
     handover d_state;
     bool d_stopped = false;
 };

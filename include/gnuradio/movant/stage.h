@@ -10,7 +10,7 @@ namespace gr::movant {
 /*!
  * \brief Moves the subarrays: simulated, by GRBL controllers, or by your own positioner.
  *
- * It plans a way to each layout that arrives on `positions` so that no two subarrays come
+ * It plans a path to each layout that arrives on `positions` so that no two subarrays come
  * closer than the minimum spacing and their outlines allow. It refuses a layout that it
  * cannot plan, or that is further away than the request's `max_move_m`. Once they have
  * arrived and settled it passes the message on, with the positions really reached. Of the

@@ -7,16 +7,16 @@ namespace gr::movant::hardware::grbl {
 carriages::carriages(const wiring& wires, const stage_setup& setup)
     : d_wires(wires),
       d_setup(setup),
-      d_logbook(wires),
-      d_last_run(d_logbook.read()),
-      d_known(whereabouts::anywhere(wires.motors.size()))
+      d_record_file(wires),
+      d_last_run(d_record_file.read()),
+      d_bounds(carriage_bounds::anywhere(wires.motors.size()))
 {
 }
 
-void carriages::record(whereabouts known)
+void carriages::record(carriage_bounds bounds)
 {
     try {
-        d_logbook.write(known, soft_limits_lifted);
+        d_record_file.write(bounds, soft_limits_lifted);
     } catch (const std::system_error& error) {
         throw std::runtime_error(text(
             d_wires.name(),
@@ -25,23 +25,23 @@ void carriages::record(whereabouts known)
             ". Without that record the next run would not know where the stage stands, "
             "so make room there, or set XDG_STATE_HOME to a folder that can be written"));
     }
-    d_known = std::move(known);
+    d_bounds = std::move(bounds);
 }
 
-void carriages::record_way_to(const whereabouts& end)
+void carriages::record_move_to(const carriage_bounds& end)
 {
-    record({ d_known.lowest_mm.cwiseMin(end.lowest_mm),
-             d_known.highest_mm.cwiseMax(end.highest_mm),
+    record({ d_bounds.lowest_mm.cwiseMin(end.lowest_mm),
+             d_bounds.highest_mm.cwiseMax(end.highest_mm),
              end.offset_mm });
 }
 
-track carriages::track_of(int subarray, const whereabouts& known) const
+position_box carriages::box_of(int subarray, const carriage_bounds& bounds) const
 {
-    track found = track::reach(d_setup.rules, subarray);
-    for (std::size_t i = 0; i < d_wires.motors.size() && !known.is_anywhere(); ++i) {
+    position_box found = position_box::reach(d_setup.rules, subarray);
+    for (std::size_t i = 0; i < d_wires.motors.size() && !bounds.is_anywhere(); ++i) {
         if (const motor& each = d_wires.motors[i]; each.subarray == subarray) {
-            const double one_m = each.to_array_m(known.lowest_mm[i]),
-                         other_m = each.to_array_m(known.highest_mm[i]);
+            const double one_m = each.to_array_m(bounds.lowest_mm[i]),
+                         other_m = each.to_array_m(bounds.highest_mm[i]);
             found.lowest_m[each.axis] = std::min(one_m, other_m);
             found.highest_m[each.axis] = std::max(one_m, other_m);
         }
@@ -49,9 +49,9 @@ track carriages::track_of(int subarray, const whereabouts& known) const
     return found;
 }
 
-real_vector carriages::after(const move_step& step) const
+real_vector carriages::end_of_move_mm(const move_step& step) const
 {
-    real_vector end_mm = d_known.lowest_mm;
+    real_vector end_mm = d_bounds.lowest_mm;
     for (const leg& move : step)
         for (std::size_t i = 0; i < d_wires.motors.size(); ++i)
             if (const motor& each = d_wires.motors[i]; each.subarray == move.subarray)

@@ -31,13 +31,13 @@ public:
             connect();
         } else {
             for (controller& each : d_controllers)
-                each.look();
+                each.request_status();
             await();
         }
         layout positions = d_setup.rules.lowest();
         for (const controller& each : d_controllers)
             for (int m : each.wires.subarrays())
-                positions.row(m) = each.now(m).lowest_m;
+                positions.row(m) = each.current_box(m).lowest_m;
         return positions;
     }
 
@@ -66,16 +66,16 @@ public:
         while (!braking.empty())
             braking.remove_if([&](halting& each) {
                 return !if_reachable([&] {
-                    d_setup.world.nap();
+                    d_setup.environment.sleep();
                     return each.serve();
                 });
             });
     }
 
-    void let_go() noexcept override
+    void release_ports() noexcept override
     {
         for (controller& each : d_controllers)
-            each.let_go();
+            each.release_ports();
     }
 
     bool has_open_ports() const override { return !d_controllers.empty(); }
@@ -99,7 +99,7 @@ private:
     void await()
     {
         while (!all(&controller::is_done)) {
-            d_setup.world.tick();
+            d_setup.environment.sleep_or_stop();
             watch();
         }
     }
@@ -114,9 +114,9 @@ private:
                                             std::mem_fn(&controller::is_locked));
         const bool homing = d_setup.options.home && (!d_setup.resumed || any_locked);
         for (controller& each : d_controllers)
-            each.find_carriages(d_setup.resumed ? start_from::last_run
-                                                : d_setup.options.start_from,
-                                homing);
+            each.locate_carriages(d_setup.resumed ? start_from::last_run
+                                                  : d_setup.options.start_from,
+                                  homing);
         for (const controller& each : d_controllers)
             if (homing && !each.can_home())
                 each.fail("homing is switched off in the controller ($22=0)");
@@ -124,7 +124,7 @@ private:
                 each.refuse_start();
         const homing_plan plan = homing ? checked_homing_plan() : homing_plan();
         for (controller& each : d_controllers)
-            each.take_charge();
+            each.start_recording();
         await();
         home(plan);
     }
@@ -133,39 +133,39 @@ private:
     {
         std::vector<homing_stage> stages;
         for (int m = 0; m < d_setup.scenario.array.subarrays; ++m) {
-            const track fixed = track::reach(d_setup.rules, m);
+            const position_box fixed = position_box::reach(d_setup.rules, m);
             stages.push_back({ fixed, fixed });
         }
         for (int c = 0; c < static_cast<int>(d_controllers.size()); ++c)
             for (int m : d_controllers[c].wires.subarrays())
-                stages[m] = { d_controllers[c].now(m),
-                              d_controllers[c].after_homing(m),
+                stages[m] = { d_controllers[c].current_box(m),
+                              d_controllers[c].home_box(m),
                               c };
         // Two that were sent to exactly the spacing have each been rounded, on two axes.
         const double slack_m = M_SQRT2 * motor_step_m() + report_rounding_mm / 1000;
         homing_plan plan =
             plan_homing(d_setup, stages, all(&controller::is_known), slack_m);
         for (const controller& each : d_controllers)
-            if (!plan.danger.empty() && each.needs_vouching())
+            if (!plan.collision_risk.empty() && each.needs_start_from())
                 each.fail("its controller counts from zero, as after a restart, and " +
-                          plan.danger +
+                          plan.collision_risk +
                           ". If nothing has moved the stages since the last run, give "
                           "start_from=\"last_run\" (--start-from last-run); or else put "
                           "each near its home switch, and run once with "
                           "start_from=\"controllers\" and refuse_blind_homing=False "
                           "(--start-from controllers --allow-blind-homing)");
-        require_leave_to_home(d_setup, plan);
+        check_collision_risk(d_setup, plan);
         return plan;
     }
 
     void home(const homing_plan& plan)
     {
-        if (!plan.first.empty()) {
+        if (!plan.moves_before.empty()) {
             for (controller& each : d_controllers)
                 each.unlock();
             await();
         }
-        for (const move_step& step : plan.first)
+        for (const move_step& step : plan.moves_before)
             move(step);
         for (int c : plan.controllers) {
             d_controllers[c].home();

@@ -24,11 +24,11 @@ auto link::naming_the_stage(const Action& action) const
 }
 
 link::link(const wiring& wires, const stage_setup& setup)
-    : d_wires(wires), d_world(setup.world), d_changed_s(d_world.now_s())
+    : d_wires(wires), d_environment(setup.environment), d_changed_s(d_environment.now_s())
 {
-    d_line =
-        naming_the_stage([&] { return d_world.open(wires.device, setup.options.baud); });
-    d_next_poll_s = d_world.now_s() + boot_s;
+    d_line = naming_the_stage(
+        [&] { return d_environment.open(wires.device, setup.options.baud); });
+    d_next_poll_s = d_environment.now_s() + boot_s;
 }
 
 void link::write(const std::string& bytes)
@@ -39,37 +39,38 @@ void link::write(const std::string& bytes)
 void link::send(std::deque<std::string> lines)
 {
     d_unsent = std::move(lines);
-    heard.repeats = 0;
-    d_changed_s = d_world.now_s();
+    received.repeats = 0;
+    d_changed_s = d_environment.now_s();
 }
 
 void link::exchange()
 {
-    const double now_s = d_world.now_s();
-    const int changes = heard.changes;
+    const double now_s = d_environment.now_s();
+    const int changes = received.changes;
     for (const std::string& line :
          naming_the_stage([&] { return d_line->read_lines(); })) {
-        const bool answering = heard.oks < d_oks_due;
-        heard.take(answering && may_go_unanswered(d_sent) && line.rfind("error:", 0) == 0
-                       ? "ok"
-                       : line);
+        const bool answering = received.oks < d_oks_due;
+        received.take(answering && may_go_unanswered(d_sent) &&
+                              line.rfind("error:", 0) == 0
+                          ? "ok"
+                          : line);
         if (is_banner(line))
             d_next_poll_s = now_s;
-        if (answering && heard.oks >= d_oks_due)
-            heard.repeats = 0; // what was reported before an answer is out of date
+        if (answering && received.oks >= d_oks_due)
+            received.repeats = 0; // what was reported before an answer is out of date
         d_asked_s = HUGE_VAL;
     }
-    if (heard.changes != changes)
+    if (received.changes != changes)
         d_changed_s = now_s;
     if (now_s >= d_next_poll_s) {
         write("?");
         d_next_poll_s = now_s + poll_period_s;
         d_asked_s = std::min(d_asked_s, now_s);
     }
-    if (!d_unsent.empty() && heard.oks >= d_oks_due && heard.trouble.empty()) {
+    if (!d_unsent.empty() && received.oks >= d_oks_due && received.fault.empty()) {
         d_sent = d_unsent.front();
         d_unsent.pop_front();
-        d_oks_due = heard.oks + 1;
+        d_oks_due = received.oks + 1;
         write(d_sent + "\n");
     }
 }
@@ -77,11 +78,11 @@ void link::exchange()
 void link::interrupt(const char* byte)
 {
     send({});
-    d_oks_due = heard.oks;
+    d_oks_due = received.oks;
     d_asked_s = HUGE_VAL;
     write(byte);
 }
 
-double link::silence_s() const { return d_world.now_s() - d_asked_s; }
+double link::silence_s() const { return d_environment.now_s() - d_asked_s; }
 
 } // namespace gr::movant::hardware::grbl

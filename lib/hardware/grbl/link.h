@@ -15,7 +15,7 @@ constexpr double boot_s = 2;
 // The first report after a change may have been on its way already.
 constexpr int trusted_repeats = 2;
 
-//! The conversation with one controller.
+//! The serial protocol with one controller: lines, their "ok"s, and polls for status.
 class link
 {
 public:
@@ -26,7 +26,7 @@ public:
 
     //! Earlier reports then count as out of date.
     void send(std::deque<std::string> lines);
-    bool answered() const { return d_unsent.empty() && heard.oks >= d_oks_due; }
+    bool answered() const { return d_unsent.empty() && received.oks >= d_oks_due; }
 
     //! These act at once, and drop the lines that are still to be sent or answered.
     void hold() { interrupt("!"); }
@@ -35,11 +35,11 @@ public:
     //! How long a request for a report has gone unanswered.
     double silence_s() const;
     //! How long nothing has changed, since the last command at most.
-    double standstill_s() const { return d_world.now_s() - d_changed_s; }
+    double standstill_s() const { return d_environment.now_s() - d_changed_s; }
 
     void unlock() noexcept { d_line->unlock(); }
 
-    replies heard;
+    replies received; //!< Everything so far.
 
 private:
     void interrupt(const char* byte);
@@ -49,7 +49,7 @@ private:
     auto naming_the_stage(const Action& action) const;
 
     const wiring& d_wires;
-    const surroundings& d_world;
+    const surroundings& d_environment;
     std::unique_ptr<serial_line> d_line;
     std::deque<std::string> d_unsent; //!< One line is in flight at a time.
     std::string d_sent;

@@ -21,14 +21,14 @@ std::string axis_setting(std::size_t axis, const char* name)
 real_vector machine::per_motor(int first, double if_absent) const
 {
     return real_vector::NullaryExpr(motors.size(), [&](Eigen::Index i) {
-        const double value = heard.setting(first + motors[i].machine_axis).value_or(0);
+        const double value = received.setting(first + motors[i].machine_axis).value_or(0);
         return value > 0 ? value : if_absent;
     });
 }
 
 real_vector machine::count_mm() const
 {
-    const std::vector<double> axes_mm = heard.machine_mm();
+    const std::vector<double> axes_mm = received.machine_mm();
     real_vector count(motors.size());
     for (std::size_t i = 0; i < motors.size(); ++i) {
         if (motors[i].machine_axis >= static_cast<int>(axes_mm.size()))
@@ -53,13 +53,14 @@ std::vector<std::string> machine::soft_limits(bool all) const
     // FluidNC's $20 is read-only, and tells of X alone. It checks axes that stand still
     // too.
     const std::size_t count =
-        heard.is_fluidnc ? std::min(heard.machine_mm().size(), axis_letters.size()) : 1;
+        received.is_fluidnc ? std::min(received.machine_mm().size(), axis_letters.size())
+                            : 1;
     std::vector<std::string> names;
     for (std::size_t axis = 0; axis < count; ++axis)
-        if (const std::string name = heard.is_fluidnc
+        if (const std::string name = received.is_fluidnc
                                          ? axis_setting(axis, fluidnc_soft_limits)
                                          : text(setting::soft_limits);
-            all || heard.setting(name) == 1)
+            all || received.setting(name) == 1)
             names.push_back(name);
     return names;
 }
@@ -69,7 +70,7 @@ std::deque<std::string> machine::switching(const std::vector<std::string>& names
 {
     std::deque<std::string> lines;
     for (const std::string& name : names)
-        if (heard.is_fluidnc)
+        if (received.is_fluidnc)
             lines.insert(lines.end(),
                          { text('$', name, '=', std::boolalpha, on), '$' + name });
         else
@@ -79,17 +80,17 @@ std::deque<std::string> machine::switching(const std::vector<std::string>& names
 
 real_vector machine::home_mm() const
 {
-    if (heard.is_fluidnc) {
+    if (received.is_fluidnc) {
         real_vector home(motors.size());
         for (std::size_t i = 0; i < motors.size(); ++i)
-            home[i] = heard.setting(axis_setting(motors[i].machine_axis, fluidnc_home))
+            home[i] = received.setting(axis_setting(motors[i].machine_axis, fluidnc_home))
                           .value_or(NAN);
         return home.hasNaN() ? real_vector() : home;
     }
-    if (heard.homes_to_zero)
+    if (received.homes_to_zero)
         return real_vector::Zero(motors.size());
-    const auto reversed = heard.setting(setting::homing_reversed),
-               pull_off_mm = heard.setting(setting::pull_off_mm);
+    const auto reversed = received.setting(setting::homing_reversed),
+               pull_off_mm = received.setting(setting::pull_off_mm);
     real_vector home = per_motor(setting::travel_mm, NAN);
     if (!reversed || !pull_off_mm || home.hasNaN())
         return {};
@@ -105,7 +106,7 @@ double machine::longest_homing_s() const
     // It seeks over 1.5 times the travel, and may take its axes one after another.
     constexpr double min_s = 300, searched_travels = 1.5, spare_s = 60;
     const double rate =
-        std::max(heard.setting(setting::homing_mm_per_min).value_or(1e9), 1.0);
+        std::max(received.setting(setting::homing_mm_per_min).value_or(1e9), 1.0);
     return std::max(min_s,
                     spare_s + 60 * searched_travels *
                                   per_motor(setting::travel_mm, 0).sum() / rate);
@@ -120,12 +121,12 @@ std::string machine::move_line(const real_vector& from_mm,
                                const real_vector& to_mm,
                                double speed_m_per_s) const
 {
-    const real_vector way_mm = (to_mm - from_mm).cwiseAbs().array() + 1e-9;
+    const real_vector distance_mm = (to_mm - from_mm).cwiseAbs().array() + 1e-9;
     std::map<int, double> squares;
     std::string line = "G21 G90 G94 G53 G1";
     double longest_mm = 0;
     for (std::size_t i = 0; i < motors.size(); ++i) {
-        squares[motors[i].subarray] += way_mm[i] * way_mm[i];
+        squares[motors[i].subarray] += distance_mm[i] * distance_mm[i];
         longest_mm = std::max(longest_mm, std::sqrt(squares[motors[i].subarray]));
         line += text(' ',
                      axis_letters[motors[i].machine_axis],
@@ -133,16 +134,18 @@ std::string machine::move_line(const real_vector& from_mm,
                      std::setprecision(4),
                      to_mm[i]);
     }
-    const double minutes = std::max(
-        longest_mm / (mm_per_min * speed_m_per_s),
-        way_mm.cwiseQuotient(per_motor(setting::top_mm_per_min, HUGE_VAL)).maxCoeff());
-    return line + text(" F", std::fixed, std::setprecision(1), way_mm.norm() / minutes);
+    const double minutes =
+        std::max(longest_mm / (mm_per_min * speed_m_per_s),
+                 distance_mm.cwiseQuotient(per_motor(setting::top_mm_per_min, HUGE_VAL))
+                     .maxCoeff());
+    return line +
+           text(" F", std::fixed, std::setprecision(1), distance_mm.norm() / minutes);
 }
 
-std::vector<std::string> machine::notices(double speed_m_per_s) const
+std::vector<std::string> machine::warnings(double speed_m_per_s) const
 {
     std::vector<std::string> found;
-    if (soft_limits().empty() && heard.setting(setting::hard_limits) == 0)
+    if (soft_limits().empty() && received.setting(setting::hard_limits) == 0)
         found.emplace_back("its limits are off ($20=0, $21=0), so it can drive past its "
                            "switches and still report arrival");
     if (const double top_m_per_s =

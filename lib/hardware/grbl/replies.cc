@@ -69,8 +69,8 @@ void replies::take(const std::string& line)
     } else if (starts_with(line, "error:") || starts_with(line, "ALARM:") ||
                is_banner(line)) {
         repeats = 0;
-        if (trouble.empty())
-            trouble = is_banner(line) ? "the controller was reset" : explained(line);
+        if (fault.empty())
+            fault = is_banner(line) ? "the controller was reset" : explained(line);
     }
 }
 

@@ -40,8 +40,8 @@ public:
     std::string state; //!< Such as "Idle" or "Hold:0".
     int repeats = 0;   //!< Reports in a row of that state; the reader may clear it.
     int oks = 0;
-    int changes = 0;     //!< Counts each "ok", and each new state or position.
-    std::string trouble; //!< The first error, alarm or reset; the reader clears it.
+    int changes = 0;   //!< Counts each "ok", and each new state or position.
+    std::string fault; //!< The first error, alarm or reset; the reader clears it.
     bool homes_to_zero = false; //!< From "$I".
     bool is_fluidnc = false;    //!< Likewise.
 

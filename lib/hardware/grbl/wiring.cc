@@ -33,12 +33,14 @@ motors_of(const placement_rules& rules, int subarray, const grbl_port& port)
     for (int axis = 0; axis < 2; ++axis) {
         const int named = count == 2 ? axis : 0;
         const bool second = count == 2 && machine_axis(named) > machine_axis(1 - named);
-        if (rules.can_move(subarray, axis))
-            motors.push_back({ subarray,
-                               axis,
-                               static_cast<int>(machine_axis(named)),
-                               axes[2 * named] == '-' ? -1 : 1,
-                               port.origin_mm[second ? 1 : 0] });
+        if (!rules.can_move(subarray, axis))
+            continue;
+        motor& added = motors.emplace_back();
+        added.subarray = subarray;
+        added.axis = axis;
+        added.machine_axis = static_cast<int>(machine_axis(named));
+        added.sign = axes[2 * named] == '-' ? -1 : 1;
+        added.origin_mm = port.origin_mm[second ? 1 : 0];
     }
     return motors;
 }

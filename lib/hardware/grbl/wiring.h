@@ -22,8 +22,8 @@ struct motor {
     }
 
     int subarray;
-    int axis;
-    int machine_axis;
+    int axis;         //!< The array's x or y.
+    int machine_axis; //!< An index into axis_letters.
     int sign;
     double origin_mm;
 };

@@ -61,7 +61,7 @@ public:
     std::optional<std::array<double, 2>> home_m(int subarray) override
     {
         const py::gil_scoped_acquire held;
-        if (!py::hasattr(py::type::of(d_driver), "home_m")) // a method, and no mere data
+        if (!py::hasattr(py::type::of(d_driver), "home_m")) // a method, not an attribute
             return std::nullopt;
         return place_from("home_m", subarray);
     }
@@ -125,31 +125,33 @@ stage_options to_stage_options(py::handle ports,
                                int baud,
                                bool home,
                                double timeout_s,
-                               const std::string& belief,
+                               const std::string& start_mode,
                                const std::vector<int>& homing_order,
                                bool refuse_blind_homing,
                                double approach_m,
                                const py::object& driver)
 {
     const io::document given =
-        to_document(py::dict("ports"_a = ports, "start_from"_a = belief));
+        to_document(py::dict("ports"_a = ports, "start_from"_a = start_mode));
     const io::field keywords(given);
-    std::vector<grbl_port> read_ports;
+    stage_options options;
     for (const io::field& item : keywords.at("ports").items())
-        read_ports.push_back(to_port(item));
-    return { read_ports,
-             speed_m_per_s,
-             settle_s,
-             position_error_m,
-             seed,
-             baud,
-             home,
-             timeout_s,
-             static_cast<start_from>(keywords.at("start_from").choice(stage_beliefs())),
-             homing_order,
-             refuse_blind_homing,
-             approach_m,
-             driver.is_none() ? nullptr : std::make_shared<python_positioner>(driver) };
+        options.ports.push_back(to_port(item));
+    options.speed_m_per_s = speed_m_per_s;
+    options.settle_s = settle_s;
+    options.position_error_m = position_error_m;
+    options.seed = seed;
+    options.baud = baud;
+    options.home = home;
+    options.timeout_s = timeout_s;
+    options.start_from =
+        static_cast<start_from>(keywords.at("start_from").choice(stage_beliefs()));
+    options.homing_order = homing_order;
+    options.refuse_blind_homing = refuse_blind_homing;
+    options.approach_m = approach_m;
+    if (!driver.is_none())
+        options.driver = std::make_shared<python_positioner>(driver);
+    return options;
 }
 
 //! A constructor from one argument and the stage's keywords.
@@ -159,24 +161,24 @@ void construct_with_keywords(Class& bound,
                              Made (*make)(First, const stage_options&),
                              stage_options (*read)(Keywords...))
 {
-    const stage_options usual;
+    const stage_options defaults;
     bound.def(py::init([=](First first, Keywords... keywords) {
                   return make(first, read(keywords...));
               }),
               py::arg(first_name),
               py::kw_only(),
               "ports"_a = py::tuple(),
-              "speed_m_per_s"_a = usual.speed_m_per_s,
-              "settle_s"_a = usual.settle_s,
-              "position_error_m"_a = usual.position_error_m,
-              "seed"_a = usual.seed,
-              "baud"_a = usual.baud,
-              "home"_a = usual.home,
-              "timeout_s"_a = usual.timeout_s,
+              "speed_m_per_s"_a = defaults.speed_m_per_s,
+              "settle_s"_a = defaults.settle_s,
+              "position_error_m"_a = defaults.position_error_m,
+              "seed"_a = defaults.seed,
+              "baud"_a = defaults.baud,
+              "home"_a = defaults.home,
+              "timeout_s"_a = defaults.timeout_s,
               "start_from"_a = "check",
               "homing_order"_a = py::tuple(),
-              "refuse_blind_homing"_a = usual.refuse_blind_homing,
-              "approach_m"_a = usual.approach_m,
+              "refuse_blind_homing"_a = defaults.refuse_blind_homing,
+              "approach_m"_a = defaults.approach_m,
               "driver"_a = py::none());
 }
 
@@ -211,22 +213,22 @@ private:
     py::object d_line;
 };
 
-std::unique_ptr<hardware::stage_set> stages_in(const py::object& world,
+std::unique_ptr<hardware::stage_set> stages_in(const py::object& environment,
                                                const stage_options& options)
 {
     hardware::surroundings given(
-        [world] { return world.attr("stopping").cast<bool>(); },
-        [world](const std::string& what) { world.attr("warn")(what); });
-    given.now_s = [world] { return world.attr("now_s").cast<double>(); };
-    given.nap = [world] { world.attr("nap")(); };
-    given.open = [world](const std::string& device, int) {
-        return std::make_unique<python_line>(world.attr("open")(device));
+        [environment] { return environment.attr("stopping").cast<bool>(); },
+        [environment](const std::string& what) { environment.attr("warn")(what); });
+    given.now_s = [environment] { return environment.attr("now_s").cast<double>(); };
+    given.sleep = [environment] { environment.attr("sleep")(); };
+    given.open = [environment](const std::string& device, int) {
+        return std::make_unique<python_line>(environment.attr("open")(device));
     };
     return std::make_unique<hardware::stage_set>(
-        world.attr("scenario").cast<const scenario&>(),
+        environment.attr("scenario").cast<const scenario&>(),
         options,
         given,
-        world.attr("handover")
+        environment.attr("handover")
             .cast<std::optional<hardware::stage_set::handover>>()
             .value_or(hardware::stage_set::handover()));
 }
@@ -245,8 +247,8 @@ void bind_stage(py::module_& module)
     py::class_<stage_set> set(
         module,
         "StageSet",
-        "All behind the block, for tests with their own time and ports.");
-    construct_with_keywords(set, "world", &stages_in, &to_stage_options);
+        "The block's stages, for tests that simulate the clock and the ports.");
+    construct_with_keywords(set, "environment", &stages_in, &to_stage_options);
     set.def("positions_m", &stage_set::positions_m)
         .def("go_to",
              [](stage_set& stages, const layout& targets_m) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "hardware/surroundings.h"
+#include "hardware/stage_environment.h"
 #include "hardware/delayed_exit.h"
 
 #include <chrono>
@@ -15,16 +15,16 @@ surroundings::surroundings(std::function<bool()> stop_flag,
           const auto now = std::chrono::steady_clock::now();
           return std::chrono::duration<double>(now.time_since_epoch()).count();
       }),
-      nap([] { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }),
+      sleep([] { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }),
       open(open_serial_line)
 {
 }
 
-void surroundings::tick() const
+void surroundings::sleep_or_stop() const
 {
     if (stopping() || delayed_exit::wanted())
         throw stop_requested();
-    nap();
+    sleep();
 }
 
 } // namespace gr::movant::hardware

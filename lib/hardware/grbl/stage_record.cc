@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "hardware/grbl/logbook.h"
+#include "hardware/grbl/stage_record.h"
 #include "core/base/check.h"
 #include "io/scenario_reader.h"
 
@@ -21,8 +21,8 @@ fs::path folder()
            "gr-movant/stages";
 }
 
-//! A pseudo-terminal's name soon passes to another, and its stages are not the bench's.
-std::string lifetime_of(const std::string& device)
+//! A pseudo-terminal's name is soon reused, so its record also bears its creation time.
+std::string pty_suffix(const std::string& device)
 {
     struct stat node {
     };
@@ -41,19 +41,19 @@ std::string file_name(const std::string& device)
     return name;
 }
 
-std::string frame_of(const wiring& wires)
+std::string wiring_key_of(const wiring& wires)
 {
-    std::string frame = lifetime_of(wires.device);
+    std::string wiring_key = pty_suffix(wires.device);
     for (const motor& each : wires.motors)
-        frame += text(frame.empty() ? "" : " ",
-                      each.subarray,
-                      "xy"[each.axis],
-                      each.sign < 0 ? '-' : '+',
-                      axis_letters[each.machine_axis],
-                      '@',
-                      std::setprecision(10),
-                      each.origin_mm);
-    return frame;
+        wiring_key += text(wiring_key.empty() ? "" : " ",
+                           each.subarray,
+                           "xy"[each.axis],
+                           each.sign < 0 ? '-' : '+',
+                           axis_letters[each.machine_axis],
+                           '@',
+                           std::setprecision(10),
+                           each.origin_mm);
+    return wiring_key;
 }
 
 std::string as_list(const real_vector& values)
@@ -71,32 +71,32 @@ real_vector read_list(const io::field& source)
 }
 
 //! Throws whatever the reader throws.
-std::pair<std::string, logbook::entry> read_file(const fs::path& file)
+std::pair<std::string, stage_record> read_file(const fs::path& file)
 {
     const io::document whole = io::read_yaml(file);
     const io::field record(whole);
     io::check_format(record, 1);
-    const whereabouts known{ read_list(record.at("lowest_mm")),
-                             read_list(record.at("highest_mm")),
-                             read_list(record.at("offset_mm")) };
-    const Eigen::Index motors = known.lowest_mm.size();
-    if (motors == 0 || known.highest_mm.size() != motors ||
-        (known.offset_mm.size() != motors && known.offset_mm.size() != 0))
+    const carriage_bounds bounds{ read_list(record.at("lowest_mm")),
+                                  read_list(record.at("highest_mm")),
+                                  read_list(record.at("offset_mm")) };
+    const Eigen::Index motors = bounds.lowest_mm.size();
+    if (motors == 0 || bounds.highest_mm.size() != motors ||
+        (bounds.offset_mm.size() != motors && bounds.offset_mm.size() != 0))
         record.fail("its lists differ in length");
     return { record.at("frame").word(),
-             { known, record.at("soft_limits_lifted").boolean() } };
+             { bounds, record.at("soft_limits_lifted").boolean() } };
 }
 
 } // namespace
 
-logbook::logbook(const wiring& wires)
+stage_record_file::stage_record_file(const wiring& wires)
     : d_motors(wires.motors.size()),
-      d_frame(frame_of(wires)),
-      d_file(folder() / (file_name(wires.device + lifetime_of(wires.device)) + ".json"))
+      d_wiring_key(wiring_key_of(wires)),
+      d_file(folder() / (file_name(wires.device + pty_suffix(wires.device)) + ".json"))
 {
 }
 
-fs::path logbook::newest_of_these_stages() const
+fs::path stage_record_file::newest_of_these_stages() const
 {
     std::error_code ignored;
     fs::path newest = d_file;
@@ -105,45 +105,47 @@ fs::path logbook::newest_of_these_stages() const
         try {
             if (other.extension() == ".json" &&
                 fs::last_write_time(other) > fs::last_write_time(newest, ignored) &&
-                read_file(other).first == d_frame)
+                read_file(other).first == d_wiring_key)
                 newest = other;
-        } catch (const std::exception&) { // it cannot be told to be ours
+        } catch (const std::exception&) { // a damaged file may be anyone's
         }
     }
     return newest;
 }
 
-logbook::entry logbook::read() const
+stage_record stage_record_file::read() const
 {
     const fs::path file = newest_of_these_stages();
     if (std::error_code ignored; !fs::exists(file, ignored))
         return {};
-    entry found{ whereabouts::anywhere(d_motors) };
+    stage_record found{ carriage_bounds::anywhere(d_motors) };
     try {
-        const auto [frame, last] = read_file(file);
-        const whereabouts& known = last.known.value();
+        const auto [wiring_key, last] = read_file(file);
+        const carriage_bounds& bounds = last.bounds.value();
         found.soft_limits_lifted = last.soft_limits_lifted;
-        if (file == d_file && frame == d_frame && known.lowest_mm.size() == d_motors)
-            found.known = known;
-        else if (known.is_point() && looks_restarted(known.lowest_mm))
-            found.known.reset(); // it was parked, so this is as good as a first run
-        else if (known.offset_mm.size() > 0 && looks_restarted(known.offset_mm))
-            found.known->offset_mm.setZero(d_motors); // a count that goes on is true
-    } catch (const std::exception&) {                 // damaged, so nothing is known
+        if (file == d_file && wiring_key == d_wiring_key &&
+            bounds.lowest_mm.size() == d_motors)
+            found.bounds = bounds;
+        else if (bounds.is_point() && looks_restarted(bounds.lowest_mm))
+            found.bounds.reset(); // it was parked, so this is as good as a first run
+        else if (bounds.offset_mm.size() > 0 && looks_restarted(bounds.offset_mm))
+            found.bounds->offset_mm.setZero(d_motors); // an unbroken count is still true
+    } catch (const std::exception&) {                  // damaged, so nothing is known
     }
     return found;
 }
 
-void logbook::write(const whereabouts& known, bool soft_limits_lifted) const
+void stage_record_file::write(const carriage_bounds& bounds,
+                              bool soft_limits_lifted) const
 {
     const std::string content = text("{\"format\": 1, \"frame\": \"",
-                                     d_frame,
+                                     d_wiring_key,
                                      "\",\n \"lowest_mm\": ",
-                                     as_list(known.lowest_mm),
+                                     as_list(bounds.lowest_mm),
                                      ",\n \"highest_mm\": ",
-                                     as_list(known.highest_mm),
+                                     as_list(bounds.highest_mm),
                                      ",\n \"offset_mm\": ",
-                                     as_list(known.offset_mm),
+                                     as_list(bounds.offset_mm),
                                      ",\n \"soft_limits_lifted\": ",
                                      std::boolalpha,
                                      soft_limits_lifted,

@@ -5,15 +5,15 @@
 
 namespace gr::movant::hardware {
 
-//! A box somewhere in which a subarray is, or through which it will pass.
-struct track {
-    static track at(const place& spot_m) { return { spot_m, spot_m }; }
-    static track reach(const placement_rules& rules, int subarray)
+//! A rectangle that bounds where a subarray is, or where it will pass, in array metres.
+struct position_box {
+    static position_box at(const place& position_m) { return { position_m, position_m }; }
+    static position_box reach(const placement_rules& rules, int subarray)
     {
         return { rules.lowest().row(subarray), rules.highest().row(subarray) };
     }
 
-    track joined(const track& other) const
+    position_box joined(const position_box& other) const
     {
         return { lowest_m.cwiseMin(other.lowest_m), highest_m.cwiseMax(other.highest_m) };
     }
@@ -24,13 +24,13 @@ struct track {
     place highest_m;
 };
 
-//! Whether two subarrays keep the rules, and their outlines apart, wherever they are on
-//! their tracks.
+//! Whether two subarrays keep the rules, and their outlines apart, wherever they are in
+//! their boxes.
 bool keep_clear(const placement_rules& rules,
                 int one,
-                const track& ones,
+                const position_box& one_box,
                 int other,
-                const track& others,
+                const position_box& other_box,
                 double slack_m);
 
 //! Two subarrays whose frames may cross, though the scenario says nothing of mechanics.

@@ -8,11 +8,13 @@
 
 namespace gr::movant::hardware::grbl {
 
-//! What is known of one controller's carriages: a value for each of its motors, in the
-//! machine coordinates that origin_mm refers to.
-struct whereabouts {
-    static whereabouts counted(const real_vector& count_mm, const real_vector& offset_mm);
-    static whereabouts anywhere(Eigen::Index motors);
+//! Bounds on where one controller's carriages are: a value for each of its motors, in
+//! the machine coordinates that origin_mm refers to. A controller's "count" is the
+//! position that it reports, which starts from zero again when it restarts.
+struct carriage_bounds {
+    static carriage_bounds counted(const real_vector& count_mm,
+                                   const real_vector& offset_mm);
+    static carriage_bounds anywhere(Eigen::Index motors);
 
     bool is_point() const { return lowest_mm == highest_mm; }
     bool is_anywhere() const;
@@ -40,11 +42,11 @@ inline bool looks_restarted(const real_vector& count_mm)
     return is_near(count_mm, 0 * count_mm);
 }
 
-//! What follows from the last run's record, if there is one, and a controller's count.
-whereabouts reconciled(const std::optional<whereabouts>& last,
-                       const real_vector& count_mm,
-                       bool locked,
-                       start_from belief,
-                       bool will_home);
+//! Where the carriages are, by the last run's record, if any, and the controller's count.
+carriage_bounds reconciled(const std::optional<carriage_bounds>& last,
+                           const real_vector& count_mm,
+                           bool locked,
+                           start_from start_mode,
+                           bool will_home);
 
 } // namespace gr::movant::hardware::grbl

@@ -12,19 +12,19 @@ struct MOVANT_API stop_requested {
     const char* what() const { return "the stages were stopped"; }
 };
 
-//! All that the stages need of the world, so that a test can run them in its own time.
+//! The stages' clock, serial ports, log and stop flag. Tests give simulated ones.
 struct MOVANT_API surroundings {
     //! The real clock and serial ports.
     surroundings(std::function<bool()> stop_flag,
                  std::function<void(const std::string&)> logger);
 
-    //! Sleeps for a few milliseconds, unless it is time to stop.
-    void tick() const;
+    //! Sleeps for a few milliseconds, or throws stop_requested.
+    void sleep_or_stop() const;
 
     std::function<bool()> stopping;
     std::function<void(const std::string&)> warn;
     std::function<double()> now_s;
-    std::function<void()> nap;
+    std::function<void()> sleep;
     std::function<std::unique_ptr<serial_line>(const std::string&, int baud)> open;
 };
 
