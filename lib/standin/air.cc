@@ -29,15 +29,15 @@ void air::set_scene(const scenario& scenario, const layout& positions_m)
 {
     const complex_matrix channel = downlink_matrix(scenario, positions_m);
     d_carrier_hz = scenario.carrier_hz;
-    adjust([&](medium& between) {
-        between.set_channel(channel);
-        between.set_noise_w(scenario.noise_w());
+    adjust([&](medium& link_medium) {
+        link_medium.set_channel(channel);
+        link_medium.set_noise_w(scenario.noise_w());
     });
 }
 
 void air::fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first)
 {
-    adjust([&](medium& between) { between.fade(user, first, count); });
+    adjust([&](medium& link_medium) { link_medium.fade(user, first, count); });
 }
 
 void air::set_time(time now)
@@ -107,18 +107,18 @@ air::outcome air::send(const sample* const* samples,
 {
     auto lock = up_to_date();
     if (!d_options.real_time)
-        return send_when_heard(lock, samples, count, at, timeout_s);
+        return send_when_room(lock, samples, count, at, timeout_s);
     const auto fits = [&] {
         return d_queued_samples + count <= real_time_buffer_samples;
     };
     return wait(lock, timeout_s, fits) ? queue(samples, count, at) : outcome::timed_out;
 }
 
-air::outcome air::send_when_heard(lock_type& lock,
-                                  const sample* const* samples,
-                                  std::size_t count,
-                                  std::optional<time> at,
-                                  double timeout_s)
+air::outcome air::send_when_room(lock_type& lock,
+                                 const sample* const* samples,
+                                 std::size_t count,
+                                 std::optional<time> at,
+                                 double timeout_s)
 {
     const double next_s = time_of(d_played),
                  untimed_s = d_in_burst ? next_s : std::max(next_s, clock_s() - lead_s),
@@ -126,14 +126,14 @@ air::outcome air::send_when_heard(lock_type& lock,
     if (early_s > 0)
         wait(lock, std::min(early_s, timeout_s), [] { return false; });
     const auto all_have_room = [&] {
-        return std::all_of(d_listeners.begin(),
-                           d_listeners.end(),
+        return std::all_of(d_rx_buffers.begin(),
+                           d_rx_buffers.end(),
                            [](const auto& stream) { return stream->has_room(); });
     };
     if (early_s > timeout_s || !wait(lock, timeout_s, all_have_room))
         return outcome::timed_out;
     if ((at_s - next_s) * d_medium.rate_hz() > 0.5)
-        for (const auto& stream : d_listeners)
+        for (const auto& stream : d_rx_buffers)
             stream->pause(at_s - next_s);
     d_epoch_s = at_s;
     d_epoch_sample = d_played;
@@ -200,7 +200,7 @@ void air::catch_up()
     while (d_played + step <= now) {
         // Samples that nobody can take cost nothing, so a slow host can always catch up.
         double wanted = now;
-        for (const auto& stream : d_listeners)
+        for (const auto& stream : d_rx_buffers)
             if (stream->has_room())
                 wanted = std::min(wanted, index_of(stream->from_s()));
         if (const auto unwanted = static_cast<std::int64_t>(wanted) - settling - d_played;
@@ -234,15 +234,15 @@ void air::play_queued(std::size_t count)
 void air::play(const sample* const* samples, std::size_t count)
 {
     d_medium.radiate(samples, count);
-    for (const auto& stream : d_listeners)
-        stream->hear(d_medium, count, time_of(d_played));
+    for (const auto& stream : d_rx_buffers)
+        stream->fill_from(d_medium, count, time_of(d_played));
     d_played += count;
 }
 
 void air::skip(std::int64_t count)
 {
     d_medium.skip(count);
-    for (const auto& stream : d_listeners)
+    for (const auto& stream : d_rx_buffers)
         stream->miss(d_medium, count);
     d_played += count;
 }
@@ -280,48 +280,48 @@ std::optional<air::event> air::next_event(double timeout_s)
     return first;
 }
 
-std::shared_ptr<listener> air::listen(const std::vector<std::size_t>& users,
-                                      std::optional<time> from)
+std::shared_ptr<rx_buffer> air::start_rx(const std::vector<std::size_t>& users,
+                                         std::optional<time> from)
 {
     const auto lock = up_to_date();
     // A user has one ADC, which the newest stream takes over.
-    const auto shares_a_user = [&](const std::shared_ptr<listener>& other) {
+    const auto shares_a_user = [&](const std::shared_ptr<rx_buffer>& other) {
         const auto& others = other->users();
         return std::find_first_of(
                    users.begin(), users.end(), others.begin(), others.end()) !=
                users.end();
     };
-    d_listeners.erase(
-        std::remove_if(d_listeners.begin(), d_listeners.end(), shares_a_user),
-        d_listeners.end());
+    d_rx_buffers.erase(
+        std::remove_if(d_rx_buffers.begin(), d_rx_buffers.end(), shares_a_user),
+        d_rx_buffers.end());
     for (const std::size_t user : users)
         d_medium.restart(user);
     const bool real_time = d_options.real_time;
     const double at_once_s = real_time ? clock_s() : -INFINITY;
     d_changed.notify_all();
-    return d_listeners.emplace_back(std::make_shared<listener>(
+    return d_rx_buffers.emplace_back(std::make_shared<rx_buffer>(
         users,
         from ? air_s(*from) : at_once_s,
         real_time ? real_time_buffer_samples : waiting_buffer_samples,
         real_time));
 }
 
-void air::stop(const std::shared_ptr<listener>& stream)
+void air::stop(const std::shared_ptr<rx_buffer>& stream)
 {
     const std::lock_guard lock(d_mutex);
-    d_listeners.erase(std::remove(d_listeners.begin(), d_listeners.end(), stream),
-                      d_listeners.end());
+    d_rx_buffers.erase(std::remove(d_rx_buffers.begin(), d_rx_buffers.end(), stream),
+                       d_rx_buffers.end());
     d_changed.notify_all();
 }
 
-air::heard air::hear(listener& stream,
-                     const std::vector<sample*>& samples,
-                     std::size_t most,
-                     double timeout_s)
+air::rx_result air::receive(rx_buffer& stream,
+                            const std::vector<sample*>& samples,
+                            std::size_t max_count,
+                            double timeout_s)
 {
     auto lock = up_to_date();
-    wait(lock, timeout_s, [&] { return stream.has_news(); });
-    const listener::taken taken = stream.take(samples, most);
+    wait(lock, timeout_s, [&] { return stream.has_packets(); });
+    const rx_buffer::taken taken = stream.take(samples, max_count);
     if (!d_options.real_time)
         d_changed.notify_all();
     return { taken.count, d_zero + time(taken.at_s), taken.overflow };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "standin/listener.h"
+#include "standin/rx_buffer.h"
 
 #include <atomic>
 #include <chrono>
@@ -15,7 +15,7 @@ namespace gr::movant::standin {
 constexpr std::size_t packet_samples = 1000;
 
 /*!
- * The stand-in's clock and buffers, around its medium. Any thread may call it.
+ * The simulated USRP's clock and buffers, around its medium. Any thread may call it.
  *
  * By default samples flow only when they are sent, and wait for a slow host, so that
  * results do not depend on the machine's load. In real time they flow by the wall clock.
@@ -33,11 +33,11 @@ public:
     std::size_t users() const { return d_medium.users(); }
     std::size_t boards() const { return d_options.board_clocks_ppm.size(); }
     double carrier_hz() const { return d_carrier_hz; }
-    bool rough() const { return d_options.rough; }
+    bool impaired() const { return d_options.rough; }
     bool real_time() const { return d_options.real_time; }
     double rate_hz() const;
 
-    //! Calls change(medium), between two samples.
+    //! Calls change(medium) under the lock, between two samples.
     template <typename Change>
     void adjust(const Change& change)
     {
@@ -55,7 +55,7 @@ public:
     time now() const;
     //! Since the air was made.
     double clock_s() const;
-    //! Whether it is too late to start a stream at \p start, and this radio minds.
+    //! Whether it is too late to start a stream at \p start, for a radio that checks.
     bool refuses(time start) const;
 
     enum class outcome { sent, late, timed_out };
@@ -71,20 +71,20 @@ public:
     void report(event code);
     std::optional<event> next_event(double timeout_s);
 
-    //! The users hear from \p from on, or at once, until stop().
-    std::shared_ptr<listener> listen(const std::vector<std::size_t>& users,
-                                     std::optional<time> from);
-    void stop(const std::shared_ptr<listener>& stream);
+    //! The users receive from \p from on, or at once, until stop().
+    std::shared_ptr<rx_buffer> start_rx(const std::vector<std::size_t>& users,
+                                        std::optional<time> from);
+    void stop(const std::shared_ptr<rx_buffer>& stream);
 
-    struct heard {
+    struct rx_result {
         std::size_t count = 0;
         time at;
         bool overflow = false;
     };
-    heard hear(listener& stream,
-               const std::vector<sample*>& samples,
-               std::size_t most,
-               double timeout_s);
+    rx_result receive(rx_buffer& stream,
+                      const std::vector<sample*>& samples,
+                      std::size_t max_count,
+                      double timeout_s);
 
 private:
     using lock_type = std::unique_lock<std::mutex>;
@@ -103,11 +103,11 @@ private:
     lock_type up_to_date();
     template <typename Condition>
     bool wait(lock_type& lock, double timeout_s, const Condition& holds);
-    outcome send_when_heard(lock_type& lock,
-                            const sample* const* samples,
-                            std::size_t count,
-                            std::optional<time> at,
-                            double timeout_s);
+    outcome send_when_room(lock_type& lock,
+                           const sample* const* samples,
+                           std::size_t count,
+                           std::optional<time> at,
+                           double timeout_s);
     outcome
     queue(const sample* const* samples, std::size_t count, std::optional<time> at);
     void catch_up();
@@ -131,7 +131,7 @@ private:
     std::size_t d_queued_samples = 0;
     bool d_in_burst = false;
     std::deque<event> d_events;
-    std::vector<std::shared_ptr<listener>> d_listeners;
+    std::vector<std::shared_ptr<rx_buffer>> d_rx_buffers;
 };
 
 } // namespace gr::movant::standin

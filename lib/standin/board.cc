@@ -15,10 +15,10 @@ namespace {
 
 using uhd::usrp::subdev_spec_t;
 
-constexpr double free_clock_hz = 1e8, rough_clock_hz = 2e8;
+constexpr double free_clock_hz = 1e8, impaired_clock_hz = 2e8;
 constexpr double lowest_clock_hz = 1e6, max_decimation = 1024;
 constexpr double max_following_clock_hz = 61.44e6;
-constexpr double own_pps_lag_s = 0.11; // of each board's internal PPS behind the last's
+constexpr double internal_pps_lag_s = 0.11; // of each board behind the one before
 constexpr double lowest_rate_hz = 1e3, highest_rate_hz = 1e9;
 constexpr double lowest_carrier_hz = 1e6, highest_carrier_hz = 1e13;
 constexpr double max_shift_hz = 1e7, bandwidth_hz = 1e8;
@@ -65,12 +65,12 @@ uhd::property<T>& board::watched(uhd::property<T>& setting)
     return setting.add_coerced_subscriber([this](const T&) { d_on_change(); });
 }
 
-board::board(std::shared_ptr<air> room,
+board::board(std::shared_ptr<air> shared_air,
              uhd::property_tree::sptr tree,
              const uhd::device_addr_t& arguments,
              std::size_t number,
              std::function<void()> on_change)
-    : d_air(std::move(room)),
+    : d_air(std::move(shared_air)),
       d_tree(std::move(tree)),
       d_number(number),
       d_product(product_of(arguments)),
@@ -138,7 +138,7 @@ tuning board::tuning_of(side which, std::size_t channel) const
         result.pending_shift_hz =
             get<double>(dsp + "/freq/value") - d_untimed_shifts_hz.at(dsp);
     result.gain_db = get<double>(front + "/gains/PGA/value");
-    if (d_air->rough() &&
+    if (d_air->impaired() &&
         get<std::string>(front + "/antenna/value") != port_names(which)[0])
         result.loss_db = port_isolation_db;
     // A board with a time of its own does not send when the others do.
@@ -179,7 +179,7 @@ uhd::property<std::string>& board::put_choice(const std::string& path,
     const auto checked = [this, path, names](std::string wanted) {
         if (d_product.port_aliases.count(wanted))
             wanted = d_product.port_aliases.at(wanted);
-        if (d_air->rough() && !std::count(names.begin(), names.end(), wanted))
+        if (d_air->impaired() && !std::count(names.begin(), names.end(), wanted))
             throw uhd::value_error(text("the stand-in's ",
                                         uhd::fs_path(path).leaf(),
                                         " is ",
@@ -236,7 +236,7 @@ void board::set_time_at_pps(air::time next, bool gets_pps)
 {
     set_time(next - air::time(1 - d_air->now().get_frac_secs()));
     if (get<std::string>("time_source/value") == "internal")
-        d_ahead_s = -own_pps_lag_s * d_number;
+        d_ahead_s = -internal_pps_lag_s * d_number;
     else if (!gets_pps)
         d_ahead_s = d_air->clock_s() - d_air->now().get_real_secs();
 }
@@ -264,15 +264,15 @@ void board::add_time(bool gets_pps)
 void board::add_clock(const uhd::device_addr_t& arguments)
 {
     const std::vector<double>& offered_hz = d_product.master_clocks_hz;
-    const double usual_hz = d_air->rough() ? rough_clock_hz : free_clock_hz;
+    const double default_hz = d_air->impaired() ? impaired_clock_hz : free_clock_hz;
     d_clock_hz = arguments.cast("master_clock_rate",
-                                offered_hz.empty() ? usual_hz : offered_hz[0]);
+                                offered_hz.empty() ? default_hz : offered_hz[0]);
     if (!offered_hz.empty() &&
         !std::count(offered_hz.begin(), offered_hz.end(), d_clock_hz))
         throw bad_value("master_clock_rate",
                         text("is ", d_clock_hz, ", which an ", d_product.name, " lacks"));
     d_fixed_clock = arguments.has_key("master_clock_rate") || !offered_hz.empty() ||
-                    (d_air->rough() && !d_product.clock_follows_rate);
+                    (d_air->impaired() && !d_product.clock_follows_rate);
     d_tree->create<double>("tick_rate")
         .set_publisher([this] { return d_clock_hz; })
         .set_coercer([this](double hz) {
@@ -362,16 +362,16 @@ void board::add_front_end(side which, std::size_t index)
 {
     const std::string front = front_path(which, index),
                       sensor = front + "/sensors/lo_locked";
-    // A rough radio that the host forgets to tune is far from the carrier.
+    // An impaired radio that the host forgets to tune is far from the carrier.
     put_number(front + "/freq",
                { lowest_carrier_hz, highest_carrier_hz },
-               d_air->rough() ? lowest_carrier_hz : d_air->carrier_hz())
+               d_air->impaired() ? lowest_carrier_hz : d_air->carrier_hz())
         .add_coerced_subscriber([this, which, index, sensor](double) {
             disturb(sensor);
             const bool timed = command_time() && d_product.has_timed_tuning;
             if (which == side::tx)
-                d_air->adjust([&](medium& between) {
-                    between.draw_phase(first_port(which) + index, timed);
+                d_air->adjust([&](medium& link_medium) {
+                    link_medium.draw_phase(first_port(which) + index, timed);
                 });
         });
     put_sensor(sensor, [this] { return d_never_locks != "lo_locked"; });

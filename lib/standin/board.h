@@ -20,7 +20,7 @@ class board
 {
 public:
     //! It calls \p on_change after the host has set anything that tuning_of() tells.
-    board(std::shared_ptr<air> room,
+    board(std::shared_ptr<air> shared_air,
           uhd::property_tree::sptr tree,
           const uhd::device_addr_t& arguments,
           std::size_t number,
@@ -35,7 +35,7 @@ public:
     tuning tuning_of(side which, std::size_t channel) const;
 
 private:
-    //! A loop that locks some polls after it is disturbed, so no test depends on time.
+    //! A PLL that locks some polls after it is disturbed, so no test depends on time.
     struct lock_state {
         int polls_left = 0;
         std::optional<air::time> from; //!< Of a timed command.

@@ -22,8 +22,8 @@ std::vector<std::size_t> channels_of(const uhd::stream_args_t& stream)
 class device : public uhd::device
 {
 public:
-    device(std::shared_ptr<air> room, const uhd::device_addr_t& arguments)
-        : d_air(std::move(room)),
+    device(std::shared_ptr<air> shared_air, const uhd::device_addr_t& arguments)
+        : d_air(std::move(shared_air)),
           d_arguments(arguments),
           d_first_user(count_argument(arguments, "first_user").value_or(0))
     {
@@ -34,7 +34,7 @@ public:
             d_boards.emplace_back(
                 d_air, _tree->subtree(text("/mboards/", b)), arguments, b, [this] {
                     const std::lock_guard lock(d_mutex);
-                    tell_the_air();
+                    push_tuning();
                 });
     }
 
@@ -56,7 +56,7 @@ public:
         }
         d_receiving.insert(channels.begin(), channels.end());
         check_channel_count();
-        tell_the_air();
+        push_tuning();
         return make_receiver(d_air, d_arguments, users);
     }
 
@@ -75,7 +75,7 @@ public:
                      " antennas, numbered from 0 in any order"));
         d_sending.insert(channels.begin(), channels.end());
         check_channel_count();
-        tell_the_air();
+        push_tuning();
         return make_transmitter(d_air, d_arguments, stream, antennas);
     }
 
@@ -111,17 +111,17 @@ private:
     }
 
     //! Only of channels that stream, since other devices on this air have the rest.
-    void tell_the_air() const
+    void push_tuning() const
     {
         for (const std::size_t channel : d_sending)
             if (const auto found = find(side::tx, channel))
-                d_air->adjust([&](medium& between) {
-                    between.set_chain(found->port, found->tuned);
+                d_air->adjust([&](medium& link_medium) {
+                    link_medium.set_chain(found->port, found->tuned);
                 });
         for (const std::size_t channel : d_receiving)
             if (const auto found = find(side::rx, channel))
-                d_air->adjust([&](medium& between) {
-                    between.set_user(found->port, found->tuned);
+                d_air->adjust([&](medium& link_medium) {
+                    link_medium.set_user(found->port, found->tuned);
                 });
     }
 
@@ -135,10 +135,10 @@ private:
 
 } // namespace
 
-uhd::device::sptr make_device(std::shared_ptr<air> room,
+uhd::device::sptr make_device(std::shared_ptr<air> shared_air,
                               const uhd::device_addr_t& arguments)
 {
-    return std::make_shared<device>(std::move(room), arguments);
+    return std::make_shared<device>(std::move(shared_air), arguments);
 }
 
 } // namespace gr::movant::standin

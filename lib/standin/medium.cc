@@ -9,55 +9,60 @@ namespace gr::movant::standin {
 namespace {
 
 constexpr double max_rate_ratio = 1024; // bounds what a receiver makes of one packet
-constexpr double usual_rx_gain_db = 20, strongest_adc_level = 0.2; // at that gain
-constexpr double max_offset_cycles_per_sample = 0.01;
+constexpr double nominal_rx_gain_db = 20, strongest_adc_level = 0.2; // at that gain
+constexpr double max_cfo_cycles_per_sample = 0.01;
 
-namespace rough {
+//! What an impaired radio draws from: options::rough.
+namespace impaired {
 constexpr double chain_delay_samples = 2, user_delay_samples = 30;
 constexpr double min_clock_ppm = 0.5, max_clock_ppm = 1.5;
 constexpr double linewidth_hz = 1;
 constexpr double dc_adc_level = 0.01;
 constexpr float adc_steps = 2048; // either way from 0, so 12 bits
-} // namespace rough
+} // namespace impaired
 
-complex any_phase(random_source& random)
+complex random_phase(random_source& random)
 {
     return std::polar(1.0, random.uniform(0, two_pi));
 }
 
 double amplitude(double gain_db) { return std::sqrt(from_db(gain_db)); }
 
-Eigen::Map<Eigen::ArrayXf> parts(sample* samples, std::size_t count)
+Eigen::Map<Eigen::ArrayXf> i_and_q(sample* samples, std::size_t count)
 {
     return { reinterpret_cast<float*>(samples), static_cast<Eigen::Index>(2 * count) };
 }
 
-impairments chosen(const options& given,
-                   std::size_t antennas,
-                   std::size_t users,
-                   double adc_per_amplitude,
-                   random_source& random)
+//! Those that are given, and for an impaired radio random ones in place of the rest.
+impairments impairments_of(const options& given,
+                           std::size_t antennas,
+                           std::size_t users,
+                           double adc_per_amplitude,
+                           random_source& random)
 {
-    impairments usual;
+    impairments result;
     if (given.rough) {
         for (std::size_t n = 0; n < antennas; ++n)
-            usual.chain_delays_samples.push_back(
-                random.uniform(0, rough::chain_delay_samples));
+            result.chain_delays_samples.push_back(
+                random.uniform(0, impaired::chain_delay_samples));
         for (std::size_t k = 0; k < users; ++k) {
-            usual.user_delays_samples.push_back(
-                random.uniform(0, rough::user_delay_samples));
-            usual.user_clocks_ppm.push_back(
+            result.user_delays_samples.push_back(
+                random.uniform(0, impaired::user_delay_samples));
+            result.user_clocks_ppm.push_back(
                 (k % 2 ? -1 : 1) *
-                random.uniform(rough::min_clock_ppm, rough::max_clock_ppm));
+                random.uniform(impaired::min_clock_ppm, impaired::max_clock_ppm));
         }
-        usual.linewidth_hz = rough::linewidth_hz;
-        usual.dc_power_w = std::pow(rough::dc_adc_level / adc_per_amplitude, 2);
+        result.linewidth_hz = impaired::linewidth_hz;
+        result.dc_power_w = std::pow(impaired::dc_adc_level / adc_per_amplitude, 2);
     }
-    return { given.chain_delays_samples.value_or(usual.chain_delays_samples),
-             given.user_delays_samples.value_or(usual.user_delays_samples),
-             given.user_clocks_ppm.value_or(usual.user_clocks_ppm),
-             given.linewidth_hz.value_or(usual.linewidth_hz),
-             given.dc_power_w.value_or(usual.dc_power_w) };
+    result.chain_delays_samples =
+        given.chain_delays_samples.value_or(result.chain_delays_samples);
+    result.user_delays_samples =
+        given.user_delays_samples.value_or(result.user_delays_samples);
+    result.user_clocks_ppm = given.user_clocks_ppm.value_or(result.user_clocks_ppm);
+    result.linewidth_hz = given.linewidth_hz.value_or(result.linewidth_hz);
+    result.dc_power_w = given.dc_power_w.value_or(result.dc_power_w);
+    return result;
 }
 
 } // namespace
@@ -83,7 +88,8 @@ medium::medium(const scenario& scenario, const options& given)
         strongest_adc_level /
         std::sqrt(scenario.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
                   d_noise_w);
-    d_impairments = chosen(given, antennas, users, d_adc_per_amplitude, d_radio_random);
+    d_impairments =
+        impairments_of(given, antennas, users, d_adc_per_amplitude, d_radio_random);
     check(d_impairments, antennas, users);
 
     const bool drifts = any_set(given.board_clocks_ppm);
@@ -92,28 +98,27 @@ medium::medium(const scenario& scenario, const options& given)
                             : 0;
     for (std::size_t n = 0; n < antennas; ++n) {
         const double delay = latency + value_at(d_impairments.chain_delays_samples, n);
-        const complex phase = any_phase(d_random);
-        d_chains.push_back(
-            { front_end(delay, d_radio_random), phase, phase, { first_rate_hz }, {} });
+        chain& added = d_chains.emplace_back(chain{ front_end(delay, d_radio_random) });
+        added.phase = added.timed_phase = random_phase(d_random);
+        added.tuned.rate_hz = first_rate_hz;
     }
     for (std::size_t k = 0; k < users; ++k) {
-        // With no clocks named, only the carriers are off, which spares a payload that
-        // has no timing recovery.
-        const double offset = max_offset_cycles_per_sample * d_random.uniform(-1, 1);
-        d_users.push_back(
-            { front_end(value_at(d_impairments.user_delays_samples, k), d_radio_random),
-              d_impairments.user_clocks_ppm.empty() ? offset : 0,
-              random_source(given.seed + k, purpose::noise).bits(),
-              {},
-              {} });
+        const double delay = value_at(d_impairments.user_delays_samples, k);
+        receiver& added =
+            d_users.emplace_back(receiver{ front_end(delay, d_radio_random) });
+        // Without clock errors there is a CFO but no sampling offset, which spares a
+        // payload that has no timing recovery.
+        const double cfo = max_cfo_cycles_per_sample * d_random.uniform(-1, 1);
+        added.cfo_cycles_per_sample = d_impairments.user_clocks_ppm.empty() ? cfo : 0;
+        added.noise_key = random_source(given.seed + k, purpose::noise).bits();
     }
     apply_settings();
 }
 
 double medium::rate_hz(std::size_t user) const
 {
-    const double own_hz = d_users[user].tuned.rate_hz;
-    return own_hz > 0 ? std::min(own_hz, max_rate_ratio * rate_hz()) : rate_hz();
+    const double tuned_hz = d_users[user].tuned.rate_hz;
+    return tuned_hz > 0 ? std::min(tuned_hz, max_rate_ratio * rate_hz()) : rate_hz();
 }
 
 std::size_t medium::memory_samples() const
@@ -154,8 +159,8 @@ void medium::set_stamped(bool stamped)
 
 void medium::draw_phase(std::size_t antenna, bool timed)
 {
-    chain& own = d_chains[antenna];
-    own.phase = timed ? own.timed_phase : any_phase(d_random);
+    chain& tx = d_chains[antenna];
+    tx.phase = timed ? tx.timed_phase : random_phase(d_random);
     apply_settings();
 }
 
@@ -164,9 +169,9 @@ void medium::fade(std::size_t user,
                   std::uint64_t count)
 {
     require_within("user", user, 0, users() - 1);
-    receiver& own = d_users[user];
-    own.fade_first = first.value_or(own.arrived);
-    own.fade_end = own.fade_first + std::min(count, ~own.fade_first);
+    receiver& user_rx = d_users[user];
+    user_rx.fade_first = first.value_or(user_rx.arrived);
+    user_rx.fade_end = user_rx.fade_first + std::min(count, ~user_rx.fade_first);
 }
 
 void medium::restart(std::size_t user)
@@ -184,37 +189,40 @@ void medium::apply_settings()
         return tuned.centre_hz - (d_stamped ? 0 : tuned.pending_shift_hz);
     };
     const double air_hz = centre_hz(d_chains[0].tuned);
-    std::vector<double> sent_at_hz;
+    std::vector<double> tx_cfos_hz;
     for (std::size_t n = 0; n < antennas(); ++n) {
         const tuning& tuned = d_chains[n].tuned;
         const auto& boards = d_options.board_clocks_ppm;
         const double ppm =
             tuned.shared_clock ? 0 : boards[n * boards.size() / antennas()];
-        // To a fast transmitter, the air is a slow receiver.
-        const front_end::setting now{
-            rate_hz(), rate_hz(), centre_hz(tuned), -ppm, centre_hz(tuned) - air_hz
-        };
-        d_chains[n].radio.set(now);
-        sent_at_hz.push_back(now.offset_hz());
+        front_end::setting tx;
+        tx.input_rate_hz = tx.rate_hz = rate_hz();
+        tx.carrier_hz = centre_hz(tuned);
+        // front_end models a receiver, whose clock error has the opposite effect.
+        tx.clock_ppm = -ppm;
+        tx.shift_hz = centre_hz(tuned) - air_hz;
+        d_chains[n].radio.set(tx);
+        tx_cfos_hz.push_back(tx.offset_hz());
     }
     d_weights.resize(users(), antennas());
     for (std::size_t k = 0; k < users(); ++k) {
-        receiver& own = d_users[k];
-        const front_end::setting now{ rate_hz(),
-                                      rate_hz(k),
-                                      own.tuned.centre_hz,
-                                      value_at(d_impairments.user_clocks_ppm, k),
-                                      air_hz - own.tuned.centre_hz +
-                                          own.offset_cycles_per_sample * rate_hz(k),
-                                      d_impairments.linewidth_hz,
-                                      d_impairments.dc_power_w,
-                                      own.tuned.lo_hz - own.tuned.centre_hz };
-        own.radio.set(now);
+        receiver& user_rx = d_users[k];
+        front_end::setting rx;
+        rx.input_rate_hz = rate_hz();
+        rx.rate_hz = rate_hz(k);
+        rx.carrier_hz = user_rx.tuned.centre_hz;
+        rx.clock_ppm = value_at(d_impairments.user_clocks_ppm, k);
+        rx.shift_hz = air_hz - rx.carrier_hz + user_rx.cfo_cycles_per_sample * rx.rate_hz;
+        rx.linewidth_hz = d_impairments.linewidth_hz;
+        rx.dc_power_w = d_impairments.dc_power_w;
+        rx.dc_at_hz = user_rx.tuned.lo_hz - rx.carrier_hz;
+        user_rx.radio.set(rx);
         for (std::size_t n = 0; n < antennas(); ++n) {
             const bool in_band =
-                std::abs(sent_at_hz[n] + now.offset_hz()) < rate_hz(k) / 2;
-            const double gain = amplitude(d_chains[n].tuned.gain_db - own.tuned.loss_db -
-                                          d_chains[n].tuned.loss_db);
+                std::abs(tx_cfos_hz[n] + rx.offset_hz()) < rate_hz(k) / 2;
+            const double gain =
+                amplitude(d_chains[n].tuned.gain_db - user_rx.tuned.loss_db -
+                          d_chains[n].tuned.loss_db);
             d_weights(k, n) = in_band ? sample(d_channel(k, n) * d_chains[n].phase *
                                                d_watts_amplitude * gain)
                                       : sample();
@@ -227,14 +235,14 @@ void medium::radiate(const sample* const* samples, std::size_t count)
     std::vector<const sample*> in;
     std::vector<sample*> out;
     for (std::size_t n = 0; n < antennas(); ++n) {
-        std::vector<sample>& own = d_chains[n].samples;
+        std::vector<sample>& dac = d_chains[n].samples;
         if (samples)
-            own.assign(samples[n], samples[n] + count);
+            dac.assign(samples[n], samples[n] + count);
         else
-            own.assign(count, sample());
-        parts(own.data(), count) = parts(own.data(), count).max(-1).min(1);
-        d_chains[n].radio.run_in_step(own.data(), own.data(), count);
-        in.push_back(own.data());
+            dac.assign(count, sample());
+        i_and_q(dac.data(), count) = i_and_q(dac.data(), count).max(-1).min(1);
+        d_chains[n].radio.run_in_step(dac.data(), dac.data(), count);
+        in.push_back(dac.data());
     }
     for (receiver& user : d_users) {
         user.samples.resize(count);
@@ -249,40 +257,41 @@ void medium::radiate(const sample* const* samples, std::size_t count)
 
 void medium::receive(std::size_t user, std::size_t first, std::vector<sample>& out)
 {
-    receiver& own = d_users[user];
-    sample* const arriving = own.samples.data() + first;
-    const std::size_t count = own.samples.size() - first, before = out.size();
+    receiver& user_rx = d_users[user];
+    sample* const arriving = user_rx.samples.data() + first;
+    const std::size_t count = user_rx.samples.size() - first, before = out.size();
     const auto place = [&](std::uint64_t index) {
-        return arriving +
-               (std::clamp(index, own.arrived, own.arrived + count) - own.arrived);
+        return arriving + (std::clamp(index, user_rx.arrived, user_rx.arrived + count) -
+                           user_rx.arrived);
     };
-    std::fill(place(own.fade_first), place(own.fade_end), sample());
-    own.arrived += count;
+    std::fill(place(user_rx.fade_first), place(user_rx.fade_end), sample());
+    user_rx.arrived += count;
 
-    own.radio.run(arriving, count, out);
+    user_rx.radio.run(arriving, count, out);
     const std::size_t made = out.size() - before;
-    kernels::add_noise(out.data() + before, made, d_noise_w, own.noise_key, own.made);
-    own.made += made;
+    kernels::add_noise(
+        out.data() + before, made, d_noise_w, user_rx.noise_key, user_rx.made);
+    user_rx.made += made;
     const float gain =
-        d_adc_per_amplitude * amplitude(own.tuned.gain_db - usual_rx_gain_db);
-    auto adc = parts(out.data() + before, made);
+        d_adc_per_amplitude * amplitude(user_rx.tuned.gain_db - nominal_rx_gain_db);
+    auto adc = i_and_q(out.data() + before, made);
     adc = (gain * adc).max(-1).min(1);
     if (d_options.rough)
-        adc = (adc * rough::adc_steps).rint() / rough::adc_steps;
+        adc = (adc * impaired::adc_steps).rint() / impaired::adc_steps;
 }
 
 void medium::skip(std::uint64_t count)
 {
-    for (chain& own : d_chains)
-        own.radio.skip_in_step(count);
+    for (chain& tx : d_chains)
+        tx.radio.skip_in_step(count);
 }
 
 std::uint64_t medium::skip(std::size_t user, std::uint64_t count)
 {
-    receiver& own = d_users[user];
-    const std::uint64_t made = own.radio.skip(count);
-    own.arrived += count;
-    own.made += made;
+    receiver& user_rx = d_users[user];
+    const std::uint64_t made = user_rx.radio.skip(count);
+    user_rx.arrived += count;
+    user_rx.made += made;
     return made;
 }
 

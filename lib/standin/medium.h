@@ -54,24 +54,25 @@ public:
     //! Appends what a user's ADC makes of the last radiate(), from its sample \p first.
     void receive(std::size_t user, std::size_t first, std::vector<sample>& out);
 
-    //! Let samples pass that nobody hears. A user returns how many of its own those are.
+    //! Skip samples that nobody receives. The second counts them at the user's rate.
     void skip(std::uint64_t count);
     std::uint64_t skip(std::size_t user, std::uint64_t count);
 
 private:
     struct chain {
         front_end radio;
-        complex timed_phase, phase;
-        tuning tuned;
-        std::vector<sample> samples;
+        complex timed_phase{}, phase{};
+        tuning tuned{};
+        std::vector<sample> samples{};
     };
     struct receiver {
         front_end radio;
-        double offset_cycles_per_sample = 0;
+        double cfo_cycles_per_sample = 0;
         std::uint64_t noise_key = 0;
-        tuning tuned;
-        std::vector<sample> samples;
-        std::uint64_t arrived = 0, made = 0, fade_first = 0, fade_end = 0;
+        tuning tuned{};
+        std::vector<sample> samples{};
+        std::uint64_t arrived = 0, made = 0; //!< Samples before and after resampling.
+        std::uint64_t fade_first = 0, fade_end = 0;
     };
 
     void apply_settings();

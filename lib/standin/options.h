@@ -7,11 +7,11 @@
 
 namespace gr::movant::standin {
 
-//! The keywords of usrp_standin. What is absent is drawn if rough, and else is 0.
+//! The keywords of usrp_standin, the simulated USRP.
 struct options {
     double backoff_db = 15;
     std::uint64_t seed = 0;
-    bool rough = false;
+    bool rough = false; //!< Impaired: absent impairments are drawn, and not 0.
     bool real_time = false;
     std::optional<std::vector<double>> chain_delays_samples, user_delays_samples,
         user_clocks_ppm;

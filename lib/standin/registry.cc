@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The stand-in's place among the devices that UHD knows.
+// Registers the simulated USRP with UHD.
 #include "standin/device.h"
 
 #include <map>
@@ -16,21 +16,21 @@ public:
             [this](const uhd::device_addr_t& hint) { return find(hint); },
             [this](const uhd::device_addr_t& found) {
                 const std::lock_guard lock(d_mutex);
-                return make_device(std::shared_ptr(d_offers.at(found["serial"]).room),
-                                   found);
+                return make_device(
+                    std::shared_ptr(d_offers.at(found["serial"]).shared_air), found);
             },
             uhd::device::USRP);
     }
 
-    void offer(const std::shared_ptr<air>& room, const std::string& serial)
+    void offer(const std::shared_ptr<air>& shared_air, const std::string& serial)
     {
         const std::lock_guard lock(d_mutex);
-        d_offers[serial] = { room, ++d_offer_count };
+        d_offers[serial] = { shared_air, ++d_offer_count };
     }
 
 private:
     struct entry {
-        std::weak_ptr<air> room;
+        std::weak_ptr<air> shared_air;
         int number = 0;
     };
 
@@ -39,7 +39,7 @@ private:
         const std::lock_guard lock(d_mutex);
         const auto found = d_offers.find(hint.get("serial", "0"));
         if (hint.get("type", "") != "standin" || found == d_offers.end() ||
-            found->second.room.expired())
+            found->second.shared_air.expired())
             return {};
         hint["serial"] = found->first;
         // UHD would otherwise reuse an open device of an earlier air with this serial.
@@ -54,10 +54,10 @@ private:
 
 } // namespace
 
-void offer_to_uhd(const std::shared_ptr<air>& room, const std::string& serial)
+void offer_to_uhd(const std::shared_ptr<air>& shared_air, const std::string& serial)
 {
     static registry known;
-    known.offer(room, serial);
+    known.offer(shared_air, serial);
 }
 
 } // namespace gr::movant::standin

@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t gap_samples = 777;
 constexpr std::uint64_t never = UINT64_MAX;
 
-//! Strikes once, when a count reaches the mark that a device argument sets.
+//! An injected fault: it strikes once, at the sample that a device argument names.
 class fault
 {
 public:
@@ -33,17 +33,17 @@ private:
 class transmitter : public uhd::tx_streamer
 {
 public:
-    transmitter(std::shared_ptr<air> room,
+    transmitter(std::shared_ptr<air> shared_air,
                 const uhd::device_addr_t& device,
                 const uhd::stream_args_t& stream,
                 std::vector<std::size_t> antennas)
-        : d_air(std::move(room)),
+        : d_air(std::move(shared_air)),
           d_antennas(std::move(antennas)),
           d_catches_up(stream.args.get("underflow_policy", "") != "next_burst"),
           d_underflow(device, "underflow_at"),
           d_stall(device, "stall_at")
     {
-        d_air->adjust([](medium& between) { between.set_stamped(false); });
+        d_air->adjust([](medium& link_medium) { link_medium.set_stamped(false); });
     }
 
     std::size_t get_num_channels() const override { return d_antennas.size(); }
@@ -57,8 +57,8 @@ public:
         if (metadata.has_time_spec) {
             d_at = metadata.time_spec;
             if (metadata.start_of_burst) {
-                d_air->adjust([](medium& between) { between.set_stamped(true); });
-                // An air that waits for the host judges only the start.
+                d_air->adjust([](medium& link_medium) { link_medium.set_stamped(true); });
+                // When not in real time, only a burst's start can be late.
                 d_late = !d_air->real_time() && d_air->refuses(*d_at);
             }
         }
@@ -150,10 +150,10 @@ private:
 class receiver : public uhd::rx_streamer
 {
 public:
-    receiver(std::shared_ptr<air> room,
+    receiver(std::shared_ptr<air> shared_air,
              const uhd::device_addr_t& device,
              std::vector<std::size_t> users)
-        : d_air(std::move(room)),
+        : d_air(std::move(shared_air)),
           d_users(std::move(users)),
           d_overflow(device, "overflow_at"),
           d_gap_samples(count_argument(device, "overflow_samples").value_or(gap_samples))
@@ -178,11 +178,11 @@ public:
             command.stream_now ? std::nullopt : std::optional(command.time_spec);
         d_refused = from && d_air->refuses(*from);
         if (!d_refused)
-            d_stream = d_air->listen(d_users, from);
+            d_stream = d_air->start_rx(d_users, from);
     }
 
     std::size_t recv(const buffs_type& buffers,
-                     std::size_t most,
+                     std::size_t max_count,
                      uhd::rx_metadata_t& metadata,
                      double timeout_s,
                      bool) override
@@ -197,9 +197,9 @@ public:
             metadata.error_code = code::ERROR_CODE_LATE_COMMAND;
             return 0;
         }
-        air::heard taken;
+        air::rx_result taken;
         if (stream)
-            taken = take(*stream, buffers, most, timeout_s);
+            taken = take(*stream, buffers, max_count, timeout_s);
         else
             std::this_thread::sleep_for(std::chrono::duration<double>(timeout_s));
         if (taken.count == 0) {
@@ -222,8 +222,10 @@ public:
 #endif
 
 private:
-    air::heard
-    take(listener& stream, const buffs_type& buffers, std::size_t most, double timeout_s)
+    air::rx_result take(rx_buffer& stream,
+                        const buffs_type& buffers,
+                        std::size_t max_count,
+                        double timeout_s)
     {
         if (d_overflow.strikes(d_received)) {
             d_to_lose = d_gap_samples;
@@ -232,18 +234,18 @@ private:
         std::vector<sample*> samples(d_users.size());
         for (std::size_t c = 0; c < samples.size(); ++c)
             samples[c] = static_cast<sample*>(buffers[c]);
-        const auto hear = [&](std::uint64_t limit) {
-            return d_air->hear(
-                stream, samples, std::min<std::uint64_t>(most, limit), timeout_s);
+        const auto receive = [&](std::uint64_t limit) {
+            return d_air->receive(
+                stream, samples, std::min<std::uint64_t>(max_count, limit), timeout_s);
         };
         // In one call, since GNU Radio rests a source that gives nothing.
         while (d_to_lose > 0) {
-            const air::heard lost = hear(d_to_lose);
+            const air::rx_result lost = receive(d_to_lose);
             d_to_lose -= lost.count;
             if (lost.count == 0 || lost.overflow)
                 return { 0, {}, lost.overflow };
         }
-        return hear(d_overflow.distance(d_received));
+        return receive(d_overflow.distance(d_received));
     }
 
     std::shared_ptr<air> d_air;
@@ -252,7 +254,7 @@ private:
     const std::uint64_t d_gap_samples;
     std::uint64_t d_received = 0, d_to_lose = 0;
     std::mutex d_mutex; //!< Commands may come from another thread than recv().
-    std::shared_ptr<listener> d_stream;
+    std::shared_ptr<rx_buffer> d_stream;
     bool d_refused = false;
 };
 
@@ -268,20 +270,20 @@ std::optional<std::uint64_t> count_argument(const uhd::device_addr_t& device,
     return count;
 }
 
-uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> room,
+uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> shared_air,
                                         const uhd::device_addr_t& device,
                                         const uhd::stream_args_t& stream,
                                         std::vector<std::size_t> antennas)
 {
     return std::make_shared<transmitter>(
-        std::move(room), device, stream, std::move(antennas));
+        std::move(shared_air), device, stream, std::move(antennas));
 }
 
-uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> room,
+uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> shared_air,
                                      const uhd::device_addr_t& device,
                                      std::vector<std::size_t> users)
 {
-    return std::make_shared<receiver>(std::move(room), device, std::move(users));
+    return std::make_shared<receiver>(std::move(shared_air), device, std::move(users));
 }
 
 } // namespace gr::movant::standin

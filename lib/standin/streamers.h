@@ -9,13 +9,13 @@ namespace gr::movant::standin {
 
 //! Input i feeds antennas[i]. The device arguments underflow_at and stall_at name the
 //! samples that have those faults.
-uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> room,
+uhd::tx_streamer::sptr make_transmitter(std::shared_ptr<air> shared_air,
                                         const uhd::device_addr_t& device,
                                         const uhd::stream_args_t& stream,
                                         std::vector<std::size_t> antennas);
 
 //! Output i is users[i]. Its faults are overflow_at and fade_at.
-uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> room,
+uhd::rx_streamer::sptr make_receiver(std::shared_ptr<air> shared_air,
                                      const uhd::device_addr_t& device,
                                      std::vector<std::size_t> users);
 

@@ -70,13 +70,13 @@ class Device:
         self._channels = range(len(options.channels))
 
     def choose_ports(self) -> None:
-        subdevs = self._shared_out("subdev", len(self._boards), "boards")
+        subdevs = self._one_for_each("subdev", len(self._boards), "boards")
         for board, subdev in enumerate(subdevs):
             try:
                 self.block.set_subdev_spec(subdev, board)
             except RuntimeError as error:
                 raise ValueError(f"{self.name} refuses the subdevice {subdev!r}: {error}") from None
-        antennas = self._shared_out("antenna", len(self._channels), "channels")
+        antennas = self._one_for_each("antenna", len(self._channels), "channels")
         for channel, number in enumerate(self.options.channels):
             try:
                 offered = self.block.get_antennas(channel)
@@ -94,7 +94,7 @@ class Device:
 
     def choose_references(self) -> None:
         for kind in ("clock_source", "time_source"):
-            self._set_sources(kind, self._shared_out(kind, len(self._boards), "boards"))
+            self._set_sources(kind, self._one_for_each(kind, len(self._boards), "boards"))
 
     def share_references(self, clock: bool, pps: bool) -> None:
         """UHD leaves each box on its own `clock` and `pps`, which no coherent array can use."""
@@ -163,21 +163,21 @@ class Device:
             raise RuntimeError(f"{self.name} gets no PPS; check its cable ({error})") from None
         # UHD looks for the PPS on board 0 alone, and only logs another board's time.
         for board in self._boards[1:]:
-            before_s, own_s, after_s = (
+            before_s, board_s, after_s = (
                 self.block.get_time_now(each).get_real_secs() for each in (0, board, 0)
             )
-            if not before_s - _SAME_TIME_S <= own_s <= after_s + _SAME_TIME_S:
+            if not before_s - _SAME_TIME_S <= board_s <= after_s + _SAME_TIME_S:
                 raise RuntimeError(
-                    f"board {board} of {self.name} is {own_s - before_s:.3g} s from board 0's time,"
-                    " so it gets no PPS or another one; check its cable and its time source"
+                    f"board {board} of {self.name} is {board_s - before_s:.3g} s from board 0's"
+                    " time, so it gets no PPS or another one; check its cable and its time source"
                 )
 
     def require_gain_in_range(self, gain_db: float) -> None:
-        for reach in map(self.block.get_gain_range, self._channels):
-            if self._strict and not reach.start() <= gain_db <= reach.stop():
+        for limits in map(self.block.get_gain_range, self._channels):
+            if self._strict and not limits.start() <= gain_db <= limits.stop():
                 raise ValueError(
                     f"{self.options.side}_gain_db: is {gain_db:g}, but {self.name} has gains from"
-                    f" {reach.start():g} to {reach.stop():g} dB"
+                    f" {limits.start():g} to {limits.stop():g} dB"
                 )
 
     def set_gains(self) -> None:
@@ -189,11 +189,11 @@ class Device:
                 self._coerced("a gain of", reached_db, self.options.gain_db, "dB")
 
     def require_in_range(self, carrier_hz: float) -> None:
-        for reach in map(self.block.get_freq_range, self._channels):
-            if not reach.start() <= carrier_hz <= reach.stop():
+        for limits in map(self.block.get_freq_range, self._channels):
+            if not limits.start() <= carrier_hz <= limits.stop():
                 raise ValueError(
                     f"carrier_hz: is {carrier_hz:g}, but {self.name} tunes from"
-                    f" {reach.start():g} to {reach.stop():g} Hz"
+                    f" {limits.start():g} to {limits.stop():g} Hz"
                 )
 
     def await_oscillators(self) -> None:
@@ -243,7 +243,7 @@ class Device:
                     f"{self.name} cannot use the {kind} {source!r} on board {board}: {error}"
                 ) from None
 
-    def _shared_out(self, name: str, count: int, things: str) -> list[str]:
+    def _one_for_each(self, name: str, count: int, things: str) -> list[str]:
         """An option holds one value for all, or one for each with commas between."""
         text = getattr(self.options, name)
         values = [value.strip() for value in text.split(",")] if text else []

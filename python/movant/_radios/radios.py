@@ -173,7 +173,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         if len(tx_channels) not in (0, antennas):
             raise ValueError(f"tx_channels: has {len(tx_channels)}, for {antennas} antennas")
         users_each = _users_each(scenario, len(receivers), rx_channels)
-        sending = DeviceOptions(
+        tx_options = DeviceOptions(
             side="tx",
             channels=list(tx_channels) or range(antennas),
             gain_db=tx_gain_db,
@@ -184,7 +184,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             master_clock_hz=tx_master_clock_hz,
             lo_offset_hz=tx_lo_offset_hz,
         )
-        hearing = DeviceOptions(
+        rx_options = DeviceOptions(
             side="rx",
             channels=list(rx_channels) or range(users_each),
             gain_db=rx_gain_db,
@@ -200,8 +200,8 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             "usrp_radios", *(gr.io_signature(n, n, gr.sizeof_gr_complex if n else 0) for n in ports)
         )
 
-        sinks = [Device(each, sending, lock_timeout_s, self._strict) for each in transmitters]
-        sources = [Device(each, hearing, lock_timeout_s, self._strict) for each in receivers]
+        sinks = [Device(each, tx_options, lock_timeout_s, self._strict) for each in transmitters]
+        sources = [Device(each, rx_options, lock_timeout_s, self._strict) for each in receivers]
         _bring_up([*sinks, *sources], scenario.carrier_hz, sample_rate_hz)
         self._hold(scenario)
         self._sinks, self._sources = sinks, sources

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A UHD device to rehearse on."""
+"""The simulated USRP, or stand-in: a UHD device to rehearse on."""
 
 from __future__ import annotations
 
@@ -26,7 +26,8 @@ class usrp_standin(LayoutHolder, gr.basic_block):
     backoff_db: Samples this far below full scale radiate the scenario's power, at 0 dB of gain.
     seed: Chooses the noise, the chains' phases, and what a rough radio draws.
     serial: Tells several stand-ins apart.
-    rough: Draw the impairments that are left at None, which are otherwise absent.
+    rough: An impaired radio: draw the impairments that are left at None, which are otherwise
+        absent.
     real_time: Run by the wall clock, with overflows and underflows, instead of waiting for a
         slow host.
     board_clocks_ppm: A transmit board for each value, with that error on its own reference.

@@ -22,9 +22,9 @@ def _shared_tick(devices: Sequence[Any], delay_s: float) -> list[Any]:
     def now_s(device: Any) -> float:
         return device.get_time_now().get_real_secs()
 
-    aheads_s = [now_s(device) - now_s(devices[0]) for device in devices]
+    time_offsets_s = [now_s(device) - now_s(devices[0]) for device in devices]
     tick_s = now_s(devices[0]) + delay_s
-    return [uhd.time_spec(tick_s + (s if abs(s) > _SAME_CLOCK_S else 0)) for s in aheads_s]
+    return [uhd.time_spec(tick_s + (s if abs(s) > _SAME_CLOCK_S else 0)) for s in time_offsets_s]
 
 
 def tune_together(

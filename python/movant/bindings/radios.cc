@@ -27,7 +27,6 @@ void bind_radios(py::module_& module)
     py::class_<chain_drift>(module, "ChainDrift")
         .def(py::init<int, int, double>(), "users"_a, "chains"_a, "min_hz"_a)
         .def("add", &chain_drift::add, "user"_a, "row"_a, "time_s"_a)
-        .def("clear", &chain_drift::clear)
         .def("find", &chain_drift::find);
 }
 

@@ -20,10 +20,10 @@ architecture: Whether the digital precoder or the analog beamformer follows.
 constexpr auto sounding_receiver =
     R"(A block that receives the sounding_framer's frames: K streams in, K payloads out.
 
-Each input may have its own delay, and a frequency offset of up to 2% of the sample rate.
-The payloads come out equalised, and a lost frame as zeros with a `lost` tag. For each
-frame that all users heard, it publishes the measured D on `csi`, and each user's SINR on
-`sinr`. Give it the framer's keywords.
+Each input may have its own delay, and a carrier frequency offset (CFO) of up to 2% of the
+sample rate. The payloads come out equalised, and a lost frame as zeros with a `lost` tag.
+For each frame that all users heard, it publishes the measured D on `csi`, and each user's
+SINR on `sinr`. Give it the framer's keywords.
 
 architecture: Whether the transmitter is digital or analog.
 
@@ -60,9 +60,9 @@ dac: Whether the outputs are DAC values, whose scale a tag tells the channel_emu
 constexpr auto downlink_receiver =
     R"(A block for one user's end of the downlink: samples in, packets out.
 
-It finds the frames at any delay, and at a frequency offset of up to 4% of the sample
-rate. Each packet whose check sum holds leaves on `packets`. Wire `reports` back to the
-transmitter. The optional stream output has the equalised payload symbols.
+It finds the frames at any delay, and at a carrier frequency offset (CFO) of up to 4% of
+the sample rate. Each packet whose check sum holds leaves on `packets`. Wire `reports`
+back to the transmitter. The optional stream output has the equalised payload symbols.
 
 user: Whose packets it takes, counted from 0.
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "standin/listener.h"
+#include "standin/rx_buffer.h"
 
 #include <utility>
 
@@ -10,10 +10,10 @@ constexpr std::size_t max_lead_samples = 16384;
 
 } // namespace
 
-listener::listener(std::vector<std::size_t> users,
-                   double from_s,
-                   std::size_t capacity,
-                   bool lossy)
+rx_buffer::rx_buffer(std::vector<std::size_t> users,
+                     double from_s,
+                     std::size_t capacity,
+                     bool lossy)
     : d_users(std::move(users)),
       d_from_s(from_s),
       d_capacity(capacity),
@@ -22,24 +22,24 @@ listener::listener(std::vector<std::size_t> users,
 {
 }
 
-void listener::hear(medium& air, std::size_t count, double at_s)
+void rx_buffer::fill_from(medium& source_medium, std::size_t count, double at_s)
 {
     std::size_t first = 0;
     if (!d_started) {
-        const double early = std::round((d_from_s - at_s) * air.rate_hz());
+        const double early = std::round((d_from_s - at_s) * source_medium.rate_hz());
         if (early >= count)
             return;
         d_started = true;
         first = std::max(early, 0.0);
         d_first_s = early >= 0 ? d_from_s : at_s;
     }
-    if (const double rate_hz = air.rate_hz(d_users[0]); rate_hz != d_rate_hz) {
+    if (const double rate_hz = source_medium.rate_hz(d_users[0]); rate_hz != d_rate_hz) {
         d_first_s += std::exchange(d_counted, 0) / d_rate_hz;
         d_rate_hz = rate_hz;
     }
     std::size_t common = SIZE_MAX;
     for (std::size_t c = 0; c < d_users.size(); ++c) {
-        air.receive(d_users[c], first, d_fresh[c]);
+        source_medium.receive(d_users[c], first, d_fresh[c]);
         common = std::min(common, d_fresh[c].size());
     }
     if (d_lossy && !has_room()) {
@@ -53,23 +53,23 @@ void listener::hear(medium& air, std::size_t count, double at_s)
     }
     for (std::vector<sample>& fresh : d_fresh)
         fresh.erase(fresh.begin(), fresh.begin() + common);
-    keep_together();
+    bound_channel_skew();
 }
 
-void listener::miss(medium& air, std::uint64_t count)
+void rx_buffer::miss(medium& source_medium, std::uint64_t count)
 {
     if (!d_started)
         return;
     std::vector<std::uint64_t> due;
     for (std::size_t c = 0; c < d_users.size(); ++c)
-        due.push_back(d_fresh[c].size() + air.skip(d_users[c], count));
+        due.push_back(d_fresh[c].size() + source_medium.skip(d_users[c], count));
     const std::uint64_t common = *std::min_element(due.begin(), due.end());
     for (std::size_t c = 0; c < d_users.size(); ++c)
         d_fresh[c].assign(std::min<std::uint64_t>(due[c] - common, max_lead_samples), {});
     lose(common);
 }
 
-void listener::lose(std::uint64_t count)
+void rx_buffer::lose(std::uint64_t count)
 {
     if (!std::exchange(d_overflowing, true))
         d_packets.emplace_back();
@@ -77,17 +77,18 @@ void listener::lose(std::uint64_t count)
 }
 
 //! A stream has equally many samples in each channel, though its users' clocks differ.
-void listener::keep_together()
+void rx_buffer::bound_channel_skew()
 {
     for (std::vector<sample>& fresh : d_fresh)
         if (fresh.size() > max_lead_samples)
             fresh.clear();
 }
 
-listener::taken listener::take(const std::vector<sample*>& samples, std::size_t most)
+rx_buffer::taken rx_buffer::take(const std::vector<sample*>& samples,
+                                 std::size_t max_count)
 {
     taken result;
-    while (has_news() && result.count < most) {
+    while (has_packets() && result.count < max_count) {
         packet& next = d_packets.front();
         if (next.channels.empty()) {
             result.overflow = result.count == 0;
@@ -98,7 +99,7 @@ listener::taken listener::take(const std::vector<sample*>& samples, std::size_t 
         if (result.count == 0)
             result.at_s = next.at_s + next.taken / next.rate_hz;
         const std::size_t count =
-            std::min(most - result.count, next.channels[0].size() - next.taken);
+            std::min(max_count - result.count, next.channels[0].size() - next.taken);
         for (std::size_t c = 0; c < samples.size(); ++c)
             std::copy_n(&next.channels[c][next.taken], count, samples[c] + result.count);
         result.count += count;

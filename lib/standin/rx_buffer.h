@@ -8,25 +8,25 @@
 namespace gr::movant::standin {
 
 //! One receive stream's buffer between the ADCs and the host. Times are the air's.
-class listener
+class rx_buffer
 {
 public:
     //! If \p lossy, what does not fit is lost; if not, the caller asks has_room() first.
-    listener(std::vector<std::size_t> users,
-             double from_s,
-             std::size_t capacity,
-             bool lossy);
+    rx_buffer(std::vector<std::size_t> users,
+              double from_s,
+              std::size_t capacity,
+              bool lossy);
 
     const std::vector<std::size_t>& users() const { return d_users; }
     double from_s() const { return d_from_s; }
     bool has_room() const { return !d_overflowing && d_waiting < d_capacity; }
-    bool has_news() const { return !d_packets.empty(); }
+    bool has_packets() const { return !d_packets.empty(); }
 
     //! Takes the medium's latest \p count samples, which began at \p at_s.
-    void hear(medium& air, std::size_t count, double at_s);
+    void fill_from(medium& source_medium, std::size_t count, double at_s);
     //! Loses that many of the medium's samples.
-    void miss(medium& air, std::uint64_t count);
-    //! Time has passed without samples, between the bursts of an air that waits.
+    void miss(medium& source_medium, std::uint64_t count);
+    //! Time has passed without samples, between bursts when not in real time.
     void pause(double duration_s) { d_first_s += duration_s; }
 
     struct taken {
@@ -34,7 +34,7 @@ public:
         double at_s = 0;
         bool overflow = false; //!< In place of samples, once for each gap.
     };
-    taken take(const std::vector<sample*>& samples, std::size_t most);
+    taken take(const std::vector<sample*>& samples, std::size_t max_count);
 
 private:
     struct packet {
@@ -44,7 +44,7 @@ private:
     };
 
     void lose(std::uint64_t count);
-    void keep_together();
+    void bound_channel_skew();
 
     const std::vector<std::size_t> d_users;
     const double d_from_s;
