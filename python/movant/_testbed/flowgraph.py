@@ -38,11 +38,11 @@ class Sounding:
     sinr_db: np.ndarray
     noise_w: np.ndarray
     time_s: float
-    stream: int  # the restarts before it
+    stream: int  # the number of restarts before it
 
 
 class Testbed:
-    """It knows the array and the number of users, and nothing of where they are."""
+    """Its `belief` is a scenario with the true array and number of users, but made-up users."""
 
     @as_step("checking the radios")
     def __init__(

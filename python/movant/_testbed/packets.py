@@ -17,7 +17,7 @@ from ... import movant
 from .._radios.flowgraphs import Inbox
 from .radios import Port
 
-# Beams last 10 ms, each with its own sounding's errors, so a fast radio needs more frames.
+# Weights last 10 ms, each with its own estimation error, so a fast radio needs more frames.
 _MIN_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
 
 
@@ -60,13 +60,13 @@ class PacketTrial:
                 losses[user] = _value(report, "packet_loss")
                 if len(sinrs_db[user]) <= frames:
                     deadline = time.monotonic() + timeout_s
-        if short := [user for user, heard in enumerate(sinrs_db) if len(heard) < frames]:
+        if short := [user for user in range(self._users) if len(sinrs_db[user]) < frames]:
             warnings.warn(f"users {short} heard no packets for {timeout_s:g} s")
         # The last frames, since the first user to be served has the others' power at first.
         return {
             "sinr_db": [
-                None if user in short else float(np.median(heard[-frames:]))
-                for user, heard in enumerate(sinrs_db)
+                None if user in short else float(np.median(user_sinrs_db[-frames:]))
+                for user, user_sinrs_db in enumerate(sinrs_db)
             ],
             "packet_loss": [None if user in short else loss for user, loss in enumerate(losses)],
         }

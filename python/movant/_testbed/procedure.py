@@ -15,19 +15,19 @@ from ... import movant
 from .. import movant_python as native
 from .._files.fitted import fit_summary, save_scan
 from .._progress import as_step
-from .anchored import AnchoredScan, AnchoredTour
-from .check import settle
-from .single import ClockedScan, PowerSearch, PowerTour
+from .check import check_proposals
+from .reference_antenna import ReferenceAntennaScan, ReferenceAntennaTour
+from .single_subarray import ClockedScan, PowerSearch, PowerTour
 from .stages import StageFault
 from .survey import Model, Survey
 from .surveyor import Surveyor
 
 _POOR_FIT_DB = -6
-# More steps than this are a stage's, and no switch's ports.
-_LONGEST_TOUR_STOPS = 1024
+# A tour visits every step of each reach. It suits a switch's ports, but not a fine stage.
+_MAX_TOUR_POSITIONS = 1024
 # By the reference of phase: for a reach with few steps, and for any other.
 _SURVEYS: dict[str, tuple[type[Survey], type[Survey]]] = {
-    "antenna": (AnchoredTour, AnchoredScan),
+    "antenna": (ReferenceAntennaTour, ReferenceAntennaScan),
     "clock": (PowerTour, ClockedScan),
     "none": (PowerTour, PowerSearch),
 }
@@ -42,7 +42,7 @@ def without_truth(scenario: movant.Scenario) -> movant.Scenario:
     )
 
 
-def choose_survey(belief: movant.Scenario, phases: str | None, stops: int) -> type[Survey]:
+def choose_survey(belief: movant.Scenario, phases: str | None, count: int) -> type[Survey]:
     """Refuses what could not end in a layout."""
     several = belief.subarray_count > 1
     phases = phases or ("antenna" if several else "none")
@@ -52,11 +52,12 @@ def choose_survey(belief: movant.Scenario, phases: str | None, stops: int) -> ty
     if len(native.fixed_subarrays(belief)) == belief.subarray_count:
         raise ValueError("no subarray can move: each reach holds only one place")
     tour, other = _SURVEYS[phases]
-    if (tour_stops := native.tour_stops(belief)) <= min(stops, _LONGEST_TOUR_STOPS):
+    if (tour_count := native.tour_stops(belief)) <= min(count, _MAX_TOUR_POSITIONS):
         return tour
-    if stops < (least := other.min_stops(belief)):
+    if count < (needed_count := other.min_scan_positions(belief)):
         raise ValueError(
-            f"--stops {stops} is too few: this array needs {min(least, tour_stops):g} or more"
+            f"--stops {count} is too few: this array needs {min(needed_count, tour_count):g}"
+            " or more"
         )
     return other
 
@@ -78,13 +79,13 @@ def _warn_of_poor_fit(model: Model) -> None:
 
 
 def run_experiment(
-    survey: Survey, stops: int, out: Path | None, report: Callable[[dict[str, Any]], None]
+    survey: Survey, count: int, out: Path | None, report: Callable[[dict[str, Any]], None]
 ) -> None:
     """`report` gets the result, even if the packets at the end cannot be sent."""
     try:
-        result, last_m = _find_layout(survey, stops, out)
+        result, last_m = _find_layout(survey, count, out)
     except StageFault as fault:
-        survey.surveyor.log.doubt(str(fault))
+        survey.surveyor.log.retract_unconfirmed(str(fault))
         raise
     try:
         _send_packets(survey.surveyor, last_m, result)
@@ -96,18 +97,18 @@ def run_experiment(
 
 
 @as_step("testbed")
-def _find_layout(survey: Survey, stops: int, out: Path | None) -> tuple[dict[str, Any], np.ndarray]:
+def _find_layout(survey: Survey, count: int, out: Path | None) -> tuple[dict[str, Any], np.ndarray]:
     surveyor = survey.surveyor
     testbed, log = surveyor.testbed, surveyor.log
-    if log.stops:
-        surveyor.move(np.array(log.stops[-1]["targets_m"]))
+    if log.visits:
+        surveyor.move(np.array(log.visits[-1]["targets_m"]))
     first = surveyor.try_out(surveyor.belief.positions_m)
-    if drift := testbed.drift_in_words():  # it would spoil every stop
+    if drift := testbed.drift_in_words():  # it would spoil the whole scan
         raise RuntimeError(drift)
-    survey.scan(stops)
+    survey.scan(count)
     log.seal()
     scanned = log.count
-    last, predicted_db, check = settle(survey, partial(_save, survey, out))
+    last, predicted_db, check = check_proposals(survey, partial(_save, survey, out))
     if drift := testbed.drift_in_words():
         warnings.warn(drift)
     if survey.model and survey.proposes_by_fit:

@@ -14,9 +14,9 @@ from .._radios.flowgraphs import post
 
 Port = tuple[Any, int]
 
-# In cycles per sample. A shared clock leaves the synthesisers' rounding: 0.01 Hz at 1 MS/s.
-_FREE_OFFSET, _SHARED_OFFSET = 0.01, 1e-8
-# And a wander from heat: 1.4 degrees in a second at 1 MS/s, growing with the root of time.
+# CFO in cycles per sample. A shared clock leaves the synthesisers' rounding: 0.01 Hz at 1 MS/s.
+_FREE_CFO, _SHARED_CFO = 0.01, 1e-8
+# Its phase noise: 1.4 degrees in a second at 1 MS/s, growing with the root of time.
 _SHARED_LINEWIDTH = 1e-10
 
 
@@ -57,24 +57,29 @@ class SimulatedRadio:
         self._chain_gains = 10 ** (gains_db / 20) * np.exp(
             2j * np.pi * random.random(len(gains_db))
         )
-        max_cycles = _SHARED_OFFSET if shared_clock else _FREE_OFFSET
-        self._offsets_cycles = random.uniform(-max_cycles, max_cycles, users)
+        max_cfo = _SHARED_CFO if shared_clock else _FREE_CFO
+        self._cfos_cycles = random.uniform(-max_cfo, max_cfo, users)
         self._delays_samples = random.integers(0, 3000, users)
-        # An antenna as the reference cancels these, so only a shared clock is worth their cost.
-        unsteady = {
+        # A reference antenna cancels these, so only a shared clock is worth their cost.
+        impairments = {
             "sample_rate_hz": sample_rate_hz,
             "linewidth_hz": _SHARED_LINEWIDTH * sample_rate_hz,
             "user_delays_samples": random.random(users).tolist(),
         }
         self._emulator = movant.channel_emulator(
-            truth, seed=1000 * seed + run, follow_users=False, **(unsteady if shared_clock else {})
+            truth,
+            seed=1000 * seed + run,
+            follow_users=False,
+            **(impairments if shared_clock else {}),
         )
+        # Each scan position waits for the frames in flight, of which its usual buffers hold 17.
+        self._emulator.set_max_output_buffer(8192)
 
     def connect(self, top: gr.top_block, antennas: list[Port]) -> list[Port]:
         for index, (port, gain) in enumerate(zip(antennas, self._chain_gains)):
             top.connect(port, blocks.multiply_const_cc(gain), (self._emulator, index))
         users = []
-        for index, (cycles, delay) in enumerate(zip(self._offsets_cycles, self._delays_samples)):
+        for index, (cycles, delay) in enumerate(zip(self._cfos_cycles, self._delays_samples)):
             oscillator = blocks.rotator_cc(2 * np.pi * cycles)
             top.connect(
                 (self._emulator, index), blocks.delay(gr.sizeof_gr_complex, int(delay)), oscillator
@@ -92,7 +97,7 @@ class SimulatedRadio:
         return None
 
     def receivers(self) -> list[tuple[float, str]]:
-        return [(self._carrier_hz, "simulated")] * len(self._offsets_cycles)
+        return [(self._carrier_hz, "simulated")] * len(self._cfos_cycles)
 
 
 def is_standin(device: str) -> bool:
@@ -100,7 +105,8 @@ def is_standin(device: str) -> bool:
 
 
 class _ResumedRadios(movant.usrp_radios):
-    """A scan goes on as it was begun, which may have been at the radio's nearest rate and gains."""
+    """For a stored scan, which a release up to 0.2.0 may have begun at the radio's nearest rate
+    and gains, however far off."""
 
     _strict = False
 
@@ -113,7 +119,7 @@ class UsrpRadio:
         self,
         scenario: movant.Scenario,
         seed: int,
-        rough: bool,
+        impaired: bool,
         backoff_db: float,
         shared_clock: bool = False,
         resumed: bool = False,
@@ -122,12 +128,16 @@ class UsrpRadio:
         self._users = scenario.user_count
         if (channels := len(options["rx_channels"]) * len(options["rx"])) not in (0, self._users):
             raise ValueError(f"--rx-channels names {channels} in all, for {self._users} users")
-        # The stand-in's receivers, like real ones, run free unless they are told otherwise.
+        # The simulated USRP's receivers, like real ones, run free unless they are told otherwise.
         locked = shared_clock and options["rx_clock_source"] == "external"
         clocks_ppm = [0] * self._users if locked else None
         self._standin = (
             movant.usrp_standin(
-                scenario, backoff_db=backoff_db, seed=seed, rough=rough, user_clocks_ppm=clocks_ppm
+                scenario,
+                backoff_db=backoff_db,
+                seed=seed,
+                rough=impaired,
+                user_clocks_ppm=clocks_ppm,
             )
             if is_standin(options["tx"])
             else None

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What one user hears, as a SigMF recording."""
+"""What one user receives, as a SigMF recording."""
 
 from __future__ import annotations
 
@@ -50,13 +50,13 @@ class Recorder(gr.sync_block):
         return True
 
     def work(self, input_items: Sequence[np.ndarray], _: Any) -> int:
-        heard = input_items[0]
+        received = input_items[0]
         if not self._failed:
             try:
-                self._append(heard)
+                self._append(received)
             except OSError as error:
                 self._give_up(error)
-        return len(heard)
+        return len(received)
 
     def annotate(self, first: int, label: str, comment: str) -> None:
         """Marks the samples from `first` until now."""
@@ -75,8 +75,8 @@ class Recorder(gr.sync_block):
         self._data.close()
         self._describe_or_give_up()
 
-    def _append(self, heard: np.ndarray) -> None:
-        data = memoryview(heard.astype(_SAMPLE, copy=False).view(np.uint8).data)
+    def _append(self, received: np.ndarray) -> None:
+        data = memoryview(received.astype(_SAMPLE, copy=False).view(np.uint8).data)
         with naming(self._data_path):
             try:
                 while data:
@@ -88,10 +88,10 @@ class Recorder(gr.sync_block):
             if self._starting:
                 self._starting = False
                 self._begin_capture(self.samples)
-            for tag in self.get_tags_in_window(0, 0, len(heard), pmt.intern("rx_time")):
+            for tag in self.get_tags_in_window(0, 0, len(received), pmt.intern("rx_time")):
                 capture = self._begin_capture(self.samples + tag.offset - self.nitems_read(0))
                 capture["core:global_index"] = self._index_at(pmt.to_python(tag.value))
-            self.samples += len(heard)
+            self.samples += len(received)
 
     def _begin_capture(self, start: int) -> dict[str, Any]:
         self._captures[start] = {"core:sample_start": start, "core:frequency": self._carrier_hz}

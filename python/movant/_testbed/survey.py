@@ -14,8 +14,8 @@ from .._files.fitted import fitted_scenario
 from .._progress import Step
 from .surveyor import Surveyor
 
-# A scan's halves, between which its anchor or its purpose changes, have two stops or more.
-FEWEST_STOPS = 4
+# Two for each half of a scan, between which its reference antenna or its purpose changes.
+MIN_SCAN_POSITIONS = 4
 
 
 @dataclass(frozen=True)
@@ -42,26 +42,26 @@ class Survey(ABC):
         self._belief, self._log = surveyor.belief, surveyor.log
         self.samples: movant.Scan | None = None
         self.model: Model | None = None
-        self.slip: str | None = None
+        self.slip: str | None = None  # why a shared clock's phases did not hold
 
     @staticmethod
-    def min_stops(belief: movant.Scenario) -> int:
-        return FEWEST_STOPS
+    def min_scan_positions(belief: movant.Scenario) -> int:
+        return MIN_SCAN_POSITIONS
 
-    def scan(self, stops: int) -> None:
-        """Goes on until the log has so many."""
-        if self._log.count >= stops:
+    def scan(self, count: int) -> None:
+        """Goes on until the log has so many scan positions."""
+        if self._log.count >= count:
             return
         self._begin()
-        with Step("scan", stops, self._log.count, "stops") as step:
-            for index in range(self._log.count, stops):
-                if (targets_m := self._next_layout(index, stops)) is None:
+        with Step("scan", count, self._log.count, "stops") as step:
+            for index in range(self._log.count, count):
+                if (targets_m := self._next_layout(index, count)) is None:
                     break
                 self._visit(index, targets_m)
                 step.done += 1
 
     def add(self, targets_m: np.ndarray) -> None:
-        """Makes a stop of the layout at which the subarrays stand."""
+        """Adds the layout at which the subarrays stand as a scan position."""
         self._begin()
         self._visit(self._log.count, targets_m)
 
@@ -70,32 +70,32 @@ class Survey(ABC):
         return Proposal(layouts_m[sinrs_db.argmax()], sinrs_db.max(), "measured")
 
     @abstractmethod
-    def _next_layout(self, index: int, stops: int) -> np.ndarray | None:
+    def _next_layout(self, index: int, count: int) -> np.ndarray | None:
         """None ends the scan early."""
 
     def _begin(self) -> None:
-        if not self._log.stops:
+        if not self._log.visits:
             self._visit(0, self._belief.positions_m)
 
     def _visit(self, index: int, targets_m: np.ndarray) -> None:
         self.surveyor.visit(index, targets_m)
 
     def _last_layout(self) -> np.ndarray:
-        return np.array(self._log.stops[-1]["targets_m"])
+        return np.array(self._log.visits[-1]["targets_m"])
 
     def _seed_of(self, index: int) -> int:
         return (self.seed << 20) + index
 
-    def _random_layout(self, index: int, anchor: int | None = None) -> np.ndarray:
+    def _random_layout(self, index: int, reference: int | None = None) -> np.ndarray:
         seed = self._seed_of(index)
-        return native.next_scan_layout(self._belief, self._last_layout(), anchor, seed)
+        return native.next_scan_layout(self._belief, self._last_layout(), reference, seed)
 
     def _unvisited_layout(self, index: int) -> np.ndarray | None:
-        visited_m = [stop["targets_m"] for stop in self._log.stops]
+        visited_m = [visit["targets_m"] for visit in self._log.visits]
         return native.next_tour_layout(self._belief, visited_m, self._seed_of(index))
 
     def _fit(self, scan: movant.Scan) -> Model | None:
-        """None for too few samples, as when a small reach repeats its places."""
+        """None for too few samples, as when a small reach repeats its positions."""
         self.samples = scan
         if len(scan.values) >= native.fewest_samples_to_fit * self._belief.user_count:
             fit = movant.fit(scan, diagnose=False)
@@ -105,8 +105,8 @@ class Survey(ABC):
     def _propose_by_fit(self, scan: movant.Scan) -> Proposal:
         if not (model := self._fit(scan)):
             return Survey.propose(self)
-        start = model.scenario.replace(array={"positions_m": self._log.stops[-1]["targets_m"]})
-        # The proposal is measured before it is reported, so it may lie between the stops.
+        start = model.scenario.replace(array={"positions_m": self._log.visits[-1]["targets_m"]})
+        # The proposal is measured before it is reported, so it may lie beyond the scan.
         best = movant.optimize(start, seed=self.seed, extrapolate=True)
         predicted_db = native.sounded_sinr_db(start, [best.channel * model.fit.chain_gains])
         return Proposal(best.positions, predicted_db, "fit")

@@ -11,13 +11,15 @@ import numpy as np
 from ... import movant
 from .. import movant_python as native
 from .flowgraph import Sounding, Testbed
-from .stops import StopLog, channels
+from .scan_log import ScanLog, channels
 
-_FRAMES_PER_STOP = 4
+_FRAMES_PER_VISIT = 4
 
 
 @dataclass(frozen=True)
 class Trial:
+    """A long measurement of one layout, with the SINR on the precoded pilots."""
+
     targets_m: np.ndarray
     reached_m: np.ndarray
     pilots_db: np.ndarray
@@ -25,13 +27,13 @@ class Trial:
 
 
 class Surveyor:
-    """Layouts are compared by the SINR that their sounded channel gives, as a stop has no other."""
+    """Compares layouts by the ZF SINR of their sounded channels, which is all that a scan has."""
 
-    def __init__(self, testbed: Testbed, belief: movant.Scenario, log: StopLog) -> None:
+    def __init__(self, testbed: Testbed, belief: movant.Scenario, log: ScanLog) -> None:
         self.testbed, self.belief, self.log = testbed, belief, log
         self._latest_db: dict[tuple[float, ...], float] = {}
-        for stop in log.stops:
-            self._note(np.array(stop["targets_m"]), list(channels(stop)))
+        for visit in log.visits:
+            self._record_sinr(np.array(visit["targets_m"]), list(channels(visit)))
 
     def move(self, targets_m: np.ndarray) -> np.ndarray:
         reached_m = self.testbed.move(targets_m)
@@ -39,19 +41,19 @@ class Surveyor:
         return reached_m
 
     def visit(self, index: int, targets_m: np.ndarray, clocked: bool = False) -> None:
-        reached_m, soundings = self.move(targets_m), self.testbed.sound(_FRAMES_PER_STOP)
+        reached_m, soundings = self.move(targets_m), self.testbed.sound(_FRAMES_PER_VISIT)
         clock = {"time_s": soundings[0].time_s, "stream": soundings[0].stream} if clocked else {}
         self.log.add(index, targets_m, reached_m, soundings, **clock)
-        self._note(targets_m, [sounding.channel for sounding in soundings])
+        self._record_sinr(targets_m, [sounding.channel for sounding in soundings])
 
     def try_out(self, targets_m: np.ndarray) -> Trial:
         trial = Trial(targets_m, self.move(targets_m), *self.testbed.measure())
-        self._note(targets_m, [sounding.channel for sounding in trial.soundings])
+        self._record_sinr(targets_m, [sounding.channel for sounding in trial.soundings])
         return trial
 
     def with_noise(self) -> movant.Scenario:
-        """The belief, with the noise that the scan heard."""
-        noise_w = max(np.mean([stop["noise_w"] for stop in self.log.stops]), 1e-30)
+        """The belief, with the noise that the scan measured."""
+        noise_w = max(np.mean([visit["noise_w"] for visit in self.log.visits]), 1e-30)
         return self.belief.replace(noise_dbm=30 + 10 * np.log10(noise_w))
 
     def measured(self) -> tuple[np.ndarray, np.ndarray]:
@@ -64,5 +66,5 @@ class Surveyor:
         frames = [sounding.channel for sounding in trial.soundings]
         return native.sounded_sinr_db(self.with_noise(), frames)
 
-    def _note(self, targets_m: np.ndarray, frames: Sequence[np.ndarray]) -> None:
+    def _record_sinr(self, targets_m: np.ndarray, frames: Sequence[np.ndarray]) -> None:
         self._latest_db[tuple(targets_m.flat)] = native.sounded_sinr_db(self.belief, frames)

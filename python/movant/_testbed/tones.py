@@ -14,7 +14,7 @@ from .. import movant_python as native
 from .._radios.flowgraphs import running
 from .radios import Radio
 
-# With more tones, a receiver's own offset could carry one into its neighbour's bin.
+# With more tones, a receiver's CFO could carry one into its neighbour's bin.
 MAX_CHAINS = 8
 _BINS_APART = 4
 _SPECTRA = 768

@@ -8,11 +8,9 @@ from typing import Any
 
 import click
 
-# A journal has always held these. It holds the others only where they are given, so that the
-# scans of earlier releases are still the same scans.
-_ALWAYS_IN_IDENTITY = ("sample_rate_hz", "tx_gain_db", "rx_gain_db", "backoff_db")
-# They say which port is which antenna or user. The rest may be mended before a scan goes on.
-_WIRING = tuple(f"{side}_{name}" for side in ("tx", "rx") for name in ("channels", "subdev"))
+# A resumed scan must keep these: its levels, and which port is which antenna or user.
+_SAMPLING = ("sample_rate_hz", "tx_gain_db", "rx_gain_db", "backoff_db")
+_WIRING = ("tx_channels", "tx_subdev", "rx_channels", "rx_subdev")
 
 
 def whole_numbers(_: click.Context, __: click.Parameter, text: str) -> list[int]:
@@ -85,7 +83,4 @@ def radio_keywords(flags: dict[str, Any]) -> dict[str, Any]:
 
 def radio_identity(flags: dict[str, Any]) -> dict[str, Any]:
     """What a scan must keep in order to be resumed."""
-    return {
-        **{key: flags[key] for key in _ALWAYS_IN_IDENTITY},
-        **{key: flags[key] for key in _WIRING if flags[key]},
-    }
+    return {key: flags[key] for key in (*_SAMPLING, *_WIRING)}

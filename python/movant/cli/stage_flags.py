@@ -147,11 +147,11 @@ class StageFlags:
 
     def identity(self) -> dict[str, Any]:
         """What a scan must keep in order to be resumed."""
-        frames = [
+        wirings = [
             [[float(mm) for mm in port["origin_mm"]], port["axes"].upper()] for port in self.ports
         ]
         if not self.driver:
-            return {"stages": frames}
+            return {"stages": wirings}
         kept = {k: v for k, v in self.driver_arguments.items() if k not in _DEVICE_NAMES}
         return {"driver": [self.driver.rpartition(":")[2], kept]}
 

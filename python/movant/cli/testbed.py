@@ -113,7 +113,9 @@ def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
     help="Record what each user hears in this folder, as SigMF.",
 )
 @radio_flags
-@click.option("--rough", is_flag=True, help="Rehearse on a stand-in with a radio's impairments.")
+@click.option(
+    "--rough", "impaired", is_flag=True, help="Rehearse on a stand-in with a radio's impairments."
+)
 @stage_flags
 @click.option(
     "--timeout-s",
@@ -129,13 +131,13 @@ def testbed(
     out: Path | None,
     as_json: bool,
     record: Path | None,
-    rough: bool,
+    impaired: bool,
     timeout_s: float,
     **usrp: Any,
 ) -> None:
     """Scan, fit, optimise, move, measure and send packets; simulated unless devices are named."""
     from .._testbed import flowgraph, procedure, radios, recording
-    from .._testbed.stops import StopLog
+    from .._testbed.scan_log import ScanLog
     from .._testbed.surveyor import Surveyor
 
     scenario, stages = movant.load_scenario(scenario_file), StageFlags.taken_from(usrp)
@@ -145,7 +147,7 @@ def testbed(
         raise click.UsageError(
             "a real radio needs --tx, --rx and real stages (--stage or --driver)"
         )
-    if rough and (simulated or real_radio):
+    if impaired and (simulated or real_radio):
         raise click.UsageError("--rough needs --tx type=standin")
     if not real_radio:
         movant.evaluate(scenario)
@@ -154,7 +156,7 @@ def testbed(
             check_writable(out / name)
     belief = procedure.without_truth(scenario)
     resumed = bool(out and (out / "journal.jsonl").exists())
-    if not resumed:  # or it may have stops enough already
+    if not resumed:  # a stored scan may be long enough already
         procedure.choose_survey(belief, phases, stops)
     stage, clocked = stages.block(belief, seed, timeout_s), phases == "clock"
 
@@ -166,15 +168,15 @@ def testbed(
         "rehearsal": not simulated and not real_radio,
         **stages.identity(),
         "radio": radio_identity(usrp),
-        **({"rough": True} if rough else {}),
-        **({"phases": phases} if clocked else {}),
+        "rough": impaired,
+        "phases": phases if clocked else None,
     }
     open_usrps = partial(
-        radios.UsrpRadio, scenario, seed, rough, shared_clock=clocked, lock_timeout_s=timeout_s
+        radios.UsrpRadio, scenario, seed, impaired, shared_clock=clocked, lock_timeout_s=timeout_s
     )
     # Before a new folder is claimed, so that a setting which they refuse can be mended.
     usrps = None if simulated or resumed else open_usrps(**keywords)
-    with closing(StopLog(out, identity)) as log:
+    with closing(ScanLog(out, identity)) as log:
         survey = procedure.choose_survey(belief, phases, max(stops, log.count))
         radio: radios.Radio
         if simulated:

@@ -10,23 +10,23 @@ import numpy as np
 
 from ... import movant
 from .. import movant_python as native
-from .stops import channels
-from .survey import FEWEST_STOPS, Proposal, Survey
+from .scan_log import channels
+from .survey import MIN_SCAN_POSITIONS, Proposal, Survey
 
 
-class AnchoredScan(Survey):
+class ReferenceAntennaScan(Survey):
     """Random layouts, and a fit."""
 
     reference = "antenna"
 
     @staticmethod
-    def min_stops(belief: movant.Scenario) -> int:
+    def min_scan_positions(belief: movant.Scenario) -> int:
         still = max(len(native.fixed_subarrays(belief)), 1)
         per_move = (belief.subarray_count - still) * belief.antenna_count // belief.subarray_count
         return next(
-            stops
-            for stops in itertools.count(FEWEST_STOPS)
-            if belief.antenna_count + (stops - 1) * per_move >= native.fewest_samples_to_fit
+            count
+            for count in itertools.count(MIN_SCAN_POSITIONS)
+            if belief.antenna_count + (count - 1) * per_move >= native.fewest_samples_to_fit
         )
 
     def add(self, targets_m: np.ndarray) -> None:
@@ -44,33 +44,34 @@ class AnchoredScan(Survey):
 
     def _begin(self) -> None:
         super()._begin()
-        if self._log.stops[-1]["run"] != self._log.run:
-            # The chains' phases are new in each run, and a repeated stop tells by how much.
+        if self._log.visits[-1]["run"] != self._log.run:
+            # The chains' phases are new in each run, and a repeated visit tells by how much.
             self._visit(self._log.count - 1, self._last_layout())
 
-    def _next_layout(self, index: int, stops: int) -> np.ndarray | None:
-        return self._random_layout(index, self._anchor(index, stops))
+    def _next_layout(self, index: int, count: int) -> np.ndarray | None:
+        return self._random_layout(index, self._reference_subarray(index, count))
 
-    def _anchor(self, index: int, stops: int) -> int:
-        """A fixed subarray; or the one heard best, and another for the second half,
-        so that its own reach is scanned too."""
+    def _reference_subarray(self, index: int, count: int) -> int:
+        """The phase reference: a fixed subarray, or else the strongest. That hands over to the
+        next strongest halfway, so that its own reach is scanned too."""
         if fixed := native.fixed_subarrays(self._belief):
             return fixed[0]
-        strongest = int(np.argmax(self._strengths(0)))
-        if index <= stops // 2:
+        strongest = int(np.argmax(self._power_shares(0)))
+        if index <= count // 2:
             return strongest
-        others = self._strengths(stops // 2)
+        others = self._power_shares(count // 2)
         others[strongest] = -1
         return int(np.argmax(others))
 
-    def _strengths(self, index: int) -> np.ndarray:
-        stop = next(stop for stop in self._log.stops if stop["index"] == index)
-        power = np.mean(abs(channels(stop)) ** 2, axis=0)
+    def _power_shares(self, index: int) -> np.ndarray:
+        """Each subarray's share of a user's power at a scan position, for its worst user."""
+        visit = next(visit for visit in self._log.visits if visit["index"] == index)
+        power = np.mean(abs(channels(visit)) ** 2, axis=0)
         power = power.reshape(len(power), self._belief.subarray_count, -1).sum(axis=2)
         return np.min(power / power.sum(axis=1, keepdims=True), axis=0)
 
 
-class AnchoredTour(AnchoredScan):
+class ReferenceAntennaTour(ReferenceAntennaScan):
     """Every step of each reach, and the best choice among those measured."""
 
     proposes_by_fit = False
@@ -87,5 +88,5 @@ class AnchoredTour(AnchoredScan):
         )
         return Proposal(best.positions, best.min_sinr_db, "measured")
 
-    def _next_layout(self, index: int, stops: int) -> np.ndarray | None:
+    def _next_layout(self, index: int, count: int) -> np.ndarray | None:
         return self._unvisited_layout(index)
