@@ -119,9 +119,9 @@ class Bench:
             self.events.remove(event)
             event[1]()
 
-    # What the stages ask of their surroundings.
+    # What the stages ask of their environment.
 
-    def nap(self):
+    def sleep(self):
         self._tick()
         if self.dead:
             raise Killed
@@ -157,6 +157,20 @@ def homing_to(homes_m, standing_m, mechanics="free", firmware=GrblFirmware, **ha
         ports.append({"device": f"usb{m}", "origin_mm": origin_mm.tolist(), "axes": axes})
         firmwares.append(firmware(origin_mm + 1000 * signs * standing_m[m], homing=True, **habits))
     return Bench(scene(standing_m, mechanics), ports, firmwares)
+
+
+def turned_pair(first=(), second=()):
+    """Two boards with these habits. The second is turned a quarter, and has another origin."""
+    scenario = scene([[-0.1, -0.05], [0.1, 0.05]], region_m=[0.4, 0.4])
+    ports = [
+        {"device": "usb0", "origin_mm": [-300, -300]},
+        {"device": "usb1", "origin_mm": [-250, -500], "axes": "-Y+X"},
+    ]
+    firmwares = [
+        GrblFirmware([-400, -350], **dict(first)),
+        GrblFirmware([-200, -600], **dict(second)),
+    ]
+    return Bench(scenario, ports, firmwares)
 
 
 def three_rails(**habits):

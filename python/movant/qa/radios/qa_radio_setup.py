@@ -1,36 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """usrp_radios, on the stand-in."""
 
-import unittest
 import warnings
-from contextlib import contextmanager
 from unittest import mock
 
 import numpy as np
+from fixtures import side_by_side
 from gnuradio import blocks, gr, movant, uhd
 from gnuradio.movant._radios.flowgraphs import running
+from mocks.odd_radios import altered_sink
 from support import TestCase, naive_channel, paper, sounding_link, wait_until
 
 X410, B210 = "type=standin,product=x410", "type=standin,product=b210"
 BOXES = {"board_clocks_ppm": [0, 12 / 5200]}
-
-
-@contextmanager
-def altered_sink(**methods):
-    """The stand-in's sink with another radio's habits. Each method is given the true sink."""
-    make = uhd.usrp_sink
-
-    class Sink:
-        def __init__(self, *arguments):
-            self.true = make(*arguments)
-
-        def __getattr__(self, name):
-            if name in methods:
-                return lambda *arguments: methods[name](self.true, *arguments)
-            return getattr(self.true, name)
-
-    with mock.patch.object(uhd, "usrp_sink", Sink):
-        yield
 
 
 class RadioCase(TestCase):
@@ -260,4 +242,4 @@ class Running(RadioCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    side_by_side.main()

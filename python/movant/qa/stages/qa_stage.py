@@ -2,12 +2,13 @@
 import signal
 import subprocess
 import sys
-import unittest
 
 import numpy as np
 import pmt
+from fixtures import side_by_side
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
+from mocks.positioners import Slider
 from mocks.scripted_grbl import ScriptedGrbl
 from support import TestCase, message, room, wait_until
 
@@ -109,49 +110,31 @@ class Simulated(StageCase):
 
 
 class Grbl(StageCase):
-    def test_it_copes_with_each_controllers_habits(self):
-        ports = self.controllers(
-            {"work_offset": True, "sticky_error": True}, {"banner": False, "inches": True}
-        )
-        with self.connect(ports=ports):
+    """The block on real ports. qa_stage_faults has the controllers' logic, in simulated time."""
+
+    def test_it_moves_each_machine_along_its_own_axes(self):
+        with self.connect(ports=self.controllers()):
             self.assertClose(pmt.to_python(self.status.take())["positions_m"], START.ravel(), 1e-4)
             self.assertClose(self.go(TARGET)["positions_m"], TARGET.ravel(), 2e-4)
             self.assertClose([g.machine_mm for g in self.grbl], [[-420, -360], [-100, -500]], 1e-4)
-            self.assertClose(self.go(TARGET[::-1])["positions_m"], TARGET[::-1].ravel(), 2e-4)
         self.assertEqual([g.complaints for g in self.grbl], [[], []])
 
-    def test_homing(self):
-        locked = {"locked": True, "homing": True}
-        with self.connect(ports=self.controllers(locked)):
-            self.assertIn("home it", self.go(TARGET)["reason"])
-        with self.connect(ports=self.controllers(locked), home=True):
-            self.assertRegex(self.go(TARGET)["reason"], "stage 1 .*homing is switched off")
-        with self.connect(ports=self.controllers(locked, locked), **BLIND):
-            self.assertClose(self.go(TARGET)["positions_m"], TARGET.ravel(), 2e-4)
+    def test_a_lost_port_stops_every_stage_and_stays_reported(self):
+        # The second stage's move would take a quarter of a minute.
+        ports = self.controllers({"fault": "unplug"})
+        with self.connect(ports=ports, speed_m_per_s=0.01, timeout_s=2):
+            status = self.go([[-0.101, -0.05], TARGET[1]])
+            self.assertEqual(status["state"], "fault")
+            self.assertRegex(status["reason"], "stage 0 .*lost")
+            wait_until(lambda: self.grbl[1].heard[-2:] == ["hold", "reset"])
+            self.assertLess(self.grbl[1].machine_mm[0], -110)
+            self.assertEqual(self.go(START), status)
+            self.assertEqual(
+                (self.grbl[1].complaints, self.grbl[1].moves, self.passed.drain()), ([], 1, [])
+            )
 
-    def test_a_fault_stops_every_stage_and_stays_reported(self):
-        for fault, reason in [("alarm", "ALARM:1"), ("silence", "silent"), ("unplug", "lost")]:
-            # The second stage's move would take a quarter of a minute.
-            with self.subTest(fault), self.connect(
-                ports=self.controllers({"fault": fault}), speed_m_per_s=0.01, timeout_s=2
-            ):
-                status = self.go([[-0.101, -0.05], TARGET[1]])
-                self.assertEqual(status["state"], "fault")
-                self.assertRegex(status["reason"], f"stage 0 .*{reason}")
-                wait_until(lambda: self.grbl[1].heard[-2:] == ["hold", "reset"])
-                self.assertLess(self.grbl[1].machine_mm[0], -110)
-                self.assertEqual(self.go(START), status)
-                self.assertEqual(
-                    (self.grbl[1].complaints, self.grbl[1].moves, self.passed.drain()), ([], 1, [])
-                )
-
-    def test_a_jam_a_soft_limit_and_a_missing_port(self):
-        with self.connect(ports=self.controllers({"fault": "jam"})):
-            self.assertIn("mm from its target", self.go(TARGET)["reason"])
+    def test_a_missing_port(self):
         ports = self.controllers()
-        ports[0]["origin_mm"] = [10, 10]
-        with self.connect(ports=ports):
-            self.assertIn("soft limit", self.go([[0.05, -0.1], START[1]])["reason"])
         ports[0]["device"] = str(self.folder / "absent")
         with self.connect(ports=ports):
             self.assertIn("cannot open", self.go(TARGET)["reason"])
@@ -213,32 +196,15 @@ class Grbl(StageCase):
         self.assertEqual(self.grbl[0].heard[-2:], ["hold", "reset"])
 
 
-class Slider:
-    """A driver whose stages come part of the way each time that they are asked."""
-
-    def __init__(self, nearer=0.8):
-        self.at, self.goal, self.nearer, self.halts = START.copy(), START.copy(), nearer, 0
-
-    def position_m(self, subarray):
-        self.at[subarray] += self.nearer * (self.goal[subarray] - self.at[subarray])
-        return self.at[subarray]
-
-    def move_to(self, subarray, x_m, y_m):
-        self.goal[subarray] = x_m, y_m
-
-    def halt(self):
-        self.goal, self.halts = self.at.copy(), self.halts + 1
-
-
 class OwnDriver(StageCase):
     def test_it_waits_for_a_stage_that_is_within_a_coarse_step_but_still_moves(self):
-        with self.connect(ROOM.replace(array={"step_m": 0.01}), driver=(driver := Slider())):
+        with self.connect(ROOM.replace(array={"step_m": 0.01}), driver=(driver := Slider(START))):
             self.assertClose(self.go(TARGET)["positions_m"], TARGET.ravel(), 2e-5)
         self.assertClose(driver.at, TARGET, 2e-5)
 
     def test_a_fixed_subarray_is_never_asked(self):
         travel = [{"x": [-0.2, 0.2], "y": [-0.2, 0.2]}, {"x": [0.1, 0.1], "y": [0.05, 0.05]}]
-        driver = Slider()
+        driver = Slider(START)
         driver.at, driver.goal = driver.at[:1], driver.goal[:1]
         with self.connect(ROOM.replace(array={"travel_m": travel}), driver=driver):
             status = self.go([[0.18, 0.1], START[1]])
@@ -253,14 +219,14 @@ class OwnDriver(StageCase):
             ("position_m", lambda _: 0.1, "must return x and y"),
             ("position_m", lambda _: (0, np.nan), "not a number"),
         ]:
-            setattr(driver := Slider(), method, broken)
+            setattr(driver := Slider(START), method, broken)
             with self.subTest(reason), self.connect(driver=driver, timeout_s=0.5):
                 status = self.go(TARGET)
                 self.assertEqual((status["state"], driver.halts), ("fault", 1))
                 self.assertRegex(status["reason"], reason)
 
     def test_stopping_the_flowgraph_halts_it(self):
-        with self.connect(driver=(driver := Slider(nearer=1e-3))):
+        with self.connect(driver=(driver := Slider(START, nearer=1e-3))):
             post(self.stage, "positions", message(positions_m=TARGET))
             wait_until(lambda: (driver.goal != START).any())
         self.assertEqual(driver.halts, 1)
@@ -291,8 +257,8 @@ class OwnDriver(StageCase):
         for keywords, expected in [
             ({"driver": object()}, "no method position_m"),
             ({"driver": Slider}, "is a class"),
-            ({"driver": Slider(), "home": True}, "homes itself"),
-            ({"driver": Slider(), "ports": [port] * 2}, "one of the two"),
+            ({"driver": Slider(START), "home": True}, "homes itself"),
+            ({"driver": Slider(START), "ports": [port] * 2}, "one of the two"),
             ({"ports": [port] * 2}, "usb twice for axis X"),
             ({"ports": [port]}, "1 entries for 2 subarrays"),
             ({"ports": [port, None]}, "no device for subarray 1"),
@@ -308,4 +274,4 @@ class OwnDriver(StageCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    side_by_side.main()

@@ -17,6 +17,7 @@ from mocks.simulated_bench import (
     parked_at_zero,
     scene,
     three_rails,
+    turned_pair,
 )
 from support import TestCase
 
@@ -24,6 +25,7 @@ PARKING = [[-0.05, 0], [0.05, 0]]
 AWAY = [[-0.025, 0.03], [0.075, -0.06]]
 HOMES = [[0.12, 0.12], [-0.12, -0.12]]
 CROSSED = [[-0.06, -0.06], [0.06, 0.06]]  # each stands in the other's way home
+FAR = [[-0.12, -0.06], [0.00001, 0.15]]
 BLIND = {"home": True, "refuse_blind_homing": False}
 UNTOUCHED = {"home": True, "start_from": "last_run"}
 
@@ -50,7 +52,7 @@ class BenchCase(TestCase):
             bench.go(targets_m)
         return str(caught.exception)
 
-    def logbooks(self):
+    def records(self):
         return sorted(self.folder.glob("state/gr-movant/stages/*"))
 
 
@@ -106,10 +108,10 @@ class SecondRun(BenchCase):
 
     def test_a_damaged_record_is_no_first_run(self):
         bench = self.left_away()
-        whole = json.loads(self.logbooks()[0].read_text())
+        whole = json.loads(self.records()[0].read_text())
         damages = [{"lowest_mm": [0]}, {"offset_mm": "x"}, {"format": 2}, {"frame": None}]
         for text in ["", json.dumps(whole)[:40], *(json.dumps(whole | each) for each in damages)]:
-            self.logbooks()[0].write_text(text)
+            self.records()[0].write_text(text)
             self.assertRefusesToStart(bench, "record is damaged", start_from="last_run")
 
     def test_nothing_moves_without_a_record(self):
@@ -118,7 +120,7 @@ class SecondRun(BenchCase):
 
     def test_a_disk_that_fills_up_stops_the_next_move_and_keeps_the_last_record(self):
         bench = self.left_away()
-        draft = self.logbooks()[1].with_suffix(".json.new")
+        draft = self.records()[1].with_suffix(".json.new")
         draft.mkdir()
         with self.assertRaisesRegex(RuntimeError, "stage 1 .*cannot write"):
             bench.go([AWAY[0], [0, -0.1]])
@@ -130,6 +132,55 @@ class SecondRun(BenchCase):
         for banner in (True, False):
             bench = parked_at_zero(PARKING, mega=True, resets_on_open=True, banner=banner)
             self.assertTrulyAt(bench, bench.start(), PARKING)
+
+
+class TurnedPair(BenchCase):
+    def pair(self, *habits):
+        """With no record of an earlier pair."""
+        for record in self.records():
+            record.unlink()
+        return turned_pair(*habits)
+
+    def test_it_copes_with_each_controllers_habits(self):
+        bench = self.pair(
+            {"work_offset": True, "sticky_error": True}, {"banner": False, "inches": True}
+        )
+        self.assertTrulyAt(bench, bench.start(), bench.scenario.positions_m, 1e-5)
+        self.assertTrulyAt(bench, bench.go(FAR), FAR)
+        self.assertClose([g.true_mm[:2] for g in bench.grbl], [[-420, -360], [-100, -500]], 1e-4)
+        self.assertTrulyAt(bench, bench.go(FAR[::-1]), FAR[::-1])
+
+    def test_locked_boards_start_only_once_all_are_homed(self):
+        locked = {"locked": True, "homing": True}
+        self.assertRefusesToStart(self.pair(locked), "home it")
+        self.assertRefusesToStart(self.pair(locked), "stage 1 .*homing is switched off", home=True)
+        bench = self.pair(locked, locked)
+        bench.start(**BLIND)
+        self.assertTrulyAt(bench, bench.go(FAR), FAR)
+
+    def test_a_fault_stops_every_stage_and_stays_reported(self):
+        for fault, reason in [("alarm", "ALARM:1"), ("silence", "silent")]:
+            bench = self.pair({"fault": fault})
+            bench.start(speed_m_per_s=0.01, timeout_s=2)
+            with self.subTest(fault):
+                with self.assertRaisesRegex(RuntimeError, f"stage 0 .*{reason}") as first:
+                    bench.go([[-0.101, -0.05], FAR[1]])
+                other = bench.grbl[1]
+                self.assertEqual(other.heard[-2:], ["hold", "reset"])
+                self.assertLess(other.true_mm[0], -110)
+                with self.assertRaises(RuntimeError) as second:
+                    bench.go(bench.scenario.positions_m)
+                self.assertEqual(str(second.exception), str(first.exception))
+                self.assertEqual((other.complaints, other.moves), ([], 1))
+
+    def test_a_jam_and_a_soft_limit(self):
+        bench = self.pair({"fault": "jam"})
+        bench.start()
+        self.assertRaisesRegex(RuntimeError, "mm from its target", bench.go, FAR)
+        bench = self.pair()
+        bench.ports[0]["origin_mm"] = [10, 10]
+        bench.start()
+        self.assertRaisesRegex(RuntimeError, "soft limit", bench.go, [[0.05, -0.1], [0.1, 0.05]])
 
 
 class Homing(BenchCase):
@@ -167,7 +218,7 @@ class Homing(BenchCase):
             for keywords in ({"home": True}, BLIND):
                 with self.subTest(homes_to_zero=homes_to_zero, **keywords):
                     self.assertRefusesToStart(bench, "restart.*last_run.*controllers", **keywords)
-            for record in self.logbooks():
+            for record in self.records():
                 record.unlink()
 
     def test_a_stop_ahead_of_homing_switches_the_soft_limits_on_again(self):

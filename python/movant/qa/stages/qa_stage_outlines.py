@@ -5,10 +5,9 @@ import itertools
 import unittest
 
 import numpy as np
-from fixtures.antenna_scenes import DIPOLE, scene
+from fixtures.antenna_scenes import DIPOLE
 from gnuradio import movant
-from gnuradio.movant import movant_python as native
-from scipy.spatial.distance import cdist
+from mocks.positioners import Table
 from support import TestCase
 
 
@@ -19,38 +18,6 @@ def grid_m(columns, rows):
 
 def wire_m(x, y):
     return np.outer(np.linspace(-0.25, 0.25, 51), [x, y]) / np.hypot(x, y)
-
-
-class Table:
-    """A driver that notes the least gap on each way, and the surroundings of its stages."""
-
-    stopping, handover, now_s = False, None, 0.0
-
-    def __init__(self, bodies_m, **array):
-        keys = {"mechanics": "free", **array}
-        self.scenario = scene([[0, 0, 50]], len(bodies_m), **keys)
-        self.bodies_m, self.places_m = bodies_m, self.scenario.positions_m.copy()
-        self.min_gap_m = np.inf
-        self.stages = native.StageSet(self, driver=self, settle_s=0)
-
-    def nap(self):
-        self.now_s += 0.1
-
-    def position_m(self, subarray):
-        return self.places_m[subarray]
-
-    def move_to(self, subarray, *goal_m):
-        placed_m = [body_m + place_m for body_m, place_m in zip(self.bodies_m, self.places_m)]
-        others_m = np.vstack(placed_m[:subarray] + placed_m[subarray + 1 :])
-        way_m = np.linspace(self.places_m[subarray], goal_m, 100)[:, None] + self.bodies_m[subarray]
-        self.min_gap_m = min(self.min_gap_m, cdist(way_m.reshape(-1, 2), others_m).min())
-        self.places_m[subarray] = goal_m
-
-    def halt(self):
-        pass
-
-    def go(self, targets_m):
-        np.testing.assert_allclose(self.stages.go_to(np.array(targets_m, float)), targets_m)
 
 
 class Outlines(TestCase):

@@ -3,21 +3,21 @@ import functools
 import json
 import resource
 import subprocess
-import unittest
 import warnings
 from unittest import mock
 
 import numpy as np
+from fixtures import side_by_side
 from fixtures.benches import TestbedCase, hidden_gains
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import running
-from gnuradio.movant._testbed.anchored import AnchoredScan
+from gnuradio.movant._testbed.reference_antenna import ReferenceAntennaScan
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
 from gnuradio.movant._testbed.packets import PacketTrial
 from gnuradio.movant._testbed.procedure import run_experiment
 from gnuradio.movant._testbed.radios import UsrpRadio
 from gnuradio.movant._testbed.recording import Recorder
-from gnuradio.movant._testbed.stops import StopLog
+from gnuradio.movant._testbed.scan_log import ScanLog
 from gnuradio.movant._testbed.surveyor import Surveyor
 from scipy import stats
 from mocks.scripted_grbl import ScriptedGrbl
@@ -271,12 +271,12 @@ class StandIns(NearTheBest):
             return Bench(scenario, radio, movant.stage(scenario), timeout_s)
 
     def test_boxes_that_drift_apart_slowly_end_the_run_before_the_scan(self):
-        log = StopLog(None, {})
+        log = ScanLog(None, {})
         with self.bench(10, board_clocks_ppm=[0, -0.7 / 5200]) as bench:
-            survey = AnchoredScan(Surveyor(bench, paper("bench"), log), 0)
+            survey = ReferenceAntennaScan(Surveyor(bench, paper("bench"), log), 0)
             with self.assertRaisesRegex(RuntimeError, r"chains 2, 3 by about -0\.[67]"):
                 run_experiment(survey, 4, None, id)
-        self.assertEqual(log.stops, [])
+        self.assertEqual(log.visits, [])
         np.testing.assert_allclose(bench.drift()["offsets_hz"], [0, 0, -0.7, -0.7], atol=0.1)
 
     def test_boxes_too_far_apart_for_any_sounding_are_named_from_their_tones(self):
@@ -316,4 +316,4 @@ class StandIns(NearTheBest):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    side_by_side.main()

@@ -10,26 +10,8 @@ from fixtures.benches import RAIL, TABLE, TestbedCase, bench, hidden_gains, true
 from gnuradio import movant
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
 from gnuradio.movant._testbed.radios import SimulatedRadio
+from mocks.positioners import KNOCKED_TABLE
 from support import naive_channel, paper, wait_until
-
-# After so many moves it is knocked aside, which it notices only when it is next sent off.
-KNOCKED_TABLE = """
-import os
-
-class Table:
-    place_m, moves = (0, 0), 0
-
-    def position_m(self, subarray):
-        return self.place_m
-
-    def move_to(self, subarray, x_m, y_m):
-        if self.moves == 5 and os.path.exists("knock"):
-            raise RuntimeError("knocked aside while parked")
-        self.place_m, self.moves = (x_m, y_m), self.moves + 1
-
-    def halt(self):
-        pass
-"""
 
 
 class Check(TestbedCase):

@@ -2,9 +2,9 @@
 """The testbed's stage flags, and the example drivers on scripted instruments."""
 
 import runpy
-import unittest
 
 import numpy as np
+from fixtures import side_by_side
 from gnuradio import movant
 from fixtures.benches import FIXED, TABLE, TestbedCase, bench, best_db, hidden_gains
 from gnuradio.movant._testbed.stages import StageFault, Stages
@@ -150,4 +150,4 @@ class Flags(TestbedCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    side_by_side.main()

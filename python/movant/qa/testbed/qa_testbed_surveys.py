@@ -5,13 +5,13 @@ import unittest
 
 import numpy as np
 from fixtures.benches import FIXED, RAIL, TABLE, TestbedCase, bench, best_db, hidden_gains
-from gnuradio import blocks, movant
+from gnuradio import movant
 from gnuradio.movant import movant_python as native
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
-from gnuradio.movant._testbed.radios import SimulatedRadio
-from gnuradio.movant._testbed.single import ClockedScan
-from gnuradio.movant._testbed.stops import StopLog
+from gnuradio.movant._testbed.single_subarray import ClockedScan
+from gnuradio.movant._testbed.scan_log import ScanLog
 from gnuradio.movant._testbed.surveyor import Surveyor
+from mocks.odd_radios import JumpingRadio
 from support import TestCase, naive_channel, paper
 
 PITCH_M = 0.002
@@ -59,34 +59,13 @@ class OneMovingAntenna(TestbedCase):
         self.assertEndsWithin(0.5, best_db(scenario, PITCH_M), scenario, result)
 
 
-class JumpingRadio(SimulatedRadio):
-    """Its stream restarts by itself at some moves, each time with a new phase."""
-
-    moves = restarts = 0
-
-    def connect(self, top, antennas):
-        self.turner = blocks.multiply_const_cc(1)
-        top.connect(antennas[0], self.turner)
-        return super().connect(top, [(self.turner, 0)])
-
-    def antennas_moved(self, message):
-        super().antennas_moved(message)
-        self.moves += 1
-        if self.moves in (5, 7, 14):
-            self.restarts += 1
-            self.turner.set_k(np.exp(2j * self.restarts))
-
-    def counts(self):
-        return {"restarts": self.restarts}
-
-
 class Restarts(TestCase):
     def test_a_shared_clock_keeps_its_phases_across_restarts_of_the_stream(self):
         scenario = bench(TABLE)
         radio = JumpingRadio(scenario, 1e6, 0, 1, shared_clock=True)
         stage = movant.stage(scenario, speed_m_per_s=100, settle_s=0)
         with Bench(scenario, radio, stage, 10) as running:
-            survey = ClockedScan(Surveyor(running, scenario, StopLog(None, {})), 0)
+            survey = ClockedScan(Surveyor(running, scenario, ScanLog(None, {})), 0)
             survey.scan(16)
         survey.propose()
         self.assertEqual((survey.slip, radio.restarts), (None, 3))
