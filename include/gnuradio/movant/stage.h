@@ -10,9 +10,9 @@ namespace gr::movant {
 /*!
  * \brief Moves the subarrays: simulated, by GRBL controllers, or by your own positioner.
  *
- * It plans a path to each layout that arrives on `positions` so that no two subarrays come
- * closer than the minimum spacing and their outlines allow. It refuses a layout that it
- * cannot plan, or that is further away than the request's `max_move_m`. Once they have
+ * It plans a path to each layout that arrives on `positions` so that no two subarrays
+ * come closer than the minimum spacing and their outlines allow. It refuses a layout that
+ * it cannot plan, or that is further away than the request's `max_move_m`. Once they have
  * arrived and settled it passes the message on, with the positions really reached. Of the
  * layouts that arrive during a move, it serves the latest.
  *
