@@ -11,9 +11,11 @@ real_vector chain_delays(const std::vector<const frame_report*>& reports, int gu
     for (Eigen::Index n = 1; n < delays.size(); ++n) {
         double sum = 0, total = 0;
         for (const frame_report* report : reports) {
-            const double own = report->delay_weights[n], first = report->delay_weights[0];
-            if (own > 0 && first > 0) {
-                const double weight = 1 / (1 / own + 1 / first); // variances add
+            const double chain_weight = report->delay_weights[n],
+                         reference_weight = report->delay_weights[0];
+            if (chain_weight > 0 && reference_weight > 0) {
+                const double weight =
+                    1 / (1 / chain_weight + 1 / reference_weight); // variances add
                 sum += weight * (report->delays[n] - report->delays[0]);
                 total += weight;
             }

@@ -43,7 +43,7 @@ public:
             std::copy_n(&from.at(c, samples.first), samples.count, d_rows[c] + place);
     }
 
-    //! The other way.
+    //! Copies \p samples of each row, from \p place on, to its stream.
     void write(streams<gr_complex> to, stretch samples, std::size_t place) const
     {
         if (to.stride > 1)

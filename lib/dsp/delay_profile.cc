@@ -4,20 +4,30 @@
 #include <algorithm>
 
 namespace gr::movant {
+namespace {
 
-delay_profile::delay_profile(const frame_format& format, const slot_reader& reader)
+symbol_shape without_guards(symbol_shape shape)
+{
+    shape.prefix = shape.suffix = 0;
+    return shape;
+}
+
+} // namespace
+
+delay_profile::delay_profile(const frame_format& format,
+                             const slot_demodulator& demodulator)
     : d_format(format),
-      d_reader(reader),
-      d_to_taps({ format.pilot, format.bins(), 0, 0, true }),
-      d_to_bins(format.pilot)
+      d_demodulator(demodulator),
+      d_to_taps(without_guards(format.shape)),
+      d_to_bins(format.fft_size)
 {
 }
 
 void delay_profile::take(const matrix<gr_complex>& responses)
 {
     d_responses = responses;
-    d_taps.resize(responses.rows(), d_format.pilot);
-    d_power.setZero(d_format.pilot);
+    d_taps.resize(responses.rows(), d_format.fft_size);
+    d_power.setZero(d_format.fft_size);
     for (Eigen::Index row = 0; row < responses.rows(); ++row) {
         const auto copy = [&](int first, int count, gr_complex* bins) {
             std::copy_n(&responses(row, first), count, bins);
@@ -27,28 +37,29 @@ void delay_profile::take(const matrix<gr_complex>& responses)
     }
 }
 
-arrival delay_profile::strongest(int reach)
+path_estimate delay_profile::strongest(int max_delay)
 {
     int peak = 0;
-    for (int delay = -reach; delay <= reach; ++delay)
+    for (int delay = -max_delay; delay <= max_delay; ++delay)
         if (d_power[tap(delay)] > d_power[tap(peak)])
             peak = delay;
 
-    // The turn between the halves of the band gives the fraction of a sample.
+    // The phase rotation between the halves of the band gives the fraction of a sample.
     const int half = d_format.bins() / 2;
-    matrix<gr_complex> turned = d_responses;
-    complex votes;
-    for (auto row : turned.rowwise()) {
-        d_reader.turn_back(row.data(), peak);
-        votes += complex(row.head(half).sum()) * std::conj(complex(row.tail(half).sum()));
+    matrix<gr_complex> aligned = d_responses;
+    complex correlation;
+    for (auto row : aligned.rowwise()) {
+        d_demodulator.remove_delay(row.data(), peak);
+        correlation +=
+            complex(row.head(half).sum()) * std::conj(complex(row.tail(half).sum()));
     }
-    const double fraction = d_reader.delay_samples(votes, half + 1);
+    const double fraction = d_demodulator.delay_samples(correlation, half + 1);
     double power = 0;
-    for (auto row : turned.rowwise()) {
-        d_reader.turn_back(row.data(), fraction);
+    for (auto row : aligned.rowwise()) {
+        d_demodulator.remove_delay(row.data(), fraction);
         power += std::norm(complex(row.mean()));
     }
-    return { peak + fraction, power / turned.rows() };
+    return { peak + fraction, power / aligned.rows() };
 }
 
 matrix<gr_complex> delay_profile::smoothed()
@@ -59,20 +70,20 @@ matrix<gr_complex> delay_profile::smoothed()
     const auto median = sorted.begin() + sorted.size() / 2;
     std::nth_element(sorted.begin(), median, sorted.end());
     const float rows = d_taps.rows();
-    const float least = *median * (1 + 4 / std::sqrt(rows) + 4 / rows);
+    const float threshold = *median * (1 + 4 / std::sqrt(rows) + 4 / rows);
 
-    const int half = d_format.bins() / 2, reach = 2 * d_format.guard;
+    const int half = d_format.bins() / 2, max_delay = 2 * d_format.guard;
     matrix<gr_complex> responses(d_taps.rows(), d_format.bins());
     for (Eigen::Index row = 0; row < d_taps.rows(); ++row) {
-        std::fill_n(d_to_bins.body(), d_format.pilot, 0);
-        for (int delay = -reach; delay <= reach; ++delay)
-            if (d_power[tap(delay)] > least)
+        std::fill_n(d_to_bins.body(), d_format.fft_size, 0);
+        for (int delay = -max_delay; delay <= max_delay; ++delay)
+            if (d_power[tap(delay)] > threshold)
                 d_to_bins.body()[tap(delay)] = d_taps(row, tap(delay));
         d_to_bins.transform();
         for (const int bin : { 0, half })
             d_to_bins.take(d_format.frequency(bin),
                            half,
-                           1.0F / d_format.pilot,
+                           1.0F / d_format.fft_size,
                            &responses(row, bin));
     }
     return responses;

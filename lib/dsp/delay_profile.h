@@ -1,35 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/slot_reader.h"
+#include "dsp/slot_demodulator.h"
 
 namespace gr::movant {
 
-//! The strongest wave in some responses.
-struct arrival {
+//! The strongest path in some responses.
+struct path_estimate {
     double delay_samples;
-    double power; //!< Of that wave in one bin, averaged over the responses.
+    double power; //!< Of that path in one bin, averaged over the responses.
 };
 
-//! Looks at responses, a row of bins for each, by delay instead of by frequency.
+//! The power delay profile of some responses, which are a row of bins each.
 class delay_profile
 {
 public:
-    delay_profile(const frame_format& format, const slot_reader& reader);
+    delay_profile(const frame_format& format, const slot_demodulator& demodulator);
 
     void take(const matrix<gr_complex>& responses);
 
-    //! Of the waves whose delay is within about \p reach samples of 0.
-    arrival strongest(int reach);
+    //! Of the paths whose delay is within about \p max_delay samples of 0.
+    path_estimate strongest(int max_delay);
 
     //! The responses without the delays that hold only noise.
     matrix<gr_complex> smoothed();
 
 private:
-    int tap(int delay) const { return (delay + d_format.pilot) % d_format.pilot; }
+    int tap(int delay) const { return (delay + d_format.fft_size) % d_format.fft_size; }
 
     const frame_format& d_format;
-    const slot_reader& d_reader;
+    const slot_demodulator& d_demodulator;
     ofdm_synthesis d_to_taps;
     ofdm_analysis d_to_bins;
     matrix<gr_complex> d_responses;

@@ -7,11 +7,11 @@ namespace gr::movant {
 namespace {
 
 constexpr int numbers = frame_format::numbers;
-constexpr int samples_in_reach = 1 << 21; // a user holds twice as many at most
-constexpr int samples_in_longest_gap = 1 << 26;
-constexpr int assumed_delay_frames = 2; // of a user that has never heard
+constexpr int max_skew_samples = 1 << 21; // a user holds twice as many at most
+constexpr int max_gap_samples = 1 << 26;
+constexpr int assumed_delay_frames = 2; // of a user that has never locked
 
-//! How many frames \p to comes after \p from, the shorter way round.
+//! How many frames \p to comes after \p from, modulo the count of numbers.
 int frames_between(unsigned from, unsigned to)
 {
     return int((to - from + numbers / 2) % numbers) - numbers / 2;
@@ -20,65 +20,67 @@ int frames_between(unsigned from, unsigned to)
 } // namespace
 
 frame_aligner::frame_aligner(const frame_format& format, std::size_t users)
-    : d_frame(format.frame_samples()),
-      d_slack(format.header_samples() / 2),
-      d_reach(std::clamp(samples_in_reach / format.frame_samples(), 4, 64)),
-      d_longest_gap(std::clamp(
-          samples_in_longest_gap / format.frame_samples(), d_reach, numbers / 4)),
+    : d_frame_samples(format.frame_samples()),
+      d_slack(format.preamble_samples() / 2),
+      d_max_skew(std::clamp(max_skew_samples / format.frame_samples(), 4, 64)),
+      d_max_gap(
+          std::clamp(max_gap_samples / format.frame_samples(), d_max_skew, numbers / 4)),
       d_users(users)
 {
 }
 
 bool frame_aligner::has_room(std::size_t user) const
 {
-    return int(d_users[user].frames.size()) < 2 * d_reach;
+    return int(d_users[user].frames.size()) < 2 * d_max_skew;
 }
 
-void frame_aligner::add(std::size_t user, heard_frame frame)
+void frame_aligner::add(std::size_t user, received_frame frame)
 {
-    if (!d_number || frames_between(frame.number, *d_number) <= d_reach)
-        d_users[user].excused = false;
+    if (!d_number || frames_between(frame.number, *d_number) <= d_max_skew)
+        d_users[user].stalled = false;
     d_users[user].frames.push_back(std::move(frame));
 }
 
 //! By how many frames the user's first is ahead of the next to come out.
-int frame_aligner::ahead(const lane& user) const
+int frame_aligner::frames_ahead(const user_queue& user) const
 {
     return frames_between(d_number.value_or(0), user.frames.front().number);
 }
 
-bool frame_aligner::carries_on(const lane& user) const
+bool frame_aligner::continues_count(const user_queue& user) const
 {
-    return ahead(user) >= 0 && ahead(user) <= d_longest_gap + user.lateness() / d_frame;
+    return frames_ahead(user) >= 0 &&
+           frames_ahead(user) <= d_max_gap + user.lateness() / d_frame_samples;
 }
 
 //! Whether its first frame has already come out as lost, as its delay was not known.
-bool frame_aligner::trails(const lane& user) const
+bool frame_aligner::is_behind(const user_queue& user) const
 {
-    const bool remembers = user.last && d_count - user.served < numbers / 4;
-    return ahead(user) < 0 && ahead(user) >= -d_longest_gap &&
-           (!remembers || frames_between(*user.last, user.frames.front().number) > 0);
+    const bool remembers = user.last_number && d_count - user.last_output < numbers / 4;
+    return frames_ahead(user) < 0 && frames_ahead(user) >= -d_max_gap &&
+           (!remembers ||
+            frames_between(*user.last_number, user.frames.front().number) > 0);
 }
 
-//! Frames up to this lateness have a say in what comes next. None if no frame is there.
+//! Frames up to this lateness decide what comes next. None if no frame is there.
 std::optional<std::int64_t> frame_aligner::horizon() const
 {
-    const lane* earliest = nullptr;
-    for (const lane& user : d_users)
+    const user_queue* earliest = nullptr;
+    for (const user_queue& user : d_users)
         if (!user.frames.empty() && (!earliest || user.lateness() < earliest->lateness()))
             earliest = &user;
     if (!earliest)
         return std::nullopt;
     if (!d_number)
-        return earliest->lateness() + d_reach * d_frame;
+        return earliest->lateness() + d_max_skew * d_frame_samples;
     // Others may have the frames that it lost with its samples.
-    const int skipped = std::clamp(ahead(*earliest), 0, d_reach);
-    return std::max(earliest->lateness(), skipped * d_frame) + d_slack;
+    const int skipped = std::clamp(frames_ahead(*earliest), 0, d_max_skew);
+    return std::max(earliest->lateness(), skipped * d_frame_samples) + d_slack;
 }
 
-bool frame_aligner::undecided(const lane& user, std::int64_t horizon) const
+bool frame_aligner::undecided(const user_queue& user, std::int64_t horizon) const
 {
-    return user.frames.empty() && !user.excused && user.settled - user.due <= horizon;
+    return user.frames.empty() && !user.stalled && user.settled - user.due <= horizon;
 }
 
 bool frame_aligner::awaits(std::size_t user) const
@@ -87,93 +89,98 @@ bool frame_aligner::awaits(std::size_t user) const
     return limit && undecided(d_users[user], *limit);
 }
 
-bool frame_aligner::all_deaf_for(int frames) const
+bool frame_aligner::all_unlocked_for(int frames) const
 {
     bool searched = false;
-    for (const lane& user : d_users) {
-        const bool deaf = user.settled - user.due > frames * d_frame;
-        if (!user.frames.empty() || !(deaf || user.excused))
+    for (const user_queue& user : d_users) {
+        const bool unlocked = user.settled - user.due > frames * d_frame_samples;
+        if (!user.frames.empty() || !(unlocked || user.stalled))
             return false;
-        searched = searched || deaf;
+        searched = searched || unlocked;
     }
     return searched;
 }
 
-void frame_aligner::count_from_earliest(const std::vector<lane*>& present)
+void frame_aligner::count_from_earliest(const std::vector<user_queue*>& present)
 {
     d_number = present.front()->frames.front().number;
-    for (const lane* user : present)
-        if (ahead(*user) < 0)
+    for (const user_queue* user : present)
+        if (frames_ahead(*user) < 0)
             d_number = user->frames.front().number;
-    for (lane& user : d_users)
-        user.last.reset();
+    for (user_queue& user : d_users)
+        user.last_number.reset();
 }
 
-void frame_aligner::begin(const std::vector<lane*>& present)
+void frame_aligner::begin(const std::vector<user_queue*>& present)
 {
     count_from_earliest(present);
-    const auto due = [&](const lane& user) {
-        return user.frames.front().place - std::min(ahead(user), d_reach) * d_frame;
+    const auto due = [&](const user_queue& user) {
+        return user.frames.front().start -
+               std::min(frames_ahead(user), d_max_skew) * d_frame_samples;
     };
-    const lane& first = **std::find_if(
-        present.begin(), present.end(), [&](const lane* u) { return ahead(*u) == 0; });
-    for (lane& user : d_users)
-        user.due = due(first) + assumed_delay_frames * d_frame;
-    for (lane* user : present)
+    const user_queue& first =
+        **std::find_if(present.begin(), present.end(), [&](const user_queue* u) {
+            return frames_ahead(*u) == 0;
+        });
+    for (user_queue& user : d_users)
+        user.due = due(first) + assumed_delay_frames * d_frame_samples;
+    for (user_queue* user : present)
         user->due = due(*user);
 }
 
-//! Deals with frames that do not carry the count on, and says whether there were any.
-bool frame_aligner::drop_strays(const std::vector<lane*>& present)
+//! Deals with frames that do not continue the count, and says whether there were any.
+bool frame_aligner::drop_out_of_sequence(const std::vector<user_queue*>& present)
 {
     bool goes_on = false, jumps = false;
-    std::vector<lane*> strays;
-    for (lane* user : present) {
-        if (carries_on(*user)) {
+    std::vector<user_queue*> out_of_sequence;
+    for (user_queue* user : present) {
+        if (continues_count(*user)) {
             goes_on = true;
             continue;
         }
-        strays.push_back(user);
-        jumps = jumps || !trails(*user);
+        out_of_sequence.push_back(user);
+        jumps = jumps || !is_behind(*user);
     }
-    if (jumps && !goes_on) { // the transmitter has started anew
+    if (jumps && !goes_on) { // the transmitter has restarted
         count_from_earliest(present);
         return true;
     }
-    for (lane* user : strays) {
-        if (trails(*user))
-            user->due = user->frames.front().place - ahead(*user) * d_frame;
+    for (user_queue* user : out_of_sequence) {
+        if (is_behind(*user))
+            user->due =
+                user->frames.front().start - frames_ahead(*user) * d_frame_samples;
         user->frames.pop_front();
     }
-    return !strays.empty();
+    return !out_of_sequence.empty();
 }
 
-aligned_frame frame_aligner::take(const std::vector<lane*>& present)
+aligned_frame frame_aligner::take(const std::vector<user_queue*>& present)
 {
-    // A pause moves the others' frames as it moves those of the user that heard last. A
-    // gap may have been that user's alone, so they are waited for, within bounds.
-    const lane* guide = nullptr;
-    for (const lane* user : present)
-        if (ahead(*user) == 0 && (!guide || user->served > guide->served))
-            guide = user;
-    const std::int64_t shift = guide ? guide->lateness() : 0;
+    // A pause moves the others' frames as it moves those of the user that received last.
+    // A gap may have been that user's alone, so they are waited for, within bounds.
+    const user_queue* reference = nullptr;
+    for (const user_queue* user : present)
+        if (frames_ahead(*user) == 0 &&
+            (!reference || user->last_output > reference->last_output))
+            reference = user;
+    const std::int64_t shift = reference ? reference->lateness() : 0;
 
     const unsigned number = d_number.value_or(0);
     aligned_frame frame{ number, {} };
     frame.users.resize(d_users.size());
     ++d_count;
-    for (lane& user : d_users) {
-        const std::int64_t grace =
-            std::clamp<std::int64_t>(user.grace - shift, 0, d_reach / 2 * d_frame);
-        user.due += d_frame + shift + grace - user.grace;
+    for (user_queue& user : d_users) {
+        const std::int64_t grace = std::clamp<std::int64_t>(
+            user.grace - shift, 0, d_max_skew / 2 * d_frame_samples);
+        user.due += d_frame_samples + shift + grace - user.grace;
         user.grace = grace;
     }
-    for (lane* user : present)
-        if (ahead(*user) == 0) {
-            user->due = user->frames.front().place + d_frame;
+    for (user_queue* user : present)
+        if (frames_ahead(*user) == 0) {
+            user->due = user->frames.front().start + d_frame_samples;
             user->grace = 0;
-            user->served = d_count;
-            user->last = number;
+            user->last_output = d_count;
+            user->last_number = number;
             frame.users[user - d_users.data()] = std::move(user->frames.front());
             user->frames.pop_front();
         }
@@ -184,8 +191,8 @@ aligned_frame frame_aligner::take(const std::vector<lane*>& present)
 std::optional<aligned_frame> frame_aligner::next()
 {
     while (const auto limit = horizon()) {
-        std::vector<lane*> present;
-        for (lane& user : d_users) {
+        std::vector<user_queue*> present;
+        for (user_queue& user : d_users) {
             if (undecided(user, *limit))
                 return std::nullopt;
             if (!user.frames.empty() && user.lateness() <= *limit)
@@ -193,7 +200,7 @@ std::optional<aligned_frame> frame_aligner::next()
         }
         if (!d_number)
             begin(present);
-        else if (!drop_strays(present))
+        else if (!drop_out_of_sequence(present))
             return take(present);
     }
     return std::nullopt;

@@ -8,7 +8,7 @@
 namespace gr::movant {
 namespace {
 
-void check_pilot(int samples, int antennas)
+void check_pilot_samples(int samples, int antennas)
 {
     require_within("pilot_samples",
                    samples,
@@ -19,32 +19,46 @@ void check_pilot(int samples, int antennas)
                         text("is ", samples, ", but must be a power of two"));
 }
 
-frame_plan
-sounding_plan(const scenario& scenario, architecture kind, int pilot, int payload)
+frame_sizes
+sounding_sizes(const scenario& scenario, architecture kind, int fft_size, int payload)
 {
-    constexpr int precoded_slots = 4;
     const int antennas = scenario.array.antennas();
-    check_pilot(pilot, antennas);
+    check_pilot_samples(fft_size, antennas);
     require_within("payload_samples", payload, 1, 1 << 22);
-    const int streams = kind == architecture::digital ? scenario.users.size() : 1;
-    return { antennas,       streams, pilot, pilot / 2, sounding_steps(antennas),
-             precoded_slots, payload };
+    frame_sizes sizes;
+    sizes.antennas = antennas;
+    sizes.streams = kind == architecture::digital ? scenario.users.size() : 1;
+    sizes.fft_size = fft_size;
+    sizes.bins = fft_size / 2;
+    sizes.second_round = sounding_steps(antennas);
+    sizes.precoded_slots = 4;
+    sizes.payload = payload;
+    return sizes;
+}
+
+symbol_shape slot_shape(const frame_sizes& sizes)
+{
+    symbol_shape shape;
+    shape.fft_size = sizes.fft_size;
+    shape.bins = sizes.bins;
+    shape.prefix = shape.suffix = sizes.fft_size / 16;
+    shape.skips_dc = true;
+    return shape;
 }
 
 } // namespace
 
-frame_format::frame_format(const frame_plan& plan)
-    : antennas(plan.antennas),
-      streams(plan.streams),
+frame_format::frame_format(const frame_sizes& sizes)
+    : antennas(sizes.antennas),
+      streams(sizes.streams),
       steps(sounding_steps(antennas)),
-      sounding_slots(steps + plan.second_round),
-      precoded_slots(plan.precoded_slots),
-      pilot(plan.pilot),
-      guard(pilot / 16),
-      payload(plan.payload),
-      shape{ pilot, plan.bins, guard, guard, true },
-      d_symbols((sounding_slots + precoded_slots * streams) * bins()),
-
+      training_slots(steps + sizes.second_round),
+      precoded_slots(sizes.precoded_slots),
+      fft_size(sizes.fft_size),
+      guard(slot_shape(sizes).prefix),
+      payload(sizes.payload),
+      shape(slot_shape(sizes)),
+      d_symbols((training_slots + precoded_slots * streams) * bins()),
       d_synthesis(shape)
 {
     random_source random(0, purpose::pilots);
@@ -56,26 +70,14 @@ frame_format::frame_format(const scenario& scenario,
                            architecture kind,
                            int pilot_samples,
                            int payload_samples)
-    : frame_format(sounding_plan(scenario, kind, pilot_samples, payload_samples))
+    : frame_format(sounding_sizes(scenario, kind, pilot_samples, payload_samples))
 {
 }
 
 const gr_complex* frame_format::symbols(int slot, int stream) const
 {
     return d_symbols.data() +
-           (slot < sounding_slots ? slot : slot + stream * precoded_slots) * bins();
-}
-
-unsigned frame_format::read_number(const group_turns& turns)
-{
-    complex reference;
-    for (int group = 0; group < bin_groups; group += 2)
-        reference += turns[group];
-    unsigned number = 0;
-    for (int bit = 0; bit < number_bits; ++bit)
-        number |= unsigned{ (turns[2 * bit + 1] * std::conj(reference)).real() < 0 }
-                  << bit;
-    return number;
+           (slot < training_slots ? slot : slot + stream * precoded_slots) * bins();
 }
 
 volk::vector<gr_complex> frame_format::first_round()

@@ -8,32 +8,35 @@
 namespace gr::movant {
 
 //! The sizes in which the sounding framer's frames and the downlink's differ.
-struct frame_plan {
+struct frame_sizes {
     int antennas;
     int streams;
-    int pilot;
+    int fft_size;
     int bins;
-    int second_round; //!< In slots.
+    int second_round; //!< In slots: one, or as many as the first has.
     int precoded_slots;
     int payload;
 };
 
 /*!
- * A frame: two rounds of sounding slots, then precoded slots, then the payload.
+ * A frame: the preamble, then the payload. The preamble has two rounds of training
+ * symbols, and then precoded pilots.
  *
- * A slot is one OFDM symbol in the middle of the band, with a cyclic guard on either
- * side, so that a delay is only a slope in phase. The second round pins down the
- * frequency offset, and the signs of some of its bins carry the frame's number.
+ * A slot is one OFDM symbol, with a cyclic prefix and suffix (the guards), so that a
+ * delay is only a phase ramp across its bins. In each step of a round, all antennas send
+ * one training symbol with the signs of a Hadamard row. The second round repeats the
+ * first, which gives the carrier frequency offset (CFO), and the signs of some of its
+ * bins carry the frame's number.
  */
 class frame_format
 {
 public:
     static constexpr int number_bits = 16;
     static constexpr unsigned numbers = 1U << number_bits;
-    static constexpr int bin_groups =
-        2 * number_bits; //!< The even ones never change sign.
+    //! Bin b is in group b % bin_groups. Group 2 i + 1 carries bit i of the number.
+    static constexpr int bin_groups = 2 * number_bits;
 
-    explicit frame_format(const frame_plan& plan);
+    explicit frame_format(const frame_sizes& sizes);
 
     //! The sounding framer's: half of the band, and a whole second round.
     frame_format(const scenario& scenario,
@@ -42,9 +45,9 @@ public:
                  int payload_samples);
 
     int slot_samples() const { return shape.samples(); }
-    int header_slots() const { return sounding_slots + precoded_slots; }
-    int header_samples() const { return header_slots() * slot_samples(); }
-    int frame_samples() const { return header_samples() + payload; }
+    int preamble_slots() const { return training_slots + precoded_slots; }
+    int preamble_samples() const { return preamble_slots() * slot_samples(); }
+    int frame_samples() const { return preamble_samples() + payload; }
 
     //! The used bins run from -bins / 2 to bins / 2, without 0.
     int bins() const { return shape.bins; }
@@ -60,9 +63,16 @@ public:
         return group % 2 == 1 && (number >> group / 2 & 1) ? -1 : 1;
     }
 
-    //! For each group of bins, the sum of the second round times the first's conjugate.
-    using group_turns = std::array<complex, bin_groups>;
-    static unsigned read_number(const group_turns& turns);
+    //! The step that a bin of the second round's \p slot repeats. A single slot gives
+    //! each bit of the number several steps, as a user may lie in the null of some.
+    int repeated_step(int slot, int bin) const
+    {
+        return repeats_whole_round() ? slot : (bin / 2 + bin / bin_groups) % steps;
+    }
+    int slots_to_repeat(int step) const
+    {
+        return repeats_whole_round() ? steps : steps - step;
+    }
 
     //! Writes one slot of unit power, guards included, with bin b times factor(b).
     template <typename Factor>
@@ -83,16 +93,17 @@ public:
     const int antennas;
     const int streams;
     const int steps;
-    const int sounding_slots; //!< Of both rounds.
+    const int training_slots; //!< Of both rounds.
     const int precoded_slots;
-    const int pilot;
+    const int fft_size;
     const int guard;
     const int payload;
     const symbol_shape shape;
 
 private:
-    std::vector<gr_complex> d_symbols;
+    bool repeats_whole_round() const { return training_slots == 2 * steps; }
 
+    std::vector<gr_complex> d_symbols;
     ofdm_synthesis d_synthesis;
 };
 

@@ -17,7 +17,7 @@ public:
         : d_scenario(scenario),
           d_team(team),
           d_start(team),
-          d_slope(team),
+          d_change_per_sample(team),
           d_drift(scenario.users.size(), longest_run(team))
     {
     }
@@ -31,7 +31,7 @@ public:
             amplitude * channel_at(d_scenario, now.users, now.positions_m);
         d_start.set(channel);
         if (later)
-            d_slope.set(
+            d_change_per_sample.set(
                 (amplitude * channel_at(d_scenario, later->users, later->positions_m) -
                  channel) /
                 samples);
@@ -46,7 +46,7 @@ public:
         d_start.apply(in, out, samples);
         if (!d_changing)
             return;
-        d_slope.apply(in, { d_drift.rows() }, samples);
+        d_change_per_sample.apply(in, { d_drift.rows() }, samples);
         const std::size_t users = d_scenario.users.size();
         const int began = static_cast<int>(samples.first) - d_elapsed;
         share_samples(
@@ -61,7 +61,7 @@ public:
 private:
     const scenario& d_scenario;
     const thread_team& d_team;
-    stream_matrix d_start, d_slope;
+    stream_matrix d_start, d_change_per_sample;
     channel_rows d_drift;
     bool d_changing = false;
     int d_elapsed = 0;

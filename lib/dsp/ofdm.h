@@ -42,13 +42,13 @@ struct symbol_shape {
     int bins;
     int prefix;
     int suffix = 0;
-    bool spares_carrier = false; //!< Radios leak there.
+    bool skips_dc = false; //!< Radios leak their carrier there.
 
     int samples() const { return prefix + fft_size + suffix; }
     int lower_bins() const { return bins / 2; }
     int frequency(int bin) const
     {
-        return bin - lower_bins() + (spares_carrier && bin >= lower_bins());
+        return bin - lower_bins() + (skips_dc && bin >= lower_bins());
     }
 };
 

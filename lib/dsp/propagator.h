@@ -26,14 +26,14 @@ public:
 
     virtual ~propagator() = default;
 
-    //! From the next sample on, the channel goes from \p now to \p later in a straight
-    //! line over \p samples. With no \p later it stays. \p amplitude multiplies it.
+    //! From the next sample on, the channel goes from \p now to \p later in a linear ramp
+    //! over \p samples. With no \p later it stays. \p amplitude multiplies it.
     virtual void set(const moving_state& now,
                      const moving_state* later,
                      int samples,
                      double amplitude) = 0;
 
-    //! \p samples end within longest_run(), and do not pass the end of the line.
+    //! \p samples end within longest_run(), and do not pass the end of that ramp.
     virtual void
     process(streams<const gr_complex> in, streams<gr_complex> out, stretch samples) = 0;
 

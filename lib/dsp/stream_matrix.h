@@ -26,12 +26,12 @@ public:
         share_samples(d_team,
                       samples,
                       4.0 * d_weights.size(),
-                      [&](stretch piece, std::size_t seat) {
+                      [&](stretch piece, std::size_t thread) {
                           kernels::multiply({ d_weights.data(), outputs, inputs },
                                             in,
                                             out,
                                             piece,
-                                            d_scratch[seat]);
+                                            d_scratch[thread]);
                       });
     }
 

@@ -19,8 +19,8 @@ constexpr double fft_work_per_bin = 100, product_work_per_bin = 16;
 
 constexpr std::size_t antennas_at_once = 8;
 
-struct sizes {
-    sizes(const scenario& scenario, double sample_rate_hz, double max_delay_s)
+struct overlap_add_sizes {
+    overlap_add_sizes(const scenario& scenario, double sample_rate_hz, double max_delay_s)
         : lead(std::ceil(sample_rate_hz * plane_wave_lead_s(scenario)))
     {
         const double needed_s = delay_span_s(scenario, scenario.users)[1];
@@ -73,8 +73,8 @@ public:
           d_spectra(d_users, d_size.fft),
           d_outputs(d_users, d_size.fft)
     {
-        while (d_benches.size() < std::min(team.seats(), std::max(d_users, d_antennas)))
-            d_benches.emplace_back(d_size.fft);
+        while (d_ffts.size() < std::min(team.seats(), std::max(d_users, d_antennas)))
+            d_ffts.emplace_back(d_size.fft);
     }
 
     int latency_samples() const override { return d_size.latency_samples(); }
@@ -93,11 +93,11 @@ public:
              double amplitude) override
     {
         filter_new_input();
-        respond(now, amplitude, d_start);
-        d_line_samples = later ? samples : 0;
+        compute_responses(now, amplitude, d_start);
+        d_ramp_samples = later ? samples : 0;
         d_elapsed = 0;
         if (later)
-            respond(*later, amplitude, d_end);
+            compute_responses(*later, amplitude, d_end);
     }
 
     void process(streams<const gr_complex> in,
@@ -117,21 +117,21 @@ public:
 private:
     using responses = volk::vector<gr_complex>; //!< Users x antennas x FFT size.
 
-    //! What one thread works with.
-    struct bench {
-        explicit bench(int size) : forward(size), inverse(size) {}
+    //! The FFTs of one thread.
+    struct fft_pair {
+        explicit fft_pair(int size) : forward(size), inverse(size) {}
 
         gr::fft::fft_complex_fwd forward;
         gr::fft::fft_complex_rev inverse;
     };
 
-    //! Calls work(channel, bench) for each of some channels, which may be on any thread.
+    //! Calls work(channel, ffts) for each of some channels, which may be on any thread.
     template <typename Work>
     void for_each(std::size_t channels, double work_per_bin, const Work& work)
     {
         d_team.share_each(
             { channels, work_per_bin * d_size.fft },
-            [&](std::size_t c, std::size_t seat) { work(c, d_benches[seat]); });
+            [&](std::size_t c, std::size_t thread) { work(c, d_ffts[thread]); });
     }
 
     gr_complex* of_user(responses& all, std::size_t user) const
@@ -139,47 +139,50 @@ private:
         return all.data() + user * d_antennas * d_size.fft;
     }
 
-    void respond(const moving_state& state, double amplitude, responses& all)
+    void compute_responses(const moving_state& state, double amplitude, responses& all)
     {
         all.resize(d_users * d_antennas * d_size.fft);
         const layout antennas_m =
             antennas_at(state.positions_m, element_offsets(d_scenario));
         const double scale = amplitude / d_size.fft;
-        for_each(d_users, d_antennas * fft_work_per_bin, [&](std::size_t k, bench& own) {
-            const complex_matrix taps = scale * impulse_response(d_scenario,
-                                                                 state.users[k],
-                                                                 antennas_m,
-                                                                 d_rate_hz,
-                                                                 d_size.taps,
-                                                                 d_size.lead);
-            std::fill_n(own.forward.get_inbuf(), d_size.fft, 0);
-            for (std::size_t n = 0; n < d_antennas; ++n) {
-                std::copy_n(&taps(n, 0), d_size.taps, own.forward.get_inbuf());
-                own.forward.execute();
-                std::copy_n(own.forward.get_outbuf(),
-                            d_size.fft,
-                            of_user(all, k) + n * d_size.fft);
-            }
-        });
+        for_each(
+            d_users, d_antennas * fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
+                const complex_matrix taps = scale * impulse_response(d_scenario,
+                                                                     state.users[k],
+                                                                     antennas_m,
+                                                                     d_rate_hz,
+                                                                     d_size.taps,
+                                                                     d_size.lead);
+                std::fill_n(ffts.forward.get_inbuf(), d_size.fft, 0);
+                for (std::size_t n = 0; n < d_antennas; ++n) {
+                    std::copy_n(&taps(n, 0), d_size.taps, ffts.forward.get_inbuf());
+                    ffts.forward.execute();
+                    std::copy_n(ffts.forward.get_outbuf(),
+                                d_size.fft,
+                                of_user(all, k) + n * d_size.fft);
+                }
+            });
     }
 
     //! Adds the input since the last call to the spectra, each sample weighed by first +
     //! t step.
     void filter_through(responses& all, float first, float step)
     {
-        for_each(d_antennas, fft_work_per_bin, [&](std::size_t n, bench& own) {
-            gr_complex* piece = own.forward.get_inbuf();
+        for_each(d_antennas, fft_work_per_bin, [&](std::size_t n, fft_pair& ffts) {
+            gr_complex* piece = ffts.forward.get_inbuf();
             std::fill_n(piece, d_size.fft, 0);
             std::copy(
                 d_inputs[n] + d_filtered, d_inputs[n] + d_filled, piece + d_filtered);
             for (int t = 0; step != 0 && t < d_filled - d_filtered; ++t)
                 piece[d_filtered + t] *= first + step * t;
-            own.forward.execute();
-            std::copy_n(own.forward.get_outbuf(), d_size.fft, d_sent[n]);
+            ffts.forward.execute();
+            std::copy_n(ffts.forward.get_outbuf(), d_size.fft, d_sent[n]);
         });
         for_each(
-            d_users, d_antennas * product_work_per_bin, [&](std::size_t k, bench& own) {
-                gr_complex* heard = own.inverse.get_inbuf();
+            d_users,
+            d_antennas * product_work_per_bin,
+            [&](std::size_t k, fft_pair& ffts) {
+                gr_complex* received = ffts.inverse.get_inbuf();
                 const std::size_t bins = d_size.fft;
                 // A few rows at a time, or the CPU's prefetcher loses track of them.
                 for (std::size_t n = 0; n < d_antennas; n += antennas_at_once) {
@@ -189,8 +192,8 @@ private:
                                             bins },
                                           0,
                                           bins,
-                                          heard);
-                    volk_32fc_x2_add_32fc(d_spectra[k], d_spectra[k], heard, bins);
+                                          received);
+                    volk_32fc_x2_add_32fc(d_spectra[k], d_spectra[k], received, bins);
                 }
             });
     }
@@ -199,10 +202,10 @@ private:
     {
         if (d_filled == d_filtered)
             return;
-        const float step = d_line_samples > 0 ? 1.0F / d_line_samples : 0,
+        const float step = d_ramp_samples > 0 ? 1.0F / d_ramp_samples : 0,
                     share = step * d_elapsed;
         filter_through(d_start, 1 - share, -step);
-        if (d_line_samples > 0) {
+        if (d_ramp_samples > 0) {
             filter_through(d_end, share, step);
             d_elapsed += d_filled - d_filtered;
         }
@@ -212,11 +215,11 @@ private:
     void finish_block()
     {
         filter_new_input();
-        for_each(d_users, fft_work_per_bin, [&](std::size_t k, bench& own) {
-            std::copy_n(d_spectra[k], d_size.fft, own.inverse.get_inbuf());
+        for_each(d_users, fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
+            std::copy_n(d_spectra[k], d_size.fft, ffts.inverse.get_inbuf());
             std::fill_n(d_spectra[k], d_size.fft, 0);
-            own.inverse.execute();
-            gr_complex* fresh = own.inverse.get_outbuf();
+            ffts.inverse.execute();
+            gr_complex* fresh = ffts.inverse.get_outbuf();
             volk_32fc_x2_add_32fc(fresh, fresh, d_outputs[k] + d_size.block, d_size.taps);
             std::copy_n(fresh, d_size.fft, d_outputs[k]);
         });
@@ -225,15 +228,15 @@ private:
 
     const scenario& d_scenario;
     const double d_rate_hz;
-    const sizes d_size;
+    const overlap_add_sizes d_size;
     const std::size_t d_users, d_antennas;
     const thread_team& d_team;
-    std::deque<bench> d_benches;   //!< By seat.
+    std::deque<fft_pair> d_ffts;   //!< By thread.
     channel_rows d_inputs, d_sent; //!< A block from each antenna, and a piece's spectrum.
     channel_rows d_spectra, d_outputs; //!< For each user.
-    responses d_start, d_end;          //!< At either end of the line.
-    int d_line_samples = 0, d_elapsed = 0;
-    int d_filled = 0, d_filtered = 0; //!< Places in the block.
+    responses d_start, d_end;          //!< At either end of the ramp.
+    int d_ramp_samples = 0, d_elapsed = 0;
+    int d_filled = 0, d_filtered = 0; //!< Offsets in the block.
 };
 
 } // namespace
@@ -242,7 +245,8 @@ int wideband_latency_samples(const scenario& scenario,
                              double sample_rate_hz,
                              double max_delay_s)
 {
-    return sizes(completed(scenario), sample_rate_hz, max_delay_s).latency_samples();
+    return overlap_add_sizes(completed(scenario), sample_rate_hz, max_delay_s)
+        .latency_samples();
 }
 
 std::unique_ptr<propagator> make_wideband(const scenario& scenario,

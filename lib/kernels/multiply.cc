@@ -17,7 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::movant::kernels::HWY_NAMESPACE {
 
-// Four rows of sums by three vectors, with their factors, fill AVX2's sixteen registers.
+// Four rows of sums by three vectors, with their operands, fill AVX2's sixteen registers.
 constexpr std::size_t rows = 4, max_vectors = 3;
 
 // Three real products can do the work of four. Their extra sums pay from here on.

@@ -79,12 +79,12 @@ struct small_product {
 
     template <int Part>
     static HWY_INLINE void add_part(sums& total,
-                                    const float (&factors)[Inputs][lanes],
+                                    const float (&weight_parts)[Inputs][lanes],
                                     const std::complex<float>* in)
     {
 #pragma GCC unroll 8
         for (std::size_t i = 0; i < Inputs; ++i) {
-            const auto w = hn::Load(tag(), factors[i]);
+            const auto w = hn::Load(tag(), weight_parts[i]);
 #pragma GCC unroll 8
             for (std::size_t v = 0; v < Form::vectors; ++v)
                 total[v] =

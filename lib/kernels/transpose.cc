@@ -16,10 +16,13 @@ using sample = std::complex<float>;
 using pairs = hn::ScalableTag<double>; // a lane holds one sample
 constexpr std::size_t lanes = hn::MaxLanes(pairs());
 
-//! Deals the samples of Vectors vectors out to Hands hands, by taking every other one.
-template <std::size_t Vectors, std::size_t Hands>
-HWY_INLINE void
-deal(const sample* from, std::size_t from_stride, sample* to, std::size_t to_stride)
+//! Deinterleaves the samples of Vectors vectors into Groups groups, by taking every other
+//! one.
+template <std::size_t Vectors, std::size_t Groups>
+HWY_INLINE void deinterleave(const sample* from,
+                             std::size_t from_stride,
+                             sample* to,
+                             std::size_t to_stride)
 {
     const pairs d;
     hn::Vec<pairs> held[Vectors];
@@ -27,14 +30,14 @@ deal(const sample* from, std::size_t from_stride, sample* to, std::size_t to_str
         held[i] = hn::LoadU(d, reinterpret_cast<const double*>(from + i * from_stride));
 #if HWY_TARGET != HWY_SCALAR
 #pragma GCC unroll 4
-    for (std::size_t hands = 1; hands < Hands; hands *= 2) {
-        hn::Vec<pairs> dealt[Vectors];
+    for (std::size_t groups = 1; groups < Groups; groups *= 2) {
+        hn::Vec<pairs> split[Vectors];
         for (std::size_t i = 0; i < Vectors / 2; ++i) {
-            dealt[i] = hn::ConcatEven(d, held[2 * i + 1], held[2 * i]);
-            dealt[i + Vectors / 2] = hn::ConcatOdd(d, held[2 * i + 1], held[2 * i]);
+            split[i] = hn::ConcatEven(d, held[2 * i + 1], held[2 * i]);
+            split[i + Vectors / 2] = hn::ConcatOdd(d, held[2 * i + 1], held[2 * i]);
         }
         for (std::size_t i = 0; i < Vectors; ++i)
-            held[i] = dealt[i];
+            held[i] = split[i];
     }
 #endif
     for (std::size_t i = 0; i < Vectors; ++i)
@@ -55,10 +58,11 @@ HWY_INLINE void by_tiles(const sample* from,
                       tiled_columns = columns / Columns * Columns;
     for (std::size_t r = 0; r < tiled_rows; r += Rows)
         for (std::size_t c = 0; c < tiled_columns; c += Columns)
-            deal<std::min(Rows, Columns), Columns>(from + r * from_stride + c,
-                                                   Columns < lanes ? lanes : from_stride,
-                                                   to + c * to_stride + r,
-                                                   Rows < lanes ? lanes : to_stride);
+            deinterleave<std::min(Rows, Columns), Columns>(
+                from + r * from_stride + c,
+                Columns < lanes ? lanes : from_stride,
+                to + c * to_stride + r,
+                Rows < lanes ? lanes : to_stride);
     for (std::size_t r = tiled_columns == columns ? tiled_rows : 0; r < rows; ++r)
         for (std::size_t c = r < tiled_rows ? tiled_columns : 0; c < columns; ++c)
             to[c * to_stride + r] = from[r * from_stride + c];

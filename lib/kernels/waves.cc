@@ -66,8 +66,10 @@ HWY_INLINE vector all(double value) { return hn::Set(doubles(), value); }
 class block_sum
 {
 public:
-    HWY_INLINE block_sum(medium air, probes at, std::size_t first, bool slopes)
-        : d_air(air), d_count(std::min(block, at.count - first)), d_slopes(slopes)
+    HWY_INLINE block_sum(medium air, probes at, std::size_t first, bool with_gradient)
+        : d_air(air),
+          d_count(std::min(block, at.count - first)),
+          d_with_gradient(with_gradient)
     {
         const auto read = [&](values& to, const double* from) HWY_ATTR {
             std::size_t i = 0;
@@ -93,27 +95,27 @@ public:
         for (std::size_t i = 0; i < d_count; i += lanes) {
             vector sine, cosine;
             sincos_turns(doubles(), hn::Mul(d_distance[i], turns_per_m), sine, cosine);
-            d_ray.set(i, cosine, sine);
+            d_field.set(i, cosine, sine);
         }
         if (!w.plane && d_air.falloff != 0)
             fade(w);
         const vector g_re = all(w.gain.real()), g_im = all(w.gain.imag());
         for (std::size_t i = 0; i < d_count; i += lanes) {
             // gain * (cosine - j sine)
-            const vector cosine = d_ray.re[i], sine = d_ray.im[i];
+            const vector cosine = d_field.re[i], sine = d_field.im[i];
             const vector re = hn::MulAdd(g_re, cosine, hn::Mul(g_im, sine));
             const vector im = hn::NegMulAdd(g_re, sine, hn::Mul(g_im, cosine));
-            d_ray.set(i, re, im);
+            d_field.set(i, re, im);
             d_value.set(i, hn::Add(d_value.re[i], re), hn::Add(d_value.im[i], im));
         }
-        if (d_slopes)
-            w.plane ? add_plane_slopes(w) : add_sphere_slopes(w);
+        if (d_with_gradient)
+            w.plane ? add_plane_gradient(w) : add_sphere_gradient(w);
     }
 
     HWY_INLINE void write(field_view field, std::size_t first) const
     {
         d_value.write(field.value + first, d_count);
-        if (d_slopes) {
+        if (d_with_gradient) {
             d_by_x.write(field.by_x + first, d_count);
             d_by_y.write(field.by_y + first, d_count);
         }
@@ -137,7 +139,7 @@ private:
         for (std::size_t i = 0; i < d_count; i += lanes) {
             const vector dx = hn::Sub(d_x[i], x), dy = hn::Sub(d_y[i], y),
                          dz = hn::Sub(d_z[i], z);
-            // The floor keeps the slope finite where a probe sits on a source.
+            // The floor keeps the gradient finite where a probe sits on a source.
             const vector depth = hn::MulAdd(dz, dz, all(1e-200));
             d_distance.set(i, hn::Sqrt(hn::MulAdd(dx, dx, hn::MulAdd(dy, dy, depth))));
         }
@@ -154,36 +156,39 @@ private:
             const vector ratio = hn::Div(range, hn::Max(d_distance[i], nearest));
             const vector amplitude =
                 hn::Exp(d, hn::Mul(all(d_air.falloff), hn::Log(d, ratio)));
-            d_ray.set(
-                i, hn::Mul(d_ray.re[i], amplitude), hn::Mul(d_ray.im[i], amplitude));
+            d_field.set(
+                i, hn::Mul(d_field.re[i], amplitude), hn::Mul(d_field.im[i], amplitude));
         }
     }
 
-    HWY_INLINE void add_plane_slopes(const wave& w)
+    //! d field / dx = j k field u_x, for the wavenumber k and the direction u. Likewise
+    //! y.
+    HWY_INLINE void add_plane_gradient(const wave& w)
     {
         const vector wavenumber = all(2 * M_PI / d_air.wavelength_m);
         for (std::size_t i = 0; i < d_count; i += lanes) {
-            const vector re = hn::Neg(hn::Mul(wavenumber, d_ray.im[i])),
-                         im = hn::Mul(wavenumber, d_ray.re[i]);
+            const vector re = hn::Neg(hn::Mul(wavenumber, d_field.im[i])),
+                         im = hn::Mul(wavenumber, d_field.re[i]);
             d_by_x.add(i, re, im, all(w.source_m[0]));
             d_by_y.add(i, re, im, all(w.source_m[1]));
         }
     }
 
-    HWY_INLINE void add_sphere_slopes(const wave& w)
+    //! d field / dx = -(j k / r + falloff / r^2) field (x - x_source), at the distance r.
+    HWY_INLINE void add_sphere_gradient(const wave& w)
     {
         const vector wavenumber = all(2 * M_PI / d_air.wavelength_m),
                      x = all(w.source_m[0]), y = all(w.source_m[1]);
         for (std::size_t i = 0; i < d_count; i += lanes) {
             const vector distance = d_distance[i], rate = hn::Div(wavenumber, distance);
-            vector re = hn::Mul(rate, d_ray.im[i]),
-                   im = hn::Neg(hn::Mul(rate, d_ray.re[i]));
+            vector re = hn::Mul(rate, d_field.im[i]),
+                   im = hn::Neg(hn::Mul(rate, d_field.re[i]));
             if (d_air.falloff != 0) {
                 const vector fading = hn::IfThenElseZero(
                     hn::Gt(distance, all(d_air.nearest_m())),
                     hn::Div(all(d_air.falloff), hn::Mul(distance, distance)));
-                re = hn::NegMulAdd(fading, d_ray.re[i], re);
-                im = hn::NegMulAdd(fading, d_ray.im[i], im);
+                re = hn::NegMulAdd(fading, d_field.re[i], re);
+                im = hn::NegMulAdd(fading, d_field.im[i], im);
             }
             d_by_x.add(i, re, im, hn::Sub(d_x[i], x));
             d_by_y.add(i, re, im, hn::Sub(d_y[i], y));
@@ -191,12 +196,12 @@ private:
     }
 
     values d_x, d_y, d_z;
-    values d_distance;    //!< Of the wave in hand.
-    complex_values d_ray; //!< Its field; before its gain, the cosine and the sine.
+    values d_distance;      //!< Of the current wave.
+    complex_values d_field; //!< Its field; before its gain, the cosine and the sine.
     complex_values d_value, d_by_x, d_by_y;
     const medium d_air;
     const std::size_t d_count;
-    const bool d_slopes;
+    const bool d_with_gradient;
 };
 
 void sum_waves_here(const std::vector<wave>& waves,

@@ -8,11 +8,12 @@
 
 namespace gr::movant::kernels {
 
+//! A spherical or a plane wave: a source and a complex gain, with no antenna pattern.
 struct wave {
     std::array<double, 3> source_m;
     std::complex<double> gain;
-    bool plane =
-        false; //!< Then source_m is the unit vector towards a source at infinity.
+    //! If true, source_m is the unit vector towards a source at infinity.
+    bool plane = false;
 };
 
 //! About the multiply-adds that one wave takes at one probe.
@@ -35,7 +36,8 @@ struct probes {
     const double* z_m = nullptr;
 };
 
-//! One value for each probe. The two derivatives are left out if they are null.
+//! One value for each probe. Its derivatives by the probe's x and y are left out if they
+//! are null.
 struct field_view {
     std::complex<double>* value;
     std::complex<double>* by_x = nullptr;

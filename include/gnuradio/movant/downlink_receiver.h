@@ -10,10 +10,10 @@ namespace gr::movant {
 /*!
  * \brief One user's end of the packet downlink. It needs nothing but its samples.
  *
- * It finds the frames at any delay, and at a frequency offset of up to 4% of the sample
- * rate. Each packet whose check sum holds leaves on `packets`, and each frame whose
- * sounding is whole gives a message on `reports`, for the transmitter. The optional
- * output has the equalised payload symbols of the frames that served this user.
+ * It finds the frames at any delay, and at a carrier frequency offset (CFO) of up to 4%
+ * of the sample rate. Each packet whose CRC holds leaves on `packets`, and each frame
+ * whose preamble is intact gives a message on `reports`, for the transmitter. The
+ * optional output has the equalised payload symbols of the frames that served this user.
  */
 class MOVANT_API downlink_receiver : virtual public gr::block, public scenario_holder
 {

@@ -5,17 +5,16 @@
 #include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/scenario_holder.h>
 
-
 namespace gr::movant {
 
 /*!
- * \brief Puts pilots in front of every stretch of payload, so that the channel can be
+ * \brief Puts a preamble in front of every stretch of payload, so that the channel can be
  * measured.
  *
  * It goes just before the precoder (K streams) or the beamformer (one). Its `sounding`
- * tags make that block step through a set of sign patterns, one for each pilot slot, from
- * which the sounding receiver separates the antennas. Precoded pilots follow, and then
- * the payload.
+ * tags make that block step through a set of sign patterns, one for each training symbol,
+ * from which the sounding receiver separates the antennas. Precoded pilots follow, and
+ * then the payload.
  */
 class MOVANT_API sounding_framer : virtual public gr::block, public scenario_holder
 {
@@ -25,7 +24,7 @@ public:
     /*!
      * \param scenario The numbers of users and antennas, and the power.
      * \param kind Which block follows.
-     * \param pilot_samples The length of one pilot: a power of two from 64.
+     * \param pilot_samples The length of one training symbol: a power of two from 64.
      * \param payload_samples Input samples in each frame.
      */
     static sptr make(const scenario& scenario,

@@ -5,7 +5,6 @@
 #include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
-
 namespace gr::movant {
 
 /*!

@@ -100,9 +100,9 @@ void change_schedule::load_setting()
     if (d_load)
         std::exchange(d_load, nullptr)();
     if (const scene* moved = std::exchange(d_moved, nullptr))
-        send_on(message(with_pose(pmt::make_dict(),
-                                  moved->positions_m,
-                                  moved->scenario.array.orientations_rad)));
+        send_on(message(with_layout(pmt::make_dict(),
+                                    moved->positions_m,
+                                    moved->scenario.array.orientations_rad)));
 }
 
 void change_schedule::restart()
@@ -127,9 +127,10 @@ void change_schedule::restart()
 //! A tag that upstream sent again must not undo what has come on our own ports since.
 bool change_schedule::is_repeat(const message& tag)
 {
-    const pmt::pmt_t before = std::exchange(d_heard_positions, tag.find("positions_m"));
+    const pmt::pmt_t before =
+        std::exchange(d_upstream_positions, tag.find("positions_m"));
     return std::exchange(d_expects_repeat, false) && before &&
-           before == d_heard_positions;
+           before == d_upstream_positions;
 }
 
 void change_schedule::take_step(const message& tag)

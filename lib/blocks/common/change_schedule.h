@@ -9,7 +9,8 @@
 
 namespace gr::movant {
 
-//! A block's "item" is the least that it can switch between: a sample, or an OFDM symbol.
+//! A block's "item" is the smallest unit between which it can switch: a sample, or an
+//! OFDM symbol.
 struct item_shape {
     int inputs = 1;
     int outputs = 1;
@@ -113,9 +114,9 @@ private:
     const pmt::pmt_t d_positions_key = pmt::intern("positions");
 
     std::multimap<std::uint64_t, change> d_waiting; //!< By output item.
-    pmt::pmt_t d_unsent_tag;      //!< Applied, but no sample has followed.
-    pmt::pmt_t d_last_tag;        //!< With the last users and angles that any tag had.
-    pmt::pmt_t d_heard_positions; //!< Of the last tag from upstream.
+    pmt::pmt_t d_unsent_tag;         //!< Applied, but no sample has followed.
+    pmt::pmt_t d_last_tag;           //!< With the last users and angles that any tag had.
+    pmt::pmt_t d_upstream_positions; //!< Of the last tag from upstream.
     bool d_expects_repeat = false;
     std::uint64_t d_items_done = 0;
     std::uint64_t d_first_item = 0;

@@ -8,34 +8,34 @@
 namespace gr::movant {
 
 /*!
- * A block's latest figure, for other threads to read.
+ * A block's latest measurement, for other threads to read.
  *
- * The block drops it when its samples no longer bear it out. If the samples themselves
- * stop, the block is not called, so the figure also lapses by the clock. The figure with
+ * The block drops it when its samples no longer support it. If the samples themselves
+ * stop, the block is not called, so the value also expires by the clock. The value with
  * which a run ended stays.
  */
-template <typename Figure>
+template <typename Value>
 class expiring
 {
 public:
-    void set(std::optional<Figure> figure)
+    void set(std::optional<Value> value)
     {
         const std::lock_guard lock(d_mutex);
-        d_figure = std::move(figure);
-        d_heard = clock::now();
+        d_value = std::move(value);
+        d_renewed = clock::now();
     }
 
     //! Samples are still coming.
     void renew()
     {
         const std::lock_guard lock(d_mutex);
-        d_heard = clock::now();
+        d_renewed = clock::now();
     }
 
     void start()
     {
         const std::lock_guard lock(d_mutex);
-        d_figure.reset();
+        d_value.reset();
         d_running = true;
     }
 
@@ -43,25 +43,25 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         if (lapsed())
-            d_figure.reset();
+            d_value.reset();
         d_running = false;
     }
 
-    std::optional<Figure> get() const
+    std::optional<Value> get() const
     {
         const std::lock_guard lock(d_mutex);
-        return lapsed() ? std::nullopt : d_figure;
+        return lapsed() ? std::nullopt : d_value;
     }
 
 private:
     using clock = std::chrono::steady_clock;
-    static constexpr std::chrono::seconds longest_silence{ 2 };
+    static constexpr std::chrono::seconds max_silence{ 2 };
 
-    bool lapsed() const { return d_running && clock::now() - d_heard > longest_silence; }
+    bool lapsed() const { return d_running && clock::now() - d_renewed > max_silence; }
 
     mutable std::mutex d_mutex;
-    std::optional<Figure> d_figure;
-    clock::time_point d_heard;
+    std::optional<Value> d_value;
+    clock::time_point d_renewed;
     bool d_running = false;
 };
 

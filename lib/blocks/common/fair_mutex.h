@@ -6,19 +6,19 @@
 namespace gr::movant {
 
 //! A busy block would take a plain mutex again before a waiting setter had woken up.
-//! Here the one who waits holds the door meanwhile.
+//! Here a waiting thread holds a turnstile, which the block must pass first.
 class fair_mutex
 {
 public:
     void lock()
     {
-        const std::lock_guard next_in_line(d_door);
-        d_room.lock();
+        const std::lock_guard next_in_line(d_turnstile);
+        d_mutex.lock();
     }
-    void unlock() { d_room.unlock(); }
+    void unlock() { d_mutex.unlock(); }
 
 private:
-    std::mutex d_door, d_room;
+    std::mutex d_turnstile, d_mutex;
 };
 
 } // namespace gr::movant

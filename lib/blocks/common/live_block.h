@@ -2,7 +2,9 @@
 #pragma once
 
 #include "blocks/common/fair_mutex.h"
+#include "blocks/common/log.h"
 #include "blocks/common/scenario_change.h"
+#include "core/base/check.h"
 
 #include <utility>
 
@@ -57,7 +59,7 @@ protected:
             change();
             return true;
         } catch (const std::exception& error) {
-            this->d_logger->warn("refused a change: {:s}", error.what());
+            log_warning(*this->d_logger, text("refused a change: ", error.what()));
             return false;
         }
     }
@@ -86,7 +88,8 @@ protected:
             if (static_cast<int>(d_held.scenario.users.size()) >
                 d_held.scenario.array.antennas())
                 throw;
-            this->d_logger->warn("keeps its last design for now: {:s}", error.what());
+            log_warning(*this->d_logger,
+                        text("keeps its last design for now: ", error.what()));
         }
     }
 

@@ -291,9 +291,9 @@ pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> e
     return dict;
 }
 
-pmt::pmt_t with_pose(const pmt::pmt_t& details,
-                     const layout& positions_m,
-                     const orientations& orientations_rad)
+pmt::pmt_t with_layout(const pmt::pmt_t& details,
+                       const layout& positions_m,
+                       const orientations& orientations_rad)
 {
     const pmt::pmt_t dict = with(details, "positions_m", encode_doubles(positions_m));
     return orientations_rad.size() == 0

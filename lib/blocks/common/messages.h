@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/logger.h>
+#include "blocks/common/log.h"
+#include "core/base/check.h"
 #include <gnuradio/movant/scenario.h>
 #include <pmt/pmt.h>
 
@@ -56,9 +57,9 @@ pmt::pmt_t encode_doubles(const Doubles& values)
 }
 
 //! The keys of a `positions` message, with no orientations if there are none.
-pmt::pmt_t with_pose(const pmt::pmt_t& details,
-                     const layout& positions_m,
-                     const orientations& orientations_rad);
+pmt::pmt_t with_layout(const pmt::pmt_t& details,
+                       const layout& positions_m,
+                       const orientations& orientations_rad);
 
 //! A measured `sinr` message: \p details, with each user's SINR and rate, and the worst.
 pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db);
@@ -74,8 +75,10 @@ bool attempt(gr::logger& log, const pmt::pmt_t& port, const Action& action)
         action();
         return true;
     } catch (const std::exception& error) {
-        log.warn(
-            "dropped a '{:s}' message: {:s}", pmt::symbol_to_string(port), error.what());
+        log_warning(
+            log,
+            text(
+                "dropped a '", pmt::symbol_to_string(port), "' message: ", error.what()));
         return false;
     }
 }

@@ -24,9 +24,10 @@ constexpr double arrival_wavelengths = 0.02, arrival_share_of_move = 0.1;
 struct request {
     movant::scenario scenario;
     movant::options options;
-    std::uint64_t edition; //!< Requests of one edition have one best layout.
-    std::uint64_t placing; //!< Counts the scenarios that put the antennas elsewhere.
-    std::uint64_t turning; //!< And those that turn them.
+    std::uint64_t revision; //!< Requests of one revision have one best layout.
+    std::uint64_t
+        layout_revision; //!< Counts the scenarios that put the antennas elsewhere.
+    std::uint64_t orientation_revision; //!< And those that turn them.
     std::optional<std::uint64_t> at_sample;
     bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
@@ -40,7 +41,7 @@ pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64
           { "rates_bps_per_hz", encode_doubles(result.rates_bps_per_hz) },
           { "sum_rate_bps_per_hz", pmt::from_double(result.sum_rate_bps_per_hz) },
           { "users", encode_users(users) } });
-    dict = with_pose(dict, result.positions, result.orientations_rad);
+    dict = with_layout(dict, result.positions, result.orientations_rad);
     if (result.architecture == architecture::analog) {
         const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));
@@ -64,7 +65,7 @@ bool layout_ignores_power(const options& options)
     return is_for_worst_sinr(options) && is_zero_forcing(options.regularization);
 }
 
-bool same_but_for_turns(antenna_array array, const antenna_array& other)
+bool same_but_for_orientations(antenna_array array, const antenna_array& other)
 {
     array.orientations_rad = other.orientations_rad;
     return io::written(array) == io::written(other);
@@ -93,7 +94,7 @@ public:
         message_port_register_in(d_status_port);
         set_msg_handler(d_status_port, [this](const pmt::pmt_t& value) {
             attempt(*d_logger, d_status_port, [&] {
-                if (const pmt::pmt_t again = d_stage.hear(message(value)))
+                if (const pmt::pmt_t again = d_stage.on_status(message(value)))
                     message_port_pub(d_positions_port, again);
             });
         });
@@ -179,8 +180,8 @@ private:
     void adopt(const scenario_change& change) override
     {
         check_held();
-        d_placing += change.layout;
-        d_turning += change.turned;
+        d_layout_revision += change.layout;
+        d_orientation_revision += change.turned;
         ask(change.model || (change.users && d_options.csi == csi::instantaneous) ||
             (change.power && !layout_ignores_power(d_options)));
     }
@@ -193,9 +194,13 @@ private:
 
     void ask(bool searches, std::optional<std::uint64_t> at_sample = std::nullopt)
     {
-        d_edition += searches;
-        d_worker.submit(
-            { d_held.scenario, d_options, d_edition, d_placing, d_turning, at_sample });
+        d_revision += searches;
+        d_worker.submit({ d_held.scenario,
+                          d_options,
+                          d_revision,
+                          d_layout_revision,
+                          d_orientation_revision,
+                          at_sample });
     }
 
     bool serve(const request& wanted)
@@ -222,7 +227,7 @@ private:
     {
         d_stage.limit_moves(wanted.options.max_move_m);
         const std::optional<layout> standing_m = d_stage.standing_m();
-        const bool last_will_do = d_last && d_served->edition == wanted.edition &&
+        const bool last_will_do = d_last && d_served->revision == wanted.revision &&
                                   d_stage.is_in_range(d_last->positions_m);
         if (wanted.repeats && last_will_do)
             return send(*d_last, wanted, standing_m);
@@ -230,16 +235,16 @@ private:
         scenario scenario = wanted.scenario;
         options options = wanted.options;
         layout& start_m = scenario.array.positions_m;
-        if (d_last && wanted.placing == d_served->placing)
+        if (d_last && wanted.layout_revision == d_served->layout_revision)
             start_m =
-                same_but_for_turns(scenario.array, d_served->scenario.array)
+                same_but_for_orientations(scenario.array, d_served->scenario.array)
                     ? d_last->positions_m
                     : allowed_start(scenario, d_last->positions_m).value_or(start_m);
-        if (d_last && wanted.turning == d_served->turning &&
+        if (d_last && wanted.orientation_revision == d_served->orientation_revision &&
             scenario.array.max_turn_rad == d_served->scenario.array.max_turn_rad)
             scenario.array.orientations_rad = d_last->orientations_rad;
         if (standing_m && !start_at(*standing_m, scenario, options))
-            return !d_stage.pass(*standing_m);
+            return !d_stage.yield_turn(*standing_m);
 
         const result result = design(scenario, options, last_will_do);
         const std::uint64_t id = d_last ? d_last->id + 1 : 1;
@@ -273,8 +278,8 @@ private:
         return evaluate_checked(scenario, d_last->positions_m, options, held);
     }
 
-    //! Starts the search at an allowed layout by the stage, and takes the way there off
-    //! the limit. False if the limit does not even cover that.
+    //! Starts the search at an allowed layout by the stage, and takes the distance to it
+    //! off the limit. False if the limit does not even cover that.
     bool start_at(const layout& standing_m, scenario& scenario, options& options) const
     {
         layout& start_m = scenario.array.positions_m;
@@ -283,16 +288,17 @@ private:
             std::min(arrival_wavelengths * scenario.wavelength_m(),
                      arrival_share_of_move * limit_m))
             start_m = allowed_start(scenario, standing_m).value_or(start_m);
-        const double way_m = farthest_move_m(standing_m, start_m);
-        if (way_m > limit_m + rounding_slack_m) {
-            d_logger->warn(
-                "the stages stand {:g} m from an allowed layout, which is more "
-                "than max_move_m; send them into their reach, or raise it",
-                way_m);
+        const double distance_m = farthest_move_m(standing_m, start_m);
+        if (distance_m > limit_m + rounding_slack_m) {
+            log_warning(*d_logger,
+                        text("the stages stand ",
+                             distance_m,
+                             " m from an allowed layout, which is more than "
+                             "max_move_m; send them into their reach, or raise it"));
             return false;
         }
         if (options.max_move_m)
-            options.max_move_m = std::max(limit_m - way_m, 0.0);
+            options.max_move_m = std::max(limit_m - distance_m, 0.0);
         return true;
     }
 
@@ -306,7 +312,7 @@ private:
         {
             const std::lock_guard lock(d_mutex);
             d_held.positions_m = d_last->positions_m;
-            if (wanted.edition == d_edition)
+            if (wanted.revision == d_revision)
                 d_held.scenario.array.orientations_rad = d_last->orientations_rad;
         }
         message_port_pub(
@@ -321,7 +327,7 @@ private:
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     options d_options;
-    std::uint64_t d_edition = 0, d_placing = 0, d_turning = 0;
+    std::uint64_t d_revision = 0, d_layout_revision = 0, d_orientation_revision = 0;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
     stage_watch d_stage;

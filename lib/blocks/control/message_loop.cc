@@ -20,7 +20,7 @@ gr::basic_block_sptr block_named(const pmt::pmt_t& alias)
 
 } // namespace
 
-// GNU Radio tells a block who listens to it, but not to whom it listens.
+// GNU Radio lists an output's subscribers, but not an input's sources.
 bool loops_back(gr::basic_block& owner,
                 const pmt::pmt_t& output,
                 const pmt::pmt_t& input,

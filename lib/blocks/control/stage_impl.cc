@@ -14,10 +14,10 @@ namespace {
 
 //! Keeps a stopped set's ports open for a moment. stop() cannot tell whether unlock() has
 //! called it, and many boards would reset when their ports were then opened again.
-class lingering
+class delayed_close
 {
 public:
-    explicit lingering(std::unique_ptr<hardware::stage_set> stages)
+    explicit delayed_close(std::unique_ptr<hardware::stage_set> stages)
         : d_closed(std::async(
               std::launch::async,
               [stages = std::move(stages), ended = d_end.get_future()]() mutable {
@@ -26,7 +26,7 @@ public:
               }))
     {
     }
-    ~lingering() { d_end.set_value(); }
+    ~delayed_close() { d_end.set_value(); }
 
 private:
     std::promise<void> d_end;
@@ -43,7 +43,7 @@ public:
           d_scenario(std::move(scenario)),
           d_options(std::move(options)),
           d_worker([this](const pmt::pmt_t& request) { return serve(request); },
-                   [this] { look_after(); })
+                   [this] { poll_stages(); })
     {
         hardware::check_stage_options(d_scenario, d_options);
         message_port_register_out(d_positions_port);
@@ -66,11 +66,11 @@ public:
         if (!d_run.continues(*this)) {
             d_worker.take_unserved();
             d_handover = {};
-            d_lingering.reset();
+            d_delayed_close.reset();
         }
         const hardware::surroundings world(
             [this] { return d_worker.stopping(); },
-            [this](const std::string& warning) { d_logger->warn("{:s}", warning); });
+            [this](const std::string& warning) { log_warning(*d_logger, warning); });
         d_stages = std::make_unique<hardware::stage_set>(
             d_scenario, d_options, world, d_handover);
         d_announced = false;
@@ -86,7 +86,7 @@ public:
             d_handover = d_stages->hand_over();
         // If the set never opened its ports, the last one's are still wanted.
         if (d_stages && d_stages->has_open_ports())
-            d_lingering.emplace(std::move(d_stages));
+            d_delayed_close.emplace(std::move(d_stages));
         d_stages.reset();
         return true;
     }
@@ -121,14 +121,16 @@ private:
         return pmt::to_double(limit);
     }
 
-    void look_after()
+    void poll_stages()
     {
         reporting(pmt::PMT_NIL, [&] {
             if (std::exchange(d_announced, true))
                 d_stages->watch();
             else
-                report(
-                    pmt::PMT_NIL, "ready", "positions_m", noted(d_stages->positions_m()));
+                report(pmt::PMT_NIL,
+                       "ready",
+                       "positions_m",
+                       record_reached(d_stages->positions_m()));
         });
     }
 
@@ -137,7 +139,7 @@ private:
         return reporting(request, [&] {
             pose wanted = targets(request);
             wanted.positions_m = d_stages->go_to(wanted, max_move_m(request));
-            const pmt::pmt_t reached = noted(wanted);
+            const pmt::pmt_t reached = record_reached(wanted);
             message_port_pub(d_positions_port,
                              with(message(request).as_dict(), "positions_m", reached));
             report(request, "arrived", "positions_m", reached);
@@ -145,7 +147,7 @@ private:
     }
 
     //! Simulated stages start from there next time.
-    pmt::pmt_t noted(const pose& reached)
+    pmt::pmt_t record_reached(const pose& reached)
     {
         const std::lock_guard lock(d_mutex);
         d_held.positions_m = d_scenario.array.positions_m = reached.positions_m;
@@ -164,10 +166,10 @@ private:
         } catch (const hardware::stop_requested&) {
             return false;
         } catch (const std::runtime_error& error) {
-            d_logger->error("all stages stopped: {:s}", error.what());
+            log_error(*d_logger, text("all stages stopped: ", error.what()));
             report(request, "fault", "reason", pmt::intern(error.what()));
         } catch (const std::exception& error) {
-            d_logger->warn("refused a move: {:s}", error.what());
+            log_warning(*d_logger, text("refused a move: ", error.what()));
             report(request, "refused", "reason", pmt::intern(error.what()));
         }
         return true;
@@ -195,12 +197,13 @@ private:
 
     const pmt::pmt_t d_positions_port = pmt::intern("positions");
     const pmt::pmt_t d_status_port = pmt::intern("status");
-    scenario d_scenario; //!< The worker writes its pose, and nothing else.
+    scenario
+        d_scenario; //!< The worker writes its layout and orientations, and nothing else.
     const placement_rules d_rules{ d_scenario };
     const stage_options d_options;
     std::unique_ptr<hardware::stage_set> d_stages;
     hardware::stage_set::handover d_handover;
-    std::optional<lingering> d_lingering;
+    std::optional<delayed_close> d_delayed_close;
     bool d_announced = false;
     std::mutex d_switching; //!< Python also calls stop(), as it ends.
     run_watch d_run;

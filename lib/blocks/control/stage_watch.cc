@@ -31,7 +31,7 @@ void stage_watch::stop()
     d_changed.notify_all();
 }
 
-pmt::pmt_t stage_watch::hear(const message& status)
+pmt::pmt_t stage_watch::on_status(const message& status)
 {
     const pmt::pmt_t state = status.find("state");
     if (!state)
@@ -43,7 +43,7 @@ pmt::pmt_t stage_watch::hear(const message& status)
         d_standing_m = status.positions_m(d_subarrays);
         d_awaits_ready = false;
         // The stage may go on with an unanswered move, or have lost it. Asked again, it
-        // ends in the same place and answers either way.
+        // ends in the same place and answers in both cases.
         if (d_drives && d_unanswered &&
             (d_same_run || in_range(d_unanswered->positions_m)))
             return d_unanswered->message;
@@ -52,9 +52,9 @@ pmt::pmt_t stage_watch::hear(const message& status)
         const layout reached_m = status.positions_m(d_subarrays);
         if (!d_awaits_ready)
             d_standing_m = reached_m;
-        hear_answer(status, true);
+        on_answer(status, true);
     } else if (is("refused")) {
-        hear_answer(status, false);
+        on_answer(status, false);
     } else if (is("fault")) {
         d_standing_m.reset();
         d_unanswered.reset();
@@ -62,17 +62,17 @@ pmt::pmt_t stage_watch::hear(const message& status)
     return nullptr;
 }
 
-void stage_watch::hear_answer(const message& status, bool arrived)
+void stage_watch::on_answer(const message& status, bool arrived)
 {
     if (!d_unanswered)
         return;
     const auto id = id_of(status);
-    const bool own = id ? id == d_unanswered->id : !d_echoes_ids;
+    const bool answers_proposal = id ? id == d_unanswered->id : !d_echoes_ids;
     // Another sender's move may have displaced ours. What was asked twice is answered
     // twice, and displaces nothing.
     const bool displaced = arrived && !(id && id == d_answered_id);
     d_echoes_ids |= id == d_unanswered->id;
-    if (own || displaced)
+    if (answers_proposal || displaced)
         d_answered_id = std::exchange(d_unanswered, std::nullopt)->id;
 }
 
@@ -112,7 +112,7 @@ bool stage_watch::admit(const proposal& next, const std::optional<layout>& from_
     return true;
 }
 
-bool stage_watch::pass(const layout& from_m)
+bool stage_watch::yield_turn(const layout& from_m)
 {
     const std::lock_guard lock(d_mutex);
     if (d_drives && d_standing_m == from_m)

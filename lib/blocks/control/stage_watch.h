@@ -19,7 +19,8 @@ struct proposal {
 /*!
  * Follows a stage's status for the optimizer. A stage serves only the latest request that
  * waits, so a move is known to start where the stage last stood only if no other is under
- * way. One who drives the stage therefore takes turns with it. Any thread may call.
+ * way. An optimizer that drives the stage therefore takes turns with it. Any thread may
+ * call.
  */
 class stage_watch
 {
@@ -37,7 +38,7 @@ public:
     void stop();
 
     //! Returns a message to send again, or null. Throws for a bad status.
-    pmt::pmt_t hear(const message& status);
+    pmt::pmt_t on_status(const message& status);
 
     //! True at once if a proposal may be sent. Otherwise it waits for that or for a stop,
     //! and is false, since a newer request may have come by then.
@@ -53,12 +54,12 @@ public:
 
     //! Ends the turn until the stage reports another place than \p from_m. False if there
     //! are no turns.
-    bool pass(const layout& from_m);
+    bool yield_turn(const layout& from_m);
 
 private:
     bool has_turn() const { return !d_drives || (d_standing_m && !d_unanswered); }
     bool in_range(const layout& targets_m) const;
-    void hear_answer(const message& status, bool arrived);
+    void on_answer(const message& status, bool arrived);
 
     const int d_subarrays;
 

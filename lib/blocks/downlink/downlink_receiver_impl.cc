@@ -2,7 +2,7 @@
 #include "blocks/common/expiring.h"
 #include "blocks/common/live_block.h"
 #include "blocks/common/messages.h"
-#include "dsp/downlink/downlink_listener.h"
+#include "dsp/downlink/packet_receiver.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/movant/downlink_receiver.h>
 
@@ -25,30 +25,30 @@ public:
           d_packet_format(packets),
           d_format(scenario),
           // Made here, since planning its FFTs would make a radio overflow at the start.
-          d_listener(std::make_unique<downlink_listener>(d_format, packets, user))
+          d_receiver(std::make_unique<packet_receiver>(d_format, packets, user))
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_reports_port);
         message_port_register_out(d_packets_port);
     }
 
-    double sinr_db() const override { return figures().sinr_db; }
-    double packet_loss() const override { return figures().packet_loss; }
+    double sinr_db() const override { return quality().sinr_db; }
+    double packet_loss() const override { return quality().packet_loss; }
 
-    // What was heard before a restart does not join up with what follows.
+    // What was received before a restart does not join up with what follows.
     bool start() override
     {
         if (std::exchange(d_has_run, true))
-            d_listener =
-                std::make_unique<downlink_listener>(d_format, d_packet_format, d_user);
+            d_receiver =
+                std::make_unique<packet_receiver>(d_format, d_packet_format, d_user);
         d_cells_left = 0;
-        d_figures.start();
+        d_quality.start();
         return true;
     }
 
     bool stop() override
     {
-        d_figures.stop();
+        d_quality.stop();
         return true;
     }
 
@@ -65,18 +65,18 @@ public:
         const auto* samples = static_cast<const gr_complex*>(in[0]);
         int taken = 0;
         while (d_cells_left == 0) {
-            if (const auto frame = d_listener->next_frame(d_deliver))
+            if (const auto frame = d_receiver->next_frame(d_deliver))
                 announce(*frame, !out.empty());
             else if (taken < available[0])
-                taken += d_listener->hear(samples + taken, available[0] - taken);
+                taken += d_receiver->push(samples + taken, available[0] - taken);
             else
                 break;
         }
         consume_each(taken);
-        d_figures.set(d_listener->figures());
+        d_quality.set(d_receiver->quality());
         const int count = std::min(items, d_cells_left);
         if (count > 0)
-            std::copy_n(d_listener->cells().end() - d_cells_left,
+            std::copy_n(d_receiver->cells().end() - d_cells_left,
                         count,
                         static_cast<gr_complex*>(out[0]));
         d_cells_left -= count;
@@ -84,30 +84,30 @@ public:
     }
 
 private:
-    link_figures figures() const { return d_figures.get().value_or(link_figures{}); }
+    link_quality quality() const { return d_quality.get().value_or(link_quality{}); }
 
-    void deliver(const packet& heard)
+    void deliver(const packet& decoded)
     {
         message_port_pub(
             d_packets_port,
             pmt::cons(make_dict({ { "user", pmt::from_long(d_user) },
                                   { "offset",
-                                    heard.offset ? pmt::from_uint64(*heard.offset)
-                                                 : pmt::PMT_NIL } }),
-                      pmt::init_u8vector(heard.length, heard.bytes)));
+                                    decoded.offset ? pmt::from_uint64(*decoded.offset)
+                                                   : pmt::PMT_NIL } }),
+                      pmt::init_u8vector(decoded.length, decoded.bytes)));
     }
 
     void announce(const downlink_frame& frame, bool gives_cells)
     {
-        const downlink_header& header = frame.header;
-        const pmt::pmt_t number = pmt::from_long(header.number);
-        if (frame.figures && gives_cells) {
+        const downlink_estimate& estimate = frame.estimate;
+        const pmt::pmt_t number = pmt::from_long(estimate.number);
+        if (frame.quality && gives_cells) {
             d_cells_left = d_format.cells();
             add_item_tag(0, nitems_written(0), pmt::intern("frame"), number, alias_pmt());
         }
-        if (header.channel.size() == 0)
+        if (estimate.channel.size() == 0)
             return;
-        const link_figures measured = frame.figures.value_or(link_figures{});
+        const link_quality measured = frame.quality.value_or(link_quality{});
         message_port_pub(
             d_reports_port,
             make_dict(
@@ -116,23 +116,23 @@ private:
                   { "sinr_db", pmt::from_double(measured.sinr_db) },
                   { "packet_loss", pmt::from_double(measured.packet_loss) },
                   { "offset_hz",
-                    pmt::from_double(header.shift.offset_cycles * d_sample_rate_hz) },
-                  { "channel", encode_matrix(header.channel.cast<complex>()) } }));
+                    pmt::from_double(estimate.offsets.cfo_cycles * d_sample_rate_hz) },
+                  { "channel", encode_matrix(estimate.channel.cast<complex>()) } }));
     }
 
     const pmt::pmt_t d_reports_port = pmt::intern("reports");
     const pmt::pmt_t d_packets_port = pmt::intern("packets");
-    const downlink_listener::packet_handler d_deliver = [this](const packet& heard) {
-        deliver(heard);
+    const packet_receiver::packet_handler d_deliver = [this](const packet& decoded) {
+        deliver(decoded);
     };
     const int d_user;
     const double d_sample_rate_hz;
     const packet_format d_packet_format;
     downlink_format d_format;
-    std::unique_ptr<downlink_listener> d_listener;
+    std::unique_ptr<packet_receiver> d_receiver;
     bool d_has_run = false;
     int d_cells_left = 0;
-    expiring<link_figures> d_figures;
+    expiring<link_quality> d_quality;
 };
 
 } // namespace

@@ -6,7 +6,7 @@
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/zero_forcing.h"
 #include "dsp/dac.h"
-#include "dsp/downlink/downlink_sender.h"
+#include "dsp/downlink/packet_transmitter.h"
 #include "kernels/products.h"
 #include <gnuradio/movant/downlink_transmitter.h>
 
@@ -24,6 +24,14 @@ void check_kind(regularization kind, const scenario& scenario)
             "all at one rate; use \"max_min\"");
     if (is_zero_forcing(kind))
         require_enough_antennas(scenario.users, scenario.array.antennas());
+}
+
+item_shape frame_as_item(const frame_format& format)
+{
+    item_shape shape;
+    shape.inputs = shape.outputs = format.frame_samples();
+    shape.takes_tags = false;
+    return shape;
 }
 
 class downlink_transmitter_impl : public live_layout_block<downlink_transmitter>
@@ -44,14 +52,15 @@ public:
           d_first_power_w(scenario.tx_power_w()),
           d_dac_power(dac_power(backoff_db, scenario.array.antennas())),
           d_format(scenario),
-          d_sender(d_format, sample_rate_hz, packets, kind, power()),
+          d_transmitter(d_format, sample_rate_hz, packets, kind, power()),
           d_queues(d_format.streams),
           d_out(d_format.antennas, false),
-          d_changes(*this,
-                    d_mutex,
-                    d_logger,
-                    [this](const message& change) { move(change); },
-                    { d_format.frame_samples(), d_format.frame_samples(), 0, false })
+          d_changes(
+              *this,
+              d_mutex,
+              d_logger,
+              [this](const message& change) { move(change); },
+              frame_as_item(d_format))
     {
         set_output_multiple(d_format.frame_samples());
         d_changes.listen("reports", [this](const message& report) { enter(report); });
@@ -63,7 +72,7 @@ public:
     {
         return setting([&] {
             d_dac_power = dac_power(backoff_db, d_format.antennas);
-            d_sender.set_power(power());
+            d_transmitter.set_power(power());
         });
     }
 
@@ -71,7 +80,7 @@ public:
     {
         return setting([&] {
             check_kind(kind, d_held.scenario);
-            d_sender.set_kind(kind);
+            d_transmitter.set_kind(kind);
         });
     }
 
@@ -79,12 +88,12 @@ public:
     {
         d_changes.restart();
         const std::lock_guard lock(d_mutex);
-        d_sender.forget_reports();
+        d_transmitter.forget_reports();
         d_scale_tag.restart();
         // GNU Radio has dropped the bytes in all buffers upstream, and nobody counts
         // them.
         if (std::exchange(d_has_run, true))
-            d_sender.forget_offsets();
+            d_transmitter.forget_offsets();
         return true;
     }
 
@@ -105,7 +114,7 @@ public:
         d_changes.run(1, [&](int, int) {
             if (d_dac)
                 d_scale_tag.emit(d_first_power_w / d_dac_power);
-            d_sender.send(d_queues, d_out.at(out, 0).channels);
+            d_transmitter.send(d_queues, d_out.at(out, 0).channels);
         });
         for (std::size_t k = 0; k < d_queues.size(); ++k)
             consume(k, available[k] - d_queues[k].count);
@@ -119,7 +128,7 @@ private:
     {
         const int user = report.index("user", d_format.streams);
         const int frame = report.index("frame", frame_format::numbers);
-        if (!d_sender.report(
+        if (!d_transmitter.report(
                 user, frame, report.rows("channel", d_format.antennas, d_format.bins())))
             throw bad_value("frame",
                             text("user ",
@@ -135,15 +144,15 @@ private:
         if (change.find("users") || next.positions_m != d_held.positions_m ||
             next.scenario.array.orientations_rad !=
                 d_held.scenario.array.orientations_rad)
-            d_sender.forget_reports();
+            d_transmitter.forget_reports();
         d_held = std::move(next);
     }
 
     void adopt(const scenario_change& change) override
     {
         if (moved(change))
-            d_sender.forget_reports();
-        d_sender.set_power(power());
+            d_transmitter.forget_reports();
+        d_transmitter.set_power(power());
         d_changes.follow_setter(moved(change));
     }
 
@@ -158,8 +167,8 @@ private:
         const int length = d_format.slot_samples();
         for (int first = 0; first < d_format.frame_samples(); first += length) {
             const streams<gr_complex> slot = d_out.at(out, first);
-            const auto fits = [&](const gr_complex* own) {
-                return kernels::peak_part(own, length) <= 1;
+            const auto fits = [&](const gr_complex* samples) {
+                return kernels::peak_part(samples, length) <= 1;
             };
             if (!std::all_of(slot.channels, slot.channels + d_format.antennas, fits))
                 d_clips += scale_to_dac(
@@ -173,7 +182,7 @@ private:
     full_scale_tag d_scale_tag{ *this };
     bool d_has_run = false;
     downlink_format d_format;
-    downlink_sender d_sender;
+    packet_transmitter d_transmitter;
     std::vector<byte_queue> d_queues;
     output_view d_out;
     change_schedule d_changes;

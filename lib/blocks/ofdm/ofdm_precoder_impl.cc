@@ -33,7 +33,7 @@ public:
                     [this](const message& change) {
                         try_with(d_held, d_held.after(change), [this] { precode(); });
                     },
-                    { format.subcarriers, symbol_samples(d_format), 0 })
+                    { format.subcarriers, symbol_samples(d_format) })
     {
         set_output_multiple(symbol_samples(d_format));
         set_relative_rate(symbol_samples(d_format), format.subcarriers);

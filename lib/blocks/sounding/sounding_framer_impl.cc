@@ -22,7 +22,8 @@ public:
           live_block(scenario),
           d_format(scenario, kind, pilot_samples, payload_samples),
           d_kind(kind),
-          d_header(matrix<gr_complex>::Zero(d_format.streams, d_format.header_samples()))
+          d_preamble(
+              matrix<gr_complex>::Zero(d_format.streams, d_format.preamble_samples()))
     {
         set_relative_rate(d_format.frame_samples(), d_format.payload);
         follow_power();
@@ -32,7 +33,7 @@ public:
 
     bool start() override
     {
-        d_place = 0;
+        d_frame_offset = 0;
         return true;
     }
 
@@ -49,29 +50,29 @@ public:
         const int waiting = *std::min_element(available.begin(), available.end());
         int written = 0, taken = 0;
         while (written < items && taken < waiting) {
-            const bool in_header = d_place < d_format.header_samples();
-            const int count = in_header
-                                  ? std::min(items - written,
-                                             d_format.slot_samples() -
-                                                 d_place % d_format.slot_samples())
-                                  : std::min({ items - written,
-                                               waiting - taken,
-                                               d_format.frame_samples() - d_place });
-            if (in_header && d_place % d_format.slot_samples() == 0)
-                begin_slot(d_place / d_format.slot_samples(),
+            const bool in_preamble = d_frame_offset < d_format.preamble_samples();
+            const int count =
+                in_preamble ? std::min(items - written,
+                                       d_format.slot_samples() -
+                                           d_frame_offset % d_format.slot_samples())
+                            : std::min({ items - written,
+                                         waiting - taken,
+                                         d_format.frame_samples() - d_frame_offset });
+            if (in_preamble && d_frame_offset % d_format.slot_samples() == 0)
+                begin_slot(d_frame_offset / d_format.slot_samples(),
                            nitems_written(0) + written);
             for (int stream = 0; stream < d_format.streams; ++stream) {
                 const gr_complex* from =
-                    in_header ? &d_header(stream, d_place)
-                              : static_cast<const gr_complex*>(in[stream]) + taken;
+                    in_preamble ? &d_preamble(stream, d_frame_offset)
+                                : static_cast<const gr_complex*>(in[stream]) + taken;
                 std::copy_n(from, count, static_cast<gr_complex*>(out[stream]) + written);
             }
-            if (!in_header)
+            if (!in_preamble)
                 d_tags.pass(
                     taken, count, [&](std::uint64_t place) { return written + place; });
             written += count;
-            taken += in_header ? 0 : count;
-            d_place = (d_place + count) % d_format.frame_samples();
+            taken += in_preamble ? 0 : count;
+            d_frame_offset = (d_frame_offset + count) % d_format.frame_samples();
         }
         consume_each(taken);
         return written;
@@ -94,7 +95,7 @@ private:
             return;
         for (int stream = 0; stream < d_format.streams; ++stream)
             for (int slot = stream == 0 ? 0 : 2 * d_format.steps;
-                 slot < d_format.header_slots();
+                 slot < d_format.preamble_slots();
                  ++slot)
                 write_slot(slot, stream, 0);
     }
@@ -105,7 +106,7 @@ private:
             slot,
             stream,
             [&](int bin) { return d_amplitude * frame_format::number_sign(number, bin); },
-            &d_header(stream, slot * d_format.slot_samples()));
+            &d_preamble(stream, slot * d_format.slot_samples()));
     }
 
     void begin_slot(int slot, std::uint64_t item)
@@ -130,9 +131,9 @@ private:
     frame_format d_format;
     const architecture d_kind;
     float d_amplitude = 0;
-    matrix<gr_complex> d_header;
+    matrix<gr_complex> d_preamble;
     tag_carrier d_tags{ *this };
-    int d_place = 0; //!< In the frame.
+    int d_frame_offset = 0; //!< In the frame.
     std::atomic<std::uint64_t> d_frames = 0;
 };
 

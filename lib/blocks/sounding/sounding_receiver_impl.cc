@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
-#include "blocks/sounding/sounding_figures.h"
+#include "blocks/sounding/sounding_reporter.h"
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/movant/sounding_receiver.h>
@@ -13,19 +13,19 @@ namespace {
 
 using clock = std::chrono::steady_clock;
 
-constexpr std::size_t tags_kept = 1 << 16; // by a user that hears no frames
+constexpr std::size_t tags_kept = 1 << 16; // by a user that receives no frames
 
 // Only the clock can tell a radio that has stalled from one whose samples are on the way.
-constexpr std::chrono::seconds longest_wait{ 2 };
+constexpr std::chrono::seconds max_wait{ 2 };
 
 struct input {
-    sounding_listener listener;
-    std::deque<gr::tag_t> tags; //!< Heard, and waiting for a payload to go with.
+    frame_receiver receiver;
+    std::deque<gr::tag_t> tags; //!< Received, and waiting for a payload to go with.
     std::optional<clock::time_point> awaited_since;
 
     bool overdue() const
     {
-        return awaited_since && clock::now() - *awaited_since > longest_wait;
+        return awaited_since && clock::now() - *awaited_since > max_wait;
     }
 };
 
@@ -42,28 +42,28 @@ public:
           live_block(scenario),
           d_users(scenario.users.size()),
           d_format(scenario, kind, pilot_samples, payload_samples),
-          d_finder(d_format),
+          d_detector(d_format),
           d_estimator(d_format, scenario.tx_power_w(), kind),
-          d_figures(*this, d_format, d_users),
+          d_reporter(*this, d_format, d_users),
           d_locked(d_users)
     {
         set_tag_propagation_policy(TPP_DONT);
         set_relative_rate(d_format.payload, d_format.frame_samples());
     }
 
-    // What was heard before a restart does not join up with what follows.
+    // What was received before a restart does not join up with what follows.
     bool start() override
     {
         d_inputs.clear();
         for (std::size_t k = 0; k < d_users; ++k) {
             const int stream = k % d_format.streams;
-            d_inputs.push_back({ { d_format, d_finder, d_estimator, stream }, {}, {} });
+            d_inputs.push_back({ { d_format, d_detector, d_estimator, stream }, {}, {} });
             d_locked[k].start();
         }
         d_aligner = std::make_unique<frame_aligner>(d_format, d_users);
         d_frame.reset();
         d_sent = 0;
-        d_figures.start();
+        d_reporter.start();
         return true;
     }
 
@@ -71,11 +71,11 @@ public:
     {
         for (expiring<bool>& locked : d_locked)
             locked.stop();
-        d_figures.stop();
+        d_reporter.stop();
         return true;
     }
 
-    std::vector<double> sinr_db() const override { return d_figures.sinr_db(); }
+    std::vector<double> sinr_db() const override { return d_reporter.sinr_db(); }
 
     std::vector<bool> locked() const override
     {
@@ -115,7 +115,7 @@ public:
         // Input waits while output does, so that reports are no older than need be.
         if (!d_frame) {
             for (std::size_t k = 0; k < d_users; ++k)
-                listen(k, static_cast<const gr_complex*>(in[k]), available[k]);
+                receive(k, static_cast<const gr_complex*>(in[k]), available[k]);
             advance();
         }
         return written;
@@ -128,23 +128,23 @@ private:
     }
 
     //! Up to the end of the user's next frame.
-    void listen(std::size_t k, const gr_complex* samples, int count)
+    void receive(std::size_t k, const gr_complex* samples, int count)
     {
         input& user = d_inputs[k];
         const gr::buffer_reader_sptr& reader = detail()->input(k);
         if (count == 0 && (reader->done() || user.overdue()) &&
             reader->items_available() == 0)
-            d_aligner->excuse(k);
+            d_aligner->mark_stalled(k);
         if (count == 0 || !d_aligner->has_room(k))
             return;
 
-        const int taken = user.listener.hear(samples, count);
-        while (auto frame = user.listener.next())
+        const int taken = user.receiver.push(samples, count);
+        while (auto frame = user.receiver.next())
             d_aligner->add(k, std::move(*frame));
-        d_aligner->settle(k, user.listener.settled());
+        d_aligner->settle(k, user.receiver.settled());
         user.awaited_since.reset();
-        d_locked[k].set(user.listener.locked());
-        d_figures.renew();
+        d_locked[k].set(user.receiver.locked());
+        d_reporter.renew();
 
         get_tags_in_window(d_new_tags, k, 0, taken);
         user.tags.insert(user.tags.end(), d_new_tags.begin(), d_new_tags.end());
@@ -155,16 +155,16 @@ private:
     {
         d_frame = d_aligner->next();
         if (d_frame)
-            d_figures.add(*d_frame, *d_logger);
-        else if (d_aligner->all_deaf_for(sounding_figures::frames_held))
-            d_figures.forget();
+            d_reporter.add(*d_frame, *d_logger);
+        else if (d_aligner->all_unlocked_for(sounding_reporter::frames_held))
+            d_reporter.forget();
         for (std::size_t k = 0; k < d_users; ++k) {
             input& user = d_inputs[k];
             if (d_frame || !d_aligner->awaits(k))
                 user.awaited_since.reset();
             else if (!user.awaited_since)
                 user.awaited_since = clock::now();
-            while (!user.listener.locked() && user.tags.size() > tags_kept)
+            while (!user.receiver.locked() && user.tags.size() > tags_kept)
                 user.tags.pop_front();
         }
     }
@@ -173,12 +173,12 @@ private:
     {
         const int count = std::min(items, d_format.payload - d_sent);
         for (std::size_t k = 0; k < d_users; ++k) {
-            const std::optional<heard_frame>& heard = d_frame->users[k];
+            const std::optional<received_frame>& received = d_frame->users[k];
             if (d_sent == 0)
-                add_tags(k, d_frame->number, heard);
+                add_tags(k, d_frame->number, received);
             auto* samples = static_cast<gr_complex*>(out[k]);
-            if (heard)
-                std::copy_n(&heard->payload[d_sent], count, samples);
+            if (received)
+                std::copy_n(&received->payload[d_sent], count, samples);
             else
                 std::fill_n(samples, count, 0);
         }
@@ -189,15 +189,17 @@ private:
     }
 
     //! For a payload that is about to go out.
-    void add_tags(std::size_t k, unsigned number, const std::optional<heard_frame>& heard)
+    void add_tags(std::size_t k,
+                  unsigned number,
+                  const std::optional<received_frame>& received)
     {
         const std::uint64_t item = nitems_written(k);
         add_item_tag(k, item, d_frame_key, pmt::from_long(number), alias_pmt());
-        if (!heard) {
+        if (!received) {
             add_item_tag(k, item, d_lost_key, pmt::PMT_T, alias_pmt());
             return;
         }
-        const std::uint64_t first = heard->payload_place;
+        const std::uint64_t first = received->payload_start;
         std::deque<gr::tag_t>& tags = d_inputs[k].tags;
         for (; !tags.empty() && tags.front().offset < first + d_format.payload;
              tags.pop_front()) {
@@ -211,9 +213,9 @@ private:
     const pmt::pmt_t d_lost_key = pmt::intern("lost");
     const std::size_t d_users;
     frame_format d_format;
-    frame_finder d_finder;
-    frame_estimator d_estimator;
-    sounding_figures d_figures;
+    preamble_detector d_detector;
+    sounding_estimator d_estimator;
+    sounding_reporter d_reporter;
     std::vector<expiring<bool>> d_locked;
     std::vector<input> d_inputs;
     std::unique_ptr<frame_aligner> d_aligner;

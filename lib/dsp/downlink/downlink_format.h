@@ -8,7 +8,8 @@ namespace gr::movant {
 /*!
  * The downlink's frame. Its second round is a single slot, whose bins take the signs of
  * the first round's steps in turn, and so show how the phase moved between those. One
- * precoded slot follows, and then the packets, with a few pilots in every slot.
+ * precoded slot follows, and then the packets, with a few pilots in every slot. A cell
+ * is a bin of one slot that carries a data symbol.
  */
 class downlink_format : public frame_format
 {
@@ -25,9 +26,6 @@ public:
     int payload_slots() const { return payload / slot_samples(); }
     int packets() const { return payload_slots() / packet_slots; }
     int cells() const { return packets() * packet_cells; }
-
-    //! Every bit of the frame's number gets several steps, as a user may be deaf to some.
-    int repeated_step(int bin) const { return (bin / 2 + bin / bin_groups) % steps; }
 
     //! The pilots move on by a number that shares no factor with their spacing.
     static int pilot_bin(int slot, int index)

@@ -8,7 +8,7 @@
 
 namespace gr::movant {
 
-//! The share that was lost of a user's latest packets, those of unheard frames included.
+//! The share that was lost of a user's latest packets, those of missed frames included.
 class loss_counter
 {
 public:
@@ -21,10 +21,10 @@ public:
 
     void passed(std::uint16_t sequence)
     {
-        // A step back is a transmitter that began anew.
-        const auto unheard =
+        // A step back is a transmitter that restarted.
+        const auto missed =
             static_cast<std::int16_t>(sequence - d_next.value_or(sequence));
-        for (int i = 0; i < std::min<int>(unheard, window); ++i)
+        for (int i = 0; i < std::min<int>(missed, window); ++i)
             add(true);
         add(false);
         d_next = sequence + 1;

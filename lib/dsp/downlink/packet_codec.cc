@@ -52,10 +52,10 @@ public:
           d_decoder(fec::code::cc_decoder::make(
               d_plain.size(), length, 2, polynomials(), 0, 0, CC_TERMINATED))
     {
-        // A prime, and so a stride that visits every place.
+        // A prime, and so a stride that visits every bit.
         constexpr int stride = 173;
         for (int bit = 0; bit < sent_bits; ++bit)
-            d_places.push_back(bit * stride % sent_bits);
+            d_interleaver.push_back(bit * stride % sent_bits);
     }
 
     int plain_bytes() const { return d_plain.size() / 8; }
@@ -67,7 +67,7 @@ public:
         std::fill(d_coded.begin() + d_encoder->get_output_size(), d_coded.end(), 0);
         d_encoder->generic_work(d_plain.data(), d_coded.data());
         for (std::size_t bit = 0; bit < d_coded.size(); ++bit)
-            d_sent[d_places[bit]] = d_coded[bit] & 1;
+            d_sent[d_interleaver[bit]] = d_coded[bit] & 1;
         pack(d_sent, d_packed);
         return d_packed.data();
     }
@@ -78,7 +78,7 @@ public:
     void decode(std::vector<std::uint8_t>& bytes)
     {
         for (std::size_t bit = 0; bit < d_coded.size(); ++bit)
-            d_coded[bit] = d_sent[d_places[bit]];
+            d_coded[bit] = d_sent[d_interleaver[bit]];
         d_decoder->generic_work(d_coded.data(), d_plain.data());
         pack(d_plain, bytes);
     }
@@ -88,7 +88,7 @@ private:
     static std::vector<int> polynomials() { return { 79, 109 }; }
 
     std::vector<std::uint8_t> d_plain, d_coded, d_sent, d_packed;
-    std::vector<int> d_places;
+    std::vector<int> d_interleaver;
     fec::generic_encoder::sptr d_encoder;
     fec::generic_decoder::sptr d_decoder;
 };
@@ -103,9 +103,9 @@ packet_codec::packet_codec(const packet_format& format, int user)
     if (format.coded)
         d_code = std::make_unique<convolutional_code>(sent_bits);
     d_bytes.resize(d_code ? d_code->plain_bytes() : sent_bits / 8);
-    // Each user's is its own, so that nobody takes another's packet.
+    // Each user has its own whitening sequence, so another's packet fails the CRC.
     random_source random(2 + user, purpose::pilots);
-    d_white = d_whitening = d_bytes;
+    d_whitened = d_whitening = d_bytes;
     for (std::uint8_t& byte : d_whitening)
         byte = random.bits();
 }
@@ -132,10 +132,11 @@ void packet_codec::whiten(const std::vector<std::uint8_t>& from,
 
 void packet_codec::map_bytes(gr_complex* cells)
 {
-    d_map.map(d_code ? d_code->encode(d_white) : d_white.data(), cells_per_packet, cells);
+    d_map.map(
+        d_code ? d_code->encode(d_whitened) : d_whitened.data(), cells_per_packet, cells);
 }
 
-double packet_codec::error_of(const gr_complex* cells)
+double packet_codec::mean_squared_error(const gr_complex* cells)
 {
     d_errors.resize(cells_per_packet);
     map_bytes(d_errors.data());
@@ -153,7 +154,7 @@ void packet_codec::encode(const packet& sent, gr_complex* cells)
     to = std::copy_n(sent.bytes, sent.length, to);
     to = std::fill_n(to, capacity() - sent.length, 0);
     put(to, d_crc->compute(d_bytes.data(), to - d_bytes.data()), crc_bytes);
-    whiten(d_bytes, d_white);
+    whiten(d_bytes, d_whitened);
     map_bytes(cells);
 }
 
@@ -161,23 +162,23 @@ std::optional<packet> packet_codec::decode(const gr_complex* cells)
 {
     if (d_code) {
         d_map.soft_bits(cells, cells_per_packet, d_code->soft_bits());
-        d_code->decode(d_white);
+        d_code->decode(d_whitened);
     } else {
-        d_map.demap(cells, cells_per_packet, d_white.data());
+        d_map.demap(cells, cells_per_packet, d_whitened.data());
     }
-    whiten(d_white, d_bytes);
+    whiten(d_whitened, d_bytes);
     const int checked = header_bytes + capacity();
     const std::uint8_t* from = &d_bytes[checked];
     if (take(from, crc_bytes) != d_crc->compute(d_bytes.data(), checked))
         return std::nullopt;
     from = d_bytes.data();
-    packet heard{};
+    packet decoded{};
     if (const std::uint64_t offset = take(from, offset_bytes); offset != unknown_offset)
-        heard.offset = offset;
-    heard.sequence = take(from, sequence_bytes);
-    heard.length = std::min<int>(take(from, length_bytes), capacity());
-    heard.bytes = from;
-    return heard;
+        decoded.offset = offset;
+    decoded.sequence = take(from, sequence_bytes);
+    decoded.length = std::min<int>(take(from, length_bytes), capacity());
+    decoded.bytes = from;
+    return decoded;
 }
 
 } // namespace gr::movant

@@ -37,11 +37,11 @@ public:
 
     void encode(const packet& sent, gr_complex* cells);
 
-    //! Nothing unless the check sum holds. The bytes are valid until the next call.
+    //! Nothing unless the CRC holds. The bytes are valid until the next call.
     std::optional<packet> decode(const gr_complex* cells);
 
     //! After a decode() that gave a packet: the mean squared error of its \p cells.
-    double error_of(const gr_complex* cells);
+    double mean_squared_error(const gr_complex* cells);
 
 private:
     class convolutional_code;
@@ -53,7 +53,7 @@ private:
     symbol_map d_map;
     std::unique_ptr<digital::crc> d_crc;
     std::unique_ptr<convolutional_code> d_code;
-    std::vector<std::uint8_t> d_white; //!< A packet as it is sent.
+    std::vector<std::uint8_t> d_whitened; //!< A packet as it is sent.
     std::vector<std::uint8_t> d_bytes;
     std::vector<std::uint8_t> d_whitening;
     volk::vector<gr_complex> d_errors;

@@ -130,7 +130,8 @@ void symbol_map::nearest(const gr_complex* symbols, int count, gr_complex* point
 
 int symbol_map::soft_cells() const { return (d_levels + 2) * soft_steps; }
 
-//! By how much nearer the nearest point with a 1 is than the nearest with a 0.
+//! The max-log LLR: by how much nearer the nearest point with a 1 is than the nearest
+//! with a 0.
 void symbol_map::fill_soft_table()
 {
     const int cells = soft_cells();
@@ -138,16 +139,16 @@ void symbol_map::fill_soft_table()
         return (cell - (cells - 1) / 2.0F) / soft_steps;
     };
     for (int cell = 0; cell < cells * cells; ++cell) {
-        const gr_complex heard(middle(cell / cells), middle(cell % cells));
+        const gr_complex received(middle(cell / cells), middle(cell % cells));
         for (int bit = d_bits - 1; bit >= 0; --bit) {
-            std::array<float, 2> least{ 1e9, 1e9 };
+            std::array<float, 2> min_distance{ 1e9, 1e9 };
             for (std::size_t value = 0; value < d_points.size(); ++value) {
-                float& distance = least[value >> bit & 1];
+                float& distance = min_distance[value >> bit & 1];
                 distance =
-                    std::min(distance, std::norm(heard - d_points[value] / d_spacing));
+                    std::min(distance, std::norm(received - d_points[value] / d_spacing));
             }
-            d_soft.push_back(
-                std::clamp(128 + soft_unit * (least[0] - least[1]), 0.0F, 255.0F));
+            d_soft.push_back(std::clamp(
+                128 + soft_unit * (min_distance[0] - min_distance[1]), 0.0F, 255.0F));
         }
     }
 }

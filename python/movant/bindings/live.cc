@@ -25,7 +25,7 @@ namespace gr::movant::python {
 namespace {
 
 // A block may be busy, and its thread may need the GIL to get done.
-using waiting = py::call_guard<py::gil_scoped_release>;
+using releasing_gil = py::call_guard<py::gil_scoped_release>;
 
 template <typename Call>
 auto without_gil(const Call& call)
@@ -50,7 +50,7 @@ py::class_<Block> with_scenario()
             "set_scenario",
             [](Block& block, const scenario& next) { return block.set_scenario(next); },
             "scenario"_a,
-            waiting(),
+            releasing_gil(),
             setter_help("Take a scenario with the same numbers of users, subarrays and "
                         "elements.\n\nOnly what differs from the scenario last given "
                         "changes.")
@@ -70,7 +70,7 @@ py::class_<Block> with_scenario()
         bound.def(
             "positions_m",
             [](const Block& block) { return block.positions_m(); },
-            waiting(),
+            releasing_gil(),
             "The layout that the block holds now: M x 2 subarray centres in metres.");
     return bound;
 }
@@ -87,7 +87,7 @@ void add_setter(py::class_<Block>& bound, const char* name, Setter set, const ch
     bound.def((std::string("set_") + name).c_str(),
               set,
               py::arg(name),
-              waiting(),
+              releasing_gil(),
               setter_help(what).c_str());
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/frame_finder.h"
+#include "dsp/preamble_detector.h"
 #include "dsp/link_fit.h"
 
 #include <algorithm>
@@ -19,7 +19,7 @@ constexpr std::array<int, 4> further_lags{ 12, 16, 20, 24 };
 constexpr int shortest_stretch = 512;
 
 constexpr int fine_steps = 2; // frequencies tried in each bin
-constexpr double max_offset_cycles = 0.0625;
+constexpr double max_cfo_cycles = 0.0625;
 
 int runs_for(int samples, int run) { return (samples + run - 1) / run; }
 
@@ -31,35 +31,39 @@ gr_complex mean(const gr_complex* samples, int count)
 
 } // namespace
 
-frame_finder::frame_finder(frame_format& format)
+preamble_detector::preamble_detector(frame_format& format)
     : d_format(format),
       d_round(format.first_round()),
       d_parts(runs_for(d_round.size(), longest_part)),
       d_block(transform - std::min<int>(d_round.size(), longest_part)),
       d_forward(transform),
       d_reverse(transform),
-      d_fine(fine_steps * format.pilot),
+      d_fine(fine_steps * format.fft_size),
       d_reference(lags.size() * d_parts * transform),
       d_further(further_lags.size() * d_round.size()),
-      d_term(std::max(transform, fine_steps * format.pilot)),
+      d_term(std::max(transform, fine_steps * format.fft_size)),
       d_power(d_term.size())
 {
     keep_phases(d_round.data(), d_round.size(), d_parts * d_block);
     for (std::size_t i = 0; i < lags.size(); ++i)
-        transform_turns(
+        transform_lag_products(
             lags[i], d_parts, transform - d_block, &d_reference[i * d_parts * transform]);
     for (std::size_t i = 0; i < further_lags.size(); ++i)
-        take_turns(further_lags[i], 0, round_samples(), &d_further[i * round_samples()]);
+        lag_products(
+            further_lags[i], 0, round_samples(), &d_further[i * round_samples()]);
 }
 
-void frame_finder::take_turns(int lag, int first, int count, gr_complex* turns) const
+void preamble_detector::lag_products(int lag,
+                                     int first,
+                                     int count,
+                                     gr_complex* products) const
 {
     volk_32fc_x2_multiply_conjugate_32fc(
-        turns, &d_phases[first + lag], &d_phases[first], count);
+        products, &d_phases[first + lag], &d_phases[first], count);
 }
 
-//! Without magnitudes, neither a burst nor a loud payload can outshine the round.
-void frame_finder::keep_phases(const gr_complex* samples, int count, int room)
+//! Without magnitudes, neither a burst nor a loud payload can outweigh the round.
+void preamble_detector::keep_phases(const gr_complex* samples, int count, int room)
 {
     d_phases.resize(room + further_lags.back());
     for (int first = 0; first < count; first += dc_run) {
@@ -77,25 +81,28 @@ void frame_finder::keep_phases(const gr_complex* samples, int count, int room)
     std::fill(d_phases.begin() + count, d_phases.end(), 0);
 }
 
-//! For each block, the spectrum of the \p length turns that begin with it.
-void frame_finder::transform_turns(int lag, int blocks, int length, gr_complex* spectra)
+//! For each block, the spectrum of the \p length lag products that begin with it.
+void preamble_detector::transform_lag_products(int lag,
+                                               int blocks,
+                                               int length,
+                                               gr_complex* spectra)
 {
     std::fill_n(d_forward.get_inbuf() + length, transform - length, 0);
     for (int b = 0; b < blocks; ++b) {
-        take_turns(lag, b * d_block, length, d_forward.get_inbuf());
+        lag_products(lag, b * d_block, length, d_forward.get_inbuf());
         d_forward.execute();
         std::copy_n(d_forward.get_outbuf(), transform, spectra + b * transform);
     }
 }
 
-void frame_finder::match_every_start(const gr_complex* samples, int count)
+void preamble_detector::match_every_start(const gr_complex* samples, int count)
 {
     const int starts = runs_for(count, d_block), blocks = starts + d_parts - 1;
     keep_phases(samples, count - 1 + round_samples(), (blocks - 1) * d_block + transform);
     d_spectra.resize(blocks * transform);
     d_match.assign(starts * d_block, 0);
     for (std::size_t i = 0; i < lags.size(); ++i) {
-        transform_turns(lags[i], blocks, transform, d_spectra.data());
+        transform_lag_products(lags[i], blocks, transform, d_spectra.data());
         for (int b = 0; b < starts; ++b) {
             gr_complex* sum = d_reverse.get_inbuf();
             for (int part = 0; part < d_parts; ++part) {
@@ -116,7 +123,7 @@ void frame_finder::match_every_start(const gr_complex* samples, int count)
     }
 }
 
-int frame_finder::best_start(const gr_complex* samples, int count)
+int preamble_detector::best_start(const gr_complex* samples, int count)
 {
     match_every_start(samples, count);
     const int round = round_samples(), stretch = std::max(shortest_stretch, round / 4);
@@ -126,33 +133,33 @@ int frame_finder::best_start(const gr_complex* samples, int count)
         volk_32f_index_max_32u(&best, &d_match[first], std::min(stretch, count - first));
         starts.push_back(first + best);
     }
-    gr_complex* turns = d_spectra.data();
+    gr_complex* products = d_spectra.data();
     for (std::size_t i = 0; i < further_lags.size(); ++i) {
-        take_turns(further_lags[i], 0, count - 1 + round, turns);
+        lag_products(further_lags[i], 0, count - 1 + round, products);
         for (const int start : starts) // scaled as the transforms scale
             d_match[start] +=
                 std::norm(float(transform) *
-                          correlate(turns + start, &d_further[i * round], round));
+                          correlate(products + start, &d_further[i * round], round));
     }
     return *std::max_element(starts.begin(), starts.end(), [&](int one, int other) {
         return d_match[one] < d_match[other];
     });
 }
 
-double frame_finder::offset_cycles(const gr_complex* frame)
+double preamble_detector::cfo_cycles(const gr_complex* frame)
 {
-    // What is left of a slot once its pilots are taken off is a tone.
-    const int pilot = d_format.pilot, size = fine_steps * pilot;
-    const int reach = max_offset_cycles * size + 1, tried = 2 * reach + 1;
+    // What is left of a slot once its training symbol is taken off is a tone at the CFO.
+    const int fft_size = d_format.fft_size, size = fine_steps * fft_size;
+    const int reach = max_cfo_cycles * size + 1, tried = 2 * reach + 1;
     const gr_complex dc = mean(frame, round_samples());
     d_match.assign(tried, 0);
     gr_complex* tone = d_fine.body();
-    std::fill(tone + pilot, tone + size, 0);
+    std::fill(tone + fft_size, tone + size, 0);
     for (int slot = 0; slot < d_format.steps; ++slot) {
         const int first = slot * d_format.slot_samples() + d_format.guard;
-        for (int t = 0; t < pilot; ++t)
+        for (int t = 0; t < fft_size; ++t)
             tone[t] = frame[first + t] - dc;
-        volk_32fc_x2_multiply_conjugate_32fc(tone, tone, &d_round[first], pilot);
+        volk_32fc_x2_multiply_conjugate_32fc(tone, tone, &d_round[first], fft_size);
         d_fine.transform();
         d_fine.take(-reach, tried, 1, d_term.data());
         for (int i = 0; i < tried; ++i)
@@ -160,11 +167,11 @@ double frame_finder::offset_cycles(const gr_complex* frame)
     }
     const auto peak = std::max_element(d_match.begin() + 1, d_match.end() - 1);
     const double below = std::sqrt(peak[-1]), above = std::sqrt(peak[1]);
-    const double bend = 2 * std::sqrt(peak[0]) - below - above;
-    const double between = bend > 0 && std::isfinite(bend)
-                               ? std::clamp((above - below) / (2 * bend), -0.5, 0.5)
-                               : 0;
-    return (peak - d_match.begin() - reach + between) / size;
+    const double curvature = 2 * std::sqrt(peak[0]) - below - above;
+    const double fraction = curvature > 0 && std::isfinite(curvature)
+                                ? std::clamp((above - below) / (2 * curvature), -0.5, 0.5)
+                                : 0;
+    return (peak - d_match.begin() - reach + fraction) / size;
 }
 
 } // namespace gr::movant

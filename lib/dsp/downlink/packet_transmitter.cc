@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/downlink/downlink_sender.h"
+#include "dsp/downlink/packet_transmitter.h"
 #include "core/beamforming/precoding.h"
 #include "core/estimation/sounding_code.h"
 #include "dsp/volk_calls.h"
@@ -12,11 +12,11 @@ constexpr double design_interval_s = 0.01;
 
 } // namespace
 
-downlink_sender::downlink_sender(downlink_format& format,
-                                 double sample_rate_hz,
-                                 const packet_format& packets,
-                                 regularization kind,
-                                 double power)
+packet_transmitter::packet_transmitter(downlink_format& format,
+                                       double sample_rate_hz,
+                                       const packet_format& packets,
+                                       regularization kind,
+                                       double power)
     : d_format(format),
       d_kind(kind),
       d_frames_between_designs(design_interval_s * sample_rate_hz /
@@ -34,7 +34,7 @@ downlink_sender::downlink_sender(downlink_format& format,
                               volk::vector<gr_complex>(format.bins()) });
 }
 
-void downlink_sender::set_power(double power)
+void packet_transmitter::set_power(double power)
 {
     d_power = power;
     const int antennas = d_format.antennas;
@@ -45,9 +45,10 @@ void downlink_sender::set_power(double power)
 }
 
 std::vector<int>
-downlink_sender::choose_users(const std::vector<byte_queue>& queues) const
+packet_transmitter::choose_users(const std::vector<byte_queue>& queues) const
 {
-    // One who would get no packet even with all the power must not drag the rest down.
+    // A user that would get no packet even with all the power must not drag the rest
+    // down.
     std::vector<int> ready, in_reach;
     for (int user = 0; user < d_format.streams; ++user) {
         const complex_matrix* channel = d_reports.channel(user, d_frame);
@@ -61,10 +62,10 @@ downlink_sender::choose_users(const std::vector<byte_queue>& queues) const
     return in_reach.empty() ? ready : in_reach;
 }
 
-void downlink_sender::design_beams(std::vector<int> users)
+void packet_transmitter::design_beams(std::vector<int> users)
 {
     d_designed_frame = d_frame;
-    d_designed_edition = d_reports.edition();
+    d_designed_revision = d_reports.revision();
     d_chosen = users;
     for (; !users.empty(); users.pop_back()) {
         std::vector<complex_matrix> channels(
@@ -87,12 +88,12 @@ void downlink_sender::design_beams(std::vector<int> users)
     d_served = std::move(users);
 }
 
-void downlink_sender::write_sounding(gr_complex* const* antennas)
+void packet_transmitter::write_training(gr_complex* const* antennas)
 {
     const int length = d_format.slot_samples(), steps = d_format.steps;
     std::array<int, downlink_format::used_bins> repeated{};
     for (int bin = 0; bin < d_format.bins(); ++bin)
-        repeated[bin] = d_format.repeated_step(bin);
+        repeated[bin] = d_format.repeated_step(0, bin);
     for (int n = 0; n < d_format.antennas; ++n) {
         for (int step = 0; step < steps; ++step)
             multiply_by(antennas[n] + step * length,
@@ -108,28 +109,28 @@ void downlink_sender::write_sounding(gr_complex* const* antennas)
 }
 
 //! Precodes the bins that d_from points to.
-void downlink_sender::write_slot(int slot, gr_complex* const* antennas)
+void packet_transmitter::write_slot(int slot, gr_complex* const* antennas)
 {
     for (int n = 0; n < d_format.antennas; ++n)
         d_to[n] = antennas[n] + slot * d_format.slot_samples();
     d_modulator.modulate({ d_from.data(), 1 }, { d_to.data(), 1 });
 }
 
-void downlink_sender::write_packet(int first_slot,
-                                   std::vector<byte_queue>& queues,
-                                   gr_complex* const* antennas)
+void packet_transmitter::write_packet(int first_slot,
+                                      std::vector<byte_queue>& queues,
+                                      gr_complex* const* antennas)
 {
     d_from.clear();
     for (const int user : d_served) {
-        stream& own = d_streams[user];
+        user_state& stream = d_streams[user];
         byte_queue& queue = queues[user];
-        const int length = std::min(queue.count, own.codec.capacity());
-        own.codec.encode({ own.offset, own.sequence++, queue.bytes, length },
-                         own.cells.data());
-        if (own.offset)
-            *own.offset += length;
+        const int length = std::min(queue.count, stream.codec.capacity());
+        stream.codec.encode({ stream.offset, stream.sequence++, queue.bytes, length },
+                            stream.cells.data());
+        if (stream.offset)
+            *stream.offset += length;
         queue = { queue.bytes + length, queue.count - length };
-        d_from.push_back(own.bins.data());
+        d_from.push_back(stream.bins.data());
     }
     for (int part = 0; part < downlink_format::packet_slots; ++part) {
         const int slot = first_slot + part;
@@ -144,26 +145,27 @@ void downlink_sender::write_packet(int first_slot,
                 bins[downlink_format::pilot_bin(slot, index)] =
                     d_format.pilots(slot, user)[index];
         }
-        write_slot(d_format.header_slots() + slot, antennas);
+        write_slot(d_format.preamble_slots() + slot, antennas);
     }
 }
 
-void downlink_sender::send(std::vector<byte_queue>& queues, gr_complex* const* antennas)
+void packet_transmitter::send(std::vector<byte_queue>& queues,
+                              gr_complex* const* antennas)
 {
     std::vector<int> users = choose_users(queues);
-    if (users != d_chosen || (d_reports.edition() != d_designed_edition &&
+    if (users != d_chosen || (d_reports.revision() != d_designed_revision &&
                               d_frame - d_designed_frame > d_frames_between_designs))
         design_beams(std::move(users));
-    write_sounding(antennas);
+    write_training(antennas);
     if (d_served.empty()) {
-        const int sounding = d_format.sounding_slots * d_format.slot_samples();
+        const int training = d_format.training_slots * d_format.slot_samples();
         for (int n = 0; n < d_format.antennas; ++n)
-            std::fill(antennas[n] + sounding, antennas[n] + d_format.frame_samples(), 0);
+            std::fill(antennas[n] + training, antennas[n] + d_format.frame_samples(), 0);
     } else {
         d_from.clear();
         for (const int user : d_served)
-            d_from.push_back(d_format.symbols(d_format.sounding_slots, user));
-        write_slot(d_format.sounding_slots, antennas);
+            d_from.push_back(d_format.symbols(d_format.training_slots, user));
+        write_slot(d_format.training_slots, antennas);
         for (int packet = 0; packet < d_format.packets(); ++packet)
             write_packet(packet * downlink_format::packet_slots, queues, antennas);
     }

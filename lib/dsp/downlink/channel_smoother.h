@@ -10,20 +10,20 @@ namespace gr::movant {
  *
  * A short echo changes slowly from bin to bin, so a response is a sum of a few
  * polynomials in frequency. The lowest third of the degrees, which covers the guards, is
- * kept as far as it pays, and what the rest holds is taken as noise.
+ * kept as far as it lowers the error, and what the rest holds is taken as noise.
  */
-class smoother
+class channel_smoother
 {
 public:
     using rows = matrix<gr_complex>;
 
-    explicit smoother(const frame_format& format);
+    explicit channel_smoother(const frame_format& format);
 
-    //! Each row's weights of the polynomials, and the power of its noise in one bin.
-    void analyse(const rows& responses, rows& weights, real_vector& noise) const;
+    //! Each row's coefficients of the polynomials, and the power of its noise in one bin.
+    void analyse(const rows& responses, rows& coefficients, real_vector& noise) const;
 
     //! Drops the degrees that would add more noise than they explain.
-    void rebuild(rows& weights, double noise, rows& responses) const;
+    void rebuild(rows& coefficients, double noise, rows& responses) const;
 
 private:
     rows d_by_degree;

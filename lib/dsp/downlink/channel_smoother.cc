@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "dsp/downlink/smoother.h"
+#include "dsp/downlink/channel_smoother.h"
 #include "core/base/linear_algebra.h"
 
 namespace gr::movant {
@@ -10,7 +10,7 @@ constexpr double min_noise_share = 1e-6;
 
 } // namespace
 
-smoother::smoother(const frame_format& format)
+channel_smoother::channel_smoother(const frame_format& format)
 {
     const int bins = format.bins();
     real_matrix basis = real_matrix::Ones(bins / 3, bins);
@@ -26,37 +26,40 @@ smoother::smoother(const frame_format& format)
     d_by_bin = d_by_degree.transpose();
 }
 
-void smoother::analyse(const rows& responses, rows& weights, real_vector& noise) const
+void channel_smoother::analyse(const rows& responses,
+                               rows& coefficients,
+                               real_vector& noise) const
 {
-    multiply_into(weights, responses, d_by_bin);
+    multiply_into(coefficients, responses, d_by_bin);
     noise.resize(responses.rows());
     for (Eigen::Index row = 0; row < responses.rows(); ++row) {
         const double all = responses.row(row).cast<complex>().squaredNorm();
-        const double explained = weights.row(row).cast<complex>().squaredNorm();
+        const double explained = coefficients.row(row).cast<complex>().squaredNorm();
         noise[row] = std::max(all - explained, min_noise_share * all) /
-                     (responses.cols() - weights.cols());
+                     (responses.cols() - coefficients.cols());
     }
 }
 
-void smoother::rebuild(rows& weights, double noise, rows& responses) const
+void channel_smoother::rebuild(rows& coefficients, double noise, rows& responses) const
 {
-    // A degree pays if it explains twice the noise: once by chance, once for what it
+    // A degree is kept if it explains twice the noise: once by chance, once for what it
     // adds.
     Eigen::Index max_kept = 1;
-    for (Eigen::Index row = 0; row < weights.rows(); ++row) {
+    for (Eigen::Index row = 0; row < coefficients.rows(); ++row) {
         Eigen::Index kept = 0;
         double gain = 0;
-        for (Eigen::Index degree = 0; degree < weights.cols(); ++degree) {
-            gain += std::norm(complex(weights(row, degree))) - 2 * noise;
+        for (Eigen::Index degree = 0; degree < coefficients.cols(); ++degree) {
+            gain += std::norm(complex(coefficients(row, degree))) - 2 * noise;
             if (gain > 0) {
                 kept = degree + 1;
                 gain = 0;
             }
         }
-        weights.row(row).tail(weights.cols() - kept).setZero();
+        coefficients.row(row).tail(coefficients.cols() - kept).setZero();
         max_kept = std::max(max_kept, kept);
     }
-    multiply_into(responses, weights.leftCols(max_kept), d_by_degree.topRows(max_kept));
+    multiply_into(
+        responses, coefficients.leftCols(max_kept), d_by_degree.topRows(max_kept));
 }
 
 } // namespace gr::movant

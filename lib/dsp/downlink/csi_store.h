@@ -7,12 +7,12 @@
 
 namespace gr::movant {
 
-//! What the transmitter believes of each user's channel, for as long as it may.
+//! Each user's latest channel state information (CSI), until it goes stale.
 //! Time is counted in frames, and `now` is the frame that is to be sent next.
-class report_book
+class csi_store
 {
 public:
-    report_book(const downlink_format& format, double sample_rate_hz);
+    csi_store(const downlink_format& format, double sample_rate_hz);
 
     //! Returns false for a report that is too old, or of a frame that was never sent.
     bool enter(int user, unsigned number, complex_matrix channel, std::int64_t now);
@@ -24,21 +24,21 @@ public:
     const complex_matrix* channel(int user, std::int64_t now) const;
 
     //! Grows with every report that is entered.
-    std::uint64_t edition() const { return d_edition; }
+    std::uint64_t revision() const { return d_revision; }
 
 private:
     struct entry {
         complex_matrix channel;
         std::int64_t frame = -1;
         std::int64_t arrival = 0;
-        double round_trip = 0; //!< The longest of late.
+        double round_trip = 0; //!< The longest recent one, in frames.
     };
 
-    const std::int64_t d_patience;
-    const std::int64_t d_oldest;
+    const std::int64_t d_timeout_frames;
+    const std::int64_t d_max_age_frames;
     std::vector<entry> d_entries;
     std::int64_t d_first_valid = 0;
-    std::uint64_t d_edition = 0;
+    std::uint64_t d_revision = 0;
 };
 
 } // namespace gr::movant

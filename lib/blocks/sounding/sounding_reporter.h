@@ -8,13 +8,13 @@
 namespace gr::movant {
 
 //! What the sounding receiver tells of its frames: its messages, and its latest SINRs.
-class sounding_figures
+class sounding_reporter
 {
 public:
     //! A user's SINR outlasts this many lost frames.
     static constexpr int frames_held = 4;
 
-    sounding_figures(gr::block& owner, const frame_format& format, std::size_t users);
+    sounding_reporter(gr::block& owner, const frame_format& format, std::size_t users);
 
     void start();
     void stop() { d_sinr_db.stop(); }
@@ -25,14 +25,14 @@ public:
     //! Samples are still coming.
     void renew() { d_sinr_db.renew(); }
 
-    //! No user hears.
+    //! No user is locked.
     void forget();
 
     //! For any thread.
     std::vector<double> sinr_db() const;
 
 private:
-    struct user_figure {
+    struct user_sinr {
         double sinr_db = 0;
         int frames_left = 0;
     };
@@ -45,7 +45,7 @@ private:
     const pmt::pmt_t d_sinr_port = pmt::intern("sinr");
     gr::block& d_owner;
     const frame_format& d_format;
-    std::vector<user_figure> d_users;
+    std::vector<user_sinr> d_users;
     expiring<std::vector<double>> d_sinr_db;
     bool d_warned = false;
 };

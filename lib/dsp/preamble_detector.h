@@ -6,16 +6,17 @@
 namespace gr::movant {
 
 /*!
- * Finds where a frame's first round lies, and at what frequency.
+ * Finds the start of a preamble, and its coarse carrier frequency offset (CFO).
  *
- * It correlates the turn between samples a few apart with that of the round. A frequency
- * offset and each slot's unknown gain only scale that, so one FFT correlation covers all
- * offsets, and a user in a null of some sign patterns is found by the others.
+ * It is a differential correlator: the lag products x[t + lag] conj(x[t]) are correlated
+ * with those of the first round. A CFO and each slot's unknown gain only scale them, so
+ * one FFT correlation covers all CFOs, and a user in a null of some sign patterns is
+ * found by the others.
  */
-class frame_finder
+class preamble_detector
 {
 public:
-    explicit frame_finder(frame_format& format);
+    explicit preamble_detector(frame_format& format);
 
     //! How far past the last start best_start() reads.
     int round_samples() const { return d_round.size(); }
@@ -24,13 +25,13 @@ public:
     int best_start(const gr_complex* samples, int count);
 
     //! In cycles per sample, and good to a few hundredths of a bin.
-    double offset_cycles(const gr_complex* frame);
+    double cfo_cycles(const gr_complex* frame);
 
 private:
     void keep_phases(const gr_complex* samples, int count, int room);
-    void take_turns(int lag, int first, int count, gr_complex* turns) const;
+    void lag_products(int lag, int first, int count, gr_complex* products) const;
     void match_every_start(const gr_complex* samples, int count);
-    void transform_turns(int lag, int blocks, int length, gr_complex* spectra);
+    void transform_lag_products(int lag, int blocks, int length, gr_complex* spectra);
 
     const frame_format& d_format;
     const volk::vector<gr_complex> d_round;
@@ -40,7 +41,7 @@ private:
     gr::fft::fft_complex_rev d_reverse;
     ofdm_analysis d_fine;
     volk::vector<gr_complex> d_reference; //!< Spectra by lag, then by part.
-    volk::vector<gr_complex> d_further;   //!< The round's turns, by further lag.
+    volk::vector<gr_complex> d_further;   //!< The round's lag products, by further lag.
     volk::vector<gr_complex> d_phases;
     volk::vector<gr_complex> d_spectra;
     volk::vector<gr_complex> d_term;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/downlink/csi_store.h"
 #include "dsp/downlink/packet_codec.h"
-#include "dsp/downlink/report_book.h"
 
 namespace gr::movant {
 
@@ -13,15 +13,15 @@ struct byte_queue {
 };
 
 //! The whole transmitter, from bytes and reports to frames.
-class downlink_sender
+class packet_transmitter
 {
 public:
     //! \param power The sum over the antennas of their samples' mean square.
-    downlink_sender(downlink_format& format,
-                    double sample_rate_hz,
-                    const packet_format& packets,
-                    regularization kind,
-                    double power);
+    packet_transmitter(downlink_format& format,
+                       double sample_rate_hz,
+                       const packet_format& packets,
+                       regularization kind,
+                       double power);
 
     //! These hold from the next frame on.
     void set_power(double power);
@@ -31,7 +31,7 @@ public:
         design_beams({});
     }
 
-    //! As report_book::enter().
+    //! As csi_store::enter().
     bool report(int user, unsigned number, complex_matrix channel)
     {
         return d_reports.enter(user, number, std::move(channel), d_frame);
@@ -45,7 +45,7 @@ public:
     //! After an unknown number of bytes was lost ahead of the queues.
     void forget_offsets()
     {
-        for (stream& each : d_streams)
+        for (user_state& each : d_streams)
             each.offset.reset();
     }
 
@@ -53,7 +53,7 @@ public:
     void send(std::vector<byte_queue>& queues, gr_complex* const* antennas);
 
 private:
-    struct stream {
+    struct user_state {
         packet_codec codec;
         volk::vector<gr_complex> cells;
         volk::vector<gr_complex> bins;
@@ -63,7 +63,7 @@ private:
 
     std::vector<int> choose_users(const std::vector<byte_queue>& queues) const;
     void design_beams(std::vector<int> users);
-    void write_sounding(gr_complex* const* antennas);
+    void write_training(gr_complex* const* antennas);
     void write_slot(int slot, gr_complex* const* antennas);
     void write_packet(int first_slot,
                       std::vector<byte_queue>& queues,
@@ -75,16 +75,16 @@ private:
     const std::int64_t d_frames_between_designs;
     const volk::vector<gr_complex> d_first_round;
     matrix<float> d_amplitudes; //!< Steps x antennas.
-    report_book d_reports;
+    csi_store d_reports;
     ofdm_modulator d_modulator;
-    std::vector<stream> d_streams;
+    std::vector<user_state> d_streams;
     std::vector<int> d_chosen; //!< The users for whom the beams were designed.
     std::vector<int> d_served; //!< Those of them who got one.
     std::vector<const gr_complex*> d_from;
     std::vector<gr_complex*> d_to;
     std::int64_t d_frame = 0;
     std::int64_t d_designed_frame = 0;
-    std::uint64_t d_designed_edition = 0;
+    std::uint64_t d_designed_revision = 0;
 };
 
 } // namespace gr::movant

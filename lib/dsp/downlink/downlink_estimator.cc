@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "dsp/downlink/downlink_estimator.h"
+#include "core/base/units.h"
+#include "dsp/link_fit.h"
+
+namespace gr::movant {
+namespace {
+
+// Bins this far apart tell delays apart within the margin.
+constexpr int bin_spacing = 3;
+
+// Noise alone gives a correlation of this many standard deviations once in a billion
+// tries.
+constexpr double detection_deviations = 4.5;
+constexpr double min_snr = 0.25;
+
+// The guards are less precise than the steps' phases, so they only catch jumps.
+constexpr double cfo_jump_bins = 0.05;
+constexpr double cfo_loop_gain = 0.3;
+
+constexpr int min_bins_to_align = 12;
+constexpr int max_averaged_frames = 32;
+constexpr double noise_jump_ratio = 1.5;
+
+// A slot is corrupt if it is this much noisier than usual, unless that does no harm.
+constexpr double corrupt_noise_ratio = 4, harmless_share = 0.01;
+constexpr double usual_noise_growth = 2; // in a frame, so that a lasting rise is accepted
+
+} // namespace
+
+downlink_estimator::downlink_estimator(const downlink_format& format,
+                                       const channel_smoother& smoother)
+    : d_format(format),
+      d_smoother(smoother),
+      d_preamble(format),
+      d_counter(format.frame_samples())
+{
+}
+
+//! A frame's own mean holds some of the signal, so many frames' means are averaged.
+gr_complex downlink_estimator::estimate_dc(const gr_complex* frame)
+{
+    const int count = d_format.frame_samples();
+    using samples = Eigen::Matrix<gr_complex, Eigen::Dynamic, 1>;
+    const complex mean = complex(samples::Map(frame, count).sum()) / double(count);
+    const double power = correlate(frame, frame, count).real() / count - std::norm(mean);
+    if (std::isfinite(power)) {
+        constexpr double jump_variances = 25;
+        const bool jumped = std::norm(mean - d_dc) > jump_variances * power / count;
+        d_dc_frames = jumped ? 1 : std::min(d_dc_frames + 1, max_averaged_frames);
+        d_dc += (mean - d_dc) / double(d_dc_frames);
+    }
+    return gr_complex(d_dc);
+}
+
+//! The residual CFO in bins, by cyclic-prefix correlation. The guards' outer halves are
+//! left out, as echoes blur them.
+double downlink_estimator::coarse_cfo_bins(const gr_complex* frame,
+                                           const sync_offsets& offsets) const
+{
+    const int guard = d_format.guard, fft_size = d_format.fft_size;
+    complex rotation;
+    for (int slot = 0; slot < d_format.training_slots; ++slot) {
+        const gr_complex* early = frame + slot * d_format.slot_samples() + guard / 2;
+        for (int t = 0; t < guard; ++t)
+            rotation += complex(early[t + fft_size] - offsets.dc) *
+                        std::conj(complex(early[t] - offsets.dc));
+    }
+    return std::arg(rotation * std::polar(1.0, -two_pi * offsets.cfo_cycles * fft_size)) /
+           two_pi;
+}
+
+//! Returns the mean delay; nothing if they do not look like training symbols.
+std::optional<double> downlink_estimator::detect(const gr_complex* frame,
+                                                 const sync_offsets& offsets)
+{
+    d_preamble.demodulate(frame, offsets, 0);
+    const slot_demodulator& demodulator = d_preamble.demodulator;
+    const matrix<gr_complex>& first = d_preamble.first;
+    complex correlation;
+    for (int step = 0; step < d_format.steps; ++step)
+        correlation += demodulator.bin_correlation(&first(step, 0), bin_spacing);
+    const double by_chance = first.squaredNorm() / std::sqrt(first.size());
+    if (!(std::abs(correlation) > detection_deviations * by_chance) ||
+        !d_preamble.second.allFinite())
+        return std::nullopt;
+    return demodulator.delay_samples(correlation, bin_spacing);
+}
+
+//! A sampling clock's drift would mix the antennas up, and no payload has shown it before
+//! the user is served. So each step is moved to the delay of the repeat.
+void downlink_estimator::align_delays()
+{
+    // Least squares: the phase of a product is its step's own, plus drift x
+    // phase_by_drift.
+    const int steps = d_format.steps;
+    Eigen::Matrix<complex, 2, Eigen::Dynamic> products(2, steps);
+    Eigen::Matrix3Xd coefficients(3, steps);
+    products.setZero();
+    coefficients.setZero();
+    d_preamble.for_each_repeat([&](int step, int bin, complex repeat) {
+        const complex product = repeat * std::conj(complex(d_preamble.first(step, bin)));
+        const double phase_by_drift =
+            two_pi * d_format.frequency(bin) / d_format.fft_size * (steps - step);
+        products.col(step) += product * Eigen::Vector2d(1, phase_by_drift);
+        coefficients.col(step) +=
+            std::sqrt(std::norm(product)) *
+            Eigen::Vector3d(1, phase_by_drift, phase_by_drift * phase_by_drift);
+    });
+    double moment = 0, spread = 0;
+    for (int step = 0; step < steps; ++step) {
+        moment +=
+            (products(1, step) * std::polar(1.0, -std::arg(products(0, step)))).imag();
+        spread += coefficients(2, step) -
+                  std::pow(coefficients(1, step), 2) / coefficients(0, step);
+    }
+    for (int step = 0; spread > 0 && step < steps; ++step)
+        d_preamble.demodulator.remove_delay(&d_preamble.first(step, 0),
+                                            moment / spread * (steps - step));
+}
+
+//! Phase noise would mix them up too, so each step is rotated to the phase of the repeat.
+//! Returns the residual CFO, in cycles per sample.
+double downlink_estimator::align_phases()
+{
+    const round_correlation correlation = d_preamble.correlate_rounds(d_preamble.first);
+    const double cfo_cycles = d_preamble.residual_cfo_cycles(correlation);
+    const double slot_rad = two_pi * cfo_cycles * d_format.slot_samples();
+    const bool one_by_one = d_format.bins() >= min_bins_to_align * d_format.steps;
+    for (int step = 0; step < d_format.steps; ++step)
+        d_preamble.first.row(step) *=
+            std::polar<float>(1,
+                              one_by_one ? std::arg(correlation.by_step[step])
+                                         : slot_rad * d_format.slots_to_repeat(step));
+    return cfo_cycles;
+}
+
+bool downlink_estimator::is_corrupt(double signal, double noise_between_rounds)
+{
+    const double worst = std::max(d_noise.maxCoeff(), noise_between_rounds);
+    const double usual = std::min(d_usual_noise, d_noise.minCoeff());
+    const double harmless = harmless_share * signal;
+    d_usual_noise = usual_noise_growth * std::max(usual, harmless / corrupt_noise_ratio);
+    return !(worst <= corrupt_noise_ratio * usual + harmless);
+}
+
+//! The beams' powers follow it, so each frame's own estimate would make the SINRs jitter.
+double downlink_estimator::averaged_noise(double noise)
+{
+    const bool jumped = noise > noise_jump_ratio * d_mean_noise ||
+                        noise_jump_ratio * noise < d_mean_noise;
+    d_noise_frames = jumped ? 1 : std::min(d_noise_frames + 1, max_averaged_frames);
+    return d_mean_noise += (noise - d_mean_noise) / d_noise_frames;
+}
+
+std::optional<downlink_estimate>
+downlink_estimator::measure(const frame_candidate& candidate, double drift_samples)
+{
+    downlink_estimate estimate;
+    sync_offsets& offsets = estimate.offsets;
+    const gr_complex* frame = candidate.samples;
+    const bool is_new = candidate.cfo_cycles.has_value();
+    offsets.dc = estimate_dc(frame);
+    offsets.cfo_cycles = candidate.cfo_cycles.value_or(d_cfo_cycles);
+    std::optional<double> delay = detect(frame, offsets);
+    if (!delay)
+        return std::nullopt;
+
+    estimate.timing_samples = std::lround(*delay);
+    frame += estimate.timing_samples;
+    const double cfo_bins = coarse_cfo_bins(frame, offsets);
+    const bool jumped = is_new || std::abs(cfo_bins) > cfo_jump_bins;
+    if (jumped)
+        offsets.cfo_cycles += cfo_bins / d_format.fft_size;
+    if (jumped || estimate.timing_samples != 0)
+        delay = detect(frame, offsets);
+    if (!delay)
+        return std::nullopt;
+
+    // The mean delay is that of the middle of the first round.
+    const double first_delay = *delay - drift_samples * (d_format.steps - 1) / 2;
+    d_preamble.remove_delay(first_delay, drift_samples);
+    offsets.delay_samples = first_delay + drift_samples * d_format.training_slots;
+    const matrix<gr_complex>& first = d_preamble.first;
+    estimate.number = d_preamble.remove_number(first);
+    align_delays();
+    const double residual_cfo = align_phases();
+
+    d_smoother.analyse(first, d_coefficients, d_noise);
+    const double noise = d_noise.mean();
+    const double signal = first.squaredNorm() / first.size() - noise;
+    if (!(signal > min_snr * noise))
+        return std::nullopt;
+    const real_vector group_noise = d_preamble.noise_by_group();
+    std::optional<unsigned> number;
+    if (!is_corrupt(signal, group_noise.mean()))
+        number = d_counter.count(
+            d_preamble.number_llrs(estimate.number, first, group_noise), candidate.start);
+    if (!number) {
+        if (is_new)
+            d_cfo_cycles = offsets.cfo_cycles;
+        offsets.cfo_cycles = d_cfo_cycles;
+        return estimate;
+    }
+    estimate.number = *number;
+    d_cfo_cycles = offsets.cfo_cycles += (jumped ? 1 : cfo_loop_gain) * residual_cfo;
+    d_coefficients = separate_antennas(d_coefficients, d_format.antennas);
+    d_smoother.rebuild(d_coefficients, noise / d_format.steps, estimate.channel);
+    estimate.channel /= float(std::sqrt(averaged_noise(noise)));
+    return estimate;
+}
+
+} // namespace gr::movant
