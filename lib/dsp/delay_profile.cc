@@ -4,21 +4,16 @@
 #include <algorithm>
 
 namespace gr::movant {
-namespace {
-
-symbol_shape without_guards(symbol_shape shape)
-{
-    shape.prefix = shape.suffix = 0;
-    return shape;
-}
-
-} // namespace
 
 delay_profile::delay_profile(const frame_format& format,
                              const slot_demodulator& demodulator)
     : d_format(format),
       d_demodulator(demodulator),
-      d_to_taps(without_guards(format.shape)),
+      d_to_taps({ format.fft_size,
+                  format.bins(),
+                  /*prefix=*/0,
+                  /*suffix=*/0,
+                  /*skips_dc=*/true }),
       d_to_bins(format.fft_size)
 {
 }

@@ -29,35 +29,21 @@ sounding_sizes(const scenario& scenario, architecture kind, int fft_size, int pa
     sizes.antennas = antennas;
     sizes.streams = kind == architecture::digital ? scenario.users.size() : 1;
     sizes.fft_size = fft_size;
-    sizes.bins = fft_size / 2;
-    sizes.second_round = sounding_steps(antennas);
+    sizes.subcarriers = fft_size / 2;
+    sizes.repeat_slots = sounding_steps(antennas);
     sizes.precoded_slots = 4;
     sizes.payload = payload;
     return sizes;
 }
 
-symbol_shape slot_shape(const frame_sizes& sizes)
-{
-    symbol_shape shape;
-    shape.fft_size = sizes.fft_size;
-    shape.bins = sizes.bins;
-    shape.prefix = shape.suffix = sizes.fft_size / 16;
-    shape.skips_dc = true;
-    return shape;
-}
-
 } // namespace
 
 frame_format::frame_format(const frame_sizes& sizes)
-    : antennas(sizes.antennas),
-      streams(sizes.streams),
+    : frame_sizes(sizes),
       steps(sounding_steps(antennas)),
-      training_slots(steps + sizes.second_round),
-      precoded_slots(sizes.precoded_slots),
-      fft_size(sizes.fft_size),
-      guard(slot_shape(sizes).prefix),
-      payload(sizes.payload),
-      shape(slot_shape(sizes)),
+      training_slots(steps + repeat_slots),
+      guard(fft_size / 16),
+      shape{ fft_size, subcarriers, guard, guard, /*skips_dc=*/true },
       d_symbols((training_slots + precoded_slots * streams) * bins()),
       d_synthesis(shape)
 {

@@ -9,13 +9,13 @@ namespace gr::movant {
 
 //! The sizes in which the sounding framer's frames and the downlink's differ.
 struct frame_sizes {
-    int antennas;
-    int streams;
-    int fft_size;
-    int bins;
-    int second_round; //!< In slots: one, or as many as the first has.
-    int precoded_slots;
-    int payload;
+    int antennas = 0;
+    int streams = 0;
+    int fft_size = 0;
+    int subcarriers = 0;
+    int repeat_slots = 1; //!< Of the second round: one, or as many as the first has.
+    int precoded_slots = 1;
+    int payload = 0;
 };
 
 /*!
@@ -28,7 +28,7 @@ struct frame_sizes {
  * first, which gives the carrier frequency offset (CFO), and the signs of some of its
  * bins carry the frame's number.
  */
-class frame_format
+class frame_format : public frame_sizes
 {
 public:
     static constexpr int number_bits = 16;
@@ -67,11 +67,11 @@ public:
     //! each bit of the number several steps, as a user may lie in the null of some.
     int repeated_step(int slot, int bin) const
     {
-        return repeats_whole_round() ? slot : (bin / 2 + bin / bin_groups) % steps;
+        return repeat_slots == steps ? slot : (bin / 2 + bin / bin_groups) % steps;
     }
     int slots_to_repeat(int step) const
     {
-        return repeats_whole_round() ? steps : steps - step;
+        return repeat_slots == steps ? steps : steps - step;
     }
 
     //! Writes one slot of unit power, guards included, with bin b times factor(b).
@@ -90,19 +90,12 @@ public:
     //! The samples of the first round, at unit power and before any antenna's sign.
     volk::vector<gr_complex> first_round();
 
-    const int antennas;
-    const int streams;
-    const int steps;
+    const int steps;          //!< The slots of the first round.
     const int training_slots; //!< Of both rounds.
-    const int precoded_slots;
-    const int fft_size;
     const int guard;
-    const int payload;
     const symbol_shape shape;
 
 private:
-    bool repeats_whole_round() const { return training_slots == 2 * steps; }
-
     std::vector<gr_complex> d_symbols;
     ofdm_synthesis d_synthesis;
 };

@@ -4,6 +4,8 @@
 #include "core/estimation/link_estimate.h"
 #include "dsp/volk_calls.h"
 
+#include <Eigen/Core>
+
 namespace gr::movant {
 
 inline gr_complex
@@ -12,6 +14,11 @@ correlate(const gr_complex* samples, const gr_complex* reference, unsigned count
     gr_complex sum;
     volk_32fc_x2_conjugate_dot_prod_32fc(&sum, samples, reference, count);
     return sum;
+}
+
+inline gr_complex sample_mean(const gr_complex* samples, int count)
+{
+    return Eigen::VectorXcf::Map(samples, count).sum() / float(count);
 }
 
 //! Fits received = gain * sent. The residual is formed in \p scratch and not by

@@ -23,12 +23,6 @@ constexpr double max_cfo_cycles = 0.0625;
 
 int runs_for(int samples, int run) { return (samples + run - 1) / run; }
 
-gr_complex mean(const gr_complex* samples, int count)
-{
-    return Eigen::Matrix<gr_complex, Eigen::Dynamic, 1>::Map(samples, count).sum() /
-           float(count);
-}
-
 } // namespace
 
 preamble_detector::preamble_detector(frame_format& format)
@@ -68,7 +62,7 @@ void preamble_detector::keep_phases(const gr_complex* samples, int count, int ro
     d_phases.resize(room + further_lags.back());
     for (int first = 0; first < count; first += dc_run) {
         const int run = std::min(dc_run, count - first);
-        const gr_complex dc = mean(samples + first, run);
+        const gr_complex dc = sample_mean(samples + first, run);
         gr_complex* phases = &d_phases[first];
         for (int t = 0; t < run; ++t)
             phases[t] = samples[first + t] - dc;
@@ -151,7 +145,7 @@ double preamble_detector::cfo_cycles(const gr_complex* frame)
     // What is left of a slot once its training symbol is taken off is a tone at the CFO.
     const int fft_size = d_format.fft_size, size = fine_steps * fft_size;
     const int reach = max_cfo_cycles * size + 1, tried = 2 * reach + 1;
-    const gr_complex dc = mean(frame, round_samples());
+    const gr_complex dc = sample_mean(frame, round_samples());
     d_match.assign(tried, 0);
     gr_complex* tone = d_fine.body();
     std::fill(tone + fft_size, tone + size, 0);

@@ -8,7 +8,7 @@ namespace gr::movant {
 preamble_estimator::preamble_estimator(const frame_format& format)
     : demodulator(format),
       first(format.steps, format.bins()),
-      second(format.training_slots - format.steps, format.bins()),
+      second(format.repeat_slots, format.bins()),
       d_format(format)
 {
 }

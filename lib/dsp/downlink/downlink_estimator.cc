@@ -41,8 +41,7 @@ downlink_estimator::downlink_estimator(const downlink_format& format,
 gr_complex downlink_estimator::estimate_dc(const gr_complex* frame)
 {
     const int count = d_format.frame_samples();
-    using samples = Eigen::Matrix<gr_complex, Eigen::Dynamic, 1>;
-    const complex mean = complex(samples::Map(frame, count).sum()) / double(count);
+    const complex mean = sample_mean(frame, count);
     const double power = correlate(frame, frame, count).real() / count - std::norm(mean);
     if (std::isfinite(power)) {
         constexpr double jump_variances = 25;
@@ -91,28 +90,29 @@ std::optional<double> downlink_estimator::detect(const gr_complex* frame,
 //! the user is served. So each step is moved to the delay of the repeat.
 void downlink_estimator::align_delays()
 {
-    // Least squares: the phase of a product is its step's own, plus drift x
-    // phase_by_drift.
+    // A least-squares fit of each product's phase: a constant for its step, plus drift x.
+    struct step_sums {
+        complex product, product_x;
+        double weight = 0, weight_x = 0, weight_xx = 0;
+    };
     const int steps = d_format.steps;
-    Eigen::Matrix<complex, 2, Eigen::Dynamic> products(2, steps);
-    Eigen::Matrix3Xd coefficients(3, steps);
-    products.setZero();
-    coefficients.setZero();
+    std::vector<step_sums> by_step(steps);
     d_preamble.for_each_repeat([&](int step, int bin, complex repeat) {
         const complex product = repeat * std::conj(complex(d_preamble.first(step, bin)));
-        const double phase_by_drift =
+        const double weight = std::sqrt(std::norm(product));
+        const double x =
             two_pi * d_format.frequency(bin) / d_format.fft_size * (steps - step);
-        products.col(step) += product * Eigen::Vector2d(1, phase_by_drift);
-        coefficients.col(step) +=
-            std::sqrt(std::norm(product)) *
-            Eigen::Vector3d(1, phase_by_drift, phase_by_drift * phase_by_drift);
+        step_sums& sums = by_step[step];
+        sums.product += product;
+        sums.product_x += product * x;
+        sums.weight += weight;
+        sums.weight_x += weight * x;
+        sums.weight_xx += weight * x * x;
     });
     double moment = 0, spread = 0;
-    for (int step = 0; step < steps; ++step) {
-        moment +=
-            (products(1, step) * std::polar(1.0, -std::arg(products(0, step)))).imag();
-        spread += coefficients(2, step) -
-                  std::pow(coefficients(1, step), 2) / coefficients(0, step);
+    for (const step_sums& sums : by_step) {
+        moment += (sums.product_x * std::polar(1.0, -std::arg(sums.product))).imag();
+        spread += sums.weight_xx - sums.weight_x * sums.weight_x / sums.weight;
     }
     for (int step = 0; spread > 0 && step < steps; ++step)
         d_preamble.demodulator.remove_delay(&d_preamble.first(step, 0),

@@ -25,9 +25,8 @@ frame_sizes downlink_sizes(const scenario& scenario)
     sizes.antennas = antennas;
     sizes.streams = users;
     sizes.fft_size = slot_fft_size;
-    sizes.bins = downlink_format::used_bins;
-    sizes.second_round = 1;
-    sizes.precoded_slots = 1;
+    sizes.subcarriers = downlink_format::used_bins;
+
     sizes.payload = packets * downlink_format::packet_slots * slot_length;
     return sizes;
 }

@@ -79,7 +79,7 @@ private:
     ofdm_modulator d_modulator;
     std::vector<user_state> d_streams;
     std::vector<int> d_chosen; //!< The users for whom the beams were designed.
-    std::vector<int> d_served; //!< Those of them who got one.
+    std::vector<int> d_served; //!< Those of them that got one.
     std::vector<const gr_complex*> d_from;
     std::vector<gr_complex*> d_to;
     std::int64_t d_frame = 0;

@@ -16,7 +16,7 @@ ANGLES_RAD = np.random.default_rng(0).uniform(-1, 1, (5, 3))
 LAYOUT = SCENARIO.positions_m * 0.6
 
 
-def pose(positions_m=LAYOUT, angles_rad=ANGLES_RAD, **keys):
+def layout_message(positions_m=LAYOUT, angles_rad=ANGLES_RAD, **keys):
     return message(positions_m=positions_m, orientations_rad=np.ravel(angles_rad) * 1.0, **keys)
 
 
@@ -30,9 +30,9 @@ class Emulator(TestCase):
         touching = LAYOUT.copy()
         touching[1] = touching[0]
         tags = [
-            tag(100, "positions", pose()),
-            tag(200, "positions", pose(SCENARIO.positions_m, 2 * ANGLES_RAD)),
-            tag(300, "positions", pose(touching, -ANGLES_RAD)),
+            tag(100, "positions", layout_message()),
+            tag(200, "positions", layout_message(SCENARIO.positions_m, 2 * ANGLES_RAD)),
+            tag(300, "positions", layout_message(touching, -ANGLES_RAD)),
             tag(400, "positions", message(positions_m=SCENARIO.positions_m)),
         ]
         received = Stream([emulator], sent, tags).run()
@@ -54,7 +54,7 @@ class Emulator(TestCase):
                 scenario, noise=False, wideband=True, sample_rate_hz=2e6
             )
             sent = np.outer(np.eye(5)[antenna], np.exp(2j * np.pi * cycles * time))
-            received = Stream([emulator], sent, [tag(0, "positions", pose())]).run()
+            received = Stream([emulator], sent, [tag(0, "positions", layout_message())]).run()
             expected = (
                 channel(scenario, offset_hz=2e6 * cycles) @ sent[:, -1 - emulator.latency_samples()]
             )
@@ -72,7 +72,7 @@ class Emulator(TestCase):
                 wideband=wideband,
             )
             sent = np.outer(weights, np.ones(4000))
-            received = Stream([emulator], sent, [tag(0, "positions", pose())]).run()
+            received = Stream([emulator], sent, [tag(0, "positions", layout_message())]).run()
             for sample in (300, 1100, 3000):
                 seconds, way_m = sample / 2e3, LAYOUT - start_m
                 shares = np.minimum(0.5 * seconds / np.linalg.norm(way_m, axis=1, keepdims=True), 1)
@@ -123,8 +123,8 @@ class Link(TestCase):
 
     def test_the_standin_turns_too(self):
         standin = movant.usrp_standin(SCENARIO, serial="turning")
-        standin.move(pose())
-        standin.move(pose(angles_rad=3 * ANGLES_RAD))
+        standin.move(layout_message())
+        standin.move(layout_message(angles_rad=3 * ANGLES_RAD))
         self.assertTrue(standin.set_scenario(SCENARIO.replace(noise_dbm=-60)))
         self.assertClose(standin.current_scenario().orientations_rad, ANGLES_RAD)
 
@@ -168,7 +168,7 @@ class Stages(TestCase):
         top.msg_connect(stage, "positions", onward, "in")
 
         def answer(angles_rad):
-            post(stage, "positions", pose(heads.places_m, angles_rad))
+            post(stage, "positions", layout_message(heads.places_m, angles_rad))
             return pmt.to_python(status.take(60))
 
         with running(top):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Each end of the packet downlink by itself: spoilt recordings, moves and bad input."""
+"""Each end of the packet downlink by itself: corrupt recordings, moves and bad input."""
 
 import functools
 import unittest
@@ -51,18 +51,18 @@ class Receiver(TestCase):
                 lost = 1 - len(end.packets()) / 60
                 self.assertAlmostEqual(end.receiver.packet_loss(), lost)
 
-    def test_spoilt_sounding_gives_no_report(self):
+    def test_a_corrupt_preamble_gives_no_report(self):
         at = 4 * FRAME + 2 * SLOT + 100
-        spoilt = {gap: np.delete(recording(), slice(at, at + gap)) for gap in (1, 7, 364)}
+        corrupt = {gap: np.delete(recording(), slice(at, at + gap)) for gap in (1, 7, 364)}
         for name, first, count, burst in [
             ("a step", at, 100, 2 * noise(100)),
             ("the repeat", 4 * FRAME + 4 * SLOT + 100, 100, 2 * noise(100)),
             ("all slots", 4 * FRAME, 6 * SLOT, 0.4 * noise(6 * SLOT)),
             ("not a number", at, 1, np.nan),
         ]:
-            spoilt[name] = recording().copy()
-            spoilt[name][first: first + count] += burst
-        for name, samples in spoilt.items():
+            corrupt[name] = recording().copy()
+            corrupt[name][first: first + count] += burst
+        for name, samples in corrupt.items():
             with self.subTest(name):
                 reported, whole = self.frames_of(replay(samples))
                 self.assertEqual(reported, [0, 1, 2, 3, *range(5, 12)])
@@ -72,8 +72,8 @@ class Receiver(TestCase):
         for bins in (0.3, -2):
             samples = recording().copy()
             later = samples[5 * FRAME:]
-            turns = np.exp(2j * np.pi * bins / 256 * np.arange(len(later)))
-            later[:] = (later - 0.2 + 0.1j) * turns + 1j
+            rotation = np.exp(2j * np.pi * bins / 256 * np.arange(len(later)))
+            later[:] = (later - 0.2 + 0.1j) * rotation + 1j
             self.assertLessEqual(set(range(6, 12)), set(self.frames_of(replay(samples))[1]))
 
     def test_figures_expire_when_payloads_stop(self):

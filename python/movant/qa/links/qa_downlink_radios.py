@@ -4,8 +4,10 @@
 import os
 import subprocess
 import sys
+import tempfile
 import unittest
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -48,13 +50,22 @@ class Overflow(TestCase):
             self.assertGreater(end.reports()[-1]["sinr_db"], 19)
 
 
+def environment_in(home):
+    return {**os.environ, "HOME": str(home), "QT_QPA_PLATFORM": "offscreen"}
+
+
 class Examples(TestCase):
-    def compile(self, *names):
-        self.environment = {**os.environ, "HOME": str(self.folder), "QT_QPA_PLATFORM": "offscreen"}
+    @classmethod
+    def setUpClass(cls):
+        """Compiles all at once, since grcc is slow to start."""
+        folder = tempfile.TemporaryDirectory()
+        cls.addClassCleanup(folder.cleanup)
+        cls.compiled = Path(folder.name)
+        names = ("usrp_files", "split_downlink", "split_receiver")
         examples = [ROOT / "examples" / f"{name}.grc" for name in names]
         subprocess.run(
-            ["grcc", "-o", self.folder, *examples],
-            env=self.environment,
+            ["grcc", "-o", cls.compiled, *examples],
+            env=environment_in(cls.compiled),
             check=True,
             stdout=subprocess.DEVNULL,
         )
@@ -64,12 +75,12 @@ class Examples(TestCase):
         """Gives a function that waits for a condition in the running example."""
         runner = ROOT / "python/movant/qa/runners/run_until.py"
         with subprocess.Popen(
-            [sys.executable, runner, f"{name}.py", *parameters],
+            [sys.executable, runner, self.compiled / f"{name}.py", *parameters],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
             cwd=self.folder,
-            env=self.environment,
+            env=environment_in(self.compiled),
         ) as process:
 
             def await_condition(condition):
@@ -81,7 +92,6 @@ class Examples(TestCase):
         self.assertEqual(process.returncode, 0)
 
     def test_each_user_gets_an_identical_copy_of_its_file(self):
-        self.compile("usrp_files")
         rng = np.random.default_rng(0)
         sent = [self.write(f"{k}.bin", rng.bytes(size)) for k, size in enumerate([120_001, 50_000])]
         with self.example("usrp_files", f"file0={sent[0]}", f"file1={sent[1]}") as wait:
@@ -91,7 +101,6 @@ class Examples(TestCase):
             self.assertEqual((self.folder / f"copy{user}.bin").read_bytes(), path.read_bytes())
 
     def test_a_fade_in_the_file_example_costs_only_that_users_bytes(self):
-        self.compile("usrp_files")
         with self.example("usrp_files") as wait:
             wait("top.sinr0_db > 17 and top.sinr1_db > 17")
             wait("top.standin.fade(1, 750_000) or True")
@@ -100,7 +109,6 @@ class Examples(TestCase):
             wait("top.missing0 == 0")
 
     def test_a_receiver_in_another_process_comes_and_goes(self):
-        self.compile("split_downlink", "split_receiver")
         with self.example("split_downlink") as wait:
             wait("top.sinr0_db > 16")
             with self.example("split_receiver") as wait_there:

@@ -21,18 +21,18 @@ ROOM = room(subarrays=3)
 TRUTH = naive_channel(ROOM, ROOM.positions_m)
 PAYLOAD = 1000
 FRAME = 20 * 288 + PAYLOAD
-OFFSETS = np.array([0.02, -0.013, 0.0001])
+CFO_CYCLES = np.array([0.02, -0.013, 0.0001])
 
 
 def delayed(samples, delays):
     padded = np.pad(samples, ((0, 0), (0, 3 * FRAME)))
-    turn = np.exp(-2j * np.pi * np.outer(delays, np.fft.fftfreq(padded.shape[1])))
-    return np.fft.ifft(np.fft.fft(padded) * turn)
+    ramp = np.exp(-2j * np.pi * np.outer(delays, np.fft.fftfreq(padded.shape[1])))
+    return np.fft.ifft(np.fft.fft(padded) * ramp)
 
 
 def over_the_air(radiated, delays, channel=TRUTH):
     heard = delayed(channel @ radiated, delays)
-    heard *= np.exp(2j * np.pi * np.outer(OFFSETS, np.arange(heard.shape[1])))
+    heard *= np.exp(2j * np.pi * np.outer(CFO_CYCLES, np.arange(heard.shape[1])))
     noise = np.random.default_rng(1).normal(size=(*heard.shape, 2)) @ [1, 1j]
     return heard + noise * np.sqrt(ROOM.noise_w / 2)
 
@@ -59,14 +59,14 @@ def without_row_phases(measured, truth):
 
 
 class Sounding(TestCase):
-    def test_it_measures_the_channel_at_any_delay_and_offset(self):
+    def test_it_measures_the_channel_at_any_delay_and_cfo(self):
         sent = qpsk(3, 12 * PAYLOAD)
         for delays in ([0, 4321, FRAME + 17], [10.5, 99.25, FRAME - 0.7]):
             reports, payloads = receive(over_the_air(transmit(sent), delays))
             self.assertEqual([report["frame"] for report in reports], list(range(12)))
             for report in reports:
                 self.assertClose(without_row_phases(report["csi"], TRUTH), TRUTH, 0.02)
-                self.assertClose(report["offsets_cycles_per_sample"], OFFSETS, 2e-4)
+                self.assertClose(report["offsets_cycles_per_sample"], CFO_CYCLES, 2e-4)
             self.assertClose(np.mean([r["noise_w"] for r in reports], axis=0), [1e-11] * 3, 0.05)
             np.testing.assert_allclose(
                 np.mean([r["sinr_db"] for r in reports], axis=0),

@@ -45,7 +45,7 @@ class AwaitBytes(gr.sync_block):
 
 
 def feed(top, sender, sources):
-    """Connects a source of bytes for each user, and returns the ports of the antennas."""
+    """Connects a source of bytes for each user, and reramps the ports of the antennas."""
     for user, source in enumerate(sources):
         top.connect(source, (sender, user))
     top.gate = AwaitBytes(sources)  # a Python block must live
@@ -83,12 +83,6 @@ class End:
     def reported_db(self):
         return np.median([report["sinr_db"] for report in self.reports()[-8:]])
 
-    def true_loss(self):
-        """Over the second half, since whoever reports first has all the power at first."""
-        first, sent = PACKETS * (len(self.served()) // 2), PACKETS * len(self.served())
-        whole = sum(offset >= first * len(data) for offset, data in self.packets().items())
-        return 1 - whole / (sent - first)
-
     def true_db(self, levels=2):
         """By the nearest points of a square constellation, over the second half."""
         symbols = self.symbols()
@@ -107,26 +101,25 @@ def replay(samples, scenario=None, max_items=100_000, **keywords):
 class Link:
     """Zero forcing with perfect knowledge would give every user `ideal_db`.
 
-    Each user has its own carrier, sampling clock, phase noise and DC offset. `levels` maps
-    a user to its signal's level in each frame's time, the last of which stays.
+    Each user has its own carrier, sampling clock, phase noise and DC offset.
     """
 
     def __init__(
-        self, antennas=4, users=2, ideal_db=22, offset=0.02, ppm=20, seed=0, sent=None,
-        levels=None, walk_rad=1e-3, sending=None, **form
+        self, antennas=4, users=2, ideal_db=22, cfo_cycles=0.02, ppm=20, seed=0,
+        walk_rad=1e-3, sending=None, **form
     ):
         rng, self.top = np.random.default_rng(seed), gr.top_block()
         self.scenario = scene(antennas, users)
         self.sender = movant.downlink_transmitter(self.scenario, **form, **(sending or {}))
-        self.sent = sent or [rng.bytes(400_000) for _ in range(users)]
+        self.sent = [rng.bytes(400_000) for _ in range(users)]
         self.taps = self.room(rng, users, antennas)
         self.noise = 1 / 0.75 / 10 ** (ideal_db / 10)
         sources = [blocks.vector_source_b(list(each)) for each in self.sent]
         self.antennas = feed(self.top, self.sender, sources)
         self.ends, self.heads, self.heard = [], [], []
         for user, side in enumerate(np.linspace(1, -1, users)):
-            air = self.air(user, (levels or {}).get(user))
-            radio = self.radio(air, side * offset, side * ppm, walk_rad, 1 + seed * 100 + user)
+            air, noise_seed = self.air(user), 1 + seed * 100 + user
+            radio = self.radio(air, side * cfo_cycles, side * ppm, walk_rad, noise_seed)
             self.heads.append(blocks.head(gr.sizeof_gr_complex, 0))
             self.heard.append(blocks.vector_sink_c())
             self.top.connect(radio, self.heads[-1], self.heard[-1])
@@ -144,33 +137,22 @@ class Link:
 
     @staticmethod
     def response(taps):
-        turns = np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(taps.shape[-1])))
-        return np.einsum("knt,ft->fkn", taps, turns)
+        ramps = np.exp(-2j * np.pi * np.outer(FREQUENCIES, np.arange(taps.shape[-1])))
+        return np.einsum("knt,ft->fkn", taps, ramps)
 
-    def alone_db(self, user):
-        """What one user would get with all the power, at one gain on every frequency."""
-        gains = np.sum(abs(self.response(self.taps)[:, user]) ** 2, axis=1)
-        power = DAC_POWER * self.scenario.antenna_count
-        return 10 * np.log10(power / np.mean(1 / gains) / (0.75 * self.noise))
-
-    def air(self, user, levels):
+    def air(self, user):
         total = blocks.add_cc()
         for antenna, taps in enumerate(self.taps[user]):
             path = filter.fir_filter_ccc(1, taps)
             self.top.connect(self.antennas[antenna], path, (total, antenna))
-        if levels is None:
-            return total
-        fader, steps = blocks.multiply_cc(), blocks.vector_source_c([*levels, *levels[-1:] * 999])
-        self.top.connect(total, fader)
-        self.top.connect(steps, blocks.repeat(gr.sizeof_gr_complex, FRAME), (fader, 1))
-        return fader
+        return total
 
-    def radio(self, air, offset, ppm, walk_rad, seed):
+    def radio(self, air, cfo_cycles, ppm, walk_rad, seed):
         # Not channel_model's resampler, which is true on only half of the band.
         phases = 32
         taps = phases * signal.firwin(24 * phases + 1, 1 / phases, window=("kaiser", 7))
         clock = filter.pfb_arb_resampler_ccf(1 + ppm * 1e-6, taps, phases)
-        model = channels.channel_model(np.sqrt(self.noise), offset, 1, [1], seed)
+        model = channels.channel_model(np.sqrt(self.noise), cfo_cycles, 1, [1], seed)
         mixer, leak = blocks.multiply_cc(), blocks.add_const_cc(0.2 - 0.1j)
         self.top.connect(air, clock, model, mixer, leak)
         steps = analog.noise_source_f(analog.GR_GAUSSIAN, walk_rad, seed + 50)
