@@ -93,7 +93,8 @@ real_vector preamble_estimator::noise_by_group() const
 }
 
 //! A sign that is received as x, where +-m is sent in real noise of variance v, has the
-//! LLR 2 m x / v. An interfering tone raises the noise of its own group of bins.
+//! LLR 2 m x / v. A group of bins with over twice the mean noise holds an interfering
+//! tone.
 soft_number preamble_estimator::number_llrs(unsigned number,
                                             const matrix<gr_complex>& reference,
                                             const real_vector& noise) const
@@ -106,9 +107,10 @@ soft_number preamble_estimator::number_llrs(unsigned number,
     soft_number soft{ number };
     for (int bit = 0; bit < frame_format::number_bits; ++bit) {
         const int group = 2 * bit + 1;
-        const double variance = (std::max(noise[group], mean_noise) * reference_power +
-                                 reference_noise * signal) /
-                                2;
+        const double bin_noise =
+            noise[group] > 2 * mean_noise ? noise[group] : mean_noise;
+        const double variance =
+            (bin_noise * reference_power + reference_noise * signal) / 2;
         const double llr = 2 * signal * groups[group].real() / variance;
         soft.llr[bit] = llr > 0 ? std::min(llr, soft_number::max_llr) : 0;
     }
