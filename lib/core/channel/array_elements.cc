@@ -16,7 +16,8 @@ array_elements::array_elements(const scenario& scenario)
             d_rest.push_back(d_rest.front());
             continue;
         }
-        d_responses.push_back(response_of(antenna_of(array, m)));
+        d_responses.push_back(array.antenna.empty() ? default_response(array)
+                                                    : response_of(antenna_of(array, m)));
         d_rest.push_back(
             { d_responses.back().get(), frame_on_array(antenna_of(array, m)) });
     }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/channel/coupling.h"
-#include "core/channel/element_response.h"
+#include "core/scene/element_response.h"
 
 namespace gr::movant {
 

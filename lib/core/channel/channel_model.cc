@@ -117,13 +117,12 @@ private:
     const real_vector d_x_m, d_y_m;
 };
 
-// Across the plane z = 0 a source's cosine goes as one over its distance, as falloff
-// does.
 channel_model::channel_model(const drop& users,
                              const scenario& scenario,
                              double offset_hz)
     : d_medium{ speed_of_light_m_per_s / (scenario.carrier_hz + offset_hz),
-                scenario.amplitude_falloff + scenario.array.element_cosine_power / 2 },
+                scenario.amplitude_falloff +
+                    default_response(scenario.array)->falloff() },
       d_half_aperture_m(half_aperture_m(scenario))
 {
     std::shared_ptr<antenna_model> antennas;

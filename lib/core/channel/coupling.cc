@@ -3,7 +3,7 @@
 #include "core/base/interruption.h"
 #include "core/base/linear_algebra.h"
 #include "core/base/units.h"
-#include "core/channel/element_response.h"
+#include "core/scene/element_response.h"
 
 #include <algorithm>
 

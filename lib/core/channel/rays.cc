@@ -85,6 +85,7 @@ std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
 {
     constexpr double faintest_gain = 1e-20; // below it, a user counts as out of reach
     const Eigen::Matrix3d frame = frame_of(convention.axes);
+    const response_pointer pattern = default_response(array);
     std::vector<ray> sent;
     for (ray each : rays) {
         if (each.pattern_included && !array.antenna.empty())
@@ -92,8 +93,8 @@ std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
                             text("would weight the rays of user ",
                                  each.user,
                                  " again, though their gains already hold a pattern"));
-        if (!each.pattern_included && array.element_cosine_power > 0) {
-            each.gain *= element_gain(along(each, frame, 1), array);
+        if (!each.pattern_included && pattern->is_in_gains()) {
+            each.gain *= pattern->amplitude_in_gain(along(each, frame, 1));
             each.pattern_included = true;
             if (std::abs(each.gain) < faintest_gain)
                 continue;
@@ -136,6 +137,7 @@ std::vector<ray> rays_of(const scenario& given, const ray_convention& convention
     const scenario scenario = completed(given);
     const Eigen::Matrix3d frame = frame_of(convention.axes);
     const bool numbered = numbers_rise(scenario.users);
+    const bool pattern_included = default_response(scenario.array)->is_in_gains();
     std::vector<ray> rays;
     for (std::size_t k = 0; k < scenario.users.size(); ++k) {
         if (is_polarised({}, { scenario.users[k] }))
@@ -159,7 +161,7 @@ std::vector<ray> rays_of(const scenario& given, const ray_convention& convention
                                             path.excess_delay_s,
                                             convention.carrier_phase),
                   range_m,
-                  scenario.array.element_cosine_power > 0 });
+                  pattern_included });
         }
     }
     return rays;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
 #include "core/placement/default_layout.h"
+#include "core/scene/element_response.h"
 #include "core/scene/paths.h"
 #include "core/scene/validation.h"
 #include "core/scene/wires.h"
@@ -9,20 +10,24 @@
 namespace gr::movant {
 namespace {
 
+void require_users_in_front(const scenario& scenario)
+{
+    for (std::size_t k = 0; k < scenario.users.size(); ++k) {
+        const std::vector<path> paths = paths_of(scenario.users[k], scenario);
+        if (paths.size() == 1 && paths[0].gain == 0.0)
+            throw bad_value(indexed("users", k),
+                            "is behind the array, where the element pattern is zero");
+    }
+}
+
 scenario with_defaults(scenario scenario)
 {
     check_scenario(scenario);
     if (scenario.users.empty())
         scenario.users = draw_users(scenario, 0);
     check_users(scenario.users);
-
-    for (std::size_t k = 0;
-         k < scenario.users.size() && scenario.array.element_cosine_power > 0;
-         ++k)
-        if (const auto paths = paths_of(scenario.users[k], scenario);
-            paths.size() == 1 && paths[0].gain == 0.0)
-            throw bad_value(indexed("users", k),
-                            "is behind the array, where the element pattern is zero");
+    if (default_response(scenario.array)->is_in_gains())
+        require_users_in_front(scenario);
 
     antenna_array& array = scenario.array;
     if (!array.min_spacing_m)

@@ -1,19 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/scene/paths.h"
+#include "core/scene/element_response.h"
 
 namespace gr::movant {
-namespace {
-
-double range_m(const point& to_m)
-{
-    return std::hypot(to_m[0], to_m[1], to_m[2]) + 1e-100;
-}
-
-} // namespace
 
 double free_space_gain(const point& position_m, double wavelength_m, double amplitude)
 {
-    return amplitude * wavelength_m / (4 * M_PI * range_m(position_m));
+    const auto [x_m, y_m, z_m] = position_m;
+    const double range_m = std::hypot(x_m, y_m, z_m) + 1e-100;
+    return amplitude * wavelength_m / (4 * M_PI * range_m);
 }
 
 double distance_m(const path& path, const place& antenna_m)
@@ -25,10 +20,7 @@ double distance_m(const path& path, const place& antenna_m)
 
 double element_gain(const point& towards_m, const antenna_array& array)
 {
-    if (array.element_cosine_power == 0)
-        return 1;
-    return std::pow(std::max(towards_m[2] / range_m(towards_m), 0.0),
-                    array.element_cosine_power / 2);
+    return default_response(array)->amplitude_in_gain(towards_m);
 }
 
 std::vector<path> paths_of(const user& who, const scenario& scenario)

@@ -5,7 +5,7 @@
 
 namespace gr::movant {
 
-//! An element's amplitude towards a point, as seen from the origin. It has no back lobe.
+//! The amplitude of the elements' pattern that the gain of a path to a point includes.
 double element_gain(const point& towards_m, const antenna_array& array);
 
 //! Friis's gain at the origin, of an element that sends \p amplitude that way.

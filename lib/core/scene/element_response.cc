@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/channel/element_response.h"
+#include "core/scene/element_response.h"
 #include "core/base/units.h"
-#include "core/channel/table_response.h"
+#include "core/scene/table_response.h"
 
 namespace gr::movant {
 namespace {
@@ -74,6 +74,12 @@ private:
     double d_pole_rad;
 };
 
+//! It has no back lobe.
+double cosine_lobe(double cosine, double exponent)
+{
+    return cosine > 0 ? std::pow(cosine, exponent) : 0;
+}
+
 //! A gain of 2 (p + 1) cos^p in front, which radiates all the power.
 class cosine_response : public linear_response
 {
@@ -89,10 +95,7 @@ public:
     }
 
 private:
-    double at(double cosine) const
-    {
-        return cosine > 0 ? d_peak * std::pow(cosine, d_exponent) : 0;
-    }
+    double at(double cosine) const { return d_peak * cosine_lobe(cosine, d_exponent); }
 
     double amplitude(const vector3& own, double, vector3* rise) const override
     {
@@ -103,6 +106,25 @@ private:
     }
 
     double d_exponent, d_peak;
+};
+
+//! A gain of cos^p of the angle from z, which the paths' gains include.
+class cosine_in_gains : public linear_response
+{
+public:
+    explicit cosine_in_gains(double power) : d_exponent(power / 2) {}
+
+    // Across the plane z = 0, a source's cosine goes as one over its distance.
+    double falloff() const override { return d_exponent; }
+
+    double amplitude_in_gain(const point& towards_m) const override
+    {
+        const auto [x_m, y_m, z_m] = towards_m;
+        return cosine_lobe(z_m / (std::hypot(x_m, y_m, z_m) + 1e-100), d_exponent);
+    }
+
+private:
+    double d_exponent;
 };
 
 //! cos(pi/2 cos a) / sin a, at an angle a from the wire.
@@ -196,6 +218,13 @@ response_pointer response_of(const antenna& given)
     default:
         return the_one<linear_response>();
     }
+}
+
+response_pointer default_response(const antenna_array& array)
+{
+    if (array.element_cosine_power > 0)
+        return std::make_shared<cosine_in_gains>(array.element_cosine_power);
+    return the_one<linear_response>();
 }
 
 } // namespace gr::movant

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/channel/element_response.h"
+#include "core/scene/element_response.h"
 
 namespace gr::movant {
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/channel/table_response.h"
+#include "core/scene/table_response.h"
 #include "core/base/units.h"
 
 #include <map>

@@ -55,12 +55,27 @@ public:
     virtual double max_within(const vector3& own_direction, double angle_rad) const = 0;
 
     double most() const { return max_within(vector3::UnitZ(), M_PI); }
+
+    /*!
+     * A path's gain is normally that between isotropic antennas, and field() has the
+     * whole pattern. Instead, the gains may include the pattern as seen from the origin.
+     * An element elsewhere then scales a path by (the source's distance from the origin /
+     * its distance from the element) to the power falloff(), which the kernels do
+     * quickly.
+     */
+    bool is_in_gains() const { return falloff() > 0; }
+    virtual double falloff() const { return 0; }
+    //! The amplitude that the gain of a path to \p towards_m includes.
+    virtual double amplitude_in_gain(const point& /*towards_m*/) const { return 1; }
 };
 
 using response_pointer = std::shared_ptr<const element_response>;
 
 //! Of an antenna that has been checked.
 response_pointer response_of(const antenna& given);
+
+//! Of elements for which the array names no antenna: isotropic, or element_cosine_power.
+response_pointer default_response(const antenna_array& array);
 
 //! The input resistance of a lone half-wave dipole: 30 Cin(2 pi). As in the textbooks,
 //! free space has 120 pi ohms here; the channel depends only on ratios of impedances.
