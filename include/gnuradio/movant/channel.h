@@ -13,8 +13,8 @@ namespace gr::movant {
  * polarisation and coupling where the scenario has them.
  * \param scenario The carrier, the subarrays' shape and the users.
  * \param positions_m The subarray centres, which need not keep the scenario's
- * constraints. \param offset_hz From the carrier; each path then turns by its whole
- * delay.
+ * constraints.
+ * \param offset_hz From the carrier; each path's phase then rotates by its whole delay.
  */
 MOVANT_API complex_matrix downlink_matrix(const scenario& scenario,
                                           const layout& positions_m,

@@ -12,8 +12,8 @@ struct ray {
     double zenith_rad = 0;  //!< Of departure, from the tracer's z axis.
     double delay_s = 0;     //!< Of the whole path.
     complex gain;
-    std::optional<double>
-        range_m; //!< To the wavefront's centre; else the whole path's length.
+    //! To the wavefront's centre; else the whole path's length.
+    std::optional<double> range_m;
     //! Whether the gain already holds the element's pattern. A tracer's does not.
     bool pattern_included = false;
 };

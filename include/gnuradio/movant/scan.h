@@ -12,25 +12,25 @@ struct scan {
     double carrier_hz = 0;
     layout positions_m;
     complex_vector values;
-    std::vector<int> users; //!< Each sample's user; empty if there is one.
-    std::vector<int>
-        chains;      //!< Each sample's transmit chain, from 0; empty if there is one.
-    int skipped = 0; //!< Points of its file that had failed, and are left out.
+    std::vector<int> users;  //!< Each sample's user; empty if there is one.
+    std::vector<int> chains; //!< Each sample's transmit chain from 0, likewise.
+    int skipped = 0;         //!< Points of its file that had failed, and are left out.
 };
 
-//! How to take a scan's file.
+//! How to read a scan's file.
 struct scan_reading {
     std::string parameter{};           //!< Of Touchstone files; S21 if empty.
     std::optional<double> plane_z_m{}; //!< Picks one of several planes.
     bool conjugate = false;            //!< For phases that grow with distance.
 };
 
-//! One sounding of all antennas, with an unknown phase in each user's row.
+//! One sounding of all antennas at a scan position, with an unknown phase in each user's
+//! row.
 struct scan_stop {
     layout positions_m;     //!< The subarray centres.
     complex_matrix channel; //!< Users x antennas.
-    //! The radio was started anew, so its chains have new phases. Such a stop must repeat
-    //! the layout of the one before.
+    //! The radio was started anew, so its chains have new phases. The layout must then be
+    //! that of the sounding before.
     bool restarted = false;
 };
 
@@ -79,7 +79,7 @@ MOVANT_API scan load_scan(const std::string& file,
                           double carrier_hz,
                           const scan_reading& reading = {});
 
-//! Removes the receivers' drift, by referring each stop to the antennas that have not
+//! Removes the receivers' drift, by referring each sounding to the antennas that have not
 //! moved.
 MOVANT_API scan coherent_scan(const scenario& scenario,
                               const std::vector<scan_stop>& stops);

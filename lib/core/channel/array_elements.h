@@ -6,20 +6,21 @@
 
 namespace gr::movant {
 
-//! An antenna as it is held.
+//! An antenna's response and orientation.
 struct element {
-    polarised field(const vector3& direction, field_jacobian* slopes = nullptr) const
+    field_vector field(const vector3& direction,
+                       field_jacobian* by_direction = nullptr) const
     {
-        return response->field(direction, held, slopes);
+        return response->field(direction, frame, by_direction);
     }
 
     bool operator==(const element& other) const
     {
-        return response == other.response && held == other.held;
+        return response == other.response && frame == other.frame;
     }
 
     const element_response* response;
-    antenna_frame held;
+    antenna_frame frame;
 };
 
 //! The antennas of a scenario's subarrays, wherever those stand.
@@ -28,7 +29,7 @@ class array_elements
 public:
     explicit array_elements(const scenario& scenario);
 
-    int subarrays() const { return d_rest.size(); }
+    int subarrays() const { return d_unturned.size(); }
     int per_subarray() const { return d_per_subarray; }
     bool can_turn() const { return d_turn_rad > 0; }
     bool are_coupled() const { return d_coupled; }
@@ -40,7 +41,7 @@ public:
     //! Null without coupling.
     std::shared_ptr<const coupling> coupling_at(const layout& antennas_m,
                                                 const orientations& turned_rad,
-                                                bool with_slopes = false) const;
+                                                bool with_gradients = false) const;
 
     //! For each subarray, no field within \p angle_rad of \p direction is larger, however
     //! it turns within its limits.
@@ -48,9 +49,10 @@ public:
 
 private:
     std::vector<response_pointer> d_responses; //!< One, or one for each subarray.
-    std::vector<element> d_rest, d_given;
+    std::vector<element> d_unturned;
+    std::vector<element> d_given;  //!< At the scenario's orientations.
     std::vector<element> d_midway; //!< In the middle of their ranges.
-    double d_turn_rad;             //!< The furthest from there.
+    double d_turn_rad;             //!< The largest rotation from there.
     double d_wavelength_m;
     int d_per_subarray;
     bool d_coupled;

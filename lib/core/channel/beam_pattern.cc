@@ -34,7 +34,7 @@ complex_vector field_at(const points& points_m,
     return field;
 }
 
-real_matrix gains_of_points(const scenario& scenario,
+real_matrix isotropic_gains(const scenario& scenario,
                             const layout& antennas_m,
                             const complex_matrix& weights,
                             const points& points_m)
@@ -59,7 +59,7 @@ scratch_matrix fields_of_feeds(const scenario& scenario,
     scratch_matrix fields(antennas_m.rows(), 3 * count);
     double peak = 0;
     for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
-        const element& own = elements[n / array.per_subarray()];
+        const element& sender = elements[n / array.per_subarray()];
         const vector3 place_m(antennas_m(n, 0), antennas_m(n, 1), 0);
         const complex_vector wave = field_at(points_m,
                                              antennas_m.row(n),
@@ -67,8 +67,9 @@ scratch_matrix fields_of_feeds(const scenario& scenario,
                                              scenario.wavelength_m());
         for (Eigen::Index i = 0; i < count; ++i)
             fields.block<1, 3>(n, 3 * i) =
-                wave[i] * own.field((points_m.row(i).transpose() - place_m).normalized());
-        peak = std::max(peak, own.response->most());
+                wave[i] *
+                sender.field((points_m.row(i).transpose() - place_m).normalized());
+        peak = std::max(peak, sender.response->peak_amplitude());
     }
     fields /= peak;
     if (const auto coupled = array.coupling_at(antennas_m, {}))
@@ -77,10 +78,10 @@ scratch_matrix fields_of_feeds(const scenario& scenario,
 }
 
 //! The patterns cost the most, so all beams share them.
-real_matrix gains_of_antennas(const scenario& scenario,
-                              const layout& antennas_m,
-                              const complex_matrix& weights,
-                              const points& points_m)
+real_matrix polarised_gains(const scenario& scenario,
+                            const layout& antennas_m,
+                            const complex_matrix& weights,
+                            const points& points_m)
 {
     const Eigen::Index count = points_m.rows();
     const real_matrix parts =
@@ -95,20 +96,23 @@ real_matrix gains_of_antennas(const scenario& scenario,
 //! The part of each row of \p fields that lies along their strongest polarisation.
 complex_vector copolar(const complex_matrix& fields)
 {
-    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3cd> modes(fields.adjoint() *
-                                                                fields);
+    // Lazy products, since Eigen's blocked ones take seconds to compile.
+    const Eigen::Matrix3cd coherency = fields.adjoint().lazyProduct(fields);
+    const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3cd> modes(coherency);
     // A little of the next keeps antennas that lie across it in phase with each other.
-    return fields * (modes.eigenvectors().col(2) + 0.01 * modes.eigenvectors().col(1));
+    const field_vector polarisation =
+        modes.eigenvectors().col(2) + 0.01 * modes.eigenvectors().col(1);
+    return fields.lazyProduct(polarisation);
 }
 
-//! Points need no defaults, which would take longer than a small pattern does.
+//! Isotropic elements skip completed(), which takes longer than a small pattern does.
 scenario with_wires_checked(const scenario& given, const layout& positions_m)
 {
     if (given.array.antenna.empty())
         return given;
-    scenario whole = completed(given);
-    require_clear_wires(whole, positions_m);
-    return whole;
+    scenario checked = completed(given);
+    require_clear_wires(checked, positions_m);
+    return checked;
 }
 
 } // namespace
@@ -126,16 +130,14 @@ focus_weights(const scenario& given, const layout& positions_m, const point& foc
             .transpose();
     if (scenario.array.antenna.empty())
         return waves.conjugate().normalized();
-    const real_vector phases_rad =
-        copolar(fields_of_feeds(scenario, antennas_m, as_vector(focus_m).transpose()))
-            .array()
-            .arg();
-    // The common phase is free, and is that of points.
-    return phases_rad
-        .unaryExpr([&](double phase_rad) {
-            return std::conj(waves[0]) * std::polar(1.0, phases_rad[0] - phase_rad);
-        })
-        .normalized();
+    const complex_vector fields =
+        copolar(fields_of_feeds(scenario, antennas_m, as_vector(focus_m).transpose()));
+    // The common phase is free, and is chosen as for isotropic elements.
+    complex_vector weights(fields.size());
+    for (Eigen::Index n = 0; n < fields.size(); ++n)
+        weights[n] = std::conj(waves[0]) *
+                     std::polar(1.0, std::arg(fields[0]) - std::arg(fields[n]));
+    return weights.normalized();
 }
 
 real_matrix beam_patterns(const scenario& given,
@@ -160,7 +162,7 @@ real_matrix beam_patterns(const scenario& given,
     for (Eigen::Index first = 0; first < gains.cols(); first += batch) {
         part_mark.next();
         const Eigen::Index count = std::min(batch, gains.cols() - first);
-        gains.middleCols(first, count) = (plain ? gains_of_points : gains_of_antennas)(
+        gains.middleCols(first, count) = (plain ? isotropic_gains : polarised_gains)(
             scenario, antennas_m, weights, points_m.middleRows(first, count));
     }
     return gains;

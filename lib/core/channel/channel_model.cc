@@ -5,7 +5,7 @@
 #include "core/base/matrix_product.h"
 #include "core/base/thread_team.h"
 #include "core/base/units.h"
-#include "core/channel/factor_sites.h"
+#include "core/channel/pattern_lattice.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
 #include "core/scene/validation.h"
@@ -16,7 +16,7 @@ namespace gr::movant {
 namespace {
 
 // About the multiply-adds that the antennas add to one wave at one element.
-constexpr double work_per_factor = 500;
+constexpr double work_per_pattern_factor = 500;
 
 } // namespace
 
@@ -27,7 +27,7 @@ public:
     row_filler(const channel_model& model,
                const layout& antennas_m,
                const orientations& turned_rad = {},
-               const std::vector<int>& like = {})
+               const std::vector<int>& subarray_of = {})
         : count(antennas_m.rows()),
           d_model(model),
           d_x_m(antennas_m.col(0)),
@@ -39,7 +39,7 @@ public:
         std::vector<int> element_of(count);
         for (std::size_t n = 0; n < count; ++n) {
             const int m = n / array.per_subarray();
-            element_of[n] = like.empty() ? m % array.subarrays() : like[m];
+            element_of[n] = subarray_of.empty() ? m % array.subarrays() : subarray_of[m];
         }
         sites.emplace(antennas_m, array.turned(turned_rad), element_of);
     }
@@ -63,28 +63,29 @@ public:
                        ? sum(waves, total)
                        : sum({ waves.begin() + first, waves.begin() + end }, total);
 
-        const bool sloped = total.by_x;
+        const bool with_jacobian = total.by_x;
         for (scratch_matrix* part : channel.parts())
             if (part->size() != 0)
                 part->row(row).setZero();
-        scratch_matrix bare(sloped ? 3 : 1, count);
+        scratch_matrix isotropic(with_jacobian ? 3 : 1, count);
         complex_vector factors;
         for (std::size_t l = first; l < end; ++l) {
-            const polarised_path& way = d_model.d_antennas->paths[k][l];
-            allow_interruption(work_per_factor * count);
-            if (sloped) {
-                sum({ waves[l] }, { &bare(0, 0), &bare(1, 0), &bare(2, 0) });
-                add_with_slopes(way, bare, channel, row);
+            const polarised_path& route = d_model.d_antennas->paths[k][l];
+            allow_interruption(work_per_pattern_factor * count);
+            if (with_jacobian) {
+                sum({ waves[l] },
+                    { &isotropic(0, 0), &isotropic(1, 0), &isotropic(2, 0) });
+                add_with_jacobian(route, isotropic, channel, row);
             } else {
-                sum({ waves[l] }, { bare.data() });
-                sites->factors(way, factors);
-                channel.value.row(row) += bare.cwiseProduct(factors.transpose());
+                sum({ waves[l] }, { isotropic.data() });
+                sites->factors(route, factors);
+                channel.value.row(row) += isotropic.cwiseProduct(factors.transpose());
             }
         }
     }
 
     const std::size_t count;
-    std::optional<factor_sites> sites; //!< None for a plain model.
+    std::optional<pattern_lattice> sites; //!< None for a plain model.
 
 private:
     void sum(const std::vector<kernels::wave>& waves, kernels::field_view field) const
@@ -94,22 +95,23 @@ private:
             waves, d_model.d_medium, { d_x_m.data(), d_y_m.data(), count }, field);
     }
 
-    //! The rows of \p bare are the wave, and its slopes by x and y.
-    void add_with_slopes(const polarised_path& way,
-                         const complex_matrix& bare,
-                         channel_jacobian& channel,
-                         std::size_t row) const
+    //! The rows of \p isotropic are the wave, and its derivatives by x and y.
+    void add_with_jacobian(const polarised_path& route,
+                           const complex_matrix& isotropic,
+                           channel_jacobian& channel,
+                           std::size_t row) const
     {
-        polarised_path::slopes by;
-        if (channel.by_turn[0].size() != 0)
-            by.per_rad.emplace();
+        factor_gradient gradient;
+        if (channel.by_rotation[0].size() != 0)
+            gradient.per_rad.emplace();
         for (std::size_t n = 0; n < count; ++n) {
-            const complex wave = bare(0, n), factor = sites->factor(way, n, by);
+            const complex wave = isotropic(0, n),
+                          factor = sites->factor(route, n, gradient);
             channel.value(row, n) += factor * wave;
-            channel.by_x(row, n) += factor * bare(1, n) + wave * by.per_m[0];
-            channel.by_y(row, n) += factor * bare(2, n) + wave * by.per_m[1];
-            for (int axis = 0; by.per_rad && axis < 3; ++axis)
-                channel.by_turn[axis](row, n) += wave * (*by.per_rad)[axis];
+            channel.by_x(row, n) += factor * isotropic(1, n) + wave * gradient.per_m[0];
+            channel.by_y(row, n) += factor * isotropic(2, n) + wave * gradient.per_m[1];
+            for (int axis = 0; gradient.per_rad && axis < 3; ++axis)
+                channel.by_rotation[axis](row, n) += wave * (*gradient.per_rad)[axis];
         }
     }
 
@@ -130,15 +132,15 @@ channel_model::channel_model(const drop& users,
         d_antennas = antennas = std::make_shared<antenna_model>(
             antenna_model{ array_elements(scenario), {}, scenario.wavelength_m() });
     d_waves.reserve(users.size());
-    for (const user& who : users) {
+    for (const user& receiver : users) {
         if (antennas)
             antennas->paths.emplace_back();
         auto& waves = d_waves.emplace_back();
-        waves.reserve(who.paths.size() + 1);
-        for (const path& path : paths_of(who, scenario)) {
+        waves.reserve(receiver.paths.size() + 1);
+        for (const path& path : paths_of(receiver, scenario)) {
             if (antennas)
                 antennas->paths.back().emplace_back(
-                    who, path, who.line_of_sight && waves.empty());
+                    receiver, path, receiver.line_of_sight && waves.empty());
             waves.push_back(
                 { towards(path),
                   offset_hz == 0
@@ -159,7 +161,8 @@ channel_model::channel_model(const std::vector<point>& sources_m, double wavelen
 
 void channel_model::fill(const row_filler& filler, channel_jacobian& channel) const
 {
-    const double work = kernels::work_per_wave + (is_plain() ? 0 : work_per_factor);
+    const double work =
+        kernels::work_per_wave + (is_plain() ? 0 : work_per_pattern_factor);
     if (!d_waves.empty() && filler.count > 0)
         thread_team::current().share_each(
             { d_waves.size(), work * d_waves[0].size() * filler.count },
@@ -170,34 +173,34 @@ void channel_model::fill(const row_filler& filler, channel_jacobian& channel) co
 
 scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
                                            const orientations& turned_rad,
-                                           const std::vector<int>& like) const
+                                           const std::vector<int>& subarray_of) const
 {
     channel_jacobian channel{ { users(), antennas_m.rows() } };
-    fill({ *this, antennas_m, turned_rad, like }, channel);
+    fill({ *this, antennas_m, turned_rad, subarray_of }, channel);
     return std::move(channel.value);
 }
 
 scratch_matrix channel_model::roughly_at(const layout& antennas_m,
                                          const orientations& turned_rad,
-                                         const std::vector<int>& like) const
+                                         const std::vector<int>& subarray_of) const
 {
-    row_filler filler(*this, antennas_m, turned_rad, like);
+    row_filler filler(*this, antennas_m, turned_rad, subarray_of);
     if (filler.sites) {
         double nearest_m = HUGE_VAL;
         for (const auto& waves : d_waves)
             for (const kernels::wave& wave : waves)
                 nearest_m = std::min(nearest_m, wave.plane ? HUGE_VAL : range_m(wave));
-        filler.sites->thin_out(nearest_m);
+        filler.sites->coarsen(nearest_m);
     }
     channel_jacobian channel{ { users(), antennas_m.rows() } };
     fill(filler, channel);
     return std::move(channel.value);
 }
 
-complex_vector channel_model::wave_at(int user, int wave, const layout& antennas_m) const
+complex_vector channel_model::path_at(int user, int path, const layout& antennas_m) const
 {
     channel_jacobian channel{ { 1, antennas_m.rows() } };
-    row_filler(*this, antennas_m).fill(user, wave, wave + 1, channel, 0);
+    row_filler(*this, antennas_m).fill(user, path, path + 1, channel, 0);
     return channel.value.transpose();
 }
 
@@ -224,7 +227,7 @@ channel_jacobian channel_model::jacobian_at(const layout& antennas_m,
         *part = scratch_matrix(users(), antennas_m.rows());
     if (!is_plain()) {
         for (int axis = 0; d_antennas->array.can_turn() && axis < 3; ++axis)
-            channel.by_turn[axis] = scratch_matrix(users(), antennas_m.rows());
+            channel.by_rotation[axis] = scratch_matrix(users(), antennas_m.rows());
         channel.coupled = d_antennas->array.coupling_at(antennas_m, turned_rad, true);
         channel.wavelength_m = d_antennas->wavelength_m;
     }
@@ -274,22 +277,23 @@ double channel_model::max_amplitude(const kernels::wave& wave) const
 double channel_model::gain_bound(int antennas) const
 {
     const double radius_m = std::hypot(d_half_aperture_m[0], d_half_aperture_m[1]);
-    double cost = 0;
+    double inverse_gains = 0;
     for (std::size_t k = 0; k < d_waves.size(); ++k) {
-        real_vector each =
+        real_vector by_subarray =
             real_vector::Zero(is_plain() ? 1 : d_antennas->array.subarrays());
         for (std::size_t l = 0; l < d_waves[k].size(); ++l) {
-            const double most = max_amplitude(d_waves[k][l]);
+            const double amplitude = max_amplitude(d_waves[k][l]);
             if (is_plain())
-                each[0] += most;
+                by_subarray[0] += amplitude;
             else
-                each += most *
-                        d_antennas->paths[k][l].max_factors(d_antennas->array, radius_m);
+                by_subarray += amplitude * d_antennas->paths[k][l].max_factors(
+                                               d_antennas->array, radius_m);
         }
-        cost += 1 / (antennas * each.array() * each.array()).mean();
+        inverse_gains +=
+            1 / (antennas * by_subarray.array() * by_subarray.array()).mean();
     }
     const bool coupled = !is_plain() && d_antennas->array.are_coupled();
-    return (coupled ? coupling::max_norm * coupling::max_norm : 1) / cost;
+    return (coupled ? coupling::max_norm * coupling::max_norm : 1) / inverse_gains;
 }
 
 scratch_matrix channel_at(const scenario& scenario,

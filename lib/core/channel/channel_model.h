@@ -34,25 +34,25 @@ public:
     channel_jacobian jacobian_at(const layout& antennas_m,
                                  const orientations& turned_rad = {}) const;
 
-    //! Without coupling, for the elements of any number of subarrays. Each is like the
-    //! one that \p like names; by default they take turns.
+    //! Without coupling, for the elements of any number of subarrays. Each has the
+    //! antenna of the subarray in \p subarray_of; by default of each subarray in turn.
     scratch_matrix uncoupled_at(const layout& antennas_m,
                                 const orientations& turned_rad = {},
-                                const std::vector<int>& like = {}) const;
+                                const std::vector<int>& subarray_of = {}) const;
 
     //! The same with the patterns interpolated, which is good enough to rank points by.
     scratch_matrix roughly_at(const layout& antennas_m,
                               const orientations& turned_rad,
-                              const std::vector<int>& like) const;
+                              const std::vector<int>& subarray_of) const;
 
-    //! What one wave of a user adds to uncoupled_at().
-    complex_vector wave_at(int user, int wave, const layout& antennas_m) const;
+    //! What one path of a user adds to uncoupled_at().
+    complex_vector path_at(int user, int path, const layout& antennas_m) const;
 
     //! Null without coupling.
     std::shared_ptr<const coupling>
     coupling_at(const layout& antennas_m, const orientations& turned_rad = {}) const;
 
-    //! A plain and quick stand-in, in which each path keeps everywhere the weight that
+    //! A plain and quick approximation, in which each path keeps the pattern factor that
     //! one subarray's antenna gives it at \p place_m.
     channel_model
     as_seen_by(int subarray, const place& place_m, const orientations& turned_rad) const;
@@ -74,6 +74,7 @@ private:
     double range_m(const kernels::wave& wave) const;
     double max_amplitude(const kernels::wave& wave) const;
 
+    //! Each user's paths as the kernels sum them: a source and a gain.
     std::vector<std::vector<kernels::wave>> d_waves;
     kernels::medium d_medium;
     std::array<double, 2> d_half_aperture_m{};

@@ -5,18 +5,18 @@
 
 namespace gr::movant {
 
-//! The mutual impedance of two dipoles, and its slopes by the second one's place and by
-//! its turning about x, y and z.
+//! The mutual impedance of two dipoles, and its gradients by the second one's position,
+//! in wavelengths, and by its rotation about x, y and z, in radians.
 struct mutual_impedance {
     mutual_impedance() = default;
 
     //! By the induced EMF: the field of a sinusoidal current on \p a, summed along that
     //! on \p b.
-    mutual_impedance(const wire& a, const wire& b, bool with_slopes = true);
+    mutual_impedance(const wire& a, const wire& b, bool with_gradients = true);
 
     complex ohms;
-    Eigen::Vector3cd per_wavelength = Eigen::Vector3cd::Zero();
-    Eigen::Vector3cd per_rad = Eigen::Vector3cd::Zero();
+    Eigen::Vector3cd by_position = Eigen::Vector3cd::Zero();
+    Eigen::Vector3cd by_rotation = Eigen::Vector3cd::Zero();
 };
 
 /*!
@@ -31,21 +31,23 @@ public:
     static constexpr double max_norm = 2;
 
     //! All drops of one layout ask for the same, so each thread keeps its last.
-    static std::shared_ptr<const coupling> of(std::vector<wire> wires, bool with_slopes);
+    static std::shared_ptr<const coupling> of(std::vector<wire> wires,
+                                              bool with_gradients);
 
-    coupling(std::vector<wire> wires, bool with_slopes);
+    coupling(std::vector<wire> wires, bool with_gradients);
 
     //! C, which is symmetric. The coupled channel is the uncoupled one times this.
     const complex_matrix& currents() const { return d_currents; }
 
-    //! Adds each wire's slopes of Re sum(weights .* Z) / 2R.
-    void add_slopes(const complex_matrix& weights,
-                    layout& per_wavelength,
-                    orientations& torques) const;
+    //! Adds the gradients of Re sum(weights .* Z) / 2R by each wire's position, in
+    //! wavelengths, and by its rotation.
+    void add_gradients(const complex_matrix& weights,
+                       layout& by_position,
+                       orientations& by_rotation) const;
 
 private:
     std::vector<wire> d_wires;
-    bool d_has_slopes;
+    bool d_has_gradients;
     std::vector<mutual_impedance> d_pairs; //!< (0, 1), (0, 2), (1, 2), (0, 3) and so on.
     complex_matrix d_currents;
 };

@@ -37,8 +37,8 @@ interval delay_span_s(const scenario& scenario, const drop& users)
 {
     const auto [x_m, y_m] = half_aperture_m(scenario);
     interval span_s{};
-    for (const user& who : users) {
-        for (const path& path : paths_of(who, scenario)) {
+    for (const user& receiver : users) {
+        for (const path& path : paths_of(receiver, scenario)) {
             const place near_corner_m(std::copysign(x_m, towards(path)[0]),
                                       std::copysign(y_m, towards(path)[1]));
             span_s = { std::min(span_s[0], delay_s(path, near_corner_m)),
@@ -51,8 +51,8 @@ interval delay_span_s(const scenario& scenario, const drop& users)
 double plane_wave_lead_s(const scenario& scenario)
 {
     const auto [x_m, y_m] = half_aperture_m(scenario);
-    for (const user& who : scenario.users)
-        for (const path& path : who.paths)
+    for (const user& receiver : scenario.users)
+        for (const path& path : receiver.paths)
             if (path.direction) // A rounded direction may be a little longer than 1.
                 return std::max(std::hypot(x_m, y_m) / speed_of_light_m_per_s,
                                 -delay_span_s(scenario, scenario.users)[0]);
@@ -60,17 +60,17 @@ double plane_wave_lead_s(const scenario& scenario)
 }
 
 complex_matrix impulse_response(const scenario& scenario,
-                                const user& who,
+                                const user& receiver,
                                 const layout& antennas_m,
                                 double sample_rate_hz,
                                 int taps,
                                 int lead_samples)
 {
     complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
-    const channel_model model({ who }, scenario);
-    int wave = 0;
-    for (const path& path : paths_of(who, scenario)) {
-        const complex_vector at_carrier = model.wave_at(0, wave++, antennas_m);
+    const channel_model model({ receiver }, scenario);
+    int index = 0;
+    for (const path& path : paths_of(receiver, scenario)) {
+        const complex_vector at_carrier = model.path_at(0, index++, antennas_m);
         for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
             const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz +
                                    lead_samples,

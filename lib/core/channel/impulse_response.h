@@ -27,7 +27,7 @@ double plane_wave_lead_s(const scenario& scenario);
  * path that does not fit is left out.
  */
 complex_matrix impulse_response(const scenario& scenario,
-                                const user& who,
+                                const user& receiver,
                                 const layout& antennas_m,
                                 double sample_rate_hz,
                                 int taps,

@@ -8,12 +8,13 @@ namespace gr::movant {
 namespace {
 
 //! The vertical and horizontal unit fields of a wave that travels along \p direction.
-struct basis {
-    explicit basis(const vector3& direction, field_jacobian* vertical_slopes = nullptr)
+struct polarisation_basis {
+    explicit polarisation_basis(const vector3& direction,
+                                field_jacobian* vertical_jacobian = nullptr)
     {
         static const response_pointer upright = response_of({});
-        vertical =
-            upright->field(direction, antenna_frame::Identity(), vertical_slopes).real();
+        vertical = upright->field(direction, antenna_frame::Identity(), vertical_jacobian)
+                       .real();
         horizontal = vertical.cross(direction);
     }
 
@@ -21,12 +22,13 @@ struct basis {
 };
 
 //! From the user back along an echo.
-vector3 arrival_of(const user& who, const path& echo)
+vector3 arrival_of(const user& receiver, const path& echo)
 {
     const vector3 source = as_vector(towards(echo)),
-                  leg_m = source - as_vector(who.position_m);
+                  leg_m = source - as_vector(receiver.position_m);
     vector3 back = -source.normalized();
-    // With no leg to tell by, the wave keeps the direction in which it left.
+    // If the source gives no direction from the user, the wave keeps the direction in
+    // which it left.
     if (!echo.arrival &&
         (echo.direction || leg_m.norm() <= min_angle_rad * source.norm()))
         return back;
@@ -35,8 +37,8 @@ vector3 arrival_of(const user& who, const path& echo)
     if (std::hypot(arrival.x(), arrival.z()) > min_angle_rad ||
         level_back.norm() <= min_angle_rad)
         return arrival;
-    // From straight above or below, "vertical" has no meaning of its own. The wave leans
-    // a hair towards the array, and so stays in its plane of incidence.
+    // From straight above or below, "vertical" has no meaning of its own. The wave is
+    // tilted slightly towards the array, and so stays in its plane of incidence.
     return (vector3(0, arrival.y(), 0) + 2 * min_angle_rad * level_back.normalized())
         .normalized();
 }
@@ -49,69 +51,78 @@ bool is_polarised(const antenna_array& array, const drop& users)
         return echo.polarization.has_value();
     };
     return !array.antenna.empty() ||
-           std::any_of(users.begin(), users.end(), [&](const user& who) {
-               return who.antenna ||
-                      std::any_of(who.paths.begin(), who.paths.end(), has_matrix);
+           std::any_of(users.begin(), users.end(), [&](const user& receiver) {
+               return receiver.antenna || std::any_of(receiver.paths.begin(),
+                                                      receiver.paths.end(),
+                                                      has_matrix);
            });
 }
 
-polarised_path::polarised_path(const user& who, const path& way, bool direct)
-    : d_source(as_vector(towards(way))), d_plane(way.direction)
+polarised_path::polarised_path(const user& receiver, const path& route, bool direct)
+    : d_source(as_vector(towards(route))), d_plane(route.direction)
 {
-    const antenna own = who.antenna.value_or(antenna());
-    d_receiver = response_of(own);
-    d_held = frame_on_user(own);
+    const antenna user_antenna = receiver.antenna.value_or(antenna());
+    d_user_response = response_of(user_antenna);
+    d_frame = frame_on_user(user_antenna);
     if (direct)
         return;
-    const vector3 arrival = arrival_of(who, way);
-    const polarised heard =
-        std::exchange(d_receiver, nullptr)->field(arrival, d_held, nullptr);
-    const basis arriving(-arrival);
-    const complex vertical = reaction(heard, arriving.vertical.cast<complex>()),
-                  horizontal = reaction(heard, arriving.horizontal.cast<complex>());
+    const vector3 arrival = arrival_of(receiver, route);
+    const field_vector user_field =
+        std::exchange(d_user_response, nullptr)->field(arrival, d_frame, nullptr);
+    const polarisation_basis arriving(-arrival);
+    const complex vertical = reaction(user_field, arriving.vertical.cast<complex>()),
+                  horizontal = reaction(user_field, arriving.horizontal.cast<complex>());
     const polarization_matrix mix =
-        way.polarization.value_or(polarization_matrix{ { { 1, 0 }, { 0, 1 } } });
+        route.polarization.value_or(polarization_matrix{ { { 1, 0 }, { 0, 1 } } });
     d_vertical = vertical * mix[0][0] + horizontal * mix[1][0];
     d_horizontal = vertical * mix[0][1] + horizontal * mix[1][1];
 }
 
-polarised polarised_path::taken(const vector3& departure,
-                                field_jacobian* by_departure) const
+field_vector polarised_path::receive_field(const vector3& departure,
+                                           field_jacobian* by_departure) const
 {
-    if (d_receiver) {
-        polarised heard = d_receiver->field(-departure, d_held, by_departure);
-        for (int way = 0; by_departure && way < 2; ++way)
-            by_departure->ways[way] *= -1;
-        return heard;
+    if (d_user_response) {
+        field_vector user_field =
+            d_user_response->field(-departure, d_frame, by_departure);
+        for (int i = 0; by_departure && i < 2; ++i)
+            by_departure->tangents[i] *= -1;
+        return user_field;
     }
-    const basis leaving(departure, by_departure);
-    for (int way = 0; by_departure && way < 2; ++way) {
-        const vector3 vertical = by_departure->changes[way].real(),
+    const polarisation_basis leaving(departure, by_departure);
+    for (int i = 0; by_departure && i < 2; ++i) {
+        const vector3 vertical = by_departure->derivatives[i].real(),
                       horizontal = vertical.cross(departure) +
-                                   leaving.vertical.cross(by_departure->ways[way]);
-        by_departure->changes[way] = d_vertical * vertical + d_horizontal * horizontal;
+                                   leaving.vertical.cross(by_departure->tangents[i]);
+        by_departure->derivatives[i] = d_vertical * vertical + d_horizontal * horizontal;
     }
     return d_vertical * leaving.vertical + d_horizontal * leaving.horizontal;
 }
 
-complex polarised_path::factor(const element& sender, const place& at_m, slopes* by) const
+complex polarised_path::factor(const element& sender,
+                               const place& at_m,
+                               factor_gradient* gradient) const
 {
-    const vector3 way = d_plane ? d_source : d_source - vector3(at_m[0], at_m[1], 0);
-    const double nearness = 1 / (way.norm() + 1e-100);
-    const vector3 departure = way * nearness;
-    if (!by)
-        return reaction(sender.field(departure), taken(departure, nullptr));
+    const vector3 to_source =
+        d_plane ? d_source : d_source - vector3(at_m[0], at_m[1], 0);
+    const double inverse_range = 1 / (to_source.norm() + 1e-100);
+    const vector3 departure = to_source * inverse_range;
+    if (!gradient)
+        return reaction(sender.field(departure), receive_field(departure, nullptr));
 
-    field_jacobian sent_slopes, taken_slopes;
-    const polarised sent = sender.field(departure, &sent_slopes),
-                    wanted = taken(departure, &taken_slopes),
-                    by_pattern = sent_slopes.against(wanted),
-                    by_departure = by_pattern + taken_slopes.against(sent);
-    by->per_m = (d_plane ? 0 : -nearness) * by_departure.head<2>();
-    // Turning carries the field round, and the pattern past the direction.
-    if (by->per_rad)
-        *by->per_rad = crossed(sent, wanted) - crossed(departure, by_pattern);
-    return reaction(sent, wanted);
+    field_jacobian sent_jacobian, received_jacobian;
+    const field_vector sent = sender.field(departure, &sent_jacobian),
+                       received = receive_field(departure, &received_jacobian);
+    // The factor's gradient by the direction of departure: the sender's part, and all.
+    const field_vector by_pattern = sent_jacobian.reaction_gradient(received),
+                       by_departure =
+                           by_pattern + received_jacobian.reaction_gradient(sent);
+    gradient->per_m = (d_plane ? 0 : -inverse_range) * by_departure.head<2>();
+    // A rotation turns the sent field's polarisation, and moves the direction of
+    // departure the opposite way within the sender's pattern.
+    if (gradient->per_rad)
+        *gradient->per_rad =
+            cross_product(sent, received) - cross_product(departure, by_pattern);
+    return reaction(sent, received);
 }
 
 real_vector polarised_path::max_factors(const array_elements& array,
@@ -123,8 +134,9 @@ real_vector polarised_path::max_factors(const array_elements& array,
                                                    : M_PI;
     const vector3 departure = d_source.normalized();
     const double received =
-        d_receiver ? d_receiver->max_within(d_held.transpose() * -departure, spread_rad)
-                   : std::sqrt(std::norm(d_vertical) + std::norm(d_horizontal));
+        d_user_response
+            ? d_user_response->max_within(d_frame.transpose() * -departure, spread_rad)
+            : std::sqrt(std::norm(d_vertical) + std::norm(d_horizontal));
     return received * array.max_within(departure, spread_rad);
 }
 

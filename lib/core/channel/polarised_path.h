@@ -9,32 +9,41 @@ namespace gr::movant {
 //! Whether the array or any user has an antenna, or any echo a polarisation.
 bool is_polarised(const antenna_array& array, const drop& users);
 
-//! What the antennas at the two ends of a path multiply its wave by.
+//! The gradient of a pattern factor.
+struct factor_gradient {
+    Eigen::Vector2cd per_m; //!< By the element's x and y.
+    //! By its rotation about x, y and z. It is computed only if it has a value already.
+    std::optional<Eigen::Vector3cd> per_rad;
+};
+
+//! A path with the antennas at its ends. Its pattern factor is the complex amplitude by
+//! which their patterns and polarisations multiply it.
 class polarised_path
 {
 public:
-    struct slopes {
-        Eigen::Vector2cd per_m; //!< By the element's x and y.
-        //! By its turning about x, y and z, if there is room for that.
-        std::optional<Eigen::Vector3cd> per_rad;
-    };
+    using slopes = factor_gradient;
 
-    //! \p direct says whether \p way is the user's direct path, or else an echo.
-    polarised_path(const user& who, const path& way, bool direct);
+    //! \p direct says whether \p route is the user's direct path, or else an echo.
+    polarised_path(const user& receiver, const path& route, bool direct);
 
-    complex factor(const element& sender, const place& at_m, slopes* by = nullptr) const;
+    //! The pattern factor, for an element at \p at_m.
+    complex factor(const element& sender,
+                   const place& at_m,
+                   factor_gradient* gradient = nullptr) const;
 
     //! For each subarray, no factor from within \p radius_m of the origin is larger.
     real_vector max_factors(const array_elements& array, double radius_m) const;
 
 private:
     //! The field whose reaction with the sender's is what the user receives.
-    polarised taken(const vector3& departure, field_jacobian* by_departure) const;
+    field_vector receive_field(const vector3& departure,
+                               field_jacobian* by_departure) const;
 
     vector3 d_source; //!< Or a plane wave's direction.
     bool d_plane;
-    response_pointer d_receiver; //!< Null for an echo, which arrives from one direction.
-    antenna_frame d_held;
+    response_pointer
+        d_user_response; //!< Null for an echo, which arrives from one direction.
+    antenna_frame d_frame;
     complex d_vertical, d_horizontal; //!< What is received of each part of an echo.
 };
 

@@ -14,7 +14,7 @@ namespace gr::movant {
 namespace {
 
 //! Takes the tracer's coordinates to the array's.
-Eigen::Matrix3d frame_of(const std::string& axes)
+Eigen::Matrix3d tracer_to_array(const std::string& axes)
 {
     Eigen::Matrix3d frame = Eigen::Matrix3d::Zero();
     for (std::size_t row = 0; row < 3 && axes.size() == 6; ++row) {
@@ -43,8 +43,8 @@ complex ray_over_path(double carrier_hz,
             (carrier_phase ? -range_m / speed_of_light_m_per_s : excess_delay_s));
 }
 
-//! In the array's frame.
-point along(const ray& given, const Eigen::Matrix3d& frame, double range_m)
+//! The point at \p range_m along a ray, in the array's frame.
+point point_along(const ray& given, const Eigen::Matrix3d& frame, double range_m)
 {
     const Eigen::Vector3d place_m =
         range_m * frame *
@@ -64,12 +64,12 @@ path path_from(const ray& given,
     // Negative where the tracer's light is faster than ours. The gain takes that up, so
     // that the source stays in its place and the origin keeps the tracer's phase.
     const double excess_s = (length_m - range_m) / speed_of_light_m_per_s;
-    return { along(given, frame, range_m),
+    return { point_along(given, frame, range_m),
              given.gain / ray_over_path(carrier_hz, range_m, excess_s, carrier_phase),
              std::max(excess_s, 0.0) };
 }
 
-//! Numbers that are missing or out of order would not bring the same users back.
+//! An import sorts users by number, so only rising numbers keep their order.
 bool numbers_rise(const drop& users)
 {
     const auto falls = [](const user& a, const user& b) { return a.number >= b.number; };
@@ -84,7 +84,7 @@ std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
                                       const ray_convention& convention)
 {
     constexpr double faintest_gain = 1e-20; // below it, a user counts as out of reach
-    const Eigen::Matrix3d frame = frame_of(convention.axes);
+    const Eigen::Matrix3d frame = tracer_to_array(convention.axes);
     const response_pointer pattern = default_response(array);
     std::vector<ray> sent;
     for (ray each : rays) {
@@ -94,7 +94,7 @@ std::vector<ray> rays_through_pattern(const std::vector<ray>& rays,
                                  each.user,
                                  " again, though their gains already hold a pattern"));
         if (!each.pattern_included && pattern->is_in_gains()) {
-            each.gain *= pattern->amplitude_in_gain(along(each, frame, 1));
+            each.gain *= pattern->amplitude_in_gain(point_along(each, frame, 1));
             each.pattern_included = true;
             if (std::abs(each.gain) < faintest_gain)
                 continue;
@@ -109,20 +109,20 @@ drop users_from_rays(const std::vector<ray>& rays,
                      const ray_convention& convention)
 {
     check_carrier(carrier_hz);
-    const Eigen::Matrix3d frame = frame_of(convention.axes);
+    const Eigen::Matrix3d frame = tracer_to_array(convention.axes);
     std::map<int, std::pair<user, double>> by_number; // with its earliest delay
     for (std::size_t i = 0; i < rays.size(); ++i) {
         if (const auto fault = length_fault(rays[i]))
             throw bad_value(indexed("rays", i), *fault);
-        auto& [who, earliest_s] = by_number[rays[i].user];
-        who.paths.push_back(
+        auto& [receiver, earliest_s] = by_number[rays[i].user];
+        receiver.paths.push_back(
             path_from(rays[i], carrier_hz, frame, convention.carrier_phase));
         if (rays[i].user >= 0)
-            who.number = rays[i].user;
-        who.line_of_sight = false;
-        if (who.paths.size() == 1 || rays[i].delay_s < earliest_s) {
+            receiver.number = rays[i].user;
+        receiver.line_of_sight = false;
+        if (receiver.paths.size() == 1 || rays[i].delay_s < earliest_s) {
             earliest_s = rays[i].delay_s;
-            who.position_m = who.paths.back().source_m;
+            receiver.position_m = receiver.paths.back().source_m;
         }
     }
     drop users;
@@ -135,7 +135,7 @@ drop users_from_rays(const std::vector<ray>& rays,
 std::vector<ray> rays_of(const scenario& given, const ray_convention& convention)
 {
     const scenario scenario = completed(given);
-    const Eigen::Matrix3d frame = frame_of(convention.axes);
+    const Eigen::Matrix3d frame = tracer_to_array(convention.axes);
     const bool numbered = numbers_rise(scenario.users);
     const bool pattern_included = default_response(scenario.array)->is_in_gains();
     std::vector<ray> rays;

@@ -9,14 +9,14 @@
 namespace gr::movant {
 namespace {
 
-constexpr int parts = 3;
-constexpr std::size_t min_rows = 18;  // fewer leave a part's scatter poorly known
+constexpr int segments = 3;
+constexpr std::size_t min_rows = 18;  // fewer leave a segment's variance poorly known
 constexpr std::size_t max_rows = 96;  // more find slower drift, but later
-constexpr double standard_errors = 3; // that each part's offset must stand clear by
-constexpr double heard_well = 0.1;    // of the mean chain's power
-constexpr double same_offset = 0.2;   // relative: such chains are named together
+constexpr double standard_errors = 3; // by which each segment's CFO must exceed 0
+constexpr double min_reference_power = 0.1; // of the mean chain's power
+constexpr double same_offset = 0.2;         // relative: such chains are named together
 
-// Under this steadiness of the turn from row to row, a phase is noise and cannot be
+// Under this coherence of the rotation from row to row, a phase is noise and cannot be
 // unwrapped.
 constexpr double min_coherence = 0.7;
 
@@ -25,8 +25,8 @@ complex relative(const chain_drift::sounding& each, int chain, int reference)
     return each.row[chain] * std::conj(each.row[reference]);
 }
 
-//! Least squares for one slope of phase against time, with an intercept for each user.
-class common_slope
+//! One CFO by linear regression of phase on time, with an intercept for each user.
+class cfo_regression
 {
 public:
     void add(const real_vector& times_s, const real_vector& phases_rad, double weight)
@@ -46,6 +46,7 @@ public:
     }
 
 private:
+    // Weighted sums of products of time t and phase p, and the degrees of freedom.
     double d_tt = 0, d_tp = 0, d_pp = 0, d_freedom = 0;
 };
 
@@ -127,7 +128,7 @@ int chain_drift::reference_chain() const
         for (const sounding& each : rows)
             powers += each.row.cwiseAbs2();
     int chain = 0;
-    while (powers[chain] < heard_well * powers.mean())
+    while (powers[chain] < min_reference_power * powers.mean())
         ++chain;
     return chain;
 }
@@ -143,24 +144,24 @@ double chain_drift::shortest_interval_s() const
 
 double chain_drift::offset_hz(int chain, int reference, double interval_s) const
 {
-    // Neighbouring rows give the offset roughly, and then the phases can be unwrapped
+    // Neighbouring rows give a coarse CFO, with which the phases can be unwrapped
     // across lost frames too.
-    complex turn = 0;
-    double max_turn = 0;
+    complex rotation = 0;
+    double max_rotation = 0;
     for (const record& rows : d_records)
         for (std::size_t i = 1; i < rows.size(); ++i)
             if (rows[i].time_s - rows[i - 1].time_s < 1.5 * interval_s) {
                 const complex step = relative(rows[i], chain, reference) *
                                      std::conj(relative(rows[i - 1], chain, reference));
-                turn += step;
-                max_turn += std::abs(step);
+                rotation += step;
+                max_rotation += std::abs(step);
             }
-    if (std::abs(turn) <= min_coherence * max_turn)
+    if (std::abs(rotation) <= min_coherence * max_rotation)
         return 0;
-    const double rough_rad_per_s = std::arg(turn) / interval_s;
+    const double coarse_rad_per_s = std::arg(rotation) / interval_s;
 
-    std::array<common_slope, parts> slopes;
-    common_slope whole;
+    std::array<cfo_regression, segments> by_segment;
+    cfo_regression whole;
     for (const record& rows : d_records) {
         if (rows.size() < min_rows)
             continue;
@@ -171,26 +172,28 @@ double chain_drift::offset_hz(int chain, int reference, double interval_s) const
             const complex value = relative(rows[i], chain, reference);
             times_s[i] = rows[i].time_s;
             const double expected_rad =
-                i ? phases_rad[i - 1] + rough_rad_per_s * (times_s[i] - times_s[i - 1])
+                i ? phases_rad[i - 1] + coarse_rad_per_s * (times_s[i] - times_s[i - 1])
                   : 0;
             phases_rad[i] =
                 expected_rad + std::remainder(std::arg(value) - expected_rad, 2 * M_PI);
             weight += std::norm(value) / double(count);
         }
         whole.add(times_s, phases_rad, weight);
-        for (int part = 0; part < parts; ++part) {
-            const Eigen::Index first = count * part / parts,
-                               length = count * (part + 1) / parts - first;
-            slopes[part].add(times_s.segment(first, length),
-                             phases_rad.segment(first, length),
-                             weight);
+        for (int i = 0; i < segments; ++i) {
+            const Eigen::Index first = count * i / segments,
+                               length = count * (i + 1) / segments - first;
+            by_segment[i].add(times_s.segment(first, length),
+                              phases_rad.segment(first, length),
+                              weight);
         }
     }
-    // Without rows the slopes are NaN, and fail this.
+    // Without rows the CFOs are NaN, and fail this.
     const double sign = std::copysign(1, whole.hz());
-    const bool steady = std::all_of(slopes.begin(), slopes.end(), [&](const auto& slope) {
-        return sign * slope.hz() > std::max(d_min_hz, standard_errors * slope.error_hz());
-    });
+    const bool steady =
+        std::all_of(by_segment.begin(), by_segment.end(), [&](const auto& regression) {
+            return sign * regression.hz() >
+                   std::max(d_min_hz, standard_errors * regression.error_hz());
+        });
     return steady ? whole.hz() : 0;
 }
 

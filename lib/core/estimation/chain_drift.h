@@ -8,10 +8,10 @@
 
 namespace gr::movant {
 
-//! Transmit chains whose phases turn steadily against another's.
+//! Transmit chains with a carrier frequency offset (CFO) from another.
 struct MOVANT_API drift_finding {
-    int reference = 0;              //!< The first chain that is heard well.
-    std::vector<double> offsets_hz; //!< Of each chain from it; 0 where none is found.
+    int reference = 0;              //!< The first chain that is not weak.
+    std::vector<double> offsets_hz; //!< Each chain's CFO from it; 0 where none is found.
     double ambiguity_hz = 0;        //!< The rate of soundings: offsets are modulo this.
 
     //! A sentence that names the chains and their offsets.
@@ -21,14 +21,15 @@ struct MOVANT_API drift_finding {
 /*!
  * Watches successive measured channels for transmit chains on different references.
  *
- * Such a chain n turns every user's h_n conj(h_reference) as exp(j 2 pi f_n t), whatever
- * each row's common phase. f_n is fitted in each third of the latest rows and must stand
- * clear of the noise in all three, so that one jump, as after a move, is no drift.
+ * Such a chain n rotates every user's h_n conj(h_reference) as exp(j 2 pi f_n t),
+ * whatever each row's common phase. f_n is fitted in each third of the latest rows and
+ * must stand above the noise in all three, so that one jump, as after a move, is no
+ * drift.
  */
 class MOVANT_API chain_drift
 {
 public:
-    //! Offsets under \p min_hz are let pass.
+    //! A CFO under \p min_hz is ignored.
     chain_drift(int users, int chains, double min_hz);
 
     //! Rows that are zero or not finite are left out. A time that does not advance begins

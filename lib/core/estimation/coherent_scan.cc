@@ -17,18 +17,19 @@ struct visit {
     int count = 0;
 };
 
-complex unit(complex value) { return std::polar(1.0, std::arg(value)); }
+complex phasor(complex value) { return std::polar(1.0, std::arg(value)); }
 
 //! The phases c that best satisfy before = diag(user phases) * after * diag(c).
 complex_vector chain_corrections(const complex_matrix& before,
                                  const complex_matrix& after)
 {
     const complex_matrix overlap = before.cwiseProduct(after.conjugate());
-    complex_vector by_chain = overlap.row(0).unaryExpr(&unit);
+    complex_vector by_chain = overlap.row(0).unaryExpr(&phasor);
     for (int round = 0; round < 20; ++round) {
         const complex_vector by_user =
-            overlap.lazyProduct(by_chain.conjugate()).unaryExpr(&unit);
-        by_chain = overlap.transpose().lazyProduct(by_user.conjugate()).unaryExpr(&unit);
+            overlap.lazyProduct(by_chain.conjugate()).unaryExpr(&phasor);
+        by_chain =
+            overlap.transpose().lazyProduct(by_user.conjugate()).unaryExpr(&phasor);
     }
     return by_chain;
 }
@@ -41,11 +42,11 @@ scan averaged(const std::vector<visit>& visits, Eigen::Index users, double carri
                   {},
                   {} };
     for (Eigen::Index k = 0, row = 0; k < users; ++k) {
-        for (const visit& place : visits) {
-            samples.positions_m.row(row) = place.position_m;
-            samples.values[row++] = place.sum[k] / static_cast<double>(place.count);
+        for (const visit& each : visits) {
+            samples.positions_m.row(row) = each.position_m;
+            samples.values[row++] = each.sum[k] / static_cast<double>(each.count);
             samples.users.push_back(k);
-            samples.chains.push_back(place.chain);
+            samples.chains.push_back(each.chain);
         }
     }
     return samples;
@@ -60,44 +61,44 @@ scan coherent_scan(const scenario& given, const std::vector<scan_stop>& stops)
                        antennas = scenario.array.antennas();
     const double tolerance_m = scenario.wavelength_m() / 50;
     std::vector<visit> visits;
-    std::vector<std::size_t> standing(antennas); // each antenna's latest visit
+    std::vector<std::size_t> latest_visit(antennas); // of each antenna
     complex_vector corrections = complex_vector::Ones(antennas);
-    complex_matrix known(users, antennas);
+    complex_matrix reference(users, antennas);
 
     for (std::size_t s = 0; s < stops.size(); ++s) {
-        const scan_stop& stop = stops[s];
-        if (stop.channel.rows() != users || stop.channel.cols() != antennas ||
-            !stop.channel.allFinite())
+        const scan_stop& sounding = stops[s];
+        if (sounding.channel.rows() != users || sounding.channel.cols() != antennas ||
+            !sounding.channel.allFinite())
             throw bad_value(
                 indexed("stops", s),
                 text("needs a channel of ", users, " x ", antennas, " finite values"));
-        const layout antennas_m = antenna_positions(scenario, stop.positions_m);
-        std::vector<bool> still(antennas, false);
+        const layout antennas_m = antenna_positions(scenario, sounding.positions_m);
+        std::vector<bool> unmoved(antennas, false);
         for (Eigen::Index n = 0; s > 0 && n < antennas; ++n) {
-            const visit& last = visits[standing[n]];
-            still[n] = (last.position_m - antennas_m.row(n)).norm() < tolerance_m;
-            known.col(n) = last.sum * (still[n] ? 1.0 / last.count : 0.0);
+            const visit& last = visits[latest_visit[n]];
+            unmoved[n] = (last.position_m - antennas_m.row(n)).norm() < tolerance_m;
+            reference.col(n) = last.sum * (unmoved[n] ? 1.0 / last.count : 0.0);
         }
-        const auto still_count = std::count(still.begin(), still.end(), true);
-        if (s > 0 && still_count < (stop.restarted ? antennas : 1))
+        const auto unmoved_count = std::count(unmoved.begin(), unmoved.end(), true);
+        if (s > 0 && unmoved_count < (sounding.restarted ? antennas : 1))
             throw bad_value(
                 indexed("stops", s),
-                stop.restarted
+                sounding.restarted
                     ? "follows a restart, but does not repeat the layout before it"
                     : "no antenna stood still, so it has no phase reference");
-        if (s > 0 && stop.restarted)
-            corrections = chain_corrections(known, stop.channel);
+        if (s > 0 && sounding.restarted)
+            corrections = chain_corrections(reference, sounding.channel);
 
-        complex_matrix channel = stop.channel * corrections.asDiagonal();
+        complex_matrix channel = sounding.channel * corrections.asDiagonal();
         for (Eigen::Index k = 0; s > 0 && k < users; ++k)
-            channel.row(k) *= unit(channel.row(k).dot(known.row(k)));
+            channel.row(k) *= phasor(channel.row(k).dot(reference.row(k)));
         for (int n = 0; n < antennas; ++n) {
-            if (!still[n]) {
-                standing[n] = visits.size();
+            if (!unmoved[n]) {
+                latest_visit[n] = visits.size();
                 visits.push_back({ n, antennas_m.row(n), complex_vector::Zero(users) });
             }
-            visits[standing[n]].sum += channel.col(n);
-            ++visits[standing[n]].count;
+            visits[latest_visit[n]].sum += channel.col(n);
+            ++visits[latest_visit[n]].count;
         }
     }
     return averaged(visits, users, scenario.carrier_hz);

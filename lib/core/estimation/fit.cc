@@ -4,7 +4,7 @@
 #include "core/base/units.h"
 #include "core/estimation/fit_checks.h"
 #include "core/estimation/scan_check.h"
-#include "core/estimation/scan_cover.h"
+#include "core/estimation/scan_coverage.h"
 
 #include <algorithm>
 #include <iomanip>
@@ -40,7 +40,7 @@ std::string poor_fit_warning(const user_fit& fitted, const fit_options& options)
 }
 
 //! Where one user was sampled.
-struct user_places {
+struct user_positions {
     layout positions_m;
     std::optional<line> rail;
 };
@@ -66,20 +66,21 @@ std::vector<path> fitted_paths(const user_model& model,
 }
 
 //! Finishes a user's fit from all its samples, and returns what is wrong with them.
-std::vector<std::string> conclude(user_fit& fitted,
-                                  const joint_fit& joint,
-                                  const user_model& model,
-                                  const user_places& places,
-                                  const place& centre_m,
-                                  const fit_options& options)
+std::vector<std::string> finish_user(user_fit& fitted,
+                                     const joint_fit& joint,
+                                     const user_model& model,
+                                     const user_positions& places,
+                                     const place& centre_m,
+                                     const fit_options& options)
 {
-    const agreement whole = joint.score(model, model.all);
+    const fit_score whole = joint.score(model, model.all);
     fitted.paths = fitted_paths(model, joint.gains(model), centre_m, places.rail);
     fitted.coherence = whole.coherence;
     fitted.error_db = whole.error_db;
     const bool poor = fitted.held_out_error_db > poor_fit_db;
-    const fit_reach reach = reach_of(joint, model, places.positions_m, centre_m, poor);
-    fitted.trusted_m = reach.trusted_m;
+    const trusted_region region =
+        trusted_region_of(joint, model, places.positions_m, centre_m, poor);
+    fitted.trusted_m = region.trusted_m;
     if (!options.diagnose)
         return {};
     if (const auto border = border_score(joint, model)) {
@@ -91,7 +92,7 @@ std::vector<std::string> conclude(user_fit& fitted,
         warnings.push_back(poor_fit_warning(fitted, options));
     if (places.rail)
         warnings.emplace_back(line_warning);
-    if (reach.ambiguous)
+    if (region.ambiguous)
         warnings.emplace_back(ambiguity_warning);
     return warnings;
 }
@@ -115,15 +116,15 @@ scan_fit fit(const scan& samples, const fit_options& options)
         rows[samples.users.empty() ? 0 : samples.users[i]].push_back(i);
     const int chains = *std::max_element(all.chains.begin(), all.chains.end()) + 1;
     std::vector<user_model> users;
-    std::vector<user_places> places;
+    std::vector<user_positions> places;
     for (const auto& [user, indices] : rows) {
-        field_samples own = all.subset(indices);
-        const std::optional<line> rail = common_line(own.positions_m, wavelength_m);
-        places.push_back({ own.positions_m, rail });
-        // Or the fit would find a source's side from the stage's jitter.
-        for (auto spot_m : own.positions_m.rowwise())
-            spot_m = (rail ? rail->nearest(spot_m) : place(spot_m)) - centre_m;
-        users.push_back(split(user, own, chains));
+        field_samples of_user = all.subset(indices);
+        const std::optional<line> rail = common_line(of_user.positions_m, wavelength_m);
+        places.push_back({ of_user.positions_m, rail });
+        // On a line, remove the stage's jitter, or the fit would infer a side from it.
+        for (auto at_m : of_user.positions_m.rowwise())
+            at_m = (rail ? rail->nearest(at_m) : place(at_m)) - centre_m;
+        users.push_back(split_held_out(user, of_user, chains));
     }
 
     const path_fitter fitter(wavelength_m, (highest_m - lowest_m).maxCoeff(), options);
@@ -134,9 +135,11 @@ scan_fit fit(const scan& samples, const fit_options& options)
         throw std::invalid_argument(reversed_sign_refusal);
     scan_fit result;
     for (user_model& model : joint.users) {
-        const agreement held_out = joint.score(model, model.held_out);
-        result.users.push_back(
-            { model.user, {}, 0, 0, held_out.coherence, held_out.error_db });
+        const fit_score held_out = joint.score(model, model.held_out);
+        user_fit& fitted = result.users.emplace_back();
+        fitted.user = model.user;
+        fitted.held_out_coherence = held_out.coherence;
+        fitted.held_out_error_db = held_out.error_db;
         model.used = model.all;
     }
     joint.refine();
@@ -145,14 +148,17 @@ scan_fit fit(const scan& samples, const fit_options& options)
     for (std::size_t k = 0; k < places.size(); ++k) {
         user_mark.next();
         const user_model& model = joint.users[k];
-        result.values(rows[model.user]) =
-            joint.predicted(model, model.all)
-                .cwiseProduct(joint.chain_gains(model.all.chains));
+        const complex_vector field = joint.predicted(model, model.all);
+        const std::vector<Eigen::Index>& user_rows = rows[model.user];
+        for (Eigen::Index i = 0; i < field.size(); ++i)
+            result.values[user_rows[i]] =
+                field[i] * joint.chain_gains[model.all.chains[i]];
         user_fit& fitted = result.users[k];
-        const std::string who = places.size() > 1 ? text("user ", fitted.user, ": ") : "";
+        const std::string prefix =
+            places.size() > 1 ? text("user ", fitted.user, ": ") : "";
         for (const std::string& warning :
-             conclude(fitted, joint, model, places[k], centre_m, options))
-            result.warnings.push_back(who + warning);
+             finish_user(fitted, joint, model, places[k], centre_m, options))
+            result.warnings.push_back(prefix + warning);
     }
     result.chain_gains = joint.chain_gains;
     return result;

@@ -3,7 +3,7 @@
 #include "core/base/check.h"
 #include "core/base/random.h"
 #include "core/estimation/scan_check.h"
-#include "core/estimation/scan_cover.h"
+#include "core/estimation/scan_coverage.h"
 #include "core/scene/trust.h"
 
 #include <algorithm>
@@ -14,7 +14,7 @@ namespace {
 // A fit that has proved itself on held-out samples also bridges two that are missing.
 constexpr double pitches_bridged = 3;
 
-// A rival path matters if it changes this share of the power between the samples.
+// An alias of a path matters if it changes this share of the power between the samples.
 constexpr double noticeable_share = 0.01;
 constexpr int probes = 400;
 
@@ -33,8 +33,9 @@ layout points_in(const std::vector<rectangle>& places_m)
     return points_m;
 }
 
-//! Held-out samples cannot show this on a regular grid, where they alias like the rest.
-bool has_rival(const path_fitter& fitter,
+//! Whether another source fits a path's samples as well, but differs between them. On a
+//! regular grid the held-out samples cannot show this, since they alias like the rest.
+bool has_alias(const path_fitter& fitter,
                const field_samples& samples,
                const std::vector<bearing>& sources,
                const layout& probes_m)
@@ -47,18 +48,18 @@ bool has_rival(const path_fitter& fitter,
     for (std::size_t l = 0; l < sources.size(); ++l) {
         if (2 * std::norm(gains[l]) < noticeable)
             continue;
-        const auto own_at = [&](const layout& points_m) {
+        const auto path_at = [&](const layout& points_m) {
             return fitter.field(points_m, { sources[l] }, gains.segment(l, 1));
         };
         field_samples alone = samples;
-        alone.values = residual + own_at(samples.positions_m);
-        for (const peak& rival : fitter.peaks(alone, false)) {
-            if (fitter.tells_apart(
-                    samples, rival.energy, residual.squaredNorm(), sources.size()))
+        alone.values = residual + path_at(samples.positions_m);
+        for (const peak& alias : fitter.peaks(alone, false)) {
+            if (fitter.is_significant(
+                    samples, alias.energy, residual.squaredNorm(), sources.size()))
                 break;
-            const complex_vector instead = fitter.field(
-                probes_m, { rival.source }, fitter.gains(alone, { rival.source }));
-            if ((instead - own_at(probes_m)).squaredNorm() / probes > noticeable)
+            const complex_vector alias_field = fitter.field(
+                probes_m, { alias.source }, fitter.gains(alone, { alias.source }));
+            if ((alias_field - path_at(probes_m)).squaredNorm() / probes > noticeable)
                 return true;
         }
     }
@@ -77,34 +78,34 @@ double cost_db(const joint_fit& joint)
 
 } // namespace
 
-fit_reach reach_of(const joint_fit& joint,
-                   const user_model& model,
-                   const layout& positions_m,
-                   const place& centre_m,
-                   bool poor)
+trusted_region trusted_region_of(const joint_fit& joint,
+                                 const user_model& model,
+                                 const layout& positions_m,
+                                 const place& centre_m,
+                                 bool poor)
 {
     // Samples half a wavelength apart fix the field between them, whatever the model.
     const double wavelength_m = joint.fitter.wavelength_m();
-    std::vector<rectangle> sure_m =
+    std::vector<rectangle> certain_m =
         covered_places(positions_m, wavelength_m / 2, wavelength_m);
-    const double pitch_m = usual_pitch_m(positions_m, wavelength_m);
+    const double pitch_m = sample_pitch_m(positions_m, wavelength_m);
     if (poor || pitches_bridged * pitch_m <= wavelength_m / 2)
-        return { sure_m };
+        return { certain_m };
     std::vector<rectangle> bridged_m =
         covered_places(positions_m, pitches_bridged * pitch_m, wavelength_m);
-    if (bridged_m == sure_m)
-        return { sure_m };
+    if (bridged_m == certain_m)
+        return { certain_m };
     const progress_mark mark =
         joint.fitter.report(text("user ", model.user, ": looking for rival paths"));
-    if (has_rival(joint.fitter,
+    if (has_alias(joint.fitter,
                   joint.corrected(model.all),
                   model.sources,
                   points_in(bridged_m).rowwise() - centre_m))
-        return { sure_m, true };
+        return { certain_m, true };
     return { bridged_m };
 }
 
-std::optional<agreement> border_score(const joint_fit& joint, const user_model& model)
+std::optional<fit_score> border_score(const joint_fit& joint, const user_model& model)
 {
     const field_samples all = joint.corrected(model.all);
     const std::vector<bool> border =
@@ -116,12 +117,11 @@ std::optional<agreement> border_score(const joint_fit& joint, const user_model& 
     if (inner.size() < fewest_samples_to_fit || inner.values.isZero(0))
         return std::nullopt;
     std::vector<bearing> sources;
-    joint.fitter.complete(
+    joint.fitter.select_paths(
         inner, sources, text("user ", model.user, ": fitting without the border"));
-    return agreement_of(outer.values,
-                        joint.fitter.field(outer.positions_m,
-                                           sources,
-                                           joint.fitter.gains(inner, sources)));
+    return score_of(outer.values,
+                    joint.fitter.field(
+                        outer.positions_m, sources, joint.fitter.gains(inner, sources)));
 }
 
 bool sign_looks_reversed(const joint_fit& joint)
@@ -136,7 +136,7 @@ bool sign_looks_reversed(const joint_fit& joint)
         model.sources.clear();
         for (field_samples* part : { &model.all, &model.used, &model.held_out })
             part->values = part->values.conjugate();
-        suspect = suspect || joint.fitter.tells_apart(
+        suspect = suspect || joint.fitter.is_significant(
                                  model.used,
                                  as_given,
                                  joint.fitter.peaks(model.used, chains > 1)[0].energy,

@@ -26,7 +26,7 @@ std::vector<bool> lone_chains(const field_samples& all, int chains)
 
 } // namespace
 
-user_model split(int user, const field_samples& all, int chains)
+user_model split_held_out(int user, const field_samples& all, int chains)
 {
     const std::string key = text("user ", user);
     if (all.size() < fewest_samples_to_fit)
@@ -41,13 +41,13 @@ user_model split(int user, const field_samples& all, int chains)
     // One at random of each five in a row, so that no pattern of the scan is held out.
     random_source random(0, purpose::scoring_drops);
     const std::vector<bool> lone = lone_chains(all, chains);
-    std::vector<Eigen::Index> used, held_out, telling;
+    std::vector<Eigen::Index> used, held_out, informative;
     for (Eigen::Index i = 0; i < all.size(); ++i)
-        (lone[all.chains[i]] ? used : telling).push_back(i);
-    for (std::size_t i = 0, chosen = 0; i < telling.size(); ++i) {
+        (lone[all.chains[i]] ? used : informative).push_back(i);
+    for (std::size_t i = 0, chosen = 0; i < informative.size(); ++i) {
         if (i % 5 == 0)
-            chosen = i + random.bits() % std::min<std::size_t>(5, telling.size());
-        (i == chosen ? held_out : used).push_back(telling[i]);
+            chosen = i + random.bits() % std::min<std::size_t>(5, informative.size());
+        (i == chosen ? held_out : used).push_back(informative[i]);
     }
     return { user, all, all.subset(used), all.subset(held_out), {} };
 }
@@ -69,9 +69,9 @@ void joint_fit::find_paths(const std::string& task)
         for (user_model& model : users) {
             if (round == 2)
                 model.sources.clear();
-            fitter.complete(corrected(model.used),
-                            model.sources,
-                            text("user ", model.user, ": ", task));
+            fitter.select_paths(corrected(model.used),
+                                model.sources,
+                                text("user ", model.user, ": ", task));
         }
         refine();
     }
@@ -105,9 +105,9 @@ complex_vector joint_fit::predicted(const user_model& model,
     return fitter.field(at.positions_m, model.sources, gains(model));
 }
 
-agreement joint_fit::score(const user_model& model, const field_samples& at) const
+fit_score joint_fit::score(const user_model& model, const field_samples& at) const
 {
-    return agreement_of(corrected(at).values, predicted(model, at));
+    return score_of(corrected(at).values, predicted(model, at));
 }
 
 void joint_fit::guess_chain_gains()
@@ -117,11 +117,13 @@ void joint_fit::guess_chain_gains()
         model.sources = { fitter.peaks(model.used, true).front().source };
         const complex_vector wave =
             fitter.field(model.used.positions_m, model.sources, complex_vector::Ones(1));
-        complex_vector seen = complex_vector::Zero(total.size());
+        complex_vector correlations = complex_vector::Zero(total.size());
         for (Eigen::Index i = 0; i < wave.size(); ++i)
-            seen[model.used.chains[i]] += model.used.values[i] * std::conj(wave[i]);
-        total += seen * std::polar(seen.norm() / model.used.values.squaredNorm(),
-                                   -std::arg(total.dot(seen)));
+            correlations[model.used.chains[i]] +=
+                model.used.values[i] * std::conj(wave[i]);
+        total += correlations *
+                 std::polar(correlations.norm() / model.used.values.squaredNorm(),
+                            -std::arg(total.dot(correlations)));
     }
     chain_gains =
         total.unaryExpr([](complex sum) { return std::polar(1.0, std::arg(sum)); });

@@ -14,7 +14,7 @@ struct user_model {
 };
 
 //! Holds out one in five of a user's samples. Throws bad_value if they will not do.
-user_model split(int user, const field_samples& all, int chains);
+user_model split_held_out(int user, const field_samples& all, int chains);
 
 //! All users' paths, and the chain gains that they share, improved in turn.
 class joint_fit
@@ -30,7 +30,7 @@ public:
     field_samples corrected(field_samples samples) const;
     complex_vector gains(const user_model& model) const;
     complex_vector predicted(const user_model& model, const field_samples& at) const;
-    agreement score(const user_model& model, const field_samples& at) const;
+    fit_score score(const user_model& model, const field_samples& at) const;
 
     const path_fitter& fitter;
     std::vector<user_model> users;

@@ -33,7 +33,7 @@ struct overlap {
 };
 
 struct chain_gain {
-    int family; //!< Related chains have the same.
+    int group; //!< Related chains have the same.
     complex gain;
 };
 
@@ -65,40 +65,40 @@ std::map<int, chain_gain> relate_chains(const by_point& points)
     const auto overlaps = overlaps_of(points);
     std::map<int, chain_gain> gains;
     for (const auto& [first, unused] : overlaps) {
-        std::vector<int> family;
-        std::priority_queue<std::tuple<double, int, int>> ways; // strength, from, to
-        for (ways.emplace(0, first, first); !ways.empty();) {
-            const auto [strength, from, to] = ways.top();
-            ways.pop();
+        std::vector<int> group;
+        std::priority_queue<std::tuple<double, int, int>> edges; // strength, from, to
+        for (edges.emplace(0, first, first); !edges.empty();) {
+            const auto [strength, from, to] = edges.top();
+            edges.pop();
             if (gains.count(to))
                 continue;
             gains[to] = {
                 first,
                 to == first ? 1 : gains[from].gain * overlaps.at(from).at(to).gain_ratio()
             };
-            family.push_back(to);
+            group.push_back(to);
             for (const auto& [next, common] : overlaps.at(to))
                 if (common.product != 0.0)
-                    ways.emplace(std::abs(common.product), to, next);
+                    edges.emplace(std::abs(common.product), to, next);
         }
         double power = 0;
-        for (int chain : family)
-            power += std::norm(gains[chain].gain) / family.size();
-        for (int chain : family)
+        for (int chain : group)
+            power += std::norm(gains[chain].gain) / group.size();
+        for (int chain : group)
             gains[chain].gain /= std::sqrt(power);
     }
     return gains;
 }
 
-bool each_user_has_one_family(const by_point& points,
-                              const std::map<int, chain_gain>& gains)
+bool each_user_has_one_group(const by_point& points,
+                             const std::map<int, chain_gain>& gains)
 {
-    std::map<int, int> families;
+    std::map<int, int> groups;
     for (const auto& [at_m, users] : points)
         for (const auto& [user, chains] : users)
             for (const auto& [chain, unused] : chains)
-                if (const int family = gains.at(chain).family;
-                    families.emplace(user, family).first->second != family)
+                if (const int group = gains.at(chain).group;
+                    groups.emplace(user, group).first->second != group)
                     return false;
     return true;
 }
@@ -118,26 +118,26 @@ measured_points tabulate(const scan& samples)
         all_users.insert(user);
     }
     const std::map<int, chain_gain> gains = relate_chains(points);
-    const bool only_rows_turn = each_user_has_one_family(points, gains);
+    const bool one_phase_per_row = each_user_has_one_group(points, gains);
 
     measured_points table{ layout(points.size(), 2),
                            complex_matrix(all_users.size(), points.size()) };
     Eigen::Index column = 0;
     for (const auto& [at_m, users] : points) {
-        std::map<int, std::map<int, average>> families; // and in each, the users
+        std::map<int, std::map<int, average>> groups; // and in each, the users
         for (const auto& [user, chains] : users) {
             for (const auto& [chain, measured] : chains) {
                 average& cell =
-                    families[only_rows_turn ? 0 : gains.at(chain).family][user];
+                    groups[one_phase_per_row ? 0 : gains.at(chain).group][user];
                 cell.sum += measured.sum / gains.at(chain).gain;
                 cell.count += measured.count;
             }
         }
         const auto complete =
-            std::find_if(families.begin(), families.end(), [&](const auto& family) {
-                return family.second.size() == all_users.size();
+            std::find_if(groups.begin(), groups.end(), [&](const auto& group) {
+                return group.second.size() == all_users.size();
             });
-        if (complete == families.end())
+        if (complete == groups.end())
             continue;
         Eigen::Index row = 0;
         for (const auto& [user, cell] : complete->second)

@@ -15,8 +15,8 @@ struct measured_points {
  *
  * Each transmit chain has a gain of its own. Chains that measured one user at one point
  * are related by that, and their gains are divided out; those have a mean square of 1.
- * Samples from unrelated chains meet only where that turns a whole row or a whole column,
- * which changes no SINR.
+ * Samples from unrelated chains meet only where that rotates a whole row or a whole
+ * column, which changes no SINR.
  */
 measured_points tabulate(const scan& samples);
 

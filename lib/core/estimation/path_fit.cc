@@ -19,7 +19,8 @@ constexpr int first_evaluations = 100, evaluations_per_path = 40;
 
 //! Scales each wave by its best gain: one for all samples, or one for each chain.
 //! Returns the gains' penalty.
-double weigh(complex_matrix& waves, const field_samples& samples, bool chains_unknown)
+double
+apply_best_gains(complex_matrix& waves, const field_samples& samples, bool chains_unknown)
 {
     if (!chains_unknown) {
         const complex_vector gains = best_gains(waves, samples.values);
@@ -40,7 +41,7 @@ double weigh(complex_matrix& waves, const field_samples& samples, bool chains_un
 }
 
 //! The derivatives of (distance to \p at_m) - (range) by u, v and curvature.
-Eigen::Vector3d path_slopes(const bearing& source, const place& at_m)
+Eigen::Vector3d distance_gradient(const bearing& source, const place& at_m)
 {
     const double range_m = 1 / source.curvature_per_m;
     const double along_m = source.u * at_m[0] + source.v * at_m[1];
@@ -58,13 +59,16 @@ Eigen::Vector3d path_slopes(const bearing& source, const place& at_m)
 
 field_samples field_samples::subset(const std::vector<Eigen::Index>& indices) const
 {
-    field_samples part{ positions_m(indices, Eigen::indexing::all), values(indices), {} };
-    for (Eigen::Index i : indices)
-        part.chains.push_back(chains[i]);
+    field_samples part{ layout(indices.size(), 2), complex_vector(indices.size()), {} };
+    for (std::size_t row = 0; row < indices.size(); ++row) {
+        part.positions_m.row(row) = positions_m.row(indices[row]);
+        part.values[row] = values[indices[row]];
+        part.chains.push_back(chains[indices[row]]);
+    }
     return part;
 }
 
-agreement agreement_of(const complex_vector& values, const complex_vector& model)
+fit_score score_of(const complex_vector& values, const complex_vector& model)
 {
     complex sum;
     for (Eigen::Index i = 0; i < values.size(); ++i)
@@ -91,7 +95,7 @@ path_fitter::path_fitter(double wavelength_m,
 {
 }
 
-void path_fitter::poll() const
+void path_fitter::throw_if_stopped() const
 {
     if (d_options.should_stop && d_options.should_stop())
         throw std::runtime_error("the fit was interrupted");
@@ -113,11 +117,11 @@ double path_fitter::min_curvature_per_m() const
 scratch_matrix path_fitter::waves(const layout& positions_m,
                                   const std::vector<bearing>& sources) const
 {
-    std::vector<point> singles;
-    singles.reserve(sources.size());
+    std::vector<point> sources_m;
+    sources_m.reserve(sources.size());
     for (const bearing& source : sources)
-        singles.push_back(source.source_m());
-    return channel_model(singles, d_wavelength_m).at(positions_m);
+        sources_m.push_back(source.source_m());
+    return channel_model(sources_m, d_wavelength_m).at(positions_m);
 }
 
 complex_vector path_fitter::gains(const field_samples& samples,
@@ -139,27 +143,28 @@ complex_vector path_fitter::residual(const field_samples& samples,
     return samples.values - field(samples.positions_m, sources, gains(samples, sources));
 }
 
-// One unit of each turns the phase at the aperture's edge by about a radian.
-Eigen::Vector3d path_fitter::units() const
+// The steps in u, v and curvature that each rotate the phase at the aperture's edge by
+// about a radian.
+Eigen::Vector3d path_fitter::parameter_scales() const
 {
     const double wavenumber = two_pi / d_wavelength_m, edge_m = d_aperture_m / 2;
     return Eigen::Vector3d(1, 1, 3 / edge_m) / (wavenumber * edge_m);
 }
 
-double path_fitter::misfit(const field_samples& samples,
-                           const std::vector<bearing>& sources,
-                           bool chains_unknown,
-                           real_vector& slope) const
+double path_fitter::log_residual_energy(const field_samples& samples,
+                                        const std::vector<bearing>& sources,
+                                        bool chains_unknown,
+                                        real_vector& gradient) const
 {
-    const double wavenumber = two_pi / d_wavelength_m, unit = units()[0];
+    const double wavenumber = two_pi / d_wavelength_m, scale = parameter_scales()[0];
     const double floor = 1e-14 * samples.values.squaredNorm() + 1e-300;
-    scratch_matrix weighed = waves(samples.positions_m, sources);
-    const double penalty = weigh(weighed, samples, chains_unknown);
-    const complex_vector residual = samples.values - weighed.colwise().sum().transpose();
+    scratch_matrix weighted = waves(samples.positions_m, sources);
+    const double penalty = apply_best_gains(weighted, samples, chains_unknown);
+    const complex_vector residual = samples.values - weighted.colwise().sum().transpose();
     const double energy = residual.squaredNorm() + floor;
     double value = std::log(energy) + penalty;
-    slope.resize(3 * sources.size());
-    for (Eigen::Index l = 0; l < weighed.rows(); ++l) {
+    gradient.resize(3 * sources.size());
+    for (Eigen::Index l = 0; l < weighted.rows(); ++l) {
         // No direction lies outside the unit circle, so there u and v count only by
         // angle.
         const Eigen::Vector2d direction(sources[l].u, sources[l].v);
@@ -169,17 +174,17 @@ double path_fitter::misfit(const field_samples& samples,
                               sources[l].curvature_per_m };
         Eigen::Vector3d by_source = Eigen::Vector3d::Zero();
         for (Eigen::Index i = 0; i < samples.size(); ++i)
-            by_source -= (std::conj(residual[i]) * weighed(l, i)).imag() *
-                         path_slopes(source, samples.positions_m.row(i));
+            by_source -= (std::conj(residual[i]) * weighted(l, i)).imag() *
+                         distance_gradient(source, samples.positions_m.row(i));
         by_source *= 2 * wavenumber / energy;
         if (const double excess = length - 1; excess > 0) {
             const Eigen::Vector2d outward = direction / length;
             by_source.head<2>() /= length;
             by_source.head<2>() +=
-                outward * (2 * excess / unit / unit - by_source.head<2>().dot(outward));
-            value += std::pow(excess / unit, 2);
+                outward * (2 * excess / scale / scale - by_source.head<2>().dot(outward));
+            value += std::pow(excess / scale, 2);
         }
-        slope.segment<3>(3 * l) = by_source;
+        gradient.segment<3>(3 * l) = by_source;
     }
     return value;
 }
@@ -188,40 +193,44 @@ double path_fitter::refine(const field_samples& samples,
                            std::vector<bearing>& sources,
                            bool chains_unknown) const
 {
-    const Eigen::Vector3d unit = units();
+    const Eigen::Vector3d scale = parameter_scales();
     const Eigen::Index count = sources.size();
     const auto unpack = [&](const real_vector& x) {
         for (Eigen::Index l = 0; l < count; ++l)
-            sources[l] = { x[3 * l] * unit[0],
-                           x[3 * l + 1] * unit[1],
-                           x[3 * l + 2] * unit[2] };
+            sources[l] = { x[3 * l] * scale[0],
+                           x[3 * l + 1] * scale[1],
+                           x[3 * l + 2] * scale[2] };
     };
-    const auto log_residual = [&](const real_vector& x, real_vector& slope) {
-        poll();
+    const auto objective = [&](const real_vector& x, real_vector& gradient) {
+        throw_if_stopped();
         unpack(x);
-        const double value = misfit(samples, sources, chains_unknown, slope);
-        slope.array() *= unit.replicate(count, 1).array();
+        const double value =
+            log_residual_energy(samples, sources, chains_unknown, gradient);
+        for (Eigen::Index i = 0; i < gradient.size(); ++i)
+            gradient[i] *= scale[i % 3];
         return value;
     };
 
-    real_vector x(3 * count);
-    for (Eigen::Index l = 0; l < count; ++l)
-        x.segment<3>(3 * l) =
-            Eigen::Vector3d(sources[l].u, sources[l].v, sources[l].curvature_per_m)
-                .cwiseQuotient(unit);
+    const auto packed = [&](const std::vector<bearing>& some) {
+        real_vector x(3 * count);
+        for (Eigen::Index l = 0; l < count; ++l) {
+            x[3 * l] = some[l].u / scale[0];
+            x[3 * l + 1] = some[l].v / scale[1];
+            x[3 * l + 2] = some[l].curvature_per_m / scale[2];
+        }
+        return x;
+    };
+    const bearing lowest{ -direction_limit, -direction_limit, min_curvature_per_m() };
+    const bearing highest{ direction_limit,
+                           direction_limit,
+                           apertures_per_nearest_range / d_aperture_m };
     descent_limits limits;
     limits.evaluations = first_evaluations + evaluations_per_path * count;
     limits.tolerance = 1e-8;
-    limits.lowest =
-        Eigen::Vector3d(-direction_limit, -direction_limit, min_curvature_per_m())
-            .cwiseQuotient(unit)
-            .replicate(count, 1);
-    limits.highest = Eigen::Vector3d(direction_limit,
-                                     direction_limit,
-                                     apertures_per_nearest_range / d_aperture_m)
-                         .cwiseQuotient(unit)
-                         .replicate(count, 1);
-    const double best = minimize(log_residual, x, limits);
+    limits.lowest = packed(std::vector(count, lowest));
+    limits.highest = packed(std::vector(count, highest));
+    real_vector x = packed(sources);
+    const double best = minimize(objective, x, limits);
     unpack(x);
     return std::exp(best);
 }

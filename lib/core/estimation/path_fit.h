@@ -20,20 +20,20 @@ struct field_samples {
 
 //! A source as seen from the origin. Unlike x, y and z, these stay well scaled far away.
 struct bearing {
-    double u = 0; //!< Direction cosine along x.
-    double v = 0; //!< Along y.
-    double curvature_per_m = 0;
+    double u = 0;               //!< Direction cosine along x.
+    double v = 0;               //!< Along y.
+    double curvature_per_m = 0; //!< One over the range.
 
     point source_m() const;
 };
 
 //! As in user_fit.
-struct agreement {
+struct fit_score {
     double coherence;
     double error_db;
 };
 
-agreement agreement_of(const complex_vector& values, const complex_vector& model);
+fit_score score_of(const complex_vector& values, const complex_vector& model);
 
 //! A single wave, and the residual energy that it leaves.
 struct peak {
@@ -52,33 +52,33 @@ public:
     std::vector<peak> peaks(const field_samples& samples, bool chains_unknown) const;
 
     //! ln(residual energy) with the best gains for these sources, and penalties for gains
-    //! that cancel and for a direction outside the unit circle. \p slope is by u, v and
-    //! curvature of each in turn.
-    double misfit(const field_samples& samples,
-                  const std::vector<bearing>& sources,
-                  bool chains_unknown,
-                  real_vector& slope) const;
+    //! that cancel and for a direction outside the unit circle. \p gradient gets its
+    //! derivatives by each source's u, v and curvature.
+    double log_residual_energy(const field_samples& samples,
+                               const std::vector<bearing>& sources,
+                               bool chains_unknown,
+                               real_vector& gradient) const;
 
-    //! Moves all sources together to an optimum; returns exp(misfit), which is the
-    //! residual energy unless they cancel.
+    //! Moves all sources together to an optimum; returns exp(log_residual_energy()),
+    //! which is the residual energy unless they cancel.
     double refine(const field_samples& samples,
                   std::vector<bearing>& sources,
                   bool chains_unknown = false) const;
 
     //! Adds the paths that noise would not explain, and drops those that it would.
     //! \p task names the work in reports of progress.
-    void complete(const field_samples& samples,
-                  std::vector<bearing>& sources,
-                  const std::string& task) const;
+    void select_paths(const field_samples& samples,
+                      std::vector<bearing>& sources,
+                      const std::string& task) const;
 
-    //! Whether \p samples tell a model of so many paths that leaves \p lower from one
-    //! that leaves \p higher, by more than noise would.
-    bool tells_apart(const field_samples& samples,
-                     double higher,
-                     double lower,
-                     std::size_t paths) const;
+    //! A likelihood-ratio test: whether a model of so many \p paths, by lowering the
+    //! residual energy from \p higher to \p lower, explains more than noise.
+    bool is_significant(const field_samples& samples,
+                        double higher,
+                        double lower,
+                        std::size_t paths) const;
 
-    //! Tells on_progress, and marks the work while the result is kept.
+    //! Calls on_progress. The step is shown for as long as the result lives.
     [[nodiscard]] progress_mark report(const std::string& progress) const;
     double wavelength_m() const { return d_wavelength_m; }
 
@@ -95,9 +95,9 @@ private:
                          const std::vector<bearing>& sources) const;
     std::vector<bearing>
     candidates(const field_samples& samples, double window_m, bool chains_unknown) const;
-    Eigen::Vector3d units() const;
+    Eigen::Vector3d parameter_scales() const;
     double min_curvature_per_m() const;
-    void poll() const;
+    void throw_if_stopped() const;
 
     double d_wavelength_m;
     double d_aperture_m;

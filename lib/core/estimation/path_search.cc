@@ -13,9 +13,9 @@ namespace {
 
 // The grid grows with the cube of the aperture, so a wider scan is searched in its
 // middle.
-constexpr double widest_window_wavelengths = 80;
+constexpr double max_window_wavelengths = 80;
 constexpr double waves_per_search = 4e8;
-constexpr std::size_t fewest_samples = 160;
+constexpr std::size_t min_samples = 160;
 constexpr std::size_t peaks_kept = 12;
 
 std::vector<Eigen::Index> within(const field_samples& samples, double window_m)
@@ -27,17 +27,17 @@ std::vector<Eigen::Index> within(const field_samples& samples, double window_m)
     return inside;
 }
 
-//! By reciprocity the match of a source is the field there of the conjugated samples.
-//! Of too many samples it draws some, the strong ones more often.
+//! The matched filter for a source is, by reciprocity, the field that the conjugated
+//! samples radiate to it. Of too many samples some are drawn, strong ones more often.
 std::map<int, std::vector<kernels::wave>>
-reversed_waves(const field_samples& samples, std::size_t most, bool by_chain)
+reversed_waves(const field_samples& samples, std::size_t max_samples, bool by_chain)
 {
     random_source random(0, purpose::search);
     std::vector<std::pair<double, Eigen::Index>> order;
     for (Eigen::Index i = 0; i < samples.size(); ++i)
         order.emplace_back(-std::abs(samples.values[i]) / (random.uniform() + 1e-9), i);
     std::sort(order.begin(), order.end());
-    order.resize(std::min(order.size(), most));
+    order.resize(std::min(order.size(), max_samples));
     std::map<int, std::vector<kernels::wave>> groups;
     for (const auto& [priority, i] : order)
         groups[by_chain ? samples.chains[i] : 0].push_back(
@@ -62,45 +62,45 @@ std::vector<bearing> path_fitter::candidates(const field_samples& samples,
                 shell.push_back({ i * step, j * step, 0 });
     const auto groups = reversed_waves(
         samples,
-        std::max<std::size_t>(fewest_samples, waves_per_search / (shell.size() * shells)),
+        std::max<std::size_t>(min_samples, waves_per_search / (shell.size() * shells)),
         chains_unknown);
 
     // Each direction keeps its best range.
     std::vector<bearing> best = shell;
-    real_vector best_match = real_vector::Constant(shell.size(), -1);
+    real_vector best_correlation = real_vector::Constant(shell.size(), -1);
     real_matrix at_m(3, shell.size());
     complex_vector sum(shell.size());
     for (int s = 0; s < shells; ++s) {
-        poll();
+        throw_if_stopped();
         for (std::size_t c = 0; c < shell.size(); ++c) {
             shell[c].curvature_per_m =
                 std::max(s * curvature_step_per_m, min_curvature_per_m());
             at_m.col(c) = Eigen::Vector3d(shell[c].source_m().data());
         }
-        real_vector match = real_vector::Zero(shell.size());
+        real_vector correlation = real_vector::Zero(shell.size());
         for (const auto& [chain, group] : groups) {
             allow_interruption(kernels::work_per_wave * group.size() * shell.size());
             kernels::sum_waves(group,
                                { d_wavelength_m },
                                { &at_m(0, 0), &at_m(1, 0), shell.size(), &at_m(2, 0) },
                                { sum.data() });
-            match += sum.cwiseAbs2() / group.size();
+            correlation += sum.cwiseAbs2() / group.size();
         }
         for (std::size_t c = 0; c < shell.size(); ++c)
-            if (match[c] > best_match[c]) {
-                best_match[c] = match[c];
+            if (correlation[c] > best_correlation[c]) {
+                best_correlation[c] = correlation[c];
                 best[c] = shell[c];
             }
     }
 
     std::vector<bearing> tops;
     for (Eigen::Index top = 0;
-         tops.size() < peaks_kept && best_match.maxCoeff(&top) >= 0;) {
+         tops.size() < peaks_kept && best_correlation.maxCoeff(&top) >= 0;) {
         tops.push_back(best[top]);
         for (std::size_t c = 0; c < best.size(); ++c)
             if (std::abs(best[c].u - best[top].u) < 1.5 * step &&
                 std::abs(best[c].v - best[top].v) < 1.5 * step)
-                best_match[c] = -1;
+                best_correlation[c] = -1;
     }
     return tops;
 }
@@ -108,7 +108,7 @@ std::vector<bearing> path_fitter::candidates(const field_samples& samples,
 std::vector<peak> path_fitter::peaks(const field_samples& samples,
                                      bool chains_unknown) const
 {
-    double window_m = std::min(d_aperture_m, widest_window_wavelengths * d_wavelength_m);
+    double window_m = std::min(d_aperture_m, max_window_wavelengths * d_wavelength_m);
     const bool windowed = window_m < d_aperture_m;
     const field_samples middle =
         windowed ? samples.subset(within(samples, window_m)) : samples;

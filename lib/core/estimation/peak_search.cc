@@ -34,7 +34,7 @@ correlations(const layout& rows_m, const layout& columns_m, double length_m)
 }
 
 //! The mean of max(x, 0) for a normal x.
-double expected_excess(double mean, double deviation)
+double mean_positive_part(double mean, double deviation)
 {
     const double z = mean / deviation;
     return mean * std::erfc(-z / M_SQRT2) / 2 +
@@ -64,7 +64,12 @@ layout next_search_layout(const scenario& given,
         return levels[a] > levels[b];
     });
     order.resize(std::min(levels.size(), max_places));
-    const layout known_m = places_m(order, Eigen::indexing::all);
+    layout known_m(order.size(), 2);
+    real_vector known_levels(order.size());
+    for (std::size_t i = 0; i < order.size(); ++i) {
+        known_m.row(i) = places_m.row(order[i]);
+        known_levels[i] = levels[order[i]];
+    }
 
     const placement_rules rules(scenario);
     const double length_m = smooth_wavelengths * scenario.wavelength_m();
@@ -75,19 +80,20 @@ layout next_search_layout(const scenario& given,
             candidates_m,
             points_near(rules, known_m.row(i), candidates_per_peak, length_m, random));
 
-    complex_matrix among = correlations(known_m, known_m, length_m);
-    among.diagonal().array() += unexplained_share;
-    const complex_matrix across = correlations(candidates_m, known_m, length_m);
-    const real_matrix weights = product(across, invert_rows(among).value).real();
-    const real_vector known_levels = levels(order);
-    real_vector promise(candidates_m.rows());
-    for (Eigen::Index c = 0; c < promise.size(); ++c) {
-        const double variance = 1 - weights.row(c).dot(across.row(c).real());
-        promise[c] = expected_excess(weights.row(c).dot(known_levels) - known_levels[0],
-                                     std::sqrt(std::max(variance, 1e-12)));
+    complex_matrix covariance = correlations(known_m, known_m, length_m);
+    covariance.diagonal().array() += unexplained_share;
+    const complex_matrix cross_covariance = correlations(candidates_m, known_m, length_m);
+    const real_matrix weights =
+        product(cross_covariance, invert_rows(covariance).value).real();
+    real_vector expected_improvement(candidates_m.rows());
+    for (Eigen::Index c = 0; c < expected_improvement.size(); ++c) {
+        const double variance = 1 - weights.row(c).dot(cross_covariance.row(c).real());
+        expected_improvement[c] =
+            mean_positive_part(weights.row(c).dot(known_levels) - known_levels[0],
+                               std::sqrt(std::max(variance, 1e-12)));
     }
     Eigen::Index best = 0;
-    promise.maxCoeff(&best);
+    expected_improvement.maxCoeff(&best);
     return candidates_m.row(best);
 }
 

@@ -7,7 +7,7 @@
 
 namespace gr::movant {
 
-//! The steps that it takes to tell this many antennas apart: the next power of two.
+//! The length of a Hadamard code that separates this many antennas: a power of two.
 inline int sounding_steps(int antennas)
 {
     int steps = 1;

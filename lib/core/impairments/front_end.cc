@@ -5,8 +5,8 @@
 namespace gr::movant {
 namespace {
 
-constexpr double longest_delay_samples = 10000;
-constexpr double worst_clock_ppm = 1000;
+constexpr double max_delay_samples = 10000;
+constexpr double max_clock_ppm = 1000;
 
 void check_count(const char* key,
                  const std::vector<double>& values,
@@ -22,7 +22,7 @@ void check_count(const char* key,
 void check_delays(const char* key, const std::vector<double>& samples)
 {
     for (std::size_t i = 0; i < samples.size(); ++i)
-        require_within(indexed(key, i), samples[i], 0, longest_delay_samples);
+        require_within(indexed(key, i), samples[i], 0, max_delay_samples);
 }
 
 } // namespace
@@ -30,7 +30,7 @@ void check_delays(const char* key, const std::vector<double>& samples)
 void check_clocks(const std::string& key, const std::vector<double>& ppm)
 {
     for (std::size_t i = 0; i < ppm.size(); ++i)
-        require_within(indexed(key, i), ppm[i], -worst_clock_ppm, worst_clock_ppm);
+        require_within(indexed(key, i), ppm[i], -max_clock_ppm, max_clock_ppm);
 }
 
 void check(const impairments& given, std::size_t antennas, std::size_t users)
@@ -52,14 +52,14 @@ front_end::front_end(double delay_samples, random_source& random)
 {
 }
 
-void front_end::set(const setting& now)
+void front_end::set(const setting& tuning)
 {
-    const double true_rate_hz = now.rate_hz * (1 + 1e-6 * now.clock_ppm);
-    d_sampler.set_step(now.input_rate_hz / true_rate_hz);
-    d_carrier.set(now.offset_hz() / true_rate_hz, now.linewidth_hz / true_rate_hz);
-    d_dc.set(now.dc_at_hz / now.rate_hz);
-    const bool in_band = std::abs(now.dc_at_hz) < now.rate_hz / 2;
-    d_dc_amplitude = in_band ? std::sqrt(now.dc_power_w) : 0;
+    const double true_rate_hz = tuning.rate_hz * (1 + 1e-6 * tuning.clock_ppm);
+    d_sampler.set_step(tuning.input_rate_hz / true_rate_hz);
+    d_carrier.set(tuning.offset_hz() / true_rate_hz, tuning.linewidth_hz / true_rate_hz);
+    d_dc.set(tuning.dc_at_hz / tuning.rate_hz);
+    const bool in_band = std::abs(tuning.dc_at_hz) < tuning.rate_hz / 2;
+    d_dc_amplitude = in_band ? std::sqrt(tuning.dc_power_w) : 0;
 }
 
 void front_end::run(const sample* in, std::size_t count, std::vector<sample>& out)

@@ -7,8 +7,8 @@
 
 namespace gr::movant {
 
-//! What the emulator and the stand-in both add to a channel. A list has a value for each
-//! antenna or user, or is empty for zeros.
+//! What the emulator and the simulated USRP both add to a channel. A list has a value for
+//! each antenna or user, or is empty for zeros.
 struct impairments {
     std::vector<double> chain_delays_samples, user_delays_samples, user_clocks_ppm;
     double linewidth_hz = 0;
@@ -28,7 +28,8 @@ inline bool any_set(const std::vector<double>& values)
     return std::any_of(values.begin(), values.end(), [](double v) { return v != 0; });
 }
 
-//! One radio's delay, sampling clock, oscillator and DC offset, in that order.
+//! One radio's impairments, in order: delay, sampling frequency offset (SFO), carrier
+//! frequency offset (CFO) with phase noise, and DC offset.
 class MOVANT_API front_end
 {
 public:
@@ -37,15 +38,16 @@ public:
     //! How far a clock may drift from a stream with which it must keep step.
     static constexpr int slack_samples = 1024;
 
+    //! The radio's tuning and the size of its impairments.
     struct setting {
         double input_rate_hz = 1, rate_hz = 1; //!< Both nominal.
         double carrier_hz = 0;
-        double clock_ppm = 0; //!< A fast clock hears all frequencies lower.
-        double shift_hz = 0;  //!< Besides what the clock causes.
+        double clock_ppm = 0; //!< Causes SFO, and CFO of the opposite sign.
+        double shift_hz = 0;  //!< CFO besides the clock's.
         double linewidth_hz = 0;
         double dc_power_w = 0, dc_at_hz = 0;
 
-        //! Where the input's centre comes out.
+        //! The whole CFO.
         double offset_hz() const { return shift_hz - 1e-6 * clock_ppm * carrier_hz; }
     };
 
@@ -57,13 +59,13 @@ public:
 
     front_end(double delay_samples, random_source& random);
 
-    void set(const setting& now);
+    void set(const setting& tuning);
 
     //! As the resampler's functions of these names.
     void run(const sample* in, std::size_t count, std::vector<sample>& out);
     void run_in_step(const sample* in, sample* out, std::size_t count);
     std::uint64_t skip(std::uint64_t count);
-    //! The carrier runs on, and the timing stays.
+    //! Advances the oscillators, and leaves the sample timing.
     void skip_in_step(std::uint64_t count);
 
 private:

@@ -16,8 +16,8 @@ constexpr int sector_bits = 10;
 
 std::uint64_t fixed_point(double cycles)
 {
-    const double within_a_turn = cycles - static_cast<std::int64_t>(cycles);
-    return static_cast<std::uint64_t>(static_cast<std::int64_t>(within_a_turn * 0x1p63))
+    const double within_a_cycle = cycles - static_cast<std::int64_t>(cycles);
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(within_a_cycle * 0x1p63))
            << 1;
 }
 
@@ -38,8 +38,8 @@ std::array<sample, 1 << sector_bits> tabulate_sectors()
 
 } // namespace
 
-oscillator::oscillator(std::uint64_t key, double phase_cycles)
-    : d_key(key), d_phase(fixed_point(phase_cycles))
+oscillator::oscillator(std::uint64_t seed, double phase_cycles)
+    : d_seed(seed), d_phase(fixed_point(phase_cycles))
 {
 }
 
@@ -47,7 +47,7 @@ void oscillator::set(double frequency, double linewidth)
 {
     d_step = fixed_point(frequency);
     // The phase's variance grows by 2 pi linewidth square radians in each sample.
-    d_walk_cycles = std::sqrt(linewidth / two_pi);
+    d_phase_noise_cycles = std::sqrt(linewidth / two_pi);
 }
 
 template <typename Use>
@@ -59,9 +59,9 @@ void oscillator::run(std::size_t count, const Use& use)
     std::array<sample, 256> draws;
     for (std::size_t first = 0; first < count; first += draws.size()) {
         const std::size_t length = std::min(draws.size(), count - first);
-        if (d_walk_cycles > 0) {
+        if (d_phase_noise_cycles > 0) {
             draws.fill({});
-            kernels::add_noise(draws.data(), length, 2, d_key, d_index + first);
+            kernels::add_noise(draws.data(), length, 2, d_seed, d_index + first);
         }
         for (std::size_t t = 0; t < length; ++t) {
             const float rest_rad =
@@ -70,8 +70,8 @@ void oscillator::run(std::size_t count, const Use& use)
                 times(sectors[d_phase >> (64 - sector_bits)],
                       { 1 - rest_rad * rest_rad / 2, rest_rad }));
             d_phase += d_step;
-            if (d_walk_cycles > 0)
-                d_phase += fixed_point(d_walk_cycles * draws[t].real());
+            if (d_phase_noise_cycles > 0)
+                d_phase += fixed_point(d_phase_noise_cycles * draws[t].real());
         }
     }
     d_index += count;
@@ -79,24 +79,25 @@ void oscillator::run(std::size_t count, const Use& use)
 
 void oscillator::mix(sample* samples, std::size_t count)
 {
-    if (d_phase == 0 && d_step == 0 && d_walk_cycles == 0)
+    if (d_phase == 0 && d_step == 0 && d_phase_noise_cycles == 0)
         return skip(count);
-    run(count, [=](std::size_t t, sample turn) { samples[t] = times(samples[t], turn); });
+    run(count,
+        [=](std::size_t t, sample phasor) { samples[t] = times(samples[t], phasor); });
 }
 
 void oscillator::add(sample* samples, std::size_t count, float amplitude)
 {
     if (amplitude == 0)
         return skip(count);
-    run(count, [=](std::size_t t, sample turn) { samples[t] += amplitude * turn; });
+    run(count, [=](std::size_t t, sample phasor) { samples[t] += amplitude * phasor; });
 }
 
 void oscillator::skip(std::uint64_t count)
 {
-    if (d_walk_cycles > 0) {
+    if (d_phase_noise_cycles > 0) {
         sample draw;
-        kernels::add_noise(&draw, 1, 2, d_key, d_index);
-        d_phase += fixed_point(d_walk_cycles * std::sqrt(count) * draw.real());
+        kernels::add_noise(&draw, 1, 2, d_seed, d_index);
+        d_phase += fixed_point(d_phase_noise_cycles * std::sqrt(count) * draw.real());
     }
     d_phase += count * d_step;
     d_index += count;

@@ -4,12 +4,12 @@
 namespace gr::movant {
 namespace {
 
-// A straight line between this many filters strays by -100 dB, far below their own error.
+// Linear interpolation between this many filters errs by -100 dB, far less than they do.
 constexpr int tabulated_fractions = 256;
 constexpr std::int64_t stale_samples = 4096; // kept, so that the rest is seldom moved
 
 template <typename Taps>
-std::vector<Taps> tabulate()
+std::vector<Taps> tabulate_taps()
 {
     std::vector<Taps> table(tabulated_fractions + 1);
     for (int row = 0; row <= tabulated_fractions; ++row)
@@ -24,11 +24,11 @@ std::vector<Taps> tabulate()
 
 resampler::resampler(double delay_samples, int slack_samples)
     : d_slack(slack_samples),
-      d_held(interpolator_reach + slack_samples + std::ceil(delay_samples)),
+      d_buffer(interpolator_reach + slack_samples + std::ceil(delay_samples)),
       d_whole(interpolator_reach + slack_samples),
       d_fraction(std::ceil(delay_samples) - delay_samples)
 {
-    d_held.reserve(d_held.size() + slack_samples + 2 * stale_samples);
+    d_buffer.reserve(d_buffer.size() + slack_samples + 2 * stale_samples);
     if (d_fraction == 1) { // a delay too small to tell from 0
         d_fraction = 0;
         ++d_whole;
@@ -43,10 +43,10 @@ void resampler::set_step(double inputs_per_output)
 
 void resampler::run(const sample* in, std::size_t count, std::vector<sample>& out)
 {
-    take(in, count);
+    append(in, count);
     const std::int64_t end = readable_end();
     if (on_samples() && d_whole_step == 1 && d_whole < end) {
-        out.insert(out.end(), d_held.begin() + d_whole, d_held.end());
+        out.insert(out.end(), d_buffer.begin() + d_whole, d_buffer.end());
         d_whole = end;
     }
     for (; d_whole < end; step())
@@ -55,9 +55,9 @@ void resampler::run(const sample* in, std::size_t count, std::vector<sample>& ou
 
 void resampler::run_in_step(const sample* in, sample* out, std::size_t count)
 {
-    take(in, count);
+    append(in, count);
     if (on_samples() && d_whole_step == 1) {
-        std::copy_n(d_held.begin() + d_whole, count, out);
+        std::copy_n(d_buffer.begin() + d_whole, count, out);
         d_whole += count;
         return;
     }
@@ -82,40 +82,40 @@ std::uint64_t resampler::skip(std::uint64_t count)
     return outputs;
 }
 
-void resampler::take(const sample* in, std::size_t count)
+void resampler::append(const sample* in, std::size_t count)
 {
     // Twice the reach, since skip() may move the position back by that much.
-    const std::int64_t stale =
-        std::min<std::int64_t>(d_whole, d_held.size()) - 2 * interpolator_reach - d_slack;
+    const std::int64_t stale = std::min<std::int64_t>(d_whole, d_buffer.size()) -
+                               2 * interpolator_reach - d_slack;
     if (stale > stale_samples) {
-        d_held.erase(d_held.begin(), d_held.begin() + stale);
+        d_buffer.erase(d_buffer.begin(), d_buffer.begin() + stale);
         d_whole -= stale;
     }
-    d_held.insert(d_held.end(), in, in + count);
+    d_buffer.insert(d_buffer.end(), in, in + count);
 }
 
 std::int64_t resampler::readable_end() const
 {
-    return d_held.size() - (on_samples() ? 0 : interpolator_reach);
+    return d_buffer.size() - (on_samples() ? 0 : interpolator_reach);
 }
 
 // Not returned, since the compiler passes a complex value through memory, in halves.
 void resampler::read(sample& out)
 {
     if (d_fraction == 0) {
-        out = d_held[d_whole];
+        out = d_buffer[d_whole];
         return;
     }
     if (d_fraction != d_fraction_of_taps) {
-        static const auto table = tabulate<paired_taps>();
-        const double place = d_fraction * tabulated_fractions;
-        const int row = static_cast<int>(place);
-        d_taps =
-            table[row] + static_cast<float>(place - row) * (table[row + 1] - table[row]);
+        static const auto table = tabulate_taps<paired_taps>();
+        const double position = d_fraction * tabulated_fractions;
+        const int row = static_cast<int>(position);
+        d_taps = table[row] +
+                 static_cast<float>(position - row) * (table[row + 1] - table[row]);
         d_fraction_of_taps = d_fraction;
     }
     const Eigen::Map<const paired_taps> around(
-        reinterpret_cast<const float*>(&d_held[d_whole - (interpolator_reach - 1)]));
+        reinterpret_cast<const float*>(&d_buffer[d_whole - (interpolator_reach - 1)]));
     Eigen::Array4f sum = Eigen::Array4f::Zero();
     for (int pair = 0; pair < interpolator_reach; ++pair)
         sum += around.col(pair) * d_taps.col(pair);

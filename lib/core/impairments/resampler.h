@@ -42,14 +42,14 @@ private:
     //! Each tap twice, for the real and the imaginary part.
     using paired_taps = Eigen::Array<float, 4, interpolator_reach>;
 
-    void take(const sample* in, std::size_t count);
+    void append(const sample* in, std::size_t count);
     std::int64_t readable_end() const;
     bool on_samples() const { return d_fraction == 0 && d_fraction_step == 0; }
     void read(sample& out);
     std::int64_t step();
 
     int d_slack;
-    std::vector<sample> d_held;
+    std::vector<sample> d_buffer;
     std::int64_t d_whole, d_whole_step = 1, d_drift = 0;
     double d_fraction, d_fraction_step = 0, d_fraction_of_taps = -1;
     paired_taps d_taps;

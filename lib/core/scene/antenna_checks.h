@@ -9,7 +9,7 @@ namespace gr::movant {
 //! For angles that were printed to six places, or sent in single precision.
 constexpr double angle_slack_rad = 1e-6;
 
-//! It may have any length but none.
+//! A direction may have any length except zero.
 void check_direction(const std::optional<point>& given, const std::string& key);
 
 void check_antenna(const antenna& given, const std::string& key);

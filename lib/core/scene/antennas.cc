@@ -4,11 +4,11 @@
 namespace gr::movant {
 namespace {
 
-//! The unit vector across \p unit that is nearest to \p wanted, or else \p second.
-vector3 across(const vector3& unit, const vector3& wanted, const vector3& second)
+//! The unit vector across \p unit that is nearest to \p wanted, or else \p fallback.
+vector3 across(const vector3& unit, const vector3& wanted, const vector3& fallback)
 {
     const vector3 rest = wanted - wanted.dot(unit) * unit;
-    return rest.norm() > 1e-9 * wanted.norm() ? rest.normalized() : second;
+    return rest.norm() > 1e-9 * wanted.norm() ? rest.normalized() : fallback;
 }
 
 antenna_frame frame_of(const antenna& given, const vector3& front)
@@ -22,9 +22,9 @@ antenna_frame frame_of(const antenna& given, const vector3& front)
     } else {
         facing = across(axis, front, -axis.dot(front) * up);
     }
-    antenna_frame own;
-    own << axis.cross(facing), axis, facing;
-    return own;
+    antenna_frame frame;
+    frame << axis.cross(facing), axis, facing;
+    return frame;
 }
 
 bool same_table(const antenna& a, const antenna& b)
@@ -35,7 +35,7 @@ bool same_table(const antenna& a, const antenna& b)
             a.table->e_theta == b.table->e_theta && a.table->e_phi == b.table->e_phi);
 }
 
-bool same(const antenna& a, const antenna& b)
+bool same_antenna(const antenna& a, const antenna& b)
 {
     return a.kind == b.kind && a.axis == b.axis && a.facing == b.facing &&
            a.cosine_power == b.cosine_power && a.gain_dbi == b.gain_dbi &&
@@ -68,15 +68,15 @@ Eigen::Matrix3d rotation_by(const vector3& angles_rad)
         .toRotationMatrix();
 }
 
-orientations angle_slopes(const orientations& at_rad, orientations torques)
+orientations angle_slopes(const orientations& at_rad, orientations by_rotation)
 {
     for (Eigen::Index m = 0; m < at_rad.rows(); ++m) {
         const Eigen::Matrix3d pointed = rotation_by({ at_rad(m, 0), at_rad(m, 1), 0 });
-        const vector3 torque = torques.row(m);
-        torques.row(m) << torque.y(), -torque.dot(pointed.col(0)),
-            torque.dot(pointed.col(2));
+        const vector3 about_axes = by_rotation.row(m);
+        by_rotation.row(m) << about_axes.y(), -about_axes.dot(pointed.col(0)),
+            about_axes.dot(pointed.col(2));
     }
-    return torques;
+    return by_rotation;
 }
 
 std::array<orientations, 2> turning_range_rad(const antenna_array& array)
@@ -107,7 +107,7 @@ std::vector<int> first_alike(const antenna_array& array)
         const auto match = std::find_if(firsts.begin(), firsts.end(), [&](int other) {
             return (lowest_rad.size() == 0 ||
                     lowest_rad.row(m) == lowest_rad.row(other)) &&
-                   same(antenna_of(array, m), antenna_of(array, other));
+                   same_antenna(antenna_of(array, m), antenna_of(array, other));
         });
         found.push_back(match == firsts.end() ? firsts.emplace_back(m) : *match);
     }

@@ -15,8 +15,7 @@ using antenna_frame = Eigen::Matrix3d;
 
 inline vector3 as_vector(const point& given) { return vector3(given.data()); }
 
-//! Where the subarrays stand and how they are turned. Without orientations they are
-//! turned as their scenario says.
+//! The subarrays' positions and orientations. Empty orientations mean the scenario's.
 struct pose {
     pose(layout at_m = {}, orientations turned_rad = {})
         : positions_m(std::move(at_m)), orientations_rad(std::move(turned_rad))
@@ -37,8 +36,9 @@ antenna_frame frame_on_user(const antenna& given);
 //! By a pan, a tilt and a roll.
 Eigen::Matrix3d rotation_by(const vector3& angles_rad);
 
-//! Slopes by each subarray's three angles, from those by turns about x, y and z.
-orientations angle_slopes(const orientations& at_rad, orientations torques);
+//! A gradient by each subarray's pan, tilt and roll, from that by its rotation about x, y
+//! and z.
+orientations angle_slopes(const orientations& at_rad, orientations by_rotation);
 
 inline bool can_turn(const antenna_array& array) { return array.max_turn_rad != point{}; }
 
@@ -50,8 +50,8 @@ std::array<orientations, 2> turning_range_rad(const antenna_array& array);
 orientations nearest_turns_rad(const antenna_array& array,
                                const orientations& wanted_rad);
 
-//! For each subarray, the first that has its antenna and its fixed angles, and so could
-//! stand in for it. Empty if all are alike.
+//! For each subarray, the first that has its antenna and its fixed angles, and so is
+//! interchangeable with it. Empty if all are alike.
 std::vector<int> first_alike(const antenna_array& array);
 
 } // namespace gr::movant

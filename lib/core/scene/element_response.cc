@@ -6,15 +6,15 @@
 namespace gr::movant {
 namespace {
 
-//! The angle that is left of \p from_rad after \p by_rad of it have been turned away.
-double reduced(double from_rad, double by_rad)
+//! How far \p angle_rad lies outside a cone; 0 within it.
+double angle_beyond(double angle_rad, double cone_rad)
 {
-    return std::max(from_rad - by_rad, 0.0);
+    return std::max(angle_rad - cone_rad, 0.0);
 }
 
-double off_front_rad(const vector3& own)
+double off_boresight_rad(const vector3& local)
 {
-    return std::atan2(own.head<2>().norm(), own.z());
+    return std::atan2(local.head<2>().norm(), local.z());
 }
 
 //! The field lies in the plane of the direction and the antenna's axis, as a dipole's
@@ -24,28 +24,36 @@ class linear_response : public element_response
 public:
     explicit linear_response(double pole_rad = min_angle_rad) : d_pole_rad(pole_rad) {}
 
-    polarised field(const vector3& direction,
-                    const antenna_frame& held,
-                    field_jacobian* slopes) const final
+    field_vector field(const vector3& direction,
+                       const antenna_frame& frame,
+                       field_jacobian* by_direction) const final
     {
-        const vector3 own = held.transpose() * direction;
-        const double sine = std::sqrt(own.x() * own.x() + own.z() * own.z());
+        const vector3 local = frame.transpose() * direction;
+        const double sine = std::sqrt(local.x() * local.x() + local.z() * local.z());
         if (sine <= d_pole_rad)
-            return at_pole(held.col(1), slopes);
+            return at_pole(frame.col(1), by_direction);
         const double per_sine = 1 / sine;
-        const vector3 along = (held.col(1) - own.y() * direction) * per_sine;
-        vector3 rise = vector3::Zero();
-        const double size = amplitude(own, sine, slopes ? &rise : nullptr);
-        if (slopes) {
-            const vector3 side = along.cross(direction);
-            const double swing = size * own.y() * per_sine;
-            rise = held * rise;
-            slopes->ways = { along, side };
-            slopes->changes[0] =
-                (rise.dot(along) * along - size * direction).cast<complex>();
-            slopes->changes[1] = (rise.dot(side) * along - swing * side).cast<complex>();
+        // The field is amplitude * polarisation, a unit vector towards the axis.
+        const vector3 polarisation = (frame.col(1) - local.y() * direction) * per_sine;
+        vector3 local_gradient = vector3::Zero();
+        const double value =
+            amplitude(local, sine, by_direction ? &local_gradient : nullptr);
+        if (by_direction) {
+            // By the product rule. As the direction moves towards the axis, the
+            // polarisation changes by -direction per radian. As it moves around the axis,
+            // the polarisation changes by -around * cot(angle from the axis).
+            const vector3 around = polarisation.cross(direction);
+            const vector3 amplitude_gradient = frame * local_gradient;
+            const vector3 by_elevation =
+                amplitude_gradient.dot(polarisation) * polarisation - value * direction;
+            const vector3 by_angle_around =
+                amplitude_gradient.dot(around) * polarisation -
+                value * local.y() * per_sine * around;
+            by_direction->tangents = { polarisation, around };
+            by_direction->derivatives[0] = by_elevation.cast<complex>();
+            by_direction->derivatives[1] = by_angle_around.cast<complex>();
         }
-        return (size * along).cast<complex>();
+        return (value * polarisation).cast<complex>();
     }
 
     double max_within(const vector3&, double) const override { return 1; }
@@ -53,20 +61,20 @@ public:
 private:
     //! Along the axis there is no such plane. The field there depends on the axis alone,
     //! so that parallel antennas stay matched whichever way they face.
-    polarised at_pole(const vector3& axis, field_jacobian* slopes) const
+    field_vector at_pole(const vector3& axis, field_jacobian* by_direction) const
     {
         constexpr double sine = 1e-20;
         const vector3 across = axis.unitOrthogonal();
-        if (slopes)
-            *slopes = { { across, across.cross(axis) },
-                        { polarised::Zero(), polarised::Zero() } };
+        if (by_direction)
+            *by_direction = { { across, across.cross(axis) },
+                              { field_vector::Zero(), field_vector::Zero() } };
         return (amplitude({ 0, 1, sine }, sine, nullptr) * across).cast<complex>();
     }
 
-    //! Towards \p own, whose angle from the axis has this \p sine. \p rise starts at
-    //! zero.
+    //! Towards \p local, in the antenna's frame, whose angle from the axis has this \p
+    //! sine. \p gradient, unless null, starts at zero and gets d amplitude / d local.
     virtual double
-    amplitude(const vector3& /*own*/, double /*sine*/, vector3* /*rise*/) const
+    amplitude(const vector3& /*local*/, double /*sine*/, vector3* /*gradient*/) const
     {
         return 1;
     }
@@ -89,20 +97,20 @@ public:
     {
     }
 
-    double max_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& local, double angle_rad) const override
     {
-        return at(std::cos(reduced(off_front_rad(own), angle_rad)));
+        return at(std::cos(angle_beyond(off_boresight_rad(local), angle_rad)));
     }
 
 private:
     double at(double cosine) const { return d_peak * cosine_lobe(cosine, d_exponent); }
 
-    double amplitude(const vector3& own, double, vector3* rise) const override
+    double amplitude(const vector3& local, double, vector3* gradient) const override
     {
-        const double size = at(own.z());
-        if (rise && size > 0)
-            rise->z() = size * d_exponent / own.z();
-        return size;
+        const double value = at(local.z());
+        if (gradient && value > 0)
+            gradient->z() = value * d_exponent / local.z();
+        return value;
     }
 
     double d_exponent, d_peak;
@@ -134,25 +142,26 @@ public:
     //! Its field dies away smoothly towards the wire.
     dipole_response() : linear_response(1e-10) {}
 
-    double max_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& local, double angle_rad) const override
     {
         const double elevation_rad =
-            reduced(std::asin(std::min(std::abs(own.y()), 1.0)), angle_rad);
+            angle_beyond(std::asin(std::min(std::abs(local.y()), 1.0)), angle_rad);
         return amplitude(
             { 0, std::sin(elevation_rad), 0 }, std::cos(elevation_rad), nullptr);
     }
 
 private:
-    double amplitude(const vector3& own, double sine, vector3* rise) const override
+    double amplitude(const vector3& local, double sine, vector3* gradient) const override
     {
         // pi/2 (1 - |cos a|), in a form that keeps its digits near the wire.
-        const double rest_rad = M_PI_2 * sine * sine / (1 + std::abs(own.y())),
-                     size = d_peak * std::sin(rest_rad) / sine;
-        if (rise)
-            rise->y() = (size * own.y() / sine -
-                         std::copysign(d_peak * M_PI_2 * std::cos(rest_rad), own.y())) /
-                        sine;
-        return size;
+        const double rest_rad = M_PI_2 * sine * sine / (1 + std::abs(local.y())),
+                     value = d_peak * std::sin(rest_rad) / sine;
+        if (gradient)
+            gradient->y() =
+                (value * local.y() / sine -
+                 std::copysign(d_peak * M_PI_2 * std::cos(rest_rad), local.y())) /
+                sine;
+        return value;
     }
 
     double d_peak = std::sqrt(120 / dipole_resistance_ohms);
@@ -164,9 +173,9 @@ class tr38901_response : public linear_response
 {
 public:
     // No direction is further from the front than the root of those two squares.
-    double max_within(const vector3& own, double angle_rad) const override
+    double max_within(const vector3& local, double angle_rad) const override
     {
-        return at(std::pow(reduced(off_front_rad(own), angle_rad), 2));
+        return at(std::pow(angle_beyond(off_boresight_rad(local), angle_rad), 2));
     }
 
 private:
@@ -180,23 +189,23 @@ private:
                         (peak_db - std::min(db_per_square * square_rad2, floor_db)));
     }
 
-    double amplitude(const vector3& own, double sine, vector3* rise) const override
+    double amplitude(const vector3& local, double sine, vector3* gradient) const override
     {
-        const double elevation_rad = std::atan2(own.y(), sine),
-                     azimuth_rad = std::atan2(own.x(), own.z()),
+        const double elevation_rad = std::atan2(local.y(), sine),
+                     azimuth_rad = std::atan2(local.x(), local.z()),
                      square = elevation_rad * elevation_rad + azimuth_rad * azimuth_rad,
-                     size = at(square);
-        if (rise && db_per_square * square < floor_db)
-            *rise = -2 * size * nepers_per_db * db_per_square / sine *
-                    vector3(azimuth_rad * own.z() / sine,
-                            elevation_rad,
-                            -azimuth_rad * own.x() / sine);
-        return size;
+                     value = at(square);
+        if (gradient && db_per_square * square < floor_db)
+            *gradient = -2 * value * nepers_per_db * db_per_square / sine *
+                        vector3(azimuth_rad * local.z() / sine,
+                                elevation_rad,
+                                -azimuth_rad * local.x() / sine);
+        return value;
     }
 };
 
 template <typename Response>
-response_pointer the_one()
+response_pointer shared_instance()
 {
     static const response_pointer shared = std::make_shared<Response>();
     return shared;
@@ -210,13 +219,13 @@ response_pointer response_of(const antenna& given)
     case antenna_kind::cosine:
         return std::make_shared<cosine_response>(given.cosine_power);
     case antenna_kind::dipole:
-        return the_one<dipole_response>();
+        return shared_instance<dipole_response>();
     case antenna_kind::tr38901:
-        return the_one<tr38901_response>();
+        return shared_instance<tr38901_response>();
     case antenna_kind::table:
         return table_response(given.table, given.gain_dbi);
     default:
-        return the_one<linear_response>();
+        return shared_instance<linear_response>();
     }
 }
 
@@ -224,7 +233,7 @@ response_pointer default_response(const antenna_array& array)
 {
     if (array.element_cosine_power > 0)
         return std::make_shared<cosine_in_gains>(array.element_cosine_power);
-    return the_one<linear_response>();
+    return shared_instance<linear_response>();
 }
 
 } // namespace gr::movant

@@ -7,33 +7,34 @@
 namespace gr::movant {
 
 //! A field in the array's coordinates, whose squared norm is the gain over isotropic.
-using polarised = Eigen::Vector3cd;
+using field_vector = Eigen::Vector3cd;
 
-//! Places that were typed or rounded tell no direction more finely than this.
+//! Positions that were typed or rounded give directions no more exactly than this.
 constexpr double min_angle_rad = 1e-3;
 
-//! The sum of products, with no conjugate: what reciprocity makes of two fields.
-inline complex reaction(const polarised& a, const polarised& b)
+//! The dot product with no conjugate. By reciprocity, it is what an antenna whose field
+//! is \p a receives from one whose field is \p b.
+inline complex reaction(const field_vector& a, const field_vector& b)
 {
     return a.cwiseProduct(b).sum();
 }
 
-//! How a field changes as its direction is bent in each of two ways.
+//! The Jacobian of a field by its direction, which has two degrees of freedom.
 struct field_jacobian {
     //! The gradient by direction of the field's reaction with \p other.
-    polarised against(const polarised& other) const
+    field_vector reaction_gradient(const field_vector& other) const
     {
-        return reaction(changes[0], other) * ways[0] +
-               reaction(changes[1], other) * ways[1];
+        return reaction(derivatives[0], other) * tangents[0] +
+               reaction(derivatives[1], other) * tangents[1];
     }
 
-    std::array<vector3, 2> ways; //!< Unit vectors across the direction and each other.
-    std::array<polarised, 2> changes; //!< Per radian.
+    std::array<vector3, 2> tangents; //!< Orthonormal, and normal to the direction.
+    std::array<field_vector, 2> derivatives; //!< d field / d angle along each tangent.
 };
 
-//! The cross product. Eigen's conjugates that of complex vectors.
+//! Eigen's cross() would conjugate the result.
 template <typename A, typename B>
-polarised crossed(const A& a, const B& b)
+field_vector cross_product(const A& a, const B& b)
 {
     return { a[1] * b[2] - a[2] * b[1],
              a[2] * b[0] - a[0] * b[2],
@@ -46,15 +47,16 @@ class element_response
 public:
     virtual ~element_response() = default;
 
-    //! Towards the unit vector \p direction, for an antenna that is \p held so.
-    virtual polarised field(const vector3& direction,
-                            const antenna_frame& held,
-                            field_jacobian* slopes) const = 0;
+    //! Towards the unit vector \p direction, for an antenna with this \p frame. Fills
+    //! \p by_direction unless it is null.
+    virtual field_vector field(const vector3& direction,
+                               const antenna_frame& frame,
+                               field_jacobian* by_direction) const = 0;
 
     //! No field within \p angle_rad of a direction in the antenna's own frame is larger.
-    virtual double max_within(const vector3& own_direction, double angle_rad) const = 0;
+    virtual double max_within(const vector3& local_direction, double angle_rad) const = 0;
 
-    double most() const { return max_within(vector3::UnitZ(), M_PI); }
+    double peak_amplitude() const { return max_within(vector3::UnitZ(), M_PI); }
 
     /*!
      * A path's gain is normally that between isotropic antennas, and field() has the

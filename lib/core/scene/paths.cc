@@ -23,18 +23,19 @@ double element_gain(const point& towards_m, const antenna_array& array)
     return default_response(array)->amplitude_in_gain(towards_m);
 }
 
-std::vector<path> paths_of(const user& who, const scenario& scenario)
+std::vector<path> paths_of(const user& receiver, const scenario& scenario)
 {
     std::vector<path> paths;
-    paths.reserve(who.paths.size() + 1);
-    if (who.line_of_sight)
+    paths.reserve(receiver.paths.size() + 1);
+    if (receiver.line_of_sight)
         paths.push_back(
-            { who.position_m,
-              who.gain ? *who.gain
-                       : free_space_gain(who.position_m,
-                                         scenario.wavelength_m(),
-                                         element_gain(who.position_m, scenario.array)) });
-    paths.insert(paths.end(), who.paths.begin(), who.paths.end());
+            { receiver.position_m,
+              receiver.gain
+                  ? *receiver.gain
+                  : free_space_gain(receiver.position_m,
+                                    scenario.wavelength_m(),
+                                    element_gain(receiver.position_m, scenario.array)) });
+    paths.insert(paths.end(), receiver.paths.begin(), receiver.paths.end());
     return paths;
 }
 

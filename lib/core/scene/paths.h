@@ -23,6 +23,6 @@ inline const point& towards(const path& path)
 }
 
 //! All of a user's paths, the direct one first, with their gains filled in.
-std::vector<path> paths_of(const user& who, const scenario& scenario);
+std::vector<path> paths_of(const user& receiver, const scenario& scenario);
 
 } // namespace gr::movant

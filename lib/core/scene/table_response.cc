@@ -34,15 +34,15 @@ double mean_power(const real_matrix& power)
 }
 
 //! Turns values around a circle into the coefficients of the cubic B-spline through them.
-void fit_circle(polarised* values, int count, int stride)
+void fit_circle(field_vector* values, int count, int stride)
 {
     constexpr int forgotten_after = 28; // the pole to this power is below rounding
     const double pole = std::sqrt(3.0) - 2;
-    for (int way : { 1, -1 }) {
-        const auto at = [&](int i) -> polarised& {
-            return values[((way * i) % count + count) % count * stride];
+    for (int sign : { 1, -1 }) {
+        const auto at = [&](int i) -> field_vector& {
+            return values[((sign * i) % count + count) % count * stride];
         };
-        polarised running = polarised::Zero();
+        field_vector running = field_vector::Zero();
         for (int i = -forgotten_after; i < count; ++i) {
             running = (1 - pole) * at(i) + pole * running;
             if (i >= 0)
@@ -51,18 +51,18 @@ void fit_circle(polarised* values, int count, int stride)
     }
 }
 
-//! The four coefficients that count at a place on a circle of \p count.
-struct knots {
-    knots(double angle_rad, int count)
+//! The four B-splines that are not zero at an angle, of \p count around the circle.
+struct spline_basis {
+    spline_basis(double angle_rad, int count)
     {
-        const double per_rad = count / two_pi, place = angle_rad * per_rad + count;
-        const int whole = place;
-        const double t = place - whole, s = 1 - t;
+        const double per_rad = count / two_pi, position = angle_rad * per_rad + count;
+        const int whole = position;
+        const double t = position - whole, s = 1 - t;
         weights = { s * s * s / 6,
                     2.0 / 3 - t * t * (1 - t / 2),
                     2.0 / 3 - s * s * (1 - s / 2),
                     t * t * t / 6 };
-        slopes =
+        weights_by_angle =
             per_rad *
             Eigen::Vector4d(-s * s / 2, t * (1.5 * t - 2), s * (2 - 1.5 * s), t * t / 2);
         for (int i = 0, index = (whole - 1) % count; i < 4; ++i) {
@@ -72,7 +72,7 @@ struct knots {
     }
 
     int indices[4];
-    Eigen::Vector4d weights, slopes;
+    Eigen::Vector4d weights, weights_by_angle;
 };
 
 /*!
@@ -91,42 +91,45 @@ public:
         mean_amplitude = std::sqrt(mean_power(power));
         peak_amplitude = std::sqrt(power.maxCoeff());
         for (int row = 0; row <= d_thetas / 2; ++row)
-            lay_ring(table, row);
+            fill_ring(table, row);
         for (int row = 0; row < d_thetas; ++row)
             fit_circle(&d_coefficients[row * d_phis], d_phis, 1);
         for (int column = 0; column < d_phis; ++column)
             fit_circle(&d_coefficients[column], d_thetas, d_phis);
-        for (const polarised& coefficient : d_coefficients)
+        for (const field_vector& coefficient : d_coefficients)
             max_amplitude = std::max(max_amplitude, coefficient.norm());
     }
 
-    polarised at(const vector3& own, field_jacobian* slopes) const
+    field_vector at(const vector3& local, field_jacobian* by_direction) const
     {
         // Phi has no value at a pole, so the field is taken from just beside it.
         constexpr double min_sine = 1e-8;
-        const double across = own.head<2>().norm(), sine = std::max(across, min_sine);
-        const knots theta(std::atan2(sine, own.z()), d_thetas),
-            phi(across > 0 ? std::atan2(own.y(), own.x()) : 0, d_phis);
-        polarised value = polarised::Zero(), by_theta = value, by_phi = value;
+        const double across = local.head<2>().norm(), sine = std::max(across, min_sine);
+        const spline_basis theta(std::atan2(sine, local.z()), d_thetas),
+            phi(across > 0 ? std::atan2(local.y(), local.x()) : 0, d_phis);
+        field_vector value = field_vector::Zero(), by_theta = value, by_phi = value;
         for (int i = 0; i < 4; ++i) {
-            const polarised* row = &d_coefficients[theta.indices[i] * d_phis];
-            const auto blend = [&](const Eigen::Vector4d& by) -> polarised {
-                return by[0] * row[phi.indices[0]] + by[1] * row[phi.indices[1]] +
-                       by[2] * row[phi.indices[2]] + by[3] * row[phi.indices[3]];
+            const field_vector* row = &d_coefficients[theta.indices[i] * d_phis];
+            const auto blend = [&](const Eigen::Vector4d& weights) -> field_vector {
+                return weights[0] * row[phi.indices[0]] +
+                       weights[1] * row[phi.indices[1]] +
+                       weights[2] * row[phi.indices[2]] +
+                       weights[3] * row[phi.indices[3]];
             };
-            const polarised ring = blend(phi.weights);
+            const field_vector ring = blend(phi.weights);
             value += theta.weights[i] * ring;
-            if (slopes) {
-                by_theta += theta.slopes[i] * ring;
-                by_phi += theta.weights[i] * blend(phi.slopes);
+            if (by_direction) {
+                by_theta += theta.weights_by_angle[i] * ring;
+                by_phi += theta.weights[i] * blend(phi.weights_by_angle);
             }
         }
-        if (slopes) {
-            const sphere_axes axes(own.z(),
+        if (by_direction) {
+            const sphere_axes axes(local.z(),
                                    sine,
-                                   across > 0 ? own.x() / across : 1,
-                                   across > 0 ? own.y() / across : 0);
-            *slopes = { { axes.theta, axes.phi }, { by_theta, by_phi * (1 / sine) } };
+                                   across > 0 ? local.x() / across : 1,
+                                   across > 0 ? local.y() / across : 0);
+            *by_direction = { { axes.theta, axes.phi },
+                              { by_theta, by_phi * (1 / sine) } };
         }
         return value;
     }
@@ -135,11 +138,11 @@ public:
     double max_amplitude = 0; //!< A B-spline stays within its coefficients.
 
 private:
-    void lay_ring(const pattern_table& table, int row)
+    void fill_ring(const pattern_table& table, int row)
     {
         const double theta_rad = two_pi * row / d_thetas;
-        polarised* ring = &d_coefficients[row * d_phis];
-        polarised mean = polarised::Zero();
+        field_vector* ring = &d_coefficients[row * d_phis];
+        field_vector mean = field_vector::Zero();
         for (int column = 0; column < d_phis; ++column) {
             const double phi_rad = two_pi * column / d_phis;
             const sphere_axes axes(std::cos(theta_rad),
@@ -161,10 +164,11 @@ private:
     }
 
     int d_thetas, d_phis;
-    std::vector<polarised> d_coefficients;
+    std::vector<field_vector> d_coefficients;
 };
 
-//! Every drop and every step of motion makes its responses anew, and shares the fit.
+//! Every drop and every step of motion makes its responses anew, so they share the
+//! spline.
 std::shared_ptr<const spline> spline_of(const std::shared_ptr<const pattern_table>& table)
 {
     thread_local std::map<std::weak_ptr<const pattern_table>,
@@ -188,21 +192,22 @@ public:
     {
     }
 
-    polarised field(const vector3& direction,
-                    const antenna_frame& held,
-                    field_jacobian* slopes) const override
+    field_vector field(const vector3& direction,
+                       const antenna_frame& frame,
+                       field_jacobian* by_direction) const override
     {
-        const polarised own = d_shape->at(held.transpose() * direction, slopes);
-        const antenna_frame scaled = d_scale * held;
-        const auto turned = [&](const polarised& field) -> polarised {
+        const field_vector local_field =
+            d_shape->at(frame.transpose() * direction, by_direction);
+        const antenna_frame scaled = d_scale * frame;
+        const auto to_array_frame = [&](const field_vector& field) -> field_vector {
             return scaled.col(0) * field[0] + scaled.col(1) * field[1] +
                    scaled.col(2) * field[2];
         };
-        for (int way = 0; slopes && way < 2; ++way) {
-            slopes->ways[way] = held * slopes->ways[way];
-            slopes->changes[way] = turned(slopes->changes[way]);
+        for (int i = 0; by_direction && i < 2; ++i) {
+            by_direction->tangents[i] = frame * by_direction->tangents[i];
+            by_direction->derivatives[i] = to_array_frame(by_direction->derivatives[i]);
         }
-        return turned(own);
+        return to_array_frame(local_field);
     }
 
     double max_within(const vector3&, double) const override

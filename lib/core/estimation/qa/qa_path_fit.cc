@@ -47,19 +47,20 @@ BOOST_AUTO_TEST_CASE(the_fits_gradient_matches_finite_differences)
     for (int trial = 0; trial < 60; ++trial) {
         const bool chains_unknown = trial % 4 == 0, beyond_the_horizon = trial % 5 == 0;
         const field_samples samples = some_samples(random, chains_unknown);
-        real_vector x(3 * (chains_unknown ? 1 : trial % 4)), slope, unused;
+        real_vector x(3 * (chains_unknown ? 1 : trial % 4)), gradient, unused;
         for (Eigen::Index i = 0; i < x.size(); i += 3) {
             const double sine = beyond_the_horizon ? random.uniform(1.001, 1.02)
                                                    : random.uniform(0, 0.98);
             const complex direction = std::polar(sine, random.uniform(0, two_pi));
             x.segment<3>(i) << direction.real(), direction.imag(), random.uniform(0.1, 8);
         }
-        fitter.misfit(samples, bearings(x), chains_unknown, slope);
+        fitter.log_residual_energy(samples, bearings(x), chains_unknown, gradient);
         const auto value = [&](const real_vector& at) {
-            return fitter.misfit(samples, bearings(at), chains_unknown, unused);
+            return fitter.log_residual_energy(
+                samples, bearings(at), chains_unknown, unused);
         };
         BOOST_TEST_INFO("trial " << trial);
-        BOOST_TEST(qa::gradient_error(value, x, slope, 1e-5) < 1e-5);
+        BOOST_TEST(qa::gradient_error(value, x, gradient, 1e-5) < 1e-5);
     }
 }
 
@@ -70,24 +71,24 @@ BOOST_AUTO_TEST_CASE(it_does_so_too_where_waves_cancel_and_are_penalised)
     random_source random(3, purpose::search);
     for (int trial = 0; trial < 20; ++trial) {
         field_samples samples = some_samples(random, false);
-        real_vector x(6), slope, unused;
+        real_vector x(6), gradient, unused;
         x << 0.2, 0.1, 3, 0.2 + random.uniform(0.005, 0.02), 0.1, 3;
         samples.values =
             0.005 * samples.values +
             fitter.field(samples.positions_m, bearings(x), Eigen::Vector2cd(1, -1));
         x[1] += random.uniform(0, 0.002);
-        fitter.misfit(samples, bearings(x), false, slope);
+        fitter.log_residual_energy(samples, bearings(x), false, gradient);
         const auto value = [&](const real_vector& at) {
-            return fitter.misfit(samples, bearings(at), false, unused);
+            return fitter.log_residual_energy(samples, bearings(at), false, unused);
         };
         BOOST_TEST_INFO_SCOPE("trial " << trial);
         BOOST_TEST(cancellation_penalty(fitter.gains(samples, bearings(x)),
                                         samples.values) > 0.1);
-        BOOST_TEST(qa::gradient_error(value, x, slope, 1e-6) < 1e-4);
+        BOOST_TEST(qa::gradient_error(value, x, gradient, 1e-6) < 1e-4);
     }
 }
 
-BOOST_AUTO_TEST_CASE(the_misfit_of_one_wave_has_its_closed_form)
+BOOST_AUTO_TEST_CASE(the_log_residual_energy_of_one_wave_has_its_closed_form)
 {
     const fit_options options;
     random_source random(2, purpose::search);
@@ -100,10 +101,10 @@ BOOST_AUTO_TEST_CASE(the_misfit_of_one_wave_has_its_closed_form)
                                                std::hypot(samples.positions_m(i, 0) - 0.3,
                                                           samples.positions_m(i, 1),
                                                           0.4));
-    real_vector slope;
+    real_vector gradient;
     BOOST_TEST(
         path_fitter(wavelength_m, aperture_m, options)
-                .misfit(samples, { { 0.6, 0, 2 } }, false, slope) ==
+                .log_residual_energy(samples, { { 0.6, 0, 2 } }, false, gradient) ==
             std::log(samples.values.squaredNorm() - std::norm(match) / samples.size()),
         boost::test_tools::tolerance(1e-9));
 }

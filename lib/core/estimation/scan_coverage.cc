@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/estimation/scan_cover.h"
+#include "core/estimation/scan_coverage.h"
 #include "core/base/interruption.h"
 #include "core/scene/trust.h"
 
@@ -71,13 +71,13 @@ struct banded_axis {
 };
 
 //! First and last cell along x, then along y.
-using block = std::array<int, 4>;
+using cell_block = std::array<int, 4>;
 
 //! Tells at once whether a block holds any marked cell.
-class marks
+class summed_area_table
 {
 public:
-    explicit marks(const matrix<int>& marked)
+    explicit summed_area_table(const matrix<int>& marked)
         : d_sums(matrix<int>::Zero(marked.rows() + 1, marked.cols() + 1))
     {
         for (int i = 0; i < marked.rows(); ++i)
@@ -86,7 +86,7 @@ public:
                                        d_sums(i + 1, j) - d_sums(i, j);
     }
 
-    bool clear(const block& cells) const
+    bool clear(const cell_block& cells) const
     {
         const auto [left, right, low, high] = cells;
         return left >= 0 && low >= 0 && right + 1 < d_sums.rows() &&
@@ -99,7 +99,7 @@ private:
     matrix<int> d_sums;
 };
 
-void mark(matrix<int>& marked, const block& cells)
+void mark(matrix<int>& marked, const cell_block& cells)
 {
     const auto [left, right, low, high] = cells;
     marked.block(left, low, right - left + 1, high - low + 1).setOnes();
@@ -110,7 +110,7 @@ matrix<int> cells_in_gaps(const banded_axis& x, const banded_axis& y, double gap
     matrix<int> sampled = matrix<int>::Zero(x.cells(), y.cells()), in_gaps = sampled;
     for (std::size_t i = 0; i < x.sample_cells.size(); ++i)
         sampled(x.sample_cells[i], y.sample_cells[i]) = 1;
-    const marks samples(sampled);
+    const summed_area_table samples(sampled);
     const auto along_y = y.stretches(gap_m);
     for (const auto [left, right] : x.stretches(gap_m)) {
         allow_interruption(in_gaps.size());
@@ -125,12 +125,12 @@ matrix<int> cells_in_gaps(const banded_axis& x, const banded_axis& y, double gap
 }
 
 //! Grows on all sides in turn, so that a subarray of several elements finds room.
-block grown(block cells, const marks& gaps)
+cell_block grown(cell_block cells, const summed_area_table& gaps)
 {
     for (bool growing = true; growing;) {
         growing = false;
         for (int side = 0; side < 4; ++side) {
-            block wider = cells;
+            cell_block wider = cells;
             wider[side] += side % 2 ? 2 : -2;
             if (gaps.clear(wider)) {
                 cells = wider;
@@ -155,14 +155,14 @@ covered_places(const layout& positions_m, double gap_m, double wavelength_m)
         finer = banded_axis(positions_m.col(axis), 1.25 * finer.width_m);
     }
     matrix<int> done = cells_in_gaps(x, y, gap_m + jitter_m);
-    const marks gaps(done);
+    const summed_area_table gaps(done);
     std::vector<rectangle> places;
     for (int i = 0; i < x.cells(); ++i) {
         for (int j = 0; j < y.cells(); ++j) {
             if (done(i, j))
                 continue;
             // A space that is covered has its bands covered too.
-            const block cells =
+            const cell_block cells =
                 grown({ i - i % 2, i + i % 2, j - j % 2, j + j % 2 }, gaps);
             mark(done, cells);
             places.push_back({ { x.bands_m[cells[0] / 2], x.bands_m[cells[1] / 2] },
@@ -173,7 +173,7 @@ covered_places(const layout& positions_m, double gap_m, double wavelength_m)
     return places;
 }
 
-double usual_pitch_m(const layout& positions_m, double wavelength_m)
+double sample_pitch_m(const layout& positions_m, double wavelength_m)
 {
     const Eigen::Index count = positions_m.rows(),
                        searches = std::min(count, max_neighbour_searches);
@@ -203,8 +203,8 @@ std::optional<line> common_line(const layout& positions_m, double wavelength_m)
                    offsets_m.col(0).squaredNorm() - offsets_m.col(1).squaredNorm()) /
         2;
     const line best{ mean_m, { std::cos(angle_rad), std::sin(angle_rad) } };
-    for (const auto& spot_m : positions_m.rowwise())
-        if ((spot_m - best.nearest(spot_m)).norm() > jitter_wavelengths * wavelength_m)
+    for (const auto& at_m : positions_m.rowwise())
+        if ((at_m - best.nearest(at_m)).norm() > jitter_wavelengths * wavelength_m)
             return std::nullopt;
     return best;
 }
@@ -218,8 +218,8 @@ std::vector<bool> on_border(const layout& positions_m, double wavelength_m)
         return length_m > 2 * jitter_wavelengths * wavelength_m ? length_m : HUGE_VAL;
     });
     std::vector<double> outward;
-    for (const auto& spot_m : positions_m.rowwise())
-        outward.push_back((spot_m - (lowest_m + highest_m) / 2)
+    for (const auto& at_m : positions_m.rowwise())
+        outward.push_back((at_m - (lowest_m + highest_m) / 2)
                               .cwiseAbs()
                               .cwiseQuotient(extent_m)
                               .maxCoeff());

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/channel/factor_sites.h"
+#include "core/channel/pattern_lattice.h"
 
 #include <algorithm>
 
@@ -12,9 +12,9 @@ constexpr double cell_rad = 0.08;
 
 } // namespace
 
-factor_sites::factor_sites(const layout& antennas_m,
-                           const std::vector<element>& elements,
-                           const std::vector<int>& element_of)
+pattern_lattice::pattern_lattice(const layout& antennas_m,
+                                 const std::vector<element>& elements,
+                                 const std::vector<int>& element_of)
     : d_places_m(antennas_m)
 {
     std::vector<int> kept_as;
@@ -30,13 +30,13 @@ factor_sites::factor_sites(const layout& antennas_m,
         d_element_of.push_back(kept_as[index]);
 }
 
-void factor_sites::thin_out(double nearest_m)
+void pattern_lattice::coarsen(double nearest_m)
 {
     const place corner_m = d_places_m.colwise().minCoeff(),
                 extent_m = (d_places_m.colwise().maxCoeff() - corner_m).cwiseMax(1e-12),
                 cells = (extent_m / (cell_rad * nearest_m)).array().ceil().max(1);
-    const double each = (cells.array() + 1).prod();
-    if (!(each * d_elements.size() < d_places_m.rows()))
+    const double sites = (cells.array() + 1).prod();
+    if (!(sites * d_elements.size() < d_places_m.rows()))
         return;
     const place pitch_m = extent_m.cwiseQuotient(cells);
     d_columns = cells[0] + 1;
@@ -44,32 +44,38 @@ void factor_sites::thin_out(double nearest_m)
         const place steps = (d_places_m.row(n) - corner_m).cwiseQuotient(pitch_m),
                     whole = steps.array().floor().min(cells.array() - 1);
         d_cells.push_back(
-            { static_cast<int>(d_element_of[n] * each + whole[1] * d_columns + whole[0]),
+            { static_cast<int>(d_element_of[n] * sites + whole[1] * d_columns + whole[0]),
               steps - whole });
     }
-    const layout lattice_m = grid(each, d_columns, pitch_m[0], pitch_m[1]).rowwise() +
+    const layout lattice_m = grid(sites, d_columns, pitch_m[0], pitch_m[1]).rowwise() +
                              (corner_m + extent_m / 2);
-    d_places_m = lattice_m.replicate(d_elements.size(), 1);
+    d_places_m.resize(lattice_m.rows() * d_elements.size(), 2);
     d_element_of.resize(d_places_m.rows());
-    for (std::size_t site = 0; site < d_element_of.size(); ++site)
+    for (std::size_t site = 0; site < d_element_of.size(); ++site) {
+        d_places_m.row(site) = lattice_m.row(site % lattice_m.rows());
         d_element_of[site] = site / lattice_m.rows();
+    }
 }
 
-void factor_sites::factors(const polarised_path& way, complex_vector& each) const
+void pattern_lattice::factors(const polarised_path& route,
+                              complex_vector& by_antenna) const
 {
     complex_vector at_sites(d_places_m.rows());
     for (Eigen::Index site = 0; site < at_sites.size(); ++site)
-        at_sites[site] = way.factor(d_elements[d_element_of[site]], d_places_m.row(site));
+        at_sites[site] =
+            route.factor(d_elements[d_element_of[site]], d_places_m.row(site));
     if (d_cells.empty())
-        return each.swap(at_sites);
-    each.resize(d_cells.size());
+        return by_antenna.swap(at_sites);
+    by_antenna.resize(d_cells.size());
     for (std::size_t n = 0; n < d_cells.size(); ++n) {
-        const cell& own = d_cells[n];
+        const cell& around = d_cells[n];
         const auto along_x = [&](int site) {
-            return at_sites[site] + own.share[0] * (at_sites[site + 1] - at_sites[site]);
+            return at_sites[site] +
+                   around.fraction[0] * (at_sites[site + 1] - at_sites[site]);
         };
-        const complex below = along_x(own.first_site);
-        each[n] = below + own.share[1] * (along_x(own.first_site + d_columns) - below);
+        const complex below = along_x(around.first_site);
+        by_antenna[n] =
+            below + around.fraction[1] * (along_x(around.first_site + d_columns) - below);
     }
 }
 

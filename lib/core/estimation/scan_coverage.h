@@ -12,15 +12,15 @@ std::vector<rectangle>
 covered_places(const layout& positions_m, double gap_m, double wavelength_m);
 
 //! Nine in ten of the distinct positions have a neighbour this near, along each axis.
-double usual_pitch_m(const layout& positions_m, double wavelength_m);
+double sample_pitch_m(const layout& positions_m, double wavelength_m);
 
 struct line {
     place through_m;
     place direction; //!< Of length 1.
 
-    place nearest(const place& spot_m) const
+    place nearest(const place& at_m) const
     {
-        return through_m + direction * direction.dot(spot_m - through_m);
+        return through_m + direction * direction.dot(at_m - through_m);
     }
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/estimation/scan_cover.h"
+#include "core/estimation/scan_coverage.h"
 #include "core/scene/qa/qa_support.h"
 
 using namespace gr::movant;
