@@ -71,7 +71,7 @@ std::optional<double> parse_cell(std::string cell)
     return parse_number(cell);
 }
 
-//! Such as 1,234: a thousand and more, or little over one.
+//! Such as 1,234, which could be 1234 or 1.234.
 bool could_group_thousands(const std::string& cell, std::size_t comma)
 {
     const std::size_t first = cell.find_first_not_of("+-");
@@ -103,11 +103,26 @@ bool is_blank(const std::string& cell)
     return false;
 }
 
-table::table(std::string file, const std::vector<std::string>& telltale_columns)
+std::string table::record::text_at(std::size_t column) const
+{
+    if (numbers.empty())
+        return cells[column];
+    char digits[32];
+    return { digits, std::to_chars(digits, std::end(digits), numbers[column]).ptr };
+}
+
+std::optional<double> table::record::number_at(std::size_t column) const
+{
+    if (!numbers.empty())
+        return numbers[column];
+    return is_blank(cells[column]) ? NAN : parse_cell(cells[column]);
+}
+
+table::table(std::string file, const std::vector<std::string>& header_columns)
     : d_file(std::move(file))
 {
-    const std::string whole = read_text(d_file, max_table_bytes);
-    std::string_view content = whole;
+    const std::string file_text = read_text(d_file, max_table_bytes);
+    std::string_view content = file_text;
     for (int line = 1; line <= max_title_lines && !content.empty(); ++line) {
         const std::string_view first = take_line(content);
         for (char separator : { ';', '\t', ',', '|' }) {
@@ -116,8 +131,8 @@ table::table(std::string file, const std::vector<std::string>& telltale_columns)
             std::string_view rest = content;
             const int unit_lines = read_header(first, rest);
             if (d_header.cells.size() > 1 &&
-                std::any_of(telltale_columns.begin(),
-                            telltale_columns.end(),
+                std::any_of(header_columns.begin(),
+                            header_columns.end(),
                             [&](const auto& name) { return has(name); })) {
                 read_rows(rest, line + unit_lines + 1);
                 return;
@@ -125,7 +140,7 @@ table::table(std::string file, const std::vector<std::string>& telltale_columns)
         }
     }
     throw unknown_format(d_file + ":1: found no header row with a column " +
-                         boost::join(telltale_columns, " or "));
+                         boost::join(header_columns, " or "));
 }
 
 //! Takes a row of units off \p content if there is one, and returns the lines taken.
@@ -133,7 +148,7 @@ int table::read_header(std::string_view first, std::string_view& content)
 {
     std::vector<std::string>& names = d_header.cells;
     names = as_header(first, d_separator);
-    d_other_units.clear();
+    d_conflicting_units.clear();
     // A title line such as "x (mm), -50, 50" must not come to look like the header.
     if (names.size() > max_columns || std::any_of(names.begin(), names.end(), parse_cell))
         return 0;
@@ -152,7 +167,7 @@ int table::read_header(std::string_view first, std::string_view& content)
         if (const auto name = with_unit(names[i], units[i]))
             names[i] = *name;
         else
-            d_other_units[names[i]] = units[i];
+            d_conflicting_units[names[i]] = units[i];
     }
     content = rest;
     return lines;
@@ -161,39 +176,37 @@ int table::read_header(std::string_view first, std::string_view& content)
 table table::of_columns(const std::string& name,
                         const std::map<std::string, std::vector<double>>& columns)
 {
-    table made;
-    made.d_file = name;
-    made.d_header.line = 1;
-    made.d_rows.resize(columns.empty() ? 0 : columns.begin()->second.size());
+    table result;
+    result.d_file = name;
+    result.d_header.line = 1;
+    result.d_rows.resize(columns.empty() ? 0 : columns.begin()->second.size());
     for (const auto& [column, values] : columns) {
-        if (values.size() != made.rows())
-            made.fail("the columns " + columns.begin()->first + " and " + column +
-                      " must be equally long");
-        made.d_header.cells.push_back(column);
+        if (values.size() != result.rows())
+            result.fail("the columns " + columns.begin()->first + " and " + column +
+                        " must be equally long");
+        result.d_header.cells.push_back(column);
         for (std::size_t i = 0; i < values.size(); ++i) {
-            char digits[32];
-            made.d_rows[i].line = i + 1;
-            made.d_rows[i].cells.emplace_back(
-                digits, std::to_chars(digits, std::end(digits), values[i]).ptr);
+            result.d_rows[i].line = i + 1;
+            result.d_rows[i].numbers.push_back(values[i]);
         }
     }
-    return made;
+    return result;
 }
 
 table table::with_columns(const std::map<std::string, std::string>& names) const
 {
-    table made;
-    made.d_file = d_file;
-    made.d_header.line = d_header.line;
+    table result;
+    result.d_file = d_file;
+    result.d_header.line = d_header.line;
     for (const record& row : d_rows)
-        made.d_rows.push_back({ row.line, {} });
+        result.d_rows.push_back({ row.line, {} });
     for (const auto& [name, old] : names) {
-        const std::size_t column = place_of(old);
-        made.d_header.cells.push_back(name);
+        const std::size_t column = index_of(old);
+        result.d_header.cells.push_back(name);
         for (std::size_t i = 0; i < rows(); ++i)
-            made.d_rows[i].cells.push_back(d_rows[i].cells[column]);
+            result.d_rows[i].cells.push_back(d_rows[i].text_at(column));
     }
-    return made;
+    return result;
 }
 
 void table::read_rows(std::string_view content, int line)
@@ -295,13 +308,14 @@ std::string table::require_one_of(const std::vector<std::string>& names) const
     fail("has no column " + boost::join(names, " or "));
 }
 
-std::size_t table::place_of(const std::string& name) const
+std::size_t table::index_of(const std::string& name) const
 {
     const auto& names = d_header.cells;
     const auto column = std::find(names.begin(), names.end(), require_one_of({ name }));
     if (std::find(column + 1, names.end(), name) != names.end())
         fail("has two columns " + name);
-    if (const auto unit = d_other_units.find(name); unit != d_other_units.end())
+    if (const auto unit = d_conflicting_units.find(name);
+        unit != d_conflicting_units.end())
         fail("has the unit " + io::in_quotes(unit->second) + " under " + name +
              ", which does not go with that name; change one of them");
     return column - names.begin();
@@ -309,16 +323,17 @@ std::size_t table::place_of(const std::string& name) const
 
 std::vector<double> table::numbers(const std::string& name, bool blanks) const
 {
-    const std::size_t column = place_of(name);
+    const std::size_t column = index_of(name);
     std::vector<double> values;
     values.reserve(rows());
     for (const record& row : d_rows) {
-        const std::string& cell = row.cells[column];
-        const auto value = blanks && is_blank(cell) ? NAN : parse_cell(cell);
-        if (!value || std::isinf(*value) || (std::isnan(*value) && !blanks))
+        const auto value = row.number_at(column);
+        if (!value || std::isinf(*value) || (std::isnan(*value) && !blanks)) {
+            const std::string cell = row.text_at(column);
             fail_at(row.line,
                     name + ": expected a finite number, but found " +
                         (cell.empty() ? "nothing" : in_quotes(cell)));
+        }
         values.push_back(*value);
     }
     return values;
@@ -339,11 +354,11 @@ std::vector<int> table::whole_numbers(const std::string& name) const
 
 std::vector<std::string> table::texts(const std::string& name) const
 {
-    const std::size_t column = place_of(name);
+    const std::size_t column = index_of(name);
     std::vector<std::string> cells;
     cells.reserve(rows());
     for (const record& row : d_rows)
-        cells.push_back(row.cells[column]);
+        cells.push_back(row.text_at(column));
     return cells;
 }
 

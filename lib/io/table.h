@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace gr::movant::io {
@@ -19,9 +20,9 @@ namespace gr::movant::io {
 class table
 {
 public:
-    //! The header is the first row that has one of \p telltale_columns.
+    //! The header is the first row that has one of \p header_columns.
     //! \throws unknown_format if there is none.
-    table(std::string file, const std::vector<std::string>& telltale_columns);
+    table(std::string file, const std::vector<std::string>& header_columns);
 
     //! From numbers that were read elsewhere. Rows count as lines, from 1.
     static table of_columns(const std::string& name,
@@ -59,11 +60,16 @@ private:
     struct record {
         int line = 0;
         std::vector<std::string> cells;
+        std::vector<double> numbers{}; //!< In place of cells, from of_columns().
+
+        std::string text_at(std::size_t column) const;
+        //! NaN for a blank cell, and nothing for other text.
+        std::optional<double> number_at(std::size_t column) const;
     };
 
     table() = default;
     int read_header(std::string_view first, std::string_view& content);
-    std::size_t place_of(const std::string& name) const;
+    std::size_t index_of(const std::string& name) const;
     void read_rows(std::string_view content, int line);
     void check_decimal_marks() const;
     [[noreturn]] void fail_at(int line, const std::string& reason) const;
@@ -72,7 +78,7 @@ private:
     char d_separator = ',';
     record d_header;
     std::vector<record> d_rows;
-    std::map<std::string, std::string> d_other_units; //!< That contradict these names.
+    std::map<std::string, std::string> d_conflicting_units; //!< By column name.
 };
 
 //! Empty, or a way to write that there is no value, such as NaN or #N/A.
