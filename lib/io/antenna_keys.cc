@@ -30,7 +30,7 @@ complex_matrix read_grid(const field& source)
 }
 
 //! The tables that are alive, by the numbers of their references.
-class table_register
+class table_registry
 {
 public:
     using entry = std::pair<double, std::shared_ptr<const pattern_table>>;
@@ -38,7 +38,7 @@ public:
     //! That of an equal table, or else a new one.
     entry enter(const std::shared_ptr<const pattern_table>& table)
     {
-        const std::lock_guard held(d_lock);
+        const std::lock_guard lock(d_lock);
         for (auto each = d_tables.begin(); each != d_tables.end();) {
             const auto known = each->second.lock();
             if (known == table || (known && equal(known->e_theta, table->e_theta) &&
@@ -52,7 +52,7 @@ public:
 
     std::shared_ptr<const pattern_table> find(double number)
     {
-        const std::lock_guard held(d_lock);
+        const std::lock_guard lock(d_lock);
         return d_tables[number].lock();
     }
 
@@ -67,9 +67,9 @@ private:
     double d_count = 0;
 };
 
-table_register& tables()
+table_registry& tables()
 {
-    static table_register all;
+    static table_registry all;
     return all;
 }
 

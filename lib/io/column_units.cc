@@ -33,7 +33,7 @@ const std::vector<std::vector<std::string>> spellings{
     { "db", "dbm", "dbw", "dbv", "dbuv", "db\u00B5v", "dbi", "dbc", "dbfs" },
 };
 
-std::string bare(const std::string& word)
+std::string without_brackets(const std::string& word)
 {
     return boost::trim_copy_if(word, [](char c) {
         return std::string_view("_()[]-").find(c) != std::string_view::npos;
@@ -42,7 +42,7 @@ std::string bare(const std::string& word)
 
 std::optional<std::string> known_unit(const std::string& word)
 {
-    const std::string unit = bare(word);
+    const std::string unit = without_brackets(word);
     for (const auto& same : spellings)
         if (!unit.empty() && std::find(same.begin(), same.end(), unit) != same.end())
             return same[0];
@@ -65,7 +65,7 @@ std::string with_plain_unit(const std::string& name)
         const auto unit = known_unit(name.substr(mark + 1));
         // In a name such as user_v, the last word is no unit.
         if (unit && !(unit->empty() && name[mark] == '_'))
-            return joined(bare(name.substr(0, mark)), *unit);
+            return joined(without_brackets(name.substr(0, mark)), *unit);
     }
     return name;
 }
@@ -79,13 +79,13 @@ bool is_row_of_units(const std::vector<std::string>& cells)
 std::optional<std::string> with_unit(const std::string& name, const std::string& unit)
 {
     const std::size_t mark = name.rfind('_');
-    const auto own =
+    const auto in_name =
         mark == std::string::npos ? std::nullopt : known_unit(name.substr(mark + 1));
     const auto stated = known_unit(unit);
-    if (bare(unit).empty() || (own && stated == own))
+    if (without_brackets(unit).empty() || (in_name && stated == in_name))
         return name;
     // A bare magnitude is linear, but an unknown unit may be a level or a power.
-    if (own || (!stated && name == "magnitude"))
+    if (in_name || (!stated && name == "magnitude"))
         return std::nullopt;
     return joined(name, stated.value_or(""));
 }

@@ -18,31 +18,33 @@ std::vector<double> angles_rad(const table& rows, const std::string& name, bool 
 
 std::vector<complex> complex_values(const table& rows, bool blanks)
 {
-    // A file that has both forms is read by the one that lost nothing.
-    const std::string size =
+    // A file that has both forms is read by real and imag, which are more exact.
+    const std::string first_column =
         rows.has("real") ? "real"
                          : rows.require_one_of({ "real", "magnitude", "magnitude_db" });
-    const std::vector<double> first = rows.numbers(size, blanks);
-    const std::vector<double> second =
-        size == "real" ? rows.numbers("imag", blanks) : angles_rad(rows, "phase", blanks);
+    const std::vector<double> first = rows.numbers(first_column, blanks);
+    const std::vector<double> second = first_column == "real"
+                                           ? rows.numbers("imag", blanks)
+                                           : angles_rad(rows, "phase", blanks);
     std::vector<complex> values;
     for (std::size_t i = 0; i < rows.rows(); ++i) {
         if (std::isnan(first[i]) || std::isnan(second[i])) {
             values.emplace_back(NAN, NAN);
             continue;
         }
-        if (size == "magnitude" && first[i] < 0)
+        if (first_column == "magnitude" && first[i] < 0)
             rows.fail_in_row(i,
                              text("magnitude: is ",
                                   first[i],
                                   "; if that is in dB, call the column magnitude_db"));
-        values.push_back(size == "real" ? complex(first[i], second[i])
-                                        : std::polar(size == "magnitude"
-                                                         ? first[i]
-                                                         : std::sqrt(from_db(first[i])),
-                                                     second[i]));
+        values.push_back(first_column == "real"
+                             ? complex(first[i], second[i])
+                             : std::polar(first_column == "magnitude"
+                                              ? first[i]
+                                              : std::sqrt(from_db(first[i])),
+                                          second[i]));
         if (!(std::abs(values.back()) < 1e30))
-            rows.fail_in_row(i, size + ": is too large");
+            rows.fail_in_row(i, first_column + ": is too large");
     }
     return values;
 }

@@ -16,7 +16,7 @@ namespace gr::movant::io {
 namespace {
 
 constexpr int max_interactions = 1000;
-constexpr std::size_t longest_line = 4096;
+constexpr std::size_t max_line_length = 4096;
 
 //! The lines that are neither empty nor comments.
 class p2m_lines
@@ -37,8 +37,9 @@ public:
             std::size_t start = line.find_first_not_of(" \t");
             if (start == std::string::npos || line[start] == '#')
                 continue;
-            if (line.size() > longest_line)
-                fail(text("is longer than the limit of ", longest_line, " characters"));
+            if (line.size() > max_line_length)
+                fail(
+                    text("is longer than the limit of ", max_line_length, " characters"));
             while (start != std::string::npos) {
                 const std::size_t end = line.find_first_of(" \t", start);
                 found.emplace_back(line.substr(start, end - start));
@@ -70,7 +71,7 @@ public:
         return values;
     }
 
-    int whole(double value, const char* what, int highest) const
+    int whole_number(double value, const char* what, int highest) const
     {
         if (value != std::floor(value) || value < 0 || value > highest)
             fail(text(
@@ -135,23 +136,26 @@ ray read_path(p2m_lines& lines, int receiver, double power_dbm)
         lines.fail(text(without_phases, "; InSite writes them from version 3.3 on"));
     if (row.size() != columns)
         lines.fail(text("expected a path's 9 numbers, but found ", row.size()));
-    const std::vector<point> route_m = read_route(
-        lines,
-        lines.whole(row[interactions], "the count of interactions", max_interactions));
-    return { receiver,
-             row[phi_deg] * rad_per_deg,
-             row[theta_deg] * rad_per_deg,
-             row[delay_s],
-             std::sqrt(from_db(row[received_dbm] - power_dbm)) *
-                 std::polar(1.0, row[phase_deg] * rad_per_deg),
-             wavefront_range_m(route_m, row[delay_s]) };
+    const std::vector<point> route_m =
+        read_route(lines,
+                   lines.whole_number(
+                       row[interactions], "the count of interactions", max_interactions));
+    ray read;
+    read.user = receiver;
+    read.azimuth_rad = row[phi_deg] * rad_per_deg;
+    read.zenith_rad = row[theta_deg] * rad_per_deg;
+    read.delay_s = row[delay_s];
+    read.gain = std::sqrt(from_db(row[received_dbm] - power_dbm)) *
+                std::polar(1.0, row[phase_deg] * rad_per_deg);
+    read.range_m = wavefront_range_m(route_m, row[delay_s]);
+    return read;
 }
 
-void read_receiver(p2m_lines& lines, double power_dbm, trace& found)
+void read_receiver(p2m_lines& lines, double power_dbm, traced_rays& found)
 {
     const auto head = lines.numbers("a receiver's number and its count of paths", 2);
-    const int receiver = lines.whole(head[0], "the receiver's number", 1000000000);
-    const int paths = lines.whole(head[1], "the count of paths", max_rays);
+    const int receiver = lines.whole_number(head[0], "the receiver's number", 1000000000);
+    const int paths = lines.whole_number(head[1], "the count of paths", max_rays);
     if (!found.receivers.insert(receiver).second)
         lines.fail(text("receiver ", receiver, " comes twice"));
     if (paths > 0)
@@ -163,15 +167,16 @@ void read_receiver(p2m_lines& lines, double power_dbm, trace& found)
 
 } // namespace
 
-trace read_insite_paths(const std::string& file, double power_dbm)
+traced_rays read_insite_paths(const std::string& file, double power_dbm)
 {
     require_within("traced_power_dbm", power_dbm, -200, 200);
-    trace found;
+    traced_rays found;
     try {
-        const std::string content = read_text(file, max_trace_bytes);
+        const std::string content = read_text(file, max_ray_file_bytes);
         p2m_lines lines(file, content);
         const char* count = "the count of receivers";
-        const int receivers = lines.whole(lines.numbers(count, 1)[0], count, max_rays);
+        const int receivers =
+            lines.whole_number(lines.numbers(count, 1)[0], count, max_rays);
         for (int k = 0; k < receivers; ++k)
             read_receiver(lines, power_dbm, found);
         if (!lines.words().empty())

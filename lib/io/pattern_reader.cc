@@ -20,21 +20,23 @@ std::optional<std::string> part_in(const std::string& name, const std::string& c
 {
     std::vector<std::string> words;
     boost::split(words, name, boost::is_any_of("_()[]. "));
-    const auto says = [&](std::initializer_list<std::string> any) {
+    const auto has_word = [&](std::initializer_list<std::string> any) {
         return std::find_first_of(words.begin(), words.end(), any.begin(), any.end()) !=
                words.end();
     };
-    if (!says({ component, "e" + component, "re" + component }))
+    if (!has_word({ component, "e" + component, "re" + component }))
         return std::nullopt;
-    if (says({ "re", "real" }))
+    if (has_word({ "re", "real" }))
         return "real";
-    if (says({ "im", "imag" }))
+    if (has_word({ "im", "imag" }))
         return "imag";
-    if (says({ "phase", "ang", "angle" }))
-        return says({ "rad" }) ? "phase_rad" : says({ "deg" }) ? "phase_deg" : "phase";
-    if (says({ "db" }))
+    if (has_word({ "phase", "ang", "angle" }))
+        return has_word({ "rad" })   ? "phase_rad"
+               : has_word({ "deg" }) ? "phase_deg"
+                                     : "phase";
+    if (has_word({ "db" }))
         return "magnitude_db";
-    if (says({ "mag", "magnitude", "abs" }))
+    if (has_word({ "mag", "magnitude", "abs" }))
         return "magnitude";
     return std::nullopt;
 }
@@ -61,10 +63,10 @@ std::vector<complex> component_of(const table& rows, const std::string& componen
 }
 
 //! The even steps that some angles take around the circle.
-class steps
+class angle_grid
 {
 public:
-    steps(const table& rows, const std::string& name)
+    angle_grid(const table& rows, const std::string& name)
     {
         const std::vector<double> angles = angles_rad(rows, name);
         std::vector<double> sorted = angles;
@@ -78,11 +80,11 @@ public:
         const double run_rad = sorted.back() - sorted.front();
         if (min_rad <= run_rad && run_rad <= 2 * two_pi)
             min_rad = run_rad / std::round(run_rad / min_rad);
-        per_half_turn = std::max(1.0, std::round(M_PI / min_rad));
+        steps_per_180_deg = std::max(1.0, std::round(M_PI / min_rad));
         for (std::size_t i = 0; i < angles.size(); ++i) {
-            const double place = std::round(angles[i] / step_rad());
+            const double index = std::round(angles[i] / step_rad());
             if (!(std::abs(angles[i]) <= two_pi + same_angle_rad &&
-                  std::abs(angles[i] - place * step_rad()) <= same_angle_rad))
+                  std::abs(angles[i] - index * step_rad()) <= same_angle_rad))
                 rows.fail_in_row(
                     i,
                     text(name,
@@ -90,25 +92,25 @@ public:
                          angles[i] / rad_per_deg,
                          " degrees, but must be within a turn, on even steps "
                          "from 0 that divide 180"));
-            given.push_back(place);
+            row_steps.push_back(index);
         }
     }
 
-    double step_rad() const { return M_PI / per_half_turn; }
+    double step_rad() const { return M_PI / steps_per_180_deg; }
 
-    //! Of \p sign times a row's angle plus \p half_turns, from 0 to below a whole turn.
-    int place(std::size_t row, int sign, int half_turns) const
+    //! The step of \p sign * a row's angle + \p half_turns * 180, modulo 360 degrees.
+    int index(std::size_t row, int sign, int half_turns) const
     {
-        return (sign * given[row] + (4 + half_turns) * per_half_turn) %
-               (2 * per_half_turn);
+        return (sign * row_steps[row] + (4 + half_turns) * steps_per_180_deg) %
+               (2 * steps_per_180_deg);
     }
 
-    int per_half_turn;
-    std::vector<int> given; //!< Each row's angle, in steps.
+    int steps_per_180_deg;
+    std::vector<int> row_steps; //!< Each row's angle, in steps.
 };
 
 //! Rings that a scan never reached, at the back, have no field. Any other gap is a fault.
-void require_whole(const table& rows, const matrix<bool>& found)
+void require_complete(const table& rows, const matrix<bool>& found)
 {
     Eigen::Index rings = found.rows();
     while (rings > (found.rows() + 1) / 2 && !found.row(rings - 1).any())
@@ -128,8 +130,8 @@ pattern_table read_pattern(const std::string& file)
     const table rows(file, { "theta_deg", "theta_rad" });
     const std::vector<complex> e_theta = component_of(rows, "theta"),
                                e_phi = component_of(rows, "phi");
-    const steps theta(rows, "theta"), phi(rows, "phi");
-    const int rings = theta.per_half_turn + 1, columns = 2 * phi.per_half_turn;
+    const angle_grid theta(rows, "theta"), phi(rows, "phi");
+    const int rings = theta.steps_per_180_deg + 1, columns = 2 * phi.steps_per_180_deg;
     if (1.0 * rings * columns > limits::pattern_points)
         rows.fail(text("has steps that make ",
                        rings * columns,
@@ -141,19 +143,19 @@ pattern_table read_pattern(const std::string& file)
     matrix<bool> found = matrix<bool>::Zero(rings, columns);
     std::set<std::pair<int, int>> seen;
     for (std::size_t i = 0; i < rows.rows(); ++i) {
-        if (!seen.emplace(theta.given[i], phi.given[i]).second)
+        if (!seen.emplace(theta.row_steps[i], phi.row_steps[i]).second)
             rows.fail_in_row(
                 i, "has the angles of an earlier row; keep one frequency and one port");
         // -theta at phi + 180 degrees is the same direction, with both axes reversed.
         for (const int sign : { 1, -1 }) {
-            const int ring = theta.place(i, sign, 0), column = phi.place(i, 1, sign < 0);
+            const int ring = theta.index(i, sign, 0), column = phi.index(i, 1, sign < 0);
             if (ring < rings && !std::exchange(found(ring, column), true)) {
                 grid.e_theta(ring, column) = 1.0 * sign * e_theta[i];
                 grid.e_phi(ring, column) = 1.0 * sign * e_phi[i];
             }
         }
     }
-    require_whole(rows, found);
+    require_complete(rows, found);
     return grid;
 }
 

@@ -10,10 +10,11 @@
 namespace gr::movant::io {
 namespace {
 
-std::vector<double> numbers_or(const table& rows, const std::string& name, double usual)
+std::vector<double>
+numbers_or(const table& rows, const std::string& name, double fallback)
 {
     return rows.has(name) ? rows.numbers(name, true)
-                          : std::vector<double>(rows.rows(), usual);
+                          : std::vector<double>(rows.rows(), fallback);
 }
 
 //! The first release wrote these columns, and gains with the pattern in them.
@@ -23,15 +24,22 @@ bool is_early_export(const table& rows)
            rows.has("real");
 }
 
-trace read_rays(const table& rows)
+std::vector<double> read_zeniths_rad(const table& rows)
+{
+    rows.require_one_of({ "zenith_deg", "zenith_rad", "elevation_deg", "elevation_rad" });
+    if (rows.has("zenith_deg") || rows.has("zenith_rad"))
+        return angles_rad(rows, "zenith", true);
+    std::vector<double> zeniths_rad;
+    for (const double elevation_rad : angles_rad(rows, "elevation", true))
+        zeniths_rad.push_back(M_PI / 2 - elevation_rad);
+    return zeniths_rad;
+}
+
+traced_rays read_rays(const table& rows)
 {
     const std::vector<int> users = rows.whole_numbers("user");
     const std::vector<double> azimuths_rad = angles_rad(rows, "azimuth", true);
-    const bool from_zenith =
-        rows.require_one_of(
-            { "zenith_deg", "zenith_rad", "elevation_deg", "elevation_rad" })[0] == 'z';
-    const std::vector<double> tilts_rad =
-        angles_rad(rows, from_zenith ? "zenith" : "elevation", true);
+    const std::vector<double> zeniths_rad = read_zeniths_rad(rows);
     const std::string delay = rows.require_one_of({ "delay_s", "delay_ns" });
     const std::vector<double> delays = rows.numbers(delay, true);
     if (!rows.has("real") && rows.one_of({ "magnitude", "magnitude_db" }) &&
@@ -39,23 +47,25 @@ trace read_rays(const table& rows)
         rows.fail(text(without_phases, "; it needs a column phase_deg or phase_rad"));
     const std::vector<complex> gains = complex_values(rows, true);
     const std::vector<double> ranges_m = numbers_or(rows, "range_m", NAN);
-    const std::vector<double> patterned =
+    const std::vector<double> pattern_included =
         numbers_or(rows, "pattern_included", is_early_export(rows));
 
-    trace found;
+    traced_rays found;
     for (std::size_t i = 0; i < rows.rows(); ++i) {
         found.receivers.insert(users[i]);
         // The two ways in which tracers pad their tables.
         if (gains[i] == 0.0 || (std::isnan(gains[i].real()) && !(delays[i] > 0)))
             continue;
-        if (const auto fault = found.add(
-                { users[i],
-                  azimuths_rad[i],
-                  from_zenith ? tilts_rad[i] : M_PI / 2 - tilts_rad[i],
-                  delays[i] / (delay == "delay_ns" ? 1e9 : 1),
-                  gains[i],
-                  std::isnan(ranges_m[i]) ? std::nullopt : std::optional(ranges_m[i]),
-                  patterned[i] > 0 }))
+        ray next;
+        next.user = users[i];
+        next.azimuth_rad = azimuths_rad[i];
+        next.zenith_rad = zeniths_rad[i];
+        next.delay_s = delays[i] / (delay == "delay_ns" ? 1e9 : 1);
+        next.gain = gains[i];
+        if (!std::isnan(ranges_m[i]))
+            next.range_m = ranges_m[i];
+        next.pattern_included = pattern_included[i] > 0;
+        if (const auto fault = found.add(next))
             rows.fail_in_row(i, *fault);
     }
     return found;
@@ -86,7 +96,7 @@ std::optional<std::string> fault_of(const ray& found)
 
 } // namespace
 
-std::optional<std::string> trace::add(const ray& found)
+std::optional<std::string> traced_rays::add(const ray& found)
 {
     if (rays.size() == max_rays)
         return text("has more rays than the limit of ", max_rays);
@@ -101,11 +111,11 @@ std::optional<std::string> trace::add(const ray& found)
  * So the claim is false if far more gains than chance allows are real under its opposite.
  * How nearly real depends on the file's digits, so several tolerances are tried.
  */
-bool trace::contradicts(bool carrier_phase, double carrier_hz) const
+bool traced_rays::contradicts(bool carrier_phase, double carrier_hz) const
 {
     // Even phases in whole degrees are real by chance only once in 180.
     constexpr double min_share = 0.01, max_chance = 1e-4;
-    const auto is_quarter_turns = [](double rad) {
+    const auto is_multiple_of_90_deg = [](double rad) {
         return std::abs(std::sin(2 * rad)) < 0.01;
     };
     std::vector<double> claimed_rad, opposite_rad; // how far each gain is from real
@@ -114,12 +124,12 @@ bool trace::contradicts(bool carrier_phase, double carrier_hz) const
                      delay_rad = two_pi * carrier_hz * each.delay_s;
         const double absent = std::abs(std::sin(gain_rad)),
                      included = std::abs(std::sin(gain_rad + delay_rad));
-        if (!is_quarter_turns(gain_rad) || !is_quarter_turns(delay_rad)) {
+        if (!is_multiple_of_90_deg(gain_rad) || !is_multiple_of_90_deg(delay_rad)) {
             claimed_rad.push_back(carrier_phase ? included : absent);
             opposite_rad.push_back(carrier_phase ? absent : included);
         } else if (carrier_phase && gain_rad == 0 && std::cos(delay_rad) < 0.5) {
-            // Round numbers fit either way, but for a positive gain that its delay would
-            // turn.
+            // Round numbers fit either claim, except a positive gain whose delay would
+            // rotate its phase.
             opposite_rad.push_back(0);
         }
     }
@@ -140,10 +150,10 @@ bool trace::contradicts(bool carrier_phase, double carrier_hz) const
     return false;
 }
 
-trace read_ray_table(const std::string& file) { return read_rays(ray_table(file)); }
+traced_rays read_ray_table(const std::string& file) { return read_rays(ray_table(file)); }
 
-trace rays_from_columns(const std::string& name,
-                        const std::map<std::string, std::vector<double>>& columns)
+traced_rays rays_from_columns(const std::string& name,
+                              const std::map<std::string, std::vector<double>>& columns)
 {
     return read_rays(table::of_columns(name, columns));
 }

@@ -9,7 +9,7 @@
 namespace gr::movant::io {
 
 //! What a tracer found for one transmitter at one time.
-struct MOVANT_API trace {
+struct MOVANT_API traced_rays {
     std::vector<ray> rays;
     std::set<int> receivers;          //!< Also those that no ray reaches.
     std::vector<std::string> remarks; //!< What the file holds that was not read.
@@ -22,7 +22,7 @@ struct MOVANT_API trace {
     bool contradicts(bool carrier_phase, double carrier_hz) const;
 };
 
-constexpr std::size_t max_trace_bytes = 256 << 20;
+constexpr std::size_t max_ray_file_bytes = 256 << 20;
 constexpr std::size_t max_rays = 4000000;
 
 //! Ends the message about a file that is in none of them.
@@ -35,20 +35,29 @@ constexpr const char* ray_formats =
 constexpr const char* without_phases =
     "has no phases, and without them its paths cannot be added up";
 
-MOVANT_API trace read_ray_table(const std::string& file);
+MOVANT_API traced_rays read_ray_table(const std::string& file);
 
 //! The same from columns that were read elsewhere. \p name is for error messages.
-MOVANT_API trace rays_from_columns(
+MOVANT_API traced_rays rays_from_columns(
     const std::string& name, const std::map<std::string, std::vector<double>>& columns);
 
 //! Wireless InSite's paths, traced with \p power_dbm. The gains hold the carrier's phase.
-MOVANT_API trace read_insite_paths(const std::string& file, double power_dbm);
+MOVANT_API traced_rays read_insite_paths(const std::string& file, double power_dbm);
 
-//! The NIST Q-D tracer's qdOutput.json, by default from its first transmitter. The gains
-//! are given without the phase of \p carrier_hz, whichever release wrote them.
-MOVANT_API trace read_qd_json(const std::string& file,
-                              double carrier_hz,
-                              std::optional<int> transmitter,
-                              int time_step);
+//! One time step of a link of the NIST Q-D tracer, whose JSON _files/nist_qd.py reads.
+//! The lists are equally long, and padded with NaN.
+struct qd_link {
+    int receiver = 0;
+    std::vector<double> delays_s, gains_db, phases_rad, zeniths_deg, azimuths_deg;
+};
+
+//! Adds the link's rays, or else says what is wrong with one.
+[[nodiscard]] MOVANT_API std::optional<std::string> add_qd_link(traced_rays& found,
+                                                                const qd_link& link);
+
+//! Takes the phase of \p carrier_hz out of the gains, if the tracer's release put it in.
+//! False if the rays were traced at another carrier.
+[[nodiscard]] MOVANT_API bool remove_qd_carrier_phase(traced_rays& found,
+                                                      double carrier_hz);
 
 } // namespace gr::movant::io

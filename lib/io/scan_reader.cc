@@ -47,14 +47,14 @@ complex touchstone_value(const std::string& file, io::port_pair ports, double ca
     if (sweep.values.empty())
         return failed;
     try {
-        const auto places = io::places_of_carrier(sweep.frequencies_hz, carrier_hz);
-        for (std::size_t i = 1; i < places.size(); ++i)
-            if (sweep.values[places[i]] != sweep.values[places[0]])
+        const auto indices = io::indices_of_carrier(sweep.frequencies_hz, carrier_hz);
+        for (std::size_t i = 1; i < indices.size(); ++i)
+            if (sweep.values[indices[i]] != sweep.values[indices[0]])
                 throw std::invalid_argument(
                     text("has the carrier ",
-                         places.size(),
+                         indices.size(),
                          " times, with different values; keep one"));
-        return sweep.values[places[0]];
+        return sweep.values[indices[0]];
     } catch (const std::invalid_argument& error) {
         throw std::invalid_argument(file + ": " + error.what());
     }
@@ -114,12 +114,12 @@ void check_each_has_points(const io::table& rows,
                            const std::string& name)
 {
     const std::vector<double> numbers = rows.numbers(name, true);
-    std::set<double> heard;
+    std::set<double> with_points;
     for (const std::size_t row : measured)
         if (!std::isnan(numbers[row]))
-            heard.insert(numbers[row]);
+            with_points.insert(numbers[row]);
     for (std::size_t row = 0; row < numbers.size(); ++row)
-        if (!std::isnan(numbers[row]) && !heard.count(numbers[row]))
+        if (!std::isnan(numbers[row]) && !with_points.count(numbers[row]))
             rows.fail_in_row(
                 row,
                 text("every point of ", name, " ", numbers[row], " failed; remove them"));

@@ -21,7 +21,7 @@ struct column {
     double per_si_unit;
 };
 
-//! The usual names come first, and hide the others.
+//! Groups of names, in order of preference. A table may have only one name of a group.
 using column_choice = std::vector<std::vector<column>>;
 
 column_choice length_columns(const std::string& axis)
@@ -47,13 +47,15 @@ column_choice frequency_columns()
 
 std::optional<column> find_column(const table& rows, const column_choice& choice)
 {
-    for (const std::vector<column>& rivals : choice) {
-        std::vector<std::string> names(rivals.size());
-        std::transform(rivals.begin(), rivals.end(), names.begin(), [](const column& c) {
-            return c.name;
-        });
+    for (const std::vector<column>& alternatives : choice) {
+        std::vector<std::string> names(alternatives.size());
+        std::transform(alternatives.begin(),
+                       alternatives.end(),
+                       names.begin(),
+                       [](const column& c) { return c.name; });
         if (const auto name = rows.one_of(names))
-            return rivals[std::find(names.begin(), names.end(), *name) - names.begin()];
+            return alternatives[std::find(names.begin(), names.end(), *name) -
+                                names.begin()];
     }
     return std::nullopt;
 }
@@ -86,13 +88,13 @@ std::vector<std::size_t> every_row(const table& rows)
 }
 
 std::vector<std::size_t>
-places_not_outside(const std::vector<double>& values, double lowest, double highest)
+indices_not_outside(const std::vector<double>& values, double lowest, double highest)
 {
-    std::vector<std::size_t> places;
+    std::vector<std::size_t> indices;
     for (std::size_t i = 0; i < values.size(); ++i)
         if (!(values[i] < lowest || values[i] > highest))
-            places.push_back(i);
-    return places;
+            indices.push_back(i);
+    return indices;
 }
 
 struct plane {
@@ -192,8 +194,8 @@ void check_single(const table& rows,
 std::vector<std::string> coordinate_columns(const std::string& axis)
 {
     std::vector<std::string> names;
-    for (const std::vector<column>& rivals : length_columns(axis))
-        for (const column& each : rivals)
+    for (const std::vector<column>& alternatives : length_columns(axis))
+        for (const column& each : alternatives)
             names.push_back(each.name);
     return names;
 }
@@ -206,8 +208,8 @@ std::vector<double> coordinates_m(const table& rows, const std::string& axis, bo
     return in_si_units(rows, *found, blanks);
 }
 
-std::vector<std::size_t> places_of_carrier(const std::vector<double>& frequencies_hz,
-                                           double carrier_hz)
+std::vector<std::size_t> indices_of_carrier(const std::vector<double>& frequencies_hz,
+                                            double carrier_hz)
 {
     double nearest_hz = INFINITY;
     for (const double frequency_hz : frequencies_hz)
@@ -218,7 +220,7 @@ std::vector<std::size_t> places_of_carrier(const std::vector<double>& frequencie
                                          carrier_hz,
                                          " Hz; the nearest frequency_hz is ",
                                          nearest_hz));
-    return places_not_outside(
+    return indices_not_outside(
         frequencies_hz, nearest_hz * (1 - 1e-12), nearest_hz * (1 + 1e-12));
 }
 
@@ -227,7 +229,7 @@ std::vector<std::size_t> rows_at_carrier(const table& rows, double carrier_hz)
     const std::vector<double> frequencies_hz = read_optional(rows, frequency_columns());
     try {
         return frequencies_hz.empty() ? every_row(rows)
-                                      : places_of_carrier(frequencies_hz, carrier_hz);
+                                      : indices_of_carrier(frequencies_hz, carrier_hz);
     } catch (const std::invalid_argument& error) {
         rows.fail(error.what());
     }
@@ -271,7 +273,7 @@ rows_in_plane(const table& rows, double carrier_hz, std::optional<double> plane_
                  " m, and a plane may be ",
                  2 * tolerance_m,
                  " m thick at this carrier; to take it as flat, remove the z column"));
-    return places_not_outside(z_m, picked.lowest_m, picked.highest_m);
+    return indices_not_outside(z_m, picked.lowest_m, picked.highest_m);
 }
 
 void check_one_plane_and_frequency(const table& rows)

@@ -4,7 +4,7 @@
 #include "io/table.h"
 
 // Where and at which frequency each row of a scan was measured. A row whose cell is blank
-// is never chosen away here, so that its reader can count it as failed, or refuse it.
+// is never dropped here, so that its reader can count it as failed, or refuse it.
 namespace gr::movant::io {
 
 //! The names that the column of \p axis, such as "x", may have.
@@ -14,10 +14,10 @@ std::vector<std::string> coordinate_columns(const std::string& axis);
 std::vector<double>
 coordinates_m(const table& rows, const std::string& axis, bool blanks = false);
 
-//! The places of the carrier in \p frequencies_hz, and of NaNs.
+//! The indices of the carrier in \p frequencies_hz, and of NaNs.
 //! \throws std::invalid_argument, with no file's name, if the carrier is not among them.
-std::vector<std::size_t> places_of_carrier(const std::vector<double>& frequencies_hz,
-                                           double carrier_hz);
+std::vector<std::size_t> indices_of_carrier(const std::vector<double>& frequencies_hz,
+                                            double carrier_hz);
 
 std::vector<std::size_t> rows_at_carrier(const table& rows, double carrier_hz);
 

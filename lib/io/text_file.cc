@@ -101,11 +101,11 @@ std::optional<double> parse_number(std::string_view word)
 
 std::string in_quotes(const std::string& word)
 {
-    constexpr std::size_t most = 40;
-    std::string shown = conv::utf_to_utf<char>(word.substr(0, most));
+    constexpr std::size_t max_shown = 40;
+    std::string shown = conv::utf_to_utf<char>(word.substr(0, max_shown));
     std::replace_if(
         shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, ' ');
-    return "'" + shown + (word.size() > most ? "...'" : "'");
+    return "'" + shown + (word.size() > max_shown ? "...'" : "'");
 }
 
 } // namespace gr::movant::io

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/api.h>
+
 #include <cstddef>
 #include <optional>
 #include <stdexcept>
@@ -16,10 +18,10 @@ struct unknown_format : std::invalid_argument {
 
 /*!
  * A whole file as UTF-8 with "\n" line ends. It may be UTF-8, with or without a
- * byte-order mark, UTF-16, or else is taken as Latin-1. \throws std::system_error if it
- * cannot be read, unknown_format if it is not text.
+ * byte-order mark, UTF-16, or else is taken as Latin-1.
+ * \throws std::system_error if it cannot be read, unknown_format if it is not text.
  */
-std::string read_text(const std::string& file, std::size_t max_bytes);
+MOVANT_API std::string read_text(const std::string& file, std::size_t max_bytes);
 
 //! Takes the first line off \p content, and returns it without its end.
 std::string_view take_line(std::string_view& content);

@@ -37,11 +37,11 @@ std::string lower(std::string_view word)
     return boost::to_lower_copy(std::string(word), std::locale::classic());
 }
 
-//! 0 for anything but a whole number from 1 to \p most.
-int parse_count(std::string_view word, int most)
+//! 0 for anything but a whole number from 1 to \p highest.
+int parse_count(std::string_view word, int highest)
 {
     const double value = parse_number(word).value_or(0);
-    return value >= 1 && value <= most && value == std::floor(value) ? value : 0;
+    return value >= 1 && value <= highest && value == std::floor(value) ? value : 0;
 }
 
 //! From a name that ends as .s2p does; otherwise 0.
@@ -96,26 +96,26 @@ public:
 
     sweep read(port_pair ports)
     {
-        const bool keyworded = d_line.keyword() == "[version]";
-        if (keyworded)
+        const bool is_version_2 = d_line.keyword() == "[version]";
+        if (is_version_2)
             read_version();
         read_options();
-        if (keyworded)
+        if (is_version_2)
             read_keywords();
         else if (!(d_ports = ports_in_name(d_file)))
             d_ports = ports_in_data();
 
         sweep found;
-        const std::size_t place = 1 + 2 * place_of(ports);
+        const std::size_t index = 1 + 2 * pair_index(ports);
         while (!d_line.ended() && !d_line.begins('[')) {
             if (d_line.begins('#'))
                 skip_repeated_options();
-            else if (!keyworded && at_noise(found))
+            else if (!is_version_2 && at_noise(found))
                 skip_noise();
             else
-                read_point(place, found);
+                read_point(index, found);
         }
-        if (keyworded)
+        if (is_version_2)
             read_ending(found);
         if (!d_line.ended())
             fail("did not expect " + shown_line() + " after the data");
@@ -144,12 +144,12 @@ private:
         fail(d_line.keyword() + " must be " + list);
     }
 
-    int count_argument(int most) const
+    int count_argument(int highest) const
     {
         const words given = d_line.after(']');
-        if (const int count = given.size() == 1 ? parse_count(given[0], most) : 0)
+        if (const int count = given.size() == 1 ? parse_count(given[0], highest) : 0)
             return count;
-        fail(text(d_line.keyword(), " must be a whole number from 1 to ", most));
+        fail(text(d_line.keyword(), " must be a whole number from 1 to ", highest));
     }
 
     void read_version()
@@ -244,9 +244,9 @@ private:
         fail("its data do not tell the number of ports; end its name in such as .s2p");
     }
 
-    //! Among one frequency's pairs. Matrices run along their rows, but for most
-    //! two-ports.
-    std::size_t place_of(port_pair ports) const
+    //! Among one frequency's pairs of numbers. Matrices are in row-major order, except
+    //! that two-ports usually have S21 before S12.
+    std::size_t pair_index(port_pair ports) const
     {
         if (std::max(ports.out, ports.in) > d_ports)
             fail(text("has no port ",
@@ -287,7 +287,7 @@ private:
                               : std::polar(size, second * M_PI / 180);
     }
 
-    void read_point(std::size_t place, sweep& found)
+    void read_point(std::size_t index, sweep& found)
     {
         const std::size_t wanted =
             1 + d_ports * (d_matrix == "full" ? 2 * d_ports : d_ports + 1);
@@ -308,7 +308,7 @@ private:
         found.frequencies_hz.push_back(numbers[0] * d_unit_hz);
         if (!(numbers[0] >= 0 && std::isfinite(found.frequencies_hz.back())))
             fail(text("has a frequency of ", numbers[0]));
-        found.values.push_back(value_of(numbers[place], numbers[place + 1]));
+        found.values.push_back(value_of(numbers[index], numbers[index + 1]));
         d_line.advance();
     }
 

@@ -19,7 +19,7 @@ namespace {
 constexpr std::size_t max_yaml_bytes = 64 << 20;
 constexpr std::size_t max_values = 4000000; // a path takes 12
 constexpr std::size_t max_keys = 256;
-constexpr std::size_t longest_text = 4096;
+constexpr std::size_t max_text_length = 4096;
 
 node scalar(const std::string& word, bool plain)
 {
@@ -60,10 +60,10 @@ public:
                   YAML::anchor_t anchor,
                   const std::string& word) override
     {
-        if (word.size() > longest_text)
+        if (word.size() > max_text_length)
             refuse(mark,
                    text("a value is longer than the limit of ",
-                        longest_text,
+                        max_text_length,
                         " characters"));
         add_leaf(scalar(word, tag == "?"), mark, anchor);
     }
@@ -73,7 +73,7 @@ public:
         const auto found = d_anchors.find(anchor);
         if (found == d_anchors.end())
             refuse(mark, "an alias refers to a value that holds it");
-        spend_on(found->second, d_open.size(), mark);
+        count_against_limits(found->second, d_open.size(), mark);
         node copy = found->second;
         copy.line = mark.line + 1;
         add(std::move(copy), mark);
@@ -109,7 +109,8 @@ private:
         throw YAML::ParserException(mark, reason);
     }
 
-    void spend_on(const node& value, std::size_t depth, const YAML::Mark& mark)
+    void
+    count_against_limits(const node& value, std::size_t depth, const YAML::Mark& mark)
     {
         if (depth > deepest_nesting)
             refuse(mark, text("nesting is deeper than the limit of ", deepest_nesting));
@@ -121,13 +122,13 @@ private:
                    text("with aliases expanded there are more values than the limit of ",
                         max_values));
         for (const node& item : value.items)
-            spend_on(item, depth + 1, mark);
+            count_against_limits(item, depth + 1, mark);
     }
 
     void open(node::type kind, const YAML::Mark& mark, YAML::anchor_t anchor)
     {
         d_open.push_back({ node::of(kind), mark, anchor });
-        spend_on({}, d_open.size(), mark);
+        count_against_limits({}, d_open.size(), mark);
     }
 
     void close()
@@ -139,7 +140,7 @@ private:
 
     void add_leaf(node value, const YAML::Mark& mark, YAML::anchor_t anchor)
     {
-        spend_on(value, d_open.size(), mark);
+        count_against_limits(value, d_open.size(), mark);
         finish(std::move(value), mark, anchor);
     }
 
@@ -147,7 +148,7 @@ private:
     {
         value.line = mark.line + 1;
         if (anchor != YAML::NullAnchor) {
-            spend_on(value, d_open.size(), mark);
+            count_against_limits(value, d_open.size(), mark);
             d_anchors[anchor] = value;
         }
         add(std::move(value), mark);
@@ -190,8 +191,8 @@ private:
     std::size_t d_values = 0;
 };
 
-//! yaml-cpp holds a whole bracketed list before it reports any of it, so these come
-//! first.
+//! yaml-cpp holds a whole bracketed list before it reports any of it, so the limits
+//! are checked roughly beforehand.
 void check_brackets(const std::string& file, const std::string& content)
 {
     constexpr std::string_view marks = "[]{},:?\"'&*!";

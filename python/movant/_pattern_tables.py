@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from . import movant_python as native
 
-_ON_THE_WAY = ("array", "users", "user_distribution", "antenna")
+_PARENT_KEYS = ("array", "users", "user_distribution", "antenna")
 _alive: weakref.WeakValueDictionary[tuple[float, str], PatternTable] = weakref.WeakValueDictionary()
 
 
@@ -75,13 +75,13 @@ def _replaced(value: Any, name: str, read: Callable[[Any, str], Any]) -> Any:
 
     def walk(value: Any, name: Any, key: str) -> Any:
         if name == "table" and value is not None and not isinstance(value, PatternTable):
-            mark = value if isinstance(value, str) else id(value)
-            if mark not in done:
-                done[mark] = read(value, key), value  # which keeps its id from being used again
-            return done[mark][0]
-        if name in _ON_THE_WAY and isinstance(value, (list, tuple)):
+            identity = value if isinstance(value, str) else id(value)
+            if identity not in done:
+                done[identity] = read(value, key), value  # which keeps its id from being used again
+            return done[identity][0]
+        if name in _PARENT_KEYS and isinstance(value, (list, tuple)):
             return [walk(item, name, f"{key}[{index}]") for index, item in enumerate(value)]
-        if name in ("", *_ON_THE_WAY) and isinstance(value, Mapping):
+        if name in ("", *_PARENT_KEYS) and isinstance(value, Mapping):
             return {part: walk(item, part, f"{key}.{part}") for part, item in value.items()}
         return value
 

@@ -11,7 +11,7 @@ from .. import Scan, ScanFit, Scenario
 from .writing import FilePath
 from .tables import write_table
 
-_OF_THE_ANTENNAS = ["element_cosine_power", "antenna", "coupling"] + [
+_ANTENNA_KEYS = ["element_cosine_power", "antenna", "coupling"] + [
     f"{name}_{unit}" for name in ("orientations", "max_turn") for unit in ("rad", "deg")
 ]
 
@@ -29,13 +29,13 @@ def fitted_scenario(template: Scenario, fit: ScanFit) -> Scenario:
         for user in fit.users
     ]
     # The fit's waves have one amplitude everywhere, and hold what the antennas did to them.
-    array = dict.fromkeys(_OF_THE_ANTENNAS)
+    array = dict.fromkeys(_ANTENNA_KEYS)
     fitted = template.replace(
         users=users, user_distribution=None, amplitude_falloff=None, array=array
     )
     if fitted.min_spacing_m == template.min_spacing_m:
         return fitted
-    return fitted.replace(  # the wires are still there
+    return fitted.replace(  # the real dipoles still need their clearance
         array={"min_spacing_m": template.min_spacing_m}
     )
 

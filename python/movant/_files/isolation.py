@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a reader that a damaged file can crash, so that it takes only a child process along."""
+"""Running a reader that a damaged file can crash, in a child process."""
 
 from __future__ import annotations
 

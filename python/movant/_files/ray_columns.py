@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A ray table from named arrays of any shape. No value may land beside another ray's."""
+"""A ray table from named arrays of any shape. Shapes that could mix up rays are refused."""
 
 from __future__ import annotations
 
@@ -34,7 +34,8 @@ def _flat_users(users: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
     return regular[0] if len(regular) == 1 else None
 
 
-def _has_a_line_each(users: np.ndarray) -> bool:
+def _is_one_user_per_line(users: np.ndarray) -> bool:
+    """Whether each row, or else each column, is that of one user and no other."""
     return any(
         (lines == lines[:, :1]).all() and np.unique(lines).size == len(lines)
         for lines in (users, users.T)
@@ -49,15 +50,15 @@ def _users_by_line(users: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | No
     return np.broadcast_to(users.reshape((-1, 1) if users.size == shape[0] else (1, -1)), shape)
 
 
-def _shaped(name: str, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
+def _reshaped(name: str, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray | None:
     """None if the values do not fit the shape, or fit it in more than one way."""
     if values.squeeze().shape == shape:
         return values.reshape(shape)
     if values.ndim == 1 and values.size == np.prod(shape):
         # NumPy's order, unless this is plainly MATLAB's U(:) after a squeeze.
         by_rows, by_columns = values.reshape(shape), values.reshape(shape, order="F")
-        doubted = name == "user" and len(shape) == 2 and not _has_a_line_each(by_rows)
-        return by_columns if doubted and _has_a_line_each(by_columns) else by_rows
+        ambiguous = name == "user" and len(shape) == 2 and not _is_one_user_per_line(by_rows)
+        return by_columns if ambiguous and _is_one_user_per_line(by_columns) else by_rows
     if name != "user" or values.squeeze().ndim > 1:
         return None
     if values.size == 1:
@@ -66,18 +67,18 @@ def _shaped(name: str, values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray
 
 
 def _aligned(name: str, arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    model = max(arrays, key=lambda key: (arrays[key].squeeze().ndim, arrays[key].size))
-    shape, columns = arrays[model].squeeze().shape, {}
+    largest = max(arrays, key=lambda key: (arrays[key].squeeze().ndim, arrays[key].size))
+    shape, columns = arrays[largest].squeeze().shape, {}
     for key, values in arrays.items():
         if values.size == 1 and key == "pattern_included":
             values = np.broadcast_to(values.item(), shape)
         elif values.size == 1 and shape and key != "user":
             continue  # a note beside the table
-        if (shaped := _shaped(key, values, shape)) is None:
+        if (shaped := _reshaped(key, values, shape)) is None:
             raise ValueError(
-                f"{name}: {key} has the shape {values.shape} and {model} {arrays[model].shape}; "
-                "they must be equally long on each axis, though user may be a column with a "
-                "number for each row"
+                f"{name}: {key} has the shape {values.shape} and {largest} "
+                f"{arrays[largest].shape}; they must be equally long on each axis, though user "
+                "may be a column with a number for each row"
             )
         columns[key] = shaped
     return columns
@@ -100,7 +101,7 @@ def _without_padding(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     }
 
 
-def trace_of_columns(name: str, given: Mapping[str, Any]) -> Any:
+def rays_of_arrays(name: str, given: Mapping[str, Any]) -> native.TracedRays:
     arrays = {key.lower(): np.asarray(given[key]) for key in given if key.lower() in _COLUMNS}
     if not arrays:
         raise ValueError(f"{name}: has none of a ray table's columns{native.ray_formats}")

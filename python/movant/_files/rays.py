@@ -43,16 +43,17 @@ def _whole(name: str, value: int, limit: int) -> int:
     return operator.index(value)
 
 
-def _carrier_phase(name: str, given: bool | None, own: bool | None) -> bool:
-    if own is None and given is None:
+def _carrier_phase(name: str, given: bool | None, implied: bool | None) -> bool:
+    """`implied` is what the tracer is known to do."""
+    if implied is None and given is None:
         raise ValueError(
             f"{name}: a table does not tell whether its gains hold the carrier's phase; give "
             "--carrier-phase (in Python, carrier_phase), or the tracer"
         )
-    if own is not None and given is not None and bool(given) != own:
-        word = "included in" if own else "absent from"
+    if implied is not None and given is not None and bool(given) != implied:
+        word = "included in" if implied else "absent from"
         raise ValueError(f"{name}: the carrier's phase is {word} this tracer's gains; give none")
-    return bool(given if own is None else own)
+    return bool(given if implied is None else implied)
 
 
 def _by_number(
@@ -69,8 +70,8 @@ def _at_random(name: str, count: int, seed: int, reached: set[int]) -> set[int]:
     if not 1 <= count <= len(reached):
         raise ValueError(f"{name}: cannot give {count} users, since rays reach {len(reached)}")
     numbers = sorted(reached)
-    places = pick_users(count, len(numbers), _whole("seed", seed, 2**64), False)
-    return {numbers[place] for place in places}
+    indices = pick_users(count, len(numbers), _whole("seed", seed, 2**64), False)
+    return {numbers[index] for index in indices}
 
 
 @as_step("importing rays")
@@ -121,26 +122,26 @@ def import_rays(
     name, reader = request.name, tracer_for(request, tracer)
     if traced_power_dbm and not reader.gives_dbm:
         raise ValueError(f"{name}: holds gains, so the traced power is for InSite's files only")
-    trace = reader.read(request)
+    traced = reader.read(request)
     included = _carrier_phase(name, carrier_phase, reader.carrier_phase)
-    if not trust_carrier_phase and trace.contradicts(included, like.carrier_hz):
+    if not trust_carrier_phase and traced.contradicts(included, like.carrier_hz):
         raise ValueError(
             f"{name}: the gains look as if the carrier's phase were "
             f"{'absent' if included else 'included'}, since that would make many of them real. "
             "Check --carrier-phase or --tracer, or give --trust-carrier-phase if they are right "
             "(in Python, carrier_phase, tracer and trust_carrier_phase)"
         )
-    remarks = list(trace.remarks)
+    remarks = list(traced.remarks)
 
-    receivers, traced = trace.receivers, trace.reached()
-    trace.apply_pattern(like, axes)
-    chosen = trace.reached()
+    receivers, reached = traced.receivers, traced.reached()
+    traced.apply_pattern(like, axes)
+    chosen = traced.reached()
     lost = {
-        "have no paths": receivers - traced,
-        "have paths only behind the array": traced - chosen,
+        "have no paths": receivers - reached,
+        "have paths only behind the array": reached - chosen,
     }
     if not chosen:
-        cause = "all rays leave behind the array; check the axes" if traced else "has no rays"
+        cause = "all rays leave behind the array; check the axes" if reached else "has no rays"
         raise ValueError(f"{name}: {cause}")
     if users is not None:
         chosen = _by_number(name, users, chosen, lost)
@@ -158,7 +159,7 @@ def import_rays(
             "with --users or --user-count (in Python, users or user_count)"
         )
     scenario = like.replace(
-        users=trace.users(chosen, like.carrier_hz, axes, included), user_distribution=None
+        users=traced.users(chosen, like.carrier_hz, axes, included), user_distribution=None
     )
     for remark in remarks:
         warnings.warn(f"{name}: {remark}", stacklevel=3)

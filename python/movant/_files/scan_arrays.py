@@ -73,17 +73,17 @@ def _coordinates(arrays: Mapping[str, np.ndarray]) -> Arrays:
     return found
 
 
-def _axes_of(name: str, own: tuple[int, ...], shape: tuple[int, ...]) -> tuple[int, ...]:
-    """By lengths alone, for whether a vector is a row or a column is mostly chance."""
+def _axes_of(name: str, array_shape: tuple[int, ...], shape: tuple[int, ...]) -> tuple[int, ...]:
+    """By lengths alone, since files store vectors as rows or as columns at will."""
     fitting = [
         axes
-        for axes in itertools.combinations(range(len(shape)), len(own))
-        if tuple(shape[axis] for axis in axes) == own
+        for axes in itertools.combinations(range(len(shape)), len(array_shape))
+        if tuple(shape[axis] for axis in axes) == array_shape
     ]
     if len(fitting) != 1:
         fault = "could run along more than one axis of" if fitting else "does not fit"
         raise ValueError(
-            f"{name}, of shape {own}, {fault} the values, of shape {shape}; "
+            f"{name}, of shape {array_shape}, {fault} the values, of shape {shape}; "
             "save it in the values' shape, as meshgrid or ndgrid makes it"
         )
     return fitting[0]

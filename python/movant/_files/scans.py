@@ -30,9 +30,9 @@ def _columns(
     columns = dict(zip(grids, np.broadcast_arrays(*grids.values())))
     chosen = np.ones(next(iter(columns.values())).shape, bool)
     for name in filter(is_frequency, grids):
-        levels = np.unique(grids[name])
-        places = native.scan_rows_at(path, {name: _as_list(path, levels)}, carrier_hz)
-        chosen &= np.isin(grids[name], levels[places]) | np.isnan(grids[name])
+        frequencies = np.unique(grids[name])
+        indices = native.scan_rows_at(path, {name: _as_list(path, frequencies)}, carrier_hz)
+        chosen &= np.isin(grids[name], frequencies[indices]) | np.isnan(grids[name])
     return {name: _as_list(path, values[chosen]) for name, values in columns.items()}
 
 

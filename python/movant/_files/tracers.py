@@ -10,9 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..movant_python import ray_formats, read_insite_paths, read_qd_json, read_ray_table
+from ..movant_python import TracedRays, ray_formats, read_insite_paths, read_ray_table
 from .arrays import SUFFIXES, load_arrays
-from .ray_columns import trace_of_columns
+from .nist_qd import read_qd_json
+from .ray_columns import rays_of_arrays
 from .tracer_arrays import Arrays, Columns, deepmimo_columns, sionna_columns
 
 
@@ -50,18 +51,18 @@ class Request:
 
 @dataclass(frozen=True)
 class Tracer:
-    read: Callable[[Request], Any]
+    read: Callable[[Request], TracedRays]
     carrier_phase: bool | None
     suffix: str | None = None
     gives_dbm: bool = False
 
 
-def _read_insite(request: Request) -> Any:
+def _read_insite(request: Request) -> TracedRays:
     request.require_no_choice()
     return read_insite_paths(request.path(), request.power_dbm)
 
 
-def _read_qd(request: Request) -> Any:
+def _read_qd(request: Request) -> TracedRays:
     return read_qd_json(request.path(), request.carrier_hz, request.transmitter, request.time_step)
 
 
@@ -72,7 +73,7 @@ def _arrays(request: Request) -> Arrays:
         raise ValueError(f"{error}{ray_formats}") from None
 
 
-def _read_table(request: Request, preset: Callable[..., Columns] | None = None) -> Any:
+def _read_table(request: Request, preset: Callable[..., Columns] | None = None) -> TracedRays:
     """A table in our own columns will do for any preset, which then tells its carrier phase."""
     if request.is_file and request.suffix not in SUFFIXES:
         request.require_no_choice()
@@ -80,17 +81,17 @@ def _read_table(request: Request, preset: Callable[..., Columns] | None = None) 
     arrays = _arrays(request)
     if preset and not arrays.has("user"):
         columns = preset(arrays, request.transmitter or 0, request.time_step)
-        return trace_of_columns(request.name, columns)
-    for telltale, advice in [
+        return rays_of_arrays(request.name, columns)
+    for key, advice in [
         ("theta_t", "Sionna RT's arrays; give the tracer sionna, or sionna-cir if a is from cir()"),
         ("aod_az", "DeepMIMO's arrays; give the tracer deepmimo-insite or deepmimo-sionna"),
     ]:
-        if arrays.has(telltale) and not arrays.has("user"):
+        if arrays.has(key) and not arrays.has("user"):
             raise arrays.error(f"holds {advice}")
     if not isinstance(arrays.source, Mapping):
         raise TypeError(f"rays must be a file's name or arrays, not {type(arrays.source).__name__}")
     request.require_no_choice()
-    return trace_of_columns(request.name, arrays.source)
+    return rays_of_arrays(request.name, arrays.source)
 
 
 def _preset(columns: Callable[..., Columns], carrier_phase: bool) -> Tracer:

@@ -28,7 +28,11 @@ scan_fit fit_with_warnings(const scan& samples,
                            const std::function<void(const std::string&)>& on_progress,
                            bool trust_sign)
 {
-    const fit_options options{ max_paths, {}, diagnose, on_progress, trust_sign };
+    fit_options options;
+    options.max_paths = max_paths;
+    options.diagnose = diagnose;
+    options.on_progress = on_progress;
+    options.trust_sign = trust_sign;
     scan_fit fitted = [&] {
         const long_call guard;
         return fit(samples, options);
@@ -41,7 +45,7 @@ scan_fit fit_with_warnings(const scan& samples,
 //! What only the testbed uses.
 void bind_surveys(py::module_& module)
 {
-    py::class_<clocked_stop>(module, "ClockedStop")
+    py::class_<clocked_sounding>(module, "ClockedStop")
         .def(py::init<layout, std::vector<complex_matrix>, double, int, bool>());
     module.attr("fewest_samples_to_fit") = fewest_samples_to_fit;
     module.def("bridge_layout", &bridge_layout, py::call_guard<long_call>());

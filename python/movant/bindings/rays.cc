@@ -4,33 +4,40 @@
 #include "core/channel/tracing.h"
 #include "core/scene/picking.h"
 #include "io/ray_reader.h"
+#include "io/text_file.h"
 
 namespace gr::movant::python {
 namespace {
 
-using io::trace;
+using io::traced_rays;
 
-//! A trace's rays stay in C++, since only those of the chosen users are needed.
-void bind_trace(py::module_& module)
+//! The rays stay in C++, since only those of the chosen users are needed.
+void bind_traced_rays(py::module_& module)
 {
-    py::class_<trace>(module, "Trace")
-        .def_readonly("receivers", &trace::receivers)
-        .def_readonly("remarks", &trace::remarks)
+    using values = std::vector<double>;
+    py::class_<io::qd_link>(module, "QdLink")
+        .def(py::init<int, values, values, values, values, values>());
+    py::class_<traced_rays>(module, "TracedRays")
+        .def(py::init())
+        .def_readwrite("receivers", &traced_rays::receivers)
+        .def_readwrite("remarks", &traced_rays::remarks)
         .def("reached",
-             [](const trace& found) {
+             [](const traced_rays& found) {
                  std::set<int> numbers;
                  for (const ray& each : found.rays)
                      numbers.insert(each.user);
                  return numbers;
              })
-        .def("contradicts", &trace::contradicts)
+        .def("add_qd_link", &io::add_qd_link)
+        .def("remove_qd_carrier_phase", &io::remove_qd_carrier_phase)
+        .def("contradicts", &traced_rays::contradicts)
         .def(
             "apply_pattern",
-            [](trace& found, const scenario& like, const std::string& axes) {
-                found.rays = rays_through_pattern(found.rays, like.array, { axes, true });
+            [](traced_rays& found, const scenario& base, const std::string& axes) {
+                found.rays = rays_through_pattern(found.rays, base.array, { axes, true });
             })
         .def("users",
-             [](const trace& found,
+             [](const traced_rays& found,
                 const std::set<int>& numbers,
                 double carrier_hz,
                 const std::string& axes,
@@ -43,10 +50,16 @@ void bind_trace(py::module_& module)
                      users_from_rays(chosen, carrier_hz, { axes, carrier_phase }));
              });
     module.attr("ray_formats") = io::ray_formats;
+    module.attr("without_phases") = io::without_phases;
     module.def("read_ray_table", &io::read_ray_table, py::call_guard<long_call>());
     module.def("rays_from_columns", &io::rays_from_columns, py::call_guard<long_call>());
     module.def("read_insite_paths", &io::read_insite_paths, py::call_guard<long_call>());
-    module.def("read_qd_json", &io::read_qd_json, py::call_guard<long_call>());
+    module.def(
+        "read_ray_text",
+        [](const std::string& file) {
+            return io::read_text(file, io::max_ray_file_bytes);
+        },
+        py::call_guard<long_call>());
 }
 
 } // namespace
@@ -61,7 +74,7 @@ void bind_rays(py::module_& module)
         .def_readonly("gain", &ray::gain)
         .def_readonly("range_m", &ray::range_m)
         .def_readonly("pattern_included", &ray::pattern_included);
-    bind_trace(module);
+    bind_traced_rays(module);
     module.def("rays_of",
                [](const scenario& scenario, const std::string& axes, bool carrier_phase) {
                    return rays_of(scenario, { axes, carrier_phase });

@@ -136,6 +136,10 @@ class QuasiDeterministic(TracerCase):
             ('{"a":' + "[" * 100_000, "limit of 32"),
             ('{"carrier_hz": 1e9}', FORMATS),
             ("[]", FORMATS),
+            (json.dumps([first, *others])[:-1], "ends before a ']'"),
+            (text.replace('"RX":3', '"RX":3,,'), ":2: is not valid JSON at ',"),
+            (text.replace('"RX":3', '"RX":3.5'), ":2: RX is 3.5"),
+            (yard.json_lines([{**first, "Gain": [["-80"]]}]), "Gain: expected a number"),
         ]:
             self.assertRefused(expected, self.write("bad.json", content))
         good = self.write("good.json", text)
@@ -143,6 +147,24 @@ class QuasiDeterministic(TracerCase):
         self.assertRefused("no time step 2; .* 0 to 1", good, time_step=2)
         self.assertRefused("time_step: is -1", good, time_step=-1)
         self.assertRefused("InSite's files only", good, traced_power_dbm=3)
+
+    def test_damaged_files_are_read_or_refused(self):
+        first, second, *_ = yard.qd_links()
+        padding = {key: [[], [None]] for key, value in second.items() if isinstance(value, list)}
+        text = yard.json_lines([first, {**second, **padding, "note": {"a": "b"}}])
+        self.assertEqual(imported(self.write("q.json", text), time_step=1)[0].user_count, 1)
+        rng, refused = np.random.default_rng(0), 0
+        pieces = [*'[]{}",:-e0\n', "", "null", "true", "NaN", "1e999", "[]", "{}", "9" * 5000]
+        for _ in range(500):
+            start = rng.integers(len(text))
+            damaged = text[:start] + rng.choice(pieces) + text[start + rng.integers(4) :]
+            try:
+                scenario = imported(self.write("q.json", damaged), time_step=1)[0]
+                self.assertTrue(np.isfinite(naive_channel(scenario, yard.ANTENNAS_M)).all())
+            except ValueError as error:
+                self.assertRegex(str(error), r"q\.json|^users")
+                refused += 1
+        self.assertTrue(50 < refused < 450, refused)
 
 
 class Presets(TracerCase):
@@ -248,10 +270,9 @@ class AnyFile(TracerCase):
                 self.assertRefused(f"{name}.*{FORMATS}", self.write(name, content))
         self.assertRegex(self.run_command("other.npz", status=2), FORMATS)
 
-    def test_the_fuzzers_seeds_are_read(self):
-        for folder, keywords in [("rays-insite", {}), ("rays-qd", {"time_step": 1})]:
-            (seed,) = (ROOT / "lib/fuzz/seeds" / folder).iterdir()
-            self.assertEqual(imported(seed, **keywords)[0].user_count, 1)
+    def test_the_fuzzers_seed_is_read(self):
+        (seed,) = (ROOT / "lib/fuzz/seeds/rays-insite").iterdir()
+        self.assertEqual(imported(seed)[0].user_count, 1)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/units.h"
+#include "core/channel/tracing.h"
+#include "io/ray_reader.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::movant::io {
+
+std::optional<std::string> add_qd_link(traced_rays& found, const qd_link& link)
+{
+    for (std::size_t l = 0; l < link.delays_s.size(); ++l) {
+        if (std::isnan(link.delays_s[l]) && std::isnan(link.gains_db.at(l)))
+            continue; // padding
+        ray next;
+        next.user = link.receiver;
+        next.azimuth_rad = link.azimuths_deg.at(l) * M_PI / 180;
+        next.zenith_rad = link.zeniths_deg.at(l) * M_PI / 180;
+        next.delay_s = link.delays_s[l];
+        next.gain = std::sqrt(from_db(link.gains_db.at(l))) *
+                    std::exp(complex(0, link.phases_rad.at(l)));
+        next.range_m = next.delay_s * rounded_light_m_per_s;
+        if (auto fault = found.add(next))
+            return fault;
+    }
+    return std::nullopt;
+}
+
+/*!
+ * A specular ray's phase is pi for each reflection. Later releases add 2 pi f delay, with
+ * the sign opposite to ours, and the file does not say so. Specular rays come first, so
+ * the first that fits only one of the two rules decides.
+ */
+bool remove_qd_carrier_phase(traced_rays& found, double carrier_hz)
+{
+    // The file is in single precision.
+    constexpr double phase_rounding_rad = 1e-5, delay_rounding = 2e-7;
+    const auto carrier_rad = [&](const ray& each) {
+        return two_pi * carrier_hz * each.delay_s;
+    };
+    const auto is_real = [](const ray& each, double removed_rad) {
+        return std::abs(std::sin(std::arg(each.gain) - removed_rad)) <
+               phase_rounding_rad + delay_rounding * removed_rad;
+    };
+    const auto decisive =
+        std::find_if(found.rays.begin(), found.rays.end(), [&](const ray& each) {
+            return !is_real(each, 0) || !is_real(each, carrier_rad(each));
+        });
+    if (decisive == found.rays.end() || is_real(*decisive, 0))
+        return true;
+    if (!is_real(*decisive, carrier_rad(*decisive)))
+        return decisive != found.rays.begin(); // a later ray may be diffuse
+    for (ray& each : found.rays)
+        each.gain = std::conj(each.gain) * std::polar(1.0, carrier_rad(each));
+    return true;
+}
+
+} // namespace gr::movant::io
