@@ -77,13 +77,7 @@ class Rays(TestCase):
         forms = saved_forms(TABLE, ("7,", "7.0,"), ("1e-4", "1.0E-04"))
         for form in [*forms, TABLE.replace(",", ";").upper()]:
             self.assertEqual(read("é 1.csv", form), read("b.csv", TABLE))
-        for old, new, expected in [
-            ("20,", "0,", ":2: .*relative"),
-            ("0,30", "0,120", ":3: .*zenith"),
-            (",2\n", ",99\n", "range of 99"),
-            ("user", "rx", "no column user"),
-        ]:
-            self.assertRaisesRegex(ValueError, expected, read, "bad.csv", TABLE.replace(old, new))
+        self.assertRaisesRegex(ValueError, ":2: .*relative", read, "c", TABLE.replace("20,", "0,"))
         self.assertRaisesRegex(ValueError, "axes", read, "b.csv", axes="+x+x+z")
         for name in ("bad.npz", "bad.mat"):
             self.assertRaisesRegex(ValueError, name, read, name, "not arrays")
@@ -173,21 +167,6 @@ class Tables(TestCase):
         self.assertClose(naive_channel(scenario, [[0, 0]]), [[1e-4 * np.exp(-0.6j * np.pi)]], 1e-9)
         with self.assertRaisesRegex(ValueError, "range of 6.1"):
             imported({**table, "range_m": 6.1}, carrier_phase=False)
-
-    def test_a_table_of_powers_alone_is_refused(self):
-        path = self.write("r.csv", HEAD.replace("real,imag", "magnitude_db") + "0,0,90,9,-80")
-        self.assertRaisesRegex(ValueError, "has no phases", imported, path, carrier_phase=True)
-
-    def test_ray_tables_may_have_units_too(self):
-        names, row = "user,azimuth{},zenith{},delay{},real,imag\n", "0,10,80,20,1e-4,0\n"
-        plain, with_units = (
-            movant.import_rays(self.write("r.csv", text), room(), axes="+y+z+x", carrier_phase=True)
-            for text in (
-                names.format("_deg", "_deg", "_ns") + row,
-                names.format("", "", "") + ",deg,deg,ns\n" + row,
-            )
-        )
-        self.assertEqual(with_units.users, plain.users)
 
 
 class Shapes(TestCase):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Scans as labs save them."""
+"""Scans as labs save them. lib/io/qa has more cases of tables, units and Touchstone."""
 
 import itertools
 import os
@@ -51,54 +51,6 @@ class Tables(ScanCase):
                 scan = movant.load_scan(self.write("é 1.csv", content), 28e9)
                 self.assertClose(scan.positions_m, [[0.0015, 0.002], [0.003, 0.004]], 1e-12)
                 self.assertClose(scan.values, [-0.1j, 10], 1e-7)
-
-    def test_bad_files_name_the_cause_and_the_line(self):
-        for old, new, expected in [
-            ("x_mm", "x", ":1: .*x_mm or x_m"),
-            ("imag", "im", ":1: .*imag"),
-            ("real", "x_m", ":1: .*both"),
-            ("10", "inf", ":3: real"),
-            ("1.5", "#DIV/0!", ":2: x_mm.*#DIV"),
-            ("1.5", "#####", ":2: x_mm"),
-            ("3,4", "3,", ":3: y_mm.*nothing"),
-            ("1.5", "1,5", ":2: .*semicolons"),
-            ("10", '"1,000"', ":3: .*comma"),
-            ("10", '"10', ":3: .*quote"),
-            ("real,imag\n1.5,2,0", "magnitude,phase_deg\n1.5,2,-3", ":2: .*magnitude_db"),
-            (GOOD, "x_m,y_m,real,imag,frequency_hz\n0,0,1,1,28\n", "nearest frequency_hz is 28"),
-            (GOOD, "x_m,y_m,real,imag,format\n0,0,1,1,2\n", "newer"),
-            (GOOD, "", "no header"),
-        ]:
-            with self.subTest(new), self.assertRaisesRegex(ValueError, "bad.csv.*" + expected):
-                movant.load_scan(self.write("bad.csv", GOOD.replace(old, new)), 28e9)
-
-    def test_units_in_the_header_or_under_it(self):
-        for head, per_mm, ghz in [
-            ("x,y,magnitude,phase,frequency\nmm,mm,dB,deg,GHz", 1, 1),
-            ("X,Y,Magnitude,Phase,Freq\n\n[cm],[cm],[dBm],[\xb0],[MHz]", 0.1, 1e3),
-            ("# x, y, magnitude, phase, f\n# \xb5m, um, dB, degrees, Hz", 1e3, 1e9),
-            ("x_mm,y_mm,magnitude,phase_deg,frequency_khz\n(mm),,dB,-,kHz", 1, 1e6),
-            ("x (mm),-5,5\nx (in),y [inch],Magnitude(dB),phase/deg,freq_GHz", 1 / 25.4, 1),
-        ]:
-            rows = [(1.5, 2, -20, -90, 28), (1.5, 2, 0, 0, 29), (3, 4, 20, 0, 28)]
-            lines = [f"{x * per_mm},{y * per_mm},{a},{b},{f * ghz}" for x, y, a, b, f in rows]
-            with self.subTest(head):
-                scan = self.read("\n".join([head, *lines]))
-                self.assertClose(scan.positions_m, [[0.0015, 0.002], [0.003, 0.004]], 1e-12)
-                self.assertClose(scan.values, [-0.1j, 10], 1e-12)
-                self.assertEqual(scan.skipped, 0)
-
-    def test_units_are_never_guessed(self):
-        for expected, content in [
-            ("'m' under x_mm", "x_mm,y_mm,real,imag\nm,m,,\n1,2,3,4"),
-            ("'feet' under y_m", "x_m,y_m,real,imag\nm,feet,V,V\n1,2,3,4"),
-            ("under magnitude_db", "x,y,magnitude_db,phase\nm,m,lin,deg\n1,2,3,4"),
-            ("no column real or magnitude", "x,y,magnitude,phase\nm,m,mW,deg\n1,2,3,4"),
-            ("'db.v.' under magnitude", "x,y,magnitude,phase\nm,m,dB(V),deg\n1,2,3,4"),
-            (":4: real", "x,y,real,imag\nm,m\n1,2,3,4\n1,2,three,4"),
-            ("several frequencies", "x_m,y_m,real,imag,frequency\n1,2,3,4,28\n1,2,3,4,29"),
-        ]:
-            self.assertRefused(expected, content)
 
     def test_failed_points_are_skipped_and_counted(self):
         failed = ["5,6,,", "5,6", "5,6,NaN,nan", "5,6,-nan,0", "5,6,1,#N/A", "nan,nan,NA,NA"]
@@ -207,52 +159,6 @@ class Touchstone(ScanCase):
                     for i, j in itertools.product(range(1, ports + 1), repeat=2)
                 ]
                 self.assertClose(np.reshape(found, (ports, ports)), matrices[1], 1e-10)
-
-    def test_what_analysers_and_editors_add(self):
-        noise = "27 1.5 0.3 20 0.4\n28 1.6 0.3 25 0.4\n"
-        information = "[Begin Information]\n[Anything] 1\n[End Information]\n[Network"
-        for content in [
-            FIRST + FIRST.splitlines(True)[-1] + noise,
-            FIRST.replace("50", "(50+5j)") + noise[18:],
-            FIRST.replace("# GHz S RI R 50", "  #ri r 75.0 ghz s ! any order"),
-            FIRST.replace("\n28", "\n\n!28 9 9\n# GHz S RI R 50\n 28").replace(" 12", "\n 12"),
-            FIRST.replace("11 0", "nan -inf") + "\x1a",
-            f"#\n28 1 0 {abs(21 + 1j)} {np.angle(21 + 1j, deg=True)} 1 0 1 0",
-            (FIRST + "! caf\xe9").encode("latin-1"),
-            *(FIRST.encode(code) for code in ("utf-8-sig", "utf-16")),
-            *(FIRST.replace("\n", end) for end in ("\r\n", "\r")),
-            SECOND.upper().replace("2.0", "2.1").replace(" 0 ", " 0\n"),
-            SECOND.replace("[End]", f"[Noise Data]\n{noise}[End]").replace("[Network", information),
-        ]:
-            with self.subTest(content):
-                self.assertClose(self.read(content).values, [21 + 1j], 1e-12)
-
-    def test_bad_files_name_both_lines(self):
-        for good, old, new, expected in [
-            (FIRST, " S ", " Z ", "1: holds Z-parameters"),
-            (FIRST, "GHz", "GHz MHz", "1: .*'MHz'"),
-            (FIRST, "# GHz S RI R 50\n", "", "1: expected a Touchstone option line"),
-            (FIRST, "\n28", "\n# MHz\n28", "3: .*second option line"),
-            (FIRST, " 22 0", "", "3: .*9 numbers.*are 7"),
-            (FIRST, "27 0 0", "27", "3: .*9 numbers"),
-            (FIRST, "21 1", "21,5 1", "3: .*'21,5'.*decimal points"),
-            (FIRST, "21 1", "9.91e37 1", "3: .*too large"),
-            (FIRST.replace("RI", "MA"), "21", "-21", "3: .*negative magnitude"),
-            (FIRST, "28", "28.1", " .*nearest frequency_hz is 2.81e"),
-            (FIRST, "27", "28", " has the carrier 2 times"),
-            (FIRST, FIRST[16:], "", "1: has no data"),
-            (SECOND, "[Two-Port Data Order] 12_21\n", "", "5: needs .Two-Port"),
-            (SECOND, "cies] 1", "cies] 2", "8: .*is 2, but the data have 1"),
-            (SECOND, "[Network", "[Mixed-Mode Order] D1,2 C1,2\n[Network", "6: .*mixed-mode"),
-            (SECOND, "[Network", "[Sparse]\n[Network", "6: .*Sparse"),
-            (SECOND, "2.0", "3.0", "1: .*2.0 or 2.1"),
-            (SECOND, "[End]\n", "[End]\n" + SECOND, "9: .*after the data"),
-        ]:
-            self.assertRefused("scan.csv:2: .*p.s2p:" + expected, good.replace(old, new))
-        self.assertRefused("no port 2.*S11", "# RI\n28 1 0\n", "p.s1p")
-        self.assertRefused("S21 is 0 in every file", FIRST.replace("21 1", "0 0"))
-        for parameter in ("21", "S2", "S211", "S20", "Y21", "S,"):
-            self.assertRefused("parameter: is", FIRST, parameter=parameter)
 
     def test_the_list(self):
         (self.folder / "raw data").mkdir()
