@@ -61,7 +61,8 @@ class _Links:
             self._position = error.pos
             if not (found := self._text[error.pos : error.pos + 20]):
                 raise ValueError("ends before a link is complete") from None
-            raise ValueError(f"is not valid JSON at {found!r}: {error.msg}") from None
+            fault = error.msg.removesuffix(" at").lower()
+            raise ValueError(f"is not valid JSON: {fault} at {found!r}") from None
         return value
 
 

@@ -137,7 +137,7 @@ class QuasiDeterministic(TracerCase):
             ('{"carrier_hz": 1e9}', FORMATS),
             ("[]", FORMATS),
             (json.dumps([first, *others])[:-1], "ends before a ']'"),
-            (text.replace('"RX":3', '"RX":3,,'), ":2: is not valid JSON at ',"),
+            (text.replace('"RX":3', '"RX":3,,'), ":2: is not valid JSON: .* at ',"),
             (text.replace('"RX":3', '"RX":3.5'), ":2: RX is 3.5"),
             (yard.json_lines([{**first, "Gain": [["-80"]]}]), "Gain: expected a number"),
         ]:
