@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/channel/tracing.h"
 #include "io/ray_reader.h"
@@ -10,6 +11,8 @@ namespace gr::movant::io {
 
 std::optional<std::string> add_qd_link(traced_rays& found, const qd_link& link)
 {
+    if (!found.receivers.insert(link.receiver).second)
+        return text("the link to receiver ", link.receiver, " comes twice");
     for (std::size_t l = 0; l < link.delays_s.size(); ++l) {
         if (std::isnan(link.delays_s[l]) && std::isnan(link.gains_db.at(l)))
             continue; // padding

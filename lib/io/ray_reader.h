@@ -51,7 +51,7 @@ struct qd_link {
     std::vector<double> delays_s, gains_db, phases_rad, zeniths_deg, azimuths_deg;
 };
 
-//! Adds the link's rays, or else says what is wrong with one.
+//! Adds the link's receiver and rays, or else says what is wrong.
 [[nodiscard]] MOVANT_API std::optional<std::string> add_qd_link(traced_rays& found,
                                                                 const qd_link& link);
 

@@ -114,7 +114,7 @@ def read_qd_json(
     """By default from the first transmitter. The gains come without the carrier's phase."""
     name, rays = os.fsdecode(path), native.TracedRays()
     transmitters: set[int] = set()
-    receivers: set[int] = set()
+    other_arrays = False
     try:
         links = _Links(native.read_ray_text(path))
     except ValueError as error:
@@ -126,19 +126,15 @@ def read_qd_json(
             if link["tx"] != transmitter:
                 continue
             if link.get("paatx") or link.get("paarx"):
-                rays.remarks = ["of each node's antenna arrays, only the first is read"]
-                continue
-            if link["rx"] in receivers:
-                raise ValueError(f"the link to receiver {link['rx']} comes twice")
-            receivers.add(link["rx"])
-            if fault := rays.add_qd_link(_at_time_step(link, time_step)):
+                other_arrays = True
+            elif fault := rays.add_qd_link(_at_time_step(link, time_step)):
                 raise ValueError(fault)
         if not transmitters:
             raise ValueError("has no links")
     except ValueError as error:
         formats = "" if transmitters else native.ray_formats
         raise ValueError(f"{name}:{links.line()}: {error}{formats}") from None
-    if not receivers:
+    if not rays.receivers:
         raise ValueError(
             f"{name}: has no link from the first array of transmitter {transmitter}; "
             f"its transmitters run from {min(transmitters)} to {max(transmitters)}"
@@ -149,5 +145,6 @@ def read_qd_json(
             f"the tracer gives at {carrier_hz / 1e9:g} GHz; give the scenario the tracer's "
             "carrier_hz"
         )
-    rays.receivers = receivers
+    if other_arrays:
+        rays.add_remark("of each node's antenna arrays, only the first is read")
     return rays

@@ -19,14 +19,18 @@ void bind_traced_rays(py::module_& module)
         .def(py::init<int, values, values, values, values, values>());
     py::class_<traced_rays>(module, "TracedRays")
         .def(py::init())
-        .def_readwrite("receivers", &traced_rays::receivers)
-        .def_readwrite("remarks", &traced_rays::remarks)
+        .def_readonly("receivers", &traced_rays::receivers)
+        .def_readonly("remarks", &traced_rays::remarks)
         .def("reached",
              [](const traced_rays& found) {
                  std::set<int> numbers;
                  for (const ray& each : found.rays)
                      numbers.insert(each.user);
                  return numbers;
+             })
+        .def("add_remark",
+             [](traced_rays& found, const std::string& remark) {
+                 found.remarks.push_back(remark);
              })
         .def("add_qd_link", &io::add_qd_link)
         .def("remove_qd_carrier_phase", &io::remove_qd_carrier_phase)
