@@ -194,25 +194,28 @@ cpp_templates:
     includes: ['#include <gnuradio/movant/channel_emulator.h>']
     declarations: movant::channel_emulator::sptr ${id};
     make: |-
-        this->${id} = movant::channel_emulator::make(movant::load_scenario(${scenario}), {
-            ${noise},
-            ${seed},
-            ${follow_users},
-            ${subbands},
-            ${gain_db},
-            ${vector_input},
-            ${vector_output},
-            ${sample_rate_hz},
-            ${wideband},
-            ${max_delay_s},
-            ${antenna_speed_m_per_s},
-            ${users_period_s},
-            { ${str(chain_delays_samples).strip('[]')} },
-            { ${str(user_delays_samples).strip('[]')} },
-            { ${str(user_clocks_ppm).strip('[]')} },
-            ${linewidth_hz},
-            ${dc_power_w},
-            ${threads} });
+        this->${id} = movant::channel_emulator::make(movant::load_scenario(${scenario}), [&] {
+            movant::emulator_options options;
+            options.noise = ${noise};
+            options.seed = ${seed};
+            options.follow_users = ${follow_users};
+            options.subbands = ${subbands};
+            options.gain_db = ${gain_db};
+            options.vector_input = ${vector_input};
+            options.vector_output = ${vector_output};
+            options.sample_rate_hz = ${sample_rate_hz};
+            options.wideband = ${wideband};
+            options.max_delay_s = ${max_delay_s};
+            options.antenna_speed_m_per_s = ${antenna_speed_m_per_s};
+            options.users_period_s = ${users_period_s};
+            options.chain_delays_samples = { ${str(chain_delays_samples).strip('[]')} };
+            options.user_delays_samples = { ${str(user_delays_samples).strip('[]')} };
+            options.user_clocks_ppm = { ${str(user_clocks_ppm).strip('[]')} };
+            options.linewidth_hz = ${linewidth_hz};
+            options.dc_power_w = ${dc_power_w};
+            options.threads = ${threads};
+            return options;
+        }());
     callbacks:
     - set_gain_db(${gain_db})
     - set_antenna_speed_m_per_s(${antenna_speed_m_per_s})

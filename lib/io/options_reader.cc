@@ -7,6 +7,11 @@ namespace gr::movant::io {
 
 std::vector<std::string> option_keys() { return key_names<options>(); }
 
-options read_options(const field& source) { return read_record<options>(source, true); }
+options read_options(const field& source)
+{
+    read_context context;
+    context.none_is_default = true;
+    return read_record<options>(source, context);
+}
 
 } // namespace gr::movant::io

@@ -9,77 +9,37 @@
 
 namespace gr::movant::io {
 
-//! With \p none_is_default, a real number may be there and empty, as Python's None is.
+struct read_context {
+    //! A real number may be there and empty, as Python's None is.
+    bool none_is_default = false;
+    double wavelength_m = 0; //!< For keys that may be given in wavelengths.
+};
+
 template <typename Record>
-Record read_record(const field& source, bool none_is_default = false);
+Record read_record(const field& source, const read_context& context = {});
 
-inline void read_value(const field& source, bool& value) { value = source.boolean(); }
-inline void read_value(const field& source, int& value) { value = source.count(); }
-inline void read_value(const field& source, double& value) { value = source.number(); }
+void read_value(const field& source, bool& value);
+void read_value(const field& source, int& value);
+void read_value(const field& source, std::uint64_t& value);
+void read_value(const field& source, double& value);
+void read_value(const field& source, complex& value);
+void read_value(const field& source, std::array<int, 2>& counts);
+void read_value(const field& source, interval& value);
+void read_value(const field& source, point& value);
+void read_value(const field& source, std::array<interval, 3>& box);
+void read_value(const field& source, polarization_matrix& value);
+void read_value(const field& source, layout& value);
+void read_value(const field& source, orientations& value);
+void read_value(const field& source, antenna& value);
+void read_value(const field& source, std::vector<antenna>& one_or_list);
+void read_value(const field& source, path& value);
+void read_value(const field& source, drop& value);
 
-inline void read_value(const field& source, std::uint64_t& value)
+template <typename Record, typename = std::enable_if_t<has_keys<Record>>>
+void read_value(const field& source, Record& record)
 {
-    value = source.whole_number(0, (1LL << 53) - 1); // what a double holds exactly
+    record = read_record<Record>(source);
 }
-
-inline void read_value(const field& source, point& value)
-{
-    const auto values = source.numbers(3);
-    value = { values[0], values[1], values[2] };
-}
-
-inline interval read_pair(const field& source, double unit = 1)
-{
-    const auto values = source.numbers(2);
-    return { values[0] * unit, values[1] * unit };
-}
-
-inline void read_value(const field& source, interval& value)
-{
-    value = read_pair(source);
-}
-
-inline void read_value(const field& source, complex& value)
-{
-    if (source.value().kind == node::type::number) {
-        value = source.number();
-        return;
-    }
-    const auto parts = source.numbers(2);
-    value = { parts[0], parts[1] };
-}
-
-inline void read_value(const field& source, polarization_matrix& value)
-{
-    const auto two = [](const field& list) {
-        std::vector<field> items = list.items();
-        if (items.size() != 2)
-            list.fail("must be 2 x 2, each entry a number or [real, imag]");
-        return items;
-    };
-    for (int row : { 0, 1 })
-        for (int column : { 0, 1 })
-            read_value(two(two(source)[row])[column], value[row][column]);
-}
-
-inline void read_value(const field& source, antenna& value)
-{
-    value = read_antenna(source);
-}
-
-inline void read_value(const field& source, path& value)
-{
-    value = read_record<path>(source);
-    if (!value.direction && !source.find("source_m"))
-        source.fail("the key 'source_m' (or 'direction', for a plane wave) is missing");
-    if (value.direction && source.find("source_m"))
-        source.at("direction").fail("takes the place of source_m; keep one");
-}
-inline void read_value(const field& source, rectangle& value)
-{
-    value = read_record<rectangle>(source);
-}
-inline void read_value(const field& source, drop& value) { value = read_users(source); }
 
 template <typename Value>
 void read_value(const field& source, std::optional<Value>& value)
@@ -94,30 +54,64 @@ void read_value(const field& source, std::vector<Item>& list)
         read_value(item, list.emplace_back());
 }
 
+// Each multiplies the numbers in a value, to convert them to metres or radians.
+void scale_by(double factor, double& value);
+void scale_by(double factor, std::optional<double>& value);
+void scale_by(double factor, interval& values);
+void scale_by(double factor, point& values);
+void scale_by(double factor, std::vector<rectangle>& rectangles);
+void scale_by(double factor, orientations& rows);
+
+template <typename Value>
+void scale_by(double, Value&)
+{
+    throw std::logic_error("a key of this type needs a scale_by() for its other unit");
+}
+
+//! A key's value as a document gives it.
+struct given_value {
+    field source;
+    std::optional<double> to_si; //!< The factor, if it is given in the other unit.
+};
+
+//! Under either of its names. It fails if both are there, or a needed key is missing.
+std::optional<given_value>
+find_key(const field& record, const key& declared, const read_context& context);
+
+//! The index of the word among the key's choices.
+int read_choice(const field& source, const key& declared);
+
+point read_point(const field& source, const key& declared);
+
+template <typename Value>
+void read_key(const field& record,
+              const key& declared,
+              const read_context& context,
+              Value& value)
+{
+    constexpr bool is_real =
+        std::is_same_v<Value, double> || std::is_same_v<Value, std::optional<double>>;
+    const std::optional<given_value> given = find_key(record, declared, context);
+    if (!given || (is_real && context.none_is_default &&
+                   given->source.value().kind == node::type::empty))
+        return;
+    if constexpr (std::is_enum_v<Value>)
+        value = static_cast<Value>(read_choice(given->source, declared));
+    else if constexpr (std::is_same_v<Value, point>)
+        value = read_point(given->source, declared);
+    else
+        read_value(given->source, value);
+    if (given->to_si)
+        scale_by(*given->to_si, value);
+}
+
 template <typename Record>
-Record read_record(const field& source, bool none_is_default)
+Record read_record(const field& source, const read_context& context)
 {
     source.allow_keys(key_names<Record>());
     Record record;
-    for_each_key(record, [&](const key& declared, auto& value, const auto&) {
-        const std::optional<field> given = declared.given == key::presence::needed
-                                               ? source.at(declared.name)
-                                               : source.find(declared.name);
-        using type = std::decay_t<decltype(value)>;
-        constexpr bool real =
-            std::is_same_v<type, double> || std::is_same_v<type, std::optional<double>>;
-        if (!given ||
-            (real && none_is_default && given->value().kind == node::type::empty))
-            return;
-        if constexpr (std::is_enum_v<type>) {
-            std::vector<std::string> words;
-            words.reserve(declared.choices.size());
-            for (const choice& each : declared.choices)
-                words.emplace_back(each.word);
-            value = static_cast<type>(given->choice(words));
-        } else {
-            read_value(*given, value);
-        }
+    keys_of<Record>::list([&](auto member, const key& declared) {
+        read_key(source, declared, context, std::invoke(member, record));
     });
     return record;
 }

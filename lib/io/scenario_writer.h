@@ -9,7 +9,7 @@ namespace gr::movant::io {
 //! The keys that read_scenario() would turn into the same completed scenario.
 MOVANT_API node written(const scenario& scenario);
 node written(const antenna_array& array);
-node written(const user& who);
+node written(const user& user);
 
 //! Whether the values are the same, whichever lines they stood on.
 bool operator==(const node& first, const node& second);

@@ -16,10 +16,22 @@ from stubs import stub
 
 ROOT = Path(__file__).resolve().parents[2]
 Key = dict[str, Any]
+# The first heading of each record's table. Keywords have their values shown as in Python.
+_HEADINGS = {
+    "options": "Keyword",
+    "emulator": "Keyword",
+    "array": "Under `array`",
+    "user_distribution": "Under `user_distribution`",
+    "multipath": "Under `multipath`",
+    "hotspot": "Of a hotspot",
+    "user": "Of a user",
+    "path": "Of a path",
+}
 
 
 def _number(value: float) -> str:
-    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value:g}")
+    short = f"{value:g}"
+    return re.sub(r"e\+?(-?)0?", r"e\1", short) if float(short) == value else f"{value:.15g}"
 
 
 def _shown(value: Any, in_python: bool) -> str:
@@ -38,23 +50,34 @@ def _allowed(key: Key, in_python: bool) -> str:
     if isinstance(key["sample"], bool):
         return ", ".join(f"`{_shown(value, in_python)}`" for value in (True, False))
     if not key["range"]:
-        return "keys" if isinstance(key["sample"], dict) else "a list"
+        return {dict: "keys", list: "a list"}.get(type(key["sample"]), "a number")
     lowest, highest = map(_number, key["range"])
     span = f"{lowest} or more" if highest == "inf" else f"{lowest} to {highest}"
-    forms = {2: "`[real, imag]`, of magnitude ", 3: "`[x, y, z]`, each "}
-    return (forms[len(key["sample"])] if isinstance(key["sample"], list) else "") + span
+    if key["is_complex"]:
+        return f"`[real, imag]`, of magnitude {span}"
+    if isinstance(key["sample"], list):
+        form = {0: "a list", 2: "two numbers", 3: "`[x, y, z]`"}[len(key["sample"])]
+        return f"{form}, each {span}"
+    return f"0, or {span}" if key["allows_zero"] else span
+
+
+def _default(key: Key, in_python: bool) -> str:
+    if key["default_help"]:
+        return key["default_help"]
+    if key["needed"]:
+        return "needed"
+    if key["default"] is None and not in_python:
+        return "absent"
+    return f"`{_shown(key['default'], in_python)}`"
 
 
 def table(record: str) -> str:
-    in_python = record == "options"
-    heading = "Keyword" if in_python else f"Of a {record}"
-    rows = [f"| {heading} | Default | Allowed | Meaning |", "|---|---|---|---|"]
+    in_python = _HEADINGS[record] == "Keyword"
+    rows = [f"| {_HEADINGS[record]} | Default | Allowed | Meaning |", "|---|---|---|---|"]
     for key in native.declared_keys()[record]:
-        default = f"`{_shown(key['default'], in_python)}`"
-        if key["needed"] or (key["default"] is None and not in_python):
-            default = "needed" if key["needed"] else "absent"
-        allowed = _allowed(key, in_python)
-        rows.append(f"| `{key['name']}` | {default} | {allowed} | {key_help(key)} |")
+        names = ", ".join(f"`{name}`" for name in (key["name"], key["other_name"]) if name)
+        cells = names, _default(key, in_python), _allowed(key, in_python), key_help(key)
+        rows.append(f"| {' | '.join(cells)} |")
     return "\n".join(rows) + "\n"
 
 
@@ -107,11 +130,11 @@ def _assertion(key: Key) -> str:
     return f"- ${{ {test} }}"
 
 
-def _argument(key: Key, value: str, usual: object) -> str:
+def _argument(key: Key, value: str, default: object) -> str:
     """A hidden field keeps what was typed, so the other architecture's is given its default."""
     if not key["architecture"]:
         return f"${{{value}}}"
-    return f"${{{value} if architecture == '{key['architecture']}' else {usual!r}}}"
+    return f"${{{value} if architecture == '{key['architecture']}' else {default!r}}}"
 
 
 def _python(key: Key) -> str:

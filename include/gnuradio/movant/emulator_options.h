@@ -9,8 +9,8 @@ struct emulator_options {
     bool noise = true;
     std::uint64_t seed = 0; //!< The same seed gives the same noise.
 
-    //! Take the users of each `positions` tag as the truth. If false, a transmitter that
-    //! believes in other users loses by it. Users that move are never replaced by a tag.
+    //! Take the users of each `positions` tag as the truth. If false, a transmitter with
+    //! wrong CSI gets a lower SINR. Users that move are never replaced by a tag.
     bool follow_users = true;
 
     int subbands =
@@ -30,7 +30,7 @@ struct emulator_options {
     // The radios' impairments. A list has a value for each antenna or user, or is empty.
     std::vector<double> chain_delays_samples{};
     std::vector<double> user_delays_samples{};
-    std::vector<double> user_clocks_ppm{}; //!< Each moves a user's carrier and sampling.
+    std::vector<double> user_clocks_ppm{}; //!< Each gives a CFO and a sampling offset.
     double linewidth_hz = 0;               //!< Of each user's phase noise, at -3 dB.
     double dc_power_w = 0;                 //!< Each user's DC offset, before gain_db.
 

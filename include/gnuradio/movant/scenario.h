@@ -55,17 +55,14 @@ struct user {
 using drop = std::vector<user>;
 
 //! The reach of one subarray's stage. A rail has no extent on one axis.
-struct travel {
-    interval x{};
-    interval y{};
-};
+using travel = rectangle;
 
 //! What the stages' frames allow, beyond keeping the subarrays' centres apart.
 enum class mechanics {
-    unstated,  //!< Taken as free, but refused for real stages that share a reach.
     free,      //!< Subarrays may pass each other on any side.
     ordered_x, //!< Gantries: each is the minimum spacing or more below the next in x.
-    ordered_y  //!< The same in y.
+    ordered_y, //!< The same in y.
+    unstated   //!< Taken as free, but refused for real stages that share a reach.
 };
 
 struct antenna_array {
@@ -119,7 +116,7 @@ struct multipath {
 };
 
 //! Users on the ground, uniform by area: on a half-ring, or dealt to discs in turn. With
-//! multipath and neither of those, users have no place and a mean power gain of 1.
+//! multipath and neither of those, users have no position and a mean power gain of 1.
 struct user_distribution {
     int count = 0;
     double ground_y_m = 0;

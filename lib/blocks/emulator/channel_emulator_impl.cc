@@ -2,7 +2,8 @@
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
-#include "blocks/emulator/radios.h"
+#include "blocks/emulator/emulator_keys.h"
+#include "blocks/emulator/radio_impairments.h"
 #include "blocks/emulator/receiver_noise.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
@@ -16,21 +17,19 @@
 namespace gr::movant {
 namespace {
 
-// A straight line across this much of a turn strays from the arc by -70 dB.
-constexpr double turn_per_line_rad = 0.05;
-constexpr double longest_line_samples = 1 << 20;
+// Linear interpolation across this much rotation of a phasor has an error of -70 dB.
+constexpr double rotation_per_segment_rad = 0.05;
+constexpr double max_segment_samples = 1 << 20;
 
 void check_options(const emulator_options& options)
 {
-    require_within("subbands", options.subbands, 1, 1 << 20);
-    require_within("gain_db", options.gain_db, -150, 150);
-    require_within(
-        "antenna_speed_m_per_s", options.antenna_speed_m_per_s, 0, limits::speed_m_per_s);
-    require_within("users_period_s", options.users_period_s, 1e-6, 1e6);
-    if (options.sample_rate_hz != 0 || options.wideband ||
-        options.antenna_speed_m_per_s > 0 || any_set(options.user_clocks_ppm) ||
-        options.linewidth_hz > 0)
-        require_within("sample_rate_hz", options.sample_rate_hz, 1, 1e12);
+    check_ranges(options);
+    if (options.wideband || options.antenna_speed_m_per_s > 0 ||
+        any_set(options.user_clocks_ppm) || options.linewidth_hz > 0)
+        require_within("sample_rate_hz",
+                       options.sample_rate_hz,
+                       min_emulator_rate_hz,
+                       max_emulator_rate_hz);
 }
 
 class channel_emulator_impl : public live_layout_block<channel_emulator>
@@ -45,27 +44,28 @@ public:
           d_noise(options.noise),
           d_state{ scenario.users, d_held.positions_m, d_held.positions_m },
           d_team(team_for(scenario, options.threads)),
-          d_air(options.wideband ? make_wideband(d_held.scenario, options, d_team)
-                                 : make_narrowband(d_held.scenario, d_team)),
-          d_radios(scenario, options, d_team),
+          d_propagator(options.wideband ? make_wideband(d_held.scenario, options, d_team)
+                                        : make_narrowband(d_held.scenario, d_team)),
+          d_impairments(scenario, options, d_team),
           d_thermal(scenario.users.size(), options.seed, d_team),
           d_in(scenario.array.antennas(), options.vector_input),
           d_out(scenario.users.size(), options.vector_output),
-          d_changes(*this,
-                    d_mutex,
-                    d_logger,
-                    [this](const message& change) { move_antennas(change); },
-                    { 1, 1, d_air->latency_samples() + d_radios.latency_samples() })
+          d_changes(
+              *this,
+              d_mutex,
+              d_logger,
+              [this](const message& change) { move_antennas(change); },
+              { 1, 1, d_propagator->latency_samples() + d_impairments.latency_samples() })
     {
         enlarge_output_buffers(*this, scenario.users.size(), d_team.seats());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
             state.users = change.required_users(state.users.size());
-            go_on_from(std::move(state));
+            set_state(std::move(state));
         });
         d_changes.follow_full_scale([this](double scale_w) { set_full_scale(scale_w); });
-        follow(d_state);
+        reconfigure(d_state);
     }
 
     void set_noise(bool noise) override { d_noise = noise; }
@@ -96,7 +96,7 @@ public:
 
     int latency_samples() const override
     {
-        return d_air->latency_samples() + d_radios.latency_samples();
+        return d_propagator->latency_samples() + d_impairments.latency_samples();
     }
 
     bool start() override
@@ -114,11 +114,12 @@ public:
         const std::uint64_t began = d_sample;
         std::uint64_t valid = 0;
         d_changes.run(items, [&](int first, int count) {
-            const int run = propagator::longest_run(d_team);
-            for (const int end = first + count; first < end; first += run)
-                carry(
-                    d_in.at(in, first), d_out.at(out, first), std::min(run, end - first));
-            valid = std::clamp(d_outrun_at.value_or(d_sample), began, d_sample) - began;
+            const int max_run = propagator::longest_run(d_team);
+            for (const int end = first + count; first < end; first += max_run)
+                propagate(d_in.at(in, first),
+                          d_out.at(out, first),
+                          std::min(max_run, end - first));
+            valid = std::clamp(d_end_sample.value_or(d_sample), began, d_sample) - began;
         });
         return valid > 0 ? static_cast<int>(valid) : WORK_DONE;
     }
@@ -130,8 +131,8 @@ private:
         return setting([&] {
             try_with(d_options.*member, value, [this] {
                 check_options(d_options);
-                d_radios.check(d_held.scenario, d_options);
-                follow(state_now());
+                d_impairments.check(d_held.scenario, d_options);
+                reconfigure(state_now());
             });
         });
     }
@@ -151,19 +152,19 @@ private:
         state.users = d_held.scenario.users;
         if (change.layout)
             state.targets_m = d_held.positions_m;
-        follow(std::move(state));
+        reconfigure(std::move(state));
         d_changes.follow_setter(moved(change));
     }
 
-    //! Takes on the scenario and the options as they are now.
-    void follow(moving_state state)
+    //! Applies the present scenario and options.
+    void reconfigure(moving_state state)
     {
         const scenario& scenario = d_held.scenario;
         state.wavelength_m = scenario.wavelength_m();
         state.antenna_speed_m_per_s = d_options.antenna_speed_m_per_s;
         state.send_to(state.targets_m);
-        go_on_from(std::move(state));
-        d_radios.set(scenario, d_options);
+        set_state(std::move(state));
+        d_impairments.set(scenario, d_options);
         d_noise_w = scenario.noise_w() * d_options.subbands * from_db(d_options.gain_db);
     }
 
@@ -172,72 +173,74 @@ private:
         if (std::exchange(d_full_scale_w, full_scale_w) == full_scale_w)
             return;
         d_state = state_now();
-        begin_line();
+        begin_segment();
     }
 
     moving_state state_now() const
     {
-        return d_line_samples > 0 ? d_state.after(d_elapsed / d_options.sample_rate_hz)
-                                  : d_state;
+        return d_segment_samples > 0 ? d_state.after(d_elapsed / d_options.sample_rate_hz)
+                                     : d_state;
     }
 
     void move_antennas(const message& change)
     {
         moving_state state = state_now();
         state.send_to(change.positions_m(state.positions_m.rows()));
-        if (const auto believed =
+        if (const auto tagged_users =
                 d_options.follow_users ? change.users(state.users.size()) : std::nullopt)
             for (std::size_t k = 0; k < state.users.size(); ++k)
                 if (!moves(state.users[k]))
-                    state.users[k] = (*believed)[k];
+                    state.users[k] = (*tagged_users)[k];
         // The propagator reads the orientations from the scenario, so turns take no time.
         antenna_array& array = d_held.scenario.array;
         try_with(array.orientations_rad, change.orientations_rad(array), [&] {
             require_clear_wires(d_held.scenario, state.targets_m);
-            go_on_from(std::move(state));
+            set_state(std::move(state));
         });
     }
 
-    void go_on_from(moving_state state)
+    void set_state(moving_state state)
     {
         if (d_options.sample_rate_hz == 0 &&
             std::any_of(state.users.begin(), state.users.end(), moves))
             throw bad_value(
                 "sample_rate_hz",
                 "is needed for users that have a velocity or a Doppler shift");
-        if (!d_air->holds(state.users))
+        if (!d_propagator->holds(state.users))
             throw bad_value("users",
                             "a path's delay is beyond max_delay_s, or it is a plane wave "
                             "that comes too early for a block that was made without any");
         d_state = std::move(state);
-        d_outrun_at.reset();
-        begin_line();
+        d_end_sample.reset();
+        begin_segment();
     }
 
-    //! While anything moves, the channel is exact at the ends of short straight lines.
-    void begin_line()
+    //! While anything moves, the channel is exact at the ends of short segments, and
+    //! interpolated linearly within them.
+    void begin_segment()
     {
-        const double turn_hz = d_state.fastest_turn_hz(),
+        const double doppler_hz = d_state.max_doppler_hz(),
                      rate_hz = d_options.sample_rate_hz;
         const double amplitude = std::sqrt(from_db(d_options.gain_db) * d_full_scale_w);
-        d_elapsed = d_line_samples = 0;
-        if (turn_hz == 0)
-            return d_air->set(d_state, nullptr, 0, amplitude);
-        const double line_s = std::min({ turn_per_line_rad / (two_pi * turn_hz),
-                                         d_state.next_arrival_s(),
-                                         d_options.users_period_s });
-        d_line_samples =
-            std::clamp(std::ceil(line_s * rate_hz), 1.0, longest_line_samples);
-        const moving_state later = d_state.after(d_line_samples / rate_hz);
-        d_air->set(d_state, &later, d_line_samples, amplitude);
+        d_elapsed = d_segment_samples = 0;
+        if (doppler_hz == 0)
+            return d_propagator->set(d_state, nullptr, 0, amplitude);
+        const double segment_s =
+            std::min({ rotation_per_segment_rad / (two_pi * doppler_hz),
+                       d_state.next_arrival_s(),
+                       d_options.users_period_s });
+        d_segment_samples =
+            std::clamp(std::ceil(segment_s * rate_hz), 1.0, max_segment_samples);
+        const moving_state later = d_state.after(d_segment_samples / rate_hz);
+        d_propagator->set(d_state, &later, d_segment_samples, amplitude);
     }
 
-    void end_line(std::uint64_t sample)
+    void end_segment(std::uint64_t sample)
     {
         d_state = state_now();
-        begin_line();
-        if (!d_outrun_at && !d_air->holds(d_state.users)) {
-            d_outrun_at = sample;
+        begin_segment();
+        if (!d_end_sample && !d_propagator->holds(d_state.users)) {
+            d_end_sample = sample;
             d_logger->error(
                 "the stream ends here, since a moving path's delay has outgrown "
                 "the filter; give a larger max_delay_s");
@@ -253,18 +256,20 @@ private:
         }
     }
 
-    void carry(streams<const gr_complex> from, streams<gr_complex> to, std::size_t length)
+    void
+    propagate(streams<const gr_complex> from, streams<gr_complex> to, std::size_t length)
     {
-        const streams<const gr_complex> radiated = d_radios.transmit(from, length);
+        const streams<const gr_complex> radiated = d_impairments.transmit(from, length);
         for (std::size_t done = 0, count = 0; done < length; done += count) {
-            count = d_line_samples > 0
-                        ? std::min<std::size_t>(length - done, d_line_samples - d_elapsed)
-                        : length - done;
-            d_air->process(radiated, to, { done, count });
-            if (d_line_samples > 0 && (d_elapsed += count) == d_line_samples)
-                end_line(d_sample + done + count);
+            count =
+                d_segment_samples > 0
+                    ? std::min<std::size_t>(length - done, d_segment_samples - d_elapsed)
+                    : length - done;
+            d_propagator->process(radiated, to, { done, count });
+            if (d_segment_samples > 0 && (d_elapsed += count) == d_segment_samples)
+                end_segment(d_sample + done + count);
         }
-        d_radios.receive(to, length);
+        d_impairments.receive(to, length);
         if (d_noise)
             d_thermal.add(to, length, d_noise_w, d_sample);
         d_sample += length;
@@ -276,14 +281,14 @@ private:
     float d_noise_w = 0;
     std::uint64_t d_sample = 0;
     std::uint64_t d_next_report = 0;
-    moving_state d_state;   //!< At the start of the line.
-    int d_line_samples = 0; //!< 0 while nothing moves.
+    moving_state d_state;      //!< At the start of the segment.
+    int d_segment_samples = 0; //!< 0 while nothing moves.
     int d_elapsed = 0;
-    std::optional<std::uint64_t> d_outrun_at; //!< Later samples would lack a path.
+    std::optional<std::uint64_t> d_end_sample; //!< From here a delay exceeds the filter.
     double d_full_scale_w = 1;
     const thread_team d_team;
-    const std::unique_ptr<propagator> d_air;
-    radios d_radios;
+    const std::unique_ptr<propagator> d_propagator;
+    radio_impairments d_impairments;
     const receiver_noise d_thermal;
     input_view d_in;
     output_view d_out;

@@ -14,7 +14,7 @@ class receiver_noise
 public:
     //! \p team must outlive it.
     receiver_noise(std::size_t users, std::uint64_t seed, const thread_team& team)
-        : d_keys(draw_keys(users, seed)), d_side_by_side(d_keys), d_team(team)
+        : d_keys(draw_keys(users, seed)), d_interleaved(d_keys), d_team(team)
     {
     }
 
@@ -30,10 +30,10 @@ public:
                                  { 0, length },
                                  work_per_value * d_keys.size(),
                                  [&](stretch piece, std::size_t) {
-                                     d_side_by_side.add(&to.at(0, piece.first),
-                                                        piece.count,
-                                                        power_w,
-                                                        index + piece.first);
+                                     d_interleaved.add(&to.at(0, piece.first),
+                                                       piece.count,
+                                                       power_w,
+                                                       index + piece.first);
                                  });
         d_team.share_each(
             { d_keys.size(), work_per_value * length }, [&](std::size_t k, std::size_t) {
@@ -52,7 +52,7 @@ private:
     }
 
     const std::vector<std::uint64_t> d_keys;
-    const kernels::side_by_side_noise d_side_by_side;
+    const kernels::side_by_side_noise d_interleaved;
     const thread_team& d_team;
 };
 

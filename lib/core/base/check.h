@@ -70,6 +70,11 @@ constexpr double carrier_hz = 1e14;
 constexpr double distance_m = 1e8;
 constexpr double speed_m_per_s = 1e5;
 constexpr double gain = 1e6;
+constexpr double region_m = 1e6;
+constexpr double delay_samples = 10000;
+constexpr double clock_ppm = 1000;
+constexpr double linewidth_hz = 1e9;
+constexpr double dc_power_w = 1e6;
 } // namespace limits
 
 } // namespace gr::movant

@@ -28,16 +28,47 @@ struct key {
         optional
     };
 
+    //! A unit in which a file may give the value, in place of metres or radians.
+    enum class unit { none, wavelengths, degrees };
+
     key(const char* key_name, const char* help_text) : name(key_name), help(help_text) {}
 
-    //! Of a number, of each coordinate of a point, or of a complex number's magnitude.
+    //! Of a number, of each number in a list, or of a complex number's magnitude.
     key&& within(double lowest, double highest) &&
     {
         range = { lowest, highest };
         return std::move(*this);
     }
 
-    //! In the order of the enumerators.
+    //! 0 is allowed besides the range, and stands for none.
+    key&& or_zero() &&
+    {
+        allows_zero = true;
+        return std::move(*this);
+    }
+
+    //! The name may then end in _wavelengths in place of _m, or _deg in place of _rad.
+    key&& or_in(unit alternative) &&
+    {
+        other_unit = alternative;
+        return std::move(*this);
+    }
+
+    //! One number may stand for the first \p count of a point's three; the rest are 0.
+    key&& or_one_number_for(int count) &&
+    {
+        filled_by_one_number = count;
+        return std::move(*this);
+    }
+
+    //! What the manual gives as the default, where the member's value would not tell.
+    key&& by_default(const char* description) &&
+    {
+        default_help = description;
+        return std::move(*this);
+    }
+
+    //! In the order of the enumerators. One more, with no word, may be the default.
     key&& one_of(std::vector<choice> words) &&
     {
         choices = std::move(words);
@@ -64,9 +95,23 @@ struct key {
         return std::move(*this);
     }
 
+    //! Its name in the other unit, or nothing.
+    std::string other_name() const
+    {
+        if (other_unit == unit::none)
+            return "";
+        const std::string_view whole = name;
+        return std::string(whole.substr(0, whole.rfind('_'))) +
+               (other_unit == unit::degrees ? "_deg" : "_wavelengths");
+    }
+
     const char* name;
     const char* help;
+    const char* default_help = nullptr;
     std::optional<std::array<double, 2>> range;
+    bool allows_zero = false;
+    unit other_unit = unit::none;
+    int filled_by_one_number = 0;
     std::vector<choice> choices;
     presence given = presence::optional;
     const char* label = nullptr;
@@ -77,6 +122,13 @@ struct key {
 //! member.
 template <typename Record>
 struct keys_of;
+
+//! A file that asks this of a record must include its declarations.
+template <typename Value, typename = void>
+inline constexpr bool has_keys = false;
+
+template <typename Record>
+inline constexpr bool has_keys<Record, std::void_t<decltype(keys_of<Record>())>> = true;
 
 template <typename Record>
 const Record& defaults_of()
@@ -97,62 +149,95 @@ void for_each_key(Record& record, const Visit& visit)
     });
 }
 
+//! With the names in other units.
 template <typename Record>
 const std::vector<std::string>& key_names()
 {
     static const std::vector<std::string> names = [] {
         std::vector<std::string> found;
-        keys_of<Record>::list(
-            [&](auto, const key& declared) { found.push_back(declared.name); });
+        keys_of<Record>::list([&](auto, const key& declared) {
+            found.push_back(declared.name);
+            if (declared.other_unit != key::unit::none)
+                found.push_back(declared.other_name());
+        });
         return found;
     }();
     return names;
 }
 
 template <typename Value>
-bool differs(const Value& value, const Value& usual)
+bool differs(const Value& value, const Value& default_value)
 {
-    return value != usual;
+    return value != default_value;
 }
 
-//! A list is empty by default.
+// Lists, matrices and optional values are empty by default.
 template <typename Item>
 bool differs(const std::vector<Item>& list, const std::vector<Item>&)
 {
     return !list.empty();
 }
 
-//! Specialised for a record in which one key may take the place of another.
+template <int Columns>
+bool differs(const matrix<double, Columns>& rows, const matrix<double, Columns>&)
+{
+    return rows.size() != 0;
+}
+
+template <typename Value>
+bool differs(const std::optional<Value>& value, const std::optional<Value>&)
+{
+    return value.has_value();
+}
+
+//! Specialised for a record in which other members decide whether a key is written.
 template <typename Record>
 bool applies(const key&, const Record&)
 {
     return true;
 }
 
-//! Calls visit(name, value) for each key that a file or a message must hold.
+//! Calls visit(name, value) for each key that a file or a message must hold. An
+//! enumerator comes as its word.
 template <typename Record, typename Visit>
 void for_each_written_key(const Record& record, const Visit& visit)
 {
-    for_each_key(record, [&](const key& declared, const auto& value, const auto& usual) {
-        if (applies(declared, record) &&
-            (declared.given != key::presence::optional || differs(value, usual)))
-            visit(declared.name, value);
-    });
+    for_each_key(
+        record, [&](const key& declared, const auto& value, const auto& default_value) {
+            if (!applies(declared, record) ||
+                (declared.given == key::presence::optional &&
+                 !differs(value, default_value)))
+                return;
+            if constexpr (std::is_enum_v<std::decay_t<decltype(value)>>)
+                visit(declared.name, declared.choices.at(static_cast<int>(value)).word);
+            else
+                visit(declared.name, value);
+        });
 }
 
 template <typename Value>
 void check_range(const key& declared, const Value& value)
 {
     if constexpr (std::is_arithmetic_v<Value>) {
-        if (declared.range)
+        if (declared.range && !(declared.allows_zero && value == 0))
             require_within(
                 declared.name, value, (*declared.range)[0], (*declared.range)[1]);
     } else if constexpr (std::is_same_v<Value, complex>) {
         check_range(declared, std::abs(value));
-    } else if constexpr (std::is_same_v<Value, point>) {
-        for (double coordinate : value)
-            check_range(declared, coordinate);
+    } else if constexpr (std::is_same_v<Value, std::vector<double>>) {
+        for (std::size_t i = 0; declared.range && i < value.size(); ++i)
+            require_within(indexed(declared.name, i),
+                           value[i],
+                           (*declared.range)[0],
+                           (*declared.range)[1]);
     }
+}
+
+template <typename Item, std::size_t Size>
+void check_range(const key& declared, const std::array<Item, Size>& items)
+{
+    for (const Item& item : items)
+        check_range(declared, item);
 }
 
 template <typename Value>
@@ -162,7 +247,8 @@ void check_range(const key& declared, const std::optional<Value>& value)
         check_range(declared, *value);
 }
 
-//! Throws bad_value for the first value that is outside its key's range.
+//! Throws bad_value for the first value that is outside its key's range. It does not
+//! look into records within the record.
 template <typename Record>
 void check_ranges(const Record& record)
 {

@@ -18,18 +18,18 @@ double dot(const point& a, const point& b)
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 }
 
-void advance(point& spot_m, const point& velocity_m_per_s, double seconds)
+void advance(point& position_m, const point& velocity_m_per_s, double seconds)
 {
     for (int axis = 0; axis < 3; ++axis)
-        spot_m[axis] += velocity_m_per_s[axis] * seconds;
+        position_m[axis] += velocity_m_per_s[axis] * seconds;
 }
 
 } // namespace
 
-bool moves(const user& who)
+bool moves(const user& user)
 {
-    return speed(who.velocity_m_per_s) > 0 ||
-           std::any_of(who.paths.begin(), who.paths.end(), [](const path& path) {
+    return speed(user.velocity_m_per_s) > 0 ||
+           std::any_of(user.paths.begin(), user.paths.end(), [](const path& path) {
                return speed(path.velocity_m_per_s) > 0 || path.doppler_hz != 0;
            });
 }
@@ -44,9 +44,9 @@ void moving_state::send_to(const layout& new_targets_m)
 moving_state moving_state::after(double seconds) const
 {
     moving_state later = *this;
-    for (user& who : later.users) {
-        advance(who.position_m, who.velocity_m_per_s, seconds);
-        for (path& path : who.paths) {
+    for (user& user : later.users) {
+        advance(user.position_m, user.velocity_m_per_s, seconds);
+        for (path& path : user.paths) {
             double shift_hz = path.doppler_hz;
             if (path.direction) // Its source is too far away for the direction to change.
                 shift_hz -= dot(*path.direction, path.velocity_m_per_s) / wavelength_m;
@@ -57,35 +57,35 @@ moving_state moving_state::after(double seconds) const
     }
     const double step_m = antenna_speed_m_per_s * seconds;
     for (Eigen::Index m = 0; m < positions_m.rows(); ++m) {
-        const place rest_m = targets_m.row(m) - positions_m.row(m);
+        const place remaining_m = targets_m.row(m) - positions_m.row(m);
         later.positions_m.row(m) =
-            rest_m.norm() <= step_m ? place(targets_m.row(m))
-                                    : positions_m.row(m) + rest_m.normalized() * step_m;
+            remaining_m.norm() <= step_m
+                ? place(targets_m.row(m))
+                : positions_m.row(m) + remaining_m.normalized() * step_m;
     }
     return later;
 }
 
-double moving_state::fastest_turn_hz() const
+double moving_state::max_doppler_hz() const
 {
-    double fastest_hz = 0;
-    for (const user& who : users) {
-        fastest_hz = std::max(fastest_hz, speed(who.velocity_m_per_s) / wavelength_m);
-        for (const path& path : who.paths)
-            fastest_hz = std::max(fastest_hz,
-                                  speed(path.velocity_m_per_s) / wavelength_m +
-                                      std::abs(path.doppler_hz));
+    double max_hz = 0;
+    for (const user& user : users) {
+        max_hz = std::max(max_hz, speed(user.velocity_m_per_s) / wavelength_m);
+        for (const path& path : user.paths)
+            max_hz = std::max(max_hz,
+                              speed(path.velocity_m_per_s) / wavelength_m +
+                                  std::abs(path.doppler_hz));
     }
-    return fastest_hz +
-           (positions_m == targets_m ? 0 : antenna_speed_m_per_s / wavelength_m);
+    return max_hz + (positions_m == targets_m ? 0 : antenna_speed_m_per_s / wavelength_m);
 }
 
 double moving_state::next_arrival_s() const
 {
     double soonest_s = HUGE_VAL;
     for (Eigen::Index m = 0; m < positions_m.rows(); ++m)
-        if (const double rest_m = (targets_m.row(m) - positions_m.row(m)).norm();
-            rest_m > 0)
-            soonest_s = std::min(soonest_s, rest_m / antenna_speed_m_per_s);
+        if (const double remaining_m = (targets_m.row(m) - positions_m.row(m)).norm();
+            remaining_m > 0)
+            soonest_s = std::min(soonest_s, remaining_m / antenna_speed_m_per_s);
     return soonest_s;
 }
 

@@ -6,7 +6,7 @@
 namespace gr::movant {
 
 //! Whether the user, or any of its echoes, has a velocity or a Doppler shift.
-bool moves(const user& who);
+bool moves(const user& user);
 
 //! Users that walk, and subarrays that travel in straight lines to their targets.
 struct moving_state {
@@ -19,8 +19,8 @@ struct moving_state {
     void send_to(const layout& new_targets_m);
     moving_state after(double seconds) const;
 
-    //! No path's phase turns faster than this.
-    double fastest_turn_hz() const;
+    //! No path's Doppler shift is larger, with the antennas' own motion counted.
+    double max_doppler_hz() const;
 
     //! Until the next subarray arrives; infinite if none is travelling.
     double next_arrival_s() const;

@@ -61,11 +61,6 @@ struct keys_of<rectangle> {
     }
 };
 
-inline bool differs(const std::optional<antenna>& given, const std::optional<antenna>&)
-{
-    return given.has_value();
-}
-
 template <>
 struct keys_of<user> {
     template <typename Declare>

@@ -2,7 +2,9 @@
 #include "core/scene/validation.h"
 #include "core/base/check.h"
 #include "core/scene/antenna_checks.h"
+#include "core/scene/array_keys.h"
 #include "core/scene/distribution.h"
+#include "core/scene/distribution_keys.h"
 #include "core/scene/subarray_order.h"
 #include "core/scene/user_keys.h"
 
@@ -11,16 +13,11 @@
 namespace gr::movant {
 namespace {
 
-void check_coordinate(const std::string& key, double value_m)
-{
-    require_within(key, value_m, -limits::distance_m, limits::distance_m);
-}
-
 template <typename Coordinates>
 void check_coordinates(const std::string& key, const Coordinates& values_m)
 {
     for (double value_m : values_m)
-        check_coordinate(key, value_m);
+        require_within(key, value_m, -limits::distance_m, limits::distance_m);
 }
 
 void check_interval(const std::string& key, const interval& range_m)
@@ -35,7 +32,15 @@ void check_interval(const std::string& key, const interval& range_m)
                              "; give the lower end first"));
 }
 
-//! Runs \p check, and puts the key that \p name_of gives in front of a fault's own.
+void check_rectangles(const std::string& key, const std::vector<rectangle>& rectangles_m)
+{
+    for (std::size_t r = 0; r < rectangles_m.size(); ++r) {
+        check_interval(indexed(key, r) + ".x", rectangles_m[r].x);
+        check_interval(indexed(key, r) + ".y", rectangles_m[r].y);
+    }
+}
+
+//! Runs \p check, and prefixes the key of its error with what \p name_of returns.
 template <typename Name, typename Check>
 void check_under(const Name& name_of, const Check& check)
 {
@@ -44,6 +49,12 @@ void check_under(const Name& name_of, const Check& check)
     } catch (const bad_value& error) {
         throw bad_value(name_of() + "." + error.key, error.reason);
     }
+}
+
+template <typename Record>
+void check_ranges_under(const std::string& key, const Record& record)
+{
+    check_under([&] { return key; }, [&] { check_ranges(record); });
 }
 
 void check_path(const path& given)
@@ -63,37 +74,34 @@ void check_path(const path& given)
                         text("has a length of ", length, ", but must be a unit vector"));
 }
 
-void check_user(const user& who, const std::string& key)
+void check_user(const user& user, const std::string& key)
 {
-    check_under([&] { return key; }, [&] { check_ranges(who); });
+    check_ranges_under(key, user);
     require_within(
-        key + ".paths (their number)", who.paths.size(), 0, limits::paths_per_user);
+        key + ".paths (their number)", user.paths.size(), 0, limits::paths_per_user);
     require_within(key + ".trusted_m (their number)",
-                   who.trusted_m.size(),
+                   user.trusted_m.size(),
                    0,
                    limits::trusted_rectangles);
-    for (std::size_t r = 0; r < who.trusted_m.size(); ++r) {
-        check_interval(indexed(key + ".trusted_m", r) + ".x", who.trusted_m[r].x);
-        check_interval(indexed(key + ".trusted_m", r) + ".y", who.trusted_m[r].y);
-    }
-    if (who.antenna)
-        check_antenna(*who.antenna, key + ".antenna");
+    check_rectangles(key + ".trusted_m", user.trusted_m);
+    if (user.antenna)
+        check_antenna(*user.antenna, key + ".antenna");
     double strongest = 0;
-    if (who.gain) {
-        if (!who.line_of_sight)
+    if (user.gain) {
+        if (!user.line_of_sight)
             throw bad_value(key + ".gain",
                             "is the direct path's, but line_of_sight is false");
-        strongest = std::abs(*who.gain);
-    } else if (who.line_of_sight) {
-        if (std::hypot(who.position_m[0], who.position_m[1], who.position_m[2]) < 1e-6)
+        strongest = std::abs(*user.gain);
+    } else if (user.line_of_sight) {
+        if (std::hypot(user.position_m[0], user.position_m[1], user.position_m[2]) < 1e-6)
             throw bad_value(key + ".position_m",
                             "is the array's centre, where free-space gain is infinite");
         strongest = 1;
     }
-    for (std::size_t l = 0; l < who.paths.size(); ++l) {
+    for (std::size_t l = 0; l < user.paths.size(); ++l) {
         check_under([&] { return indexed(key + ".paths", l); },
-                    [&] { check_path(who.paths[l]); });
-        strongest = std::max(strongest, std::abs(who.paths[l].gain));
+                    [&] { check_path(user.paths[l]); });
+        strongest = std::max(strongest, std::abs(user.paths[l].gain));
     }
     if (strongest < 1e-20)
         throw bad_value(key, "has no path with any gain, so nothing can reach this user");
@@ -109,7 +117,6 @@ void check_ports(const antenna_array& array)
             key,
             "are switched between, and so take no stage's step, travel or mechanics");
     for (int axis : { 0, 1 }) {
-        require_within(key, ports[axis], 1, 1e6);
         if (array.region_m[axis] < (ports[axis] - 1) * 100 * rounding_slack_m)
             throw bad_value(key,
                             text("has ",
@@ -127,20 +134,12 @@ void check_ports(const antenna_array& array)
 
 void check_array(const antenna_array& array)
 {
-    require_within("array.subarrays", array.subarrays, 1, limits::subarrays);
-    for (int count : array.elements)
-        require_within("array.elements", count, 1, limits::antennas);
+    check_ranges_under("array", array);
     const double antennas = 1.0 * array.subarrays * array.elements[0] * array.elements[1];
     if (antennas > limits::antennas)
         throw bad_value(
             "array",
             text("has ", antennas, " antennas; the limit is ", limits::antennas));
-    for (double side_m : array.region_m)
-        require_within("array.region_m", side_m, 0, 1e6);
-    require_within("array.min_spacing_m", array.min_spacing_m.value_or(0), 0, 1e6);
-    require_within("array.element_cosine_power", array.element_cosine_power, 0, 20);
-    if (array.step_m != 0)
-        require_within("array.step_m", array.step_m, 1e-12, 1e6);
     if (array.ports)
         check_ports(array);
     check_antennas(array);
@@ -154,18 +153,12 @@ void check_array(const antenna_array& array)
                              " entries for ",
                              array.subarrays,
                              " subarrays"));
-    for (std::size_t m = 0; m < array.travel_m.size(); ++m) {
-        check_interval(indexed("array.travel_m", m) + ".x", array.travel_m[m].x);
-        check_interval(indexed("array.travel_m", m) + ".y", array.travel_m[m].y);
-    }
+    check_rectangles("array.travel_m", array.travel_m);
 }
 
 void check_multipath(const multipath& model, const std::string& key)
 {
-    // One is kept for the direct path of a user with no place.
-    require_within(key + ".paths", model.paths, 1, limits::paths_per_user - 1);
-    require_within(key + ".rician_factor", model.rician_factor, 0, 1e12);
-    require_within(key + ".gain_db", model.gain_db, -200, 100);
+    check_ranges_under(key, model);
     for (int axis = 0; model.scatterers_m && axis < 3; ++axis)
         check_interval(key + ".scatterers_m." + "xyz"[axis], (*model.scatterers_m)[axis]);
 }
@@ -173,8 +166,9 @@ void check_multipath(const multipath& model, const std::string& key)
 void check_distribution(const user_distribution& distribution)
 {
     const std::string key = "user_distribution";
-    require_within(key + ".count", distribution.count, 1, limits::users);
-    check_coordinate(key + ".ground_y_m", distribution.ground_y_m);
+    if (distribution.half_ring_m)
+        check_interval(key + ".half_ring_m", *distribution.half_ring_m);
+    check_ranges_under(key, distribution);
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
     if (distribution.antenna)
@@ -183,20 +177,8 @@ void check_distribution(const user_distribution& distribution)
         check_multipath(*distribution.multipath, key + ".multipath");
     else if (!has_places(distribution))
         throw bad_value(key, "needs either half_ring_m or hotspots, or else multipath");
-    if (distribution.half_ring_m) {
-        check_interval(key + ".half_ring_m", *distribution.half_ring_m);
-        require_within(
-            key + ".half_ring_m", (*distribution.half_ring_m)[0], 0, limits::distance_m);
-    }
-    for (std::size_t h = 0; h < distribution.hotspots.size(); ++h) {
-        const std::string spot_key = indexed(key + ".hotspots", h);
-        check_coordinate(spot_key + ".x_m", distribution.hotspots[h].x_m);
-        check_coordinate(spot_key + ".z_m", distribution.hotspots[h].z_m);
-        require_within(spot_key + ".radius_m",
-                       distribution.hotspots[h].radius_m,
-                       0,
-                       limits::distance_m);
-    }
+    for (std::size_t h = 0; h < distribution.hotspots.size(); ++h)
+        check_ranges_under(indexed(key + ".hotspots", h), distribution.hotspots[h]);
 }
 
 } // namespace

@@ -16,7 +16,7 @@ _PACKAGE = "gnuradio.movant"
 
 
 def _with_signature(function: Callable[..., Any], qualified_name: str) -> Callable[..., Any]:
-    """A compiled function cannot hold a signature. This passes on all, so its errors stay."""
+    """A compiled function cannot hold a signature, so this wraps it. It checks no argument."""
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -29,7 +29,8 @@ def _with_signature(function: Callable[..., Any], qualified_name: str) -> Callab
 
 
 def _explain(value: Any, function: Callable[..., Any]) -> None:
-    value.__doc__ = with_keywords_explained(value.__doc__ or "", inspect.signature(function))
+    signature = inspect.signature(function)
+    value.__doc__ = with_keywords_explained(value.__name__, value.__doc__ or "", signature)
 
 
 def published(value: Any) -> Any:

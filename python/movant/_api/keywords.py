@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from .. import movant_python as native
 
 _COLUMNS = 88
+_DECLARED = native.declared_keys()
 _ENTRY = re.compile(r"^\w+(?:, \w+)*(?=: )", re.M)
 
 
@@ -47,7 +48,7 @@ def _option(key: dict[str, Any]) -> Option:
 
 def _options() -> dict[str, Option]:
     """The declared ones, and what only Python can give: functions and lists of users."""
-    options = {key["name"]: _option(key) for key in native.declared_keys()["options"]}
+    options = {key["name"]: _option(key) for key in _DECLARED["options"]}
     of_a_layout = "Callable[[NDArray[np.complex128], NDArray[np.float64]], {}]".format
     words = options["objective"]
     options["objective"] = words._replace(
@@ -59,7 +60,7 @@ def _options() -> dict[str, Option]:
     options["gradient"] = Option(
         f"{of_a_layout('tuple[ArrayLike | None, ArrayLike | None]')} | None",
         None,
-        "A function of the same arguments as your own objective, which returns its slopes"
+        "A function of the same arguments as your own objective, which returns its gradient"
         " (by_channel, by_position). Without it, finite differences are taken.",
     )
     return options
@@ -93,16 +94,25 @@ VAGUE_RESULTS = {
     "Field.items": "list[Field]",
 }
 
+_EMULATOR_HELP = {key["name"]: key["help"] for key in _DECLARED["emulator"]}
+_SHARED_WITH_EMULATOR = (
+    "vector_input",
+    "vector_output",
+    "max_delay_s",
+    "chain_delays_samples",
+    "user_delays_samples",
+    "user_clocks_ppm",
+    "linewidth_hz",
+    "dc_power_w",
+)
 # A docstring's own line for a keyword takes the place of these.
 _HELP = {
     **{name: option.help for name, option in OPTIONS.items()},
+    **{name: _EMULATOR_HELP[name] for name in _SHARED_WITH_EMULATOR},
     "scenario": "The carrier, the powers, the array and the users; see Scenario.",
     "positions": "The subarrays' centres in metres, M x 2.",
     "orientations_rad": "Each subarray's pan, tilt and roll, M x 3. By default the scenario's.",
-    "vector_input": "One input port of vectors, in place of a port for each stream.",
-    "vector_output": "One output port of vectors, in place of a port for each stream.",
     "sample_rate_hz": "The streams' sample rate.",
-    "max_delay_s": "The longest path delay to make room for, or 0 for twice the scenario's.",
     "fft_size": "The samples in an OFDM symbol, without its prefix.",
     "subcarriers": "How many are used. They are centred on the carrier, lowest first.",
     "prefix_samples": "The length of the cyclic prefix.",
@@ -111,36 +121,35 @@ _HELP = {
     "backoff_db": "How far below a DAC's full scale an antenna with the mean power lies.",
     "modulation": "The payload's constellation. Both ends must be given the same.",
     "coded": "Use a convolutional code of rate 1/2. Both ends must be given the same.",
-    "chain_delays_samples": "A delay for each of the MN transmit chains.",
-    "user_delays_samples": "A delay for each of the K users.",
-    "user_clocks_ppm": "Each user's clock error, which moves its carrier and its sampling.",
-    "linewidth_hz": "Each user's phase noise, as the width of its line at -3 dB.",
-    "dc_power_w": "The power of each user's DC offset, before any gain.",
     "axes": 'The tracer\'s axes along the array\'s x, y and z, such as "+y+z+x".',
 }
 
 
-def _entry(parameter: inspect.Parameter) -> str:
+def _entry(parameter: inspect.Parameter, meaning: str) -> str:
     # The options' signature is too long to look a default up in.
-    name, usual = parameter.name, parameter.default
-    default = f"={usual!r}" if name in OPTIONS and usual not in (parameter.empty, "...") else ""
-    return textwrap.fill(f"{name}{default}: {_HELP[name]}", _COLUMNS, subsequent_indent="    ")
+    name, default = parameter.name, parameter.default
+    shown = f"={default!r}" if name in OPTIONS and default not in (parameter.empty, "...") else ""
+    return textwrap.fill(f"{name}{shown}: {meaning}", _COLUMNS, subsequent_indent="    ")
 
 
-def with_keywords_explained(docstring: str, signature: inspect.Signature) -> str:
-    """Adds the shared keywords to a docstring's paragraph of "name: meaning" lines."""
+def with_keywords_explained(owner: str, docstring: str, signature: inspect.Signature) -> str:
+    """Adds the declared and shared keywords to the paragraph of "name: meaning" lines.
+
+    `owner` is the name of the function or class that has the docstring.
+    """
+    meanings = {**_HELP, **_EMULATOR_HELP} if owner == "channel_emulator" else _HELP
     names, paragraphs = list(signature.parameters), inspect.cleandoc(docstring).split("\n\n")
-    own = [text for text in paragraphs[1:] if _ENTRY.match(text)][:1]
-    explained = ", ".join(_ENTRY.findall("".join(own))).split(", ")
-    added = [name for name in names if name in _HELP and name not in explained]
+    written = [text for text in paragraphs[1:] if _ENTRY.match(text)][:1]
+    explained = ", ".join(_ENTRY.findall("".join(written))).split(", ")
+    added = [name for name in names if name in meanings and name not in explained]
     if not added:
         return docstring
-    entries = [entry for text in own for entry in re.split(r"\n(?=\w)", text)]
-    entries += [_entry(signature.parameters[name]) for name in added]
-    order = {name: place for place, name in enumerate(names)}
+    entries = [entry for text in written for entry in re.split(r"\n(?=\w)", text)]
+    entries += [_entry(signature.parameters[name], meanings[name]) for name in added]
+    order = {name: index for index, name in enumerate(names)}
     entries.sort(key=lambda entry: order.get(re.split("[,:=]", entry)[0], len(names)))
-    starts = tuple(own) or ("Returns", ">>>")
+    starts = tuple(written) or ("Returns", ">>>")
     found = (n for n, text in enumerate(paragraphs) if n and text.startswith(starts))
-    place = next(found, len(paragraphs))
-    paragraphs[place : place + len(own)] = ["\n".join(entries)]
+    index = next(found, len(paragraphs))
+    paragraphs[index : index + len(written)] = ["\n".join(entries)]
     return "\n\n".join(paragraphs)

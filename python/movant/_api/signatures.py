@@ -88,21 +88,21 @@ def _parameter(argument: ast.arg, kind: Any, default: ast.AST | None) -> Paramet
     return Parameter(argument.arg, kind, default=value, annotation=Source(annotation))
 
 
-def _parameters(listed: ast.arguments, is_setter: bool) -> Iterator[Parameter]:
-    placed = [*listed.posonlyargs, *listed.args]
-    defaults = [*[None] * (len(placed) - len(listed.defaults)), *listed.defaults]
-    unnamed = listed.posonlyargs or any(re.fullmatch(r"arg\d+", each.arg) for each in placed)
+def _parameters(arguments: ast.arguments, is_setter: bool) -> Iterator[Parameter]:
+    positional = [*arguments.posonlyargs, *arguments.args]
+    defaults = [*[None] * (len(positional) - len(arguments.defaults)), *arguments.defaults]
+    unnamed = arguments.posonlyargs or any(re.fullmatch(r"arg\d+", each.arg) for each in positional)
     kind = Parameter.POSITIONAL_ONLY if unnamed else Parameter.POSITIONAL_OR_KEYWORD
-    for argument, default in zip(placed, defaults):
+    for argument, default in zip(positional, defaults):
         yield _parameter(argument, kind, default)
-    if listed.vararg:
-        yield _parameter(listed.vararg, Parameter.VAR_POSITIONAL, None)
-    for argument, default in zip(listed.kwonlyargs, listed.kw_defaults):
+    if arguments.vararg:
+        yield _parameter(arguments.vararg, Parameter.VAR_POSITIONAL, None)
+    for argument, default in zip(arguments.kwonlyargs, arguments.kw_defaults):
         yield _parameter(argument, Parameter.KEYWORD_ONLY, default)
     # In the bindings, py::kwargs always stands for the optimizer's options.
-    for name, option in OPTIONS.items() if listed.kwarg else ():
-        usual = Source("...") if is_setter else option.default
-        yield Parameter(name, Parameter.KEYWORD_ONLY, default=usual, annotation=Source(option.type))
+    for name, option in OPTIONS.items() if arguments.kwarg else ():
+        shown = Source("...") if is_setter else option.default
+        yield Parameter(name, Parameter.KEYWORD_ONLY, default=shown, annotation=Source(option.type))
 
 
 def read_docstring(function: Any, qualified_name: str) -> tuple[Signature, str]:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,13 @@ from .traced_users import TracedUsers
 
 _REGIONS = ("array.region_m", "array.region_wavelengths")
 _SNR_KEY = "snr_db"
+# A sweep may name one item of a list that is left to its default, as in array.elements.0.
+# A list with two units is left out, since its default would replace what the other unit gives.
+_ARRAY_DEFAULTS = {
+    key["name"]: key["default"]
+    for key in native.declared_keys()["array"]
+    if isinstance(key["default"], list) and key["default"] and not key["other_name"]
+}
 # The keys of an antenna that only some kinds have.
 _KINDS_WITH = {
     "facing": ("cosine", "tr38901", "table"),
@@ -54,7 +62,7 @@ def _copy_at(scenario: Scenario, names: list[str]) -> Any:
     """A copy of what is under these keys, also where the scenario leaves it to a default."""
     given = scenario.to_dict()
     given["array"] = {
-        "elements": [1, 1],
+        **copy.deepcopy(_ARRAY_DEFAULTS),
         "positions_m": scenario.positions_m.tolist(),
         "region_m": list(scenario.region_m),
         "region_wavelengths": [side_m / scenario.wavelength_m for side_m in scenario.region_m],
@@ -65,45 +73,46 @@ def _copy_at(scenario: Scenario, names: list[str]) -> Any:
     return given
 
 
-def _put(place: Any, steps: list[str], value: Any) -> None:
+def _put(container: Any, steps: list[str], value: Any) -> None:
+    """Sets what a dotted key's `steps` lead to, within nested dicts and lists."""
     step, *rest = steps
-    if isinstance(place, list) and not step.isdigit():  # as for an antenna on each subarray
-        for item in place:
+    if isinstance(container, list) and not step.isdigit():  # as for an antenna on each subarray
+        for item in container:
             _put(item, steps, value)
         return
-    if step.isdigit() != isinstance(place, list):
+    if step.isdigit() != isinstance(container, list):
         raise LookupError(step)
     index = int(step) if step.isdigit() else step
     if rest:
-        _put(place[index] if step.isdigit() else place.setdefault(step, {}), rest, value)
-    elif value is None and isinstance(place, dict) and "kind" in place:
-        place.pop(step, None)
+        _put(container[index] if step.isdigit() else container.setdefault(step, {}), rest, value)
+    elif value is None and isinstance(container, dict) and "kind" in container:
+        container.pop(step, None)
     else:
-        place[index] = value
+        container[index] = value
     if step == "kind":
         for key, kinds in _KINDS_WITH.items():
             if value not in kinds:
-                place.pop(key, None)
+                container.pop(key, None)
 
 
 def _changed(scenario: Scenario, keys: list[str], values: list[Any]) -> Scenario:
     changes: dict[str, Any] = {}
-    # A kind comes last, and then sheds the keys that it cannot have.
+    # A kind comes last, and then removes the keys that this kind cannot have.
     for key, value in sorted(zip(keys, values), key=lambda pair: pair[0].endswith(".kind")):
         if key in _REGIONS and isinstance(value, (int, float)):
             is_rail = scenario.region_m.count(0) == 1
             value = [0 if is_rail and side_m == 0 else value for side_m in scenario.region_m]
-        steps, place = key.split("."), changes
+        steps, container = key.split("."), changes
         for depth, (step, next_step) in enumerate(zip(steps, steps[1:]), 1):
             # A list or an antenna can only be replaced whole, by a changed copy.
             if step == "antenna" or next_step.isdigit():
-                if step not in place:
-                    place[step] = _copy_at(scenario, steps[:depth])
-                _put(place[step], steps[depth:], value)
+                if step not in container:
+                    container[step] = _copy_at(scenario, steps[:depth])
+                _put(container[step], steps[depth:], value)
                 break
-            place = place.setdefault(step, {})
+            container = container.setdefault(step, {})
         else:
-            place[steps[-1]] = value
+            container[steps[-1]] = value
     return scenario.replace(**changes)
 
 
@@ -155,8 +164,8 @@ def _read_sweep(field: native.Field, base: Point) -> Sweep:
             field.at("key").fail("names nothing in the scenario")
 
     label = field.find("label")
-    usual_label = "Transmit SNR (dB)" if keys[0] == _SNR_KEY else keys[0]
-    return Sweep(keys[0], label.word() if label else usual_label, points)
+    default_label = "Transmit SNR (dB)" if keys[0] == _SNR_KEY else keys[0]
+    return Sweep(keys[0], label.word() if label else default_label, points)
 
 
 def read_sweeps(field: native.Field, base: Point) -> list[Sweep]:

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "blocks/emulator/emulator_keys.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "docstrings/link.h"
 #include <gnuradio/movant/analog_beamformer.h>
@@ -12,6 +13,27 @@
 #include <gnuradio/movant/zf_precoder.h>
 
 namespace gr::movant::python {
+namespace {
+
+//! The emulator's constructor, with a keyword argument for each declared option.
+template <typename... Value>
+void def_constructor(stream_block<channel_emulator>& emulator,
+                     const emulator_key<Value>&... keys)
+{
+    const auto make = [keys...](const scenario& scenario, const Value&... values) {
+        emulator_options options;
+        ((options.*keys.member = values), ...);
+        return channel_emulator::make(scenario, options);
+    };
+    const emulator_options defaults;
+    emulator.def(py::init(make),
+                 "scenario"_a,
+                 py::kw_only(),
+                 py::arg_v(keys.declared.name, defaults.*keys.member)...,
+                 py::call_guard<interruptible>());
+}
+
+} // namespace
 
 void bind_blocks(py::module_& module)
 {
@@ -25,11 +47,11 @@ void bind_blocks(py::module_& module)
         .def(py::init([](const scenario& scenario,
                          bool vector_input,
                          bool vector_output,
-                         const std::string& kind,
+                         const std::string& precoder,
                          const py::object& user_weights,
                          int threads) {
                  const options chosen = to_options(py::dict(
-                     "regularization"_a = kind, "user_weights"_a = user_weights));
+                     "regularization"_a = precoder, "user_weights"_a = user_weights));
                  check_options(chosen);
                  return chosen.user_weights.empty()
                             ? zf_precoder::make(scenario,
@@ -70,68 +92,10 @@ void bind_blocks(py::module_& module)
              "phase_table"_a = py::none(),
              py::call_guard<interruptible>());
 
-    stream_block<channel_emulator>(
-        module, "channel_emulator", docstrings::channel_emulator)
-        .def(py::init([](const scenario& scenario,
-                         bool noise,
-                         std::uint64_t seed,
-                         bool follow_users,
-                         int subbands,
-                         double gain_db,
-                         bool vector_input,
-                         bool vector_output,
-                         double sample_rate_hz,
-                         bool wideband,
-                         double max_delay_s,
-                         double antenna_speed_m_per_s,
-                         double users_period_s,
-                         const std::vector<double>& chain_delays_samples,
-                         const std::vector<double>& user_delays_samples,
-                         const std::vector<double>& user_clocks_ppm,
-                         double linewidth_hz,
-                         double dc_power_w,
-                         int threads) {
-                 return channel_emulator::make(scenario,
-                                               { noise,
-                                                 seed,
-                                                 follow_users,
-                                                 subbands,
-                                                 gain_db,
-                                                 vector_input,
-                                                 vector_output,
-                                                 sample_rate_hz,
-                                                 wideband,
-                                                 max_delay_s,
-                                                 antenna_speed_m_per_s,
-                                                 users_period_s,
-                                                 chain_delays_samples,
-                                                 user_delays_samples,
-                                                 user_clocks_ppm,
-                                                 linewidth_hz,
-                                                 dc_power_w,
-                                                 threads });
-             }),
-             "scenario"_a,
-             py::kw_only(),
-             "noise"_a = true,
-             "seed"_a = 0,
-             "follow_users"_a = true,
-             "subbands"_a = 1,
-             "gain_db"_a = 0.0,
-             "vector_input"_a = false,
-             "vector_output"_a = false,
-             "sample_rate_hz"_a = 0.0,
-             "wideband"_a = false,
-             "max_delay_s"_a = 0.0,
-             "antenna_speed_m_per_s"_a = 0.0,
-             "users_period_s"_a = emulator_options().users_period_s,
-             "chain_delays_samples"_a = std::vector<double>(),
-             "user_delays_samples"_a = std::vector<double>(),
-             "user_clocks_ppm"_a = std::vector<double>(),
-             "linewidth_hz"_a = 0.0,
-             "dc_power_w"_a = 0.0,
-             "threads"_a = 1,
-             py::call_guard<interruptible>())
+    stream_block<channel_emulator> emulator(
+        module, "channel_emulator", docstrings::channel_emulator);
+    with_emulator_keys([&](const auto&... keys) { def_constructor(emulator, keys...); });
+    emulator
         .def("latency_samples",
              &channel_emulator::latency_samples,
              "How late samples and tags come out, besides the paths' own delays. It is 0 "
@@ -141,7 +105,7 @@ void bind_blocks(py::module_& module)
              "noise"_a,
              "Switch the `noise` on or off.");
 
-    const ofdm_format usual;
+    const ofdm_format default_format;
     general_block<ofdm_precoder>(module, "ofdm_precoder", docstrings::ofdm_precoder)
         .def(py::init([](const scenario& scenario,
                          double sample_rate_hz,
@@ -159,9 +123,9 @@ void bind_blocks(py::module_& module)
              "scenario"_a,
              py::kw_only(),
              "sample_rate_hz"_a,
-             "fft_size"_a = usual.fft_size,
-             "subcarriers"_a = usual.subcarriers,
-             "prefix_samples"_a = usual.prefix_samples,
+             "fft_size"_a = default_format.fft_size,
+             "subcarriers"_a = default_format.subcarriers,
+             "prefix_samples"_a = default_format.prefix_samples,
              "vector_input"_a = false,
              "vector_output"_a = false,
              py::call_guard<interruptible>());
@@ -182,9 +146,9 @@ void bind_blocks(py::module_& module)
              }),
              "scenario"_a,
              py::kw_only(),
-             "fft_size"_a = usual.fft_size,
-             "subcarriers"_a = usual.subcarriers,
-             "prefix_samples"_a = usual.prefix_samples,
+             "fft_size"_a = default_format.fft_size,
+             "subcarriers"_a = default_format.subcarriers,
+             "prefix_samples"_a = default_format.prefix_samples,
              "skip_samples"_a = 0,
              "vector_input"_a = false,
              "vector_output"_a = false);

@@ -57,7 +57,7 @@ node to_node(py::handle value, int depth)
 }
 
 //! A field points into its document, which its parent keeps alive.
-py::object kept_with(const py::object& parent, py::object child)
+py::object keeping_alive(const py::object& parent, py::object child)
 {
     if (!child.is_none())
         child.attr("parent") = parent;
@@ -136,9 +136,11 @@ void bind_documents(py::module_& module)
     using io::field;
     py::class_<table_handle>(module, "TableHandle")
         .def("number",
-             [](const table_handle& held) { return io::reference_to(held.table).number; })
-        .def("value", [](const table_handle& held) {
-            return to_python(io::written(*held.table));
+             [](const table_handle& handle) {
+                 return io::reference_to(handle.table).number;
+             })
+        .def("value", [](const table_handle& handle) {
+            return to_python(io::written(*handle.table));
         });
     // Before any signature names it.
     py::class_<field> field_class(module, "Field", py::dynamic_attr());
@@ -155,13 +157,14 @@ void bind_documents(py::module_& module)
     field_class.def("at", &field::at, py::keep_alive<0, 1>())
         .def("find",
              [](const py::object& self, const std::string& key) {
-                 return kept_with(self, py::cast(self.cast<const field&>().find(key)));
+                 return keeping_alive(self,
+                                      py::cast(self.cast<const field&>().find(key)));
              })
         .def("items",
              [](const py::object& self) {
                  py::list items;
                  for (const field& item : self.cast<const field&>().items())
-                     items.append(kept_with(self, py::cast(item)));
+                     items.append(keeping_alive(self, py::cast(item)));
                  return items;
              })
         .def("allow_keys", &field::allow_keys)
@@ -173,11 +176,11 @@ void bind_documents(py::module_& module)
         .def("choice", &field::choice)
         .def("fail", &field::fail)
         .def("table",
-             [](const field& here, const std::string& key) {
-                 return table_handle{ io::read_table(key.empty() ? here
-                                                                 : here.nearest(key)) };
+             [](const field& source, const std::string& key) {
+                 return table_handle{ io::read_table(key.empty() ? source
+                                                                 : source.nearest(key)) };
              })
-        .def("value", [](const field& here) { return to_python(here.value()); });
+        .def("value", [](const field& source) { return to_python(source.value()); });
 }
 
 } // namespace gr::movant::python

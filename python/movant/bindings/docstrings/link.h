@@ -52,17 +52,6 @@ y = D x + noise, and a sample's squared magnitude is power in watts. The antenna
 the sample that carries a `positions` tag, or at a message on `positions`. The input
 `users` replaces the users, and the output `users` reports where moving ones are.
 
-noise: Whether to add the scenario's noise.
-seed: The same seed gives the same noise.
-follow_users: Take the users of each `positions` tag as the truth, which gives the
-    transmitter perfect knowledge of the channel.
-subbands: The noise power is added in each of this many sub-bands. For OFDMA give K.
-gain_db: The receivers' gain, on signal and noise alike.
-sample_rate_hz: Needed for motion, a wideband channel, clock errors and phase noise.
-wideband: Give every path its true delay to every antenna.
-antenna_speed_m_per_s: How fast antennas travel to a new layout, or 0 for a jump.
-users_period_s: The stream's time between two reports of moving users.
-
 >>> scenario = movant.load_scenario("example:bench")
 >>> top, sink = gr.top_block(), blocks.vector_sink_c(2)
 >>> vectors = {"vector_input": True, "vector_output": True}

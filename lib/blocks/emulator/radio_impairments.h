@@ -8,19 +8,20 @@
 
 namespace gr::movant {
 
-//! The impairments at either end of the emulator's channel. An end with none costs
-//! nothing.
-class radios
+//! The impairments at either end of the emulator's channel: the transmit chains' delays,
+//! and each user's delay, sampling clock offset, carrier frequency offset (CFO), phase
+//! noise and DC offset. An end with none costs nothing.
+class radio_impairments
 {
 public:
     using sample = front_end::sample;
 
     //! \p team must outlive them.
-    radios(const scenario& scenario,
-           const emulator_options& options,
-           const thread_team& team);
+    radio_impairments(const scenario& scenario,
+                      const emulator_options& options,
+                      const thread_team& team);
 
-    //! Throws for options that these radios cannot take on. Delays must be the same.
+    //! Throws for options that these radios cannot change to. Delays must stay the same.
     void check(const scenario& scenario, const emulator_options& options) const;
     void set(const scenario& scenario, const emulator_options& options);
 
@@ -32,11 +33,12 @@ public:
     void receive(streams<sample> samples, std::size_t length);
 
 private:
-    void
-    run(std::vector<front_end>& ends, sample* const* samples, std::size_t length) const;
+    void run(std::vector<front_end>& front_ends,
+             sample* const* samples,
+             std::size_t length) const;
 
     const thread_team& d_team;
-    const bool d_drifts;
+    const bool d_has_clock_offsets;
     random_source d_random;
     int d_user_latency = 0, d_latency = 0;
     std::vector<front_end> d_chains, d_users;

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/emulator/radios.h"
+#include "blocks/emulator/radio_impairments.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "dsp/propagator.h"
 
 namespace gr::movant {
 
-radios::radios(const scenario& scenario,
-               const emulator_options& options,
-               const thread_team& team)
+radio_impairments::radio_impairments(const scenario& scenario,
+                                     const emulator_options& options,
+                                     const thread_team& team)
     : d_team(team),
-      d_drifts(any_set(options.user_clocks_ppm)),
+      d_has_clock_offsets(any_set(options.user_clocks_ppm)),
       d_random(options.seed, purpose::radios)
 {
     check(scenario, options);
-    if (d_drifts || any_set(options.user_delays_samples))
-        d_latency = d_user_latency = front_end::latency_samples(d_drifts);
+    if (d_has_clock_offsets || any_set(options.user_delays_samples))
+        d_latency = d_user_latency = front_end::latency_samples(d_has_clock_offsets);
     set(scenario, options);
 
     if (any_set(options.chain_delays_samples)) {
@@ -28,21 +28,22 @@ radios::radios(const scenario& scenario,
     }
 }
 
-void radios::check(const scenario& scenario, const emulator_options& options) const
+void radio_impairments::check(const scenario& scenario,
+                              const emulator_options& options) const
 {
-    movant::check({ options.chain_delays_samples,
-                    options.user_delays_samples,
-                    options.user_clocks_ppm,
-                    options.linewidth_hz,
-                    options.dc_power_w },
-                  scenario.array.antennas(),
-                  scenario.users.size());
-    if (!d_drifts && any_set(options.user_clocks_ppm))
+    impairments given;
+    given.chain_delays_samples = options.chain_delays_samples;
+    given.user_delays_samples = options.user_delays_samples;
+    given.user_clocks_ppm = options.user_clocks_ppm;
+    given.linewidth_hz = options.linewidth_hz;
+    given.dc_power_w = options.dc_power_w;
+    movant::check(given, scenario.array.antennas(), scenario.users.size());
+    if (!d_has_clock_offsets && any_set(options.user_clocks_ppm))
         throw bad_value("user_clocks_ppm",
                         "would change the latency; start with a clock that is not 0");
 }
 
-void radios::set(const scenario& scenario, const emulator_options& options)
+void radio_impairments::set(const scenario& scenario, const emulator_options& options)
 {
     if (d_user_latency > 0 || options.linewidth_hz > 0 || options.dc_power_w > 0)
         for (std::size_t k = d_users.size(); k < scenario.users.size(); ++k)
@@ -50,20 +51,20 @@ void radios::set(const scenario& scenario, const emulator_options& options)
                 d_user_latency + value_at(options.user_delays_samples, k), d_random);
     if (!d_users.empty() && options.vector_output && !d_received)
         d_received.emplace(d_users.size(), propagator::longest_run(d_team));
-    front_end::setting now;
+    front_end::setting receiver;
     if (options.sample_rate_hz > 0)
-        now.input_rate_hz = now.rate_hz = options.sample_rate_hz;
-    now.carrier_hz = scenario.carrier_hz;
-    now.linewidth_hz = options.linewidth_hz;
-    now.dc_power_w = options.dc_power_w * from_db(options.gain_db);
+        receiver.input_rate_hz = receiver.rate_hz = options.sample_rate_hz;
+    receiver.carrier_hz = scenario.carrier_hz;
+    receiver.linewidth_hz = options.linewidth_hz;
+    receiver.dc_power_w = options.dc_power_w * from_db(options.gain_db);
     for (std::size_t k = 0; k < d_users.size(); ++k) {
-        now.clock_ppm = value_at(options.user_clocks_ppm, k);
-        d_users[k].set(now);
+        receiver.clock_ppm = value_at(options.user_clocks_ppm, k);
+        d_users[k].set(receiver);
     }
 }
 
-streams<const radios::sample> radios::transmit(streams<const sample> in,
-                                               std::size_t length)
+streams<const radio_impairments::sample>
+radio_impairments::transmit(streams<const sample> in, std::size_t length)
 {
     if (d_chains.empty())
         return in;
@@ -72,7 +73,7 @@ streams<const radios::sample> radios::transmit(streams<const sample> in,
     return { d_radiated->rows() };
 }
 
-void radios::receive(streams<sample> samples, std::size_t length)
+void radio_impairments::receive(streams<sample> samples, std::size_t length)
 {
     if (d_users.empty())
         return;
@@ -83,14 +84,14 @@ void radios::receive(streams<sample> samples, std::size_t length)
     d_received->write(samples, { 0, length }, 0);
 }
 
-void radios::run(std::vector<front_end>& ends,
-                 sample* const* samples,
-                 std::size_t length) const
+void radio_impairments::run(std::vector<front_end>& front_ends,
+                            sample* const* samples,
+                            std::size_t length) const
 {
     constexpr double work_per_sample = 300; // in multiply-adds that take as long
-    d_team.share_each({ ends.size(), work_per_sample * length },
+    d_team.share_each({ front_ends.size(), work_per_sample * length },
                       [&](std::size_t c, std::size_t) {
-                          ends[c].run_in_step(samples[c], samples[c], length);
+                          front_ends[c].run_in_step(samples[c], samples[c], length);
                       });
 }
 

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// After a change here, run tools/derive.
+#pragma once
+
+#include "core/base/key.h"
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+template <>
+struct keys_of<hotspot> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(&hotspot::x_m,
+                key("x_m", "The disc's centre, across.")
+                    .within(-limits::distance_m, limits::distance_m)
+                    .is(key::presence::needed));
+        declare(&hotspot::z_m,
+                key("z_m", "The disc's centre, out from the array.")
+                    .within(-limits::distance_m, limits::distance_m)
+                    .is(key::presence::needed));
+        declare(&hotspot::radius_m,
+                key("radius_m", "The disc's radius.")
+                    .within(0, limits::distance_m)
+                    .is(key::presence::needed));
+    }
+};
+
+template <>
+struct keys_of<multipath> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        // One path is kept for the direct one of a user with no position.
+        declare(&multipath::paths,
+                key("paths", "The number of scattered paths.")
+                    .within(1, limits::paths_per_user - 1)
+                    .is(key::presence::needed));
+        declare(&multipath::rician_factor,
+                key("rician_factor",
+                    "The direct path's power over that of all scattered paths, as a "
+                    "ratio and not in dB.")
+                    .within(0, 1e12)
+                    .is(key::presence::always_written));
+        declare(&multipath::gain_db,
+                key("gain_db", "Scales the mean power.")
+                    .within(-200, 100)
+                    .is(key::presence::always_written));
+        declare(&multipath::scatterers_m,
+                key("scatterers_m",
+                    "A box `{x: [low, high], y: [low, high], z: [low, high]}` that holds "
+                    "the paths' sources.")
+                    .by_default("plane waves"));
+    }
+};
+
+template <>
+struct keys_of<user_distribution> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(&user_distribution::count,
+                key("count", "The number of users.")
+                    .within(1, limits::users)
+                    .is(key::presence::needed));
+        declare(&user_distribution::ground_y_m,
+                key("ground_y_m", "The height of the half-ring or the discs.")
+                    .within(-limits::distance_m, limits::distance_m)
+                    .by_default("needed with a half-ring or discs")
+                    .is(key::presence::mostly_needed));
+        declare(&user_distribution::half_ring_m,
+                key("half_ring_m",
+                    "`[near, far]`: users stand on a half-ring in front of the array.")
+                    .within(0, limits::distance_m));
+        declare(
+            &user_distribution::hotspots,
+            key("hotspots", "In place of the half-ring, discs that take users in turn."));
+        declare(&user_distribution::multipath,
+                key("multipath",
+                    "[Random paths](model.md#random-multipath) for each user. With it, "
+                    "users need no half-ring or discs.")
+                    .by_default("the direct path alone"));
+        declare(&user_distribution::antenna,
+                key("antenna", "Every user's [antenna](antennas.md#kinds)."));
+    }
+};
+
+} // namespace gr::movant
