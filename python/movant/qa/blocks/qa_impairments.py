@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The emulator's radio impairments, against closed forms and stock blocks."""
 
+import ast
+import inspect
 import unittest
 
 import numpy as np
 import pmt
+import yaml
 from gnuradio import blocks, filter, gr, movant
 from scipy import signal
-from support import Stream, TestCase, naive_channel, paper, qpsk, tag
+from support import ROOT, Stream, TestCase, naive_channel, paper, qpsk, tag
 
 RATE_HZ = 1e6
 ALL = {
@@ -131,6 +134,18 @@ class Impairments(TestCase):
             ("sample_rate_hz", {"linewidth_hz": 1, "sample_rate_hz": 0}),
         ]:
             self.assertRaisesRegex(ValueError, cause, self.emulator, **keywords)
+
+    def test_the_grc_block_passes_every_keyword_and_has_its_default(self):
+        block = yaml.safe_load((ROOT / "grc/movant_channel_emulator.block.yml").read_text())
+        fields = {each["id"]: each["default"] for each in block["parameters"][1:]}
+        _, *keywords = inspect.signature(movant.channel_emulator).parameters.values()
+        self.assertEqual(
+            {name: ast.literal_eval(default) for name, default in fields.items()},
+            {each.name: each.default for each in keywords},
+        )
+        for name in fields:
+            self.assertIn(f"{name}=${{{name}}}", block["templates"]["make"])
+            self.assertRegex(block["cpp_templates"]["make"], rf"options\.{name} = .*\b{name}\b")
 
 
 if __name__ == "__main__":
