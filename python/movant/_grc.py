@@ -11,8 +11,8 @@ from typing import Any
 
 from ._scenario import Scenario, example_path, load_scenario
 
-# What a typed-in scene has where a field is empty.
-_FIRST_SCENE: dict[str, Any] = {
+# What a typed-in scenario has where a field is empty.
+_TYPED_DEFAULTS: dict[str, Any] = {
     "carrier_hz": 2.4e9,
     "tx_power_dbm": 0,
     "noise_dbm": -80,
@@ -24,7 +24,7 @@ _ARRAY_FIELDS = ("subarrays", "elements", "region_m")
 _FIELDS = (*_TOP_FIELDS, *_ARRAY_FIELDS, "users", "other_keys")
 # A string, or a name before its member. The counts never change, and setting one again would
 # put a block such as Keep 1 in N out of step.
-_OWNER = re.compile(
+_STRING_OR_OBJECT = re.compile(
     r"""(['"])(?:\\.|.)*?\1|(?<![\w.])(?P<name>\w+)(?=\.(?!(?:user|antenna|subarray)_count\b))"""
 )
 
@@ -77,10 +77,10 @@ def _changes(fields: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def scenario_value(fields: Mapping[str, Any]) -> Scenario:
-    """What the editor takes the Scenario block for, from its fields' values."""
+    """The Scenario block's value in the editor, from its fields' values."""
     filled = {name: fields[name] for name in _FIELDS if fields[name] is not None}
     if fields["source"] == "typed":
-        scenario = Scenario(**_FIRST_SCENE)
+        scenario = Scenario(**_TYPED_DEFAULTS)
     elif fields["source"] == "file":
         scenario = load_scenario(fields["file"])
     else:
@@ -106,7 +106,7 @@ def _code(value: Any) -> str:
 def scenario_code(context: Any) -> str:
     """The same scenario as an expression, from a template's context."""
     if context["source"] == "typed":
-        code = f"movant.Scenario(**{_FIRST_SCENE!r})"
+        code = f"movant.Scenario(**{_TYPED_DEFAULTS!r})"
     elif context["source"] == "file":
         code = f"self._{context['id']}_load_scenario({context['file']})"
     else:
@@ -142,7 +142,7 @@ def _callbacks_following(block: Any, names: list[str]) -> list[str]:
     def bracketed(found: re.Match[str]) -> str:
         return f"({found['name']})" if found["name"] in names else found[0]
 
-    return [_OWNER.sub(bracketed, code) for code in type(block).get_callbacks(block)]
+    return [_STRING_OR_OBJECT.sub(bracketed, code) for code in type(block).get_callbacks(block)]
 
 
 def scenario_file(context: Any) -> str:

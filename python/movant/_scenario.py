@@ -22,10 +22,10 @@ from ._progress import as_step
 
 _EXAMPLES = Path(__file__).with_name("scenarios")
 _Method = TypeVar("_Method", bound=Callable[..., Any])
-_SAME: Any = Source("...")
+_UNCHANGED: Any = Source("...")
 
 
-def _done_by(body: Callable[..., Any]) -> Callable[[_Method], _Method]:
+def _implemented_by(body: Callable[..., Any]) -> Callable[[_Method], _Method]:
     """The decorated method only declares the keys. `body` gets them as they were given, so that
     the reader can name a wrong or missing one, as it does for a file."""
     return lambda declared: cast(Any, functools.wraps(declared)(body))
@@ -76,7 +76,7 @@ class Scenario(native.Scenario):
     <Scenario: 28 GHz, 8 antennas in 4 subarrays, 2 users>
     """
 
-    @_done_by(_read_keys)
+    @_implemented_by(_read_keys)
     def __init__(
         self,
         *,
@@ -99,18 +99,18 @@ class Scenario(native.Scenario):
         """The keys as they were given, without defaults, and with any pattern table's numbers."""
         return copy.deepcopy(self._keys)
 
-    @_done_by(_replace_keys)
+    @_implemented_by(_replace_keys)
     def replace(
         self,
         *,
-        carrier_hz: float = _SAME,
-        tx_power_dbm: float = _SAME,
-        noise_dbm: float = _SAME,
-        array: Mapping[str, Any] = _SAME,
-        users: Sequence[Any] | NDArray[Any] | Mapping[int, Any] | None = _SAME,
-        user_distribution: Mapping[str, Any] | None = _SAME,
-        amplitude_falloff: bool | None = _SAME,
-        format: int | None = _SAME,
+        carrier_hz: float = _UNCHANGED,
+        tx_power_dbm: float = _UNCHANGED,
+        noise_dbm: float = _UNCHANGED,
+        array: Mapping[str, Any] = _UNCHANGED,
+        users: Sequence[Any] | NDArray[Any] | Mapping[int, Any] | None = _UNCHANGED,
+        user_distribution: Mapping[str, Any] | None = _UNCHANGED,
+        amplitude_falloff: bool | None = _UNCHANGED,
+        format: int | None = _UNCHANGED,
     ) -> Scenario:
         """A copy with some keys changed. Those that are not given stay as they are.
 
@@ -126,7 +126,7 @@ class Scenario(native.Scenario):
         >>> changed.subarray_count, changed.users[0]["position_m"]
         (16, [1.0, -2.0, 9.0])
         """
-        raise AssertionError("only declared; see _done_by")
+        raise AssertionError("only declared; see _implemented_by")
 
     @as_step("saving the scenario")
     def save(self, path: FilePath) -> None:
@@ -192,21 +192,21 @@ def _with_changed_users(users: list[Any], changes: Mapping[int, Any]) -> list[An
     return users
 
 
-def _rivals(key: str) -> set[str]:
-    """The keys that cannot stand beside this one."""
+def _exclusive_keys(key: str) -> set[str]:
+    """The keys of which a scenario may give only one, if this is among them."""
     if key in ("half_ring_m", "hotspots"):
         return {"half_ring_m", "hotspots"}
     name, _, unit = key.rpartition("_")
-    alike = [units for units in (("m", "wavelengths"), ("rad", "deg")) if unit in units]
-    return {f"{name}_{each}" for units in alike for each in units}
+    unit_pairs = [units for units in (("m", "wavelengths"), ("rad", "deg")) if unit in units]
+    return {f"{name}_{each}" for units in unit_pairs for each in units}
 
 
 def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     displaced = {
-        rival
+        excluded
         for key, value in changes.items()
         if value is not None
-        for rival in _rivals(key) - {key}
+        for excluded in _exclusive_keys(key) - {key}
     }
     merged = {key: value for key, value in keys.items() if key not in displaced}
     for key, value in changes.items():

@@ -27,8 +27,8 @@ bool same(const Part& first, const Part& second)
     return io::written(first) == io::written(second);
 }
 
-//! A walker whose speed changes goes on from where it is.
-user changed(const user& present, const user& from, user to)
+//! A moving user whose velocity changes continues from its present position.
+user changed_user(const user& present, const user& from, user to)
 {
     if (from.position_m != to.position_m || present.line_of_sight != to.line_of_sight)
         return to;
@@ -40,7 +40,7 @@ user changed(const user& present, const user& from, user to)
     return to;
 }
 
-io::node model_of(scenario scenario)
+io::node without_powers_and_users(scenario scenario)
 {
     scenario.tx_power_dbm = scenario.noise_dbm = 0;
     scenario.users.clear();
@@ -58,7 +58,8 @@ bool on_default_grid(const scenario& given)
     }
 }
 
-//! As messages left them, unless the scenario gives others or no longer allows them.
+//! Orientations stay as messages set them, unless the new scenario gives others or no
+//! longer allows them.
 bool keeps_orientations(const antenna_array& from,
                         const antenna_array& to,
                         const orientations& present_rad)
@@ -90,7 +91,7 @@ scene scene::after(const message& positions) const
 scenario_change::scenario_change(const scenario& from, const scenario& to, scene present)
     : power(from.tx_power_dbm != to.tx_power_dbm || from.noise_dbm != to.noise_dbm),
       array(!same(from.array, to.array)),
-      model(!(model_of(from) == model_of(to))),
+      model(!(without_powers_and_users(from) == without_powers_and_users(to))),
       outcome(std::move(present))
 {
     if (sizes_of(from) != sizes_of(to))
@@ -119,12 +120,12 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
     for (std::size_t k = 0; k < to.users.size(); ++k) {
         if (same(from.users[k], to.users[k]))
             continue;
-        // A message may have given the optimizer more or fewer.
+        // A message may have given the optimizer more or fewer users.
         if (kept.size() != to.users.size()) {
             kept = to.users;
             users = true;
         }
-        user next = changed(kept[k], from.users[k], to.users[k]);
+        user next = changed_user(kept[k], from.users[k], to.users[k]);
         users |= !same(next, kept[k]); // the optimizer's answer may have come first
         kept[k] = std::move(next);
     }

@@ -5,8 +5,8 @@
 
 namespace gr::movant {
 
-//! What a block holds of the world: its scenario's users and orientations, and the
-//! layout, follow messages.
+//! A block's present scenario and layout. Messages change the layout, the users and the
+//! orientations.
 struct scene {
     movant::scenario scenario;
     layout positions_m;
@@ -27,11 +27,11 @@ struct MOVANT_API scenario_change {
     bool model; //!< The array, or any key besides the powers and the users.
     bool users = false;
     bool layout = false; //!< The subarrays go where the new scenario puts them.
-    bool turned = false; //!< They turn as it says.
+    bool turned = false; //!< They take its orientations.
 
     bool channel() const { return model || users; }
 
-    //! The new scenario, with what it did not change left as messages had made it.
+    //! The new scenario. What it does not change stays as messages set it.
     scene outcome;
 };
 

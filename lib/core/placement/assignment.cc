@@ -10,38 +10,38 @@ namespace gr::movant {
 std::vector<int> cheapest_assignment(const real_matrix& cost)
 {
     const int size = cost.rows(), root = size;
-    const double never = std::numeric_limits<double>::infinity();
+    const double infinite = std::numeric_limits<double>::infinity();
     std::vector<double> price(size, 0);
     std::vector<int> owner(size + 1, -1), open(size);
     for (int row = 0; row < size; ++row) {
-        // Dijkstra's shortest way from this row to a free column, by reduced costs.
-        std::vector<double> distance(size + 1, never);
+        // Dijkstra's shortest path from this row to a free column, by reduced costs.
+        std::vector<double> distance(size + 1, infinite);
         std::vector<int> parent(size + 1, root);
         std::iota(open.begin(), open.end(), 0);
-        int column = root, left = size;
+        int column = root, open_count = size;
         owner[root] = row;
         while (owner[column] >= 0) {
-            allow_interruption(left);
+            allow_interruption(open_count);
             const double* costs = &cost(owner[column], 0);
             const double so_far =
                 column == root ? 0 : distance[column] - (costs[column] - price[column]);
             int nearest = 0;
-            double least = never;
-            for (int i = 0; i < left; ++i) {
+            double min_distance = infinite;
+            for (int i = 0; i < open_count; ++i) {
                 const int c = open[i];
                 if (const double via = so_far + costs[c] - price[c]; via < distance[c]) {
                     distance[c] = via;
                     parent[c] = column;
                 }
-                if (distance[c] < least) {
-                    least = distance[c];
+                if (distance[c] < min_distance) {
+                    min_distance = distance[c];
                     nearest = i;
                 }
             }
             column = open[nearest];
-            std::swap(open[nearest], open[--left]);
+            std::swap(open[nearest], open[--open_count]);
         }
-        for (int i = left; i < size; ++i)
+        for (int i = open_count; i < size; ++i)
             price[open[i]] += distance[open[i]] - distance[column];
         for (; column != root; column = parent[column])
             owner[column] = owner[parent[column]];
@@ -59,17 +59,17 @@ untangled(const placement_rules& rules, const layout& targets_m, std::vector<int
 {
     const subarray_order& sides = rules.order();
     const int count = order.size();
-    bool traded = !sides.empty();
-    for (int pass = 0; pass < count && std::exchange(traded, false); ++pass) {
+    bool swapped = !sides.empty();
+    for (int pass = 0; pass < count && std::exchange(swapped, false); ++pass) {
         for (int a = 0; a < count; ++a) {
             allow_interruption(count);
             for (int b = a + 1; b < count; ++b) {
                 const place a_m = targets_m.row(order[a]), b_m = targets_m.row(order[b]);
                 if (!sides.allows(a, b, a_m - b_m) && sides.allows(a, b, b_m - a_m) &&
-                    rules.are_alike(a, b) && rules.reaches(a, b_m) &&
+                    rules.are_interchangeable(a, b) && rules.reaches(a, b_m) &&
                     rules.reaches(b, a_m)) {
                     std::swap(order[a], order[b]);
-                    traded = true;
+                    swapped = true;
                 }
             }
         }
@@ -89,10 +89,10 @@ std::vector<int> nearest_targets(const placement_rules& rules,
         for (Eigen::Index t = 0; t < count; ++t) {
             // The square breaks ties on a shared rail, in favour of keeping the order.
             const double distance = (from_m.row(m) - targets_m.row(t)).norm() / span_m;
-            cost(m, t) =
-                m == t || (rules.are_alike(m, t) && rules.reaches(m, targets_m.row(t)))
-                    ? distance + 1e-6 * distance * distance
-                    : 4.0 * count;
+            cost(m, t) = m == t || (rules.are_interchangeable(m, t) &&
+                                    rules.reaches(m, targets_m.row(t)))
+                             ? distance + 1e-6 * distance * distance
+                             : 4.0 * count;
         }
     }
     return cheapest_assignment(cost);

@@ -11,7 +11,7 @@ namespace gr::movant {
 std::vector<int> cheapest_assignment(const real_matrix& cost);
 
 //! For each subarray, which of \p targets_m it takes once those that are in the wrong
-//! order, and reach each other's, have traded.
+//! order, and reach each other's, have swapped.
 std::vector<int> untangling_order(const placement_rules& rules, const layout& targets_m);
 
 //! For each subarray, which of the allowed \p targets_m it takes for the least total

@@ -14,7 +14,7 @@ std::vector<std::vector<int>> reach_groups(const placement_rules& rules)
                    rules.lowest()(m, 1),
                    rules.highest()(m, 0),
                    rules.highest()(m, 1),
-                   1.0 * rules.first_like(m) }]
+                   1.0 * rules.first_interchangeable(m) }]
             .push_back(m);
     std::vector<std::vector<int>> groups;
     groups.reserve(by_reach.size());
@@ -114,15 +114,15 @@ std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& point
 
 bool occupancy::is_free(int subarray, int point) const
 {
-    const place spot_m = d_points_m.row(point);
-    if (!d_rules.reaches(subarray, spot_m) ||
-        (!d_made_for.empty() && !d_rules.are_alike(subarray, d_made_for[point])))
+    const place centre_m = d_points_m.row(point);
+    if (!d_rules.reaches(subarray, centre_m) ||
+        (!d_owners.empty() && !d_rules.are_interchangeable(subarray, d_owners[point])))
         return false;
     for (int other = 0; other < static_cast<int>(chosen.size()); ++other) {
-        const place offset_m = spot_m - d_points_m.row(chosen[other]);
+        const place offset_m = centre_m - d_points_m.row(chosen[other]);
         if (other != subarray && (d_rules.collide(offset_m) ||
                                   (!d_rules.order().allows(subarray, other, offset_m) &&
-                                   !d_rules.can_trade(subarray, other))))
+                                   !d_rules.can_swap_targets(subarray, other))))
             return false;
     }
     return true;

@@ -6,7 +6,7 @@
 
 namespace gr::movant {
 
-//! Subarrays that are alike and have the same reach.
+//! Subarrays that are interchangeable and have the same reach.
 std::vector<std::vector<int>> reach_groups(const placement_rules& rules);
 
 /*!
@@ -40,25 +40,25 @@ layout points_near(const placement_rules& rules,
 
 layout stacked(const layout& top, const layout& bottom);
 
-//! For each point a subarray that reaches it, taking turns. The first points are the
-//! subarrays' own.
+//! For each point a subarray that reaches it, round robin. Point m belongs to
+//! subarray m.
 std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& points_m);
 
 //! Which of some points the subarrays stand on, and which are free for each. One may jump
-//! over another with which it can trade targets, which untangling_order() then does.
+//! over another with which it can swap targets, which untangling_order() then does.
 class occupancy
 {
 public:
-    //! \p rules and \p points_m must outlive it. With \p made_for, each point is only for
-    //! subarrays like the one that it names.
+    //! \p rules and \p points_m must outlive it. With \p owners, each point is only for
+    //! subarrays that are interchangeable with its owner.
     occupancy(const placement_rules& rules,
               const layout& points_m,
               std::vector<int> start,
-              std::vector<int> made_for = {})
+              std::vector<int> owners = {})
         : chosen(std::move(start)),
           d_rules(rules),
           d_points_m(points_m),
-          d_made_for(std::move(made_for))
+          d_owners(std::move(owners))
     {
     }
 
@@ -78,7 +78,7 @@ private:
 
     const placement_rules& d_rules;
     const layout& d_points_m;
-    std::vector<int> d_made_for;
+    std::vector<int> d_owners;
 };
 
 } // namespace gr::movant

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The part of placement_rules that mends a layout.
+// The part of placement_rules that finds the nearest allowed layout.
 #include "core/base/check.h"
 #include "core/base/interruption.h"
 #include "core/placement/placement_rules.h"
@@ -18,15 +18,15 @@ constexpr int max_ports_to_try = 4 * limits::subarrays;
 
 template <typename IsFree>
 std::optional<place>
-nearest_of(const layout& spots_m, const place& wanted_m, const IsFree& is_free)
+nearest_of(const layout& candidates_m, const place& wanted_m, const IsFree& is_free)
 {
     std::optional<place> nearest_m;
     double min_m2 = HUGE_VAL;
-    for (const place spot_m : spots_m.rowwise())
-        if (const double distance_m2 = (spot_m - wanted_m).squaredNorm();
-            distance_m2 < min_m2 && is_free(spot_m)) {
+    for (const place centre_m : candidates_m.rowwise())
+        if (const double distance_m2 = (centre_m - wanted_m).squaredNorm();
+            distance_m2 < min_m2 && is_free(centre_m)) {
             min_m2 = distance_m2;
-            nearest_m = spot_m;
+            nearest_m = centre_m;
         }
     return nearest_m;
 }
@@ -35,24 +35,24 @@ nearest_of(const layout& spots_m, const place& wanted_m, const IsFree& is_free)
 //! its reach allows. Gaps are those needed at the subarrays' present other coordinates.
 layout pushed(const placement_rules& rules, layout positions_m, int axis, int direction)
 {
-    std::vector<int> turns = rules.order().ascending(axis);
+    std::vector<int> sequence = rules.order().ascending(axis);
     if (direction == down)
-        std::reverse(turns.begin(), turns.end());
+        std::reverse(sequence.begin(), sequence.end());
     const place ahead = direction * place::Unit(axis);
-    for (auto m = turns.begin(); m != turns.end(); ++m) {
-        allow_interruption(m - turns.begin());
-        const place spot_m = positions_m.row(*m);
-        double short_m = 0;
-        for (auto other = turns.begin(); other != m; ++other) {
-            const place offset_m = spot_m - positions_m.row(*other);
+    for (auto m = sequence.begin(); m != sequence.end(); ++m) {
+        allow_interruption(m - sequence.begin());
+        const place centre_m = positions_m.row(*m);
+        double shortfall_m = 0;
+        for (auto other = sequence.begin(); other != m; ++other) {
+            const place offset_m = centre_m - positions_m.row(*other);
             if (direction == up ? rules.order().stays_below(*other, *m, axis)
                                 : rules.order().stays_below(*m, *other, axis))
-                short_m = std::max(short_m,
-                                   rules.min_gap_m(axis, offset_m[1 - axis]) -
-                                       offset_m.dot(ahead));
+                shortfall_m = std::max(shortfall_m,
+                                       rules.min_gap_m(axis, offset_m[1 - axis]) -
+                                           offset_m.dot(ahead));
         }
-        place moved_m = rules.snapped(*m, spot_m + short_m * ahead);
-        if ((moved_m - spot_m).dot(ahead) < short_m - rounding_slack_m)
+        place moved_m = rules.snapped(*m, centre_m + shortfall_m * ahead);
+        if ((moved_m - centre_m).dot(ahead) < shortfall_m - rounding_slack_m)
             moved_m = rules.snapped(*m, moved_m + rules.step_m() * ahead);
         positions_m.row(*m) = moved_m;
     }
@@ -67,12 +67,13 @@ layout slid_into_order(const placement_rules& rules, layout positions_m)
         positions_m.row(m) = rules.snapped(m, positions_m.row(m));
     for (int axis : { 0, 1 }) {
         // The second push brings back those that the first ran into the end of a stage.
-        const auto both_ways = [&](const layout& start_m, int first) {
+        const auto pushed_and_back = [&](const layout& start_m, int first) {
             return pushed(rules, pushed(rules, start_m, axis, first), axis, -first);
         };
-        // The mean shares the way among them, and a last pass puts it on the steps.
-        positions_m = (both_ways(positions_m, up) + both_ways(positions_m, down)) / 2;
-        positions_m = both_ways(positions_m, up);
+        // The mean shares the movement among them, and a last pass puts it on the steps.
+        positions_m =
+            (pushed_and_back(positions_m, up) + pushed_and_back(positions_m, down)) / 2;
+        positions_m = pushed_and_back(positions_m, up);
     }
     return positions_m;
 }
@@ -80,13 +81,13 @@ layout slid_into_order(const placement_rules& rules, layout positions_m)
 } // namespace
 
 bool placement_rules::fits(int subarray,
-                           const place& spot_m,
+                           const place& centre_m,
                            const layout& positions_m,
                            const std::vector<int>& others) const
 {
     allow_interruption(others.size());
     return std::none_of(others.rbegin(), others.rend(), [&](int other) {
-        const place offset_m = spot_m - positions_m.row(other);
+        const place offset_m = centre_m - positions_m.row(other);
         return other != subarray &&
                (collide(offset_m) || !d_order.allows(subarray, other, offset_m));
     });
@@ -96,8 +97,8 @@ std::optional<place> placement_rules::nearest_free(int subarray,
                                                    const layout& positions_m,
                                                    const std::vector<int>& placed) const
 {
-    const auto is_free = [&](const place& spot) {
-        return fits(subarray, spot, positions_m, placed);
+    const auto is_free = [&](const place& candidate_m) {
+        return fits(subarray, candidate_m, positions_m, placed);
     };
     const place centre = snapped(subarray, positions_m.row(subarray));
     if (is_free(centre))
@@ -114,11 +115,11 @@ std::optional<place> placement_rules::nearest_free(int subarray,
          radius_m += std::max(radius_m / 8, d_touching_m / 256)) {
         for (int i = 0; i < directions; ++i) {
             const double angle_rad = 2 * M_PI * i / directions;
-            const place spot = snapped(
+            const place candidate_m = snapped(
                 subarray,
                 centre + radius_m * place(std::cos(angle_rad), std::sin(angle_rad)));
-            if (is_free(spot))
-                return spot;
+            if (is_free(candidate_m))
+                return candidate_m;
         }
     }
     return std::nullopt;
@@ -128,18 +129,19 @@ std::optional<layout> placement_rules::nearest_allowed(const layout& wanted_m) c
 {
     // Those with the least room choose first.
     const real_vector room_m = (d_highest - d_lowest).rowwise().sum();
-    std::vector<int> turns(wanted_m.rows());
-    std::iota(turns.begin(), turns.end(), 0);
-    std::stable_sort(
-        turns.begin(), turns.end(), [&](int a, int b) { return room_m[a] < room_m[b]; });
+    std::vector<int> sequence(wanted_m.rows());
+    std::iota(sequence.begin(), sequence.end(), 0);
+    std::stable_sort(sequence.begin(), sequence.end(), [&](int a, int b) {
+        return room_m[a] < room_m[b];
+    });
 
     layout allowed = d_order.empty() ? wanted_m : slid_into_order(*this, wanted_m);
     std::vector<int> placed;
-    for (int m : turns) {
-        const auto spot = nearest_free(m, allowed, placed);
-        if (!spot)
+    for (int m : sequence) {
+        const auto candidate_m = nearest_free(m, allowed, placed);
+        if (!candidate_m)
             return std::nullopt;
-        allowed.row(m) = *spot;
+        allowed.row(m) = *candidate_m;
         placed.push_back(m);
     }
     return allowed;

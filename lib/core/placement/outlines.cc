@@ -28,10 +28,10 @@ double distance_to_zonogon(const place& point_m, std::array<place, 6> generators
     for (const place& each_m : generators_m) {
         const place next_m = vertex_m + 2 * each_m;
         // The other half of the edges mirrors this one.
-        for (const place& spot_m : { point_m, place(-point_m) }) {
-            min_m = std::min(min_m, distance_to_segment(spot_m, vertex_m, next_m));
+        for (const place& probe_m : { point_m, place(-point_m) }) {
+            min_m = std::min(min_m, distance_to_segment(probe_m, vertex_m, next_m));
             inside &=
-                cross(each_m, spot_m - vertex_m) >= rounding_slack_m * each_m.norm();
+                cross(each_m, probe_m - vertex_m) >= rounding_slack_m * each_m.norm();
         }
         vertex_m = next_m;
     }

@@ -13,7 +13,7 @@ double distance_to_segment(const place& point_m, const place& from_m, const plac
  * dipoles pass with a gap between their wires. A single element that is no dipole is a
  * point, and has no outline.
  *
- * An offset is the centre of subarray a less that of subarray b.
+ * An offset is the centre of subarray a minus that of subarray b.
  */
 class outlines
 {
@@ -28,7 +28,7 @@ public:
     //! Centres that are this far apart along x or y are clear.
     double reach_m() const { return d_reach_m; }
 
-    //! The least room to spare in passing; negative if there is too little.
+    //! The smallest clearance along the sweep; negative if they would come too close.
     double clearance_m(int a,
                        int b,
                        const place& offset_m,
@@ -37,7 +37,7 @@ public:
     //! Whether they cannot even stand there.
     bool overlap(int a, int b, const place& offset_m) const;
 
-    //! How far along a unit vector the offsets reach that have too little room.
+    //! How far the offsets with a negative clearance extend along a unit vector.
     double extent_m(int a, int b, const place& direction) const;
 
 private:

@@ -21,7 +21,7 @@ placement_rules::placement_rules(const scenario& scenario)
       d_pitch_m(place::Constant(scenario.array.step_m)),
       d_has_ports(scenario.array.ports),
       d_first_alike(first_alike(scenario.array)),
-      // Those that are alike and share the region can be put in order afterwards.
+      // Interchangeable ones that share the region can be sorted afterwards.
       d_implies_order(!scenario.array.travel_m.empty() ||
                       (is_single_file(scenario.array) && !d_first_alike.empty())),
       d_outlines(scenario)
@@ -43,7 +43,7 @@ placement_rules::placement_rules(const scenario& scenario)
         }
     }
     if (d_has_ports)
-        lay_ports(scenario);
+        use_ports_as_steps(scenario);
     if (array.mechanics == mechanics::ordered_x ||
         array.mechanics == mechanics::ordered_y) {
         d_gantry_axis = array.mechanics == mechanics::ordered_x ? 0 : 1;
@@ -53,7 +53,7 @@ placement_rules::placement_rules(const scenario& scenario)
         start_from(array.positions_m);
 }
 
-void placement_rules::lay_ports(const scenario& scenario)
+void placement_rules::use_ports_as_steps(const scenario& scenario)
 {
     const std::array<int, 2>& ports = *scenario.array.ports;
     for (int axis : { 0, 1 }) {
@@ -63,11 +63,11 @@ void placement_rules::lay_ports(const scenario& scenario)
             continue;
         }
         d_pitch_m[axis] = scenario.array.region_m[axis] / (ports[axis] - 1);
-        d_one_step_m[axis] = ports[axis] % 2 == 0 ? d_pitch_m[axis] / 2 : 0;
+        d_step_origin_m[axis] = ports[axis] % 2 == 0 ? d_pitch_m[axis] / 2 : 0;
     }
     // Any pitch serves an axis with one port, so long as it is not 0.
-    const double any_m = step_m() > 0 ? step_m() : scenario.wavelength_m();
-    d_pitch_m = (d_pitch_m.array() > 0).select(d_pitch_m, any_m);
+    const double any_pitch_m = step_m() > 0 ? step_m() : scenario.wavelength_m();
+    d_pitch_m = (d_pitch_m.array() > 0).select(d_pitch_m, any_pitch_m);
 }
 
 void placement_rules::start_from(const layout& from_m)
@@ -76,9 +76,9 @@ void placement_rules::start_from(const layout& from_m)
         d_order = subarray_order(d_lowest, d_highest, d_min_spacing_m, from_m);
 }
 
-bool placement_rules::can_trade(int a, int b) const
+bool placement_rules::can_swap_targets(int a, int b) const
 {
-    if (!are_alike(a, b))
+    if (!are_interchangeable(a, b))
         return false;
     const place low_m = d_lowest.row(b) - d_lowest.row(a),
                 high_m = d_highest.row(b) - d_highest.row(a);
@@ -92,9 +92,10 @@ bool placement_rules::can_trade(int a, int b) const
     return false;
 }
 
-bool placement_rules::reaches(int subarray, const place& spot_m) const
+bool placement_rules::reaches(int subarray, const place& centre_m) const
 {
-    return (clamped(subarray, spot_m) - spot_m).cwiseAbs().maxCoeff() <= rounding_slack_m;
+    return (clamped(subarray, centre_m) - centre_m).cwiseAbs().maxCoeff() <=
+           rounding_slack_m;
 }
 
 void placement_rules::confine(int subarray, const place& centre_m, double distance_m)
@@ -106,9 +107,9 @@ void placement_rules::confine(int subarray, const place& centre_m, double distan
         d_highest.row(subarray).cwiseMin(inside_m + place::Constant(distance_m));
 }
 
-place placement_rules::clamped(int subarray, const place& spot_m) const
+place placement_rules::clamped(int subarray, const place& centre_m) const
 {
-    return room_near(subarray, spot_m).clamped(spot_m);
+    return room_near(subarray, centre_m).clamped(centre_m);
 }
 
 layout placement_rules::clamped(const layout& positions_m) const
@@ -278,13 +279,13 @@ layout placement_rules::all_steps(int subarray) const
     return steps_m;
 }
 
-place placement_rules::nearest_step(const box& room, const place& wanted_m) const
+place placement_rules::nearest_step(const box& bounds, const place& wanted_m) const
 {
-    place result = room.clamped(wanted_m);
+    place result = bounds.clamped(wanted_m);
     for (int axis = 0; step_m() > 0 && axis < 2; ++axis) {
-        const double low_m = room.lowest[axis], high_m = room.highest[axis];
-        const auto steps_to = [&](double spot_m) {
-            return (spot_m - d_one_step_m[axis]) / d_pitch_m[axis];
+        const double low_m = bounds.lowest[axis], high_m = bounds.highest[axis];
+        const auto steps_to = [&](double coordinate_m) {
+            return (coordinate_m - d_step_origin_m[axis]) / d_pitch_m[axis];
         };
         const double first = std::ceil(steps_to(low_m - rounding_slack_m));
         const double last = std::floor(steps_to(high_m + rounding_slack_m));
@@ -294,7 +295,7 @@ place placement_rules::nearest_step(const box& room, const place& wanted_m) cons
                 ? (low_m + high_m) / 2
                 : std::clamp(std::clamp(std::round(steps_to(result[axis])), first, last) *
                                      d_pitch_m[axis] +
-                                 d_one_step_m[axis],
+                                 d_step_origin_m[axis],
                              low_m,
                              high_m);
     }

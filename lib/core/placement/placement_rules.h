@@ -15,9 +15,9 @@ bool is_single_file(const antenna_array& array);
 //! The first and last are the region and spacing constraints of the paper's Section
 //! III-A.
 //!
-//! Stages may also have an order. require() and spaced() hold a layout to the one that
-//! the mechanics state. The one that narrow stages imply depends on where they stand, so
-//! it binds only the layouts that are made here.
+//! Stages may also have an order. require() and spaced() check the order that the
+//! mechanics state. The order that narrow stages imply depends on where they stand, so it
+//! applies only to the layouts that are made here.
 class placement_rules
 {
 public:
@@ -25,9 +25,9 @@ public:
         place lowest;
         place highest;
 
-        place clamped(const place& spot_m) const
+        place clamped(const place& centre_m) const
         {
-            return spot_m.cwiseMax(lowest).cwiseMin(highest);
+            return centre_m.cwiseMax(lowest).cwiseMin(highest);
         }
     };
 
@@ -55,15 +55,18 @@ public:
     //! Takes the implied order from \p from_m, and not from the scenario's positions.
     void start_from(const layout& from_m);
 
-    //! Whether one has the other's antenna and fixed angles, and so can stand in for it.
-    bool are_alike(int a, int b) const { return first_like(a) == first_like(b); }
-    int first_like(int subarray) const
+    //! Whether one has the other's antenna and fixed angles, and so can replace it.
+    bool are_interchangeable(int a, int b) const
+    {
+        return first_interchangeable(a) == first_interchangeable(b);
+    }
+    int first_interchangeable(int subarray) const
     {
         return d_first_alike.empty() ? 0 : d_first_alike[subarray];
     }
 
-    //! Whether two that are in the wrong order can always mend that by trading targets.
-    bool can_trade(int a, int b) const;
+    //! Whether two that are in the wrong order can always mend that by swapping targets.
+    bool can_swap_targets(int a, int b) const;
 
     //! A rail cannot move along one axis, and a fixed subarray along either.
     bool can_move(int subarray, int axis) const
@@ -82,18 +85,20 @@ public:
     //! The nearest point that is in reach and on a step.
     place snapped(int subarray, const place& wanted_m) const;
 
-    bool reaches(int subarray, const place& spot_m) const;
+    bool reaches(int subarray, const place& centre_m) const;
 
     //! Narrows a subarray's reach to within \p distance_m of \p centre_m on each axis.
     void confine(int subarray, const place& centre_m, double distance_m);
 
-    //! Narrows the reach of those that can move to its parts on some patches, or within
-    //! \p slack_m of them; after confine(), if both are used. lowest() and highest() then
-    //! enclose those parts. False, and the rules are void, if one is left no place.
-    bool keep_on(const std::vector<rectangle>& patches_m, double slack_m);
+    //! Narrows the reach of those that can move to its parts in \p rectangles_m, or
+    //! within \p slack_m of them; after confine(), if both are used. lowest() and
+    //! highest() then enclose those parts. Returns false, and leaves the rules unusable,
+    //! if a subarray has nowhere left to stand.
+    bool keep_on(const std::vector<rectangle>& rectangles_m, double slack_m);
 
-    //! The patch of a subarray's reach that is nearest to \p spot_m, or else all of it.
-    box room_near(int subarray, const place& spot_m) const;
+    //! The subarray's allowed rectangle that is nearest to \p centre_m, or its whole
+    //! reach if it has none.
+    box room_near(int subarray, const place& centre_m) const;
 
     //! A subarray's first and last step along each axis.
     box outermost_steps(int subarray) const;
@@ -104,7 +109,7 @@ public:
 
     //! The projection onto the region, B{.} in the paper's Section III-C.
     layout clamped(const layout& positions_m) const;
-    place clamped(int subarray, const place& spot_m) const;
+    place clamped(int subarray, const place& centre_m) const;
 
     //! Whether two subarrays \p offset_m apart are too close.
     bool collide(const place& offset_m) const
@@ -127,8 +132,8 @@ public:
                d_touching_m + margin_m;
     }
 
-    //! By how much the centres and the elements keep their rules, and the way to widen
-    //! that.
+    //! The clearance of the centres and that of the elements, each with its gradient by
+    //! the offset.
     std::array<std::pair<double, place>, 2> clearances(const place& offset_m) const;
 
     //! How far apart two must be on \p axis, if they are \p across_m apart on the other.
@@ -140,9 +145,9 @@ public:
     //! required, since a stage may stand anywhere when it is switched on. Ports are.
     void require(const layout& positions_m, const std::string& key) const;
 
-    //! Whether a subarray may stand at \p spot_m beside those of \p others.
+    //! Whether a subarray may stand at \p centre_m beside those of \p others.
     bool fits(int subarray,
-              const place& spot_m,
+              const place& centre_m,
               const layout& positions_m,
               const std::vector<int>& others) const;
 
@@ -154,8 +159,8 @@ private:
     {
         return { d_lowest.row(subarray), d_highest.row(subarray) };
     }
-    void lay_ports(const scenario& scenario);
-    place nearest_step(const box& room, const place& wanted_m) const;
+    void use_ports_as_steps(const scenario& scenario);
+    place nearest_step(const box& bounds, const place& wanted_m) const;
     double min_clearance_m(const place& offset_m) const;
     std::optional<std::pair<int, int>> first_collision(const layout& positions_m) const;
     std::optional<place> nearest_free(int subarray,
@@ -165,10 +170,10 @@ private:
     layout d_lowest;
     layout d_highest;
     //! Empty, or for each subarray; those with one reach share theirs.
-    std::vector<std::shared_ptr<const std::vector<rectangle>>> d_patches_m;
+    std::vector<std::shared_ptr<const std::vector<rectangle>>> d_rectangles_m;
     double d_min_spacing_m;
     place d_pitch_m;
-    place d_one_step_m = place::Zero(); //!< The others are whole pitches from it.
+    place d_step_origin_m = place::Zero(); //!< Steps are whole pitches from it.
     bool d_has_ports;
     std::vector<int> d_first_alike;
     bool d_implies_order;

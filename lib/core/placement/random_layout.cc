@@ -18,7 +18,7 @@ layout drawn_in_reach(const placement_rules& rules, random_source& random)
     return drawn_m;
 }
 
-//! Those that cannot pass each other trade coordinates until they are in order.
+//! Those that cannot pass each other swap coordinates until they are in order.
 void sort_coordinates(const subarray_order& order, layout& positions_m)
 {
     for (int axis : { 0, 1 }) {
@@ -32,24 +32,26 @@ void sort_coordinates(const subarray_order& order, layout& positions_m)
 }
 
 //! Where the others leave room for a subarray to slide along \p axis.
-interval
-room_for(const placement_rules& rules, const layout& positions_m, int subarray, int axis)
+interval free_interval(const placement_rules& rules,
+                       const layout& positions_m,
+                       int subarray,
+                       int axis)
 {
-    interval room_m{ rules.lowest()(subarray, axis), rules.highest()(subarray, axis) };
+    interval free_m{ rules.lowest()(subarray, axis), rules.highest()(subarray, axis) };
     for (int other = 0; other < positions_m.rows(); ++other) {
         const auto gap_m = [&] {
             return rules.min_gap_m(
                 axis, positions_m(subarray, 1 - axis) - positions_m(other, 1 - axis));
         };
         if (rules.order().stays_below(other, subarray, axis))
-            room_m[0] = std::max(room_m[0], positions_m(other, axis) + gap_m());
+            free_m[0] = std::max(free_m[0], positions_m(other, axis) + gap_m());
         if (rules.order().stays_below(subarray, other, axis))
-            room_m[1] = std::min(room_m[1], positions_m(other, axis) - gap_m());
+            free_m[1] = std::min(free_m[1], positions_m(other, axis) - gap_m());
     }
-    return room_m;
+    return free_m;
 }
 
-//! One sweep of a Gibbs sampler, which tends to the uniform law on the allowed layouts.
+//! One sweep of a Gibbs sampler, which tends to uniform over the allowed layouts.
 void redraw_each(const placement_rules& rules, layout& positions_m, random_source& random)
 {
     std::vector<int> all(positions_m.rows());
@@ -59,13 +61,13 @@ void redraw_each(const placement_rules& rules, layout& positions_m, random_sourc
         for (int axis : { 0, 1 }) {
             if (!rules.can_move(m, axis))
                 continue;
-            const auto [low_m, high_m] = room_for(rules, positions_m, m, axis);
-            place spot_m = positions_m.row(m);
-            spot_m[axis] =
+            const auto [low_m, high_m] = free_interval(rules, positions_m, m, axis);
+            place centre_m = positions_m.row(m);
+            centre_m[axis] =
                 random.uniform(low_m - half_step_m[axis], high_m + half_step_m[axis]);
-            spot_m = rules.snapped(m, spot_m);
-            if (rules.fits(m, spot_m, positions_m, all))
-                positions_m.row(m) = spot_m;
+            centre_m = rules.snapped(m, centre_m);
+            if (rules.fits(m, centre_m, positions_m, all))
+                positions_m.row(m) = centre_m;
         }
     }
 }

@@ -7,9 +7,9 @@
 namespace gr::movant {
 
 /*!
- * The users, each a Gaussian step of deviations \p error_m from its place. The direct
- * path follows its user. Every other path keeps its source, as a scatterer does, and its
- * phase turns by the change in the way from there to the user.
+ * The users, each moved by a Gaussian step with standard deviations \p error_m. The
+ * direct path follows its user. Every other path keeps its source, as a scatterer does,
+ * and its phase rotates by the change in the distance from there to the user.
  */
 drop displaced(drop users,
                const point& error_m,

@@ -18,9 +18,9 @@ draw_in_ring(interval radii_m, double span_rad, random_source& random)
     return { radius_m * std::cos(angle_rad), radius_m * std::sin(angle_rad) };
 }
 
-point draw_place(const user_distribution& distribution,
-                 std::size_t user,
-                 random_source& random)
+point draw_position(const user_distribution& distribution,
+                    std::size_t user,
+                    random_source& random)
 {
     if (distribution.half_ring_m) {
         const auto [x_m, z_m] = draw_in_ring(*distribution.half_ring_m, M_PI, random);
@@ -38,13 +38,14 @@ drop draw_drop(const scenario& scenario, random_source& random)
     const user_distribution& distribution = scenario.user_distribution.value();
     drop users(distribution.count);
     for (std::size_t k = 0; k < users.size(); ++k) {
-        std::optional<point> place_m;
+        std::optional<point> position_m;
         if (has_places(distribution))
-            place_m = users[k].position_m = draw_place(distribution, k, random);
+            position_m = users[k].position_m = draw_position(distribution, k, random);
         if (distribution.multipath) {
-            // With draws of their own, more paths for one user change no other user.
-            random_source own(random.bits(), purpose::users);
-            users[k] = draw_multipath(*distribution.multipath, place_m, scenario, own);
+            // A generator for each user, so that more paths for one change no other.
+            random_source for_user(random.bits(), purpose::users);
+            users[k] =
+                draw_multipath(*distribution.multipath, position_m, scenario, for_user);
         }
         users[k].antenna = distribution.antenna;
     }

@@ -6,6 +6,7 @@
 
 namespace gr::movant {
 
+//! Whether its users get positions, and not only multipath.
 inline bool has_places(const user_distribution& distribution)
 {
     return distribution.half_ring_m || !distribution.hotspots.empty();

@@ -5,6 +5,7 @@
 
 namespace gr::movant {
 
+//! An x and a y in the plane of the array.
 using place = Eigen::RowVector2d;
 
 //! The first \p count points of a centred grid with \p columns columns, x running
@@ -16,7 +17,7 @@ int square_columns(int count);
 
 inline int rows_for(int count, int columns) { return (count + columns - 1) / columns; }
 
-//! Each element's place relative to its subarray's centre.
+//! Each element's position relative to its subarray's centre.
 layout element_offsets(const scenario& scenario);
 
 //! How far from the origin an element can be, along x and y.

@@ -25,7 +25,7 @@ path draw_scatterer(const std::array<interval, 3>& box_m, random_source& random)
     return wave;
 }
 
-double flight_s(const point& from_m, const point& to_m)
+double time_of_flight_s(const point& from_m, const point& to_m)
 {
     return std::hypot(to_m[0] - from_m[0], to_m[1] - from_m[1], to_m[2] - from_m[2]) /
            speed_of_light_m_per_s;
@@ -34,32 +34,32 @@ double flight_s(const point& from_m, const point& to_m)
 } // namespace
 
 user draw_multipath(const multipath& model,
-                    const std::optional<point>& place_m,
+                    const std::optional<point>& position_m,
                     const scenario& scenario,
                     random_source& random)
 {
     const double amplitude =
         std::sqrt(from_db(model.gain_db) / (1 + model.rician_factor)) *
-        (place_m ? free_space_gain(*place_m, scenario.wavelength_m()) : 1);
+        (position_m ? free_space_gain(*position_m, scenario.wavelength_m()) : 1);
     const double direct = amplitude * std::sqrt(model.rician_factor),
                  deviation = amplitude / std::sqrt(2.0 * model.paths);
-    user who;
-    who.position_m = place_m.value_or(point{});
-    who.line_of_sight = place_m && direct > 0;
-    who.paths.reserve(model.paths + 1);
+    user user;
+    user.position_m = position_m.value_or(point{});
+    user.line_of_sight = position_m && direct > 0;
+    user.paths.reserve(model.paths + 1);
     const auto add = [&](path wave, complex gain) {
         wave.gain = gain * element_gain(towards(wave), scenario.array);
         // A plane wave has no source, and passes the origin along with the direct path.
-        if (place_m)
-            wave.excess_delay_s = flight_s(wave.source_m, *place_m);
-        who.paths.push_back(wave);
+        if (position_m)
+            wave.excess_delay_s = time_of_flight_s(wave.source_m, *position_m);
+        user.paths.push_back(wave);
     };
 
-    // These are drawn even if unused, so that the factor changes no other draw.
+    // These are drawn even if unused, so that the Rician factor changes no other draw.
     const path direct_wave = draw_plane_wave(random);
     const double direct_rad = random.uniform(0, two_pi);
-    if (who.line_of_sight)
-        who.gain = direct * element_gain(who.position_m, scenario.array);
+    if (user.line_of_sight)
+        user.gain = direct * element_gain(user.position_m, scenario.array);
     else if (direct > 0)
         add(direct_wave, std::polar(direct, direct_rad));
 
@@ -68,7 +68,7 @@ user draw_multipath(const multipath& model,
                                              : draw_plane_wave(random);
         add(wave, deviation * complex{ random.normal(), random.normal() });
     }
-    return who;
+    return user;
 }
 
 } // namespace gr::movant

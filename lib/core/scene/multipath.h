@@ -6,10 +6,10 @@
 
 namespace gr::movant {
 
-//! A user with Rician fading: at \p place_m with the mean power of free space, or with no
-//! place and a mean power of 1. The element's pattern then weighs each path.
+//! A user with Rician fading: at \p position_m with the mean power of free space, or with
+//! no position and a mean power of 1. The element's pattern then weights each path.
 user draw_multipath(const multipath& model,
-                    const std::optional<point>& place_m,
+                    const std::optional<point>& position_m,
                     const scenario& scenario,
                     random_source& random);
 

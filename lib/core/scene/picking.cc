@@ -10,13 +10,13 @@ namespace gr::movant {
 std::vector<int> pick_users(int count, int users, random_source random)
 {
     require_within("user_count", count, 1, users);
-    std::vector<int> places(users);
-    std::iota(places.begin(), places.end(), 0);
+    std::vector<int> indices(users);
+    std::iota(indices.begin(), indices.end(), 0);
     for (int k = 0; k < count; ++k) // the first steps of a Fisher-Yates shuffle
-        std::swap(places[k], places[k + random.bits() % (users - k)]);
-    places.resize(count);
-    std::sort(places.begin(), places.end());
-    return places;
+        std::swap(indices[k], indices[k + random.bits() % (users - k)]);
+    indices.resize(count);
+    std::sort(indices.begin(), indices.end());
+    return indices;
 }
 
 } // namespace gr::movant

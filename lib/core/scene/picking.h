@@ -8,8 +8,8 @@
 
 namespace gr::movant {
 
-//! \p count different places among \p users, in rising order. For one seed, a larger
-//! count adds to the places of a smaller one.
+//! \p count different indices below \p users, in rising order. For one seed, a larger
+//! count adds to the indices of a smaller one.
 MOVANT_API std::vector<int> pick_users(int count, int users, random_source random);
 
 } // namespace gr::movant

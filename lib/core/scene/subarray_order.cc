@@ -13,14 +13,14 @@ constexpr unsigned all_quadrants = 0b1111;
 constexpr std::array<unsigned, 2> negative_half{ 0b1010, 0b1100 };
 
 bool is_negative(int quadrant, int axis) { return quadrant >> axis & 1; }
-bool holds(unsigned quadrants, int quadrant) { return quadrants >> quadrant & 1; }
+bool has_quadrant(unsigned quadrants, int quadrant) { return quadrants >> quadrant & 1; }
 
 //! The quadrants to which an offset within \p low_m and \p high_m can get from this one.
-unsigned flood(int quadrant,
-               const place& low_m,
-               const place& high_m,
-               double spacing_m,
-               unsigned found = 0)
+unsigned reachable_quadrants(int quadrant,
+                             const place& low_m,
+                             const place& high_m,
+                             double spacing_m,
+                             unsigned found = 0)
 {
     found |= 1U << quadrant;
     for (int axis : { 0, 1 }) {
@@ -28,8 +28,8 @@ unsigned flood(int quadrant,
         const int across = 1 - axis, next = quadrant ^ (1 << axis);
         const double room_m =
             is_negative(quadrant, across) ? -low_m[across] : high_m[across];
-        if (!holds(found, next) && room_m >= spacing_m - rounding_slack_m)
-            found = flood(next, low_m, high_m, spacing_m, found);
+        if (!has_quadrant(found, next) && room_m >= spacing_m - rounding_slack_m)
+            found = reachable_quadrants(next, low_m, high_m, spacing_m, found);
     }
     return found;
 }
@@ -60,7 +60,7 @@ subarray_order::subarray_order(const layout& lowest_m,
                 low_m.cwiseMax(-high_m).cwiseMax(0).norm() < spacing_m - rounding_slack_m;
             const int start = (offset_m[0] < 0) + 2 * (offset_m[1] < 0);
             if (can_meet)
-                limit(a, b, flood(start, low_m, high_m, spacing_m));
+                limit(a, b, reachable_quadrants(start, low_m, high_m, spacing_m));
         }
     }
     for (int axis = 0; axis < 2 && !empty(); ++axis) {
@@ -80,12 +80,12 @@ void subarray_order::limit(int a, int b, unsigned quadrants)
     d_quadrants.resize(static_cast<std::size_t>(d_count) * d_count, all_quadrants);
     unsigned opposite = 0;
     for (int quadrant = 0; quadrant < quadrant_count; ++quadrant)
-        opposite |= holds(quadrants, quadrant) << (quadrant_count - 1 - quadrant);
+        opposite |= has_quadrant(quadrants, quadrant) << (quadrant_count - 1 - quadrant);
     d_quadrants[a * d_count + b] = quadrants;
     d_quadrants[b * d_count + a] = opposite;
 }
 
-place subarray_order::way_into_m(unsigned quadrants, const place& offset_m)
+place subarray_order::shortest_step_into_m(unsigned quadrants, const place& offset_m)
 {
     if (quadrants == all_quadrants)
         return place::Zero();
@@ -95,9 +95,10 @@ place subarray_order::way_into_m(unsigned quadrants, const place& offset_m)
             return is_negative(quadrant, axis) ? std::min(-offset_m[axis], 0.0)
                                                : std::max(-offset_m[axis], 0.0);
         };
-        const place way_m(into(0), into(1));
-        if (holds(quadrants, quadrant) && way_m.squaredNorm() < shortest_m.squaredNorm())
-            shortest_m = way_m;
+        const place step_m(into(0), into(1));
+        if (has_quadrant(quadrants, quadrant) &&
+            step_m.squaredNorm() < shortest_m.squaredNorm())
+            shortest_m = step_m;
     }
     return shortest_m;
 }

@@ -7,12 +7,12 @@
 
 namespace gr::movant {
 
-// Forgives rounding where subarrays stand exactly at the spacing or on an edge.
+// Allows for rounding where subarrays stand exactly at the spacing or on an edge.
 constexpr double rounding_slack_m = 1e-10;
 
 /*!
- * On which sides of each other the subarrays must stay. An offset is always the place of
- * subarray a less that of subarray b.
+ * On which sides of each other the subarrays must stay. An offset is the position of
+ * subarray a minus that of subarray b.
  *
  * Two stages allow the offsets in a box, less the disc of the minimum spacing. What that
  * leaves of each quadrant is connected, and two quadrants join if the box reaches past
@@ -28,7 +28,7 @@ public:
     //! Gantries, in the order of their indices along \p axis.
     subarray_order(int count, int axis);
 
-    //! What stages with these corners cannot undo, once they stand at \p from_m.
+    //! The order that stages with these corners must keep, once they stand at \p from_m.
     subarray_order(const layout& lowest_m,
                    const layout& highest_m,
                    double spacing_m,
@@ -39,7 +39,7 @@ public:
     //! The least change that brings an offset to a side where it may be.
     place way_back_m(int a, int b, const place& offset_m) const
     {
-        return empty() ? place::Zero() : way_into_m(quadrants(a, b), offset_m);
+        return empty() ? place::Zero() : shortest_step_into_m(quadrants(a, b), offset_m);
     }
 
     bool allows(int a, int b, const place& offset_m) const
@@ -55,7 +55,7 @@ public:
     const std::vector<int>& ascending(int axis) const { return d_ascending[axis]; }
 
 private:
-    static place way_into_m(unsigned quadrants, const place& offset_m);
+    static place shortest_step_into_m(unsigned quadrants, const place& offset_m);
     void limit(int a, int b, unsigned quadrants);
     unsigned quadrants(int a, int b) const { return d_quadrants[a * d_count + b]; }
 

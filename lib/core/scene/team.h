@@ -7,14 +7,14 @@
 
 namespace gr::movant {
 
-//! A small array's numbers cost more to move between cores than to work out, so it gets
+//! A small array's data costs more to move between cores than to compute, so it gets
 //! one thread however many are allowed. \p scenario must be completed.
 inline thread_team team_for(const scenario& scenario, int threads)
 {
-    constexpr std::size_t fewest_shared_weights = 256;
+    constexpr std::size_t min_shared_weights = 256;
     require_within("threads", threads, 0, limits::threads);
     const std::size_t weights = scenario.users.size() * scenario.array.antennas();
-    return thread_team(weights < fewest_shared_weights ? 1 : threads);
+    return thread_team(weights < min_shared_weights ? 1 : threads);
 }
 
 } // namespace gr::movant

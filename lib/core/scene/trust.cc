@@ -10,7 +10,7 @@ namespace gr::movant {
 namespace {
 
 // Fitting a subarray's elements, its reach and its steps may each use up the slack.
-constexpr double slacks_to_a_layout = 3;
+constexpr double slacks_per_layout = 3;
 
 double length(const interval& side) { return side[1] - side[0]; }
 
@@ -65,12 +65,13 @@ trusted_places::trusted_places(const scenario& scenario)
 
 void trusted_places::narrow_to(const drop& users)
 {
-    for (const user& who : users) {
-        const std::vector<rectangle>& own_m = who.trusted_m;
-        if (own_m.empty() || own_m == d_last_m)
+    for (const user& user : users) {
+        const std::vector<rectangle>& trusted_m = user.trusted_m;
+        if (trusted_m.empty() || trusted_m == d_last_users_m)
             continue;
-        d_places_m = d_places_m ? intersection(*d_places_m, own_m) : own_m;
-        d_last_m = own_m;
+        d_rectangles_m =
+            d_rectangles_m ? intersection(*d_rectangles_m, trusted_m) : trusted_m;
+        d_last_users_m = trusted_m;
     }
 }
 
@@ -83,7 +84,7 @@ std::vector<rectangle> trusted_places::centres_m() const
                          std::max(side_m[1] - margin_m, middle_m) };
     };
     std::vector<rectangle> centres;
-    for (const rectangle& r : d_places_m.value())
+    for (const rectangle& r : d_rectangles_m.value())
         if (length(r.x) + d_slack_m >= 2 * half_m[0] &&
             length(r.y) + d_slack_m >= 2 * half_m[1])
             centres.push_back({ inner(r.x, half_m[0]), inner(r.y, half_m[1]) });
@@ -92,17 +93,17 @@ std::vector<rectangle> trusted_places::centres_m() const
 
 bool trusted_places::hold(const layout& centres_m) const
 {
-    if (!d_places_m)
+    if (!d_rectangles_m)
         return true;
     const auto covers = [&](const interval& side_m, double at_m) {
-        return overlap({ at_m, at_m }, side_m, slacks_to_a_layout * d_slack_m)
-            .has_value();
+        return overlap({ at_m, at_m }, side_m, slacks_per_layout * d_slack_m).has_value();
     };
     const layout antennas_m = antennas_at(centres_m, d_offsets_m);
     for (Eigen::Index n = 0; n < antennas_m.rows(); ++n)
-        if (std::none_of(d_places_m->begin(), d_places_m->end(), [&](const rectangle& r) {
-                return covers(r.x, antennas_m(n, 0)) && covers(r.y, antennas_m(n, 1));
-            }))
+        if (std::none_of(
+                d_rectangles_m->begin(), d_rectangles_m->end(), [&](const rectangle& r) {
+                    return covers(r.x, antennas_m(n, 0)) && covers(r.y, antennas_m(n, 1));
+                }))
             return false;
     return true;
 }

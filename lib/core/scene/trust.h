@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The places where users' paths are known to hold.
+// The parts of the array's plane in which users' fitted paths are known to be valid.
 #pragma once
 
 #include "core/scene/geometry.h"
@@ -11,7 +11,7 @@ inline bool operator==(const rectangle& a, const rectangle& b)
     return a.x == b.x && a.y == b.y;
 }
 
-//! A place this near a trusted one will do, since no stage stands exactly where it did.
+//! A position this near a trusted one will do, since no stage repeats one exactly.
 inline double trust_slack_m(double wavelength_m) { return wavelength_m / 100; }
 
 //! The part of \p allowed that is in \p wanted, or its end if that is within \p slack_m.
@@ -21,7 +21,7 @@ overlap(const interval& wanted, const interval& allowed, double slack_m);
 //! Sorts them by area, and drops those beyond the limit on their number.
 void keep_largest(std::vector<rectangle>& rectangles);
 
-//! Where the paths of all of some users hold.
+//! The intersection of some users' trusted_m.
 class trusted_places
 {
 public:
@@ -29,8 +29,8 @@ public:
 
     void narrow_to(const drop& users);
 
-    //! False while no user has named any places.
-    bool limited() const { return d_places_m.has_value(); }
+    //! False while no user has given trusted_m.
+    bool limited() const { return d_rectangles_m.has_value(); }
 
     //! Where a subarray's centre has all its elements trusted. They must be limited().
     std::vector<rectangle> centres_m() const;
@@ -41,8 +41,8 @@ public:
 private:
     layout d_offsets_m;
     double d_slack_m;
-    std::optional<std::vector<rectangle>> d_places_m;
-    std::vector<rectangle> d_last_m; //!< The users of one scan mostly share theirs.
+    std::optional<std::vector<rectangle>> d_rectangles_m;
+    std::vector<rectangle> d_last_users_m; //!< The users of one scan mostly share theirs.
 };
 
 } // namespace gr::movant

@@ -8,7 +8,8 @@
 namespace gr::movant {
 namespace {
 
-std::optional<std::pair<int, int>> touching(const scenario& scenario, const pose& at)
+std::optional<std::pair<int, int>> first_touching_pair(const scenario& scenario,
+                                                       const pose& at)
 {
     const antenna_array& array = scenario.array;
     if (!array.coupling.value_or(false))
@@ -75,12 +76,12 @@ bool leaves_coupling_open(const antenna_array& array)
 
 bool wires_touch(const scenario& scenario, const pose& at)
 {
-    return touching(scenario, at).has_value();
+    return first_touching_pair(scenario, at).has_value();
 }
 
 void require_clear_wires(const scenario& scenario, const pose& at, const std::string& key)
 {
-    const auto pair = touching(scenario, at);
+    const auto pair = first_touching_pair(scenario, at);
     if (!pair)
         return;
     const auto [a, b] = *pair;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The dipoles of a coupled array, as things that take up room.
+// The dipoles of a coupled array, as solid wires that must not touch.
 #pragma once
 
 #include "core/scene/antennas.h"

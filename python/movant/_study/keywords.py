@@ -10,9 +10,9 @@ from . import errors
 from .schemes import Scheme
 
 _DEFAULTS = {key["name"]: key["default"] for key in native.declared_keys()["options"]}
-_PAPER = {"max_iterations", "tolerance", "initial_step_wavelengths"}
-_PAPER |= {"step_shrink", "armijo_fraction"}
-_SEARCH = {"csi", "method", "effort", "time_limit_s", "max_move_m", "min_gain_db", "gradient"}
+_PAPER_ONLY = {"max_iterations", "tolerance", "initial_step_wavelengths"}
+_PAPER_ONLY |= {"step_shrink", "armijo_fraction"}
+_SEARCH_ONLY = {"csi", "method", "effort", "time_limit_s", "max_move_m", "min_gain_db", "gradient"}
 
 
 def _without(scheme: Scheme, names: set[str]) -> dict[str, Any]:
@@ -22,19 +22,19 @@ def _without(scheme: Scheme, names: set[str]) -> dict[str, Any]:
 
 
 def for_search(scheme: Scheme) -> dict[str, Any]:
-    unused = {"effort"} if scheme.keywords.get("method") == "paper" else set(_PAPER)
+    unused = {"effort"} if scheme.keywords.get("method") == "paper" else set(_PAPER_ONLY)
     draws = scheme.statistical or scheme.design_errors
     return _without(scheme, unused if draws else unused | {"drop_count"})
 
 
 def for_scoring(scheme: Scheme) -> dict[str, Any]:
-    unused = {*_SEARCH, *_PAPER, *errors.KEYS}
+    unused = {*_SEARCH_ONLY, *_PAPER_ONLY, *errors.KEYS}
     kept = _without(scheme, unused if scheme.errors else unused | {"drop_count"})
     return {**kept, **scheme.errors}
 
 
 def idle(scheme: Scheme) -> list[str]:
-    """Those that have no use, and do not have their default values either."""
+    """The keywords that have no effect on this scheme, and differ from their defaults."""
     used = set(for_scoring(scheme))
     if scheme.layout == "bound":
         used &= {"architecture", "drop_count", *errors.KEYS}

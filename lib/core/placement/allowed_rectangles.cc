@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The part of placement_rules that keeps subarrays on some patches of their reach.
+// The part of placement_rules that keeps subarrays in some rectangles of their reach.
 #include "core/base/interruption.h"
 #include "core/placement/placement_rules.h"
 #include "core/scene/trust.h"
@@ -7,11 +7,11 @@
 namespace gr::movant {
 namespace {
 
-//! The part of a patch's side that is in \p reach_m, from its first step to its last.
+//! The part of a rectangle's side that is in \p reach_m, from its first step to its last.
 std::optional<interval> usable_side(const interval& side_m,
                                     const interval& reach_m,
                                     double step_m,
-                                    double one_step_m,
+                                    double step_origin_m,
                                     double slack_m)
 {
     const auto part_m = overlap(side_m, reach_m, slack_m);
@@ -21,24 +21,24 @@ std::optional<interval> usable_side(const interval& side_m,
     const double low_m = std::max((*part_m)[0] - slack_m, reach_m[0] - rounding_slack_m),
                  high_m = std::min((*part_m)[1] + slack_m, reach_m[1] + rounding_slack_m);
     const interval steps_m{
-        std::ceil((low_m - one_step_m) / step_m) * step_m + one_step_m,
-        std::floor((high_m - one_step_m) / step_m) * step_m + one_step_m
+        std::ceil((low_m - step_origin_m) / step_m) * step_m + step_origin_m,
+        std::floor((high_m - step_origin_m) / step_m) * step_m + step_origin_m
     };
     return steps_m[0] <= steps_m[1] ? overlap(steps_m, reach_m, slack_m) : std::nullopt;
 }
 
 } // namespace
 
-bool placement_rules::keep_on(const std::vector<rectangle>& patches_m, double slack_m)
+bool placement_rules::keep_on(const std::vector<rectangle>& rectangles_m, double slack_m)
 {
     const layout lowest = d_lowest, highest = d_highest;
-    d_patches_m.assign(lowest.rows(), nullptr);
+    d_rectangles_m.assign(lowest.rows(), nullptr);
     for (int m = 0; m < lowest.rows(); ++m) {
         if (!can_move(m))
             continue;
         if (m > 0 && lowest.row(m) == lowest.row(m - 1) &&
             highest.row(m) == highest.row(m - 1)) {
-            d_patches_m[m] = d_patches_m[m - 1];
+            d_rectangles_m[m] = d_rectangles_m[m - 1];
             d_lowest.row(m) = d_lowest.row(m - 1);
             d_highest.row(m) = d_highest.row(m - 1);
             continue;
@@ -47,40 +47,42 @@ bool placement_rules::keep_on(const std::vector<rectangle>& patches_m, double sl
             return usable_side(side_m,
                                { lowest(m, axis), highest(m, axis) },
                                d_pitch_m[axis],
-                               d_one_step_m[axis],
+                               d_step_origin_m[axis],
                                slack_m);
         };
-        std::vector<rectangle> own_m;
+        std::vector<rectangle> usable_m;
         d_lowest.row(m) = highest.row(m);
         d_highest.row(m) = lowest.row(m);
-        for (const rectangle& patch : patches_m) {
-            const auto x = usable(patch.x, 0), y = usable(patch.y, 1);
+        for (const rectangle& allowed : rectangles_m) {
+            const auto x = usable(allowed.x, 0), y = usable(allowed.y, 1);
             if (!x || !y)
                 continue;
-            own_m.push_back({ *x, *y });
+            usable_m.push_back({ *x, *y });
             d_lowest.row(m) = d_lowest.row(m).cwiseMin(place((*x)[0], (*y)[0]));
             d_highest.row(m) = d_highest.row(m).cwiseMax(place((*x)[1], (*y)[1]));
         }
-        if (own_m.empty())
+        if (usable_m.empty())
             return false;
-        d_patches_m[m] = std::make_shared<const std::vector<rectangle>>(std::move(own_m));
+        d_rectangles_m[m] =
+            std::make_shared<const std::vector<rectangle>>(std::move(usable_m));
     }
     return true;
 }
 
-placement_rules::box placement_rules::room_near(int subarray, const place& spot_m) const
+placement_rules::box placement_rules::room_near(int subarray, const place& centre_m) const
 {
     box nearest = reach(subarray);
-    if (d_patches_m.empty() || !d_patches_m[subarray])
+    if (d_rectangles_m.empty() || !d_rectangles_m[subarray])
         return nearest;
-    allow_interruption(d_patches_m[subarray]->size());
+    allow_interruption(d_rectangles_m[subarray]->size());
     double min_m2 = HUGE_VAL;
-    for (const rectangle& patch : *d_patches_m[subarray]) {
-        const box room{ { patch.x[0], patch.y[0] }, { patch.x[1], patch.y[1] } };
-        const double distance_m2 = (room.clamped(spot_m) - spot_m).squaredNorm();
+    for (const rectangle& allowed : *d_rectangles_m[subarray]) {
+        const box candidate{ { allowed.x[0], allowed.y[0] },
+                             { allowed.x[1], allowed.y[1] } };
+        const double distance_m2 = (candidate.clamped(centre_m) - centre_m).squaredNorm();
         if (distance_m2 < min_m2) {
             min_m2 = distance_m2;
-            nearest = room;
+            nearest = candidate;
         }
         if (min_m2 == 0)
             break;
