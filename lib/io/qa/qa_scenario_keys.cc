@@ -3,6 +3,7 @@
 // new key, as long as it holds a number.
 #include "core/scene/array_keys.h"
 #include "core/scene/distribution_keys.h"
+#include "io/record_reader.h"
 #include "io/scenario_reader.h"
 #include "io/scenario_writer.h"
 #include "io/yaml.h"
@@ -176,17 +177,18 @@ BOOST_AUTO_TEST_CASE(what_is_written_reads_back_the_same)
     for (const declared_key& each : declared_keys()) {
         document sample = sample_with(each);
         node& value = *each.value_in(sample);
-        if (value.kind == node::type::number && value.number == 0 && each.declared.range)
-            value.number = std::min(1.0, (*each.declared.range)[1]);
-        BOOST_TEST_CONTEXT(each.full_name)
-        {
-            // A pattern cannot stand beside the first sample's antennas.
-            if (each.full_name == "array.element_cosine_power")
-                sample = written_samples()[1];
-            document again{ written(read(sample)), "" };
-            BOOST_TEST_REQUIRE(each.value_in(again));
-            BOOST_TEST((*each.value_in(again) == *each.value_in(sample)));
-        }
+        if (value.kind == node::type::number)
+            value.number += 1; // off its default, and so written
+        // Unchecked, since that value need not suit the other keys.
+        const field root(sample);
+        scenario unchecked;
+        unchecked.array = read_record<antenna_array>(root.at("array"));
+        unchecked.user_distribution =
+            read_record<user_distribution>(root.at("user_distribution"));
+        document again{ written(unchecked), "" };
+        const node* returned = each.value_in(again);
+        BOOST_TEST((returned && *returned == value),
+                   each.full_name << " came back changed");
     }
 }
 
