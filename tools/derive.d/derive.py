@@ -49,8 +49,10 @@ def _allowed(key: Key, in_python: bool) -> str:
         return ", ".join(f'`"{word}"`' for word in key["choices"])
     if isinstance(key["sample"], bool):
         return ", ".join(f"`{_shown(value, in_python)}`" for value in (True, False))
+    if isinstance(key["sample"], dict):
+        return "keys"
     if not key["range"]:
-        return {dict: "keys", list: "a list"}.get(type(key["sample"]), "a number")
+        return "a list" if isinstance(key["sample"], list) else "a number"
     lowest, highest = map(_number, key["range"])
     span = f"{lowest} or more" if highest == "inf" else f"{lowest} to {highest}"
     if key["is_complex"]:
