@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Only bench/run builds these. The peers alone are compiled for this very CPU.
+# Only bench/run builds these. The baselines alone are compiled for this very CPU.
 find_library(OPENBLAS_LIBRARY openblas)
 if(NOT OPENBLAS_LIBRARY)
     return()
@@ -10,14 +10,14 @@ target_link_libraries(bench_kernels PRIVATE
     movant_kernels gnuradio::gnuradio-analog ${OPENBLAS_LIBRARY} ${CMAKE_DL_LIBS})
 
 # Each is a module of its own, so that no two builds of Eigen share a symbol.
-function(movant_peer name)
-    add_library(peer_${name} MODULE EXCLUDE_FROM_ALL peer.cc)
-    target_compile_options(peer_${name} PRIVATE ${ARGN} -ffp-contract=fast -w)
-    target_link_libraries(peer_${name} PRIVATE Eigen3::Eigen hwy::hwy)
-    add_dependencies(bench_kernels peer_${name})
+function(movant_baseline name)
+    add_library(baseline_${name} MODULE EXCLUDE_FROM_ALL baseline.cc)
+    target_compile_options(baseline_${name} PRIVATE ${ARGN} -ffp-contract=fast -w)
+    target_link_libraries(baseline_${name} PRIVATE Eigen3::Eigen hwy::hwy)
+    add_dependencies(bench_kernels baseline_${name})
 endfunction()
 
-movant_peer(native -march=native)
+movant_baseline(native -march=native)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
-    movant_peer(avx2 -march=haswell)
+    movant_baseline(avx2 -march=haswell)
 endif()

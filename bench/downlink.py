@@ -11,7 +11,7 @@ from gnuradio.movant._radios.flowgraphs import running
 from measure import header, median_and_range, row
 
 REPEATS = 5
-FEED_SAMPLES = 1 << 16  # in the source's buffer, for us and the peer alike
+FEED_SAMPLES = 1 << 16  # in the source's buffer, for us and the baseline alike
 RECORDED = 80 * 24_768  # whole frames, so that a replay stays in step
 STOCK_PACKET_BYTES = 400  # near the most that its buffers take
 NOISE_DBM = -80
@@ -127,10 +127,10 @@ def report() -> None:
     }
     header("Work", "Ours, MS per CPU second", "`ofdm_rx`", "Against `ofdm_rx`")
     for name, work in works.items():
-        ours, peer = np.transpose([(work(), _stock_rate(stock)) for _ in range(REPEATS)])
+        ours, baseline = np.transpose([(work(), _stock_rate(stock)) for _ in range(REPEATS)])
         row(
             name,
             f"{np.median(ours) / 1e6:.3g}",
-            f"{np.median(peer) / 1e6:.3g}",
-            median_and_range(ours / peer),
+            f"{np.median(baseline) / 1e6:.3g}",
+            median_and_range(ours / baseline),
         )

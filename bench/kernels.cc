@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Times the kernels and their peers in turn. Usage: bench_kernels PEER_MODULE
+// Times the kernels and their baselines in turn. Usage: bench_kernels BASELINE_MODULE
 // Each line of output is: work, contender, units per second; or work, "error", its share.
 #include "kernels/multiply.h"
 #include "kernels/noise.h"
@@ -54,13 +54,13 @@ double error_share(const volk::vector<sample>& weights,
     return error / power;
 }
 
-void time_shape(void* peer, int outputs, int inputs)
+void time_shape(void* baseline, int outputs, int inputs)
 {
     const auto eigen_product =
         reinterpret_cast<void (*)(const sample*, const sample*, sample*, int, int, int)>(
-            dlsym(peer, "eigen_product"));
+            dlsym(baseline, "eigen_product"));
     const auto multiply_adds =
-        reinterpret_cast<double (*)(int)>(dlsym(peer, "multiply_adds"));
+        reinterpret_cast<double (*)(int)>(dlsym(baseline, "multiply_adds"));
     volk::vector<sample> weights(outputs * inputs), in(inputs * length),
         out(outputs * length);
     add_noise(weights.data(), weights.size(), 1, 1, 0);
@@ -129,14 +129,14 @@ void time_noise()
 
 int main(int count, char** arguments)
 {
-    void* peer = count > 1 ? dlopen(arguments[1], RTLD_NOW) : nullptr;
-    if (!peer)
-        return std::fprintf(stderr, "usage: bench_kernels PEER_MODULE\n"), 2;
-    reinterpret_cast<const char* (*)()>(dlsym(peer, "hold_kernels"))();
+    void* baseline = count > 1 ? dlopen(arguments[1], RTLD_NOW) : nullptr;
+    if (!baseline)
+        return std::fprintf(stderr, "usage: bench_kernels BASELINE_MODULE\n"), 2;
+    reinterpret_cast<const char* (*)()>(dlsym(baseline, "hold_kernels"))();
     for (const auto& [antennas, users] :
          { std::pair(4, 2), { 8, 4 }, { 16, 8 }, { 64, 32 }, { 256, 64 } }) {
-        time_shape(peer, antennas, users);
-        time_shape(peer, users, antennas);
+        time_shape(baseline, antennas, users);
+        time_shape(baseline, users, antennas);
     }
     time_noise();
 }

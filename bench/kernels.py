@@ -6,7 +6,7 @@ import subprocess
 from collections import defaultdict
 
 import numpy as np
-from machine import BUILD, FLAGS, HAS_AVX512, PEER
+from machine import BUILD, FLAGS, HAS_AVX512, BASELINE
 from measure import header, median_and_range, row
 
 Rates = dict[str, dict[str, list[float]]]
@@ -20,7 +20,7 @@ def _run(blas_kernel: str | None) -> Rates:
     }
     if blas_kernel:
         environment["OPENBLAS_CORETYPE"] = blas_kernel
-    command = [BUILD / "bench/bench_kernels", PEER]
+    command = [BUILD / "bench/bench_kernels", BASELINE]
     rates: Rates = defaultdict(lambda: defaultdict(list))
     for line in subprocess.check_output(command, env=environment, text=True).splitlines():
         work, contender, rate = line.split(",")
@@ -29,22 +29,22 @@ def _run(blas_kernel: str | None) -> Rates:
 
 
 def _table(runs: list[Rates]) -> None:
-    header("Outputs x inputs", "Ours, MS/s", "Faster peer", "Ratio", "Of the FMA peak", "Error")
+    header("Outputs x inputs", "Ours, MS/s", "Faster baseline", "Ratio", "Of the FMA peak", "Error")
     for work in runs[0]:
-        rates, peer = max(
+        rates, baseline = max(
             (
-                (run[work], peer)
+                (run[work], baseline)
                 for run in runs
-                for peer in run[work]
-                if peer not in ("ours", "peak", "error")
+                for baseline in run[work]
+                if baseline not in ("ours", "peak", "error")
             ),
             key=lambda pair: float(np.median(pair[0][pair[1]])),
         )
         ours = np.array(rates["ours"])
         peak = f"{100 * np.median(ours / rates['peak']):.0f}%" if "peak" in rates else ""
         error = f"{10 * np.log10(max(rates['error'])):.0f} dB" if "error" in rates else ""
-        ratio = median_and_range(ours / rates[peer])
-        row(work, f"{np.median(ours) / 1e6:.4g}", peer, ratio, peak, error)
+        ratio = median_and_range(ours / rates[baseline])
+        row(work, f"{np.median(ours) / 1e6:.4g}", baseline, ratio, peak, error)
 
 
 def report() -> None:

@@ -13,12 +13,12 @@ FLAGS = Path("/proc/cpuinfo").read_text().split()
 # In the environment, so that the processes which a section starts are held too.
 HOLD = "MOVANT_BENCH_AVX2"
 HAS_AVX512 = "avx512vl" in FLAGS and HOLD not in os.environ
-PEER = BUILD / "bench" / f"libpeer_{'avx2' if HOLD in os.environ else 'native'}.so"
+BASELINE = BUILD / "bench" / f"libbaseline_{'avx2' if HOLD in os.environ else 'native'}.so"
 
-_peer = ctypes.CDLL(str(PEER))
-_peer.hold_kernels.restype = ctypes.c_char_p
-_peer.multiply_adds.restype = ctypes.c_double
-INSTRUCTION_SET = _peer.hold_kernels().decode().replace("AVX3", "AVX-512")
+_baseline = ctypes.CDLL(str(BASELINE))
+_baseline.hold_kernels.restype = ctypes.c_char_p
+_baseline.multiply_adds.restype = ctypes.c_double
+INSTRUCTION_SET = _baseline.hold_kernels().decode().replace("AVX3", "AVX-512")
 
 
 def peak_samples_per_s(weights: int, cores: int) -> float:
@@ -26,7 +26,7 @@ def peak_samples_per_s(weights: int, cores: int) -> float:
 
     def operations_per_s(_: int) -> float:
         began = time.perf_counter()
-        return _peer.multiply_adds(200_000_000) / (time.perf_counter() - began)
+        return _baseline.multiply_adds(200_000_000) / (time.perf_counter() - began)
 
     with ThreadPoolExecutor(cores) as pool:
         return sum(pool.map(operations_per_s, range(cores))) / (8 * weights)

@@ -17,27 +17,27 @@ def numpy_algorithm_1(scenario: movant.Scenario) -> float:
     amplitudes = wavelength / (4 * np.pi * np.linalg.norm(users, axis=1, keepdims=True))
     snr, pairs = scenario.tx_power_w / scenario.noise_w, np.triu_indices(scenario.antenna_count, 1)
 
-    def sinr(layout: np.ndarray, slope: np.ndarray | None = None) -> float:
+    def sinr(layout: np.ndarray, gradient: np.ndarray | None = None) -> float:
         offsets = layout - users[:, None, :2]
         distances = np.sqrt(np.sum(offsets**2, axis=2) + users[:, 2:] ** 2)
         channel = amplitudes * np.exp(-2j * np.pi * distances / wavelength)
         inverse = np.linalg.inv(channel @ channel.conj().T)
         cost = np.trace(inverse).real
-        if slope is not None:
+        if gradient is not None:
             pull = ((inverse @ inverse @ channel).conj() * channel).imag / distances
-            slope[:] = (
+            gradient[:] = (
                 4 * np.pi * snr / wavelength / cost**2 * np.einsum("kn,kna->na", pull, offsets)
             )
         return snr / cost
 
     layout = scenario.positions_m
-    slope = np.zeros_like(layout)
+    gradient = np.zeros_like(layout)
     for _ in range(300):
-        before = reached = sinr(layout, slope)
+        before = reached = sinr(layout, gradient)
         for step in 10 * wavelength * 0.5 ** np.arange(60):
-            moved = np.clip(layout + step * slope, -edge, edge)
+            moved = np.clip(layout + step * gradient, -edge, edge)
             if np.linalg.norm(moved[pairs[0]] - moved[pairs[1]], axis=1).min() >= wavelength / 2:
-                if (value := sinr(moved)) >= before + 0.1 * step * np.sum(slope**2):
+                if (value := sinr(moved)) >= before + 0.1 * step * np.sum(gradient**2):
                     layout, reached = moved, value
                     break
         if reached - before < 1e-5:
@@ -48,13 +48,13 @@ def numpy_algorithm_1(scenario: movant.Scenario) -> float:
 def report_speed() -> None:
     scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
     header("Solve, 64 x 32", "Time", "Against Algorithm 1 in NumPy")
-    peer_s = np.array([seconds(lambda: numpy_algorithm_1(scenario)) for scenario in scenarios])
+    baseline_s = np.array([seconds(lambda: numpy_algorithm_1(scenario)) for scenario in scenarios])
     method: Any
     for method in ("auto", "paper"):
         ours_s = np.array(
             [seconds(lambda: movant.optimize(scenario, method=method)) for scenario in scenarios]
         )
-        row(method, median_and_range(1e3 * ours_s, " ms"), median_and_range(peer_s / ours_s))
+        row(method, median_and_range(1e3 * ours_s, " ms"), median_and_range(baseline_s / ours_s))
 
 
 def report_objectives() -> None:

@@ -13,7 +13,7 @@ from machine import CORES, peak_samples_per_s
 from measure import header, median_and_range, row, sized_scenario
 
 REPEATS = 5
-FEED_SAMPLES = 1 << 19  # in the source's buffers, for us and the peer alike
+FEED_SAMPLES = 1 << 19  # in the source's buffers, for us and the baseline alike
 Port = tuple[Any, int]
 
 

@@ -21,7 +21,8 @@ public:
     static std::size_t longest_run(const thread_team& team)
     {
         constexpr std::size_t tiles_each = 20, max_shares = 32;
-        return tiles_each * kernels::whole_tiles * std::min(team.seats(), max_shares);
+        return tiles_each * kernels::whole_tiles *
+               std::min(team.thread_count(), max_shares);
     }
 
     virtual ~propagator() = default;

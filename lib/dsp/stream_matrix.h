@@ -14,7 +14,7 @@ class stream_matrix
 public:
     //! \p team must outlive it.
     explicit stream_matrix(const thread_team& team)
-        : d_team(team), d_scratch(team.seats())
+        : d_team(team), d_scratch(team.thread_count())
     {
     }
 

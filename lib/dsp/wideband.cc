@@ -73,7 +73,8 @@ public:
           d_spectra(d_users, d_size.fft),
           d_outputs(d_users, d_size.fft)
     {
-        while (d_ffts.size() < std::min(team.seats(), std::max(d_users, d_antennas)))
+        while (d_ffts.size() <
+               std::min(team.thread_count(), std::max(d_users, d_antennas)))
             d_ffts.emplace_back(d_size.fft);
     }
 

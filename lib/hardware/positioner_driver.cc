@@ -144,7 +144,7 @@ private:
     }
 
     const stage_setup& d_setup;
-    const surroundings& d_environment;
+    const stage_environment& d_environment;
     positioner& d_positioner;
     double d_polled_s = 0;
     bool d_started = false;

@@ -20,7 +20,7 @@ public:
 
     void move(const move_step& step) override
     {
-        const surroundings& environment = d_setup.environment;
+        const stage_environment& environment = d_setup.environment;
         for (const double end_s =
                  environment.now_s() + longest_m(step) / d_setup.options.speed_m_per_s;
              environment.now_s() < end_s;)

@@ -17,7 +17,7 @@ bool states_spacing(scenario scenario)
     array.coupling = true;
     return array.min_spacing_m != array.default_spacing_m &&
            (scenario.users[0].trusted_m.empty() ||
-            array.min_spacing_m != usual_spacing_m(scenario));
+            array.min_spacing_m != default_min_spacing_m(scenario));
 }
 
 //! Only the user knows what may collide on a real bench, so no default is safe.

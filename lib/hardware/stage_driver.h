@@ -18,7 +18,7 @@ struct stage_setup {
 
     const movant::scenario scenario;
     const stage_options options;
-    const surroundings environment;
+    const stage_environment environment;
     //! The run goes on after unlock(), so nothing was moved by hand.
     const bool resumed;
     const placement_rules rules{ scenario };

@@ -7,8 +7,8 @@
 
 namespace gr::movant::hardware {
 
-surroundings::surroundings(std::function<bool()> stop_flag,
-                           std::function<void(const std::string&)> logger)
+stage_environment::stage_environment(std::function<bool()> stop_flag,
+                                     std::function<void(const std::string&)> logger)
     : stopping(std::move(stop_flag)),
       warn(std::move(logger)),
       now_s([] {
@@ -20,7 +20,7 @@ surroundings::surroundings(std::function<bool()> stop_flag,
 {
 }
 
-void surroundings::sleep_or_stop() const
+void stage_environment::sleep_or_stop() const
 {
     if (stopping() || delayed_exit::wanted())
         throw stop_requested();

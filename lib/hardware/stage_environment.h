@@ -13,10 +13,10 @@ struct MOVANT_API stop_requested {
 };
 
 //! The stages' clock, serial ports, log and stop flag. Tests give simulated ones.
-struct MOVANT_API surroundings {
+struct MOVANT_API stage_environment {
     //! The real clock and serial ports.
-    surroundings(std::function<bool()> stop_flag,
-                 std::function<void(const std::string&)> logger);
+    stage_environment(std::function<bool()> stop_flag,
+                      std::function<void(const std::string&)> logger);
 
     //! Sleeps for a few milliseconds, or throws stop_requested.
     void sleep_or_stop() const;

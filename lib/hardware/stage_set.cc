@@ -23,7 +23,7 @@ std::unique_ptr<stage_driver> make_driver(const stage_setup& setup)
 
 stage_set::stage_set(const scenario& scenario,
                      const stage_options& options,
-                     const surroundings& environment,
+                     const stage_environment& environment,
                      handover before)
     : d_setup{ scenario, options, environment, before.started },
       d_driver(make_driver(d_setup)),
@@ -135,7 +135,7 @@ layout stage_set::go_to(const pose& targets, double max_move_m)
         const std::vector<move_step> approach = d_approach.steps(wanted_m);
         move(approach);
         d_commanded_m = wanted_m;
-        const surroundings& environment = d_setup.environment;
+        const stage_environment& environment = d_setup.environment;
         const bool moved =
             turn(targets.orientations_rad) || !plan.empty() || !approach.empty();
         for (const double end_s = environment.now_s() + d_setup.options.settle_s;

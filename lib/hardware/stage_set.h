@@ -21,7 +21,7 @@ public:
 
     stage_set(const scenario& scenario,
               const stage_options& options,
-              const surroundings& environment,
+              const stage_environment& environment,
               handover before);
 
     layout positions_m();

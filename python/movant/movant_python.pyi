@@ -17,10 +17,9 @@ class Positioner(Protocol):
 class ChainDrift:
     def __init__(self, users: int, chains: int, min_hz: float) -> None: ...
     def add(self, user: int, row: ArrayLike, time_s: float) -> None: ...
-    def clear(self) -> None: ...
     def find(self) -> DriftFinding | None: ...
 
-class ClockedStop:
+class ClockedSounding:
     def __init__(
         self,
         arg0: ArrayLike,
@@ -62,6 +61,18 @@ class Field:
     def fail(self, arg0: str | bytes, /) -> NoReturn: ...
     def table(self, arg0: str | bytes, /) -> TableHandle: ...
     def value(self) -> Any: ...
+
+class QdLink:
+    def __init__(
+        self,
+        arg0: int,
+        arg1: Sequence[float] | NDArray[Any],
+        arg2: Sequence[float] | NDArray[Any],
+        arg3: Sequence[float] | NDArray[Any],
+        arg4: Sequence[float] | NDArray[Any],
+        arg5: Sequence[float] | NDArray[Any],
+        /,
+    ) -> None: ...
 
 class Ray:
     @property
@@ -114,9 +125,6 @@ class Result:
     @property
     def bound_db(self) -> float:
         """The paper's closed-form bound on min_sinr_db."""
-    @property
-    def history_db(self) -> list[float]:
-        """objective_history where that is an SINR, and otherwise empty."""
     @property
     def rates_bps_per_hz(self) -> NDArray[np.float64]:
         """The rate of each of the K users, per hertz of the whole band."""
@@ -234,10 +242,10 @@ class StageHandover:
     ...
 
 class StageSet:
-    """All behind the block, for tests with their own time and ports."""
+    """The block's stages, for tests that simulate the clock and the ports."""
     def __init__(
         self,
-        world: Any,
+        environment: Any,
         *,
         ports: Sequence[Mapping[str, Any] | None] = (),
         speed_m_per_s: float = 0.05,
@@ -265,12 +273,16 @@ class TableHandle:
     def number(self) -> float: ...
     def value(self) -> Any: ...
 
-class Trace:
+class TracedRays:
+    def __init__(self) -> None: ...
     @property
     def receivers(self) -> set[int]: ...
     @property
     def remarks(self) -> list[str]: ...
     def reached(self) -> set[int]: ...
+    def add_remark(self, arg0: str | bytes, /) -> None: ...
+    def add_qd_link(self, arg0: QdLink, /) -> str | None: ...
+    def remove_qd_carrier_phase(self, arg0: float, /) -> bool: ...
     def contradicts(self, arg0: bool, arg1: float, /) -> bool: ...
     def apply_pattern(self, arg0: Scenario, arg1: str | bytes, /) -> None: ...
     def users(self, arg0: set[int], arg1: float, arg2: str | bytes, arg3: bool, /) -> list[Any]: ...
@@ -601,9 +613,9 @@ def choose_points(
 ) -> Result:
     """Place the antennas on the best of a Scan's own points, with no model."""
 
-def clock_slip(arg0: Sequence[ClockedStop], /) -> str | None: ...
+def clock_slip(arg0: Sequence[ClockedSounding], /) -> str | None: ...
 
-def clocked_scan(arg0: Scenario, arg1: Sequence[ClockedStop], /) -> Scan: ...
+def clocked_scan(arg0: Scenario, arg1: Sequence[ClockedSounding], /) -> Scan: ...
 
 def coherent_scan(scenario: Scenario, stops: Sequence[dict[str, Any]]) -> Scan:
     """Join soundings at several layouts into one Scan, without the receivers' drift."""
@@ -760,8 +772,6 @@ def evaluate_anywhere(
 ) -> Result:
     """evaluate(), for layouts that were measured or have been warned of."""
 
-fewest_samples_to_fit: int
-
 def fit(
     scan: Scan,
     *,
@@ -817,6 +827,8 @@ def load_scan(
 ) -> Scan: ...
 
 max_users: int
+
+min_samples_to_fit: int
 
 modulations: list[str]
 
@@ -971,15 +983,15 @@ def rays_from_columns(
     arg0: str | bytes,
     arg1: Mapping[str, Sequence[float] | NDArray[Any]],
     /,
-) -> Trace: ...
+) -> TracedRays: ...
 
 def rays_of(arg0: Scenario, arg1: str | bytes, arg2: bool, /) -> list[Ray]: ...
 
-def read_insite_paths(arg0: str | bytes, arg1: float, /) -> Trace: ...
+def read_insite_paths(arg0: str | bytes, arg1: float, /) -> TracedRays: ...
 
-def read_qd_json(arg0: str | bytes, arg1: float, arg2: int | None, arg3: int, /) -> Trace: ...
+def read_ray_table(arg0: str | bytes, /) -> TracedRays: ...
 
-def read_ray_table(arg0: str | bytes, /) -> Trace: ...
+def read_ray_text(arg0: str | bytes, /) -> str: ...
 
 scan_formats: str
 
@@ -1064,9 +1076,9 @@ class stage(gr.block):
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
 
-stage_beliefs: list[str]
+start_from_choices: list[str]
 
-def tour_stops(arg0: Scenario, /) -> float: ...
+def tour_size(arg0: Scenario, /) -> float: ...
 
 def unchecked_layout(
     arg0: Scenario,
@@ -1087,6 +1099,8 @@ def wideband_latency_samples(
     max_delay_s: float = 0.0,
 ) -> int:
     """What a wideband channel_emulator's latency_samples() will be."""
+
+without_phases: str
 
 class zf_precoder(gr.sync_block):
     """A block for digital precoding: K user streams in, MN antenna streams out."""

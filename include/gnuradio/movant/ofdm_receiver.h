@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/ofdm_precoder.h>
+#include <gnuradio/block.h>
+#include <gnuradio/movant/ofdm_format.h>
 #include <gnuradio/movant/scenario_holder.h>
 
 namespace gr::movant {

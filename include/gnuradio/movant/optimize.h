@@ -26,7 +26,7 @@ enum class objective {
 //! A function to maximise, of D (users x antennas) and the subarrays' centres.
 struct own_objective {
     //! The gradient, in two parts. One that is left empty is zero.
-    struct slopes {
+    struct derivatives {
         complex_matrix by_channel; //!< By the real part of D, plus j times the imaginary.
         layout by_position;        //!< Per metre, with D held still.
     };
@@ -35,7 +35,7 @@ struct own_objective {
     std::function<double(const complex_matrix& channel, const layout& positions_m)> value;
 
     //! Optional; without it, finite differences are taken.
-    std::function<slopes(const complex_matrix& channel, const layout& positions_m)>
+    std::function<derivatives(const complex_matrix& channel, const layout& positions_m)>
         gradient;
 };
 

@@ -68,7 +68,7 @@ public:
             d_handover = {};
             d_delayed_close.reset();
         }
-        const hardware::surroundings world(
+        const hardware::stage_environment world(
             [this] { return d_worker.stopping(); },
             [this](const std::string& warning) { log_warning(*d_logger, warning); });
         d_stages = std::make_unique<hardware::stage_set>(

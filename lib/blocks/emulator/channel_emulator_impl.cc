@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
 #include "blocks/common/live_block.h"
+#include "blocks/common/log.h"
 #include "blocks/common/ports.h"
 #include "blocks/emulator/emulator_keys.h"
 #include "blocks/emulator/radio_impairments.h"
@@ -57,7 +58,7 @@ public:
               [this](const message& change) { move_antennas(change); },
               { 1, 1, d_propagator->latency_samples() + d_impairments.latency_samples() })
     {
-        enlarge_output_buffers(*this, scenario.users.size(), d_team.seats());
+        enlarge_output_buffers(*this, scenario.users.size(), d_team.thread_count());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
@@ -241,9 +242,9 @@ private:
         begin_segment();
         if (!d_end_sample && !d_propagator->holds(d_state.users)) {
             d_end_sample = sample;
-            d_logger->error(
-                "the stream ends here, since a moving path's delay has outgrown "
-                "the filter; give a larger max_delay_s");
+            log_error(*d_logger,
+                      "the stream ends here, since a moving path's delay has outgrown "
+                      "the filter; give a larger max_delay_s");
         }
         if (sample >= d_next_report &&
             std::any_of(d_state.users.begin(), d_state.users.end(), moves)) {

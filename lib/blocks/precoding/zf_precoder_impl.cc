@@ -37,7 +37,7 @@ public:
               move_antennas(change);
           })
     {
-        enlarge_output_buffers(*this, scenario.array.antennas(), d_team.seats());
+        enlarge_output_buffers(*this, scenario.array.antennas(), d_team.thread_count());
         message_port_register_out(d_weights_port);
         d_changes.listen("csi", [this](const message& change) {
             design(change.channel(d_channel.rows(), d_channel.cols()));

@@ -31,7 +31,7 @@ public:
     explicit thread_team(int threads = 1);
     ~thread_team();
 
-    std::size_t seats() const { return d_threads; }
+    std::size_t thread_count() const { return d_threads; }
 
     /*!
      * Calls piece(first, end, thread) until all items are covered; once, if the work is

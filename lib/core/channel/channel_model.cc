@@ -180,9 +180,9 @@ scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
     return std::move(channel.value);
 }
 
-scratch_matrix channel_model::roughly_at(const layout& antennas_m,
-                                         const orientations& turned_rad,
-                                         const std::vector<int>& subarray_of) const
+scratch_matrix channel_model::interpolated_at(const layout& antennas_m,
+                                              const orientations& turned_rad,
+                                              const std::vector<int>& subarray_of) const
 {
     row_filler filler(*this, antennas_m, turned_rad, subarray_of);
     if (filler.sites) {

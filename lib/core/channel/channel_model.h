@@ -41,9 +41,9 @@ public:
                                 const std::vector<int>& subarray_of = {}) const;
 
     //! The same with the patterns interpolated, which is good enough to rank points by.
-    scratch_matrix roughly_at(const layout& antennas_m,
-                              const orientations& turned_rad,
-                              const std::vector<int>& subarray_of) const;
+    scratch_matrix interpolated_at(const layout& antennas_m,
+                                   const orientations& turned_rad,
+                                   const std::vector<int>& subarray_of) const;
 
     //! What one path of a user adds to uncoupled_at().
     complex_vector path_at(int user, int path, const layout& antennas_m) const;

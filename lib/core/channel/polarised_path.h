@@ -21,8 +21,6 @@ struct factor_gradient {
 class polarised_path
 {
 public:
-    using slopes = factor_gradient;
-
     //! \p direct says whether \p route is the user's direct path, or else an echo.
     polarised_path(const user& receiver, const path& route, bool direct);
 

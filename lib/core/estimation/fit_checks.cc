@@ -114,7 +114,7 @@ std::optional<fit_score> border_score(const joint_fit& joint, const user_model& 
     for (Eigen::Index i = 0; i < all.size(); ++i)
         (border[i] ? border_rows : inner_rows).push_back(i);
     const field_samples inner = all.subset(inner_rows), outer = all.subset(border_rows);
-    if (inner.size() < fewest_samples_to_fit || inner.values.isZero(0))
+    if (inner.size() < min_samples_to_fit || inner.values.isZero(0))
         return std::nullopt;
     std::vector<bearing> sources;
     joint.fitter.select_paths(

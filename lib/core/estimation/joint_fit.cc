@@ -29,11 +29,10 @@ std::vector<bool> lone_chains(const field_samples& all, int chains)
 user_model split_held_out(int user, const field_samples& all, int chains)
 {
     const std::string key = text("user ", user);
-    if (all.size() < fewest_samples_to_fit)
+    if (all.size() < min_samples_to_fit)
         throw bad_value(
             key,
-            text(
-                "has ", all.size(), " samples, but a fit needs ", fewest_samples_to_fit));
+            text("has ", all.size(), " samples, but a fit needs ", min_samples_to_fit));
     if (all.values.cwiseAbs().maxCoeff() < 1e-30)
         throw bad_value(key, "all samples are zero");
     if (all.positions_m.colwise().minCoeff() == all.positions_m.colwise().maxCoeff())

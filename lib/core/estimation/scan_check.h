@@ -6,7 +6,7 @@
 namespace gr::movant {
 
 //! Of each user, for a fit.
-constexpr Eigen::Index fewest_samples_to_fit = 10;
+constexpr Eigen::Index min_samples_to_fit = 10;
 
 //! Throws bad_value.
 void check_scan(const scan& samples);

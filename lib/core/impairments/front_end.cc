@@ -5,9 +5,6 @@
 namespace gr::movant {
 namespace {
 
-constexpr double max_delay_samples = 10000;
-constexpr double max_clock_ppm = 1000;
-
 void check_count(const char* key,
                  const std::vector<double>& values,
                  std::size_t count,
@@ -22,7 +19,7 @@ void check_count(const char* key,
 void check_delays(const char* key, const std::vector<double>& samples)
 {
     for (std::size_t i = 0; i < samples.size(); ++i)
-        require_within(indexed(key, i), samples[i], 0, max_delay_samples);
+        require_within(indexed(key, i), samples[i], 0, limits::delay_samples);
 }
 
 } // namespace
@@ -30,7 +27,7 @@ void check_delays(const char* key, const std::vector<double>& samples)
 void check_clocks(const std::string& key, const std::vector<double>& ppm)
 {
     for (std::size_t i = 0; i < ppm.size(); ++i)
-        require_within(indexed(key, i), ppm[i], -max_clock_ppm, max_clock_ppm);
+        require_within(indexed(key, i), ppm[i], -limits::clock_ppm, limits::clock_ppm);
 }
 
 void check(const impairments& given, std::size_t antennas, std::size_t users)
@@ -41,8 +38,8 @@ void check(const impairments& given, std::size_t antennas, std::size_t users)
     check_delays("chain_delays_samples", given.chain_delays_samples);
     check_delays("user_delays_samples", given.user_delays_samples);
     check_clocks("user_clocks_ppm", given.user_clocks_ppm);
-    require_within("linewidth_hz", given.linewidth_hz, 0, 1e9);
-    require_within("dc_power_w", given.dc_power_w, 0, 1e6);
+    require_within("linewidth_hz", given.linewidth_hz, 0, limits::linewidth_hz);
+    require_within("dc_power_w", given.dc_power_w, 0, limits::dc_power_w);
 }
 
 front_end::front_end(double delay_samples, random_source& random)

@@ -150,7 +150,7 @@ bridge_layout(const scenario& scenario, const layout& from_m, const layout& to_m
     return std::nullopt;
 }
 
-double tour_stops(const scenario& scenario)
+double tour_size(const scenario& scenario)
 {
     const placement_rules rules(completed(scenario));
     double longest = 0, total = 0;

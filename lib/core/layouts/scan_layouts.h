@@ -23,7 +23,7 @@ bridge_layout(const scenario& scenario, const layout& from_m, const layout& to_m
 //! The number of scan positions in which every subarray can visit each of its steps, if
 //! nothing is in the way. Of several subarrays, one stands still in each move. Infinite
 //! without steps.
-MOVANT_API double tour_stops(const scenario& scenario);
+MOVANT_API double tour_size(const scenario& scenario);
 
 //! The layout after those \p visited_m on the way to steps that are new to their
 //! subarrays; nothing once no new step can be reached.

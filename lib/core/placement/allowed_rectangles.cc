@@ -29,7 +29,8 @@ std::optional<interval> usable_side(const interval& side_m,
 
 } // namespace
 
-bool placement_rules::keep_on(const std::vector<rectangle>& rectangles_m, double slack_m)
+bool placement_rules::confine_to_rectangles(const std::vector<rectangle>& rectangles_m,
+                                            double slack_m)
 {
     const layout lowest = d_lowest, highest = d_highest;
     d_rectangles_m.assign(lowest.rows(), nullptr);
@@ -69,7 +70,8 @@ bool placement_rules::keep_on(const std::vector<rectangle>& rectangles_m, double
     return true;
 }
 
-placement_rules::box placement_rules::room_near(int subarray, const place& centre_m) const
+placement_rules::box placement_rules::nearest_allowed_box(int subarray,
+                                                          const place& centre_m) const
 {
     box nearest = reach(subarray);
     if (d_rectangles_m.empty() || !d_rectangles_m[subarray])

@@ -102,7 +102,7 @@ std::vector<int> nearest_targets(const placement_rules& rules,
 
 std::vector<int> untangling_order(const placement_rules& rules, const layout& targets_m)
 {
-    return untangled(rules, targets_m, each_its_own(targets_m));
+    return untangled(rules, targets_m, identity_order(targets_m));
 }
 
 std::vector<int> least_travel_order(const placement_rules& given,

@@ -20,7 +20,7 @@ std::vector<int> least_travel_order(const placement_rules& rules,
                                     const layout& from_m,
                                     const layout& targets_m);
 
-inline std::vector<int> each_its_own(const layout& targets_m)
+inline std::vector<int> identity_order(const layout& targets_m)
 {
     std::vector<int> order(targets_m.rows());
     std::iota(order.begin(), order.end(), 0);

@@ -98,7 +98,7 @@ layout points_near(const placement_rules& rules,
     return points_m;
 }
 
-std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& points_m)
+std::vector<int> round_robin_owners(const placement_rules& rules, const layout& points_m)
 {
     const int subarrays = rules.lowest().rows();
     std::vector<int> owners(points_m.rows());

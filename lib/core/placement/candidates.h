@@ -42,7 +42,7 @@ layout stacked(const layout& top, const layout& bottom);
 
 //! For each point a subarray that reaches it, round robin. Point m belongs to
 //! subarray m.
-std::vector<int> dealt_in_turn(const placement_rules& rules, const layout& points_m);
+std::vector<int> round_robin_owners(const placement_rules& rules, const layout& points_m);
 
 //! Which of some points the subarrays stand on, and which are free for each. One may jump
 //! over another with which it can swap targets, which untangling_order() then does.

@@ -31,7 +31,7 @@ scenario with_defaults(scenario scenario)
 
     antenna_array& array = scenario.array;
     if (!array.min_spacing_m)
-        array.min_spacing_m = array.default_spacing_m = usual_spacing_m(scenario);
+        array.min_spacing_m = array.default_spacing_m = default_min_spacing_m(scenario);
     if (!array.antenna.empty() && array.orientations_rad.size() == 0)
         array.orientations_rad.setZero(array.subarrays, 3);
     const placement_rules rules(scenario);

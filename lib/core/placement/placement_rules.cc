@@ -20,10 +20,11 @@ placement_rules::placement_rules(const scenario& scenario)
       d_min_spacing_m(scenario.array.min_spacing_m.value()),
       d_pitch_m(place::Constant(scenario.array.step_m)),
       d_has_ports(scenario.array.ports),
-      d_first_alike(first_alike(scenario.array)),
+      d_first_interchangeable(first_with_same_antenna(scenario.array)),
       // Interchangeable ones that share the region can be sorted afterwards.
-      d_implies_order(!scenario.array.travel_m.empty() ||
-                      (is_single_file(scenario.array) && !d_first_alike.empty())),
+      d_implies_order(
+          !scenario.array.travel_m.empty() ||
+          (is_single_file(scenario.array) && !d_first_interchangeable.empty())),
       d_outlines(scenario)
 {
     const antenna_array& array = scenario.array;
@@ -109,7 +110,7 @@ void placement_rules::confine(int subarray, const place& centre_m, double distan
 
 place placement_rules::clamped(int subarray, const place& centre_m) const
 {
-    return room_near(subarray, centre_m).clamped(centre_m);
+    return nearest_allowed_box(subarray, centre_m).clamped(centre_m);
 }
 
 layout placement_rules::clamped(const layout& positions_m) const
@@ -251,7 +252,7 @@ void placement_rules::require(const layout& positions_m, const std::string& key)
 
 place placement_rules::snapped(int subarray, const place& wanted_m) const
 {
-    return nearest_step(room_near(subarray, wanted_m), wanted_m);
+    return nearest_step(nearest_allowed_box(subarray, wanted_m), wanted_m);
 }
 
 placement_rules::box placement_rules::outermost_steps(int subarray) const

@@ -62,7 +62,7 @@ public:
     }
     int first_interchangeable(int subarray) const
     {
-        return d_first_alike.empty() ? 0 : d_first_alike[subarray];
+        return d_first_interchangeable.empty() ? 0 : d_first_interchangeable[subarray];
     }
 
     //! Whether two that are in the wrong order can always mend that by swapping targets.
@@ -94,11 +94,12 @@ public:
     //! within \p slack_m of them; after confine(), if both are used. lowest() and
     //! highest() then enclose those parts. Returns false, and leaves the rules unusable,
     //! if a subarray has nowhere left to stand.
-    bool keep_on(const std::vector<rectangle>& rectangles_m, double slack_m);
+    bool confine_to_rectangles(const std::vector<rectangle>& rectangles_m,
+                               double slack_m);
 
     //! The subarray's allowed rectangle that is nearest to \p centre_m, or its whole
     //! reach if it has none.
-    box room_near(int subarray, const place& centre_m) const;
+    box nearest_allowed_box(int subarray, const place& centre_m) const;
 
     //! A subarray's first and last step along each axis.
     box outermost_steps(int subarray) const;
@@ -175,7 +176,7 @@ private:
     place d_pitch_m;
     place d_step_origin_m = place::Zero(); //!< Steps are whole pitches from it.
     bool d_has_ports;
-    std::vector<int> d_first_alike;
+    std::vector<int> d_first_interchangeable;
     bool d_implies_order;
     movant::outlines d_outlines;
     std::optional<int> d_gantry_axis;

@@ -68,7 +68,7 @@ Eigen::Matrix3d rotation_by(const vector3& angles_rad)
         .toRotationMatrix();
 }
 
-orientations angle_slopes(const orientations& at_rad, orientations by_rotation)
+orientations gradient_by_angles(const orientations& at_rad, orientations by_rotation)
 {
     for (Eigen::Index m = 0; m < at_rad.rows(); ++m) {
         const Eigen::Matrix3d pointed = rotation_by({ at_rad(m, 0), at_rad(m, 1), 0 });
@@ -97,7 +97,7 @@ orientations nearest_turns_rad(const antenna_array& array, const orientations& w
     return wanted_rad.cwiseMax(lowest_rad).cwiseMin(highest_rad);
 }
 
-std::vector<int> first_alike(const antenna_array& array)
+std::vector<int> first_with_same_antenna(const antenna_array& array)
 {
     if (array.antenna.empty())
         return {};

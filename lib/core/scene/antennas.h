@@ -38,7 +38,7 @@ Eigen::Matrix3d rotation_by(const vector3& angles_rad);
 
 //! A gradient by each subarray's pan, tilt and roll, from that by its rotation about x, y
 //! and z.
-orientations angle_slopes(const orientations& at_rad, orientations by_rotation);
+orientations gradient_by_angles(const orientations& at_rad, orientations by_rotation);
 
 inline bool can_turn(const antenna_array& array) { return array.max_turn_rad != point{}; }
 
@@ -52,6 +52,6 @@ orientations nearest_turns_rad(const antenna_array& array,
 
 //! For each subarray, the first that has its antenna and its fixed angles, and so is
 //! interchangeable with it. Empty if all are alike.
-std::vector<int> first_alike(const antenna_array& array);
+std::vector<int> first_with_same_antenna(const antenna_array& array);
 
 } // namespace gr::movant

@@ -37,14 +37,14 @@ public:
     bool empty() const { return d_quadrants.empty(); }
 
     //! The least change that brings an offset to a side where it may be.
-    place way_back_m(int a, int b, const place& offset_m) const
+    place order_correction_m(int a, int b, const place& offset_m) const
     {
         return empty() ? place::Zero() : shortest_step_into_m(quadrants(a, b), offset_m);
     }
 
     bool allows(int a, int b, const place& offset_m) const
     {
-        return empty() || way_back_m(a, b, offset_m).isZero(rounding_slack_m);
+        return empty() || order_correction_m(a, b, offset_m).isZero(rounding_slack_m);
     }
     bool allows(const layout& positions_m) const;
 

@@ -56,7 +56,7 @@ double tip_clearance_m(const scenario& scenario)
                : 0;
 }
 
-double usual_spacing_m(const scenario& scenario)
+double default_min_spacing_m(const scenario& scenario)
 {
     const auto& elements = scenario.array.elements;
     return std::max(elements[0], elements[1]) * scenario.wavelength_m() / 2 +

@@ -30,7 +30,7 @@ double gap_wavelengths(const wire& a, const wire& b);
 double tip_clearance_m(const scenario& scenario);
 
 //! The default of min_spacing_m.
-double usual_spacing_m(const scenario& scenario);
+double default_min_spacing_m(const scenario& scenario);
 
 //! Whether the array has several dipoles, and does not say whether they are coupled.
 bool leaves_coupling_open(const antenna_array& array);

@@ -49,7 +49,7 @@ private:
     auto naming_the_stage(const Action& action) const;
 
     const wiring& d_wires;
-    const surroundings& d_environment;
+    const stage_environment& d_environment;
     std::unique_ptr<serial_line> d_line;
     std::deque<std::string> d_unsent; //!< One line is in flight at a time.
     std::string d_sent;

@@ -74,7 +74,7 @@ VAGUE_ARGUMENTS = {
     **dict.fromkeys(("positions", "positions_m", "include_m", "weights"), "ArrayLike"),
     "orientations_rad": "ArrayLike",
     "modulation": _one_of(native.modulations),
-    "start_from": _one_of(native.stage_beliefs),
+    "start_from": _one_of(native.start_from_choices),
     "ports": "Sequence[Mapping[str, Any] | None]",
     "driver": "Positioner",
 }

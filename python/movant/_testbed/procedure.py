@@ -52,7 +52,7 @@ def choose_survey(belief: movant.Scenario, phases: str | None, count: int) -> ty
     if len(native.fixed_subarrays(belief)) == belief.subarray_count:
         raise ValueError("no subarray can move: each reach holds only one place")
     tour, other = _SURVEYS[phases]
-    if (tour_count := native.tour_stops(belief)) <= min(count, _MAX_TOUR_POSITIONS):
+    if (tour_count := native.tour_size(belief)) <= min(count, _MAX_TOUR_POSITIONS):
         return tour
     if count < (needed_count := other.min_scan_positions(belief)):
         raise ValueError(

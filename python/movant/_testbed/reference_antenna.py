@@ -26,7 +26,7 @@ class ReferenceAntennaScan(Survey):
         return next(
             count
             for count in itertools.count(MIN_SCAN_POSITIONS)
-            if belief.antenna_count + (count - 1) * per_move >= native.fewest_samples_to_fit
+            if belief.antenna_count + (count - 1) * per_move >= native.min_samples_to_fit
         )
 
     def add(self, targets_m: np.ndarray) -> None:

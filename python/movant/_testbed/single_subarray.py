@@ -48,7 +48,7 @@ class ClockedScan(PowerSearch):
 
     @staticmethod
     def min_scan_positions(belief: movant.Scenario) -> int:
-        needed_to_fit = math.ceil(native.fewest_samples_to_fit / belief.antenna_count)
+        needed_to_fit = math.ceil(native.min_samples_to_fit / belief.antenna_count)
         return max(needed_to_fit, MIN_SCAN_POSITIONS)
 
     def scan(self, count: int) -> None:
@@ -93,7 +93,7 @@ class ClockedScan(PowerSearch):
     def _clocked_visits(self) -> list[Any]:
         home_m, streams = self._belief.positions_m.tolist(), dict[tuple[int, int], int]()
         return [
-            native.ClockedStop(
+            native.ClockedSounding(
                 visit["positions_m"],
                 list(channels(visit)),
                 visit["time_s"],

@@ -97,7 +97,7 @@ class Survey(ABC):
     def _fit(self, scan: movant.Scan) -> Model | None:
         """None for too few samples, as when a small reach repeats its positions."""
         self.samples = scan
-        if len(scan.values) >= native.fewest_samples_to_fit * self._belief.user_count:
+        if len(scan.values) >= native.min_samples_to_fit * self._belief.user_count:
             fit = movant.fit(scan, diagnose=False)
             self.model = Model(fit, fitted_scenario(self.surveyor.with_noise(), fit))
         return self.model

@@ -7,6 +7,7 @@
 #include <gnuradio/movant/apv_optimizer.h>
 #include <gnuradio/movant/channel_emulator.h>
 #include <gnuradio/movant/link_meter.h>
+#include <gnuradio/movant/ofdm_precoder.h>
 #include <gnuradio/movant/ofdm_receiver.h>
 #include <gnuradio/movant/ofdma_mapper.h>
 #include <gnuradio/movant/ofdma_receiver.h>

@@ -45,9 +45,9 @@ scan_fit fit_with_warnings(const scan& samples,
 //! What only the testbed uses.
 void bind_surveys(py::module_& module)
 {
-    py::class_<clocked_sounding>(module, "ClockedStop")
+    py::class_<clocked_sounding>(module, "ClockedSounding")
         .def(py::init<layout, std::vector<complex_matrix>, double, int, bool>());
-    module.attr("fewest_samples_to_fit") = fewest_samples_to_fit;
+    module.attr("min_samples_to_fit") = min_samples_to_fit;
     module.def("bridge_layout", &bridge_layout, py::call_guard<long_call>());
     module.def("clock_slip", &clock_slip);
     module.def("clocked_scan", &clocked_scan);
@@ -56,7 +56,7 @@ void bind_surveys(py::module_& module)
     module.def("next_search_layout", &next_search_layout, py::call_guard<long_call>());
     module.def("next_tour_layout", &next_tour_layout, py::call_guard<long_call>());
     module.def("sounded_sinr_db", &sounded_sinr_db);
-    module.def("tour_stops", &tour_stops);
+    module.def("tour_size", &tour_size);
 }
 
 } // namespace

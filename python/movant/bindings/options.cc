@@ -56,7 +56,7 @@ Matrix to_matrix(const py::handle& value, const std::string& complaint)
     }
 }
 
-own_objective::slopes to_gradient(const py::object& returned)
+own_objective::derivatives to_gradient(const py::object& returned)
 {
     const std::string complaint = "gradient: must return a pair (by_channel, "
                                   "by_position), each of which is None or "

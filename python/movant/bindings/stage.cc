@@ -8,7 +8,7 @@ namespace gr::movant::python {
 namespace {
 
 //! In the order of start_from's enumerators.
-std::vector<std::string> stage_beliefs()
+std::vector<std::string> start_from_choices()
 {
     return { "check", "last_run", "controllers" };
 }
@@ -145,7 +145,7 @@ stage_options to_stage_options(py::handle ports,
     options.home = home;
     options.timeout_s = timeout_s;
     options.start_from =
-        static_cast<start_from>(keywords.at("start_from").choice(stage_beliefs()));
+        static_cast<start_from>(keywords.at("start_from").choice(start_from_choices()));
     options.homing_order = homing_order;
     options.refuse_blind_homing = refuse_blind_homing;
     options.approach_m = approach_m;
@@ -216,7 +216,7 @@ private:
 std::unique_ptr<hardware::stage_set> stages_in(const py::object& environment,
                                                const stage_options& options)
 {
-    hardware::surroundings given(
+    hardware::stage_environment given(
         [environment] { return environment.attr("stopping").cast<bool>(); },
         [environment](const std::string& what) { environment.attr("warn")(what); });
     given.now_s = [environment] { return environment.attr("now_s").cast<double>(); };
@@ -237,7 +237,7 @@ std::unique_ptr<hardware::stage_set> stages_in(const py::object& environment,
 
 void bind_stage(py::module_& module)
 {
-    module.attr("stage_beliefs") = stage_beliefs();
+    module.attr("start_from_choices") = start_from_choices();
     general_block<stage> block(module, "stage", docstrings::stage);
     construct_with_keywords(block, "scenario", &make_stage, &to_stage_options);
 

@@ -25,7 +25,7 @@ class TestCase(unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
-        os.environ["XDG_STATE_HOME"] = str(self.folder / "state")  # for the stages' logbooks
+        os.environ["XDG_STATE_HOME"] = str(self.folder / "state")  # for the stages' records
 
     def write(self, name, content):
         path = self.folder / name

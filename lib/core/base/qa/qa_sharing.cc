@@ -47,7 +47,7 @@ BOOST_AUTO_TEST_CASE(a_team_covers_each_item_once_and_cuts_only_at_its_grain)
     for (const int threads : { 1, 2, 7, 0 }) {
         const thread_team team(threads);
         for (const std::size_t items : { 0, 1, 47, 48, 97, 5000 }) {
-            std::vector<std::atomic<int>> visits(items), running(team.seats());
+            std::vector<std::atomic<int>> visits(items), running(team.thread_count());
             std::atomic<int> faults = 0;
             team.share({ items, heavy, 48 },
                        [&](std::size_t first, std::size_t end, std::size_t thread) {
@@ -79,13 +79,13 @@ BOOST_AUTO_TEST_CASE(pieces_run_side_by_side_and_a_helpers_failure_reaches_the_c
     meeting both;
     std::atomic<int> faults = 0;
     const auto piece = [&](std::size_t, std::size_t, std::size_t thread) {
-        faults += !both.attend() || thread_team::current().seats() != 1;
+        faults += !both.attend() || thread_team::current().thread_count() != 1;
         if (thread > 0)
             throw std::range_error("from a helper");
     };
     BOOST_CHECK_THROW(team.share({ 2, heavy }, piece), std::range_error);
     BOOST_TEST(faults == 0);
-    BOOST_TEST(thread_team::current().seats() == 2U);
+    BOOST_TEST(thread_team::current().thread_count() == 2U);
 }
 
 BOOST_AUTO_TEST_CASE(products_match_a_naive_loop_and_no_team_changes_a_bit)

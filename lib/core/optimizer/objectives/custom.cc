@@ -27,7 +27,7 @@ void check_gradient_part(const char* name,
     if (gradient.size() != 0 &&
         (gradient.rows() != argument.rows() || gradient.cols() != argument.cols()))
         throw bad_value("gradient",
-                        text("gave a slope by the ",
+                        text("gave a derivative by the ",
                              name,
                              " of ",
                              gradient.rows(),
@@ -39,7 +39,7 @@ void check_gradient_part(const char* name,
                              argument.cols()));
     if (!gradient.allFinite())
         throw bad_value("gradient",
-                        text("gave a slope by the ",
+                        text("gave a derivative by the ",
                              name,
                              " that is not finite, at ",
                              described_layout(at_m)));

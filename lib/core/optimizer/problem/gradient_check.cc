@@ -52,7 +52,7 @@ void check_custom_gradient(const problem& task)
              claimed,
              ", and the objective changes by ",
              found,
-             ". The slope by the channel is that by its real part, plus j times "
+             ". The derivative by the channel is that by its real part, plus j times "
              "that by its imaginary part"));
 }
 

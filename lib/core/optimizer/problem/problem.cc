@@ -119,9 +119,9 @@ scratch_matrix problem::candidate_channel(const drawn_drop& drop,
                                           const std::vector<int>& point_subarrays) const
 {
     poll();
-    return drop.roughly_at(antennas_at(drop.true_positions(points_m), offsets_m),
-                           orientations_rad,
-                           point_subarrays);
+    return drop.interpolated_at(antennas_at(drop.true_positions(points_m), offsets_m),
+                                orientations_rad,
+                                point_subarrays);
 }
 
 complex_matrix problem::perturbed_channel(const drawn_drop& drop,
@@ -196,7 +196,7 @@ double problem::mean(const drop_value& value_of,
                             divisor;
         if (by_orientation)
             found.by_orientation =
-                angle_slopes(at.orientations_rad, by_rotation) / divisor;
+                gradient_by_angles(at.orientations_rad, by_rotation) / divisor;
         if (partials.by_orientation.size() != 0)
             found.by_orientation += partials.by_orientation;
         if (partials.by_position.size() != 0)

@@ -103,7 +103,7 @@ public:
         // Few enough to hold, and for an interruption to wait for.
         const std::size_t at_once = is(objective_function::structure::black_box)
                                         ? 1
-                                        : drops_per_thread * team.seats();
+                                        : drops_per_thread * team.thread_count();
         std::vector<decltype(work_on(0))> found;
         for (std::size_t done = 0; done < drops.size(); done += found.size()) {
             found.resize(std::min(at_once, drops.size() - done));

@@ -34,7 +34,8 @@ keep_trusted(const scenario& scenario, const options& options, placement_rules& 
     const trusted_places places = places_for(scenario, options);
     if (options.extrapolate || !places.limited())
         return scenario.array.positions_m;
-    if (rules.keep_on(places.centres_m(), trust_slack_m(scenario.wavelength_m())))
+    if (rules.confine_to_rectangles(places.centres_m(),
+                                    trust_slack_m(scenario.wavelength_m())))
         if (const auto start_m = rules.nearest_allowed(scenario.array.positions_m))
             return *start_m;
     throw bad_value("array",

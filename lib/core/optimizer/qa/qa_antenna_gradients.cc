@@ -125,7 +125,7 @@ BOOST_AUTO_TEST_CASE(the_patterns_own_slopes_by_place_match_finite_differences)
                 const polarised_path way(
                     who, direct ? path{ who.position_m, 1 } : who.paths[0], direct);
                 const place at_m(0.3, -0.2);
-                polarised_path::slopes by;
+                factor_gradient by;
                 way.factor(sender, at_m, &by);
                 for (int axis : { 0, 1 }) {
                     const place step_m = 1e-5 * place::Unit(axis);

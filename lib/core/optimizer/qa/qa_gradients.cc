@@ -158,7 +158,7 @@ BOOST_AUTO_TEST_CASE(an_own_objective_has_the_right_slopes_with_its_gradient_or_
                                                 const layout& at_m) {
                 complex_matrix by_channel = complex_matrix::Zero(d.rows(), d.cols());
                 by_channel.row(0).setConstant(2e6 * d.row(0).sum());
-                return own_objective::slopes{ by_channel, 2 * at_m };
+                return own_objective::derivatives{ by_channel, 2 * at_m };
             };
         const problem task(scenario, options, two_drops(scenario, seed));
         layout slope;

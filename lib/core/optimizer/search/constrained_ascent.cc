@@ -104,7 +104,7 @@ private:
         layout lowest_m = d_at.positions_m, highest_m = d_at.positions_m;
         for (int m = d_first; m < d_first + d_count; ++m) {
             const placement_rules::box room =
-                d_task.rules.room_near(m, d_at.positions_m.row(m));
+                d_task.rules.nearest_allowed_box(m, d_at.positions_m.row(m));
             lowest_m.row(m) = room.clamped(d_at.positions_m.row(m) - farthest_m);
             highest_m.row(m) = room.clamped(d_at.positions_m.row(m) + farthest_m);
         }

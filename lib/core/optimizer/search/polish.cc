@@ -25,7 +25,7 @@ double spacing_penalty(const placement_rules& rules,
             const place offset_m = positions_m.row(a) - positions_m.row(b);
             // For a pair in the wrong order, the penalty goes on rising from where they
             // met.
-            if (const place back_m = rules.order().way_back_m(a, b, offset_m);
+            if (const place back_m = rules.order().order_correction_m(a, b, offset_m);
                 !back_m.isZero(0)) {
                 const double past_m = back_m.norm();
                 Eigen::Index axis = 0;
@@ -121,7 +121,7 @@ void penalized_ascent(const problem& task,
     layout lowest_m(subarrays, 2), highest_m(subarrays, 2);
     for (int m = 0; m < subarrays; ++m) {
         const placement_rules::box room =
-            task.rules.room_near(m, trial.positions_m.row(m));
+            task.rules.nearest_allowed_box(m, trial.positions_m.row(m));
         lowest_m.row(m) = room.lowest;
         highest_m.row(m) = room.highest;
     }

@@ -49,11 +49,11 @@ void relocate(const problem& task,
 {
     const layout points_m = stacked(trial.positions_m, candidates_m);
     // Each point has the antenna and the angles of one subarray. Empty for plain ones.
-    const std::vector<int> point_subarrays = task.scenario.array.antenna.empty()
-                                                 ? std::vector<int>()
-                                                 : dealt_in_turn(task.rules, points_m);
+    const std::vector<int> point_subarrays =
+        task.scenario.array.antenna.empty() ? std::vector<int>()
+                                            : round_robin_owners(task.rules, points_m);
     occupancy occupied(
-        task.rules, points_m, each_its_own(trial.positions_m), point_subarrays);
+        task.rules, points_m, identity_order(trial.positions_m), point_subarrays);
     std::vector<candidate_drop> drops = drops_at(task, trial, points_m, point_subarrays);
 
     exchange_options options;

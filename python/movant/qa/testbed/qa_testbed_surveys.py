@@ -134,7 +134,7 @@ class SharedClock(TestCase):
                 times_s = time_s + 0.006 * np.arange(4)
                 turns = np.exp(1j * (2 * np.pi * offset_hz * times_s + jumps_rad[stream]))
                 frames = [naive_channel(self.scenario, place_m) * turn for turn in turns]
-                stops.append(native.ClockedStop(place_m, frames, time_s, stream, home == "H"))
+                stops.append(native.ClockedSounding(place_m, frames, time_s, stream, home == "H"))
         return stops
 
     def test_restarts_and_a_slow_drift_are_taken_out(self):
