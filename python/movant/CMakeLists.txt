@@ -48,5 +48,5 @@ if(ENABLE_TESTING)
             ENVIRONMENT "MOVANT_EIGEN_DIR=${eigen_dir};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/qa")
     endforeach()
     # The long tests start first, so that none of them ends the run on one core.
-    set_tests_properties(qa_examples qa_study qa_testbed PROPERTIES COST 100)
+    set_tests_properties(qa_docs qa_examples qa_study qa_testbed PROPERTIES COST 100)
 endif()

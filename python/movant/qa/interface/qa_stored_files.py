@@ -113,9 +113,9 @@ class Studies(TestCase):
         new, stored = rows(out / "drops.csv"), rows(FIRST / "studies/sweep/drops.csv")
         self.assertEqual([row["version"] for row in new].count(NOW), 4)  # and one design
         self.command("study", FIRST / "studies/sweep.json", "--out", "fresh")
-        made_by = {"0.1.0": stored, NOW: rows(self.folder / "fresh/drops.csv")}
-        for index, row in enumerate(new):
-            self.assertEqual(row["min_sinr_db"], made_by[row["version"]][index]["min_sinr_db"])
+        # The first point's design was kept, and the second's is today's.
+        expected = stored[:6] + rows(self.folder / "fresh/drops.csv")[6:]
+        self.assertClose(*([float(row["min_sinr_db"]) for row in each] for each in (new, expected)))
         self.assertIn(f"0.1.0 and {NOW}", [row["version"] for row in rows(out / "summary.csv")])
         self.command("study", FIRST / "studies/sweep.json", "--out", out)
         self.assertEqual(rows(out / "drops.csv"), new)

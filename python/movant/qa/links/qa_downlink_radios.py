@@ -109,9 +109,10 @@ class Examples(TestCase):
             wait("top.missing0 == 0")
 
     def test_a_receiver_in_another_process_comes_and_goes(self):
-        with self.example("split_downlink") as wait:
+        sockets = [f"{name}_address=ipc://{self.folder}/{name}" for name in ("samples", "reports")]
+        with self.example("split_downlink", *sockets) as wait:
             wait("top.sinr0_db > 16")
-            with self.example("split_receiver") as wait_there:
+            with self.example("split_receiver", *sockets) as wait_there:
                 wait_there("12 < top.sinr1_db < 14 and top.loss1 == 0")
                 wait("12 < top.sinr0_db < 14")
             wait("top.sinr0_db > 16 and top.loss0 == 0")
