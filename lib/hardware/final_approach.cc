@@ -10,7 +10,7 @@ constexpr double slack_m = 10 * rounding_slack_m;
 //! The region bounds where a subarray may stop, but only its stage how far it can go.
 double lowest_m(const stage_setup& setup, int subarray, int axis)
 {
-    const std::vector<travel>& stages = setup.scenario.array.travel_m;
+    const std::vector<rectangle>& stages = setup.scenario.array.travel_m;
     if (stages.empty())
         return setup.rules.lowest()(subarray, axis);
     return (axis == 0 ? stages[subarray].x : stages[subarray].y)[0];

@@ -38,10 +38,10 @@ matrix<double, Columns> read_rows(const field& source, const char* row)
 }
 
 //! The smallest centred region that holds every stage.
-std::array<double, 2> region_around(const std::vector<travel>& stages)
+std::array<double, 2> region_around(const std::vector<rectangle>& stages)
 {
     std::array<double, 2> region_m{};
-    for (const travel& stage : stages) {
+    for (const rectangle& stage : stages) {
         region_m[0] = std::max({ region_m[0], -2 * stage.x[0], 2 * stage.x[1] });
         region_m[1] = std::max({ region_m[1], -2 * stage.y[0], 2 * stage.y[1] });
     }

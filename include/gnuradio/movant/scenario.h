@@ -54,9 +54,6 @@ struct user {
 //! The users of one moment.
 using drop = std::vector<user>;
 
-//! The reach of one subarray's stage. A rail has no extent on one axis.
-using travel = rectangle;
-
 //! What the stages' frames allow, beyond keeping the subarrays' centres apart.
 enum class mechanics {
     free,      //!< Subarrays may pass each other on any side.
@@ -71,7 +68,7 @@ struct antenna_array {
     std::array<double, 2> region_m{};    //!< Width and height; bounds the centres.
     std::optional<double> min_spacing_m; //!< Default: max(elements) / 2 wavelengths.
     layout positions_m;                  //!< Where they stand. Default: an even grid.
-    std::vector<travel> travel_m;        //!< Default: the whole region for each.
+    std::vector<rectangle> travel_m;     //!< Each stage's reach. Default: the region.
     double step_m = 0;                   //!< The stages' resolution; 0 is continuous.
 
     //! An element's power pattern is cos(angle from z) to this power; 0 is isotropic.

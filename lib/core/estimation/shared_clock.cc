@@ -39,7 +39,8 @@ complex_matrix mean_channel(const clocked_sounding& sounding)
     return sum / static_cast<double>(sounding.channels.size());
 }
 
-complex_matrix overlap(const clocked_sounding& from, const clocked_sounding& to)
+complex_matrix correlation_between(const clocked_sounding& from,
+                                   const clocked_sounding& to)
 {
     return mean_channel(to).cwiseProduct(mean_channel(from).conjugate());
 }
@@ -80,9 +81,10 @@ scan clocked_scan(const scenario& scenario,
                                *after = nearest_home(soundings, s, 1);
         if ((!before && !after) || (soundings[s].home && &soundings[s] != &*first))
             continue;
-        real_matrix drift_rad = overlap(*first, before ? *before : *after).array().arg();
+        real_matrix drift_rad =
+            correlation_between(*first, before ? *before : *after).array().arg();
         if (before && after && after->time_s > before->time_s)
-            drift_rad.array() += overlap(*before, *after).array().arg() *
+            drift_rad.array() += correlation_between(*before, *after).array().arg() *
                                  (soundings[s].time_s - before->time_s) /
                                  (after->time_s - before->time_s);
         const auto derotation = [](double rotation_rad) {
@@ -133,7 +135,8 @@ std::optional<std::string> clock_slip(const std::vector<clocked_sounding>& sound
         if (!soundings[s].home || soundings[s - 1].home || !before ||
             before->stream != soundings[s].stream)
             continue;
-        const double rotation_rad = max_rotation_rad(overlap(*before, soundings[s]));
+        const double rotation_rad =
+            max_rotation_rad(correlation_between(*before, soundings[s]));
         if (rotation_rad > max_drift_between_visits_rad)
             return describe(rotation_rad, "between two visits to one place");
     }

@@ -2,6 +2,7 @@
 #include "core/base/check.h"
 #include "core/base/interruption.h"
 #include "core/layouts/layouts.h"
+#include "core/placement/placement_rules.h"
 #include "core/scene/paths.h"
 #include "kernels/waves.h"
 

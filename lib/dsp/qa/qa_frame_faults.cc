@@ -75,7 +75,7 @@ struct faulty_link : sounding_link {
 
     const waveforms radiated = transmit(range(0, frames));
     const waveforms intact = propagate(radiated, delays);
-    const std::vector<int> none, five_to_seven = range(5, 8), all_but_two{ 0, 1, 3 };
+    const std::vector<int> none{}, five_to_seven = range(5, 8), all_but_two{ 0, 1, 3 };
 };
 
 BOOST_FIXTURE_TEST_SUITE(frame_faults, faulty_link)

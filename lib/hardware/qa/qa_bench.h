@@ -18,7 +18,7 @@ inline layout layout_of(const std::vector<place>& positions_m)
 }
 
 //! Stages that can pass each other, on a table from -0.1 to 0.1 m on both axes.
-inline scenario table_of(int subarrays, std::vector<travel> travel_m = {})
+inline scenario table_of(int subarrays, std::vector<rectangle> travel_m = {})
 {
     scenario scenario;
     scenario.carrier_hz = 28e9;

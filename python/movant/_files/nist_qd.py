@@ -56,7 +56,7 @@ class _Links:
         try:
             value, self._position = decoder.raw_decode(self._text, self._position)
         except RecursionError:
-            raise ValueError("nesting is deeper than the limit of 32") from None
+            raise ValueError("nesting is too deep") from None
         except json.JSONDecodeError as error:
             self._position = error.pos
             if not (found := self._text[error.pos : error.pos + 20]):

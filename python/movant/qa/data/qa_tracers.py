@@ -133,7 +133,7 @@ class QuasiDeterministic(TracerCase):
             (yard.json_lines([first, first]), ":2: .*comes twice"),
             (text.replace("AOAEL", "aodEl"), "duplicate key"),
             (text[:-9], ":6: ends before"),
-            ('{"a":' + "[" * 100_000, "limit of 32"),
+            ('{"a":' + "[" * 100_000, "nesting is too deep"),
             ('{"carrier_hz": 1e9}', FORMATS),
             ("[]", FORMATS),
             (json.dumps([first, *others])[:-1], "ends before a ']'"),
