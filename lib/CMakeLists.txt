@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# Each layer is a target with its own libraries. qa/qa_layers.py keeps includes from pointing up.
+# Each layer is a target with its own libraries. qa_layers.py keeps includes from pointing up.
 add_library(movant_base INTERFACE)
 target_include_directories(movant_base INTERFACE . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(movant_base INTERFACE Eigen3::Eigen)

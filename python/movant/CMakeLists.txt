@@ -37,11 +37,11 @@ movant_extension(standin_python bindings/standin movant_standin movant_kernels)
 
 if(ENABLE_TESTING)
     get_target_property(eigen_dir Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
-    file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py ${PROJECT_SOURCE_DIR}/lib/qa/qa_*.py)
+    file(GLOB tests CONFIGURE_DEPENDS qa/*/qa_*.py)
     foreach(test ${tests})
         get_filename_component(name ${test} NAME_WE)
         # Its folder is its subject: tools/test -L stages
-        string(REGEX REPLACE ".*/(lib|qa/([a-z]+))(/qa)?/[^/]*$" "\\1" subject ${test})
+        cmake_path(GET test PARENT_PATH subject)
         cmake_path(GET subject FILENAME subject)
         add_test(NAME ${name} COMMAND ${PROJECT_BINARY_DIR}/in-tree python3 -B ${test})
         set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS ${subject}

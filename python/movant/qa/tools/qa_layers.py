@@ -3,9 +3,9 @@
 
 import re
 import unittest
-from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[2]
+from support import ROOT
+
 PUBLIC = "gnuradio/movant/"
 SIGNALS = "gnuradio/fft/ gnuradio/gr_complex.h volk/"
 SCHEDULER = "gnuradio/ pmt/ volk/"
