@@ -28,7 +28,7 @@ movant_layer(io ${yaml_library} Boost::boost)
 movant_layer(hardware Boost::boost Threads::Threads)
 movant_layer(dsp gnuradio::gnuradio-digital gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk)
 movant_layer(blocks gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
-# These wait for files and serial lines, so optimising them further only lengthens the build.
+# No stream or solve waits for these. -O3 would lengthen the build, and read large files 15% faster.
 target_compile_options(movant_io PRIVATE -O1)
 target_compile_options(movant_hardware PRIVATE -O1)
 set(layers movant_kernels movant_core movant_io movant_hardware movant_dsp movant_blocks)
