@@ -80,14 +80,14 @@ void for_each_plain_member(Result& whole, const Visit& visit)
 //! A dict. Enumerations go in by their numbers, which therefore must not change.
 py::object pickled(const result& whole)
 {
-    py::dict state("architecture"_a = static_cast<int>(whole.architecture),
-                   "trust"_a = static_cast<int>(whole.trust));
+    py::object state = py::dict("architecture"_a = static_cast<int>(whole.architecture),
+                                "trust"_a = static_cast<int>(whole.trust));
     if (whole.regularization)
         state["regularization"] = static_cast<int>(*whole.regularization);
     for_each_plain_member(whole, [&](const char* name, const auto& member) {
         state[name] = py::cast(member, py::return_value_policy::copy);
     });
-    return std::move(state);
+    return state;
 }
 
 //! Release 0.2.0 pickled (architecture, trust, members, regularization or -1). Older
