@@ -4,7 +4,6 @@
 import os
 import re
 import subprocess
-import tempfile
 import unittest
 from contextlib import contextmanager
 from unittest import mock
@@ -12,7 +11,7 @@ from unittest import mock
 from runners.compiled import comes_true, opened
 from gnuradio import movant
 from PyQt5 import QtWidgets
-from support import ROOT
+from support import ROOT, grc_home
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -50,9 +49,7 @@ class Window:
 class Examples(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        folder = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(folder.cleanup)
-        cls.folder = folder.name
+        cls.folder = grc_home()
         names = ("sounding", "downlink", "stages", "files")
         subprocess.run(
             ["grcc", "-o", cls.folder, *(ROOT / f"examples/usrp_{name}.grc" for name in names)],

@@ -4,7 +4,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 import unittest
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,7 +13,7 @@ import pmt
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import running
 from mocks.stock_air import FRAME, PACKETS, End
-from support import ROOT, TestCase, message, paper, wait_until
+from support import ROOT, TestCase, grc_home, message, paper, wait_until
 
 
 class Overflow(TestCase):
@@ -50,22 +49,17 @@ class Overflow(TestCase):
             self.assertGreater(end.reports()[-1]["sinr_db"], 19)
 
 
-def environment_in(home):
-    return {**os.environ, "HOME": str(home), "QT_QPA_PLATFORM": "offscreen"}
-
-
 class Examples(TestCase):
     @classmethod
     def setUpClass(cls):
         """Compiles all at once, since grcc is slow to start."""
-        folder = tempfile.TemporaryDirectory()
-        cls.addClassCleanup(folder.cleanup)
-        cls.compiled = Path(folder.name)
+        cls.compiled = Path(grc_home())
+        cls.environment = {**os.environ, "HOME": grc_home(), "QT_QPA_PLATFORM": "offscreen"}
         names = ("usrp_files", "split_downlink", "split_receiver")
         examples = [ROOT / "examples" / f"{name}.grc" for name in names]
         subprocess.run(
             ["grcc", "-o", cls.compiled, *examples],
-            env=environment_in(cls.compiled),
+            env=cls.environment,
             check=True,
             stdout=subprocess.DEVNULL,
         )
@@ -80,7 +74,7 @@ class Examples(TestCase):
             stdout=subprocess.PIPE,
             text=True,
             cwd=self.folder,
-            env=environment_in(self.compiled),
+            env=self.environment,
         ) as process:
 
             def await_condition(condition):
