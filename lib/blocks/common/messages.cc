@@ -2,7 +2,7 @@
 #include "blocks/common/messages.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
-#include "core/beamforming/precoding.h"
+#include "core/beamforming/link.h"
 #include "core/scene/antenna_checks.h"
 #include "core/scene/user_keys.h"
 #include "core/scene/validation.h"
@@ -306,7 +306,7 @@ pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_
     const auto each_db = real_vector::Map(sinr_db.data(), sinr_db.size());
     // Per hertz of the band in which it was measured, whoever shares that.
     const real_vector rates =
-        rates_bps_per_hz(each_db.unaryExpr(&from_db), architecture::digital);
+        user_figures::of_sinr(each_db.unaryExpr(&from_db)).rates_bps_per_hz;
     pmt::pmt_t dict = with(details, "rates_bps_per_hz", encode_doubles(rates));
     dict = with(dict, "sinr_db", encode_doubles(sinr_db));
     return with(dict, "min_sinr_db", pmt::from_double(each_db.minCoeff()));

@@ -3,8 +3,8 @@
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "core/base/check.h"
-#include "core/beamforming/precoding.h"
 #include "core/beamforming/sum_rate.h"
+#include "core/beamforming/transceiver.h"
 #include "core/beamforming/zero_forcing.h"
 #include "core/estimation/sounding_code.h"
 #include "core/scene/team.h"
@@ -108,9 +108,12 @@ private:
                                regularization kind,
                                const std::vector<double>& user_weights) const
     {
-        const scenario& scenario = d_held.scenario;
-        return precoder_weights(
-            channel, kind, scenario.tx_power_w(), scenario.noise_w(), user_weights);
+        options chosen;
+        chosen.regularization = kind;
+        chosen.user_weights = user_weights;
+        return transceiver({ d_held.scenario, d_held.scenario.users }, chosen)
+            .design(channel)
+            .weights;
     }
 
     void design(complex_matrix channel)

@@ -4,6 +4,7 @@
 #include "core/base/quasi_newton.h"
 #include "core/base/random.h"
 #include "core/base/units.h"
+#include "core/beamforming/feed.h"
 
 namespace gr::movant {
 namespace {
@@ -22,13 +23,6 @@ real_vector phases_towards(const complex_matrix& channel,
     return -sum.array().arg();
 }
 
-complex_vector field_at_users(const complex_matrix& channel,
-                              const complex_vector& weights)
-{
-    allow_interruption(channel.size());
-    return channel.lazyProduct(weights);
-}
-
 //! Steps one shifter at a time up or down by a state, while that helps.
 real_vector
 descend_over_states(const complex_matrix& channel, real_vector phases_rad, int bits)
@@ -36,7 +30,7 @@ descend_over_states(const complex_matrix& channel, real_vector phases_rad, int b
     const double step_rad = two_pi / (1 << bits);
     phases_rad = quantized(phases_rad, bits);
     complex_vector weights = phase_weights(phases_rad),
-                   field = field_at_users(channel, weights), trial(field.size());
+                   field = chain_channel(channel, weights), trial(field.size());
     double gain = equalized_gain(field);
     bool moved = true;
     for (int sweep = 0; sweep < 50 && std::exchange(moved, false); ++sweep) {
@@ -85,7 +79,7 @@ real_vector quantized(const real_vector& phases_rad, int bits)
 
 real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_rad)
 {
-    return field_at_users(channel, phase_weights(phases_rad))
+    return chain_channel(channel, phase_weights(phases_rad))
         .cwiseAbs2()
         .cwiseMax(min_gain);
 }
@@ -95,27 +89,22 @@ real_vector equalizing_powers(const real_vector& gains, double power_w)
     return gains.cwiseInverse() * (power_w / gains.cwiseInverse().sum());
 }
 
+complex_vector equalized_gain_by_field(const complex_vector& field)
+{
+    const real_vector cost = field.cwiseAbs2().cwiseMax(min_gain).cwiseInverse();
+    return field.conjugate().cwiseProduct(2 * (equalized_gain(field) * cost).cwiseAbs2());
+}
+
 double analog_gain(const complex_matrix& channel,
                    const real_vector& phases_rad,
-                   real_vector* by_phase,
-                   complex_matrix* channel_gradient)
+                   real_vector* by_phase)
 {
     const complex_vector weights = phase_weights(phases_rad);
-    const complex_vector field = field_at_users(channel, weights);
-    const real_vector cost = field.cwiseAbs2().cwiseMax(min_gain).cwiseInverse();
-    const double gain = equalized_gain(field);
-    // The gain's gradient by each user's field D w, and from there by D and by w.
-    const complex_vector by_field =
-        field.conjugate().cwiseProduct(2 * (gain * cost).cwiseAbs2());
-    if (channel_gradient)
-        *channel_gradient = by_field.lazyProduct(weights.transpose());
-    if (by_phase) {
-        complex_vector by_weight = complex_vector::Zero(channel.cols());
-        for (Eigen::Index k = 0; k < channel.rows(); ++k)
-            by_weight += by_field[k] * channel.row(k).transpose();
-        *by_phase = -by_weight.cwiseProduct(weights).imag();
-    }
-    return gain;
+    const complex_vector field = chain_channel(channel, weights);
+    if (by_phase)
+        *by_phase = gradient_by_phase(
+            weights, through_feed(channel, weights, equalized_gain_by_field(field)));
+    return equalized_gain(field);
 }
 
 real_vector matched_phases(const complex_matrix& channel)

@@ -19,23 +19,26 @@ real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_
 //! fairly.
 double equalized_gain(const complex_vector& field);
 
+//! Its gradient S, with d(gain) = Re sum(S .* d(field)). Appendix D has the rest of the
+//! way to the positions.
+complex_vector equalized_gain_by_field(const complex_vector& field);
+
+//! From a gradient by phase_weights() to that by their phases, as in Appendix E.
+inline real_vector gradient_by_phase(const complex_vector& weights,
+                                     const complex_vector& by_weight)
+{
+    return -by_weight.cwiseProduct(weights).imag();
+}
+
 //! The split of \p power_w that gives all users one SNR, in proportion to 1 / gain: the
 //! optimal power allocation of Section IV-C.
 real_vector equalizing_powers(const real_vector& gains, double power_w);
 
-/*!
- * 1 / sum(|D w|^-2): every user's SNR under that split, divided by P / noise.
- * It is the objective of Section IV-C. Appendix D has its gradient by the positions, and
- * Appendix E by the phases.
- * \param channel D, users x antennas.
- * \param phases_rad The phases of w.
- * \param by_phase If given, receives the gradient by the phases.
- * \param channel_gradient If given, receives S with d(gain) = Re sum(S .* dD).
- */
+//! 1 / sum(|D w|^-2): every user's SNR under that split, divided by P / noise. It is the
+//! objective of Section IV-C.
 double analog_gain(const complex_matrix& channel,
                    const real_vector& phases_rad,
-                   real_vector* by_phase = nullptr,
-                   complex_matrix* channel_gradient = nullptr);
+                   real_vector* by_phase = nullptr);
 
 //! Algorithm 2's first phases (Section IV-C): matched to the sum of the users' normalised
 //! channels.

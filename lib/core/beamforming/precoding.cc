@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/precoding.h"
 #include "core/base/linear_algebra.h"
+#include "core/beamforming/beamformer.h"
 #include "core/beamforming/duality.h"
-#include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
 
 namespace gr::movant {
@@ -41,59 +41,7 @@ bool reaches_all(const complex_matrix& channel)
     return channel.rowwise().squaredNorm().minCoeff() > 0;
 }
 
-//! At any scale. Zero forcing has a file of its own.
-scratch_matrix regularized_weights(const complex_matrix& channel,
-                                   regularization kind,
-                                   double snr,
-                                   const std::vector<double>& user_weights)
-{
-    if (kind == regularization::mmse)
-        return regularized_inverse(channel, ridge_for(kind, channel.rows(), snr));
-    if (kind == regularization::max_min)
-        return balance(std::sqrt(snr) * channel).weights;
-    const sum_rate_uplink uplink(channel, snr, user_weights);
-    return uplink.precoder(uplink.best_amplitudes());
-}
-
-} // namespace
-
-complex_matrix precoder_weights(const complex_matrix& channel,
-                                regularization kind,
-                                double power_w,
-                                double noise_w,
-                                const std::vector<double>& user_weights)
-{
-    if (is_zero_forcing(kind))
-        return zf_weights(channel, power_w);
-    const scratch_matrix weights =
-        regularized_weights(channel, kind, power_w / noise_w, user_weights);
-    if (!(weights.allFinite() && weights.norm() > 0))
-        throw singular_channel("the channel is singular: nothing reaches some users", {});
-    return weights * (std::sqrt(power_w) / weights.norm());
-}
-
-std::vector<complex_matrix> precoder_weights(const std::vector<complex_matrix>& channels,
-                                             regularization kind,
-                                             double power_w,
-                                             double noise_w)
-{
-    if (is_zero_forcing(kind))
-        return zf_weights(channels, power_w);
-    const double share = 1.0 / channels.size();
-    std::vector<complex_matrix> weights;
-    weights.reserve(channels.size());
-    for (const complex_matrix& channel : channels)
-        weights.push_back(
-            precoder_weights(channel, kind, share * power_w, share * noise_w));
-    return weights;
-}
-
-real_vector rates_bps_per_hz(const real_vector& sinr, architecture kind)
-{
-    return sinr.array().log1p() /
-           (M_LN2 * (kind == architecture::analog ? sinr.size() : 1));
-}
-
+//! As zf_gain(), with \p ridge added to the diagonal of D D^H. It is defined for any D.
 double
 ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* channel_gradient)
 {
@@ -105,6 +53,8 @@ ridge_gain(const complex_matrix& channel, double ridge, complex_matrix* channel_
     return gain;
 }
 
+//! The one SINR that the optimal precoder gives all users, divided by \p snr: the max-min
+//! problem of the paper's Section III-A at fixed positions.
 double
 max_min_gain(const complex_matrix& channel, double snr, complex_matrix* channel_gradient)
 {
@@ -129,14 +79,94 @@ max_min_gain(const complex_matrix& channel, double snr, complex_matrix* channel_
     return best.sinr / snr;
 }
 
-double precoder_gain(const complex_matrix& channel, regularization kind, double snr)
+class worst_user_precoder : public beamformer
 {
-    if (kind != regularization::mmse)
-        return is_zero_forcing(kind) ? zf_gain(channel) : max_min_gain(channel, snr);
-    if (!reaches_all(channel))
-        return 0;
-    return precoded_sinr(channel, precoder_weights(channel, kind, snr, 1), 1).minCoeff() /
-           snr;
+public:
+    worst_user_precoder(const radio_link& given, regularization kind, bool many_drops)
+        : beamformer(given, worst_user_utility(given)),
+          d_kind(kind),
+          d_exact_max_min(kind == regularization::max_min && !many_drops)
+    {
+    }
+
+    beams design(const complex_matrix& channel) const override
+    {
+        regularization kind = d_kind;
+        if (kind == regularization::automatic)
+            kind = channel.rows() > channel.cols() || zf_gain(channel) == 0
+                       ? regularization::mmse
+                       : regularization::none;
+        return link.precoded(weights(channel, kind, link.power_w), kind);
+    }
+
+    double value(const complex_matrix& channel) const override
+    {
+        const double snr = link.snr();
+        if (d_kind != regularization::mmse)
+            return floored(is_zero_forcing(d_kind) ? zf_gain(channel)
+                                                   : max_min_gain(channel, snr, nullptr));
+        if (!reaches_all(channel))
+            return floored(0);
+        return floored(
+            precoded_sinr(channel, weights(channel, d_kind, snr), 1).minCoeff() / snr);
+    }
+
+    //! MMSE's worst SINR has kinks, so its surrogate is the inverse of the summed squared
+    //! error.
+    double smooth_value(const complex_matrix& channel,
+                        const real_vector&,
+                        value_gradient* gradient) const override
+    {
+        complex_matrix* by_channel = gradient ? &gradient->by_channel : nullptr;
+        if (is_zero_forcing(d_kind))
+            return floored(zf_gain(channel, by_channel));
+        return floored(d_exact_max_min ? max_min_gain(channel, link.snr(), by_channel)
+                                       : ridge_gain(channel, ridge(channel), by_channel));
+    }
+
+    bool offers_trace() const override { return true; }
+    trace_form trace(const complex_matrix& channel, const real_vector&) const override
+    {
+        return { {},
+                 real_vector::Constant(channel.rows(),
+                                       is_zero_forcing(d_kind) ? 0 : ridge(channel)) };
+    }
+
+private:
+    //! What MMSE adds to the diagonal of D D^H. The search uses it for max-min too.
+    double ridge(const complex_matrix& channel) const
+    {
+        return channel.rows() / link.snr();
+    }
+
+    complex_matrix
+    weights(const complex_matrix& channel, regularization kind, double power) const
+    {
+        if (kind == regularization::none)
+            return zf_weights(channel, power);
+        return with_power(kind == regularization::mmse
+                              ? regularized_inverse(channel, ridge(channel))
+                              : balance(std::sqrt(link.snr()) * channel).weights,
+                          power);
+    }
+
+    regularization d_kind;
+    bool d_exact_max_min;
+};
+
+} // namespace
+
+complex_matrix with_power(const complex_matrix& weights, double power_w)
+{
+    if (!(weights.allFinite() && weights.norm() > 0))
+        throw singular_channel("the channel is singular: nothing reaches some users", {});
+    return weights * (std::sqrt(power_w) / weights.norm());
+}
+
+beamformer_pointer
+linear_precoder(const radio_link& link, regularization kind, bool many_drops)
+{
+    return std::make_unique<worst_user_precoder>(link, kind, many_drops);
 }
 
 } // namespace gr::movant

@@ -119,31 +119,29 @@ std::vector<int> start_of(int round,
 }
 
 //! Coordinate exchange on the measured channel, where relocate() has a model's.
-void exchange_points(const objective_function& objective,
+void exchange_points(const transceiver& transceiver,
                      const measured_points& table,
                      const exchange_options& options,
                      occupancy& occupied)
 {
-    using structure = objective_function::structure;
     const complex_matrix& channel = table.channel;
     real_vector phases_rad;
-    if (objective.kind() == structure::analog_beam)
+    if (transceiver.has_phases())
         phases_rad = align_with_field(
             channel, channel.col(occupied.chosen[0]), occupied, options.elements);
     // The trace form depends on the beam parameters, and those on the points.
-    const bool by_trace = objective.kind() == structure::trace;
-    for (int pass = 0; pass < (by_trace && objective.has_beam_parameters() ? 2 : 1);
+    const bool by_trace = transceiver.offers_trace();
+    for (int pass = 0; pass < (by_trace && transceiver.has_parameters() ? 2 : 1);
          ++pass) {
         std::vector<candidate_drop> drops;
         drops.push_back({ channel, table.points_m });
         if (by_trace) {
             const complex_matrix current =
                 chosen_columns(channel, occupied.chosen, options.elements);
-            const real_vector beam_parameters = objective.best_beam_parameters(current);
             drops[0].trace =
-                objective.as_trace({ current, occupied.positions_m(), &beam_parameters });
+                transceiver.trace(current, transceiver.best_parameters(current));
         }
-        coordinate_exchange(objective, std::move(drops), phases_rad, occupied, options);
+        coordinate_exchange(transceiver, std::move(drops), phases_rad, occupied, options);
     }
 }
 
@@ -172,12 +170,11 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         on_steps(tabulate(samples), rules, scenario.wavelength_m());
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     check_user_weights(options.user_weights, table.channel.rows());
-    const objective_pointer objective =
-        objective_for(scenario, options, table.channel.rows(), false);
-    const bool black_box = objective->kind() == objective_function::structure::black_box;
+    const transceiver transceiver({ scenario, drop(table.channel.rows()) }, options);
+    const bool black_box = transceiver.calls_user();
     const auto value_of = [&](const std::vector<int>& points) {
-        return objective->value({ chosen_columns(table.channel, points, 1),
-                                  reordered(table.points_m, points) });
+        return transceiver.value(chosen_columns(table.channel, points, 1),
+                                 reordered(table.points_m, points));
     };
     const stopwatch watch(options);
     exchange_options exchange;
@@ -193,7 +190,8 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     // False if the stages cannot get to points that would be the best so far.
     const auto consider = [&](const std::vector<int>& points) {
         const auto reported = [&](const std::vector<int>& assigned) {
-            return objective->reported(objective->scale() * value_of(assigned));
+            return transceiver.utility().reported(transceiver.utility().scale() *
+                                                  value_of(assigned));
         };
         const double value = reported(points);
         if (!best.empty() && !(value > history.back()))
@@ -232,7 +230,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
             continue;
         occupancy occupied(rules, table.points_m, start);
         try {
-            exchange_points(*objective, table, exchange, occupied);
+            exchange_points(transceiver, table, exchange, occupied);
         } catch (const solve_interrupted&) {
             // The points so far are allowed, and may be the best.
         }
@@ -252,7 +250,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                  " subarrays",
                  has_stages(scenario) ? " that start from array.positions_m" : ""));
 
-    result result = evaluate_channel(scenario,
+    result result = evaluate_channel(transceiver,
                                      chosen_columns(table.channel, best, 1),
                                      reordered(table.points_m, best),
                                      options);

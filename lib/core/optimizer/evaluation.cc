@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/evaluation.h"
 #include "core/base/check.h"
-#include "core/base/matrix_product.h"
 #include "core/base/progress.h"
 #include "core/base/units.h"
-#include "core/beamforming/analog.h"
-#include "core/beamforming/precoding.h"
-#include "core/beamforming/zero_forcing.h"
 #include "core/channel/bound.h"
 #include "core/optimizer/figures.h"
 #include "core/optimizer/problem/option_checks.h"
@@ -28,19 +24,6 @@ constexpr int scored_frequencies = 256;
 // that takes a precoder each and scatters little.
 constexpr int error_draws = 2047, error_draws_per_drop = 15, draws_per_sounding = 64;
 
-regularization precoder_for(const options& options, const complex_matrix& channel)
-{
-    if (options.regularization != regularization::automatic)
-        return options.regularization;
-    if (options.objective == objective::sum_rate)
-        return regularization::sum_rate;
-    // One's own objective need not keep the users apart, and its layout must not be lost.
-    if (options.own_objective.value &&
-        (channel.rows() > channel.cols() || zf_gain(channel) == 0))
-        return regularization::mmse;
-    return regularization::none;
-}
-
 //! An antenna may be blind or cross-polarised to a user, which no weights can mend.
 void require_all_reached(const complex_matrix& channel)
 {
@@ -52,96 +35,52 @@ void require_all_reached(const complex_matrix& channel)
             { static_cast<int>(k) });
 }
 
-//! Fills in the weights and powers.
-void serve(const scenario& scenario,
-           const complex_matrix& channel,
-           const options& options,
-           const held_beams& held,
-           result& result)
+beams beams_for(const transceiver& transceiver,
+                const complex_matrix& channel,
+                const held_beams& held)
 {
-    result.architecture = options.architecture;
-    if (options.architecture == architecture::analog) {
-        const real_vector phases_rad = held.phases_rad.size() != 0
-                                           ? held.phases_rad
-                                           : best_phases(channel, options.phase_bits);
-        result.weights = phase_weights(phases_rad);
-        result.powers_w =
-            equalizing_powers(beam_gains(channel, phases_rad), scenario.tx_power_w());
-        return;
-    }
-    if (held.digital_weights.size() != 0) {
-        result.weights = held.digital_weights;
-    } else {
-        result.regularization = precoder_for(options, channel);
-        result.weights = precoder_weights(channel,
-                                          *result.regularization,
-                                          scenario.tx_power_w(),
-                                          scenario.noise_w(),
-                                          options.user_weights);
-    }
-    result.powers_w = result.weights.colwise().squaredNorm();
+    return held.digital_weights.size() != 0
+               ? transceiver.link().precoded(scratch_matrix(held.digital_weights))
+               : transceiver.design(channel, held.phases_rad);
 }
 
-//! What the weights and powers of \p served deliver through \p channel.
-real_vector
-sinr_through(const complex_matrix& channel, const result& served, double noise_w)
-{
-    if (served.architecture == architecture::digital)
-        return precoded_sinr(channel, served.weights, noise_w);
-    return product(channel, served.weights).cwiseAbs2().cwiseProduct(served.powers_w) /
-           noise_w;
-}
-
-//! The figures of \p served, where the truth differs from \p channel by each user's
-//! error.
-figures figures_under_errors(const scenario& scenario,
+//! The figures of \p sent, where the truth differs from \p channel by each row's error.
+figures figures_under_errors(const transceiver& transceiver,
                              const complex_matrix& channel,
                              const real_vector& errors_rms,
                              const options& options,
-                             const result& served,
+                             const beams& sent,
                              random_source& random)
 {
     if (errors_rms.size() == 0)
-        return { sinr_through(channel, served, scenario.noise_w()), options };
-    const int draws = is_uncertain(options) ? error_draws_per_drop : error_draws;
-    real_matrix sinr(draws, channel.rows()),
-        sounded_sinr((draws - 1) / draws_per_sounding + 1, channel.rows());
-    for (int draw = 0; draw < draws; ++draw) {
+        return { transceiver.through(channel, sent), options };
+    std::vector<figures> stale, sounded;
+    for (int draw = 0;
+         draw < (is_uncertain(options) ? error_draws_per_drop : error_draws);
+         ++draw) {
         scratch_matrix truth = channel;
         for (Eigen::Index k = 0; k < truth.rows(); ++k)
             for (complex& entry : truth.row(k))
                 entry += errors_rms[k] * M_SQRT1_2 *
                          complex{ random.normal(), random.normal() };
-        sinr.row(draw) = sinr_through(truth, served, scenario.noise_w());
-        if (draw % draws_per_sounding == 0) {
-            result anew;
-            serve(scenario, truth, options, {}, anew);
-            sounded_sinr.row(draw / draws_per_sounding) =
-                sinr_through(truth, anew, scenario.noise_w());
-        }
+        stale.emplace_back(transceiver.through(truth, sent), options);
+        if (draw % draws_per_sounding == 0)
+            sounded.emplace_back(transceiver.through(truth, transceiver.design(truth)),
+                                 options);
     }
-    return typical_figures(sinr, sounded_sinr, options);
-}
-
-double custom_value_at(const scenario& scenario,
-                       const options& options,
-                       const placed_channel& at)
-{
-    return options.own_objective.value
-               ? custom_objective(options.own_objective, scenario.wavelength_m())
-                     ->value(at)
-               : 0;
+    return typical_figures(stale, sounded);
 }
 
 //! Replaces the figures by their means over drops that no solver saw.
 void score_on_unseen_drops(const scenario& scenario,
+                           const transceiver& transceiver,
                            const options& options,
                            const held_beams& held,
                            result& scored)
 {
     const bool same_users = options.csi == csi::instantaneous;
     const layout offsets_m = element_offsets(scenario);
-    figures mean(real_vector::Zero(scenario.users.size()), {});
+    figures mean(user_figures::of_sinr(real_vector::Zero(scenario.users.size())), {});
     double bound = 0;
     int count = 0;
     random_source random(options.seed, purpose::noise);
@@ -151,15 +90,18 @@ void score_on_unseen_drops(const scenario& scenario,
         drop_mark.next();
         const layout true_m = drop.true_positions(scored.positions);
         const scratch_matrix channel = drop.at(antennas_at(true_m, offsets_m));
-        figures next(real_vector::Zero(channel.rows()), options);
+        figures next(user_figures::of_sinr(real_vector::Zero(channel.rows())), options);
         try {
-            result served;
-            serve(scenario, channel, options, held, served);
-            next = figures_under_errors(
-                scenario, channel, drop.errors_rms(), options, served, random);
+            next = figures_under_errors(transceiver,
+                                        channel,
+                                        drop.errors_rms(),
+                                        options,
+                                        beams_for(transceiver, channel, held),
+                                        random);
         } catch (const singular_channel&) { // nobody is served
         }
-        next.custom_value = custom_value_at(scenario, options, { channel, true_m });
+        if (transceiver.calls_user())
+            next.custom_value = transceiver.value(channel, true_m);
         mean.average_in(next, ++count, same_users);
         bound += drop.gain_bound(scenario.array.antennas());
         if (options.should_stop && options.should_stop()) {
@@ -193,7 +135,7 @@ result checked_and_evaluated(const scenario& scenario,
 
 } // namespace
 
-result evaluate_channel(const scenario& scenario,
+result evaluate_channel(const transceiver& transceiver,
                         const complex_matrix& channel,
                         const layout& positions_m,
                         const options& options,
@@ -203,11 +145,16 @@ result evaluate_channel(const scenario& scenario,
     result result;
     result.positions = positions_m;
     result.channel = scratch_matrix(channel);
-    serve(scenario, channel, options, held, result);
+    beams sent = beams_for(transceiver, channel, held);
     random_source random(options.seed, purpose::noise);
     figures found =
-        figures_under_errors(scenario, channel, errors_rms, options, result, random);
-    found.custom_value = custom_value_at(scenario, options, { channel, positions_m });
+        figures_under_errors(transceiver, channel, errors_rms, options, sent, random);
+    if (transceiver.calls_user())
+        found.custom_value = transceiver.value(channel, positions_m);
+    result.architecture = options.architecture;
+    result.weights = std::move(sent.weights);
+    result.powers_w = std::move(sent.powers_w);
+    result.regularization = sent.regularization;
     found.write_to(result, options);
     return result;
 }
@@ -224,8 +171,9 @@ result evaluate_checked(const scenario& scenario,
         model.at(antennas_at(positions_m, element_offsets(scenario)));
     if (is_for_worst_sinr(options))
         require_all_reached(channel);
+    const transceiver transceiver({ scenario, scenario.users }, options);
     result result = evaluate_channel(
-        scenario, channel, positions_m, options, held, model.errors_rms());
+        transceiver, channel, positions_m, options, held, model.errors_rms());
     result.orientations_rad = scenario.array.orientations_rad;
     result.bound_db = bound_db_checked(scenario, options.extrapolate);
     if (options.bandwidth_hz > 0) {
@@ -235,11 +183,12 @@ result evaluate_checked(const scenario& scenario,
             fine.frequencies = scored_frequencies;
         const double sinr =
             problem(scenario, fine, design_drops(scenario, fine)).value({ positions_m });
-        figures(real_vector::Constant(scenario.users.size(), sinr), options)
+        figures(user_figures::of_sinr(real_vector::Constant(scenario.users.size(), sinr)),
+                options)
             .write_to(result, options);
     }
     if (is_uncertain(options))
-        score_on_unseen_drops(scenario, options, held, result);
+        score_on_unseen_drops(scenario, transceiver, options, held, result);
     result.objective_history = { result.objective_value };
     if (result.stop_reason.empty())
         result.stop_reason = "held still";

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/optimize.h>
+#include "core/beamforming/transceiver.h"
 
 namespace gr::movant {
 
@@ -13,7 +13,7 @@ struct held_beams {
 
 //! Weights, SINRs, rates and the objective's value, for any channel. \p errors_rms is
 //! as channel_model has it.
-result evaluate_channel(const scenario& scenario,
+result evaluate_channel(const transceiver& transceiver,
                         const complex_matrix& channel,
                         const layout& positions_m,
                         const options& options,

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/figures.h"
 #include "core/base/units.h"
-#include "core/beamforming/precoding.h"
-#include "core/optimizer/objectives/objective.h"
+#include "core/beamforming/transceiver.h"
 
 #include <algorithm>
 
@@ -11,8 +10,11 @@ namespace {
 
 double floored_db(double ratio) { return to_db(std::max(ratio, 1e-100)); }
 
-double median_of(real_vector values)
+template <typename Pick>
+double median_of(const std::vector<figures>& draws, const Pick& pick)
 {
+    std::vector<double> values(draws.size());
+    std::transform(draws.begin(), draws.end(), values.begin(), pick);
     const auto middle = values.begin() + values.size() / 2;
     std::nth_element(values.begin(), middle, values.end());
     return *middle;
@@ -20,10 +22,10 @@ double median_of(real_vector values)
 
 } // namespace
 
-figures::figures(real_vector each_sinr, const options& options)
-    : sinr(std::move(each_sinr)),
+figures::figures(user_figures each, const options& options)
+    : sinr(std::move(each.sinr)),
       sounded_sinr(sinr),
-      rates(rates_bps_per_hz(sinr, options.architecture)),
+      rates(std::move(each.rates_bps_per_hz)),
       worst_sinr(sinr.minCoeff()),
       sum_rate(rates.sum()),
       weighted_rate(
@@ -63,18 +65,19 @@ void figures::write_to(result& result, const options& options, bool for_each_use
                                                           : weighted_rate;
 }
 
-figures typical_figures(const real_matrix& sinr,
-                        const real_matrix& sounded_sinr,
-                        const options& options)
+figures typical_figures(const std::vector<figures>& stale,
+                        const std::vector<figures>& sounded)
 {
-    figures typical(sinr.row(0), options);
-    for (int draw = 1; draw < sinr.rows(); ++draw)
-        typical.average_in({ sinr.row(draw), options }, draw + 1, true);
-    for (Eigen::Index k = 0; k < sinr.cols(); ++k) {
-        typical.sinr[k] = median_of(sinr.col(k));
-        typical.sounded_sinr[k] = median_of(sounded_sinr.col(k));
+    figures typical = stale[0];
+    for (std::size_t draw = 1; draw < stale.size(); ++draw)
+        typical.average_in(stale[draw], draw + 1, true);
+    for (Eigen::Index k = 0; k < typical.sinr.size(); ++k) {
+        const auto sinr = [k](const figures& draw) { return draw.sinr[k]; };
+        typical.sinr[k] = median_of(stale, sinr);
+        typical.sounded_sinr[k] = median_of(sounded, sinr);
     }
-    typical.worst_sinr = median_of(sinr.rowwise().minCoeff());
+    typical.worst_sinr =
+        median_of(stale, [](const figures& draw) { return draw.worst_sinr; });
     return typical;
 }
 

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/beamforming/link.h"
 #include <gnuradio/movant/optimize.h>
 
 namespace gr::movant {
 
 //! What a result says of one drop, in forms that can be averaged.
 struct figures {
-    figures(real_vector each_sinr, const options& options);
+    figures(user_figures each, const options& options);
 
     //! Makes these the mean of \p count drops, of which \p next is the last.
     void average_in(const figures& next, int count, bool same_users);
@@ -20,12 +21,11 @@ struct figures {
 };
 
 /*!
- * Over draws of the channel's error, each of which gives a row of \p sinr and of
- * \p sounded_sinr. Rates are means, but SINRs are medians: their mean is ruled by the few
- * draws whose error happens to keep a null.
+ * Over draws of the channel's error, with \p stale beams and with beams that were made
+ * for the \p sounded channel. Rates are means, but SINRs are medians: their mean is ruled
+ * by the few draws whose error happens to keep a null.
  */
-figures typical_figures(const real_matrix& sinr,
-                        const real_matrix& sounded_sinr,
-                        const options& options);
+figures typical_figures(const std::vector<figures>& stale,
+                        const std::vector<figures>& sounded);
 
 } // namespace gr::movant

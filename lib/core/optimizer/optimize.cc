@@ -28,7 +28,7 @@ void shorten_travel(const problem& task, solver_state& state)
     solver_state assigned = state;
     reorder(task, assigned, *order);
     // One's own objective may tell them apart after all.
-    if (task.is(objective_function::structure::black_box)) {
+    if (task.transceiver.calls_user()) {
         // Without the subarrays' errors, which would stay with their numbers.
         const problem error_free =
             task.with_drops({ { task.scenario.users, task.scenario } });
@@ -120,8 +120,9 @@ void stay_unless_worth_it(const problem& task, solver_state& state)
     if (trust_at(task.scenario, task.options, unmoved.positions_m) == trust::outside &&
         !task.rules.clamped(unmoved.positions_m).isApprox(unmoved.positions_m))
         return;
-    const double gain = std::exp(task.objective->as_log_sinr(task.value(state)) -
-                                 task.objective->as_log_sinr(task.value(unmoved)));
+    const double gain =
+        std::exp(task.transceiver.utility().as_log_sinr(task.value(state)) -
+                 task.transceiver.utility().as_log_sinr(task.value(unmoved)));
     if (to_db(gain) > *task.options.min_gain_db)
         return;
     stay(task, state);
@@ -156,7 +157,7 @@ solver_state solve(const scenario& scenario, const options& given)
     if (options.min_gain_db && !interrupted)
         stay_unless_worth_it(task, state);
     for (double& value : state.history)
-        value = task.objective->reported(value);
+        value = task.transceiver.utility().reported(value);
     return state;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/packet_transmitter.h"
-#include "core/beamforming/precoding.h"
+#include "core/beamforming/transceiver.h"
 #include "core/estimation/sounding_code.h"
 #include "dsp/volk_calls.h"
 
@@ -77,8 +77,8 @@ void packet_transmitter::design_beams(std::vector<int> users)
         }
         try {
             // A report is in units of the noise, for one antenna's share of the power.
-            d_modulator.set_weights(
-                precoder_weights(channels, d_kind, d_power, d_power / d_format.antennas));
+            d_modulator.set_weights(subcarrier_weights(
+                channels, d_kind, d_power, d_power / d_format.antennas));
             break;
         } catch (const singular_channel& error) {
             if (!error.users.empty())

@@ -50,6 +50,15 @@ bool has_errors(const options& options)
     return options.user_error_m != point{} || options.position_error_m > 0;
 }
 
+radio_link link_for(const scenario& scenario, const options& options)
+{
+    if (options.csi == csi::instantaneous)
+        return { scenario, scenario.users };
+    return { scenario,
+             options.drops.empty() ? drop(scenario.user_distribution.value().count)
+                                   : options.drops[0] };
+}
+
 // Fresh users if there is a distribution, since a fixed set is overfitted.
 drawn_drop
 another_drop(const scenario& scenario, const options& options, random_source& random)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/base/random.h"
+#include "core/beamforming/link.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/optimize.h>
 
@@ -35,6 +36,9 @@ inline bool is_uncertain(const options& options)
 {
     return options.csi == csi::statistical || has_errors(options);
 }
+
+//! That of the users for whom the design is made.
+radio_link link_for(const scenario& scenario, const options& options);
 
 //! The drops that a solver sees: the scenario's users at each frequency, or a sample of
 //! their statistics and errors.

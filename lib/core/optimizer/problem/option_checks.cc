@@ -2,8 +2,8 @@
 #include "core/optimizer/problem/option_checks.h"
 #include "core/base/check.h"
 #include "core/beamforming/sum_rate.h"
+#include "core/beamforming/transceiver.h"
 #include "core/beamforming/zero_forcing.h"
-#include "core/optimizer/objectives/objective.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "core/scene/antenna_checks.h"
@@ -147,9 +147,9 @@ void check_servable(const drop& users, int antennas, const options& options)
         if (options.user_error_m != point{})
             require_arrivals(each, "user_error_m");
     }
-    if (is_plain_zero_forcing(options) ||
-        (options.architecture == architecture::digital &&
-         options.regularization == regularization::none))
+    if (options.architecture == architecture::digital &&
+        (is_for_worst_sinr(options) ? is_zero_forcing(options.regularization)
+                                    : options.regularization == regularization::none))
         require_separable(users, antennas);
 }
 

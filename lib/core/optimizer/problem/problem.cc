@@ -8,7 +8,8 @@ namespace gr::movant {
 
 namespace {
 
-using structure = objective_function::structure;
+// Long enough for a function in single precision. It shifts a peak by half as much.
+constexpr double difference_wavelengths = 1e-4, difference_rad = 1e-4;
 
 //! One drop's part of a mean.
 struct term {
@@ -47,7 +48,7 @@ void keep_if_better_and_reachable(const problem& task,
             return;
         reorder(task, trial, *order);
         // Such an objective may tell the subarrays apart.
-        if (task.is(structure::black_box))
+        if (task.transceiver.calls_user())
             value = task.value(trial);
     }
     keep_if_better(best, trial, value);
@@ -59,7 +60,7 @@ void reorder(const problem& task, solver_state& state, const std::vector<int>& o
     if (task.turns())
         state.orientations_rad =
             orientations(state.orientations_rad(order, Eigen::indexing::all));
-    if (!task.is(structure::analog_beam))
+    if (!task.transceiver.has_phases())
         return;
     for (real_vector& phases_rad : state.beam_parameters) {
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
@@ -95,7 +96,7 @@ problem::problem(const movant::scenario& scenario,
       offsets_m(element_offsets(scenario)),
       snr(scenario.tx_power_w() / scenario.noise_w()),
       drops(std::move(given)),
-      objective(objective_for(scenario, options, drops[0].users(), drops.size() > 1))
+      transceiver(link_for(scenario, options), options, drops.size() > 1)
 {
 }
 
@@ -124,24 +125,42 @@ scratch_matrix problem::candidate_channel(const drawn_drop& drop,
                                 point_subarrays);
 }
 
-complex_matrix problem::perturbed_channel(const drawn_drop& drop,
-                                          pose at,
-                                          const channel_jacobian& jacobian,
-                                          int subarray,
-                                          int coordinate,
-                                          double step) const
+//! Forward differences of the user's function by each coordinate, with D following it.
+pose problem::differences(const drawn_drop& drop,
+                          const pose& at,
+                          const channel_jacobian& jacobian,
+                          double value,
+                          bool with_angles) const
 {
-    if (!drop.is_plain()) {
-        (coordinate < 2 ? at.positions_m(subarray, coordinate)
-                        : at.orientations_rad(subarray, coordinate - 2)) += step;
-        return drop.at(antennas_at(at.positions_m, offsets_m), at.orientations_rad);
+    const Eigen::Index subarrays = at.positions_m.rows(), elements = offsets_m.rows();
+    pose found(layout::Zero(subarrays, 2), orientations::Zero(subarrays, 3));
+    for (int m = 0; m < subarrays && std::isfinite(value); ++m) {
+        for (int axis = 0; axis < (with_angles ? 5 : 2); ++axis) {
+            const auto coordinate = [&](pose& of) -> double& {
+                return axis < 2 ? of.positions_m(m, axis)
+                                : of.orientations_rad(m, axis - 2);
+            };
+            const double step = axis < 2
+                                    ? difference_wavelengths * scenario.wavelength_m()
+                                    : difference_rad;
+            pose moved = at;
+            coordinate(moved) += step;
+            scratch_matrix channel =
+                drop.is_plain() ? scratch_matrix(evaluated(jacobian.value.matrix()))
+                                : drop.at(antennas_at(moved.positions_m, offsets_m),
+                                          moved.orientations_rad);
+            // Its columns move along the Jacobian, which costs less than a new channel.
+            if (drop.is_plain())
+                channel.middleCols(m * elements, elements) +=
+                    step * (axis ? jacobian.by_y : jacobian.by_x)
+                               .middleCols(m * elements, elements);
+            // Beside a useless layout there is no derivative.
+            if (const double there = transceiver.value(channel, moved.positions_m);
+                std::isfinite(there))
+                coordinate(found) = (there - value) / step;
+        }
     }
-    // Its columns move along the Jacobian, which costs less than a new channel.
-    const Eigen::Index elements = offsets_m.rows(), first = subarray * elements;
-    complex_matrix channel = jacobian.value;
-    channel.middleCols(first, elements) +=
-        step * (coordinate ? jacobian.by_y : jacobian.by_x).middleCols(first, elements);
-    return channel;
+    return found;
 }
 
 double problem::mean(const drop_value& value_of,
@@ -159,6 +178,7 @@ double problem::mean(const drop_value& value_of,
         gradient->setZero(positions_m.rows(), 2);
     if (by_orientation)
         by_orientation->setZero(positions_m.rows(), 3);
+    const real_vector none;
     double total = 0;
     const auto term_of = [&](std::size_t q) {
         const layout true_m = drops[q].true_positions(positions_m),
@@ -166,39 +186,34 @@ double problem::mean(const drop_value& value_of,
         const channel_jacobian jacobian =
             gradient ? drops[q].jacobian_at(antennas_m, at.orientations_rad)
                      : channel_jacobian{ drops[q].at(antennas_m, at.orientations_rad) };
-        const auto after = [&](int subarray, int coordinate, double step) {
-            return perturbed_channel(drops[q],
-                                     { true_m, at.orientations_rad },
-                                     jacobian,
-                                     subarray,
-                                     coordinate,
-                                     step);
-        };
-        const int coordinates = by_orientation ? 5 : 2;
-        const channel_perturbation perturbation{ coordinates, std::cref(after) };
-        objective_gradient partials{ scratch_matrix(gradient ? drops[q].users() : 0,
-                                                    scenario.array.antennas()) };
-        term found{ value_of({ jacobian.value,
-                               true_m,
-                               q < beam_parameters.size() ? &beam_parameters[q] : nullptr,
-                               &perturbation },
+        value_gradient partials{ scratch_matrix(gradient ? drops[q].users() : 0,
+                                                scenario.array.antennas()) };
+        term found{ value_of(jacobian.value,
+                             true_m,
+                             q < beam_parameters.size() ? beam_parameters[q] : none,
                              gradient ? &partials : nullptr),
                     {},
-                    std::move(partials.by_beam_parameter) };
+                    std::move(partials.by_parameter) };
         if (!gradient)
             return found;
+        if (transceiver.calls_user() && !options.own_objective.gradient) {
+            const pose slopes = differences(drops[q],
+                                            { true_m, at.orientations_rad },
+                                            jacobian,
+                                            found.value,
+                                            by_orientation);
+            return term{ found.value, slopes.positions_m, {}, slopes.orientations_rad };
+        }
         const double divisor = harmonic ? found.value * found.value : 1;
         // The chain rule, from the gradient by D to those by position and by angle.
         orientations by_rotation;
-        found.by_position = jacobian.gradient(partials.channel_gradient,
+        found.by_position = jacobian.gradient(partials.by_channel,
                                               positions_m.rows(),
                                               by_orientation ? &by_rotation : nullptr) /
                             divisor;
         if (by_orientation)
             found.by_orientation =
                 gradient_by_angles(at.orientations_rad, by_rotation) / divisor;
-        if (partials.by_orientation.size() != 0)
-            found.by_orientation += partials.by_orientation;
         if (partials.by_position.size() != 0)
             found.by_position += partials.by_position;
         return found;
@@ -233,11 +248,12 @@ bool problem::zf_possible(const layout& positions_m) const
 
 double problem::zf_sinr(const layout& positions_m, layout* gradient) const
 {
-    const objective_pointer zf =
-        worst_sinr_objective(regularization::none, snr, drops[0].users(), false);
-    const auto gain = [&](const placed_channel& at, objective_gradient* partials) {
+    const auto gain = [&](const complex_matrix& channel,
+                          const layout&,
+                          const real_vector&,
+                          value_gradient* partials) {
         poll();
-        return zf->smooth_value(at, partials);
+        return floored(zf_gain(channel, partials ? &partials->by_channel : nullptr));
     };
     return mean(gain, snr, positions_m, {}, gradient);
 }
@@ -248,13 +264,12 @@ double problem::smooth_value(const pose& at,
                              std::vector<real_vector>* by_beam_parameter,
                              orientations* by_orientation) const
 {
-    const auto value_of = [&](const placed_channel& placed,
-                              objective_gradient* partials) {
+    const auto value_of = [&](const auto&... arguments) {
         poll();
-        return objective->smooth_value(placed, partials);
+        return transceiver.smooth_value(arguments...);
     };
     return mean(value_of,
-                objective->scale(),
+                transceiver.utility().scale(),
                 at,
                 beam_parameters,
                 gradient,
@@ -264,25 +279,28 @@ double problem::smooth_value(const pose& at,
 
 double problem::value(const solver_state& trial) const
 {
-    const auto value_of = [&](const placed_channel& at, objective_gradient*) {
-        return objective->value(at);
+    const auto value_of = [&](const complex_matrix& channel,
+                              const layout& positions_m,
+                              const real_vector& parameters,
+                              value_gradient*) {
+        return transceiver.value(channel, positions_m, parameters);
     };
-    return mean(value_of, objective->scale(), trial, trial.beam_parameters);
+    return mean(value_of, transceiver.utility().scale(), trial, trial.beam_parameters);
 }
 
 trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) const
 {
-    return objective->as_trace(
-        { channel(drop_index, state),
-          state.positions_m,
-          state.beam_parameters.empty() ? nullptr : &state.beam_parameters[drop_index] });
+    return transceiver.trace(channel(drop_index, state),
+                             state.beam_parameters.empty()
+                                 ? real_vector()
+                                 : state.beam_parameters[drop_index]);
 }
 
 solver_state problem::state_at(const pose& at) const
 {
     solver_state state{ at };
-    for (std::size_t q = 0; q < drops.size() && objective->has_beam_parameters(); ++q)
-        state.beam_parameters.push_back(objective->best_beam_parameters(channel(q, at)));
+    for (std::size_t q = 0; q < drops.size() && transceiver.has_parameters(); ++q)
+        state.beam_parameters.push_back(transceiver.best_parameters(channel(q, at)));
     return state;
 }
 

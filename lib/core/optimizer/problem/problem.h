@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/base/thread_team.h"
-#include "core/optimizer/objectives/objective.h"
+#include "core/beamforming/transceiver.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/placement/placement_rules.h"
 
@@ -73,9 +73,11 @@ public:
     //! The size of D in one drop, by which solvers ration their work.
     double entries() const { return 1.0 * drops[0].users() * scenario.array.antennas(); }
 
-    bool is(objective_function::structure kind) const
+    bool is_plain_zero_forcing() const
     {
-        return objective->kind() == kind;
+        return is_for_worst_sinr(options) &&
+               options.architecture == architecture::digital &&
+               is_zero_forcing(options.regularization);
     }
 
     //! Whether the subarrays are to be pointed too. The paper's method knows no turning.
@@ -101,9 +103,8 @@ public:
     {
         const thread_team& team = thread_team::current();
         // Few enough to hold, and for an interruption to wait for.
-        const std::size_t at_once = is(objective_function::structure::black_box)
-                                        ? 1
-                                        : drops_per_thread * team.thread_count();
+        const std::size_t at_once =
+            transceiver.calls_user() ? 1 : drops_per_thread * team.thread_count();
         std::vector<decltype(work_on(0))> found;
         for (std::size_t done = 0; done < drops.size(); done += found.size()) {
             found.resize(std::min(at_once, drops.size() - done));
@@ -124,12 +125,13 @@ public:
     const layout offsets_m;
     const double snr; //!< P / noise
     const std::vector<drawn_drop> drops;
-    const objective_pointer objective;
+    const movant::transceiver transceiver;
 
 private:
     static constexpr std::size_t drops_per_thread = 12;
 
-    using drop_value = std::function<double(const placed_channel&, objective_gradient*)>;
+    using drop_value = std::function<double(
+        const complex_matrix&, const layout&, const real_vector&, value_gradient*)>;
     double mean(const drop_value& value_of,
                 double scale,
                 const pose& at,
@@ -137,12 +139,11 @@ private:
                 layout* gradient = nullptr,
                 std::vector<real_vector>* by_beam_parameter = nullptr,
                 orientations* by_orientation = nullptr) const;
-    complex_matrix perturbed_channel(const drawn_drop& drop,
-                                     pose at,
-                                     const channel_jacobian& jacobian,
-                                     int subarray,
-                                     int coordinate,
-                                     double step) const;
+    pose differences(const drawn_drop& drop,
+                     const pose& at,
+                     const channel_jacobian& jacobian,
+                     double value,
+                     bool with_angles) const;
 };
 
 //! Subarray m takes the place of subarray order[m], and its angles and phases.

@@ -137,9 +137,9 @@ BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
                                   10 * step_m) < 1e-3);
 
         const double rate = task.smooth_value(start), change = 1e-6 * rate;
-        BOOST_TEST(task.objective->as_log_sinr(rate + change) -
-                           task.objective->as_log_sinr(rate - change) ==
-                       2 * change / task.objective->value_by_log_sinr(rate),
+        BOOST_TEST(task.transceiver.utility().as_log_sinr(rate + change) -
+                           task.transceiver.utility().as_log_sinr(rate - change) ==
+                       2 * change / task.transceiver.utility().value_by_log_sinr(rate),
                    boost::test_tools::tolerance(1e-6));
     }
 }

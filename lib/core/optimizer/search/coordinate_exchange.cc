@@ -6,7 +6,7 @@ namespace gr::movant {
 namespace {
 
 //! Evaluates the objective for every free point in turn.
-void exchange_by_trial(const objective_function& objective,
+void exchange_by_trial(const transceiver& transceiver,
                        const std::vector<candidate_drop>& drops,
                        occupancy& occupied,
                        const exchange_options& options)
@@ -15,8 +15,8 @@ void exchange_by_trial(const objective_function& objective,
         double total = 0;
         for (const candidate_drop& drop : drops)
             total +=
-                objective.value({ chosen_columns(drop.channel, points, options.elements),
-                                  reordered(drop.points_m, points) });
+                transceiver.value(chosen_columns(drop.channel, points, options.elements),
+                                  reordered(drop.points_m, points));
         return total / drops.size();
     };
     const std::size_t subarrays = occupied.chosen.size();
@@ -42,22 +42,19 @@ void exchange_by_trial(const objective_function& objective,
 
 } // namespace
 
-void coordinate_exchange(const objective_function& objective,
+void coordinate_exchange(const transceiver& transceiver,
                          std::vector<candidate_drop> drops,
                          real_vector& phases_rad,
                          occupancy& occupied,
                          const exchange_options& options)
 {
-    switch (objective.kind()) {
-    case objective_function::structure::analog_beam:
+    if (transceiver.has_phases())
         return exchange_analog(drops[0].channel, phases_rad, occupied, options);
-    case objective_function::structure::black_box:
-        return exchange_by_trial(objective, drops, occupied, options);
-    case objective_function::structure::trace:
-        for (candidate_drop& drop : drops)
-            drop.channel = drop.trace.scaled(std::move(drop.channel));
-        return exchange_digital(drops, occupied, options);
-    }
+    if (!transceiver.offers_trace())
+        return exchange_by_trial(transceiver, drops, occupied, options);
+    for (candidate_drop& drop : drops)
+        drop.channel = drop.trace.scaled(std::move(drop.channel));
+    exchange_digital(drops, occupied, options);
 }
 
 complex_matrix chosen_columns(const complex_matrix& channel,

@@ -3,7 +3,7 @@
 // wherever that is, while the others stay. optimize() and choose_points() both use it.
 #pragma once
 
-#include "core/optimizer/objectives/objective.h"
+#include "core/beamforming/transceiver.h"
 #include "core/placement/candidates.h"
 
 #include <functional>
@@ -14,7 +14,7 @@ namespace gr::movant {
 struct candidate_drop {
     scratch_matrix channel; //!< A column for each element of a subarray at each point.
     layout points_m;
-    trace_form trace{}; //!< Only for an objective whose structure is a trace.
+    trace_form trace{}; //!< Where the beamformer offers one.
 };
 
 struct exchange_options {
@@ -25,9 +25,9 @@ struct exchange_options {
     std::function<void()> poll;
 };
 
-//! Raises the objective's mean over \p drops, in the quickest way that its structure
-//! allows. An analog beam's \p phases_rad follow the moves; no other objective has any.
-void coordinate_exchange(const objective_function& objective,
+//! Raises the utility's mean over \p drops, in the quickest way that is on offer. A
+//! feed's \p phases_rad follow the moves.
+void coordinate_exchange(const transceiver& transceiver,
                          std::vector<candidate_drop> drops,
                          real_vector& phases_rad,
                          occupancy& occupied,

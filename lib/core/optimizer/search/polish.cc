@@ -53,7 +53,7 @@ void penalized_ascent(const problem& task,
                       int evaluations,
                       double min_gain)
 {
-    const double step = task.objective->beam_parameter_step();
+    const double step = task.transceiver.parameter_step();
     const std::size_t parameter_sets = step > 0 ? trial.beam_parameters.size() : 0;
     const Eigen::Index subarrays = trial.positions_m.rows(),
                        set_size =
@@ -102,13 +102,13 @@ void penalized_ascent(const problem& task,
                                                &by_beam_parameter,
                                                &by_pose.orientations_rad);
         const double loss_by_value =
-            -subarrays / task.objective->value_by_log_sinr(value);
+            -subarrays / task.transceiver.utility().value_by_log_sinr(value);
         by_pose.positions_m *= loss_by_value;
         by_pose.orientations_rad *= loss_by_value;
         const double penalty = spacing_penalty(
             task.rules, trial.positions_m, wavelength_m, by_pose.positions_m);
         by_x = pack(by_pose, unit_m, by_beam_parameter, loss_by_value * parameter_unit);
-        return penalty - subarrays * task.objective->as_log_sinr(value);
+        return penalty - subarrays * task.transceiver.utility().as_log_sinr(value);
     };
 
     const auto bound = [&](const pose& corners, double parameter) {
@@ -142,7 +142,7 @@ void penalized_ascent(const problem& task,
 void polish(const problem& task, solver_state& trial, int evaluations, double min_gain)
 {
     const solver_state before = trial;
-    if (task.is(objective_function::structure::black_box))
+    if (task.transceiver.calls_user())
         constrained_ascent(task, trial, evaluations);
     else
         penalized_ascent(task, trial, evaluations, min_gain);

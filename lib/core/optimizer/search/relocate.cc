@@ -7,8 +7,6 @@
 namespace gr::movant {
 namespace {
 
-using structure = objective_function::structure;
-
 // More drawn columns give a stronger pattern to follow, but less variety between rounds.
 constexpr int drawn_columns = 20;
 
@@ -33,7 +31,7 @@ std::vector<candidate_drop> drops_at(const problem& task,
         drops[q].channel = task.candidate_channel(
             task.drops[q], points_m, trial.orientations_rad, point_subarrays);
         drops[q].points_m = task.drops[q].true_positions(points_m);
-        if (task.is(structure::trace))
+        if (task.transceiver.offers_trace())
             drops[q].trace = task.trace_at(q, trial);
     }
     return drops;
@@ -62,7 +60,7 @@ void relocate(const problem& task,
     options.phase_bits = task.options.phase_bits;
     options.poll = [&task] { task.poll(); };
 
-    const bool analog = task.is(structure::analog_beam);
+    const bool analog = task.transceiver.has_phases();
     real_vector no_phases;
     real_vector& phases_rad = analog ? trial.beam_parameters[0] : no_phases;
     if (analog && restart) {
@@ -82,7 +80,7 @@ void relocate(const problem& task,
     };
     try {
         coordinate_exchange(
-            *task.objective, std::move(drops), phases_rad, occupied, options);
+            task.transceiver, std::move(drops), phases_rad, occupied, options);
     } catch (const solve_interrupted&) {
         take_chosen_points();
         throw;

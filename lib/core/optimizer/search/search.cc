@@ -14,8 +14,6 @@
 namespace gr::movant {
 namespace {
 
-using structure = objective_function::structure;
-
 // Rounds that improve the best layout also try points this near to each subarray.
 constexpr double nearby_wavelengths = 2;
 constexpr int fewest_nearby = 2, max_nearby = 60; // for each subarray
@@ -89,7 +87,7 @@ private:
     //! always is.
     std::optional<pose> papers_design(const solver_state& start) const
     {
-        const bool analog = d_task.is(structure::analog_beam);
+        const bool analog = d_task.transceiver.has_phases();
         if (!analog && !d_work.small)
             return std::nullopt;
         solver_state design = start;
@@ -106,7 +104,7 @@ private:
     pose default_design()
     {
         const progress_mark mark("first design");
-        const bool brief = d_work.small && !d_task.is(structure::black_box);
+        const bool brief = d_work.small && !d_task.transceiver.calls_user();
         options plain;
         plain.regularization = regularization::mmse;
         plain.should_stop = d_task.options.should_stop;
@@ -168,7 +166,7 @@ private:
             trial.orientations_rad = any_orientations_rad();
         for (real_vector& beam_parameters : trial.beam_parameters)
             beam_parameters =
-                d_task.objective->restart_beam_parameters(beam_parameters, d_random);
+                d_task.transceiver.restart_parameters(beam_parameters, d_random);
     }
 
     void exchange_over_shortlists(solver_state& trial)
@@ -180,8 +178,8 @@ private:
             exchange(trial,
                      shortlist(d_task, trial, d_work.shortlist_points, d_random),
                      false);
-            const double before =
-                std::exchange(log_sinr, d_task.objective->as_log_sinr(consider(trial)));
+            const double before = std::exchange(
+                log_sinr, d_task.transceiver.utility().as_log_sinr(consider(trial)));
             if (log_sinr - before < d_work.min_shortlist_gain)
                 break;
         }
@@ -196,7 +194,7 @@ private:
                 nearby(trial, nearby_wavelengths * d_task.scenario.wavelength_m()));
         exchange(trial, points_m, restart);
         // The beam parameters shape the trace, and the new layout may call for others.
-        if (d_task.is(structure::trace) && !trial.beam_parameters.empty()) {
+        if (d_task.transceiver.offers_trace() && !trial.beam_parameters.empty()) {
             trial = d_task.state_at(trial);
             if (restart)
                 exchange(trial, points_m, false);
@@ -239,14 +237,14 @@ private:
         // With phase bits the positions make up for the rounding, and then new states may
         // pay.
         const bool rounded =
-            d_task.is(structure::analog_beam) && d_task.options.phase_bits > 0;
+            d_task.transceiver.has_phases() && d_task.options.phase_bits > 0;
         for (int pass = 0; pass < (rounded ? passes_with_phase_bits : 1); ++pass) {
             polish(d_task, trial, d_work.evaluations, d_work.min_polish_gain);
             if (d_task.rules.step_m() > 0)
                 exchange(
                     trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);
             for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
-                trial.beam_parameters[q] = d_task.objective->refined_beam_parameters(
+                trial.beam_parameters[q] = d_task.transceiver.refined_parameters(
                     d_task.channel(q, trial), trial.beam_parameters[q]);
             consider(trial);
         }

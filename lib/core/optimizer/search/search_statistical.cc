@@ -11,8 +11,6 @@
 namespace gr::movant {
 namespace {
 
-using structure = objective_function::structure;
-
 // Drops on which designs are compared: fewer where each needs a solve of its own.
 constexpr int judging_drops = 500, judging_drops_if_slow = 48;
 
@@ -51,7 +49,7 @@ double cost_of_a_drop(const problem& task)
     constexpr double min_with_beam_parameters = 4, growth_with_crowding = 1.5;
     const double users_per_antenna =
         1.0 * task.drops[0].users() / task.scenario.array.antennas();
-    return task.objective->has_beam_parameters()
+    return task.transceiver.has_parameters()
                ? min_with_beam_parameters *
                      std::pow(std::max(users_per_antenna, 1.0), growth_with_crowding)
                : 1;
@@ -59,7 +57,7 @@ double cost_of_a_drop(const problem& task)
 
 int searched_drops(const problem& task)
 {
-    if (task.is(structure::analog_beam))
+    if (task.transceiver.has_phases())
         return 1;
     return task.options.csi == csi::statistical
                ? fewest_searched
@@ -146,8 +144,8 @@ void stochastic_ascent(const problem& task,
 
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
-    const bool analog = task.is(structure::analog_beam),
-               plain_zf = is_plain_zero_forcing(task.options);
+    const bool analog = task.transceiver.has_phases(),
+               plain_zf = task.is_plain_zero_forcing();
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();
     const int rounds = std::ceil(std::max(1.0, rounds_per_effort * effort));
@@ -185,8 +183,8 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
 
     if (analog)
         consider({ analog_start(judge), start.orientations_rad });
-    if (!task.is(structure::trace)) {
-        const bool black_box = task.is(structure::black_box);
+    if (!task.transceiver.offers_trace()) {
+        const bool black_box = task.transceiver.calls_user();
         progress_mark mark("batch", rounds);
         for (int round = 0; round < rounds; ++round) {
             mark.next();

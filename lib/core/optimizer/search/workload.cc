@@ -90,7 +90,7 @@ workload::workload(const problem& task, double effort)
 {
     const antenna_array& array = task.scenario.array;
     const double entries = task.drops.size() * task.entries();
-    const bool analog = task.is(objective_function::structure::analog_beam);
+    const bool analog = task.transceiver.has_phases();
     small = entries <= small_entries;
     points = points_for(task, entries, analog, effort);
 
@@ -114,10 +114,10 @@ workload::workload(const problem& task, double effort)
     sweeps = shortlists ? sweeps_per_shortlist : sweeps_over_all_points;
     evaluations = (shortlists >= many_shortlists ? short_polish : long_polish) *
                   std::clamp(std::sqrt(effort), min_polish_scale, max_polish_scale);
-    if (task.is(objective_function::structure::black_box))
+    if (task.transceiver.calls_user())
         ration_calls(task, effort);
     // Other objectives ascend a surrogate, whose gains say too little of theirs.
-    if (large && is_plain_zero_forcing(task.options)) {
+    if (large && task.is_plain_zero_forcing()) {
         shortlists = std::max(fewest_shortlists, std::min(effort, 1.0) * max_shortlists);
         sweeps = 1;
         min_shortlist_gain =

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/beamforming/transceiver.h"
+#include "core/beamforming/own_objective.h"
+#include "core/beamforming/zero_forcing.h"
+
+namespace gr::movant {
+namespace {
+
+beamformer_pointer
+beamformer_for(const radio_link& link, const options& options, bool many_drops)
+{
+    if (options.architecture == architecture::analog)
+        return shared_beam(link);
+    if (options.objective == objective::sum_rate ||
+        options.regularization == regularization::sum_rate)
+        return sum_rate_precoder(link, options.user_weights);
+    // One's own objective need not keep the users apart, and its layout must not be lost.
+    return linear_precoder(link,
+                           is_zero_forcing(options.regularization) &&
+                                   !options.own_objective.value
+                               ? regularization::none
+                               : options.regularization,
+                           many_drops);
+}
+
+} // namespace
+
+transceiver::transceiver(const radio_link& link, const options& options, bool many_drops)
+    : d_feed(options.architecture == architecture::analog
+                 ? phase_shifter_feed(options.phase_bits)
+                 : nullptr),
+      d_beamformer(beamformer_for(link, options, many_drops)),
+      d_own(options.own_objective),
+      d_utility(calls_user() ? std::make_shared<movant::utility>()
+                             : d_beamformer->utility)
+{
+}
+
+complex_matrix transceiver::feed_matrix(const complex_matrix& channel,
+                                        const real_vector& phases_rad) const
+{
+    return d_feed->matrix(phases_rad.size() != 0 ? phases_rad
+                                                 : d_feed->best_phases_rad(channel));
+}
+
+beams transceiver::design(const complex_matrix& channel,
+                          const real_vector& phases_rad) const
+{
+    if (!d_feed)
+        return d_beamformer->design(channel);
+    const complex_matrix fed = feed_matrix(channel, phases_rad);
+    beams designed = d_beamformer->design(chain_channel(channel, fed));
+    designed.weights = fed.lazyProduct(designed.weights).eval();
+    return designed;
+}
+
+// A beamformer has only the channel, so a search's values of its parameters do not count.
+double transceiver::value(const complex_matrix& channel,
+                          const layout& positions_m,
+                          const real_vector& parameters) const
+{
+    if (calls_user())
+        return own_value(d_own, channel, positions_m);
+    return d_feed ? d_beamformer->value(
+                        chain_channel(channel, feed_matrix(channel, parameters)))
+                  : d_beamformer->value(channel);
+}
+
+double transceiver::smooth_value(const complex_matrix& channel,
+                                 const layout& positions_m,
+                                 const real_vector& parameters,
+                                 value_gradient* gradient) const
+{
+    if (calls_user())
+        return own_value(d_own, channel, positions_m, gradient);
+    if (!d_feed)
+        return d_beamformer->smooth_value(channel, parameters, gradient);
+    const complex_matrix fed = feed_matrix(channel, parameters);
+    value_gradient at_chains;
+    const double value = d_beamformer->smooth_value(
+        chain_channel(channel, fed), {}, gradient ? &at_chains : nullptr);
+    if (gradient)
+        gradient->by_parameter = d_feed->by_phase(
+            fed, through_feed(channel, fed, at_chains.by_channel, &gradient->by_channel));
+    return value;
+}
+
+double transceiver::parameter_step() const
+{
+    if (calls_user())
+        return 0;
+    return d_feed ? d_feed->is_continuous() : d_beamformer->parameter_step();
+}
+
+real_vector transceiver::best_parameters(const complex_matrix& channel) const
+{
+    return d_feed ? d_feed->best_phases_rad(channel)
+                  : d_beamformer->best_parameters(channel);
+}
+
+real_vector transceiver::refined_parameters(const complex_matrix& channel,
+                                            const real_vector& parameters) const
+{
+    return d_feed ? d_feed->refined_phases_rad(channel, parameters)
+                  : d_beamformer->best_parameters(channel);
+}
+
+std::vector<complex_matrix>
+subcarrier_weights(const std::vector<complex_matrix>& channels,
+                   regularization kind,
+                   double power_w,
+                   double noise_w)
+{
+    if (is_zero_forcing(kind))
+        return zf_weights(channels, power_w);
+    const double share = 1.0 / channels.size();
+    options chosen;
+    chosen.regularization = kind;
+    const transceiver each({ drop(channels[0].rows()), share * power_w, share * noise_w },
+                           chosen);
+    std::vector<complex_matrix> weights;
+    weights.reserve(channels.size());
+    for (const complex_matrix& channel : channels)
+        weights.push_back(each.design(channel).weights);
+    return weights;
+}
+
+} // namespace gr::movant
