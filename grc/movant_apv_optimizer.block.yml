@@ -16,6 +16,18 @@ parameters:
     default: digital
     options: [digital, analog]
     option_labels: [Digital, Analog]
+-   id: link
+    label: Link
+    dtype: enum
+    default: downlink
+    options: [downlink, uplink]
+    option_labels: [Downlink, Uplink]
+-   id: move
+    label: Move
+    dtype: enum
+    default: both
+    options: [both, base, users]
+    option_labels: [Both ends, Base station, Users]
 -   id: objective
     label: Objective
     dtype: string
@@ -144,6 +156,8 @@ templates:
         movant.apv_optimizer(
             ${scenario},
             architecture="${architecture}",
+            link="${link}",
+            move="${move}",
             objective=${objective if architecture == 'digital' else "'min_sinr'"},
             user_weights=${user_weights if architecture == 'digital' else []},
             csi="${csi}",
@@ -166,6 +180,8 @@ templates:
     - |-
         <%! from gnuradio.movant._grc import callback %><%def name="call()">set_options(
             architecture="${architecture}",
+            link="${link}",
+            move="${move}",
             objective=${objective if architecture == 'digital' else "'min_sinr'"},
             user_weights=${user_weights if architecture == 'digital' else []},
             csi="${csi}",
@@ -190,6 +206,8 @@ cpp_templates:
         this->${id} = movant::apv_optimizer::make(movant::load_scenario(${scenario}), [&] {
             movant::options options;
             options.architecture = movant::architecture::${architecture};
+            options.link = movant::link::${link};
+            options.move = movant::move::${move};
             options.objective = movant::objective::${objective() if architecture == 'digital' else 'min_sinr'};
             options.user_weights = { ${', '.join(map(str, user_weights())) if architecture == 'digital' else ''} };
             options.csi = movant::csi::${csi};
@@ -220,6 +238,10 @@ documentation: |-
     Architecture: Digital precoding, or one beam from phase shifters with a sub-band for
     each user.
 
+    Link: Whether the base station sends to the users, or they to it.
+
+    Move: Which ends may move, where users have arrays.
+
     Objective: Maximise the worst user's SINR, or the sum of all rates, which has its
     own precoder.
 
@@ -233,7 +255,8 @@ documentation: |-
 
     Precoder: Precode by zero forcing, for least squared error, for the highest SINR
     that all users can have, or for the sum rate. By default it is zero forcing, unless
-    the objective needs another.
+    the objective needs another. The uplink combines by MMSE unless this is zero
+    forcing.
 
     Bandwidth (Hz): Design for zero forcing across this band, or with 0 at the carrier
     alone.

@@ -148,12 +148,12 @@ private:
         const double scale = amplitude / d_size.fft;
         for_each(
             d_users, d_antennas * fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
-                const complex_matrix taps = scale * impulse_response(d_scenario,
-                                                                     state.users[k],
-                                                                     antennas_m,
-                                                                     d_rate_hz,
-                                                                     d_size.taps,
-                                                                     d_size.lead);
+                const complex_matrix taps = scale * impulse_responses(d_scenario,
+                                                                      state.users[k],
+                                                                      antennas_m,
+                                                                      d_rate_hz,
+                                                                      d_size.taps,
+                                                                      d_size.lead)[0];
                 std::fill_n(ffts.forward.get_inbuf(), d_size.fft, 0);
                 for (std::size_t n = 0; n < d_antennas; ++n) {
                     std::copy_n(&taps(n, 0), d_size.taps, ffts.forward.get_inbuf());

@@ -124,6 +124,10 @@ find_key(const field& record, const key& declared, const read_context& context)
                                                    : record.find(declared.other_name());
     if (in_si && in_other_unit)
         in_si->fail("is also given as " + declared.other_name() + "; keep one");
+    if (in_other_unit && declared.other_unit == key::unit::wavelengths &&
+        context.wavelength_m == 0)
+        in_other_unit->fail(
+            text("needs a scenario's carrier; here, give ", declared.name));
     if (in_other_unit)
         return given_value{ *in_other_unit,
                             declared.other_unit == key::unit::degrees

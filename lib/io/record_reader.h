@@ -32,6 +32,7 @@ void read_value(const field& source, layout& value);
 void read_value(const field& source, orientations& value);
 void read_value(const field& source, antenna& value);
 void read_value(const field& source, std::vector<antenna>& one_or_list);
+void read_value(const field& source, antenna_array& array);
 void read_value(const field& source, path& value);
 void read_value(const field& source, drop& value);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "io/scenario_reader.h"
 #include "core/base/check.h"
+#include "core/base/units.h"
 #include "core/scene/array_keys.h"
 #include "core/scene/distribution_keys.h"
 #include "core/scene/validation.h"
@@ -48,19 +49,6 @@ std::array<double, 2> region_around(const std::vector<rectangle>& stages)
     return region_m;
 }
 
-antenna_array read_array(const field& source, double wavelength_m)
-{
-    read_context context;
-    context.wavelength_m = wavelength_m;
-    antenna_array array = read_record<antenna_array>(source, context);
-    if (source.find("region_m") || source.find("region_wavelengths"))
-        return array;
-    if (array.travel_m.empty())
-        source.fail("the key 'region_wavelengths' (or 'region_m') is missing");
-    array.region_m = region_around(array.travel_m);
-    return array;
-}
-
 user_distribution read_distribution(const field& source)
 {
     user_distribution distribution = read_record<user_distribution>(source);
@@ -71,6 +59,19 @@ user_distribution read_distribution(const field& source)
 }
 
 } // namespace
+
+void read_value(const field& source, antenna_array& array)
+{
+    read_context context;
+    if (const auto carrier_hz = source.carrier_hz())
+        context.wavelength_m = speed_of_light_m_per_s / *carrier_hz;
+    array = read_record<antenna_array>(source, context);
+    if (source.find("region_m") || source.find("region_wavelengths"))
+        return;
+    if (array.travel_m.empty())
+        source.fail("the key 'region_wavelengths' (or 'region_m') is missing");
+    array.region_m = region_around(array.travel_m);
+}
 
 void check_format(const field& source, int newest)
 {
@@ -115,7 +116,7 @@ scenario read_scenario(const field& source)
         scenario.tx_power_dbm = source.at("tx_power_dbm").number();
         scenario.noise_dbm = source.at("noise_dbm").number();
         const field tuned = source.at_carrier(scenario.carrier_hz);
-        scenario.array = read_array(tuned.at("array"), scenario.wavelength_m());
+        read_value(tuned.at("array"), scenario.array);
         if (const auto users = tuned.find("users"))
             scenario.users = read_unchecked_users(*users);
         if (const auto distribution = tuned.find("user_distribution"))

@@ -8,7 +8,7 @@ namespace gr::movant::io {
 
 //! The keys that read_scenario() would turn into the same completed scenario.
 MOVANT_API node written(const scenario& scenario);
-node written(const antenna_array& array);
+MOVANT_API node written(const antenna_array& array);
 node written(const user& user);
 
 //! Whether the values are the same, whichever lines they stood on.

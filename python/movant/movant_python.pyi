@@ -110,7 +110,10 @@ class Result:
     """Positions, weights, and what they achieve."""
     @property
     def architecture(self) -> Literal['digital', 'analog']:
-        """"digital" or "analog", as it was given."""
+        """The architecture, as it was given."""
+    @property
+    def link(self) -> Literal['downlink', 'uplink']:
+        """"downlink" or "uplink", as it was given."""
     @property
     def regularization(self) -> str | None:
         """The precoder that made the weights, such as "none" for zero forcing. None for analog
@@ -122,18 +125,28 @@ class Result:
     def orientations_rad(self) -> NDArray[np.float64] | None:
         """Each subarray's pan, tilt and roll, M x 3; None if the array has no antenna."""
     @property
+    def user_positions(self) -> list[NDArray[np.float64]]:
+        """For each user, its subarrays' offsets in metres, or [[0, 0]] if it has no array."""
+    @property
+    def user_orientations_rad(self) -> list[NDArray[np.float64] | None]:
+        """For each user, what orientations_rad is for the base station."""
+    @property
+    def user_precoders(self) -> list[NDArray[np.complex128]]:
+        """In the uplink, each user's antennas x streams, with the power that it sends."""
+    @property
     def weights(self) -> NDArray[np.complex128]:
-        """Digital: W in x = W s, MN x K, with the whole power. Analog: MN, of unit norm."""
+        """Digital: W in x = W s, MN x streams, with the whole power; in the uplink, W.T @ y gives
+        the streams. Analog: MN, of unit norm."""
     @property
     def channel(self) -> NDArray[np.complex128]:
-        """D in y = D x + noise at those positions, K x MN."""
+        """D in y = D x + noise at those positions, with a row for each antenna of each user."""
     @property
     def powers_w(self) -> NDArray[np.float64]:
-        """The transmit power spent on each of the K users."""
+        """The transmit power spent on each of the K users; in the uplink, what each sends."""
     @property
     def sinr_db(self) -> NDArray[np.float64]:
-        """The SINR of each of the K users; for analog, the SNR. With bandwidth_hz it is for the
-        band, though channel and weights are the carrier's."""
+        """The SINR of each of the K users; for analog, the SNR; for several streams, 2**rate - 1.
+        With bandwidth_hz it is for the band, though channel and weights are the carrier's."""
     @property
     def sounded_sinr_db(self) -> NDArray[np.float64]:
         """sinr_db once the channel has been sounded at these positions, and the weights made anew.
@@ -143,8 +156,9 @@ class Result:
         """The worst user's SINR. With statistical CSI or errors, dB of its mean over drops that the
         solver did not see."""
     @property
-    def bound_db(self) -> float:
-        """The paper's closed-form bound on min_sinr_db."""
+    def bound_db(self) -> float | None:
+        """The paper's closed-form bound on min_sinr_db. None in the uplink, and for users with
+        arrays."""
     @property
     def rates_bps_per_hz(self) -> NDArray[np.float64]:
         """The rate of each of the K users, per hertz of the whole band."""
@@ -354,6 +368,8 @@ def allowed_layout(
     /,
     *,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -410,6 +426,8 @@ class apv_optimizer(gr.block):
         scenario: Scenario,
         *,
         architecture: Literal['digital', 'analog'] = 'digital',
+        link: Literal['downlink', 'uplink'] = 'downlink',
+        move: Literal['both', 'base', 'users'] = 'both',
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
         user_weights: Sequence[float] | NDArray[Any] = [],
         csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -446,6 +464,8 @@ class apv_optimizer(gr.block):
         self,
         *,
         architecture: Literal['digital', 'analog'] = ...,
+        link: Literal['downlink', 'uplink'] = ...,
+        move: Literal['both', 'base', 'users'] = ...,
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = ...,
         user_weights: Sequence[float] | NDArray[Any] = ...,
         csi: Literal['instantaneous', 'statistical'] = ...,
@@ -579,6 +599,8 @@ def check_options(
     /,
     *,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -613,6 +635,8 @@ def choose_points(
     scan: Scan,
     *,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -675,6 +699,8 @@ def downlink_matrix(
     *,
     offset_hz: float = 0.0,
     orientations_rad: ArrayLike | None = None,
+    user_positions: Sequence[ArrayLike | None] | None = None,
+    user_orientations_rad: Sequence[ArrayLike | None] | None = None,
 ) -> NDArray[np.complex128]:
     """The channel D in y = D x + noise, from every antenna to every user."""
 
@@ -736,7 +762,11 @@ def evaluate(
     *,
     weights: ArrayLike | None = None,
     orientations_rad: ArrayLike | None = None,
+    user_positions: Sequence[ArrayLike | None] | None = None,
+    user_orientations_rad: Sequence[ArrayLike | None] | None = None,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -771,7 +801,11 @@ def evaluate_anywhere(
     *,
     weights: ArrayLike | None = None,
     orientations_rad: ArrayLike | None = None,
+    user_positions: Sequence[ArrayLike | None] | None = None,
+    user_orientations_rad: Sequence[ArrayLike | None] | None = None,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
@@ -965,6 +999,8 @@ def optimize(
     scenario: Scenario,
     *,
     architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',

@@ -3,6 +3,11 @@
 
 namespace gr::movant {
 
+enum class link {
+    downlink, //!< The base station sends, with one limit on its power.
+    uplink    //!< The users send, each with a limit of its own; the channel is D^T.
+};
+
 enum class architecture {
     digital, //!< One RF chain per antenna, zero forcing.
     analog   //!< One RF chain and a phase shifter per antenna; users on sub-bands.

@@ -6,7 +6,7 @@
 namespace gr::movant {
 
 /*!
- * \brief The users x antennas matrix D in y = D x + noise.
+ * \brief The matrix D in y = D x + noise, with a row for each antenna of each user.
  *
  * D[k, n] is the sum over user k's paths of
  * gain * exp(-j 2 pi |antenna n - source| / wavelength), with the antennas' patterns,
@@ -15,16 +15,21 @@ namespace gr::movant {
  * \param positions_m The subarray centres, which need not keep the scenario's
  * constraints.
  * \param offset_hz From the carrier; each path's phase then rotates by its whole delay.
+ * \param user_positions_m The same as \p positions_m for each user's array. Default:
+ * where the scenario has them.
  */
-MOVANT_API complex_matrix downlink_matrix(const scenario& scenario,
-                                          const layout& positions_m,
-                                          double offset_hz = 0);
+MOVANT_API complex_matrix
+downlink_matrix(const scenario& scenario,
+                const layout& positions_m,
+                double offset_hz = 0,
+                const std::vector<layout>& user_positions_m = {});
 
 //! Every antenna's place: row subarray * N + element, with x fastest within a subarray.
 MOVANT_API layout antenna_positions(const scenario& scenario, const layout& positions_m);
 
 //! The paper's closed-form bound on the worst user's SINR, for any layout and either
 //! architecture. A user with trusted_m counts with its strongest place among those.
+//! It refuses users with arrays.
 MOVANT_API double bound_db(const scenario& scenario);
 
 //! Weights of unit norm that bring every antenna's wave into phase at \p focus_m.

@@ -23,7 +23,10 @@ enum class objective {
     sum_rate  //!< The sum of the users' rates, over positions and precoder together.
 };
 
-//! A function to maximise, of D (users x antennas) and the subarrays' centres.
+//! Which ends a search may move and turn.
+enum class move { both, base, users };
+
+//! A function to maximise, of D and the base station's subarrays' centres.
 struct own_objective {
     //! The gradient, in two parts. One that is left empty is zero.
     struct derivatives {
@@ -101,6 +104,9 @@ struct options {
     //! The most threads that share large work, or 0 for one on each core. The result is
     //! the same for any number, and one's own functions stay on the calling thread.
     int threads = 1;
+
+    movant::link link = link::downlink;
+    movant::move move = move::both;
 };
 
 //! How a layout stands to the places where the users' paths are trusted.
@@ -114,15 +120,20 @@ struct result {
     movant::architecture architecture = architecture::digital;
     layout positions;       //!< Subarray centres in metres.
     complex_matrix channel; //!< D at those positions.
-    complex_matrix
-        weights; //!< Digital: MN x K with the whole power. Analog: MN x 1, unit norm.
-    real_vector powers_w; //!< Transmit power spent on each user.
-    real_vector sinr_db;  //!< Of each of the scenario's users; SNR for analog.
+
+    //! Digital: MN x streams, with the whole power. Analog: MN x 1, of unit norm. In the
+    //! uplink, W^T y gives each stream with a gain of 1.
+    complex_matrix weights;
+    real_vector powers_w; //!< Transmit power spent on each user, or by it.
+
+    //! Of each of the scenario's users; SNR for analog. For several streams it is
+    //! 2^rate - 1: what one stream would need to carry the user's rate.
+    real_vector sinr_db;
 
     //! The worst user's figure, and the paper's closed-form bound on it. With statistical
     //! CSI or errors, both are dB of the mean over drops that the solver did not see.
     double min_sinr_db = 0;
-    double bound_db = 0;
+    double bound_db = 0; //!< NaN in the uplink, and for users with arrays.
 
     std::string stop_reason;
     movant::trust trust = trust::unlimited;
@@ -145,6 +156,13 @@ struct result {
     //! anew. It differs where a user has a channel_error_rms, which all other figures
     //! count against the weights above.
     real_vector sounded_sinr_db{};
+
+    movant::link link = link::downlink;
+    //! For each user, its subarrays' offsets, or (0, 0) if it has no array.
+    std::vector<layout> user_positions{};
+    std::vector<orientations> user_orientations_rad{}; //!< For each, as orientations_rad.
+    //! In the uplink, each user's antennas x streams, with the power that it sends.
+    std::vector<complex_matrix> user_precoders{};
 };
 
 /*!
@@ -155,16 +173,19 @@ MOVANT_API result optimize(const scenario& scenario, const options& options = {}
 
 //! The best weights for the scenario's users with the antennas held at \p positions_m,
 //! and turned as the scenario says. Options that steer a search must keep their defaults.
+//! \p user_positions_m are as for downlink_matrix().
 MOVANT_API result evaluate(const scenario& scenario,
                            const layout& positions_m,
-                           const options& options = {});
+                           const options& options = {},
+                           const std::vector<layout>& user_positions_m = {});
 
-//! The same for digital \p weights (antennas x users) of one's own, which are checked
+//! The same for downlink \p weights (antennas x streams) of one's own, which are checked
 //! against the scenario's power. They stay as they are under the options' errors.
 MOVANT_API result evaluate_weights(const scenario& scenario,
                                    const layout& positions_m,
                                    const complex_matrix& weights,
-                                   const options& options = {});
+                                   const options& options = {},
+                                   const std::vector<layout>& user_positions_m = {});
 
 struct ceiling_options {
     int points = 16000; //!< Irregular points to draw, or all steps if there are fewer.

@@ -24,6 +24,9 @@ struct path {
     std::optional<polarization_matrix> polarization{}; //!< Default: it is kept.
     //! From the user back along the wave. Default: towards its source.
     std::optional<point> arrival{};
+    //! The unit normals of the walls that the wave meets, in order. Its source is then a
+    //! mirror image, which follows the user.
+    std::vector<point> walls{};
 };
 
 //! Lowest and highest value.
@@ -34,28 +37,6 @@ struct rectangle {
     interval x{};
     interval y{};
 };
-
-struct user {
-    point position_m{}; //!< Only the direct path needs it.
-    bool line_of_sight = true;
-    std::optional<complex> gain; //!< Of the direct path; free space if absent.
-    std::vector<path> paths;
-    point velocity_m_per_s{};
-    std::string origin; //!< File and line, for error messages.
-
-    //! Its number in the file that it was imported or fitted from.
-    std::optional<int> number{};
-    //! Where its paths are known to hold, as after a fit. Empty means everywhere.
-    std::vector<rectangle> trusted_m{};
-
-    std::optional<movant::antenna> antenna{}; //!< Default: isotropic and vertical.
-
-    //! How far its true channel at one antenna is from that of its paths, as after a fit.
-    double channel_error_rms = 0;
-};
-
-//! The users of one moment.
-using drop = std::vector<user>;
 
 //! What the stages' frames allow, beyond keeping the subarrays' centres apart.
 enum class mechanics {
@@ -98,11 +79,41 @@ struct antenna_array {
     int antennas() const { return subarrays * elements_per_subarray(); }
 };
 
+struct user {
+    point position_m{}; //!< Only the direct path needs it.
+    bool line_of_sight = true;
+    std::optional<complex> gain; //!< Of the direct path; free space if absent.
+    std::vector<path> paths;
+    point velocity_m_per_s{};
+    std::string origin; //!< File and line, for error messages.
+
+    //! Its number in the file that it was imported or fitted from.
+    std::optional<int> number{};
+    //! Where its paths are known to hold, as after a fit. Empty means everywhere.
+    std::vector<rectangle> trusted_m{};
+
+    std::optional<movant::antenna> antenna{}; //!< Default: isotropic and vertical.
+
+    //! How far its true channel at one antenna is from that of its paths, as after a fit.
+    double channel_error_rms = 0;
+
+    //! Parallel to the base station's; its positions are offsets from position_m.
+    std::optional<antenna_array> array{};
+    std::optional<int> streams{};         //!< Default: one for each antenna.
+    std::optional<double> tx_power_dbm{}; //!< In the uplink. Default: the scenario's.
+};
+
+//! The users of one moment.
+using drop = std::vector<user>;
+
 struct hotspot {
     double x_m = 0;
     double z_m = 0;
     double radius_m = 0;
 };
+
+//! Over which plane waves are uniform.
+enum class directions { half_sphere, horizontal };
 
 //! Random paths for each user, with independent Gaussian gains of equal mean power.
 struct multipath {
@@ -113,6 +124,7 @@ struct multipath {
     //! The x, y and z of a box that holds the paths' sources. Without it they are plane
     //! waves, uniform over the directions in front of the array.
     std::optional<std::array<interval, 3>> scatterers_m{};
+    movant::directions directions = directions::half_sphere;
 };
 
 //! Users on the ground, uniform by area: on a half-ring, or dealt to discs in turn. With
@@ -123,7 +135,12 @@ struct user_distribution {
     std::optional<interval> half_ring_m;
     std::vector<hotspot> hotspots;
     std::optional<movant::multipath> multipath{};
-    std::optional<movant::antenna> antenna{}; //!< Every user's.
+
+    // Every user's.
+    std::optional<movant::antenna> antenna{};
+    std::optional<antenna_array> array{};
+    std::optional<int> streams{};
+    std::optional<double> tx_power_dbm{};
 };
 
 //! A scenario. The fields are the keys of the scenario file.

@@ -8,6 +8,7 @@
 #include "core/scene/validation.h"
 #include "io/antenna_keys.h"
 #include "io/scenario_reader.h"
+#include "io/scenario_writer.h"
 
 namespace gr::movant {
 namespace {
@@ -97,6 +98,16 @@ pmt::pmt_t encode(const node& tree)
 }
 
 pmt::pmt_t encode(const antenna& given) { return encode(io::written(given)); }
+
+pmt::pmt_t encode(const antenna_array& array) { return encode(io::written(array)); }
+
+pmt::pmt_t encode(const std::vector<point>& points)
+{
+    pmt::pmt_t list = pmt::make_vector(points.size(), pmt::PMT_NIL);
+    for (std::size_t i = 0; i < points.size(); ++i)
+        pmt::vector_set(list, i, encode(points[i]));
+    return list;
+}
 
 pmt::pmt_t encode(const polarization_matrix& mix)
 {

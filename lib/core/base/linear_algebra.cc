@@ -153,6 +153,13 @@ eigenpairs symmetric_eigenpairs(const real_matrix& a)
     return { solver.eigenvalues(), solver.eigenvectors() };
 }
 
+hermitian_eigenpairs::hermitian_eigenpairs(const complex_matrix& a)
+{
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver{ Eigen::MatrixXcd(a) };
+    values = solver.eigenvalues();
+    vectors = solver.eigenvectors();
+}
+
 right_inverse invert_rows(const complex_matrix& a)
 {
     const scratch_matrix adjoint = a.adjoint(), gram = hermitian_product(a, adjoint);

@@ -21,6 +21,14 @@ struct eigenpairs {
 
 eigenpairs symmetric_eigenpairs(const real_matrix& a);
 
+//! With the values in rising order.
+struct hermitian_eigenpairs {
+    hermitian_eigenpairs(const complex_matrix& a);
+
+    real_vector values;
+    complex_matrix vectors; //!< A column for each value.
+};
+
 struct right_inverse {
     scratch_matrix value;            //!< The pseudo-inverse, if the rows are independent.
     std::vector<int> dependent_rows; //!< Otherwise a set of rows that are not.

@@ -15,7 +15,8 @@ enum class purpose : std::uint64_t {
     noise,
     layouts,
     pilots,
-    radios
+    radios,
+    arrivals
 };
 
 //! SplitMix64. Unlike <random>'s distributions, it draws the same on every platform.

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/matrix_product.h"
 #include "core/base/random.h"
-#include "core/base/workspace.h"
 #include "core/beamforming/utility.h"
 
 namespace gr::movant {
@@ -14,15 +14,18 @@ struct value_gradient {
     layout by_position{}; //!< Of the base station's subarrays, with D held still.
 };
 
-//! Lowering tr((R D D^H R + diag(ridges))^-1), with R = diag(row_scales), raises the
-//! utility or something close to it. No row_scales means R = I.
+//! Lowering tr((R D D^H R + diag(ridges))^-1), raises the utility or something close to
+//! it. R is mixing, or else diag(row_scales), or else I.
 struct trace_form {
     real_vector row_scales;
     real_vector ridges;
+    complex_matrix mixing{};
 
     //! R D.
     scratch_matrix scaled(scratch_matrix channel) const
     {
+        if (mixing.size() != 0)
+            return product(mixing, channel);
         for (Eigen::Index k = 0; k < row_scales.size(); ++k)
             channel.row(k) *= row_scales[k];
         return channel;
@@ -90,6 +93,9 @@ public:
         return {};
     }
 
+    //! Whether it matters which of the base station's antennas stands where.
+    virtual bool tells_antennas_apart() const { return false; }
+
     const radio_link link;
     const utility_pointer utility;
 };
@@ -104,6 +110,12 @@ linear_precoder(const radio_link& link, regularization kind, bool many_drops);
 
 beamformer_pointer sum_rate_precoder(const radio_link& link,
                                      const std::vector<double>& user_weights);
+
+//! For the uplink, and for users with several antennas. It serves the sum rate if there
+//! are \p sum_weights, even an empty list, and else the worst user.
+beamformer_pointer mimo_link(const radio_link& link,
+                             regularization kind,
+                             const std::optional<std::vector<double>>& sum_weights);
 
 //! One chain, on which each user has a sub-band, and the power that gives all one SNR.
 beamformer_pointer shared_beam(const radio_link& link);

@@ -25,6 +25,25 @@ scratch_matrix regularized_inverse(const complex_matrix& channel, double ridge)
     return invert_rows(augmented(channel, ridge)).value.topRows(channel.cols());
 }
 
+scratch_matrix regularized_gram_inverse(const complex_matrix& channel, double ridge)
+{
+    scratch_matrix gram = product(channel, channel.adjoint());
+    gram.diagonal().array() += ridge;
+    if (auto inverse = hermitian_inverse(gram))
+        return std::move(*inverse);
+    const scratch_matrix right = invert_rows(augmented(channel, ridge)).value;
+    return product(right.adjoint(), right);
+}
+
+complex_matrix with_unit_gain(const complex_matrix& arriving, complex_matrix combiners)
+{
+    for (Eigen::Index i = 0; i < combiners.cols(); ++i) {
+        const complex gain = arriving.row(i).lazyProduct(combiners.col(i)).sum();
+        combiners.col(i) *= std::abs(gain) > 1e-100 ? 1.0 / gain : 0;
+    }
+    return combiners;
+}
+
 uplink_beams::uplink_beams(const complex_matrix& channel,
                            const real_vector& uplink_powers)
     : beams(regularized_inverse(

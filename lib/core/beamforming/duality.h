@@ -13,6 +13,12 @@ scratch_matrix augmented(const complex_matrix& channel, double ridge);
 //! D^H (D D^H + ridge I)^-1.
 scratch_matrix regularized_inverse(const complex_matrix& channel, double ridge);
 
+//! (D D^H + ridge I)^-1.
+scratch_matrix regularized_gram_inverse(const complex_matrix& channel, double ridge);
+
+//! \p combiners, scaled so that the diagonal of \p arriving times them is 1 or 0.
+complex_matrix with_unit_gain(const complex_matrix& arriving, complex_matrix combiners);
+
 //! The MMSE receivers of an uplink. The channel is scaled to a power and a noise of 1.
 struct uplink_beams {
     uplink_beams(const complex_matrix& channel, const real_vector& uplink_powers);

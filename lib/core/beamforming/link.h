@@ -11,6 +11,8 @@ struct beams {
     complex_matrix weights; //!< At the base station, with a column for each stream.
     real_vector powers_w;   //!< For each user.
     std::optional<movant::regularization> regularization{};
+    //! In the uplink, each user's antennas x streams.
+    std::vector<complex_matrix> user_precoders{};
 };
 
 //! What each user gets.
@@ -18,31 +20,61 @@ struct user_figures {
     //! Of users with one stream each, on one of so many \p sub_bands.
     static user_figures of_sinr(real_vector sinr, double sub_bands = 1);
 
-    real_vector sinr;
+    real_vector sinr; //!< Empty if any user has several streams.
     real_vector rates_bps_per_hz;
 };
 
 //! Who sends to whom, and with how much power.
-struct radio_link {
-    radio_link(const drop& users, double base_power_w, double receiver_noise_w);
-    radio_link(const scenario& scenario, const drop& users)
-        : radio_link(users, scenario.tx_power_w(), scenario.noise_w())
-    {
-    }
+struct MOVANT_API radio_link {
+    struct user_end {
+        int first_row, rows; //!< Of D.
+        int first_stream, streams;
+        double max_power_w; //!< In the uplink.
+    };
 
-    int users() const { return d_users; }
+    radio_link(const drop& all,
+               int base_antennas,
+               double base_power_w,
+               double all_noise_w);
+    radio_link(const scenario& scenario, const drop& all, link way = link::downlink);
+
+    int rows() const { return users.back().first_row + users.back().rows; }
+    int streams() const { return users.back().first_stream + users.back().streams; }
+    bool has_several_streams() const
+    {
+        return streams() > static_cast<int>(users.size());
+    }
     double snr() const { return power_w / noise_w; }
+
+    //! The paper's: a downlink to users with one antenna each. A drop may then have any
+    //! number of them.
+    bool is_miso_downlink() const
+    {
+        return direction == link::downlink && rows() == static_cast<int>(users.size());
+    }
 
     //! Downlink beams of these weights.
     beams precoded(complex_matrix weights, std::optional<regularization> kind = {}) const;
 
-    //! What \p sent delivers through D.
+    //! What \p sent delivers through D. Each user's streams are decoded jointly, and the
+    //! others' count as noise.
     user_figures through(const complex_matrix& channel, const beams& sent) const;
 
-    double power_w, noise_w;
+    //! The same downlink with each user's streams mixed so that combiner() parts them at
+    //! no loss of rate, the strongest first.
+    complex_matrix decorrelated(const complex_matrix& channel,
+                                complex_matrix weights) const;
 
-private:
-    int d_users;
+    //! A user's MMSE combiner C in the downlink, antennas x streams. C^T y gives each
+    //! stream with a gain of 1, or 0 for one that is not sent.
+    complex_matrix combiner(int user,
+                            const complex_matrix& channel,
+                            const complex_matrix& weights) const;
+
+    link direction = link::downlink;
+    std::vector<user_end> users;
+    int antennas; //!< The base station's.
+    double power_w, noise_w;
 };
 
 } // namespace gr::movant

@@ -101,15 +101,11 @@ sum_rate_uplink::served_users sum_rate_uplink::serve(const real_vector& amplitud
     const auto scale = subset.amplitudes.asDiagonal();
     scratch_matrix covariance = scale * d_gram(subset.users, subset.users) * scale;
     covariance.diagonal().array() += 1;
-    if (auto inverse = hermitian_inverse(covariance)) {
-        subset.errors = std::move(*inverse);
-    } else {
-        const scratch_matrix right =
-            invert_rows(
-                augmented(scale * d_channel(subset.users, Eigen::indexing::all), 1))
-                .value;
-        subset.errors = product(right.adjoint(), right);
-    }
+    auto inverse = hermitian_inverse(covariance);
+    subset.errors = inverse
+                        ? std::move(*inverse)
+                        : regularized_gram_inverse(
+                              scale * d_channel(subset.users, Eigen::indexing::all), 1);
     return subset;
 }
 

@@ -55,7 +55,7 @@ public:
                  ridges };
     }
 
-    double parameter_step() const override { return 1 / std::sqrt(link.users()); }
+    double parameter_step() const override { return 1 / std::sqrt(link.users.size()); }
 
     real_vector best_parameters(const complex_matrix& channel) const override
     {

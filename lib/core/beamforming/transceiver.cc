@@ -1,29 +1,54 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/transceiver.h"
+#include "core/base/check.h"
 #include "core/beamforming/own_objective.h"
 #include "core/beamforming/zero_forcing.h"
 
 namespace gr::movant {
 namespace {
 
+//! The one place that chooses a beamformer, and refuses what none can do.
 beamformer_pointer
 beamformer_for(const radio_link& link, const options& options, bool many_drops)
 {
-    if (options.architecture == architecture::analog)
+    const auto require_miso_downlink = [&](const char* key, const char* what) {
+        if (!link.is_miso_downlink())
+            throw bad_value(
+                key,
+                text(what, "is only for the downlink to users with one antenna each"));
+    };
+    if (options.bandwidth_hz > 0)
+        require_miso_downlink("bandwidth_hz", "");
+    if (options.architecture == architecture::analog) {
+        require_miso_downlink("architecture", "\"analog\" ");
         return shared_beam(link);
-    if (options.objective == objective::sum_rate ||
-        options.regularization == regularization::sum_rate)
-        return sum_rate_precoder(link, options.user_weights);
+    }
+    const bool by_rate = options.objective == objective::sum_rate ||
+                         options.regularization == regularization::sum_rate;
+    regularization kind = options.regularization;
+    if (needs_nulls(options))
+        kind = regularization::none;
     // One's own objective need not keep the users apart, and its layout must not be lost.
-    return linear_precoder(link,
-                           is_zero_forcing(options.regularization) &&
-                                   !options.own_objective.value
-                               ? regularization::none
-                               : options.regularization,
-                           many_drops);
+    if (link.is_miso_downlink())
+        return by_rate ? sum_rate_precoder(link, options.user_weights)
+                       : linear_precoder(link, kind, many_drops);
+    if (kind == regularization::automatic)
+        kind = link.direction == link::uplink ? regularization::mmse
+               : by_rate                      ? regularization::sum_rate
+                                              : regularization::max_min;
+    return mimo_link(
+        link, kind, by_rate ? std::optional(options.user_weights) : std::nullopt);
 }
 
 } // namespace
+
+bool needs_nulls(const options& options)
+{
+    return options.architecture == architecture::digital &&
+           (options.regularization == regularization::none ||
+            (options.regularization == regularization::automatic &&
+             options.link == link::downlink && is_for_worst_sinr(options)));
+}
 
 transceiver::transceiver(const radio_link& link, const options& options, bool many_drops)
     : d_feed(options.architecture == architecture::analog
@@ -116,7 +141,10 @@ subcarrier_weights(const std::vector<complex_matrix>& channels,
     const double share = 1.0 / channels.size();
     options chosen;
     chosen.regularization = kind;
-    const transceiver each({ drop(channels[0].rows()), share * power_w, share * noise_w },
+    const transceiver each({ drop(channels[0].rows()),
+                             static_cast<int>(channels[0].cols()),
+                             share * power_w,
+                             share * noise_w },
                            chosen);
     std::vector<complex_matrix> weights;
     weights.reserve(channels.size());

@@ -13,6 +13,9 @@ inline bool is_for_worst_sinr(const options& options)
     return options.objective == objective::min_sinr && !options.own_objective.value;
 }
 
+//! Whether they ask for nulls, which need an antenna for each stream.
+bool needs_nulls(const options& options);
+
 /*!
  * channel -> feed -> beamformer -> utility, as the options choose them, and the gradient
  * back the same way. The search, evaluate() and the blocks all use this.
@@ -24,14 +27,20 @@ class MOVANT_API transceiver
 {
 public:
     //! \p many_drops is as for linear_precoder().
+    //! \throws bad_value for a combination that is not supported.
     transceiver(const radio_link& link, const options& options, bool many_drops = false);
 
     const radio_link& link() const { return d_beamformer->link; }
     const movant::utility& utility() const { return *d_utility; }
 
     //! Whether the utility is the user's own function. It then takes D and the positions
-    //! in place of the rates, may tell subarrays apart, and stays on the calling thread.
+    //! in place of the rates, and stays on the calling thread.
     bool calls_user() const { return static_cast<bool>(d_own.value); }
+
+    bool tells_subarrays_apart() const
+    {
+        return calls_user() || d_beamformer->tells_antennas_apart();
+    }
 
     //! With weights at the antennas.
     beams design(const complex_matrix& channel, const real_vector& phases_rad = {}) const;

@@ -2,14 +2,41 @@
 #include "core/beamforming/utility.h"
 #include "core/base/units.h"
 
+#include <numeric>
+
 namespace gr::movant {
 namespace {
+
+//! The least rate, or just below it for a finite \p sharpness. A little of the mean
+//! makes a search serve the others well too, where that costs the worst user nothing.
+double soft_minimum(const real_vector& given, double sharpness, real_vector* by_rate)
+{
+    const Eigen::ArrayXd rates = given.array().max(1e-100),
+                         shares = (rates.minCoeff() / rates).pow(sharpness);
+    const double least = rates.minCoeff() * std::pow(shares.sum(), -1 / sharpness),
+                 of_mean = 0.1 / sharpness;
+    if (by_rate)
+        *by_rate = (1 - of_mean) * least / shares.sum() * shares / rates +
+                   of_mean / rates.size();
+    return (1 - of_mean) * least + of_mean * rates.mean();
+}
+
+double log_sinr_for(double nats) { return nats + std::log(-std::expm1(-nats)); }
 
 //! Values are gains, which P / noise turns into an SINR.
 class worst_sinr : public utility
 {
 public:
     explicit worst_sinr(double snr) : d_snr(snr) {}
+
+    double
+    of(const real_vector& rates, double sharpness, real_vector* by_rate) const override
+    {
+        const double sinr = std::expm1(M_LN2 * soft_minimum(rates, sharpness, by_rate));
+        if (by_rate)
+            *by_rate *= M_LN2 * (1 + sinr) / d_snr;
+        return sinr / d_snr;
+    }
 
     double scale() const override { return d_snr; }
     double reported(double sinr) const override { return to_db(std::max(sinr, 1e-30)); }
@@ -20,18 +47,16 @@ private:
     double d_snr;
 };
 
-class weighted_sum_rate : public utility
+//! Values are in bit/s/Hz.
+class rate_utility : public utility
 {
 public:
-    explicit weighted_sum_rate(double total_weight) : d_rate_per_nat(total_weight / M_LN2)
-    {
-    }
+    explicit rate_utility(double total_weight) : d_rate_per_nat(total_weight / M_LN2) {}
 
     //! The log of the one SINR that would give all users together this rate.
     double as_log_sinr(double rate) const override
     {
-        const double nats = rate / d_rate_per_nat;
-        return nats + std::log(-std::expm1(-nats));
+        return log_sinr_for(rate / d_rate_per_nat);
     }
     double value_by_log_sinr(double rate) const override
     {
@@ -42,20 +67,60 @@ private:
     double d_rate_per_nat;
 };
 
+class worst_rate : public rate_utility
+{
+public:
+    worst_rate() : rate_utility(1) {}
+
+    double
+    of(const real_vector& rates, double sharpness, real_vector* by_rate) const override
+    {
+        return soft_minimum(rates, sharpness, by_rate);
+    }
+
+    double reported(double rate) const override { return sinr_db_for(rate); }
+};
+
+class weighted_sum_rate : public rate_utility
+{
+public:
+    explicit weighted_sum_rate(std::vector<double> weights)
+        : rate_utility(std::accumulate(weights.begin(), weights.end(), 0.0)),
+          d_weights(std::move(weights))
+    {
+    }
+
+    double of(const real_vector& rates, double, real_vector* by_rate) const override
+    {
+        const auto weights = real_vector::Map(d_weights.data(), d_weights.size());
+        if (by_rate)
+            *by_rate = weights;
+        return rates.dot(weights);
+    }
+
+private:
+    std::vector<double> d_weights;
+};
+
 } // namespace
+
+double sinr_db_for(double rate_bps_per_hz)
+{
+    return to_db(M_E) * log_sinr_for(M_LN2 * std::max(rate_bps_per_hz, 1e-100));
+}
 
 utility_pointer worst_user_utility(const radio_link& link)
 {
+    if (link.has_several_streams())
+        return std::make_shared<worst_rate>();
     return std::make_shared<worst_sinr>(link.snr());
 }
 
 utility_pointer sum_rate_utility(const radio_link& link,
                                  const std::vector<double>& user_weights)
 {
-    double total_weight = 0;
-    for (int k = 0; k < link.users(); ++k)
-        total_weight += user_weights.empty() ? 1 : user_weights[k];
-    return std::make_shared<weighted_sum_rate>(total_weight);
+    return std::make_shared<weighted_sum_rate>(
+        user_weights.empty() ? std::vector<double>(link.users.size(), 1) : user_weights);
 }
 
 } // namespace gr::movant

@@ -14,6 +14,21 @@ class utility
 public:
     virtual ~utility() = default;
 
+    //! A minimum has kinks, so a search follows the mean of the rates to minus these
+    //! powers: the first to rank jumps by, and the second to ascend.
+    static constexpr double coarse = 4, fine = 100;
+
+    //! Of the users' rates, and if asked its gradient. This base has none to give.
+    virtual double
+    of(const real_vector& /*rates*/, double /*sharpness*/, real_vector* /*by_rate*/) const
+    {
+        throw std::logic_error("a user's own function takes D, and not the rates");
+    }
+    double exactly(const real_vector& rates) const
+    {
+        return of(rates, HUGE_VAL, nullptr);
+    }
+
     //! Each drop's value is in this unit, and a mean over drops is multiplied by it.
     virtual double scale() const { return 1; }
 
@@ -26,8 +41,12 @@ public:
     virtual double value_by_log_sinr(double /*value*/) const { return 1; }
 };
 
+//! 10 log10(2^rate - 1), even where that power of 2 would overflow.
+double sinr_db_for(double rate_bps_per_hz);
+
 using utility_pointer = std::shared_ptr<const utility>;
 
+//! The least SINR or, if any user has several streams, the least rate.
 utility_pointer worst_user_utility(const radio_link& link);
 
 //! \p user_weights are all 1 if there are none.

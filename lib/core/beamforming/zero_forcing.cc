@@ -2,6 +2,7 @@
 #include "core/beamforming/zero_forcing.h"
 #include "core/base/check.h"
 #include "core/base/linear_algebra.h"
+#include "core/scene/user_array.h"
 
 #include <algorithm>
 
@@ -18,8 +19,8 @@ bool at_one_spot(const user& a, const user& b)
     const auto same_path = [](const path& p, const path& q) {
         return p.source_m == q.source_m && p.direction == q.direction && p.gain == q.gain;
     };
-    return a.position_m == b.position_m && a.line_of_sight == b.line_of_sight &&
-           (a.paths.empty() || a.gain == b.gain) &&
+    return !a.array && !b.array && a.position_m == b.position_m &&
+           a.line_of_sight == b.line_of_sight && (a.paths.empty() || a.gain == b.gain) &&
            std::equal(
                a.paths.begin(), a.paths.end(), b.paths.begin(), b.paths.end(), same_path);
 }
@@ -33,22 +34,6 @@ std::string listed(const std::vector<int>& users)
     return users.size() > max_listed
                ? text(list, " and ", users.size() - max_listed, " more")
                : list;
-}
-
-scratch_matrix pseudo_inverse(const complex_matrix& channel)
-{
-    right_inverse inverse = invert_rows(channel);
-    const std::vector<int>& users = inverse.dependent_rows;
-    if (users.size() == 1)
-        throw singular_channel(
-            text("the channel is singular: nothing reaches user ", users[0]), users);
-    if (!users.empty())
-        throw singular_channel(
-            text("the channel is singular: zero forcing cannot tell users ",
-                 listed(users),
-                 " apart from this layout"),
-            users);
-    return std::move(inverse.value);
 }
 
 std::vector<complex_matrix>
@@ -67,9 +52,42 @@ sharing_power(const complex_matrix* channels, std::size_t count, double power_w)
 
 } // namespace
 
+scratch_matrix pseudo_inverse(const complex_matrix& channel,
+                              const std::vector<int>& users_of_rows)
+{
+    right_inverse inverse = invert_rows(channel);
+    std::vector<int> users = inverse.dependent_rows;
+    for (int& each : users)
+        each = users_of_rows.empty() ? each : users_of_rows[each];
+    users.erase(std::unique(users.begin(), users.end()), users.end());
+    if (users.size() == 1)
+        throw singular_channel(
+            text("the channel is singular: nothing reaches user ", users[0]), users);
+    if (!users.empty())
+        throw singular_channel(
+            text("the channel is singular: zero forcing cannot tell users ",
+                 listed(users),
+                 " apart from this layout"),
+            users);
+    return std::move(inverse.value);
+}
+
 void require_enough_antennas(const drop& users, int antennas)
 {
     const int count = users.size();
+    int streams = 0;
+    for (const user& each : users)
+        streams += streams_of(each);
+    if (count <= antennas && streams > antennas)
+        throw bad_value(
+            "streams",
+            text("zero forcing cannot serve more streams than antennas, and the "
+                 "users have ",
+                 streams,
+                 " for ",
+                 antennas,
+                 "; give them fewer, or choose another regularization or "
+                 "objective"));
     if (count > antennas)
         throw std::invalid_argument(
             text(origin_prefix(users[antennas]),

@@ -1,14 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/workspace.h"
 #include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
 
 void require_enough_antennas(const drop& users, int antennas);
 
-//! Throws for what no layout can mend: more users than antennas, or two users alike.
+//! Throws for what no layout can mend: more streams than antennas, or two users alike.
 void require_separable(const drop& users, int antennas);
+
+//! Throws singular_channel, which names the rows or, if given, their users.
+scratch_matrix pseudo_inverse(const complex_matrix& channel,
+                              const std::vector<int>& users_of_rows = {});
 
 //! W = sqrt(P) pinv(D) / |pinv(D)|, antennas x users, for D of users x antennas: the
 //! ZF-based digital beamforming matrix of the paper's Section III-C. Throws

@@ -3,7 +3,8 @@
 
 namespace gr::movant {
 
-array_elements::array_elements(const scenario& scenario)
+array_elements::array_elements(const scenario& scenario,
+                               antenna_frame (*frame_of)(const antenna&))
     : d_turn_rad(as_vector(scenario.array.max_turn_rad).sum()),
       d_wavelength_m(scenario.wavelength_m()),
       d_per_subarray(scenario.array.elements_per_subarray()),
@@ -19,7 +20,7 @@ array_elements::array_elements(const scenario& scenario)
         d_responses.push_back(array.antenna.empty() ? default_response(array)
                                                     : response_of(antenna_of(array, m)));
         d_unturned.push_back(
-            { d_responses.back().get(), frame_on_array(antenna_of(array, m)) });
+            { d_responses.back().get(), frame_of(antenna_of(array, m)) });
     }
     d_given = d_unturned;
     d_given = turned(array.orientations_rad);

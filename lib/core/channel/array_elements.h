@@ -27,7 +27,8 @@ struct element {
 class array_elements
 {
 public:
-    explicit array_elements(const scenario& scenario);
+    explicit array_elements(const scenario& scenario,
+                            antenna_frame (*frame_of)(const antenna&) = frame_on_array);
 
     int subarrays() const { return d_unturned.size(); }
     int per_subarray() const { return d_per_subarray; }

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/bound.h"
+#include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/channel/channel_model.h"
 #include "core/scene/trust.h"
+#include "core/scene/user_array.h"
 #include <gnuradio/movant/channel.h>
 
 #include <algorithm>
@@ -85,8 +87,18 @@ double trusted_peak(const user& fitted, const scenario& scenario)
 
 } // namespace
 
+void require_fixed_antennas(const drop& users)
+{
+    if (has_arrays(users))
+        throw bad_value(
+            "users",
+            "have arrays, and the paper's bounds hold only for users with one "
+            "fixed antenna");
+}
+
 double bound_db_checked(const scenario& scenario, bool extrapolate)
 {
+    require_fixed_antennas(scenario.users);
     const channel_model model(scenario.users, scenario);
     std::vector<double> peaks;
     for (const user& each : scenario.users)

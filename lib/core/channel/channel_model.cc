@@ -8,6 +8,7 @@
 #include "core/channel/pattern_lattice.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
+#include "core/scene/user_array.h"
 #include "core/scene/user_end.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
@@ -36,7 +37,7 @@ public:
     {
         if (model.is_plain())
             return;
-        const array_elements& array = model.d_antennas->array;
+        const array_elements& array = *model.d_array;
         std::vector<int> element_of(count);
         for (std::size_t n = 0; n < count; ++n) {
             const int m = n / array.per_subarray();
@@ -45,7 +46,7 @@ public:
         sites.emplace(antennas_m, array.turned(turned_rad), element_of);
     }
 
-    //! User \p k's waves from \p first to before \p end go into \p row of the channel.
+    //! Row \p k's waves from \p first to before \p end go into \p row of the channel.
     void fill(std::size_t k,
               std::size_t first,
               std::size_t end,
@@ -71,7 +72,7 @@ public:
         scratch_matrix isotropic(with_jacobian ? 3 : 1, count);
         complex_vector factors;
         for (std::size_t l = first; l < end; ++l) {
-            const polarised_path& route = d_model.d_antennas->paths[k][l];
+            const polarised_path& route = d_model.d_polarised[k][l];
             allow_interruption(work_per_pattern_factor * count);
             if (with_jacobian) {
                 sum({ waves[l] },
@@ -126,35 +127,49 @@ channel_model::channel_model(const drop& users,
     : d_medium{ speed_of_light_m_per_s / (scenario.carrier_hz + offset_hz),
                 scenario.amplitude_falloff +
                     default_response(scenario.array)->falloff() },
-      d_half_aperture_m(half_aperture_m(scenario))
+      d_half_aperture_m(half_aperture_m(scenario)),
+      d_offset_hz(offset_hz),
+      d_carrier_wavelength_m(scenario.wavelength_m())
 {
-    std::shared_ptr<antenna_model> antennas;
     if (is_polarised(scenario.array, users))
-        d_antennas = antennas = std::make_shared<antenna_model>(
-            antenna_model{ array_elements(scenario), {}, scenario.wavelength_m() });
+        d_array = std::make_shared<array_elements>(scenario);
     d_waves.reserve(users.size());
     for (const user& receiver : users) {
-        if (receiver.channel_error_rms > 0) {
-            d_errors_rms.conservativeResizeLike(real_vector::Zero(users.size()));
-            d_errors_rms[d_waves.size()] = receiver.channel_error_rms;
+        const Eigen::Index row = rows();
+        if (receiver.array) {
+            add_user_array(receiver, scenario);
+        } else {
+            require_arrivals_for_antenna(receiver);
+            const std::vector<path> paths = paths_of(receiver, scenario);
+            resize(row + 1);
+            set_waves(row, paths);
+            for (std::size_t l = 0; d_array && l < paths.size(); ++l)
+                d_polarised[row].emplace_back(
+                    receiver, paths[l], receiver.line_of_sight && l == 0);
         }
-        require_arrivals_for_antenna(receiver);
-        if (antennas)
-            antennas->paths.emplace_back();
-        auto& waves = d_waves.emplace_back();
-        waves.reserve(receiver.paths.size() + 1);
-        for (const path& path : paths_of(receiver, scenario)) {
-            if (antennas)
-                antennas->paths.back().emplace_back(
-                    receiver, path, receiver.line_of_sight && waves.empty());
-            waves.push_back(
-                { towards(path),
-                  offset_hz == 0
-                      ? path.gain
-                      : path.gain *
-                            std::polar(1.0, -two_pi * offset_hz * path.excess_delay_s),
-                  path.direction.has_value() });
+        if (receiver.channel_error_rms > 0 || d_errors_rms.size() != 0) {
+            d_errors_rms.conservativeResizeLike(real_vector::Zero(rows()));
+            d_errors_rms.tail(rows() - row).setConstant(receiver.channel_error_rms);
         }
+    }
+}
+
+void channel_model::resize(Eigen::Index rows)
+{
+    d_waves.resize(rows);
+    if (!is_plain())
+        d_polarised.resize(rows);
+}
+
+void channel_model::set_waves(Eigen::Index row, const std::vector<path>& paths)
+{
+    d_waves[row].resize(paths.size());
+    for (std::size_t l = 0; l < paths.size(); ++l) {
+        const path& route = paths[l];
+        d_waves[row][l] = { towards(route), route.gain, route.direction.has_value() };
+        if (d_offset_hz != 0)
+            d_waves[row][l].gain *=
+                std::polar(1.0, -two_pi * d_offset_hz * route.excess_delay_s);
     }
 }
 
@@ -179,7 +194,7 @@ scratch_matrix channel_model::uncoupled_at(const layout& antennas_m,
                                            const orientations& turned_rad,
                                            const std::vector<int>& subarray_of) const
 {
-    channel_jacobian channel{ { users(), antennas_m.rows() } };
+    channel_jacobian channel{ { rows(), antennas_m.rows() } };
     fill({ *this, antennas_m, turned_rad, subarray_of }, channel);
     return std::move(channel.value);
 }
@@ -196,28 +211,29 @@ scratch_matrix channel_model::interpolated_at(const layout& antennas_m,
                 nearest_m = std::min(nearest_m, wave.plane ? HUGE_VAL : range_m(wave));
         filler.sites->coarsen(nearest_m);
     }
-    channel_jacobian channel{ { users(), antennas_m.rows() } };
+    channel_jacobian channel{ { rows(), antennas_m.rows() } };
     fill(filler, channel);
     return std::move(channel.value);
 }
 
-complex_vector channel_model::path_at(int user, int path, const layout& antennas_m) const
+complex_vector channel_model::path_at(int row, int path, const layout& antennas_m) const
 {
     channel_jacobian channel{ { 1, antennas_m.rows() } };
-    row_filler(*this, antennas_m).fill(user, path, path + 1, channel, 0);
+    row_filler(*this, antennas_m).fill(row, path, path + 1, channel, 0);
     return channel.value.transpose();
 }
 
 std::shared_ptr<const coupling>
 channel_model::coupling_at(const layout& antennas_m, const orientations& turned_rad) const
 {
-    return is_plain() ? nullptr : d_antennas->array.coupling_at(antennas_m, turned_rad);
+    return is_plain() ? nullptr : d_array->coupling_at(antennas_m, turned_rad);
 }
 
 scratch_matrix channel_model::at(const layout& antennas_m,
                                  const orientations& turned_rad) const
 {
     scratch_matrix channel = uncoupled_at(antennas_m, turned_rad);
+    couple_users(channel);
     if (const auto coupled = coupling_at(antennas_m, turned_rad))
         return product(channel, coupled->currents());
     return channel;
@@ -228,14 +244,16 @@ channel_jacobian channel_model::jacobian_at(const layout& antennas_m,
 {
     channel_jacobian channel;
     for (scratch_matrix* part : { &channel.value, &channel.by_x, &channel.by_y })
-        *part = scratch_matrix(users(), antennas_m.rows());
+        *part = scratch_matrix(rows(), antennas_m.rows());
     if (!is_plain()) {
-        for (int axis = 0; d_antennas->array.can_turn() && axis < 3; ++axis)
-            channel.by_rotation[axis] = scratch_matrix(users(), antennas_m.rows());
-        channel.coupled = d_antennas->array.coupling_at(antennas_m, turned_rad, true);
-        channel.wavelength_m = d_antennas->wavelength_m;
+        for (int axis = 0; d_array->can_turn() && axis < 3; ++axis)
+            channel.by_rotation[axis] = scratch_matrix(rows(), antennas_m.rows());
+        channel.coupled = d_array->coupling_at(antennas_m, turned_rad, true);
+        channel.wavelength_m = d_carrier_wavelength_m;
     }
     fill({ *this, antennas_m, turned_rad }, channel);
+    for (scratch_matrix* part : channel.parts())
+        couple_users(*part);
     if (channel.coupled)
         channel.value = product(channel.value, channel.coupled->currents());
     return channel;
@@ -248,11 +266,11 @@ channel_model channel_model::as_seen_by(int subarray,
     channel_model plain = *this;
     if (is_plain())
         return plain;
-    const element sender = d_antennas->array.turned(turned_rad)[subarray];
+    const element sender = d_array->turned(turned_rad)[subarray];
     for (std::size_t k = 0; k < d_waves.size(); ++k)
         for (std::size_t l = 0; l < d_waves[k].size(); ++l)
-            plain.d_waves[k][l].gain *= d_antennas->paths[k][l].factor(sender, place_m);
-    plain.d_antennas = nullptr;
+            plain.d_waves[k][l].gain *= d_polarised[k][l].factor(sender, place_m);
+    plain.d_array = nullptr;
     return plain;
 }
 
@@ -284,14 +302,14 @@ double channel_model::gain_bound(int antennas, const std::vector<double>& peaks)
     double inverse_gains = 0;
     for (std::size_t k = 0; k < d_waves.size(); ++k) {
         real_vector by_subarray =
-            real_vector::Zero(is_plain() ? 1 : d_antennas->array.subarrays());
+            real_vector::Zero(is_plain() ? 1 : d_array->subarrays());
         for (std::size_t l = 0; l < d_waves[k].size(); ++l) {
             const double amplitude = max_amplitude(d_waves[k][l]);
             if (is_plain())
                 by_subarray[0] += amplitude;
             else
-                by_subarray += amplitude * d_antennas->paths[k][l].max_factors(
-                                               d_antennas->array, radius_m);
+                by_subarray +=
+                    amplitude * d_polarised[k][l].max_factors(*d_array, radius_m);
         }
         if (is_plain() && k < peaks.size())
             by_subarray[0] = std::min(by_subarray[0], peaks[k]);
@@ -300,7 +318,7 @@ double channel_model::gain_bound(int antennas, const std::vector<double>& peaks)
             1 / ((antennas * by_subarray.array() * by_subarray.array()).mean() +
                  antennas * error_rms * error_rms);
     }
-    const bool coupled = !is_plain() && d_antennas->array.are_coupled();
+    const bool coupled = !is_plain() && d_array->are_coupled();
     return (coupled ? coupling::max_norm * coupling::max_norm : 1) / inverse_gains;
 }
 
@@ -313,10 +331,13 @@ scratch_matrix channel_at(const scenario& scenario,
         .at(antennas_at(positions_m, element_offsets(scenario)));
 }
 
-complex_matrix
-downlink_matrix(const scenario& given, const layout& positions_m, double offset_hz)
+complex_matrix downlink_matrix(const scenario& given,
+                               const layout& positions_m,
+                               double offset_hz,
+                               const std::vector<layout>& user_positions_m)
 {
-    const scenario scenario = completed(given);
+    scenario scenario = completed(given);
+    place_users(scenario, user_positions_m);
     check_positions(positions_m, scenario.array.subarrays);
     require_clear_wires(scenario, positions_m);
     require_within(

@@ -5,6 +5,7 @@
 #include "core/channel/channel_model.h"
 #include "core/scene/geometry.h"
 #include "core/scene/paths.h"
+#include "core/scene/user_array.h"
 
 namespace gr::movant {
 
@@ -38,11 +39,17 @@ interval delay_span_s(const scenario& scenario, const drop& users)
     const auto [x_m, y_m] = half_aperture_m(scenario);
     interval span_s{};
     for (const user& receiver : users) {
+        double reach_s = 0; // across the user's array
+        if (receiver.array) {
+            const auto [across_m, up_m] =
+                half_aperture_m(array_alone(*receiver.array, scenario.carrier_hz));
+            reach_s = std::hypot(across_m, up_m) / speed_of_light_m_per_s;
+        }
         for (const path& path : paths_of(receiver, scenario)) {
             const place near_corner_m(std::copysign(x_m, towards(path)[0]),
                                       std::copysign(y_m, towards(path)[1]));
-            span_s = { std::min(span_s[0], delay_s(path, near_corner_m)),
-                       std::max(span_s[1], delay_s(path, -near_corner_m)) };
+            span_s = { std::min(span_s[0], delay_s(path, near_corner_m) - reach_s),
+                       std::max(span_s[1], delay_s(path, -near_corner_m) + reach_s) };
         }
     }
     return span_s;
@@ -59,31 +66,44 @@ double plane_wave_lead_s(const scenario& scenario)
     return 0;
 }
 
-complex_matrix impulse_response(const scenario& scenario,
-                                const user& receiver,
-                                const layout& antennas_m,
-                                double sample_rate_hz,
-                                int taps,
-                                int lead_samples)
+std::vector<complex_matrix> impulse_responses(const scenario& scenario,
+                                              const user& receiver,
+                                              const layout& antennas_m,
+                                              double sample_rate_hz,
+                                              int taps,
+                                              int lead_samples)
 {
-    complex_matrix response = complex_matrix::Zero(antennas_m.rows(), taps);
     const channel_model model({ receiver }, scenario);
-    int index = 0;
-    for (const path& path : paths_of(receiver, scenario)) {
-        const complex_vector at_carrier = model.path_at(0, index++, antennas_m);
-        for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
-            const double samples = delay_s(path, antennas_m.row(n)) * sample_rate_hz +
-                                   lead_samples,
-                         whole = std::floor(samples);
-            if (whole + 1 >= 0 && whole + 1 + 2 * interpolator_reach <= taps)
-                response.row(n).segment(static_cast<Eigen::Index>(whole) + 1,
-                                        2 * interpolator_reach) +=
-                    at_carrier[n] * fractional_delay(samples - whole);
+    const layout offsets_m = antenna_offsets_m(receiver, scenario.carrier_hz);
+    complex_matrix all = complex_matrix::Zero(model.rows(), antennas_m.rows() * taps);
+    for (int row = 0; row < model.rows(); ++row) {
+        std::vector<path> paths = paths_of(receiver, scenario);
+        if (receiver.array)
+            move_to_antenna(paths, receiver, offsets_m.row(row), scenario);
+        for (std::size_t l = 0; l < paths.size(); ++l) {
+            const complex_vector at_carrier = model.path_at(row, l, antennas_m);
+            for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
+                const double samples =
+                                 delay_s(paths[l], antennas_m.row(n)) * sample_rate_hz +
+                                 lead_samples,
+                             whole = std::floor(samples);
+                if (whole + 1 >= 0 && whole + 1 + 2 * interpolator_reach <= taps)
+                    all.row(row).segment(n * taps + static_cast<Eigen::Index>(whole) + 1,
+                                         2 * interpolator_reach) +=
+                        at_carrier[n] * fractional_delay(samples - whole);
+            }
         }
     }
-    if (const auto coupled = model.coupling_at(antennas_m))
-        return product(coupled->currents(), response);
-    return response;
+    model.couple_users(all);
+    const auto coupled = model.coupling_at(antennas_m);
+    std::vector<complex_matrix> responses;
+    for (Eigen::Index row = 0; row < all.rows(); ++row) {
+        responses.emplace_back(
+            complex_matrix::Map(&all(row, 0), antennas_m.rows(), taps));
+        if (coupled)
+            responses.back() = product(coupled->currents(), responses.back());
+    }
+    return responses;
 }
 
 } // namespace gr::movant

@@ -22,15 +22,15 @@ interval delay_span_s(const scenario& scenario, const drop& users);
 double plane_wave_lead_s(const scenario& scenario);
 
 /*!
- * One user's sampled response from each antenna: antennas x \p taps, late by
+ * The sampled response of each of a user's antennas: antennas x \p taps, late by
  * interpolator_reach + \p lead_samples. It is accurate over the middle 80% of the band. A
  * path that does not fit is left out.
  */
-complex_matrix impulse_response(const scenario& scenario,
-                                const user& receiver,
-                                const layout& antennas_m,
-                                double sample_rate_hz,
-                                int taps,
-                                int lead_samples);
+std::vector<complex_matrix> impulse_responses(const scenario& scenario,
+                                              const user& receiver,
+                                              const layout& antennas_m,
+                                              double sample_rate_hz,
+                                              int taps,
+                                              int lead_samples);
 
 } // namespace gr::movant

@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/channel/polarised_path.h"
 #include "core/scene/paths.h"
+#include "core/scene/user_end.h"
 
 #include <algorithm>
 
 namespace gr::movant {
 
-vector3 arrival_of(const user& receiver, const path& echo)
+vector3 arrival_of(const point& user_m, const path& echo)
 {
-    const vector3 source = as_vector(towards(echo)),
-                  leg_m = source - as_vector(receiver.position_m);
+    const vector3 source = as_vector(towards(echo)), leg_m = source - as_vector(user_m);
+    const std::optional<vector3> stated = stated_arrival(echo);
     vector3 back = -source.normalized();
     // If the source gives no direction from the user, the wave keeps the direction in
     // which it left.
-    if (!echo.arrival &&
-        (echo.direction || leg_m.norm() <= min_angle_rad * source.norm()))
+    if (!stated && (echo.direction || leg_m.norm() <= min_angle_rad * source.norm()))
         return back;
-    vector3 arrival = (echo.arrival ? as_vector(*echo.arrival) : leg_m).normalized();
+    vector3 arrival = stated ? *stated : leg_m.normalized();
     const vector3 level_back(back.x(), 0, back.z());
     if (std::hypot(arrival.x(), arrival.z()) > min_angle_rad ||
         level_back.norm() <= min_angle_rad)
@@ -34,21 +34,35 @@ bool is_polarised(const antenna_array& array, const drop& users)
     };
     return !array.antenna.empty() ||
            std::any_of(users.begin(), users.end(), [&](const user& receiver) {
-               return receiver.antenna || std::any_of(receiver.paths.begin(),
-                                                      receiver.paths.end(),
-                                                      has_matrix);
+               return receiver.antenna ||
+                      (receiver.array && !receiver.array->antenna.empty()) ||
+                      std::any_of(
+                          receiver.paths.begin(), receiver.paths.end(), has_matrix);
            });
 }
 
 polarised_path::polarised_path(const user& receiver, const path& route, bool direct)
-    : d_source(as_vector(towards(route))), d_plane(route.direction)
+    : polarised_path(response_of(receiver.antenna.value_or(antenna())),
+                     frame_on_user(receiver.antenna.value_or(antenna())),
+                     receiver.position_m,
+                     route,
+                     direct)
 {
-    const antenna user_antenna = receiver.antenna.value_or(antenna());
-    d_user_response = response_of(user_antenna);
-    d_frame = frame_on_user(user_antenna);
+}
+
+polarised_path::polarised_path(response_pointer user_response,
+                               const antenna_frame& user_frame,
+                               const point& user_m,
+                               const path& route,
+                               bool direct)
+    : d_source(as_vector(towards(route))),
+      d_plane(route.direction),
+      d_user_response(std::move(user_response)),
+      d_frame(user_frame)
+{
     if (direct)
         return;
-    const vector3 arrival = arrival_of(receiver, route);
+    const vector3 arrival = arrival_of(user_m, route);
     const field_vector user_field =
         std::exchange(d_user_response, nullptr)->field(arrival, d_frame, nullptr);
     const polarisation_basis arriving(-arrival);

@@ -12,7 +12,7 @@ bool is_polarised(const antenna_array& array, const drop& users);
 constexpr polarization_matrix kept_polarization{ { { 1, 0 }, { 0, 1 } } };
 
 //! The unit vector from the user back along an echo.
-vector3 arrival_of(const user& receiver, const path& echo);
+vector3 arrival_of(const point& user_m, const path& echo);
 
 //! The gradient of a pattern factor.
 struct factor_gradient {
@@ -28,6 +28,12 @@ class polarised_path
 public:
     //! \p direct says whether \p route is the user's direct path, or else an echo.
     polarised_path(const user& receiver, const path& route, bool direct);
+    //! For one antenna of a user's array.
+    polarised_path(response_pointer user_response,
+                   const antenna_frame& user_frame,
+                   const point& user_m,
+                   const path& route,
+                   bool direct);
 
     //! The pattern factor, for an element at \p at_m.
     complex factor(const element& sender,

@@ -297,7 +297,7 @@ std::vector<ray> rays_of(const scenario& given, const ray_convention& convention
             if (route.polarization)
                 require_arrival(receiver, route, "polarization");
             if (std::exchange(direct, false) || is_arrival_known(receiver, route))
-                route.arrival = as_point(arrival_of(receiver, route));
+                route.arrival = as_point(arrival_of(receiver.position_m, route));
             ray& traced = rays.emplace_back(
                 ray_from(route, scenario.carrier_hz, convention, polarised));
             traced.user = numbered ? receiver.number.value_or(0) : static_cast<int>(k);

@@ -161,17 +161,19 @@ result choose_points(const scenario& given, const scan& samples, const options& 
     check_searchable(options);
     if (scenario.array.elements_per_subarray() != 1 ||
         options.csi != csi::instantaneous || options.method != method::automatic ||
-        options.bandwidth_hz > 0 || options.min_gain_db || has_errors(options))
+        options.bandwidth_hz > 0 || options.min_gain_db || options.move == move::users ||
+        has_errors(options))
         throw bad_value("choose_points",
                         "needs subarrays of one element, and takes no csi, method, "
-                        "bandwidth_hz, min_gain_db or errors");
+                        "move, bandwidth_hz, min_gain_db or errors");
     const placement_rules rules = rules_for(scenario, options);
     const measured_points table =
         on_steps(tabulate(samples), rules, scenario.wavelength_m());
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     check_user_weights(options.user_weights, table.channel.rows());
-    const transceiver transceiver({ scenario, drop(table.channel.rows()) }, options);
-    const bool black_box = transceiver.calls_user();
+    const transceiver transceiver({ scenario, drop(table.channel.rows()), options.link },
+                                  options);
+    const bool black_box = !transceiver.offers_trace() && !transceiver.has_phases();
     const auto value_of = [&](const std::vector<int>& points) {
         return transceiver.value(chosen_columns(table.channel, points, 1),
                                  reordered(table.points_m, points));
@@ -255,7 +257,9 @@ result choose_points(const scenario& given, const scan& samples, const options& 
                                      reordered(table.points_m, best),
                                      options);
     result.bound_db =
-        to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
+        options.link == link::uplink
+            ? NAN
+            : to_db(snr * best_point_bound(table.channel, scenario.array.antennas()));
     result.objective_history = history;
     result.stop_reason = watch.stopped() ? watch.reason() : "effort spent";
     return result;

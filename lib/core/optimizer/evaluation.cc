@@ -9,6 +9,7 @@
 #include "core/optimizer/problem/problem.h"
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/scene/team.h"
+#include "core/scene/user_array.h"
 #include "core/scene/validation.h"
 #include <gnuradio/movant/channel.h>
 
@@ -25,14 +26,15 @@ constexpr int scored_frequencies = 256;
 constexpr int error_draws = 2047, error_draws_per_drop = 15, draws_per_sounding = 64;
 
 //! An antenna may be blind or cross-polarised to a user, which no weights can mend.
-void require_all_reached(const complex_matrix& channel)
+void require_all_reached(const radio_link& link, const complex_matrix& channel)
 {
-    if (Eigen::Index k = 0; channel.rowwise().squaredNorm().minCoeff(&k) == 0)
-        throw singular_channel(
-            text("the channel is singular: nothing reaches user ",
-                 k,
-                 "; check which way the antennas face, and their polarisation"),
-            { static_cast<int>(k) });
+    for (std::size_t k = 0; k < link.users.size(); ++k)
+        if (channel.middleRows(link.users[k].first_row, link.users[k].rows).isZero(0))
+            throw singular_channel(
+                text("the channel is singular: nothing reaches user ",
+                     k,
+                     "; check which way the antennas face, and their polarisation"),
+                { static_cast<int>(k) });
 }
 
 beams beams_for(const transceiver& transceiver,
@@ -90,7 +92,11 @@ void score_on_unseen_drops(const scenario& scenario,
         drop_mark.next();
         const layout true_m = drop.true_positions(scored.positions);
         const scratch_matrix channel = drop.at(antennas_at(true_m, offsets_m));
-        figures next(user_figures::of_sinr(real_vector::Zero(channel.rows())), options);
+        const radio_link& link = transceiver.link();
+        const real_vector none = real_vector::Zero(
+            link.is_miso_downlink() ? channel.rows() : link.users.size());
+        figures next({ link.has_several_streams() ? real_vector() : none, none },
+                     options);
         try {
             next = figures_under_errors(transceiver,
                                         channel,
@@ -110,18 +116,23 @@ void score_on_unseen_drops(const scenario& scenario,
         }
     }
     mean.write_to(scored, options, same_users);
-    if (!same_users || options.user_error_m != point{})
+    if (has_arrays(typical_users(scenario, options)))
+        scored.bound_db = NAN;
+    else if (!std::isnan(scored.bound_db) &&
+             (!same_users || options.user_error_m != point{}))
         scored.bound_db =
             to_db(scenario.tx_power_w() / scenario.noise_w() * bound / count);
 }
 
-result checked_and_evaluated(const scenario& scenario,
+result checked_and_evaluated(scenario scenario,
                              const layout& positions_m,
+                             const std::vector<layout>& user_positions_m,
                              options options,
                              const held_beams& held)
 {
     check_positions(positions_m, scenario.array.subarrays);
     require_clear_wires(scenario, positions_m);
+    place_users(scenario, user_positions_m);
     check_unsearched(options);
     options.should_stop = {};
     // Given weights need no precoder, and so may serve any users.
@@ -155,6 +166,10 @@ result evaluate_channel(const transceiver& transceiver,
     result.weights = std::move(sent.weights);
     result.powers_w = std::move(sent.powers_w);
     result.regularization = sent.regularization;
+    result.link = options.link;
+    result.user_precoders = std::move(sent.user_precoders);
+    result.user_positions.assign(transceiver.link().users.size(), layout::Zero(1, 2));
+    result.user_orientations_rad.resize(result.user_positions.size());
     found.write_to(result, options);
     return result;
 }
@@ -169,13 +184,21 @@ result evaluate_checked(const scenario& scenario,
     const channel_model model(scenario.users, scenario);
     const scratch_matrix channel =
         model.at(antennas_at(positions_m, element_offsets(scenario)));
+    const transceiver transceiver({ scenario, scenario.users, options.link }, options);
     if (is_for_worst_sinr(options))
-        require_all_reached(channel);
-    const transceiver transceiver({ scenario, scenario.users }, options);
+        require_all_reached(transceiver.link(), channel);
     result result = evaluate_channel(
         transceiver, channel, positions_m, options, held, model.errors_rms());
     result.orientations_rad = scenario.array.orientations_rad;
-    result.bound_db = bound_db_checked(scenario, options.extrapolate);
+    for (std::size_t k = 0; k < scenario.users.size(); ++k) {
+        if (const auto& array = scenario.users[k].array) {
+            result.user_positions[k] = array->positions_m;
+            result.user_orientations_rad[k] = array->orientations_rad;
+        }
+    }
+    result.bound_db = options.link == link::uplink || has_arrays(scenario.users)
+                          ? NAN
+                          : bound_db_checked(scenario, options.extrapolate);
     if (options.bandwidth_hz > 0) {
         // A search can fit its few frequencies and fail between them.
         movant::options fine = options;
@@ -196,34 +219,39 @@ result evaluate_checked(const scenario& scenario,
     return result;
 }
 
-result evaluate(const scenario& given, const layout& positions_m, const options& options)
+result evaluate(const scenario& given,
+                const layout& positions_m,
+                const options& options,
+                const std::vector<layout>& user_positions_m)
 {
-    return checked_and_evaluated(completed(given), positions_m, options, {});
+    return checked_and_evaluated(
+        completed(given), positions_m, user_positions_m, options, {});
 }
 
 result evaluate_weights(const scenario& given,
                         const layout& positions_m,
                         const complex_matrix& weights,
-                        const options& options)
+                        const options& options,
+                        const std::vector<layout>& user_positions_m)
 {
     const scenario scenario = completed(given);
     const Eigen::Index antennas = scenario.array.antennas(),
-                       users = scenario.users.size();
-    if (options.architecture != architecture::digital || options.bandwidth_hz != 0)
-        throw bad_value("weights",
-                        "are for the digital architecture, at the carrier alone");
+                       streams = radio_link(scenario, scenario.users).streams();
+    if (options.architecture != architecture::digital || options.bandwidth_hz != 0 ||
+        options.link != link::downlink)
+        throw bad_value("weights", "are for the digital downlink, at the carrier alone");
     if (options.regularization != regularization::automatic)
         throw bad_value("regularization", "has no use with weights of your own");
-    if (weights.rows() != antennas || weights.cols() != users)
+    if (weights.rows() != antennas || weights.cols() != streams)
         throw bad_value("weights",
                         text("are ",
                              weights.rows(),
                              " x ",
                              weights.cols(),
-                             ", but must be antennas x users, which is ",
+                             ", but must be antennas x streams, which is ",
                              antennas,
                              " x ",
-                             users));
+                             streams));
     if (!weights.allFinite())
         throw bad_value("weights", "must all be finite");
     if (weights.squaredNorm() > power_rounding * scenario.tx_power_w())
@@ -233,7 +261,8 @@ result evaluate_weights(const scenario& given,
                              " W, but the scenario allows ",
                              scenario.tx_power_w(),
                              " W"));
-    return checked_and_evaluated(scenario, positions_m, options, { {}, weights });
+    return checked_and_evaluated(
+        scenario, positions_m, user_positions_m, options, { {}, weights });
 }
 
 } // namespace gr::movant

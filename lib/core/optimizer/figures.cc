@@ -8,8 +8,6 @@
 namespace gr::movant {
 namespace {
 
-double floored_db(double ratio) { return to_db(std::max(ratio, 1e-100)); }
-
 template <typename Pick>
 double median_of(const std::vector<figures>& draws, const Pick& pick)
 {
@@ -23,7 +21,8 @@ double median_of(const std::vector<figures>& draws, const Pick& pick)
 } // namespace
 
 figures::figures(user_figures each, const options& options)
-    : sinr(std::move(each.sinr)),
+    : in_rates(each.sinr.size() == 0),
+      sinr(in_rates ? each.rates_bps_per_hz : std::move(each.sinr)),
       sounded_sinr(sinr),
       rates(std::move(each.rates_bps_per_hz)),
       worst_sinr(sinr.minCoeff()),
@@ -40,6 +39,7 @@ void figures::average_in(const figures& next, int count, bool same_users)
     const auto blend = [&](auto& mean, const auto& value) {
         mean = (mean * (count - 1) + value) / count;
     };
+    in_rates = next.in_rates;
     if (same_users)
         for (const auto member :
              { &figures::sinr, &figures::sounded_sinr, &figures::rates })
@@ -53,9 +53,12 @@ void figures::average_in(const figures& next, int count, bool same_users)
 
 void figures::write_to(result& result, const options& options, bool for_each_user) const
 {
+    const auto floored_db = [&](double level) {
+        return in_rates ? sinr_db_for(level) : to_db(floored(level));
+    };
     if (for_each_user) {
-        result.sinr_db = sinr.unaryExpr(&floored_db);
-        result.sounded_sinr_db = sounded_sinr.unaryExpr(&floored_db);
+        result.sinr_db = sinr.unaryExpr(floored_db);
+        result.sounded_sinr_db = sounded_sinr.unaryExpr(floored_db);
         result.rates_bps_per_hz = rates;
     }
     result.min_sinr_db = floored_db(worst_sinr);

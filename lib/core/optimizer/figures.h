@@ -16,6 +16,9 @@ struct figures {
     void
     write_to(result& result, const options& options, bool for_each_user = true) const;
 
+    //! Where users have several streams, the members for SINRs hold rates, whose means
+    //! say more than those of their powers of 2.
+    bool in_rates;
     real_vector sinr, sounded_sinr, rates;
     double worst_sinr, sum_rate, weighted_rate, custom_value = 0;
 };

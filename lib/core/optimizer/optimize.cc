@@ -22,52 +22,41 @@ constexpr double min_true_change = 1e-6;
 //! Subarrays are alike, so each takes the target that makes the total travel least.
 void shorten_travel(const problem& task, solver_state& state)
 {
-    const auto order = reachable_order(task.scenario, task.rules, state.positions_m);
-    if (!order)
-        return;
-    solver_state assigned = state;
-    reorder(task, assigned, *order);
-    // One's own objective may tell them apart after all.
-    if (task.transceiver.calls_user()) {
-        // Without the subarrays' errors, which would stay with their numbers.
-        const problem error_free =
-            task.with_drops({ { task.scenario.users, task.scenario } });
-        const double before = error_free.value(state);
-        if (error_free.value(assigned) < before - min_true_change * std::abs(before))
-            return;
-    }
-    state = std::move(assigned);
+    for (std::size_t a = 0; a < state.size(); ++a)
+        if (task.arrays[a].moves)
+            assign_targets(task, state, a);
 }
 
 void stay(const problem& task, solver_state& state)
 {
-    state.positions_m = task.scenario.array.positions_m;
-    state.orientations_rad = task.scenario.array.orientations_rad;
+    static_cast<poses&>(state) = task.given_poses();
     state.beam_parameters.clear();
 }
 
 void stay_unless_reachable(const problem& task, solver_state& state)
 {
-    if (!can_reach(task.scenario, state.positions_m) || wires_touch(task.scenario, state))
-        stay(task, state);
+    for (std::size_t a = 0; a < state.size(); ++a)
+        if (const movable_array& array = task.arrays[a];
+            array.moves && (!can_reach(array.alone, state[a].positions_m) ||
+                            wires_touch(array.alone, state[a])))
+            return stay(task, state);
 }
 
 void start_allowed(const problem& task, solver_state& state)
 {
-    const auto allowed = task.rules.nearest_allowed(state.positions_m);
-    if (!allowed)
+    if (!make_allowed(task, state))
         throw bad_value(
-            "array",
+            task.arrays.size() > 1 ? "array, or a user's" : "array",
             text("has no room to keep the elements of different subarrays half "
                  "a wavelength apart",
-                 task.offsets_m.rows() == 1 ? "; method=\"paper\" does not require that"
-                                            : ""));
-    state.positions_m = *allowed;
+                 task.base().offsets_m.rows() == 1 && task.arrays.size() == 1
+                     ? "; method=\"paper\" does not require that"
+                     : ""));
 }
 
 void run_paper(const problem& task, solver_state& state)
 {
-    if (!task.rules.spaced(state.positions_m))
+    if (!task.base().rules.spaced(state.positions_m))
         start_allowed(task, state);
     const bool papers_objective = is_for_worst_sinr(task.options);
     if (papers_objective && task.options.architecture == architecture::analog) {
@@ -76,8 +65,10 @@ void run_paper(const problem& task, solver_state& state)
             shorten_travel(task, state);
         stay_unless_reachable(task, state);
         algorithm_2(task, state);
-    } else if (papers_objective && (is_zero_forcing(task.options.regularization) ||
-                                    task.zf_possible(state.positions_m))) {
+    } else if (papers_objective && task.transceiver.link().is_miso_downlink() &&
+               task.options.architecture == architecture::digital &&
+               (is_zero_forcing(task.options.regularization) ||
+                task.zf_possible(state.positions_m))) {
         algorithm_1(task, state);
     } else {
         algorithm_1_on_objective(task, state);
@@ -91,8 +82,9 @@ void run_paper(const problem& task, solver_state& state)
 //! The paper knows neither steps nor phase bits, so its design is rounded afterwards.
 void round_paper_design(const problem& task, solver_state& state)
 {
-    if (task.rules.step_m() > 0) {
-        state.positions_m = task.rules.nearest_allowed(state.positions_m)
+    if (task.base().rules.step_m() > 0) {
+        state.positions_m = task.base()
+                                .rules.nearest_allowed(state.positions_m)
                                 .value_or(task.scenario.array.positions_m);
         state.beam_parameters.clear();
     }
@@ -113,12 +105,12 @@ void run_automatic(const problem& task, solver_state& state)
 
 void stay_unless_worth_it(const problem& task, solver_state& state)
 {
-    const solver_state unmoved{ task.scenario.array.positions_m };
+    const solver_state unmoved{ task.given_poses() };
     if (is_uncertain(task.options))
         state.beam_parameters.clear();
     // There is no telling what is gained on a layout that the search had to leave.
     if (trust_at(task.scenario, task.options, unmoved.positions_m) == trust::outside &&
-        !task.rules.clamped(unmoved.positions_m).isApprox(unmoved.positions_m))
+        !task.base().rules.clamped(unmoved.positions_m).isApprox(unmoved.positions_m))
         return;
     const double gain =
         std::exp(task.transceiver.utility().as_log_sinr(task.value(state)) -
@@ -136,10 +128,14 @@ solver_state solve(const scenario& scenario, const options& given)
     options options = given;
     options.should_stop = [&] { return watch.stopped(); };
 
-    placement_rules rules = rules_for(scenario, options);
-    solver_state state{ pose(keep_trusted(scenario, options, rules),
-                             scenario.array.orientations_rad) };
-    const problem task(scenario, options, design_drops(scenario, options), rules);
+    std::vector<movable_array> arrays = arrays_for(scenario, options);
+    const layout start_m = arrays[0].moves
+                               ? keep_trusted(scenario, options, arrays[0].rules)
+                               : scenario.array.positions_m;
+    const problem task(
+        scenario, options, design_drops(scenario, options), std::move(arrays));
+    solver_state state{ task.given_poses() };
+    state.positions_m = start_m;
     try {
         check_custom_gradient(task);
         options.method == method::paper ? run_paper(task, state)
@@ -169,10 +165,18 @@ result optimize(const scenario& given, const options& options)
     scenario scenario = completed(given);
     check_options(scenario, options);
     check_searchable(options);
+    check_movable(scenario, options);
     const thread_team team = team_for(scenario, options.threads);
     const team_scope shared(team);
     const solver_state state = solve(scenario, options);
     scenario.array.orientations_rad = state.orientations_rad;
+    auto placed = state.users.begin();
+    for (user& each : scenario.users) {
+        if (each.array && placed != state.users.end()) {
+            each.array->positions_m = placed->positions_m;
+            each.array->orientations_rad = (placed++)->orientations_rad;
+        }
+    }
     held_beams held;
     if (options.architecture == architecture::analog && !is_uncertain(options) &&
         !state.beam_parameters.empty())

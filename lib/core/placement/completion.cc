@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/placement/completion.h"
 #include "core/base/check.h"
 #include "core/placement/default_layout.h"
+#include "core/scene/antenna_checks.h"
 #include "core/scene/element_response.h"
 #include "core/scene/paths.h"
+#include "core/scene/user_array.h"
 #include "core/scene/validation.h"
 #include "core/scene/wires.h"
-#include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
 namespace {
@@ -20,15 +22,8 @@ void require_users_in_front(const scenario& scenario)
     }
 }
 
-scenario with_defaults(scenario scenario)
+void complete_array(scenario& scenario)
 {
-    check_scenario(scenario);
-    if (scenario.users.empty())
-        scenario.users = draw_users(scenario, 0);
-    check_users(scenario.users);
-    if (default_response(scenario.array)->is_in_gains())
-        require_users_in_front(scenario);
-
     antenna_array& array = scenario.array;
     if (!array.min_spacing_m)
         array.min_spacing_m = array.default_spacing_m = default_min_spacing_m(scenario);
@@ -40,7 +35,6 @@ scenario with_defaults(scenario scenario)
     else
         rules.require(array.positions_m, "array.positions_m");
     require_clear_wires(scenario, array.positions_m, "array.coupling");
-    return scenario;
 }
 
 scenario with_coupling(scenario scenario)
@@ -49,20 +43,61 @@ scenario with_coupling(scenario scenario)
     array.coupling = true;
     if (array.min_spacing_m == array.default_spacing_m)
         array.min_spacing_m.reset();
-    return with_defaults(std::move(scenario));
+    check_antennas(array);
+    complete_array(scenario);
+    return scenario;
+}
+
+//! Of a user, or of a distribution of them. Its antenna becomes its array's.
+template <typename User>
+void complete_user_array(User& given, double carrier_hz, const std::string& key)
+{
+    if (!given.array)
+        return;
+    scenario alone = array_alone(*given.array, carrier_hz);
+    if (const auto antenna = std::exchange(given.antenna, std::nullopt))
+        alone.array.antenna = { *antenna };
+    try {
+        require_settled_coupling(alone);
+        if (leaves_coupling_open(alone.array))
+            alone = with_coupling(std::move(alone));
+        else
+            complete_array(alone);
+    } catch (const bad_value& fault) {
+        throw bad_value(key + "." + fault.key, fault.reason);
+    }
+    given.array = std::move(alone.array);
 }
 
 } // namespace
 
+void complete_arrays(drop& users, double carrier_hz, const std::string& key)
+{
+    for (std::size_t k = 0; k < users.size(); ++k)
+        if (users[k].array)
+            complete_user_array(users[k], carrier_hz, indexed(key, k));
+}
+
 scenario completed(scenario scenario)
 {
+    check_scenario(scenario);
+    if (scenario.user_distribution)
+        complete_user_array(
+            *scenario.user_distribution, scenario.carrier_hz, "user_distribution");
+    if (scenario.users.empty())
+        scenario.users = draw_users(scenario, 0);
+    check_users(scenario.users);
+    complete_arrays(scenario.users, scenario.carrier_hz);
+    if (default_response(scenario.array)->is_in_gains())
+        require_users_in_front(scenario);
     try {
         if (leaves_coupling_open(scenario.array))
             return with_coupling(scenario);
     } catch (const bad_value&) {
         // A stored scenario must still open. Whatever needs its channel asks for the key.
     }
-    return with_defaults(std::move(scenario));
+    complete_array(scenario);
+    return scenario;
 }
 
 void require_settled_coupling(const scenario& scenario)

@@ -46,6 +46,17 @@ void check_band(const antenna& given, double carrier_hz, const std::string& key)
                              " GHz; name its file again along with this carrier"));
 }
 
+//! Of a user, or of a distribution of them.
+template <typename User>
+void check_user_bands(const User& given, double carrier_hz, const std::string& key)
+{
+    if (given.antenna)
+        check_band(*given.antenna, carrier_hz, key + ".antenna");
+    if (given.array)
+        for (const antenna& each : given.array->antenna)
+            check_band(each, carrier_hz, key + ".array.antenna");
+}
+
 void check_coupling(const antenna_array& array)
 {
     for (int m = 0; m < array.subarrays; ++m)
@@ -100,16 +111,15 @@ void check_antenna(const antenna& given, const std::string& key)
 void check_bands(const drop& users, double carrier_hz, const std::string& key)
 {
     for (std::size_t k = 0; k < users.size(); ++k)
-        if (users[k].antenna)
-            check_band(*users[k].antenna, carrier_hz, indexed(key, k) + ".antenna");
+        check_user_bands(users[k], carrier_hz, indexed(key, k));
 }
 
 void check_bands(const scenario& scenario)
 {
     for (const antenna& each : scenario.array.antenna)
         check_band(each, scenario.carrier_hz, "array.antenna");
-    if (const auto& drawn = scenario.user_distribution; drawn && drawn->antenna)
-        check_band(*drawn->antenna, scenario.carrier_hz, "user_distribution.antenna");
+    if (const auto& drawn = scenario.user_distribution)
+        check_user_bands(*drawn, scenario.carrier_hz, "user_distribution");
     check_bands(scenario.users, scenario.carrier_hz);
 }
 

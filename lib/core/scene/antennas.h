@@ -26,6 +26,25 @@ struct pose {
     orientations orientations_rad;
 };
 
+//! The pose of each array. The base station's is the first, and those of the users that
+//! have arrays follow. With none of these, the users' stand as their drop has them.
+struct poses : pose {
+    poses(pose base) : pose(std::move(base)) {}
+    poses(layout at_m = {}, orientations turned_rad = {})
+        : pose(std::move(at_m), std::move(turned_rad))
+    {
+    }
+
+    std::size_t size() const { return 1 + users.size(); }
+    pose& operator[](std::size_t array) { return array == 0 ? *this : users[array - 1]; }
+    const pose& operator[](std::size_t array) const
+    {
+        return array == 0 ? *this : users[array - 1];
+    }
+
+    std::vector<pose> users;
+};
+
 bool operator==(const pattern_table& first, const pattern_table& second);
 
 //! Isotropic and vertical where the array names none.

@@ -6,11 +6,8 @@
 
 namespace gr::movant {
 
-/*!
- * The users, each moved by a Gaussian step with standard deviations \p error_m. The
- * direct path follows its user. Every other path keeps its source, and its phase rotates
- * by the step along its arrival, or else by the change in the distance from that source.
- */
+//! The users, each moved by a Gaussian step with standard deviations \p error_m. Their
+//! echoes follow_step().
 drop displaced(drop users,
                const point& error_m,
                double wavelength_m,

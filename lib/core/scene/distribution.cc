@@ -48,6 +48,9 @@ drop draw_drop(const scenario& scenario, random_source& random)
                 draw_multipath(*distribution.multipath, position_m, scenario, for_user);
         }
         users[k].antenna = distribution.antenna;
+        users[k].array = distribution.array;
+        users[k].streams = distribution.streams;
+        users[k].tx_power_dbm = distribution.tx_power_dbm;
     }
     return users;
 }

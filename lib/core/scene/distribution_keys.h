@@ -2,8 +2,7 @@
 // After a change here, run tools/derive.
 #pragma once
 
-#include "core/base/key.h"
-#include <gnuradio/movant/scenario.h>
+#include "core/scene/array_keys.h"
 
 namespace gr::movant {
 
@@ -52,6 +51,12 @@ struct keys_of<multipath> {
                     "A box `{x: [low, high], y: [low, high], z: [low, high]}` that holds "
                     "the paths' sources.")
                     .by_default("plane waves"));
+        declare(&multipath::directions,
+                key("directions",
+                    "Plane waves are uniform over the half sphere, or in the x-z plane, "
+                    "which gives Jakes's correlation along x.")
+                    .one_of({ { "half_sphere", "Half sphere" },
+                              { "horizontal", "Horizontal" } }));
     }
 };
 
@@ -83,6 +88,19 @@ struct keys_of<user_distribution> {
                     .by_default("the direct path alone"));
         declare(&user_distribution::antenna,
                 key("antenna", "Every user's [antenna](antennas.md#kinds)."));
+        declare(&user_distribution::array,
+                key("array", "Every user's [array](links.md#users-with-arrays).")
+                    .by_default("one fixed antenna"));
+        declare(
+            &user_distribution::streams,
+            key("streams", "Every user's number of [streams](links.md#several-streams).")
+                .within(1, limits::antennas)
+                .by_default("one for each antenna"));
+        declare(&user_distribution::tx_power_dbm,
+                key("tx_power_dbm",
+                    "Every user's most power in the [uplink](links.md#the-uplink).")
+                    .within(-200, 200)
+                    .by_default("the scenario's"));
     }
 };
 

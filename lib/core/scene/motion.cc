@@ -60,9 +60,14 @@ moving_state moving_state::after(double seconds) const
         advance(user.position_m, user.velocity_m_per_s, seconds);
         for (path& path : user.paths) {
             double shift_hz = path.doppler_hz;
-            if (path.arrival && !has_own_motion(path))
-                shift_hz =
-                    approach_m(path, as_vector(user.velocity_m_per_s)) / wavelength_m;
+            const vector3 walk_m_per_s = as_vector(user.velocity_m_per_s);
+            if (const auto arrival = stated_arrival(path);
+                arrival && !has_own_motion(path)) {
+                if (is_mirror_image(path))
+                    follow_step(path, {}, walk_m_per_s * seconds, wavelength_m);
+                else
+                    shift_hz = arrival->dot(walk_m_per_s) / wavelength_m;
+            }
             if (path.direction) // Its source is too far away for the direction to change.
                 shift_hz -= dot(*path.direction, path.velocity_m_per_s) / wavelength_m;
             else

@@ -6,15 +6,15 @@
 namespace gr::movant {
 namespace {
 
-//! Uniform over the half of the sphere in front of the array, as a uniform z makes it.
-//! The other half would give the plane z = 0 the same waves again.
-path draw_plane_wave(random_source& random)
+//! Uniform over the half of the sphere in front of an array, as a uniform z makes it, or
+//! over its horizon. The other half would give the plane z = 0 the same waves again.
+point draw_direction(directions kind, random_source& random)
 {
     const double z = 1 - random.uniform(), angle_rad = random.uniform(0, two_pi),
                  across = std::sqrt(1 - z * z);
-    path wave;
-    wave.direction = { across * std::cos(angle_rad), across * std::sin(angle_rad), z };
-    return wave;
+    if (kind == directions::horizontal)
+        return { std::cos(angle_rad), 0, std::abs(std::sin(angle_rad)) };
+    return { across * std::cos(angle_rad), across * std::sin(angle_rad), z };
 }
 
 path draw_scatterer(const std::array<interval, 3>& box_m, random_source& random)
@@ -47,6 +47,15 @@ user draw_multipath(const multipath& model,
     user.position_m = position_m.value_or(point{});
     user.line_of_sight = position_m && direct > 0;
     user.paths.reserve(model.paths + 1);
+    // Arrivals have a generator of their own, so that they change no other draw.
+    random_source for_arrivals(random_source(random).bits(), purpose::arrivals);
+    const auto draw_plane_wave = [&] {
+        path wave;
+        wave.direction = draw_direction(model.directions, random);
+        if (scenario.user_distribution && scenario.user_distribution->array)
+            wave.arrival.emplace(draw_direction(model.directions, for_arrivals))[2] *= -1;
+        return wave;
+    };
     const auto add = [&](path wave, complex gain) {
         wave.gain = gain * element_gain(towards(wave), scenario.array);
         // A plane wave has no source, and passes the origin along with the direct path.
@@ -56,7 +65,7 @@ user draw_multipath(const multipath& model,
     };
 
     // These are drawn even if unused, so that the Rician factor changes no other draw.
-    const path direct_wave = draw_plane_wave(random);
+    const path direct_wave = draw_plane_wave();
     const double direct_rad = random.uniform(0, two_pi);
     if (user.line_of_sight)
         user.gain = direct * element_gain(user.position_m, scenario.array);
@@ -65,7 +74,7 @@ user draw_multipath(const multipath& model,
 
     for (int l = 0; l < model.paths; ++l) {
         const path wave = model.scatterers_m ? draw_scatterer(*model.scatterers_m, random)
-                                             : draw_plane_wave(random);
+                                             : draw_plane_wave();
         add(wave, deviation * complex{ random.normal(), random.normal() });
     }
     return user;

@@ -3,7 +3,7 @@
 
 #include "core/base/check.h"
 #include "core/base/thread_team.h"
-#include <gnuradio/movant/scenario.h>
+#include "core/scene/user_array.h"
 
 namespace gr::movant {
 
@@ -11,9 +11,11 @@ namespace gr::movant {
 //! one thread however many are allowed. \p scenario must be completed.
 inline thread_team team_for(const scenario& scenario, int threads)
 {
-    constexpr std::size_t min_shared_weights = 256;
+    constexpr int min_shared_weights = 256;
     require_within("threads", threads, 0, limits::threads);
-    const std::size_t weights = scenario.users.size() * scenario.array.antennas();
+    int weights = 0;
+    for (const user& each : scenario.users)
+        weights += antennas_of(each) * scenario.array.antennas();
     return thread_team(weights < min_shared_weights ? 1 : threads);
 }
 

@@ -2,8 +2,7 @@
 // After a change here, run tools/derive.
 #pragma once
 
-#include "core/base/key.h"
-#include <gnuradio/movant/scenario.h>
+#include "core/scene/array_keys.h"
 
 namespace gr::movant {
 
@@ -43,6 +42,10 @@ struct keys_of<path> {
         declare(&path::arrival,
                 key("arrival",
                     "The direction from the user towards where the wave comes from."));
+        declare(&path::walls,
+                key("walls",
+                    "The unit normals of the walls that the wave meets, in order. Its "
+                    "source then [follows the user](links.md#how-paths-follow-a-user)."));
     }
 };
 
@@ -98,6 +101,18 @@ struct keys_of<user> {
                     "it](fitting.md#what-a-result-promises).")
                     .within(0, limits::gain));
         declare(&user::antenna, key("antenna", "Its [antenna](antennas.md)."));
+        declare(&user::array,
+                key("array", "Its [array](links.md#users-with-arrays).")
+                    .by_default("one fixed antenna"));
+        declare(&user::streams,
+                key("streams", "Its number of [streams](links.md#several-streams).")
+                    .within(1, limits::antennas)
+                    .by_default("one for each antenna"));
+        declare(
+            &user::tx_power_dbm,
+            key("tx_power_dbm", "Its most power in the [uplink](links.md#the-uplink).")
+                .within(-200, 200)
+                .by_default("the scenario's"));
     }
 };
 

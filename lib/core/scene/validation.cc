@@ -6,6 +6,8 @@
 #include "core/scene/distribution.h"
 #include "core/scene/distribution_keys.h"
 #include "core/scene/subarray_order.h"
+#include "core/scene/user_array.h"
+#include "core/scene/user_end.h"
 #include "core/scene/user_keys.h"
 
 #include <algorithm>
@@ -57,56 +59,6 @@ void check_ranges_under(const std::string& key, const Record& record)
     check_under([&] { return key; }, [&] { check_ranges(record); });
 }
 
-void check_path(const path& given)
-{
-    constexpr double rounding = 0.01; // lets [0.71, 0, 0.71] pass
-    check_ranges(given);
-    check_direction(given.arrival, "arrival");
-    for (const auto& row : given.polarization.value_or(polarization_matrix()))
-        for (const complex entry : row)
-            require_within("polarization", std::abs(entry), 0, limits::gain);
-    if (!given.direction)
-        return;
-    const auto [x, y, z] = *given.direction;
-    if (const double length = std::sqrt(x * x + y * y + z * z);
-        !(std::abs(length - 1) <= rounding))
-        throw bad_value("direction",
-                        text("has a length of ", length, ", but must be a unit vector"));
-}
-
-void check_user(const user& user, const std::string& key)
-{
-    check_ranges_under(key, user);
-    require_within(
-        key + ".paths (their number)", user.paths.size(), 0, limits::paths_per_user);
-    require_within(key + ".trusted_m (their number)",
-                   user.trusted_m.size(),
-                   0,
-                   limits::trusted_rectangles);
-    check_rectangles(key + ".trusted_m", user.trusted_m);
-    if (user.antenna)
-        check_antenna(*user.antenna, key + ".antenna");
-    double strongest = 0;
-    if (user.gain) {
-        if (!user.line_of_sight)
-            throw bad_value(key + ".gain",
-                            "is the direct path's, but line_of_sight is false");
-        strongest = std::abs(*user.gain);
-    } else if (user.line_of_sight) {
-        if (std::hypot(user.position_m[0], user.position_m[1], user.position_m[2]) < 1e-6)
-            throw bad_value(key + ".position_m",
-                            "is the array's centre, where free-space gain is infinite");
-        strongest = 1;
-    }
-    for (std::size_t l = 0; l < user.paths.size(); ++l) {
-        check_under([&] { return indexed(key + ".paths", l); },
-                    [&] { check_path(user.paths[l]); });
-        strongest = std::max(strongest, std::abs(user.paths[l].gain));
-    }
-    if (strongest < 1e-20)
-        throw bad_value(key, "has no path with any gain, so nothing can reach this user");
-}
-
 void check_ports(const antenna_array& array)
 {
     const std::string key = "array.ports";
@@ -156,9 +108,107 @@ void check_array(const antenna_array& array)
     check_rectangles("array.travel_m", array.travel_m);
 }
 
+void check_unit_vector(const point& given, const std::string& key)
+{
+    constexpr double rounding = 0.01; // lets [0.71, 0, 0.71] pass
+    if (const double length = as_vector(given).norm();
+        !(std::abs(length - 1) <= rounding))
+        throw bad_value(key,
+                        text("has a length of ", length, ", but must be a unit vector"));
+}
+
+void check_path(const path& given)
+{
+    check_ranges(given);
+    check_direction(given.arrival, "arrival");
+    for (const auto& row : given.polarization.value_or(polarization_matrix()))
+        for (const complex entry : row)
+            require_within("polarization", std::abs(entry), 0, limits::gain);
+    if (given.direction)
+        check_unit_vector(*given.direction, "direction");
+    for (std::size_t i = 0; i < given.walls.size(); ++i)
+        check_unit_vector(given.walls[i], indexed("walls", i));
+    if (given.arrival && stated_arrival(given)
+                                 .value_or(vector3::Zero())
+                                 .dot(as_vector(*given.arrival).normalized()) < 0.99)
+        throw bad_value("arrival", "is not the one that follows from walls; keep one");
+}
+
+//! Of a user, or of a distribution of them.
+template <typename User>
+void check_user_end(const User& given)
+{
+    if (given.antenna)
+        check_antenna(*given.antenna, "antenna");
+    if (given.array) {
+        check_array(*given.array);
+        if (given.array->element_cosine_power != 0)
+            throw bad_value("array.element_cosine_power",
+                            "is for the base station; give a user's array an antenna");
+        if (given.antenna && !given.array->antenna.empty())
+            throw bad_value("antenna", "is also given as array.antenna; keep one");
+    }
+    if (const int antennas = given.array ? given.array->antennas() : 1;
+        given.streams > antennas)
+        throw bad_value("streams",
+                        text("is ",
+                             given.streams.value_or(0),
+                             ", but a user can have no more than antennas, and it has ",
+                             antennas));
+}
+
+//! An array needs to know from where each wave comes.
+void check_arrival_at_array(const path& echo)
+{
+    if (echo.direction && !stated_arrival(echo))
+        throw bad_value("direction",
+                        "makes a plane wave, which needs an arrival too, since its user "
+                        "has an array");
+}
+
+void check_user(const user& user, const std::string& key)
+{
+    check_ranges_under(key, user);
+    require_within(
+        key + ".paths (their number)", user.paths.size(), 0, limits::paths_per_user);
+    require_within(key + ".trusted_m (their number)",
+                   user.trusted_m.size(),
+                   0,
+                   limits::trusted_rectangles);
+    check_rectangles(key + ".trusted_m", user.trusted_m);
+    check_under([&] { return key; }, [&] { check_user_end(user); });
+    double strongest = 0;
+    if (user.gain) {
+        if (!user.line_of_sight)
+            throw bad_value(key + ".gain",
+                            "is the direct path's, but line_of_sight is false");
+        strongest = std::abs(*user.gain);
+    } else if (user.line_of_sight) {
+        if (std::hypot(user.position_m[0], user.position_m[1], user.position_m[2]) < 1e-6)
+            throw bad_value(key + ".position_m",
+                            "is the array's centre, where free-space gain is infinite");
+        strongest = 1;
+    }
+    for (std::size_t l = 0; l < user.paths.size(); ++l) {
+        check_under([&] { return indexed(key + ".paths", l); },
+                    [&] {
+                        check_path(user.paths[l]);
+                        if (user.array)
+                            check_arrival_at_array(user.paths[l]);
+                    });
+        strongest = std::max(strongest, std::abs(user.paths[l].gain));
+    }
+    if (user.array)
+        require_arrivals(user, key + ".array");
+    if (strongest < 1e-20)
+        throw bad_value(key, "has no path with any gain, so nothing can reach this user");
+}
+
 void check_multipath(const multipath& model, const std::string& key)
 {
     check_ranges_under(key, model);
+    if (model.scatterers_m && model.directions != directions::half_sphere)
+        throw bad_value(key + ".directions", "is for plane waves, not for scatterers_m");
     for (int axis = 0; model.scatterers_m && axis < 3; ++axis)
         check_interval(key + ".scatterers_m." + "xyz"[axis], (*model.scatterers_m)[axis]);
 }
@@ -171,8 +221,7 @@ void check_distribution(const user_distribution& distribution)
     check_ranges_under(key, distribution);
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
-    if (distribution.antenna)
-        check_antenna(*distribution.antenna, key + ".antenna");
+    check_under([&] { return key; }, [&] { check_user_end(distribution); });
     if (distribution.multipath)
         check_multipath(*distribution.multipath, key + ".multipath");
     else if (!has_places(distribution))
@@ -204,6 +253,10 @@ void check_users(const drop& users, const std::string& key)
                 "has ", users.size(), " users, but must have from 1 to ", limits::users));
     for (std::size_t k = 0; k < users.size(); ++k)
         check_user(users[k], indexed(key, k));
+    double antennas = 0;
+    for (const user& each : users)
+        antennas += antennas_of(each);
+    require_within(key + " (their antennas)", antennas, 1, limits::users);
 }
 
 void check_positions(const layout& positions_m, int subarrays, const std::string& key)

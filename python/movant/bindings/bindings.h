@@ -21,8 +21,12 @@ py::list to_python(const drop& users);
 
 std::string to_path(py::handle path);
 layout to_layout(py::handle positions_m);
+//! One for each user, or none. None becomes an empty one.
+std::vector<layout> to_layouts(py::handle user_positions);
 //! A copy with these orientations, unless they are None.
-scenario turned(scenario given, py::handle orientations_rad);
+scenario turned(scenario given,
+                py::handle orientations_rad,
+                py::handle user_orientations_rad = py::none());
 //! None if there are none.
 py::object to_python(const orientations& orientations_rad);
 complex_matrix to_weights(py::handle weights);

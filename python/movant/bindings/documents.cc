@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "core/scene/antenna_checks.h"
 #include "core/scene/element_response.h"
+#include "core/scene/user_array.h"
 #include "io/antenna_keys.h"
 #include "io/yaml.h"
 
@@ -115,8 +116,35 @@ layout to_layout(py::handle positions_m)
     return io::read_layout(io::field(rows, "positions"));
 }
 
-scenario turned(scenario given, py::handle orientations_rad)
+namespace {
+
+template <typename Read>
+auto read_for_each_user(py::handle given, const char* key, const Read& read)
 {
+    std::vector<std::invoke_result_t<Read, io::field>> all;
+    if (given.is_none())
+        return all;
+    const io::document list = to_document(given);
+    for (const io::field& item : io::field(list, key).items())
+        if (all.emplace_back(); item.value().kind != io::node::type::empty)
+            all.back() = read(item);
+    return all;
+}
+
+} // namespace
+
+std::vector<layout> to_layouts(py::handle user_positions)
+{
+    return read_for_each_user(user_positions, "user_positions", &io::read_layout);
+}
+
+scenario
+turned(scenario given, py::handle orientations_rad, py::handle user_orientations_rad)
+{
+    turn_users(given,
+               read_for_each_user(user_orientations_rad,
+                                  "user_orientations_rad",
+                                  &io::read_orientations));
     if (orientations_rad.is_none())
         return given;
     const io::document rows = to_document(orientations_rad);

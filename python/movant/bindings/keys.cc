@@ -7,6 +7,7 @@
 #include "core/scene/distribution_keys.h"
 #include "core/scene/user_keys.h"
 #include "io/antenna_keys.h"
+#include "io/scenario_writer.h"
 
 namespace gr::movant::python {
 namespace {
@@ -24,6 +25,9 @@ py::object plain(const antenna& given)
 {
     return to_python(io::written_by_reference(given));
 }
+
+py::object plain(const antenna_array& array) { return to_python(io::written(array)); }
+py::object plain(const std::vector<point>& points) { return py::cast(points); }
 
 py::object plain(const polarization_matrix& mix)
 {

@@ -5,6 +5,7 @@
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "core/optimizer/problem/trust_rules.h"
+#include "core/scene/user_array.h"
 #include "core/scene/wires.h"
 #include "docstrings/placement.h"
 
@@ -21,21 +22,29 @@ struct recycler {
     }
 };
 
-const char* name_of(architecture kind)
+//! The word for a value of the option \p name.
+template <typename Enumeration>
+const char* word_of(std::string_view name, Enumeration value)
 {
-    return kind == architecture::digital ? "digital" : "analog";
+    const char* word = nullptr;
+    for_each_key(defaults_of<options>(),
+                 [&](const key& declared, const auto&, const auto&) {
+                     if (declared.name == name)
+                         word = declared.choices[static_cast<int>(value)].word;
+                 });
+    return word;
 }
 
 std::optional<std::string> precoder_of(const result& result)
 {
-    std::optional<std::string> word;
-    for_each_key(
-        defaults_of<options>(), [&](const key& declared, const auto&, const auto&) {
-            if (result.regularization &&
-                declared.name == std::string_view("regularization"))
-                word = declared.choices[static_cast<int>(*result.regularization)].word;
-        });
-    return word;
+    if (!result.regularization)
+        return std::nullopt;
+    return word_of("regularization", *result.regularization);
+}
+
+std::optional<double> bound_of(const result& result)
+{
+    return std::isnan(result.bound_db) ? std::nullopt : std::optional(result.bound_db);
 }
 
 py::object weights_of(const result& result)
@@ -47,13 +56,15 @@ py::object weights_of(const result& result)
 
 py::str described(const result& result)
 {
-    return py::str("<Result: {}, {} subarrays, {} users, worst user {:.2f} dB, bound "
-                   "{:.2f} dB, sum rate {:.2f} bit/s/Hz, {}>")
-        .format(name_of(result.architecture),
+    return py::str("<Result: {}{}, {} subarrays, {} users, worst user {:.2f} dB, {}sum "
+                   "rate {:.2f} bit/s/Hz, {}>")
+        .format(word_of("architecture", result.architecture),
+                result.link == link::uplink ? " uplink" : "",
                 result.positions.rows(),
                 result.sinr_db.size(),
                 result.min_sinr_db,
-                result.bound_db,
+                bound_of(result) ? py::str("bound {:.2f} dB, ").format(result.bound_db)
+                                 : py::str(),
                 result.sum_rate_bps_per_hz,
                 result.stop_reason);
 }
@@ -76,13 +87,17 @@ void for_each_plain_member(Result& whole, const Visit& visit)
     visit("objective_value", whole.objective_value);
     visit("objective_history", whole.objective_history);
     visit("stop_reason", whole.stop_reason);
+    visit("user_positions", whole.user_positions);
+    visit("user_orientations_rad", whole.user_orientations_rad);
+    visit("user_precoders", whole.user_precoders);
 }
 
 //! A dict. Enumerations go in by their numbers, which therefore must not change.
 py::object pickled(const result& whole)
 {
     py::object state = py::dict("architecture"_a = static_cast<int>(whole.architecture),
-                                "trust"_a = static_cast<int>(whole.trust));
+                                "trust"_a = static_cast<int>(whole.trust),
+                                "link"_a = static_cast<int>(whole.link));
     if (whole.regularization)
         state["regularization"] = static_cast<int>(*whole.regularization);
     for_each_plain_member(whole, [&](const char* name, const auto& member) {
@@ -132,6 +147,12 @@ result unpickled(const py::object& stored)
         if (state.contains(name))
             member = py::cast<std::decay_t<decltype(member)>>(state[name]);
     });
+    if (state.contains("link")) {
+        whole.link = static_cast<enum link>(state["link"].cast<int>());
+    } else {
+        whole.user_positions.assign(whole.sinr_db.size(), layout::Zero(1, 2));
+        whole.user_orientations_rad.resize(whole.sinr_db.size());
+    }
     if (!state.contains("sounded_sinr_db"))
         whole.sounded_sinr_db = whole.sinr_db;
     return whole;
@@ -140,14 +161,15 @@ result unpickled(const py::object& stored)
 result evaluated(const scenario& scenario,
                  const layout& positions_m,
                  py::handle weights,
+                 const std::vector<layout>& users_m,
                  const py::kwargs& keywords)
 {
     const complex_matrix given = to_weights(weights);
     const options options = to_options(keywords);
     const bool has_weights = !weights.is_none();
     const long_call guard;
-    return has_weights ? evaluate_weights(scenario, positions_m, given, options)
-                       : evaluate(scenario, positions_m, options);
+    return has_weights ? evaluate_weights(scenario, positions_m, given, options, users_m)
+                       : evaluate(scenario, positions_m, options, users_m);
 }
 
 } // namespace
@@ -158,8 +180,12 @@ void bind_optimize(py::module_& module)
         module, "Result", docstrings::result)
         .def_property_readonly(
             "architecture",
-            [](const result& r) { return name_of(r.architecture); },
-            "\"digital\" or \"analog\", as it was given.")
+            [](const result& r) { return word_of("architecture", r.architecture); },
+            "The architecture, as it was given.")
+        .def_property_readonly(
+            "link",
+            [](const result& r) { return word_of("link", r.link); },
+            "\"downlink\" or \"uplink\", as it was given.")
         .def_property_readonly("regularization",
                                &precoder_of,
                                "The precoder that made the weights, such as \"none\" for "
@@ -173,19 +199,42 @@ void bind_optimize(py::module_& module)
             [](const result& r) { return to_python(r.orientations_rad); },
             "Each subarray's pan, tilt and roll, M x 3; None if the array has no "
             "antenna.")
+        .def_property_readonly(
+            "user_positions",
+            [](const result& r) { return r.user_positions; },
+            "For each user, its subarrays' offsets in metres, or [[0, 0]] if it has no "
+            "array.")
+        .def_property_readonly(
+            "user_orientations_rad",
+            [](const result& r) {
+                py::list each;
+                for (const orientations& turned_rad : r.user_orientations_rad)
+                    each.append(to_python(turned_rad));
+                return each;
+            },
+            "For each user, what orientations_rad is for the base station.")
+        .def_property_readonly(
+            "user_precoders",
+            [](const result& r) { return r.user_precoders; },
+            "In the uplink, each user's antennas x streams, with the power that it "
+            "sends.")
         .def_property_readonly("weights",
                                &weights_of,
-                               "Digital: W in x = W s, MN x K, with the whole power. "
+                               "Digital: W in x = W s, MN x streams, with the whole "
+                               "power; in the uplink, W.T @ y gives the streams. "
                                "Analog: MN, of unit norm.")
         .def_readonly("channel",
                       &result::channel,
-                      "D in y = D x + noise at those positions, K x MN.")
+                      "D in y = D x + noise at those positions, with a row for each "
+                      "antenna of each user.")
         .def_readonly("powers_w",
                       &result::powers_w,
-                      "The transmit power spent on each of the K users.")
+                      "The transmit power spent on each of the K users; in the uplink, "
+                      "what each sends.")
         .def_readonly("sinr_db",
                       &result::sinr_db,
-                      "The SINR of each of the K users; for analog, the SNR. With "
+                      "The SINR of each of the K users; for analog, the SNR; for several "
+                      "streams, 2**rate - 1. With "
                       "bandwidth_hz it is for the band, though channel and weights are "
                       "the carrier's.")
         .def_readonly("sounded_sinr_db",
@@ -196,9 +245,10 @@ void bind_optimize(py::module_& module)
                       &result::min_sinr_db,
                       "The worst user's SINR. With statistical CSI or errors, dB of its "
                       "mean over drops that the solver did not see.")
-        .def_readonly("bound_db",
-                      &result::bound_db,
-                      "The paper's closed-form bound on min_sinr_db.")
+        .def_property_readonly("bound_db",
+                               &bound_of,
+                               "The paper's closed-form bound on min_sinr_db. None in "
+                               "the uplink, and for users with arrays.")
         .def_readonly("rates_bps_per_hz",
                       &result::rates_bps_per_hz,
                       "The rate of each of the K users, per hertz of the whole band.")
@@ -275,15 +325,26 @@ void bind_optimize(py::module_& module)
                                 py::handle positions,
                                 py::handle weights,
                                 py::handle orientations_rad,
+                                py::handle user_positions,
+                                py::handle user_orientations_rad,
                                 const py::kwargs& keywords) {
-                    const scenario scenario = turned(given, orientations_rad);
+                    const scenario scenario =
+                        turned(given, orientations_rad, user_orientations_rad);
+                    const std::vector<layout> users_m = to_layouts(user_positions);
                     const layout positions_m = positions.is_none()
                                                    ? scenario.array.positions_m
                                                    : to_layout(positions);
-                    result scored = evaluated(scenario, positions_m, weights, keywords);
+                    result scored =
+                        evaluated(scenario, positions_m, weights, users_m, keywords);
                     if (checks_layout && !positions.is_none())
                         if (const auto notice = layout_notice(scenario, positions_m))
                             warn("positions: " + *notice);
+                    for (std::size_t k = 0; checks_layout && k < users_m.size(); ++k)
+                        if (const auto& array = scenario.users[k].array;
+                            array && users_m[k].size() != 0)
+                            if (const auto notice = layout_notice(
+                                    array_alone(*array, scenario.carrier_hz), users_m[k]))
+                                warn(indexed("user_positions", k) + ": " + *notice);
                     return scored;
                 },
                 "scenario"_a,
@@ -291,6 +352,8 @@ void bind_optimize(py::module_& module)
                 py::kw_only(),
                 "weights"_a = py::none(),
                 "orientations_rad"_a = py::none(),
+                "user_positions"_a = py::none(),
+                "user_orientations_rad"_a = py::none(),
                 doc);
         };
     bind_evaluate("evaluate", true, docstrings::evaluate);

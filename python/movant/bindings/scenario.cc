@@ -67,17 +67,23 @@ void bind_scenario(py::module_& module)
         [](const scenario& given,
            py::handle positions_m,
            double offset_hz,
-           py::handle orientations_rad) {
-            const scenario scenario = turned(given, orientations_rad);
+           py::handle orientations_rad,
+           py::handle user_positions,
+           py::handle user_orientations_rad) {
+            const scenario scenario =
+                turned(given, orientations_rad, user_orientations_rad);
+            const std::vector<layout> users_m = to_layouts(user_positions);
             const layout centres_m = to_layout(positions_m);
             const long_call guard;
-            return downlink_matrix(scenario, centres_m, offset_hz);
+            return downlink_matrix(scenario, centres_m, offset_hz, users_m);
         },
         "scenario"_a,
         "positions"_a,
         py::kw_only(),
         "offset_hz"_a = 0.0,
         "orientations_rad"_a = py::none(),
+        "user_positions"_a = py::none(),
+        "user_orientations_rad"_a = py::none(),
         docstrings::downlink_matrix);
     module.def(
         "antenna_positions",

@@ -16,7 +16,7 @@ public:
     double score(const layout& positions_m)
     {
         constexpr std::size_t max_drops = 8;
-        const auto allowed = d_task.rules.nearest_allowed(positions_m);
+        const auto allowed = d_task.base().rules.nearest_allowed(positions_m);
         if (!allowed || wires_touch(d_task.scenario, *allowed))
             return 0;
         double total = 0;
@@ -41,8 +41,8 @@ private:
 //! Pitches from just over the spacing, which leaves room to move, to the whole side.
 std::vector<double> pitches_m(const problem& task, int points, int axis)
 {
-    const double min_m =
-        1.1 * std::max(task.rules.min_spacing_m(), task.scenario.wavelength_m() / 2);
+    const double min_m = 1.1 * std::max(task.base().rules.min_spacing_m(),
+                                        task.scenario.wavelength_m() / 2);
     const double max_m = task.scenario.array.region_m[axis] / std::max(points - 1, 1);
     std::vector<double> pitches{ std::min(min_m, max_m) };
     // A grating lobe's width, relative to its pitch, falls with the number of points.

@@ -42,19 +42,21 @@ template <typename Objective>
 double
 step_positions(const problem& task, solver_state& state, const Objective& objective)
 {
-    layout gradient;
+    poses gradient;
     const double value = objective(state.positions_m, &gradient);
-    return backtrack(task, state.positions_m, value, gradient, [&](layout& moved) {
-        moved = task.rules.clamped(moved);
-        if (!task.rules.spaced(moved) || !task.rules.order().allows(moved) ||
-            wires_touch(task.scenario, moved))
-            return -HUGE_VAL;
-        // Planning costs more than the objective, so only a step that gains is planned.
-        // search() plans for itself.
-        const double reached = objective(moved, nullptr);
-        const bool plans = task.options.method == method::paper && reached >= value;
-        return plans && !can_reach(task.scenario, moved) ? -HUGE_VAL : reached;
-    });
+    return backtrack(
+        task, state.positions_m, value, gradient.positions_m, [&](layout& moved) {
+            moved = task.base().rules.clamped(moved);
+            if (!task.base().rules.spaced(moved) ||
+                !task.base().rules.order().allows(moved) ||
+                wires_touch(task.scenario, moved))
+                return -HUGE_VAL;
+            // Planning costs more than the objective, so only a step that gains is
+            // planned. search() plans for itself.
+            const double reached = objective(moved, nullptr);
+            const bool plans = task.options.method == method::paper && reached >= value;
+            return plans && !can_reach(task.scenario, moved) ? -HUGE_VAL : reached;
+        });
 }
 
 double step_phases(const problem& task, solver_state& state)
@@ -97,7 +99,7 @@ void iterate(const problem& task, solver_state& state, const Iteration& iteratio
 
 void algorithm_1(const problem& task, solver_state& state)
 {
-    const auto sinr = [&](const layout& positions_m, layout* gradient) {
+    const auto sinr = [&](const layout& positions_m, poses* gradient) {
         return task.zf_sinr(positions_m, gradient);
     };
     state.history.push_back(sinr(state.positions_m, nullptr));
@@ -106,7 +108,7 @@ void algorithm_1(const problem& task, solver_state& state)
 
 void algorithm_1_on_objective(const problem& task, solver_state& state)
 {
-    const auto smooth_value = [&](const layout& positions_m, layout* gradient) {
+    const auto smooth_value = [&](const layout& positions_m, poses* gradient) {
         return task.smooth_value(positions_m, {}, gradient);
     };
     // The ascent may follow only a surrogate, so the best layout seen is kept.
@@ -127,7 +129,7 @@ void algorithm_2(const problem& task, solver_state& state)
     for (std::size_t q = 0; q < task.drops.size(); ++q)
         state.beam_parameters.push_back(
             matched_phases(task.channel(q, state.positions_m)));
-    const auto snr = [&](const layout& positions_m, layout* gradient) {
+    const auto snr = [&](const layout& positions_m, poses* gradient) {
         return task.smooth_value(positions_m, state.beam_parameters, gradient);
     };
     state.history.push_back(snr(state.positions_m, nullptr));

@@ -1,28 +1,40 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/drops.h"
+#include "core/placement/completion.h"
 #include "core/scene/displacement.h"
 #include "core/scene/distribution.h"
+#include "core/scene/user_array.h"
 
 namespace gr::movant {
 namespace {
 
-drawn_drop with_errors(const drop& users,
+drawn_drop with_errors(const drop& given,
                        const scenario& scenario,
                        const options& options,
                        random_source& random)
 {
-    drawn_drop drawn =
+    if (!has_errors(options) && !has_arrays(given))
+        return { given, scenario };
+    drop users =
         options.user_error_m == point{}
-            ? drawn_drop(users, scenario)
-            : drawn_drop(
-                  displaced(users, options.user_error_m, scenario.wavelength_m(), random),
-                  scenario);
-    if (options.position_error_m > 0) {
-        drawn.position_errors_m.resize(scenario.array.subarrays, 2);
-        for (double& error_m : drawn.position_errors_m.reshaped())
+            ? given
+            : displaced(given, options.user_error_m, scenario.wavelength_m(), random);
+    if (!options.drops.empty())
+        complete_arrays(users, scenario.carrier_hz);
+    if (options.position_error_m == 0)
+        return { users, scenario };
+    const auto errors_m = [&](const antenna_array& array) {
+        layout drawn_m(array.subarrays, 2);
+        for (double& error_m : drawn_m.reshaped())
             error_m = options.position_error_m * random.normal();
-    }
-    return drawn;
+        return drawn_m;
+    };
+    poses errors(errors_m(scenario.array));
+    for (user& each : users)
+        if (each.array)
+            each.array->positions_m +=
+                errors.users.emplace_back(errors_m(*each.array)).positions_m;
+    return { { users, scenario }, errors };
 }
 
 std::size_t first_held_out(const options& options)
@@ -45,18 +57,41 @@ uncertain_drops(const scenario& scenario, const options& options, purpose use)
 
 } // namespace
 
+layout drawn_drop::true_positions(layout points_m, std::size_t array) const
+{
+    if (position_errors.positions_m.size() == 0)
+        return points_m;
+    const layout& errors_m = position_errors[array].positions_m;
+    for (Eigen::Index i = 0; i < points_m.rows(); ++i)
+        points_m.row(i) += errors_m.row(i % errors_m.rows());
+    return points_m;
+}
+
+poses drawn_drop::true_poses(poses sent) const
+{
+    for (std::size_t a = 0; a < sent.size(); ++a)
+        sent[a].positions_m = true_positions(std::move(sent[a].positions_m), a);
+    return sent;
+}
+
+scratch_matrix drawn_drop::at_poses(const poses& truth, const layout& offsets_m) const
+{
+    const layout antennas_m = antennas_at(truth.positions_m, offsets_m);
+    return truth.users.empty()
+               ? at(antennas_m, truth.orientations_rad)
+               : with_users_at(truth).at(antennas_m, truth.orientations_rad);
+}
+
 bool has_errors(const options& options)
 {
     return options.user_error_m != point{} || options.position_error_m > 0;
 }
 
-radio_link link_for(const scenario& scenario, const options& options)
+drop typical_users(const scenario& scenario, const options& options)
 {
     if (options.csi == csi::instantaneous)
-        return { scenario, scenario.users };
-    return { scenario,
-             options.drops.empty() ? drop(scenario.user_distribution.value().count)
-                                   : options.drops[0] };
+        return scenario.users;
+    return options.drops.empty() ? draw_users(scenario, 0) : options.drops[0];
 }
 
 // Fresh users if there is a distribution, since a fixed set is overfitted.

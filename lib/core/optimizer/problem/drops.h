@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/base/random.h"
-#include "core/beamforming/link.h"
 #include "core/channel/channel_model.h"
 #include <gnuradio/movant/optimize.h>
 
@@ -11,22 +10,26 @@ namespace gr::movant {
 //! A drop's channel, and each subarray's position error in it.
 struct drawn_drop : channel_model {
     using channel_model::channel_model;
-    drawn_drop(channel_model model, layout errors_m)
-        : channel_model(std::move(model)), position_errors_m(std::move(errors_m))
+    drawn_drop(channel_model model, poses errors)
+        : channel_model(std::move(model)), position_errors(std::move(errors))
     {
     }
 
-    //! Where subarrays that are sent to \p points_m come to stand. Points beyond their
-    //! number, such as a search's candidates, take the errors in turn.
-    layout true_positions(layout points_m) const
+    //! Where an array's subarrays come to stand if they are sent to \p points_m. Points
+    //! beyond their number, such as a search's candidates, take the errors in turn.
+    layout true_positions(layout points_m, std::size_t array = 0) const;
+    poses true_poses(poses sent) const;
+
+    //! The drop with the users' arrays sent to these poses.
+    drawn_drop for_users_at(const poses& sent) const
     {
-        for (Eigen::Index i = 0; i < points_m.rows() && position_errors_m.size() != 0;
-             ++i)
-            points_m.row(i) += position_errors_m.row(i % position_errors_m.rows());
-        return points_m;
+        return { with_users_at(true_poses(sent)), position_errors };
     }
 
-    layout position_errors_m; //!< Empty if there are none.
+    //! D, for true poses. \p offsets_m are those of the base station's elements.
+    scratch_matrix at_poses(const poses& truth, const layout& offsets_m) const;
+
+    poses position_errors; //!< Empty if there are none.
 };
 
 bool has_errors(const options& options);
@@ -37,8 +40,8 @@ inline bool is_uncertain(const options& options)
     return options.csi == csi::statistical || has_errors(options);
 }
 
-//! That of the users for whom the design is made.
-radio_link link_for(const scenario& scenario, const options& options);
+//! Users like those for whom the design is made.
+drop typical_users(const scenario& scenario, const options& options);
 
 //! The drops that a solver sees: the scenario's users at each frequency, or a sample of
 //! their statistics and errors.

@@ -25,15 +25,17 @@ void check_custom_gradient(const problem& task)
     double claimed = 0, found = 0;
     int disagreements = 0;
     for (int i = 0; i < max_tries && disagreements < layouts; ++i) {
-        const layout at_m =
-            random_layout(task.rules, random).value_or(task.scenario.array.positions_m);
-        layout step_m(at_m.rows(), 2), gradient;
+        const layout at_m = random_layout(task.base().rules, random)
+                                .value_or(task.scenario.array.positions_m);
+        layout step_m(at_m.rows(), 2);
+        poses gradient;
         for (int m = 0; m < at_m.rows(); ++m)
             for (int axis : { 0, 1 })
-                step_m(m, axis) = task.rules.can_move(m, axis) * random.uniform(-1, 1) *
-                                  step_wavelengths * task.scenario.wavelength_m();
+                step_m(m, axis) = task.base().rules.can_move(m, axis) *
+                                  random.uniform(-1, 1) * step_wavelengths *
+                                  task.scenario.wavelength_m();
         const double value = first_drop.smooth_value(at_m, {}, &gradient);
-        claimed = 2 * gradient.cwiseProduct(step_m).sum();
+        claimed = 2 * gradient.positions_m.cwiseProduct(step_m).sum();
         found = first_drop.smooth_value(layout(at_m + step_m)) -
                 first_drop.smooth_value(layout(at_m - step_m));
         if (!std::isfinite(value + found))

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/problem/layout_check.h"
 #include "core/base/check.h"
-#include "core/optimizer/problem/problem.h"
+#include "core/optimizer/problem/movable_array.h"
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/planning/reachable.h"
 #include "core/scene/validation.h"
+#include "core/scene/wires.h"
 
 namespace gr::movant {
 namespace {

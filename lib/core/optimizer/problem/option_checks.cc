@@ -4,9 +4,12 @@
 #include "core/beamforming/sum_rate.h"
 #include "core/beamforming/transceiver.h"
 #include "core/beamforming/zero_forcing.h"
+#include "core/channel/bound.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_keys.h"
+#include "core/placement/completion.h"
 #include "core/scene/antenna_checks.h"
+#include "core/scene/user_array.h"
 #include "core/scene/user_end.h"
 #include "core/scene/validation.h"
 
@@ -19,11 +22,36 @@ void check_drop_count(const options& options, const drop& users)
     constexpr double max_users = 5e6, max_paths = 5e7;
     double paths = 1;
     for (const user& each : users)
-        paths += each.paths.size();
+        paths += 1.0 * each.paths.size() * antennas_of(each);
     require_within("drop_count",
                    options.drop_count,
                    1,
                    std::min(max_users / users.size(), max_paths / paths));
+}
+
+//! One beamformer serves all drops, and the scenario's own users too.
+void check_same_link(const scenario& scenario,
+                     const options& options,
+                     drop users,
+                     const std::string& key)
+{
+    complete_arrays(users, scenario.carrier_hz, key);
+    const radio_link first(scenario, scenario.users, options.link),
+        other(scenario, users, options.link);
+    const auto alike = [](const radio_link::user_end& a, const radio_link::user_end& b) {
+        return a.rows == b.rows && a.streams == b.streams &&
+               a.max_power_w == b.max_power_w;
+    };
+    if (!(first.is_miso_downlink() && other.is_miso_downlink()) &&
+        !std::equal(first.users.begin(),
+                    first.users.end(),
+                    other.users.begin(),
+                    other.users.end(),
+                    alike))
+        throw bad_value(
+            key,
+            "must match the scenario's users in number, antennas, streams and "
+            "tx_power_dbm, in the uplink or where any has several antennas");
 }
 
 void check_statistics(const scenario& scenario, const options& options)
@@ -46,10 +74,12 @@ void check_statistics(const scenario& scenario, const options& options)
         check_users(options.drops[q], indexed("drops", q));
         check_bands(options.drops[q], scenario.carrier_hz, indexed("drops", q));
         check_servable(options.drops[q], scenario.array.antennas(), options);
+        check_same_link(scenario, options, options.drops[q], indexed("drops", q));
     }
     if (options.drops.empty()) {
         const drop drawn = draw_users(scenario, 0);
         check_drop_count(options, drawn);
+        check_same_link(scenario, options, drawn, "user_distribution");
         check_servable(drawn, scenario.array.antennas(), options);
     }
 }
@@ -65,7 +95,8 @@ void check_objective(const options& options)
         throw bad_value("objective", "cannot be the sum rate and a function at once");
     if (custom && options.min_gain_db)
         throw bad_value("min_gain_db", "has no meaning for an objective of your own");
-    if (by_rate && !rate_precoder && options.regularization != regularization::automatic)
+    if (by_rate && !rate_precoder && options.link == link::downlink &&
+        options.regularization != regularization::automatic)
         throw bad_value("regularization",
                         "cannot be chosen with objective=\"sum_rate\", which has its own "
                         "precoder");
@@ -127,9 +158,10 @@ void check_unsearched(const options& options)
 {
     constexpr auto reason = "steers a search, and evaluate makes none";
     const std::vector<key> changed = changed_keys(options);
-    refuse_changes(changed,
-                   { "method", "effort", "time_limit_s", "max_move_m", "min_gain_db" },
-                   reason);
+    refuse_changes(
+        changed,
+        { "method", "move", "effort", "time_limit_s", "max_move_m", "min_gain_db" },
+        reason);
     refuse_paper_constants(changed, reason);
     if (options.own_objective.gradient)
         throw bad_value("gradient", reason);
@@ -147,14 +179,32 @@ void check_servable(const drop& users, int antennas, const options& options)
         if (options.user_error_m != point{})
             require_arrivals(each, "user_error_m");
     }
-    if (options.architecture == architecture::digital &&
-        (is_for_worst_sinr(options) ? is_zero_forcing(options.regularization)
-                                    : options.regularization == regularization::none))
+    if (needs_nulls(options))
         require_separable(users, antennas);
+    radio_link link(users, antennas, 1, 1);
+    link.direction = options.link;
+    const transceiver unless_refused(link, options);
+}
+
+void check_movable(const scenario& scenario, const options& options)
+{
+    const bool users_move = options.move != move::base &&
+                            has_movable_arrays(typical_users(scenario, options));
+    if (options.move == move::users && !users_move)
+        throw bad_value("move",
+                        "is \"users\", but no user has an array with room to move");
+    if (users_move && options.csi == csi::statistical)
+        throw bad_value("csi",
+                        "\"statistical\" draws other users for each drop, and so cannot "
+                        "place their arrays; add move=\"base\"");
+    if (users_move && options.method == method::paper)
+        throw bad_value("method",
+                        "\"paper\" moves only the base station; add move=\"base\"");
 }
 
 void check_ceiling(const scenario& scenario)
 {
+    require_fixed_antennas(scenario.users);
     if (scenario.array.coupling.value_or(false) || can_turn(scenario.array))
         throw bad_value("array",
                         "turns or has coupling, as dipoles have by default, and the "

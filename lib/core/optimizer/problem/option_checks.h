@@ -20,6 +20,9 @@ MOVANT_API void check_searchable(const options& options);
 //! As check_options(), and for one that the scenario cannot meet.
 MOVANT_API void check_options(const scenario& scenario, const options& options);
 
+//! Throws if the options' search cannot move the arrays that it is asked to.
+MOVANT_API void check_movable(const scenario& scenario, const options& options);
+
 //! Whether ceiling_db() holds for this array.
 MOVANT_API void check_ceiling(const scenario& scenario);
 

@@ -24,6 +24,16 @@ struct keys_of<options> {
                     "for each user.")
                     .one_of({ { "digital", "Digital" }, { "analog", "Analog" } })
                     .offered_as("Architecture"));
+        declare(&options::link,
+                key("link", "Whether the base station sends to the users, or they to it.")
+                    .one_of({ { "downlink", "Downlink" }, { "uplink", "Uplink" } })
+                    .offered_as("Link"));
+        declare(&options::move,
+                key("move", "Which ends may move, where users have arrays.")
+                    .one_of({ { "both", "Both ends" },
+                              { "base", "Base station" },
+                              { "users", "Users" } })
+                    .offered_as("Move"));
         declare(&options::objective,
                 key("objective",
                     "Maximise the worst user's SINR, or the sum of all rates, which has "
@@ -54,7 +64,9 @@ struct keys_of<options> {
             key("regularization",
                 "Precode by zero forcing, for least squared error, for the highest SINR "
                 "that all users can have, or for the sum rate. By default it is zero "
-                "forcing, unless the objective needs another.")
+                "forcing, unless the objective needs another. The uplink combines by "
+                "MMSE "
+                "unless this is zero forcing.")
                 .one_of({ { "none", "Zero forcing" },
                           { "mmse", "MMSE" },
                           { "max_min", "Max-min" },

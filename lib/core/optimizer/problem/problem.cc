@@ -11,13 +11,18 @@ namespace {
 // Long enough for a function in single precision. It shifts a peak by half as much.
 constexpr double difference_wavelengths = 1e-4, difference_rad = 1e-4;
 
-//! One drop's part of a mean.
-struct term {
-    double value;
-    layout by_position;
-    real_vector by_beam_parameter;
-    orientations by_orientation{};
-};
+// A change of this share comes from rounding, or its slack.
+constexpr double min_true_loss = 1e-6;
+
+//! Calls visit(part, other part) for the positions and the angles of each array.
+template <typename Visit>
+void for_each_part(poses& all, const poses& other, const Visit& visit)
+{
+    for (std::size_t a = 0; a < all.size(); ++a) {
+        visit(all[a].positions_m, other[a].positions_m);
+        visit(all[a].orientations_rad, other[a].orientations_rad);
+    }
+}
 
 bool beats(double value, const solver_state& best)
 {
@@ -30,9 +35,44 @@ void keep_if_better(solver_state& best, const solver_state& trial, double value)
 {
     if (!beats(value, best))
         return;
-    static_cast<pose&>(best) = trial;
+    static_cast<poses&>(best) = trial;
     best.beam_parameters = trial.beam_parameters;
     best.history.push_back(value);
+}
+
+bool make_allowed(const problem& task, poses& at)
+{
+    for (std::size_t a = 0; a < at.size(); ++a) {
+        if (!task.arrays[a].moves)
+            continue;
+        const auto allowed = task.arrays[a].rules.nearest_allowed(at[a].positions_m);
+        if (!allowed)
+            return false;
+        at[a].positions_m = *allowed;
+    }
+    return true;
+}
+
+bool assign_targets(const problem& task, solver_state& state, std::size_t array)
+{
+    const movable_array& moving = task.arrays[array];
+    const auto order =
+        reachable_order(moving.alone, moving.rules, state[array].positions_m);
+    if (!order || *order == identity_order(state[array].positions_m))
+        return order.has_value();
+    solver_state assigned = state;
+    reorder(task, assigned, array, *order);
+    if (task.transceiver.tells_subarrays_apart()) {
+        // Without the subarrays' errors, which would stay with their numbers.
+        const problem error_free =
+            task.with_drops({ { task.scenario.users, task.scenario } });
+        if (const double before = error_free.value(state);
+            error_free.value(assigned) < before - min_true_loss * std::abs(before) &&
+            can_reach(moving.alone, state[array].positions_m))
+            return true;
+    }
+    state = std::move(assigned);
+    return true;
 }
 
 void keep_if_better_and_reachable(const problem& task,
@@ -40,27 +80,39 @@ void keep_if_better_and_reachable(const problem& task,
                                   solver_state trial,
                                   double value)
 {
-    if (!beats(value, best) || wires_touch(task.scenario, trial))
+    if (!beats(value, best))
         return;
-    if (has_stages(task.scenario)) {
-        const auto order = reachable_order(task.scenario, task.rules, trial.positions_m);
-        if (!order)
+    bool reordered = false;
+    for (std::size_t a = 0; a < trial.size(); ++a) {
+        const movable_array& array = task.arrays[a];
+        const layout before_m = trial[a].positions_m;
+        if (array.moves && (wires_touch(array.alone, trial[a]) ||
+                            (has_stages(array.alone) && !assign_targets(task, trial, a))))
             return;
-        reorder(task, trial, *order);
-        // Such an objective may tell the subarrays apart.
-        if (task.transceiver.calls_user())
-            value = task.value(trial);
+        reordered |= trial[a].positions_m != before_m;
     }
-    keep_if_better(best, trial, value);
+    keep_if_better(best,
+                   trial,
+                   reordered && task.transceiver.tells_subarrays_apart()
+                       ? task.value(trial)
+                       : value);
 }
 
-void reorder(const problem& task, solver_state& state, const std::vector<int>& order)
+void reorder(const problem& task,
+             solver_state& state,
+             std::size_t array,
+             const std::vector<int>& order)
 {
-    state.positions_m = reordered(state.positions_m, order);
-    if (task.turns())
-        state.orientations_rad =
-            orientations(state.orientations_rad(order, Eigen::indexing::all));
-    if (!task.transceiver.has_phases())
+    pose& at = state[array];
+    at.positions_m = reordered(at.positions_m, order);
+    if (task.arrays[array].turns)
+        at.orientations_rad =
+            orientations(at.orientations_rad(order, Eigen::indexing::all));
+    // A user's precoder is for its antennas in their order.
+    if (array > 0 && !state.beam_parameters.empty() &&
+        order != identity_order(at.positions_m))
+        state.beam_parameters = task.state_at(state).beam_parameters;
+    if (array > 0 || !task.transceiver.has_phases())
         return;
     for (real_vector& phases_rad : state.beam_parameters) {
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
@@ -70,34 +122,35 @@ void reorder(const problem& task, solver_state& state, const std::vector<int>& o
     }
 }
 
-placement_rules rules_for(const scenario& scenario, const options& options)
-{
-    placement_rules rules = drawing_rules(scenario);
-    if (options.method == method::automatic)
-        rules.keep_elements_apart(scenario);
-    for (int m = 0; options.max_move_m && m < scenario.array.subarrays; ++m) {
-        // The largest square inside the circle, or on a rail the whole distance.
-        const bool on_rail =
-            (rules.highest().row(m) - rules.lowest().row(m)).minCoeff() == 0;
-        rules.confine(m,
-                      scenario.array.positions_m.row(m),
-                      *options.max_move_m / (on_rail ? 1 : M_SQRT2));
-    }
-    return rules;
-}
-
 problem::problem(const movant::scenario& scenario,
                  const movant::options& options,
                  std::vector<drawn_drop> given,
-                 placement_rules rules)
+                 std::vector<movable_array> placed)
     : scenario(scenario),
       options(options),
-      rules(std::move(rules)),
-      offsets_m(element_offsets(scenario)),
+      arrays(std::move(placed)),
       snr(scenario.tx_power_w() / scenario.noise_w()),
       drops(std::move(given)),
-      transceiver(link_for(scenario, options), options, drops.size() > 1)
+      transceiver({ scenario, typical_users(scenario, options), options.link },
+                  options,
+                  drops.size() > 1)
 {
+}
+
+poses problem::given_poses() const
+{
+    poses given = base().given_pose();
+    for (std::size_t a = 1; a < arrays.size(); ++a)
+        given.users.push_back(arrays[a].given_pose());
+    return given;
+}
+
+int problem::moving_subarrays() const
+{
+    int count = 0;
+    for (const movable_array& array : arrays)
+        count += array.moves ? array.alone.array.subarrays : 0;
+    return count;
 }
 
 void problem::poll() const
@@ -106,12 +159,11 @@ void problem::poll() const
         throw solve_interrupted();
 }
 
-scratch_matrix problem::channel(std::size_t drop_index, const pose& at) const
+scratch_matrix problem::channel(std::size_t drop_index, const poses& at) const
 {
     poll();
     const drawn_drop& drop = drops[drop_index];
-    return drop.at(antennas_at(drop.true_positions(at.positions_m), offsets_m),
-                   at.orientations_rad);
+    return drop.at_poses(drop.true_poses(at), base().offsets_m);
 }
 
 scratch_matrix problem::candidate_channel(const drawn_drop& drop,
@@ -120,121 +172,147 @@ scratch_matrix problem::candidate_channel(const drawn_drop& drop,
                                           const std::vector<int>& point_subarrays) const
 {
     poll();
-    return drop.interpolated_at(antennas_at(drop.true_positions(points_m), offsets_m),
-                                orientations_rad,
-                                point_subarrays);
+    return drop.interpolated_at(
+        antennas_at(drop.true_positions(points_m), base().offsets_m),
+        orientations_rad,
+        point_subarrays);
+}
+
+poses problem::zero_gradient(const poses& at) const
+{
+    poses zero = at;
+    for (std::size_t a = 0; a < at.size(); ++a) {
+        zero[a].positions_m.setZero();
+        zero[a].orientations_rad.setZero(
+            arrays[a].turns ? at[a].orientations_rad.rows() : 0, 3);
+    }
+    return zero;
 }
 
 //! Forward differences of the user's function by each coordinate, with D following it.
-pose problem::differences(const drawn_drop& drop,
-                          const pose& at,
-                          const channel_jacobian& jacobian,
-                          double value,
-                          bool with_angles) const
+poses problem::differences(const drawn_drop& drop,
+                           const poses& at,
+                           const channel_jacobian& jacobian,
+                           double value) const
 {
-    const Eigen::Index subarrays = at.positions_m.rows(), elements = offsets_m.rows();
-    pose found(layout::Zero(subarrays, 2), orientations::Zero(subarrays, 3));
-    for (int m = 0; m < subarrays && std::isfinite(value); ++m) {
-        for (int axis = 0; axis < (with_angles ? 5 : 2); ++axis) {
-            const auto coordinate = [&](pose& of) -> double& {
-                return axis < 2 ? of.positions_m(m, axis)
-                                : of.orientations_rad(m, axis - 2);
-            };
-            const double step = axis < 2
-                                    ? difference_wavelengths * scenario.wavelength_m()
-                                    : difference_rad;
-            pose moved = at;
-            coordinate(moved) += step;
-            scratch_matrix channel =
-                drop.is_plain() ? scratch_matrix(evaluated(jacobian.value.matrix()))
-                                : drop.at(antennas_at(moved.positions_m, offsets_m),
-                                          moved.orientations_rad);
-            // Its columns move along the Jacobian, which costs less than a new channel.
-            if (drop.is_plain())
-                channel.middleCols(m * elements, elements) +=
-                    step * (axis ? jacobian.by_y : jacobian.by_x)
-                               .middleCols(m * elements, elements);
-            // Beside a useless layout there is no derivative.
-            if (const double there = transceiver.value(channel, moved.positions_m);
-                std::isfinite(there))
-                coordinate(found) = (there - value) / step;
-        }
-    }
+    const Eigen::Index elements = base().offsets_m.rows();
+    poses found = zero_gradient(at);
+    const auto differentiate = [&](std::size_t a, Eigen::Index m, int axis) {
+        const auto coordinate = [&](poses& of) -> double& {
+            return axis < 2 ? of[a].positions_m(m, axis)
+                            : of[a].orientations_rad(m, axis - 2);
+        };
+        const double step =
+            axis < 2 ? difference_wavelengths * scenario.wavelength_m() : difference_rad;
+        poses moved = at;
+        coordinate(moved) += step;
+        // Columns move along the Jacobian, which costs less than a new channel.
+        const bool along = a == 0 && drop.is_plain();
+        complex_matrix channel = jacobian.value;
+        if (along)
+            channel.middleCols(m * elements, elements) +=
+                step *
+                (axis ? jacobian.by_y : jacobian.by_x).middleCols(m * elements, elements);
+        else
+            channel = drop.at_poses(moved, base().offsets_m);
+        // Beside a useless layout there is no derivative.
+        if (const double there = transceiver.value(channel, moved.positions_m);
+            std::isfinite(there))
+            coordinate(found) = (there - value) / step;
+    };
+    for (std::size_t a = 0; a < at.size() && std::isfinite(value); ++a)
+        for (Eigen::Index m = 0; arrays[a].moves && m < at[a].positions_m.rows(); ++m)
+            for (int axis = 0; axis < (found[a].orientations_rad.size() != 0 ? 5 : 2);
+                 ++axis)
+                differentiate(a, m, axis);
     return found;
+}
+
+//! One drop's part of a mean.
+struct problem::term {
+    double value;
+    poses gradient{};
+    real_vector by_beam_parameter{};
+};
+
+problem::term problem::term_of(const drop_value& value_of,
+                               const drawn_drop& drop,
+                               const poses& at,
+                               const real_vector& beam_parameters,
+                               bool with_gradient) const
+{
+    const poses truth = drop.true_poses(at);
+    if (!with_gradient)
+        return { value_of(drop.at_poses(truth, base().offsets_m),
+                          truth.positions_m,
+                          beam_parameters,
+                          nullptr) };
+    const std::vector<channel_jacobian> jacobians =
+        drop.jacobians_at(antennas_at(truth.positions_m, base().offsets_m), truth);
+    value_gradient partials{ scratch_matrix(drop.rows(), scenario.array.antennas()) };
+    const double value =
+        value_of(jacobians[0].value, truth.positions_m, beam_parameters, &partials);
+    if (transceiver.calls_user() && !options.own_objective.gradient)
+        return { value, differences(drop, truth, jacobians[0], value) };
+
+    // The chain rule, from the gradient by D to those by position and by angle.
+    poses gradient = zero_gradient(at);
+    for (std::size_t a = 0; a < at.size(); ++a) {
+        const complex_matrix own_rows =
+            a == 0 ? complex_matrix()
+                   : partials.by_channel
+                         .middleRows(drop.first_row_of(a), jacobians[a].value.cols())
+                         .transpose();
+        orientations& by_angle = gradient[a].orientations_rad;
+        gradient[a].positions_m =
+            jacobians[a].gradient(a == 0 ? partials.by_channel : own_rows,
+                                  at[a].positions_m.rows(),
+                                  by_angle.size() != 0 ? &by_angle : nullptr);
+        if (by_angle.size() != 0)
+            by_angle = gradient_by_angles(at[a].orientations_rad, by_angle);
+    }
+    if (partials.by_position.size() != 0)
+        gradient.positions_m += partials.by_position;
+    return { value, std::move(gradient), std::move(partials.by_parameter) };
 }
 
 double problem::mean(const drop_value& value_of,
                      double scale,
-                     const pose& at,
+                     const poses& at,
                      const std::vector<real_vector>& beam_parameters,
-                     layout* gradient,
-                     std::vector<real_vector>* by_beam_parameter,
-                     orientations* by_orientation) const
+                     poses* gradient,
+                     std::vector<real_vector>* by_beam_parameter) const
 {
-    const layout& positions_m = at.positions_m;
     // Drops are separate moments. Frequencies share the power, so their mean is harmonic.
     const bool harmonic = options.bandwidth_hz > 0;
     if (gradient)
-        gradient->setZero(positions_m.rows(), 2);
-    if (by_orientation)
-        by_orientation->setZero(positions_m.rows(), 3);
+        *gradient = zero_gradient(at);
     const real_vector none;
     double total = 0;
-    const auto term_of = [&](std::size_t q) {
-        const layout true_m = drops[q].true_positions(positions_m),
-                     antennas_m = antennas_at(true_m, offsets_m);
-        const channel_jacobian jacobian =
-            gradient ? drops[q].jacobian_at(antennas_m, at.orientations_rad)
-                     : channel_jacobian{ drops[q].at(antennas_m, at.orientations_rad) };
-        value_gradient partials{ scratch_matrix(gradient ? drops[q].users() : 0,
-                                                scenario.array.antennas()) };
-        term found{ value_of(jacobian.value,
-                             true_m,
-                             q < beam_parameters.size() ? beam_parameters[q] : none,
-                             gradient ? &partials : nullptr),
-                    {},
-                    std::move(partials.by_parameter) };
-        if (!gradient)
-            return found;
-        if (transceiver.calls_user() && !options.own_objective.gradient) {
-            const pose slopes = differences(drops[q],
-                                            { true_m, at.orientations_rad },
-                                            jacobian,
-                                            found.value,
-                                            by_orientation);
-            return term{ found.value, slopes.positions_m, {}, slopes.orientations_rad };
-        }
-        const double divisor = harmonic ? found.value * found.value : 1;
-        // The chain rule, from the gradient by D to those by position and by angle.
-        orientations by_rotation;
-        found.by_position = jacobian.gradient(partials.by_channel,
-                                              positions_m.rows(),
-                                              by_orientation ? &by_rotation : nullptr) /
-                            divisor;
-        if (by_orientation)
-            found.by_orientation =
-                gradient_by_angles(at.orientations_rad, by_rotation) / divisor;
-        if (partials.by_position.size() != 0)
-            found.by_position += partials.by_position;
-        return found;
-    };
-    for_each_drop(term_of, [&](const term& found) {
-        total += harmonic ? 1 / found.value : found.value;
-        if (gradient)
-            *gradient += found.by_position;
-        if (by_orientation)
-            *by_orientation += found.by_orientation;
-        if (gradient && by_beam_parameter)
-            by_beam_parameter->push_back(found.by_beam_parameter *
-                                         (scale / drops.size()));
-    });
+    for_each_drop(
+        [&](std::size_t q) {
+            return term_of(value_of,
+                           drops[q],
+                           at,
+                           q < beam_parameters.size() ? beam_parameters[q] : none,
+                           gradient);
+        },
+        [&](const term& found) {
+            total += harmonic ? 1 / found.value : found.value;
+            if (!gradient)
+                return;
+            for_each_part(*gradient, found.gradient, [&](auto& sum, const auto& part) {
+                sum += part / (harmonic ? found.value * found.value : 1);
+            });
+            if (by_beam_parameter)
+                by_beam_parameter->push_back(found.by_beam_parameter *
+                                             (scale / drops.size()));
+        });
     const double average = harmonic ? drops.size() / total : total / drops.size();
-    const double normalization =
-        scale * (harmonic ? average * average : 1) / drops.size();
     if (gradient)
-        *gradient *= normalization;
-    if (by_orientation)
-        *by_orientation *= normalization;
+        for_each_part(*gradient, *gradient, [&](auto& sum, const auto&) {
+            sum *= scale * (harmonic ? average * average : 1) / drops.size();
+        });
     return scale * average;
 }
 
@@ -246,7 +324,7 @@ bool problem::zf_possible(const layout& positions_m) const
     return false;
 }
 
-double problem::zf_sinr(const layout& positions_m, layout* gradient) const
+double problem::zf_sinr(const layout& positions_m, poses* gradient) const
 {
     const auto gain = [&](const complex_matrix& channel,
                           const layout&,
@@ -258,11 +336,10 @@ double problem::zf_sinr(const layout& positions_m, layout* gradient) const
     return mean(gain, snr, positions_m, {}, gradient);
 }
 
-double problem::smooth_value(const pose& at,
+double problem::smooth_value(const poses& at,
                              const std::vector<real_vector>& beam_parameters,
-                             layout* gradient,
-                             std::vector<real_vector>* by_beam_parameter,
-                             orientations* by_orientation) const
+                             poses* gradient,
+                             std::vector<real_vector>* by_beam_parameter) const
 {
     const auto value_of = [&](const auto&... arguments) {
         poll();
@@ -273,8 +350,7 @@ double problem::smooth_value(const pose& at,
                 at,
                 beam_parameters,
                 gradient,
-                by_beam_parameter,
-                turns() ? by_orientation : nullptr);
+                by_beam_parameter);
 }
 
 double problem::value(const solver_state& trial) const
@@ -296,7 +372,7 @@ trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) 
                                  : state.beam_parameters[drop_index]);
 }
 
-solver_state problem::state_at(const pose& at) const
+solver_state problem::state_at(const poses& at) const
 {
     solver_state state{ at };
     for (std::size_t q = 0; q < drops.size() && transceiver.has_parameters(); ++q)

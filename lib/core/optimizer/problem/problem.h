@@ -4,7 +4,7 @@
 #include "core/base/thread_team.h"
 #include "core/beamforming/transceiver.h"
 #include "core/optimizer/problem/drops.h"
-#include "core/placement/placement_rules.h"
+#include "core/optimizer/problem/movable_array.h"
 
 namespace gr::movant {
 
@@ -13,7 +13,7 @@ struct solve_interrupted {
 };
 
 //! What a solver has reached. It keeps this valid, since it may be interrupted.
-struct solver_state : pose {
+struct solver_state : poses {
     std::vector<real_vector> beam_parameters{}; //!< For each drop, or none.
     std::vector<double> history{};              //!< Of problem::value().
     std::string stop_reason{};
@@ -22,11 +22,8 @@ struct solver_state : pose {
 //! Replaces \p best by \p trial if \p value beats the end of its history.
 void keep_if_better(solver_state& best, const solver_state& trial, double value);
 
-//! The scenario's rules, with what the options add to them.
-placement_rules rules_for(const scenario& scenario, const options& options);
-
-//! An objective's mean over drops, as the paper's Sections III-D and IV-D approximate the
-//! ergodic one, and the rules that a layout must keep.
+//! A utility's mean over drops, as the paper's Sections III-D and IV-D approximate the
+//! ergodic one, and the arrays that are placed for it.
 class problem
 {
 public:
@@ -34,63 +31,60 @@ public:
     problem(const movant::scenario& scenario,
             const movant::options& options,
             std::vector<drawn_drop> given,
-            placement_rules rules);
+            std::vector<movable_array> placed);
     problem(const movant::scenario& scenario,
             const movant::options& options,
             std::vector<drawn_drop> given)
-        : problem(scenario, options, std::move(given), rules_for(scenario, options))
+        : problem(scenario, options, std::move(given), arrays_for(scenario, options))
     {
     }
 
     problem with_drops(std::vector<drawn_drop> others) const
     {
-        return { scenario, options, std::move(others), rules };
+        return { scenario, options, std::move(others), arrays };
     }
 
     //! Whether zero forcing can serve any of the drops from here.
     bool zf_possible(const layout& positions_m) const;
 
     //! The SINR under zero forcing, whatever the objective is.
-    double zf_sinr(const layout& positions_m, layout* gradient = nullptr) const;
+    double zf_sinr(const layout& positions_m, poses* gradient = nullptr) const;
 
-    //! What gradient ascent follows, with its \p gradient by the positions. Those
-    //! \p by_beam_parameter and \p by_orientation come only with that one, and the last
-    //! only if it turns(). A drop without \p beam_parameters finds its best ones.
-    double smooth_value(const pose& at,
+    //! What gradient ascent follows. Its \p gradient is by the positions, and by the
+    //! angles of arrays that turn. That \p by_beam_parameter comes only with it. A drop
+    //! without \p beam_parameters finds its own.
+    double smooth_value(const poses& at,
                         const std::vector<real_vector>& beam_parameters = {},
-                        layout* gradient = nullptr,
-                        std::vector<real_vector>* by_beam_parameter = nullptr,
-                        orientations* by_orientation = nullptr) const;
+                        poses* gradient = nullptr,
+                        std::vector<real_vector>* by_beam_parameter = nullptr) const;
 
-    //! The objective itself. It is never interrupted.
+    //! The utility itself. It is never interrupted.
     double value(const solver_state& trial) const;
 
-    //! A state with the objective's best beam parameters.
-    solver_state state_at(const pose& at) const;
+    //! A state with the best beam parameters.
+    solver_state state_at(const poses& at) const;
 
     trace_form trace_at(std::size_t drop_index, const solver_state& state) const;
 
     //! The size of D in one drop, by which solvers ration their work.
-    double entries() const { return 1.0 * drops[0].users() * scenario.array.antennas(); }
+    double entries() const { return 1.0 * drops[0].rows() * scenario.array.antennas(); }
 
     bool is_plain_zero_forcing() const
     {
-        return is_for_worst_sinr(options) &&
+        return is_for_worst_sinr(options) && transceiver.link().is_miso_downlink() &&
                options.architecture == architecture::digital &&
                is_zero_forcing(options.regularization);
     }
 
-    //! Whether the subarrays are to be pointed too. The paper's method knows no turning.
-    bool turns() const
-    {
-        return can_turn(scenario.array) && options.method == method::automatic;
-    }
+    //! Where the scenario has the arrays.
+    poses given_poses() const;
+    int moving_subarrays() const;
 
-    scratch_matrix channel(std::size_t drop_index, const pose& at) const;
+    scratch_matrix channel(std::size_t drop_index, const poses& at) const;
 
-    //! Roughly, and without coupling, the columns of D for subarrays that are sent to any
-    //! number of points. Each point has the antenna and the angles of the subarray that
-    //! \p point_subarrays names for it.
+    //! Roughly, and without coupling, the columns of D for the base station's subarrays
+    //! if they are sent to any number of points. Each point has the antenna and the
+    //! angles of the subarray that \p point_subarrays names for it.
     scratch_matrix candidate_channel(const drawn_drop& drop,
                                      const layout& points_m,
                                      const orientations& orientations_rad = {},
@@ -110,7 +104,7 @@ public:
             found.resize(std::min(at_once, drops.size() - done));
             team.share_each(
                 { found.size(),
-                  entries() * (kernels::work_per_wave + 4.0 * drops[0].users()) },
+                  entries() * (kernels::work_per_wave + 4.0 * drops[0].rows()) },
                 [&](std::size_t i, std::size_t) { found[i] = work_on(done + i); });
             std::for_each(found.begin(), found.end(), gather);
         }
@@ -121,8 +115,8 @@ public:
 
     const movant::scenario& scenario;
     const movant::options& options;
-    const placement_rules rules;
-    const layout offsets_m;
+    const std::vector<movable_array> arrays; //!< As poses has them.
+    const movable_array& base() const { return arrays[0]; }
     const double snr; //!< P / noise
     const std::vector<drawn_drop> drops;
     const movant::transceiver transceiver;
@@ -132,22 +126,39 @@ private:
 
     using drop_value = std::function<double(
         const complex_matrix&, const layout&, const real_vector&, value_gradient*)>;
+    struct term;
+    term term_of(const drop_value& value_of,
+                 const drawn_drop& drop,
+                 const poses& at,
+                 const real_vector& beam_parameters,
+                 bool with_gradient) const;
     double mean(const drop_value& value_of,
                 double scale,
-                const pose& at,
+                const poses& at,
                 const std::vector<real_vector>& beam_parameters,
-                layout* gradient = nullptr,
-                std::vector<real_vector>* by_beam_parameter = nullptr,
-                orientations* by_orientation = nullptr) const;
-    pose differences(const drawn_drop& drop,
-                     const pose& at,
-                     const channel_jacobian& jacobian,
-                     double value,
-                     bool with_angles) const;
+                poses* gradient = nullptr,
+                std::vector<real_vector>* by_beam_parameter = nullptr) const;
+    poses zero_gradient(const poses& at) const;
+    poses differences(const drawn_drop& drop,
+                      const poses& at,
+                      const channel_jacobian& jacobian,
+                      double value) const;
 };
 
-//! Subarray m takes the place of subarray order[m], and its angles and phases.
-void reorder(const problem& task, solver_state& state, const std::vector<int>& order);
+//! Moves each array that may move to the nearest layout that keeps its rules. False if
+//! one finds none.
+bool make_allowed(const problem& task, poses& at);
+
+//! In one of the arrays, subarray m takes the place of subarray order[m], and its angles
+//! and phases.
+void reorder(const problem& task,
+             solver_state& state,
+             std::size_t array,
+             const std::vector<int>& order);
+
+//! Gives an array's subarrays the targets of least travel that its stages can reach,
+//! unless that costs utility and they reach their own. False if they reach none.
+bool assign_targets(const problem& task, solver_state& state, std::size_t array);
 
 //! keep_if_better(), if the targets can be assigned so that the stages reach them, and
 //! no wires touch.

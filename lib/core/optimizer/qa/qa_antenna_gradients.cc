@@ -88,12 +88,8 @@ BOOST_AUTO_TEST_CASE(slopes_by_place_and_by_angle_match_finite_differences)
         const problem task(scenario, goal, design_drops(scenario, goal));
         const solver_state start = task.state_at(
             { scenario.array.positions_m, scenario.array.orientations_rad });
-        pose slope;
-        task.smooth_value(start,
-                          start.beam_parameters,
-                          &slope.positions_m,
-                          nullptr,
-                          &slope.orientations_rad);
+        poses slope;
+        task.smooth_value(start, start.beam_parameters, &slope);
         const auto moved = [&](const layout& x) {
             return task.smooth_value({ x, start.orientations_rad },
                                      start.beam_parameters);

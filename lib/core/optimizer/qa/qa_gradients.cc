@@ -39,8 +39,9 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
         const problem task(scenario, analog, two_drops(scenario, seed));
         const layout& start = scenario.array.positions_m;
         const double step_m = 1e-5 * scenario.wavelength_m();
-        layout slope;
-        task.zf_sinr(start, &slope);
+        poses gradient;
+        const layout& slope = gradient.positions_m;
+        task.zf_sinr(start, &gradient);
         BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },
                                   start,
                                   slope,
@@ -48,7 +49,7 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
 
         const std::vector phases{ matched_phases(task.channel(0, start)),
                                   matched_phases(task.channel(1, start)) };
-        task.smooth_value(start, phases, &slope);
+        task.smooth_value(start, phases, &gradient);
         BOOST_TEST(
             gradient_error([&](const layout& x) { return task.smooth_value(x, phases); },
                            start,
@@ -62,7 +63,7 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
                                                regularization::none }[variant];
             other.bandwidth_hz = variant == 2 ? 1e9 : 0;
             const problem other_task(scenario, other, design_drops(scenario, other));
-            other_task.smooth_value(start, {}, &slope);
+            other_task.smooth_value(start, {}, &gradient);
             BOOST_TEST(gradient_error(
                            [&](const layout& x) { return other_task.smooth_value(x); },
                            start,
@@ -72,11 +73,12 @@ BOOST_AUTO_TEST_CASE(every_gradient_matches_finite_differences)
         }
 
         const auto crowded = [&](const layout& x) {
-            return spacing_penalty(task.rules, x, scenario.wavelength_m(), slope);
+            return spacing_penalty(
+                task.base().rules, x, scenario.wavelength_m(), gradient.positions_m);
         };
         const layout huddle =
-            0.04 * task.rules.clamped(start + 0.3 * start.rowwise().reverse());
-        slope.setZero();
+            0.04 * task.base().rules.clamped(start + 0.3 * start.rowwise().reverse());
+        gradient.positions_m.setZero();
         crowded(huddle);
         BOOST_TEST(gradient_error(crowded, huddle, layout(slope), step_m) < 1e-5);
 
@@ -113,9 +115,10 @@ BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
         const std::vector<real_vector> amplitudes{
             real_vector::LinSpaced(users, 0, 3), real_vector::LinSpaced(users, -2, -1)
         };
-        layout slope;
+        poses gradient;
+        const layout& slope = gradient.positions_m;
         std::vector<real_vector> by_amplitude;
-        task.smooth_value(start, amplitudes, &slope, &by_amplitude);
+        task.smooth_value(start, amplitudes, &gradient, &by_amplitude);
         BOOST_TEST(gradient_error(
                        [&](const layout& x) { return task.smooth_value(x, amplitudes); },
                        start,
@@ -130,7 +133,7 @@ BOOST_AUTO_TEST_CASE(the_sum_rate_has_the_right_slopes)
                        1e-5) < 1e-5);
 
         // At an optimum of the amplitudes, their own change does not count.
-        task.smooth_value(start, {}, &slope);
+        task.smooth_value(start, {}, &gradient);
         BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth_value(x); },
                                   start,
                                   slope,
@@ -161,8 +164,9 @@ BOOST_AUTO_TEST_CASE(an_own_objective_has_the_right_slopes_with_its_gradient_or_
                 return own_objective::derivatives{ by_channel, 2 * at_m };
             };
         const problem task(scenario, options, two_drops(scenario, seed));
-        layout slope;
-        task.smooth_value(scenario.array.positions_m, {}, &slope);
+        poses gradient;
+        const layout& slope = gradient.positions_m;
+        task.smooth_value(scenario.array.positions_m, {}, &gradient);
         BOOST_TEST(gradient_error([&](const layout& x) { return task.smooth_value(x); },
                                   scenario.array.positions_m,
                                   slope,
@@ -179,8 +183,9 @@ BOOST_AUTO_TEST_CASE(the_zf_gradient_holds_where_the_gram_matrix_fails)
     scenario.users[1].position_m = { 1 + 3e-6, 0, 5 };
     const options options;
     const problem task(scenario, options, { { scenario.users, scenario } });
-    layout slope;
-    const double sinr = task.zf_sinr(scenario.array.positions_m, &slope);
+    poses gradient;
+    const layout& slope = gradient.positions_m;
+    const double sinr = task.zf_sinr(scenario.array.positions_m, &gradient);
     BOOST_TEST(sinr <
                1e-8 * task.snr * task.drops[0].gain_bound(scenario.array.antennas()));
     BOOST_TEST(gradient_error([&](const layout& x) { return task.zf_sinr(x); },

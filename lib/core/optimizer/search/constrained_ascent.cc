@@ -19,39 +19,43 @@ constexpr double first_step_wavelengths = 0.05;
 class group_ascent
 {
 public:
-    group_ascent(const problem& task, pose& at, int first, int count)
+    group_ascent(const problem& task, poses& all, std::size_t array, int first, int count)
         : d_task(task),
-          d_at(at),
+          d_all(all),
+          d_index(array),
+          d_array(task.arrays[array]),
+          d_at(all[array]),
           d_first(first),
           d_count(count),
           d_wavelength_m(task.scenario.wavelength_m())
     {
-        const double reach_m = 2 * farthest_wavelengths * d_wavelength_m;
-        const layout& positions_m = at.positions_m;
-        for (int a = first; a < first + count; ++a)
-            for (int b = 0; b < positions_m.rows(); ++b)
-                if ((b > a || b < first) &&
-                    task.rules.could_touch(positions_m.row(a) - positions_m.row(b),
-                                           reach_m))
-                    d_pairs.push_back({ a, b });
     }
 
     void run(int evaluations)
     {
-        pose gradient;
+        const double reach_m = 2 * farthest_wavelengths * d_wavelength_m;
+        const layout& positions_m = d_at.positions_m;
+        for (Eigen::Index a = d_first; a < d_first + d_count; ++a)
+            for (Eigen::Index b = 0; b < positions_m.rows(); ++b)
+                if ((b > a || b < d_first) &&
+                    d_array.rules.could_touch(positions_m.row(a) - positions_m.row(b),
+                                              reach_m))
+                    d_pairs.push_back({ a, b });
+        poses all = d_all, by_all = d_all;
         const auto value_at = [&](const pose& at) {
-            return d_task.smooth_value(
-                at, {}, &gradient.positions_m, nullptr, &gradient.orientations_rad);
+            all[d_index] = at;
+            return d_task.smooth_value(all, {}, &by_all);
         };
         const double start = value_at(d_at),
-                     steepest =
-                         group_part(gradient, d_wavelength_m, 1).cwiseAbs().maxCoeff();
+                     steepest = group_part(by_all[d_index], d_wavelength_m, 1)
+                                    .cwiseAbs()
+                                    .maxCoeff();
         if (!(std::isfinite(start) && steepest > 0))
             return;
         const double unit = steepest / first_step_wavelengths;
         const auto loss = [&](const real_vector& x, real_vector& by_x) {
             const double value = value_at(with_group_at(x));
-            by_x = group_part(gradient, -d_wavelength_m / unit, -1 / unit);
+            by_x = group_part(by_all[d_index], -d_wavelength_m / unit, -1 / unit);
             return (start - value) / unit;
         };
         real_vector x = variables(d_at);
@@ -70,10 +74,10 @@ private:
     real_vector
     group_part(const pose& rows, double position_scale, double angle_scale) const
     {
-        real_vector part((d_task.turns() ? 5 : 2) * d_count);
+        real_vector part((d_array.turns ? 5 : 2) * d_count);
         part.head(2 * d_count) =
             real_vector::Map(&rows.positions_m(d_first, 0), 2 * d_count) * position_scale;
-        if (d_task.turns())
+        if (d_array.turns)
             part.tail(3 * d_count) =
                 real_vector::Map(&rows.orientations_rad(d_first, 0), 3 * d_count) *
                 angle_scale;
@@ -92,7 +96,7 @@ private:
         pose moved = d_at;
         moved.positions_m.middleRows(d_first, d_count) =
             layout::Map(x.data(), d_count, 2) * d_wavelength_m;
-        if (d_task.turns())
+        if (d_array.turns)
             moved.orientations_rad.middleRows(d_first, d_count) =
                 orientations::Map(&x[2 * d_count], d_count, 3);
         return moved;
@@ -104,11 +108,11 @@ private:
         layout lowest_m = d_at.positions_m, highest_m = d_at.positions_m;
         for (int m = d_first; m < d_first + d_count; ++m) {
             const placement_rules::box room =
-                d_task.rules.nearest_allowed_box(m, d_at.positions_m.row(m));
+                d_array.rules.nearest_allowed_box(m, d_at.positions_m.row(m));
             lowest_m.row(m) = room.clamped(d_at.positions_m.row(m) - farthest_m);
             highest_m.row(m) = room.clamped(d_at.positions_m.row(m) + farthest_m);
         }
-        const auto [lowest_rad, highest_rad] = turning_range_rad(d_task.scenario.array);
+        const auto [lowest_rad, highest_rad] = turning_range_rad(d_array.alone.array);
         descent_limits limits;
         limits.evaluations = evaluations;
         limits.tolerance = 1e-9;
@@ -124,9 +128,9 @@ private:
         const layout moved_m = with_group_at(x).positions_m;
         // The centres' rule is all that single elements have to keep.
         const std::size_t rules =
-            d_task.offsets_m.rows() > 1 ||
-                    d_task.rules.min_spacing_m() <
-                        d_wavelength_m / 2 + tip_clearance_m(d_task.scenario)
+            d_array.offsets_m.rows() > 1 ||
+                    d_array.rules.min_spacing_m() <
+                        d_wavelength_m / 2 + tip_clearance_m(d_array.alone)
                 ? 2
                 : 1;
         real_vector overlaps = real_vector::Constant(rules * d_pairs.size(), -1);
@@ -134,7 +138,7 @@ private:
         Eigen::Index row = 0;
         for (const auto [a, b] : d_pairs) {
             const auto clearances =
-                d_task.rules.clearances(moved_m.row(a) - moved_m.row(b));
+                d_array.rules.clearances(moved_m.row(a) - moved_m.row(b));
             for (std::size_t rule = 0; rule < rules; ++rule, ++row) {
                 const auto& [clearance_m, outward] = clearances[rule];
                 if (!std::isfinite(clearance_m))
@@ -149,6 +153,9 @@ private:
     }
 
     const problem& d_task;
+    const poses& d_all;
+    const std::size_t d_index;
+    const movable_array& d_array;
     pose& d_at;
     const Eigen::Index d_first, d_count;
     const double d_wavelength_m;
@@ -158,13 +165,17 @@ private:
 
 } // namespace
 
-void constrained_ascent(const problem& task, pose& at, int evaluations)
+void constrained_ascent(const problem& task, poses& at, int evaluations)
 {
-    const int subarrays = at.positions_m.rows(),
-              groups = (subarrays + max_moving - 1) / max_moving;
-    for (int first = 0; first < subarrays; first += max_moving)
-        group_ascent(task, at, first, std::min(max_moving, subarrays - first))
-            .run(evaluations / groups);
+    std::vector<group_ascent> groups;
+    for (std::size_t a = 0; a < at.size(); ++a) {
+        const int subarrays = task.arrays[a].moves ? at[a].positions_m.rows() : 0;
+        for (int first = 0; first < subarrays; first += max_moving)
+            groups.emplace_back(
+                task, at, a, first, std::min(max_moving, subarrays - first));
+    }
+    for (group_ascent& group : groups)
+        group.run(evaluations / static_cast<int>(groups.size()));
 }
 
 } // namespace gr::movant

@@ -10,6 +10,6 @@ namespace gr::movant {
  * know the objective's scale, would stop short of subarrays that must touch, and would
  * show the objective layouts that it has no reason to expect.
  */
-void constrained_ascent(const problem& task, pose& at, int evaluations);
+void constrained_ascent(const problem& task, poses& at, int evaluations);
 
 } // namespace gr::movant

@@ -3,35 +3,24 @@
 #include "core/placement/assignment.h"
 
 namespace gr::movant {
-namespace {
 
-//! Evaluates the objective for every free point in turn.
-void exchange_by_trial(const transceiver& transceiver,
-                       const std::vector<candidate_drop>& drops,
+void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
+                       Eigen::Index points,
                        occupancy& occupied,
-                       const exchange_options& options)
+                       int sweeps)
 {
-    const auto mean_value = [&](const std::vector<int>& points) {
-        double total = 0;
-        for (const candidate_drop& drop : drops)
-            total +=
-                transceiver.value(chosen_columns(drop.channel, points, options.elements),
-                                  reordered(drop.points_m, points));
-        return total / drops.size();
-    };
     const std::size_t subarrays = occupied.chosen.size();
-    const real_vector equal_scores = real_vector::Zero(drops[0].points_m.rows());
-    double best = mean_value(occupied.chosen);
+    const real_vector equal_scores = real_vector::Zero(points);
+    double best = value_of(occupied.chosen);
     // Once the others have all stayed, the one that moved last has nothing new to try.
     for (std::size_t turn = 0, settled = 0;
-         turn < options.sweeps * subarrays && settled < subarrays;
+         turn < sweeps * subarrays && settled < subarrays;
          ++turn, ++settled) {
         const std::size_t m = turn % subarrays;
         std::vector<int> trial = occupied.chosen;
         for (int point : occupied.best_free(m, equal_scores, equal_scores.size())) {
-            options.poll();
             trial[m] = point;
-            if (const double value = mean_value(trial); value > best) {
+            if (const double value = value_of(trial); value > best) {
                 best = value;
                 occupied.chosen = trial;
                 settled = 0;
@@ -39,8 +28,6 @@ void exchange_by_trial(const transceiver& transceiver,
         }
     }
 }
-
-} // namespace
 
 void coordinate_exchange(const transceiver& transceiver,
                          std::vector<candidate_drop> drops,
@@ -50,8 +37,20 @@ void coordinate_exchange(const transceiver& transceiver,
 {
     if (transceiver.has_phases())
         return exchange_analog(drops[0].channel, phases_rad, occupied, options);
+    const auto mean_value = [&](const std::vector<int>& points) {
+        options.poll();
+        double total = 0;
+        for (const candidate_drop& drop : drops)
+            total += transceiver.smooth_value(
+                chosen_columns(drop.channel, points, options.elements),
+                reordered(drop.points_m, points),
+                drop.parameters,
+                nullptr);
+        return total / drops.size();
+    };
     if (!transceiver.offers_trace())
-        return exchange_by_trial(transceiver, drops, occupied, options);
+        return exchange_by_trial(
+            mean_value, drops[0].points_m.rows(), occupied, options.sweeps);
     for (candidate_drop& drop : drops)
         drop.channel = drop.trace.scaled(std::move(drop.channel));
     exchange_digital(drops, occupied, options);

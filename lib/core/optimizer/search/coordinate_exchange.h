@@ -14,7 +14,8 @@ namespace gr::movant {
 struct candidate_drop {
     scratch_matrix channel; //!< A column for each element of a subarray at each point.
     layout points_m;
-    trace_form trace{}; //!< Where the beamformer offers one.
+    real_vector parameters{}; //!< The beamformer's.
+    trace_form trace{};       //!< Where the beamformer offers one.
 };
 
 struct exchange_options {
@@ -32,6 +33,13 @@ void coordinate_exchange(const transceiver& transceiver,
                          real_vector& phases_rad,
                          occupancy& occupied,
                          const exchange_options& options);
+
+//! Its case for any function \p value_of the points that are chosen, among so many
+//! \p points: it tries each free one in turn.
+void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
+                       Eigen::Index points,
+                       occupancy& occupied,
+                       int sweeps);
 
 //! Its case for a trace: lowers the sum over \p drops of tr((D D^H + diag(ridges))^-1),
 //! for channels whose rows are already scaled.

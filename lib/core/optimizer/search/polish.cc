@@ -47,94 +47,144 @@ double spacing_penalty(const placement_rules& rules,
 
 namespace {
 
+//! Which arrays' positions an ascent varies. Where users move too, arrays on ports are
+//! left to coordinate exchange.
+bool glides(const problem& task, std::size_t array)
+{
+    return task.arrays[array].moves &&
+           (task.arrays.size() == 1 || !task.arrays[array].rules.has_ports());
+}
+
+//! The variables of an ascent, as one vector: positions, beam parameters, and angles.
+class ascent_variables
+{
+public:
+    struct units {
+        double position, parameter;
+    };
+
+    ascent_variables(const problem& task, std::size_t parameter_sets)
+        : d_task(task), d_parameter_sets(parameter_sets)
+    {
+    }
+
+    real_vector packed(const solver_state& state, units factors) const
+    {
+        Eigen::Index size = 0;
+        for_each(state, factors, [&](const auto& part, double) { size += part.size(); });
+        real_vector x(size);
+        size = 0;
+        for_each(state, factors, [&](const auto& part, double factor) {
+            x.segment(std::exchange(size, size + part.size()), part.size()) =
+                part * factor;
+        });
+        return x;
+    }
+
+    void unpack(const real_vector& x, solver_state& state, units factors) const
+    {
+        Eigen::Index next = 0;
+        for_each(state, factors, [&](auto part, double factor) {
+            part =
+                x.segment(std::exchange(next, next + part.size()), part.size()) * factor;
+        });
+    }
+
+private:
+    template <typename State, typename Visit>
+    void for_each(State& state, units factors, const Visit& visit) const
+    {
+        const auto flat = [](auto& part) {
+            return real_vector::Map(part.data(), part.size());
+        };
+        for (std::size_t a = 0; a < state.size(); ++a)
+            if (glides(d_task, a))
+                visit(flat(state[a].positions_m), factors.position);
+        for (std::size_t q = 0; q < d_parameter_sets; ++q)
+            visit(flat(state.beam_parameters[q]), factors.parameter);
+        for (std::size_t a = 0; a < state.size(); ++a)
+            if (d_task.arrays[a].turns)
+                visit(flat(state[a].orientations_rad), 1);
+    }
+
+    const problem& d_task;
+    std::size_t d_parameter_sets;
+};
+
+//! The least and the greatest of each variable, around \p trial.
+std::array<solver_state, 2> ascent_bounds(const problem& task, const solver_state& trial)
+{
+    std::array bounds{ trial, trial };
+    for (std::size_t a = 0; a < trial.size(); ++a) {
+        const movable_array& array = task.arrays[a];
+        for (int m = 0; m < trial[a].positions_m.rows(); ++m) {
+            const placement_rules::box room =
+                array.rules.nearest_allowed_box(m, trial[a].positions_m.row(m));
+            bounds[0][a].positions_m.row(m) = room.lowest;
+            bounds[1][a].positions_m.row(m) = room.highest;
+        }
+        for (const int end : { 0, 1 })
+            bounds[end][a].orientations_rad = turning_range_rad(array.alone.array)[end];
+    }
+    for (const int end : { 0, 1 })
+        for (real_vector& parameters : bounds[end].beam_parameters)
+            parameters.setConstant(end ? HUGE_VAL : -HUGE_VAL);
+    return bounds;
+}
+
 //! L-BFGS, with the spacing as a penalty.
 void penalized_ascent(const problem& task,
                       solver_state& trial,
                       int evaluations,
                       double min_gain)
 {
+    const utility& utility = task.transceiver.utility();
     const double step = task.transceiver.parameter_step();
     const std::size_t parameter_sets = step > 0 ? trial.beam_parameters.size() : 0;
-    const Eigen::Index subarrays = trial.positions_m.rows(),
-                       set_size =
-                           parameter_sets > 0 ? trial.beam_parameters[0].size() : 0;
+    const int subarrays = task.moving_subarrays();
     const double wavelength_m = task.scenario.wavelength_m();
     // Each drop's beam parameters count for only a share of the mean, so they get a
     // larger unit. Angles are in radians.
     const double unit_m = wavelength_m / 2,
                  parameter_unit =
-                     step * std::sqrt(parameter_sets * task.offsets_m.rows());
+                     step * std::sqrt(parameter_sets * task.base().offsets_m.rows());
+    const ascent_variables variables(task, parameter_sets);
+    real_vector x = variables.packed(trial, { 1 / unit_m, 1 / parameter_unit });
+    if (x.size() == 0)
+        return;
 
-    const Eigen::Index angles = task.turns() ? 3 * subarrays : 0;
-
-    const auto pack = [&](const pose& values,
-                          double scale,
-                          const std::vector<real_vector>& beam_parameters,
-                          double parameter_scale) {
-        real_vector x(2 * subarrays + parameter_sets * set_size + angles);
-        if (angles > 0)
-            x.tail(angles) = values.orientations_rad.reshaped<Eigen::RowMajor>();
-        x.head(2 * subarrays) = values.positions_m.reshaped<Eigen::RowMajor>() * scale;
-        for (std::size_t q = 0; q < parameter_sets; ++q)
-            x.segment(2 * subarrays + q * set_size, set_size) =
-                beam_parameters[q] * parameter_scale;
-        return x;
-    };
-    const auto unpack = [&](const real_vector& x) {
-        trial.positions_m = layout::Map(x.data(), subarrays, 2) * unit_m;
-        if (angles > 0)
-            trial.orientations_rad =
-                orientations::Map(&x[x.size() - angles], subarrays, 3);
-        for (std::size_t q = 0; q < parameter_sets; ++q)
-            trial.beam_parameters[q] =
-                x.segment(2 * subarrays + q * set_size, set_size) * parameter_unit;
-    };
     progress_mark mark("polishing step");
     // Scaled by the number of subarrays, so that one's effect does not depend on it.
-    const auto loss = [&](const real_vector& x, real_vector& by_x) {
+    const auto loss = [&](const real_vector& at, real_vector& by_x) {
         mark.next();
-        unpack(x);
-        pose by_pose;
-        std::vector<real_vector> by_beam_parameter;
-        const double value = task.smooth_value(trial,
-                                               trial.beam_parameters,
-                                               &by_pose.positions_m,
-                                               &by_beam_parameter,
-                                               &by_pose.orientations_rad);
-        const double loss_by_value =
-            -subarrays / task.transceiver.utility().value_by_log_sinr(value);
-        by_pose.positions_m *= loss_by_value;
-        by_pose.orientations_rad *= loss_by_value;
-        const double penalty = spacing_penalty(
-            task.rules, trial.positions_m, wavelength_m, by_pose.positions_m);
-        by_x = pack(by_pose, unit_m, by_beam_parameter, loss_by_value * parameter_unit);
-        return penalty - subarrays * task.transceiver.utility().as_log_sinr(value);
+        variables.unpack(at, trial, { unit_m, parameter_unit });
+        solver_state gradient;
+        const double value = task.smooth_value(
+            trial, trial.beam_parameters, &gradient, &gradient.beam_parameters);
+        const double loss_by_value = -subarrays / utility.value_by_log_sinr(value);
+        double penalty = 0;
+        for (std::size_t a = 0; a < trial.size(); ++a) {
+            gradient[a].positions_m *= loss_by_value;
+            gradient[a].orientations_rad *= loss_by_value;
+            if (glides(task, a))
+                penalty += spacing_penalty(task.arrays[a].rules,
+                                           trial[a].positions_m,
+                                           wavelength_m,
+                                           gradient[a].positions_m);
+        }
+        by_x = variables.packed(gradient, { unit_m, loss_by_value * parameter_unit });
+        return penalty - subarrays * utility.as_log_sinr(value);
     };
 
-    const auto bound = [&](const pose& corners, double parameter) {
-        return pack(corners,
-                    1 / unit_m,
-                    std::vector<real_vector>(parameter_sets,
-                                             real_vector::Constant(set_size, parameter)),
-                    1);
-    };
-    layout lowest_m(subarrays, 2), highest_m(subarrays, 2);
-    for (int m = 0; m < subarrays; ++m) {
-        const placement_rules::box room =
-            task.rules.nearest_allowed_box(m, trial.positions_m.row(m));
-        lowest_m.row(m) = room.lowest;
-        highest_m.row(m) = room.highest;
-    }
-    const auto [lowest_rad, highest_rad] = turning_range_rad(task.scenario.array);
-    real_vector x = pack(trial, 1 / unit_m, trial.beam_parameters, 1 / parameter_unit);
+    const auto [lowest, highest] = ascent_bounds(task, trial);
     descent_limits limits;
     limits.evaluations = evaluations;
     limits.tolerance = 1e-7 * subarrays;
-    limits.lowest = bound({ lowest_m, lowest_rad }, -HUGE_VAL);
-    limits.highest = bound({ highest_m, highest_rad }, HUGE_VAL);
+    limits.lowest = variables.packed(lowest, { 1 / unit_m, 1 });
+    limits.highest = variables.packed(highest, { 1 / unit_m, 1 });
     limits.min_decrease = min_gain * subarrays;
     minimize(loss, x, limits);
-    unpack(x);
+    variables.unpack(x, trial, { unit_m, parameter_unit });
 }
 
 } // namespace
@@ -146,9 +196,7 @@ void polish(const problem& task, solver_state& trial, int evaluations, double mi
         constrained_ascent(task, trial, evaluations);
     else
         penalized_ascent(task, trial, evaluations, min_gain);
-    if (const auto allowed = task.rules.nearest_allowed(trial.positions_m))
-        trial.positions_m = *allowed;
-    else
+    if (!make_allowed(task, trial))
         trial = before;
 }
 

@@ -28,16 +28,44 @@ std::vector<candidate_drop> drops_at(const problem& task,
 {
     std::vector<candidate_drop> drops(task.drops.size());
     for (std::size_t q = 0; q < drops.size(); ++q) {
-        drops[q].channel = task.candidate_channel(
-            task.drops[q], points_m, trial.orientations_rad, point_subarrays);
+        std::optional<drawn_drop> moved;
+        if (!trial.users.empty())
+            moved = task.drops[q].for_users_at(trial);
+        drops[q].channel = task.candidate_channel(moved ? *moved : task.drops[q],
+                                                  points_m,
+                                                  trial.orientations_rad,
+                                                  point_subarrays);
         drops[q].points_m = task.drops[q].true_positions(points_m);
         if (task.transceiver.offers_trace())
             drops[q].trace = task.trace_at(q, trial);
+        else if (!trial.beam_parameters.empty())
+            drops[q].parameters = trial.beam_parameters[q];
     }
     return drops;
 }
 
 } // namespace
+
+std::vector<int> point_owners(const movable_array& array, const layout& points_m)
+{
+    return array.alone.array.antenna.empty() ? std::vector<int>()
+                                             : round_robin_owners(array.rules, points_m);
+}
+
+void take_chosen_points(const problem& task,
+                        solver_state& trial,
+                        std::size_t array,
+                        const occupancy& occupied,
+                        const std::vector<int>& owners)
+{
+    pose& at = trial[array];
+    at.positions_m = occupied.positions_m();
+    const orientations before_rad = at.orientations_rad;
+    for (std::size_t m = 0; task.arrays[array].turns && m < occupied.chosen.size(); ++m)
+        at.orientations_rad.row(m) = before_rad.row(owners[occupied.chosen[m]]);
+    reorder(
+        task, trial, array, untangling_order(task.arrays[array].rules, at.positions_m));
+}
 
 void relocate(const problem& task,
               solver_state& trial,
@@ -46,16 +74,13 @@ void relocate(const problem& task,
               random_source* restart)
 {
     const layout points_m = stacked(trial.positions_m, candidates_m);
-    // Each point has the antenna and the angles of one subarray. Empty for plain ones.
-    const std::vector<int> point_subarrays =
-        task.scenario.array.antenna.empty() ? std::vector<int>()
-                                            : round_robin_owners(task.rules, points_m);
+    const std::vector<int> point_subarrays = point_owners(task.base(), points_m);
     occupancy occupied(
-        task.rules, points_m, identity_order(trial.positions_m), point_subarrays);
+        task.base().rules, points_m, identity_order(trial.positions_m), point_subarrays);
     std::vector<candidate_drop> drops = drops_at(task, trial, points_m, point_subarrays);
 
     exchange_options options;
-    options.elements = task.offsets_m.rows();
+    options.elements = task.base().offsets_m.rows();
     options.sweeps = sweeps;
     options.phase_bits = task.options.phase_bits;
     options.poll = [&task] { task.poll(); };
@@ -71,22 +96,14 @@ void relocate(const problem& task,
                       options.phase_bits);
     }
 
-    const auto take_chosen_points = [&] {
-        trial.positions_m = occupied.positions_m();
-        const orientations before_rad = trial.orientations_rad;
-        for (std::size_t m = 0; task.turns() && m < occupied.chosen.size(); ++m)
-            trial.orientations_rad.row(m) =
-                before_rad.row(point_subarrays[occupied.chosen[m]]);
-    };
     try {
         coordinate_exchange(
             task.transceiver, std::move(drops), phases_rad, occupied, options);
     } catch (const solve_interrupted&) {
-        take_chosen_points();
+        take_chosen_points(task, trial, 0, occupied, point_subarrays);
         throw;
     }
-    take_chosen_points();
-    reorder(task, trial, untangling_order(task.rules, trial.positions_m));
+    take_chosen_points(task, trial, 0, occupied, point_subarrays);
 }
 
 } // namespace gr::movant

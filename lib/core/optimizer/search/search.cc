@@ -50,14 +50,14 @@ public:
         const solver_state start = d_task.state_at(d_best);
         consider(start);
         // Candidate points are ranked at the present angles, so those are refined first.
-        if (solver_state pointed = start; d_task.turns()) {
+        if (solver_state pointed = start; d_task.base().turns) {
             leave_pattern_nulls(pointed);
             refine(pointed);
         }
         if (const auto warm_start = is_for_worst_sinr(d_task.options)
                                         ? papers_design(start)
                                         : default_design()) {
-            solver_state trial = d_task.state_at(*warm_start);
+            solver_state trial = d_task.state_at(poses(*warm_start));
             refine(trial);
         }
         // Rounds take turns to improve the best so far, and to restart at random.
@@ -95,9 +95,10 @@ private:
             design.positions_m = analog_start(d_task);
         if (d_work.small)
             analog ? algorithm_2(d_task, design) : algorithm_1(d_task, design);
-        return pose(
-            d_task.rules.nearest_allowed(design.positions_m).value_or(start.positions_m),
-            start.orientations_rad);
+        return pose(d_task.base()
+                        .rules.nearest_allowed(design.positions_m)
+                        .value_or(start.positions_m),
+                    start.orientations_rad);
     }
 
     //! A layout that tells the users apart suits most objectives, and is found quickly.
@@ -107,31 +108,25 @@ private:
         const bool brief = d_work.small && !d_task.transceiver.calls_user();
         options plain;
         plain.regularization = regularization::mmse;
+        plain.csi = d_task.options.csi;
+        plain.drops = { typical_users(d_task.scenario, d_task.options) };
         plain.should_stop = d_task.options.should_stop;
-        return search_simpler({ d_task.scenario, plain, d_task.drops, d_task.rules },
+        return search_simpler({ d_task.scenario, plain, d_task.drops, d_task.arrays },
                               d_best,
                               d_random,
                               std::min(d_effort, 1.0) *
                                   (brief ? small_warm_start_effort : 1),
-                              [this](const pose& found) { consider({ found }); });
-    }
-
-    orientations any_orientations_rad()
-    {
-        const auto [lowest_rad, highest_rad] = turning_range_rad(d_task.scenario.array);
-        return lowest_rad.binaryExpr(highest_rad, [this](double low, double high) {
-            return d_random.uniform(low, high);
-        });
+                              [this](const poses& found) { consider({ found }); });
     }
 
     //! The SNR of each user (rows) from each subarray alone.
     real_matrix subarray_snrs(const pose& at) const
     {
         const real_matrix each = d_task.snr * d_task.channel(0, at).cwiseAbs2();
-        const real_vector sums =
-            each.reshaped<Eigen::RowMajor>(Eigen::AutoSize, d_task.offsets_m.rows())
-                .rowwise()
-                .sum();
+        const real_vector sums = each.reshaped<Eigen::RowMajor>(
+                                         Eigen::AutoSize, d_task.base().offsets_m.rows())
+                                     .rowwise()
+                                     .sum();
         return sums.reshaped<Eigen::RowMajor>(each.rows(), Eigen::AutoSize);
     }
 
@@ -148,7 +143,8 @@ private:
             return;
         real_vector best = scores(snrs);
         for (int draw = 0; draw < angle_draws; ++draw) {
-            const pose turned(trial.positions_m, any_orientations_rad());
+            const poses turned(trial.positions_m,
+                               d_task.base().random_orientations_rad(d_random));
             const real_vector found = scores(subarray_snrs(turned));
             for (Eigen::Index m = 0; m < found.size(); ++m)
                 if (found[m] > best[m])
@@ -161,9 +157,9 @@ private:
     void restart_at_random(solver_state& trial)
     {
         trial.positions_m =
-            random_layout(d_task.rules, d_random).value_or(trial.positions_m);
-        if (d_task.turns())
-            trial.orientations_rad = any_orientations_rad();
+            random_layout(d_task.base().rules, d_random).value_or(trial.positions_m);
+        if (d_task.base().turns)
+            trial.orientations_rad = d_task.base().random_orientations_rad(d_random);
         for (real_vector& beam_parameters : trial.beam_parameters)
             beam_parameters =
                 d_task.transceiver.restart_parameters(beam_parameters, d_random);
@@ -187,7 +183,7 @@ private:
 
     void exchange_over_region(solver_state& trial, bool restart, bool also_nearby)
     {
-        layout points_m = points_in_region(d_task.rules, d_work.points, d_random);
+        layout points_m = points_in_region(d_task.base().rules, d_work.points, d_random);
         if (also_nearby)
             points_m = stacked(
                 points_m,
@@ -214,7 +210,8 @@ private:
     {
         const int each = std::clamp<int>(
             d_work.points / 2 / trial.positions_m.rows(), fewest_nearby, max_nearby);
-        return points_near(d_task.rules, trial.positions_m, each, distance_m, d_random);
+        return points_near(
+            d_task.base().rules, trial.positions_m, each, distance_m, d_random);
     }
 
     void exchange(solver_state& trial, const layout& candidates_m, bool restart)
@@ -240,9 +237,10 @@ private:
             d_task.transceiver.has_phases() && d_task.options.phase_bits > 0;
         for (int pass = 0; pass < (rounded ? passes_with_phase_bits : 1); ++pass) {
             polish(d_task, trial, d_work.evaluations, d_work.min_polish_gain);
-            if (d_task.rules.step_m() > 0)
-                exchange(
-                    trial, nearby(trial, nearby_steps * d_task.rules.step_m()), false);
+            if (d_task.base().rules.step_m() > 0)
+                exchange(trial,
+                         nearby(trial, nearby_steps * d_task.base().rules.step_m()),
+                         false);
             for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
                 trial.beam_parameters[q] = d_task.transceiver.refined_parameters(
                     d_task.channel(q, trial), trial.beam_parameters[q]);
@@ -262,14 +260,17 @@ private:
 
 void search(const problem& task, solver_state& best, random_source& random, double effort)
 {
-    searcher(task, best, random, effort).run();
+    if (task.arrays.size() > 1)
+        search_jointly(task, best, random, effort);
+    else
+        searcher(task, best, random, effort).run();
 }
 
-pose search_simpler(const problem& simpler,
-                    const pose& start,
-                    random_source& random,
-                    double effort,
-                    const std::function<void(const pose&)>& salvage)
+poses search_simpler(const problem& simpler,
+                     const poses& start,
+                     random_source& random,
+                     double effort,
+                     const std::function<void(const poses&)>& salvage)
 {
     solver_state found{ start };
     try {
@@ -278,7 +279,7 @@ pose search_simpler(const problem& simpler,
         salvage(found);
         throw;
     }
-    return { found.positions_m, found.orientations_rad };
+    return std::move(found);
 }
 
 } // namespace gr::movant

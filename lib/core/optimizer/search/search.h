@@ -14,13 +14,19 @@ void search(const problem& task,
             random_source& random,
             double effort);
 
+//! Its case where users' arrays move too.
+void search_jointly(const problem& task,
+                    solver_state& best,
+                    random_source& random,
+                    double effort);
+
 //! What search() finds for a \p simpler problem, such as one with fewer drops or another
 //! objective. If that is interrupted, its best so far goes to \p salvage.
-pose search_simpler(const problem& simpler,
-                    const pose& start,
-                    random_source& random,
-                    double effort,
-                    const std::function<void(const pose&)>& salvage);
+poses search_simpler(const problem& simpler,
+                     const poses& start,
+                     random_source& random,
+                     double effort,
+                     const std::function<void(const poses&)>& salvage);
 
 //! For the mean over the task's drops, or better, over the distribution behind them.
 void search_statistical(const problem& task, solver_state& best, random_source& random);

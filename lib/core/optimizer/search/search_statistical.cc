@@ -48,7 +48,7 @@ double cost_of_a_drop(const problem& task)
 {
     constexpr double min_with_beam_parameters = 4, growth_with_crowding = 1.5;
     const double users_per_antenna =
-        1.0 * task.drops[0].users() / task.scenario.array.antennas();
+        1.0 * task.drops[0].rows() / task.scenario.array.antennas();
     return task.transceiver.has_parameters()
                ? min_with_beam_parameters *
                      std::pow(std::max(users_per_antenna, 1.0), growth_with_crowding)
@@ -109,32 +109,43 @@ private:
 
 //! Stochastic gradient ascent on the log of the mean SINR, with fresh drops at each step.
 void stochastic_ascent(const problem& task,
-                       pose at,
+                       poses at,
                        int steps,
                        int batch_drops,
                        double first_step_m,
                        random_source& random,
-                       const std::function<void(const pose&)>& checkpoint)
+                       const std::function<void(const poses&)>& checkpoint)
 {
-    const Eigen::Index subarrays = at.positions_m.rows();
-    adam<layout> moving(subarrays, first_step_m, steps);
-    adam<orientations> turning(subarrays, first_turn_rad, steps);
+    std::vector<adam<layout>> moving;
+    std::vector<adam<orientations>> turning;
+    for (const movable_array& array : task.arrays) {
+        moving.emplace_back(array.alone.array.subarrays, first_step_m, steps);
+        turning.emplace_back(array.alone.array.subarrays, first_turn_rad, steps);
+    }
     progress_mark step_mark("ascent step", steps);
     for (int step = 1; step <= steps; ++step) {
         step_mark.next();
-        layout gradient;
-        orientations by_angle;
+        poses gradient;
         const double sinr = batch_of(task, batch_drops, random)
-                                .smooth_value(at, {}, &gradient, nullptr, &by_angle),
-                     loss_by_sinr = sinr > 0 ? -subarrays / sinr : 0;
-        gradient *= loss_by_sinr;
-        spacing_penalty(
-            task.rules, at.positions_m, task.scenario.wavelength_m(), gradient);
-        at.positions_m = task.rules.clamped(moving.after(step, at.positions_m, gradient));
-        if (task.turns())
-            at.orientations_rad = nearest_turns_rad(
-                task.scenario.array,
-                turning.after(step, at.orientations_rad, loss_by_sinr * by_angle));
+                                .smooth_value(at, {}, &gradient),
+                     loss_by_sinr = sinr > 0 ? -task.moving_subarrays() / sinr : 0;
+        for (std::size_t a = 0; a < at.size(); ++a) {
+            const movable_array& array = task.arrays[a];
+            if (!array.moves)
+                continue;
+            layout& positions_m = at[a].positions_m;
+            layout by_position = gradient[a].positions_m * loss_by_sinr;
+            spacing_penalty(
+                array.rules, positions_m, array.alone.wavelength_m(), by_position);
+            positions_m =
+                array.rules.clamped(moving[a].after(step, positions_m, by_position));
+            if (array.turns)
+                at[a].orientations_rad = nearest_turns_rad(
+                    array.alone.array,
+                    turning[a].after(step,
+                                     at[a].orientations_rad,
+                                     loss_by_sinr * gradient[a].orientations_rad));
+        }
         if (step % (drops_between_checkpoints / batch_drops) == 0 || step == steps)
             checkpoint(at);
     }
@@ -154,14 +165,12 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
         task.drops.size(), plain_zf ? judging_drops : judging_drops_if_slow);
     const problem judge =
         task.with_drops({ task.drops.begin(), task.drops.begin() + judging });
-    const auto consider = [&](const pose& at) {
-        if (const auto allowed = task.rules.nearest_allowed(at.positions_m)) {
-            const solver_state trial{ pose(*allowed, at.orientations_rad) };
+    const auto consider = [&](const poses& at) {
+        if (solver_state trial{ at }; make_allowed(task, trial))
             keep_if_better_and_reachable(judge, best, trial, judge.value(trial));
-        }
         task.poll();
     };
-    const pose start = best;
+    const poses start = best;
     consider(start);
 
     // The design that takes no notice of the errors is hard to beat if they are small.
@@ -181,8 +190,10 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
             search_simpler(few_drops, start, random, std::min(effort, 1.0), consider));
     }
 
-    if (analog)
-        consider({ analog_start(judge), start.orientations_rad });
+    if (poses on_grid = start; analog && task.base().moves) {
+        on_grid.positions_m = analog_start(judge);
+        consider(on_grid);
+    }
     if (!task.transceiver.offers_trace()) {
         const bool black_box = task.transceiver.calls_user();
         progress_mark mark("batch", rounds);
@@ -208,7 +219,7 @@ void search_statistical(const problem& task, solver_state& best, random_source& 
                       usual_steps,
                   fewest_batch_drops,
                   max_batch_drops);
-    const pose found = best;
+    const poses found = best;
     stochastic_ascent(task,
                       found,
                       steps / coarse_steps_per_fine,

@@ -32,14 +32,14 @@ public:
                 drop.as_seen_by(model_subarray,
                                 current.positions_m.row(model_subarray),
                                 current.orientations_rad),
-                drop.position_errors_m);
+                drop.position_errors);
         }
     }
 
     //! The trace reduction at each point, in batches that stay in cache.
     real_vector scores_at(const layout& points_m) const
     {
-        const Eigen::Index elements = task.offsets_m.rows(),
+        const Eigen::Index elements = task.base().offsets_m.rows(),
                            batch = std::max<Eigen::Index>(128 / elements, 1);
         const auto scores_in_drop = [&](std::size_t q) {
             real_vector drop_scores(points_m.rows()), batch_scores;
@@ -86,14 +86,15 @@ scored_points
 best_of_drawn(const insertion_scorer& scorer, int drawn, int kept, random_source& random)
 {
     const problem& task = scorer.task;
-    const auto groups = reach_groups(task.rules);
+    const auto groups = reach_groups(task.base().rules);
     layout points_m;
     std::vector<int> ends;
     for (const std::vector<int>& group : groups) {
-        points_m = stacked(
-            points_m,
-            points_in_reach(
-                task.rules, group[0], share_of(drawn, group, task.rules), random));
+        points_m = stacked(points_m,
+                           points_in_reach(task.base().rules,
+                                           group[0],
+                                           share_of(drawn, group, task.base().rules),
+                                           random));
         ends.push_back(points_m.rows());
     }
     const real_vector scores = scorer.scores_at(points_m);
@@ -103,8 +104,9 @@ best_of_drawn(const insertion_scorer& scorer, int drawn, int kept, random_source
     for (std::size_t g = 0; g < groups.size(); ++g) {
         const auto first = order.begin() + (g ? ends[g - 1] : 0),
                    last = order.begin() + ends[g],
-                   cut = first + std::min<int>(share_of(kept, groups[g], task.rules),
-                                               last - first);
+                   cut =
+                       first + std::min<int>(share_of(kept, groups[g], task.base().rules),
+                                             last - first);
         std::nth_element(
             first, cut, last, [&](int a, int b) { return scores[a] > scores[b]; });
         chosen.insert(chosen.end(), first, cut);
@@ -121,8 +123,11 @@ void random_search_step(const insertion_scorer& scorer,
 {
     layout tried_m = scored.points_m;
     for (Eigen::Index i = 0; i < tried_m.rows(); ++i)
-        tried_m.row(i) = random_step(
-            scorer.task.rules, scored.subarrays[i], tried_m.row(i), step_m, random);
+        tried_m.row(i) = random_step(scorer.task.base().rules,
+                                     scored.subarrays[i],
+                                     tried_m.row(i),
+                                     step_m,
+                                     random);
     const real_vector scores = scorer.scores_at(tried_m);
     for (Eigen::Index i = 0; i < tried_m.rows(); ++i) {
         if (scores[i] > scored.scores[i]) {

@@ -96,7 +96,7 @@ workload::workload(const problem& task, double effort)
 
     const double usual_rounds =
         std::clamp(round_work / entries, analog ? fewest_analog_rounds : 1, max_rounds);
-    double more = small && !task.rules.order().empty() ? more_rounds_in_order : 1;
+    double more = small && !task.base().rules.order().empty() ? more_rounds_in_order : 1;
     if (small && task.options.objective == objective::sum_rate)
         more *= more_rounds_for_rate;
     rounds = std::max(1.0, std::round(effort * more * usual_rounds));
@@ -134,7 +134,7 @@ void workload::ration_calls(const problem& task, double effort)
                  calls_per_point = usual_sweeps * subarrays,
                  calls_per_gradient = task.options.own_objective.gradient
                                           ? 2
-                                          : (task.turns() ? 5 : 2) * subarrays + 1;
+                                          : (task.base().turns ? 5 : 2) * subarrays + 1;
     shortlists = 0;
     points =
         std::clamp<double>(calls / calls_per_point / wanted_trial_rounds,

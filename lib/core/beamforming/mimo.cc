@@ -1,0 +1,471 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+/*
+ * The uplink, and the downlink to users with several antennas.
+ *
+ * Users send through a block-diagonal T, of streams x their antennas, scaled to a noise
+ * of
+ * 1. With A = T D and G = (A A^H + e I)^-1, each eigenvalue g of user k's block of G is a
+ * stream with the SINR 1 / g - e. For e = 1 that is behind MMSE combining, and as e nears
+ * 0, behind zero forcing. With the same total power, a linear downlink can give its users
+ * the same rates (Hunger and Joham, 2009). So the two directions differ only in whether
+ * the limit is on each user's power or on their sum.
+ */
+#include "core/base/interruption.h"
+#include "core/base/linear_algebra.h"
+#include "core/base/quasi_newton.h"
+#include "core/base/units.h"
+#include "core/beamforming/beamformer.h"
+#include "core/beamforming/duality.h"
+#include "core/beamforming/precoding.h"
+#include "core/beamforming/sum_rate.h"
+#include "core/beamforming/zero_forcing.h"
+
+namespace gr::movant {
+namespace {
+
+// ZF's e, for a strong signal. While streams are mixed, a smaller one would cost digits.
+constexpr double searching_ridge = 1e-4, final_ridge = 1e-12;
+
+// A stream is not sent below this share of its user's best SINR, or of 1.
+constexpr double min_stream_share = 1e-3;
+
+// A user's parameters of norm n send sin(n)^2 of its limit. The gradient is zero at the
+// limit itself, so an ascent starts below it.
+constexpr double start_norm = 1.3;
+
+constexpr int ascent_evaluations = 200, max_balancing_steps = 2000;
+
+//! The uplink through one channel, for one T.
+struct reception {
+    scratch_matrix arriving;  //!< A
+    scratch_matrix errors;    //!< G
+    complex_matrix alignment; //!< Turns T into one for which each block of G is diagonal.
+    double ridge;             //!< e
+    real_vector sinr;         //!< Of those streams, each user's strongest first.
+    real_vector by_error;     //!< The fall in each one's rate as its g rises.
+    real_vector rates;
+};
+
+class mimo_beamformer : public beamformer
+{
+public:
+    mimo_beamformer(const radio_link& given,
+                    regularization kind,
+                    const std::optional<std::vector<double>>& sum_weights)
+        : beamformer(given,
+                     sum_weights ? sum_rate_utility(given, *sum_weights)
+                                 : worst_user_utility(given)),
+          d_kind(kind),
+          d_fair(!sum_weights),
+          d_uplink(given.direction == link::uplink)
+    {
+    }
+
+    beams design(const complex_matrix& channel) const override
+    {
+        // The downlink's MMSE precoder is that of equal powers.
+        const bool equal = !d_uplink && d_kind == regularization::mmse,
+                   only_powers = link.rows() == static_cast<int>(link.users.size());
+        complex_matrix sending = precoders(equal || (d_fair && only_powers)
+                                               ? parameters_of(eigenbeams(channel))
+                                               : best_parameters(channel));
+        if (equal)
+            return downlink_beams(channel,
+                                  regularized_inverse(product(sending, channel), 1));
+        keep_useful_streams(channel, sending);
+        if (d_fair) {
+            balance(channel, sending);
+            keep_useful_streams(channel, sending);
+        }
+        return beams_of(channel, sending);
+    }
+
+    double value(const complex_matrix& channel) const override
+    {
+        try {
+            return floored(
+                utility->exactly(through(channel, design(channel)).rates_bps_per_hz));
+        } catch (const singular_channel&) {
+            return floored(0);
+        }
+    }
+
+    double smooth_value(const complex_matrix& channel,
+                        const real_vector& parameters,
+                        value_gradient* gradient) const override
+    {
+        if (parameters.size() != 0)
+            return soft_value(channel, parameters, utility::fine, gradient);
+        return soft_value(channel,
+                          ascended(channel, parameters_of(eigenbeams(channel))),
+                          utility::fine,
+                          gradient);
+    }
+
+    double parameter_step() const override { return 1; }
+
+    //! The best of the optima from all streams, and from the most promising ones.
+    real_vector best_parameters(const complex_matrix& channel) const override
+    {
+        const complex_matrix all = eigenbeams(channel);
+        real_vector best = ascended(channel, parameters_of(all));
+        const real_vector promising = promising_streams(product(all, channel));
+        if (promising.minCoeff() > 0)
+            return best;
+        real_vector other =
+            ascended(channel, parameters_of(promising.asDiagonal() * all));
+        return smooth_value(channel, other, nullptr) >
+                       smooth_value(channel, best, nullptr)
+                   ? other
+                   : best;
+    }
+
+    //! All antennas take part in all streams. An ascent never brings a stream back.
+    real_vector restart_parameters(const real_vector&,
+                                   random_source& random) const override
+    {
+        complex_matrix even = complex_matrix::Zero(link.streams(), link.rows());
+        const bool crowded = link.streams() > link.antennas;
+        for (const radio_link::user_end& user : link.users) {
+            for (int i = 0; i < user.streams; ++i) {
+                const double amplitude = crowded ? random.uniform(0.01, 1) : 1;
+                for (int r = 0; r < user.rows; ++r)
+                    block_of(user, even)(i, r) = std::polar(
+                        amplitude / std::sqrt(user.rows), two_pi * i * r / user.rows);
+            }
+        }
+        return parameters_of(even);
+    }
+
+    bool offers_trace() const override { return true; }
+
+    //! WMMSE's bound: the sum of the streams' g, each weighted by what it costs.
+    trace_form trace(const complex_matrix& channel,
+                     const real_vector& parameters) const override
+    {
+        const complex_matrix sending = precoders(parameters);
+        const reception heard = receive(channel, sending, searching_ridge);
+        real_vector by_rate;
+        utility->of(heard.rates, utility::coarse, &by_rate);
+        real_vector weights = error_weights(heard, by_rate);
+        weights = (weights / floored(weights.maxCoeff())).cwiseMax(1e-9).cwiseInverse();
+        return { {},
+                 heard.ridge * weights,
+                 weights.cwiseSqrt().asDiagonal() * product(heard.alignment, sending) };
+    }
+
+private:
+    template <typename Matrix>
+    static Eigen::Block<Matrix> block_of(const radio_link::user_end& user, Matrix& all)
+    {
+        return all.block(user.first_stream, user.first_row, user.streams, user.rows);
+    }
+
+    //! Calls visit(user, its block of T) for the entries that \p parameters holds in
+    //! turn.
+    template <typename Vector, typename Visit>
+    void for_each_block(Vector& parameters, const Visit& visit) const
+    {
+        using entry = std::conditional_t<std::is_const_v<Vector>, const complex, complex>;
+        auto* next = reinterpret_cast<entry*>(parameters.data());
+        for (const radio_link::user_end& user : link.users) {
+            visit(user, complex_matrix::Map(next, user.streams, user.rows));
+            next += static_cast<std::ptrdiff_t>(user.streams) * user.rows;
+        }
+    }
+
+    //! T is a user's parameters times the first of these. The second is that one's
+    //! derivative by their norm, which in the downlink is that of all users' together.
+    std::pair<double, double> gain_for(const radio_link::user_end& user,
+                                       double norm) const
+    {
+        const double limit =
+            std::sqrt((d_uplink ? user.max_power_w : link.power_w) / link.noise_w);
+        const double gain = limit * (d_uplink ? std::sin(norm) : 1) / norm;
+        return { gain, ((d_uplink ? limit * std::cos(norm) : 0) - gain) / norm };
+    }
+
+    complex_matrix precoders(const real_vector& parameters) const
+    {
+        complex_matrix sending = complex_matrix::Zero(link.streams(), link.rows());
+        const double all = parameters.norm();
+        for_each_block(parameters, [&](const auto& user, const auto& own) {
+            block_of(user, sending) =
+                own * gain_for(user, floored(d_uplink ? own.norm() : all)).first;
+        });
+        return sending;
+    }
+
+    //! Parameters for a T of this shape, with nearly all the power that is allowed.
+    real_vector parameters_of(const complex_matrix& shape) const
+    {
+        Eigen::Index entries = 0;
+        for (const radio_link::user_end& user : link.users)
+            entries += static_cast<Eigen::Index>(user.streams) * user.rows;
+        real_vector parameters(2 * entries);
+        for_each_block(parameters, [&](const auto& user, auto own) {
+            own = block_of(user, shape);
+            own *= d_uplink ? start_norm / floored(own.norm())
+                            : std::sqrt(link.streams()) / shape.norm();
+        });
+        return parameters;
+    }
+
+    //! A T whose rows are each user's strongest left singular vectors.
+    complex_matrix eigenbeams(const complex_matrix& channel) const
+    {
+        complex_matrix sending = complex_matrix::Zero(link.streams(), link.rows());
+        for (const radio_link::user_end& user : link.users) {
+            const auto own = channel.middleRows(user.first_row, user.rows);
+            block_of(user, sending) = hermitian_eigenpairs(-product(own, own.adjoint()))
+                                          .vectors.leftCols(user.streams)
+                                          .adjoint();
+        }
+        return sending;
+    }
+
+    //! Amplitudes for the streams of eigenbeams(): for the worst user each user's first,
+    //! and for the sum those that it would pick if each stream were a user.
+    real_vector promising_streams(const complex_matrix& streams) const
+    {
+        real_vector first = real_vector::Zero(link.streams()), by_rate;
+        utility->of(real_vector::Ones(link.users.size()), utility::fine, &by_rate);
+        std::vector<double> weights;
+        double power_w = d_uplink ? 0 : link.power_w;
+        for (std::size_t k = 0; k < link.users.size(); ++k) {
+            first[link.users[k].first_stream] = 1;
+            weights.insert(weights.end(), link.users[k].streams, by_rate[k]);
+            power_w += d_uplink ? link.users[k].max_power_w : 0;
+        }
+        return d_fair ? first
+                      : sum_rate_uplink(streams, power_w / link.noise_w, weights)
+                            .best_amplitudes();
+    }
+
+    reception receive(const complex_matrix& channel,
+                      const complex_matrix& sending,
+                      double zf_ridge) const
+    {
+        const Eigen::Index streams = link.streams();
+        allow_interruption(2.0 * streams * channel.size());
+        reception heard{ product(sending, channel),
+                         {},
+                         complex_matrix::Identity(streams, streams),
+                         1,
+                         real_vector(streams),
+                         real_vector(streams),
+                         real_vector(link.users.size()) };
+        if (d_kind == regularization::none)
+            heard.ridge =
+                zf_ridge * std::clamp(heard.arriving.squaredNorm() / streams, 1e-60, 1.0);
+        heard.errors = regularized_gram_inverse(heard.arriving, heard.ridge);
+        real_vector errors = heard.errors.diagonal().real();
+        for (const auto& [row, rows, first, count, limit] : link.users) {
+            if (count == 1)
+                continue;
+            const hermitian_eigenpairs modes(
+                heard.errors.block(first, first, count, count));
+            errors.segment(first, count) = modes.values.cwiseMax(1e-200);
+            heard.alignment.block(first, first, count, count) = modes.vectors.adjoint();
+        }
+        heard.sinr = (errors.array().inverse() - heard.ridge).max(0);
+        heard.by_error = 1 / (M_LN2 * errors.array().square() * (1 + heard.sinr.array()));
+        const real_vector rates = user_figures::of_sinr(heard.sinr).rates_bps_per_hz;
+        for (std::size_t k = 0; k < link.users.size(); ++k)
+            heard.rates[k] =
+                rates.segment(link.users[k].first_stream, link.users[k].streams).sum();
+        return heard;
+    }
+
+    real_vector error_weights(const reception& heard, const real_vector& by_rate) const
+    {
+        real_vector weights = heard.by_error;
+        for (std::size_t k = 0; k < link.users.size(); ++k)
+            weights.segment(link.users[k].first_stream, link.users[k].streams) *=
+                by_rate[k];
+        return weights;
+    }
+
+    //! With the errors' weights W, d(value) = -tr(W dG) = 2 Re tr(A^H G W G dA).
+    double soft_value(const complex_matrix& channel,
+                      const real_vector& parameters,
+                      double sharpness,
+                      value_gradient* gradient) const
+    {
+        const complex_matrix sending = precoders(parameters);
+        const reception heard = receive(channel, sending, searching_ridge);
+        real_vector by_rate;
+        const double value =
+            floored(utility->of(heard.rates, sharpness, gradient ? &by_rate : nullptr));
+        if (!gradient)
+            return value;
+        const scratch_matrix aligned = product(heard.alignment, heard.errors);
+        const scratch_matrix by_arriving =
+            product(aligned.adjoint() * (2 * error_weights(heard, by_rate)).asDiagonal(),
+                    product(aligned, heard.arriving));
+        gradient->by_channel = product(sending.adjoint(), by_arriving).conjugate();
+        gradient->by_parameter =
+            by_parameter(parameters, product(by_arriving, channel.adjoint()));
+        return value;
+    }
+
+    //! From the gradient by T's real part, plus j times that by its imaginary part.
+    real_vector by_parameter(const real_vector& parameters,
+                             const complex_matrix& by_sending) const
+    {
+        real_vector gradient(parameters.size());
+        for_each_block(gradient, [&](const auto& user, auto own) {
+            own = block_of(user, by_sending);
+        });
+        const auto through_gain =
+            [&](const auto& user, Eigen::Index at, Eigen::Index size) {
+                const auto x = parameters.segment(at, size);
+                auto by_x = gradient.segment(at, size);
+                const double norm = floored(x.norm());
+                const auto [gain, by_norm] = gain_for(user, norm);
+                by_x = gain * by_x + by_norm * by_x.dot(x) / norm * x;
+            };
+        if (!d_uplink)
+            through_gain(link.users[0], 0, parameters.size());
+        for (Eigen::Index k = 0, at = 0; d_uplink && at < parameters.size(); ++k) {
+            const Eigen::Index size = 2L * link.users[k].streams * link.users[k].rows;
+            through_gain(link.users[k], std::exchange(at, at + size), size);
+        }
+        return gradient;
+    }
+
+    real_vector ascended(const complex_matrix& channel, real_vector parameters) const
+    {
+        descent_limits limits;
+        limits.evaluations = ascent_evaluations;
+        const auto loss = [&](const real_vector& x, real_vector& by_x) {
+            value_gradient gradient;
+            const double scale = utility->scale(),
+                         value = scale * soft_value(channel, x, utility::fine, &gradient);
+            by_x = gradient.by_parameter *
+                   (-link.streams() * scale / utility->value_by_log_sinr(value));
+            return -link.streams() * utility->as_log_sinr(value);
+        };
+        minimize(loss, parameters, limits);
+        return parameters;
+    }
+
+    //! Scales T until the downlink, or the first user of the uplink, is at its limit.
+    void use_all_power(complex_matrix& sending) const
+    {
+        double share = d_uplink ? 0 : sending.squaredNorm() / link.power_w;
+        for (const radio_link::user_end& user : link.users)
+            if (d_uplink)
+                share = std::max(
+                    share, block_of(user, sending).squaredNorm() / user.max_power_w);
+        sending /= std::sqrt(floored(share * link.noise_w));
+    }
+
+    //! Aligns the streams, and silences those that carry next to nothing.
+    void keep_useful_streams(const complex_matrix& channel, complex_matrix& sending) const
+    {
+        const reception heard = receive(channel, sending, searching_ridge);
+        sending = product(heard.alignment, sending);
+        for (const auto& [row, rows, first, count, limit] : link.users) {
+            const double best = d_fair ? heard.sinr[first] : heard.sinr.maxCoeff();
+            for (int i = first; i < first + count; ++i)
+                if (!(heard.sinr[i] > min_stream_share * std::min(best, 1.0)))
+                    sending.row(i).setZero();
+        }
+        use_all_power(sending);
+    }
+
+    //! Power control: each user's power is scaled until all have one rate.
+    void balance(const complex_matrix& channel, complex_matrix& sending) const
+    {
+        for (int step = 0; step < max_balancing_steps; ++step) {
+            const real_vector rates = receive(channel, sending, final_ridge).rates;
+            const double worst = rates.minCoeff();
+            if (!(worst > 0 && rates.maxCoeff() > worst * (1 + 1e-9)))
+                return;
+            for (std::size_t k = 0; k < link.users.size(); ++k) {
+                const auto sinr_for = [&](double rate) {
+                    return std::expm1(M_LN2 * rate / link.users[k].streams);
+                };
+                // The full step would oscillate between users that share a beam.
+                block_of(link.users[k], sending) *=
+                    std::pow(sinr_for(worst) / sinr_for(rates[k]), 0.75 / 2);
+            }
+            use_all_power(sending);
+        }
+    }
+
+    //! Its errors name users, not streams.
+    complex_matrix zf_combiners(const complex_matrix& arriving,
+                                const std::vector<int>& sent) const
+    {
+        std::vector<int> user_of;
+        for (std::size_t k = 0; k < link.users.size(); ++k)
+            user_of.insert(user_of.end(), link.users[k].streams, k);
+        std::vector<int> users;
+        users.reserve(sent.size());
+        for (const int stream : sent)
+            users.push_back(user_of[stream]);
+        return pseudo_inverse(arriving, users);
+    }
+
+    beams beams_of(const complex_matrix& channel, const complex_matrix& sending) const
+    {
+        std::vector<int> sent;
+        for (int i = 0; i < sending.rows(); ++i)
+            if (!sending.row(i).isZero(0))
+                sent.push_back(i);
+        if (sent.empty())
+            throw singular_channel("the channel is singular: nothing reaches any user",
+                                   {});
+        const complex_matrix active = sending(sent, Eigen::indexing::all),
+                             arriving = product(active, channel);
+        const real_vector amplitudes = active.rowwise().norm();
+        const bool nulls = d_kind == regularization::none;
+        complex_matrix columns =
+            nulls ? zf_combiners(arriving, sent) : regularized_inverse(arriving, 1);
+        if (d_uplink) {
+            columns = with_unit_gain(std::sqrt(link.noise_w) * arriving, columns);
+        } else if (nulls) {
+            columns = columns.colwise().normalized().eval() * amplitudes.asDiagonal();
+        } else {
+            const real_vector shares = amplitudes / std::sqrt(link.snr());
+            const uplink_beams dual(shares.cwiseInverse().asDiagonal() * arriving,
+                                    shares.cwiseAbs2());
+            columns = dual.downlink(dual.sinr);
+        }
+        complex_matrix weights = complex_matrix::Zero(channel.cols(), link.streams());
+        weights(Eigen::indexing::all, sent) = columns;
+        if (!d_uplink)
+            return downlink_beams(channel, weights);
+        beams made{ weights, real_vector(link.users.size()), d_kind };
+        for (std::size_t k = 0; k < link.users.size(); ++k)
+            made.powers_w[k] =
+                made.user_precoders
+                    .emplace_back(std::sqrt(link.noise_w) *
+                                  block_of(link.users[k], sending).transpose())
+                    .squaredNorm();
+        return made;
+    }
+
+    beams downlink_beams(const complex_matrix& channel,
+                         const complex_matrix& weights) const
+    {
+        return link.precoded(
+            link.decorrelated(channel, with_power(weights, link.power_w)), d_kind);
+    }
+
+    regularization d_kind;
+    bool d_fair, d_uplink;
+};
+
+} // namespace
+
+beamformer_pointer mimo_link(const radio_link& link,
+                             regularization kind,
+                             const std::optional<std::vector<double>>& sum_weights)
+{
+    return std::make_unique<mimo_beamformer>(link, kind, sum_weights);
+}
+
+} // namespace gr::movant
