@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/base/matrix_product.h"
 #include "core/base/random.h"
+#include "core/beamforming/jumps.h"
 #include "core/beamforming/utility.h"
 
 namespace gr::movant {
@@ -12,24 +12,6 @@ struct value_gradient {
     scratch_matrix by_channel; //!< S with d(value) = Re sum(S .* dD).
     real_vector by_parameter{};
     layout by_position{}; //!< Of the base station's subarrays, with D held still.
-};
-
-//! Lowering tr((R D D^H R + diag(ridges))^-1), raises the utility or something close to
-//! it. R is mixing, or else diag(row_scales), or else I.
-struct trace_form {
-    real_vector row_scales;
-    real_vector ridges;
-    complex_matrix mixing{};
-
-    //! R D.
-    scratch_matrix scaled(scratch_matrix channel) const
-    {
-        if (mixing.size() != 0)
-            return product(mixing, channel);
-        for (Eigen::Index k = 0; k < row_scales.size(); ++k)
-            channel.row(k) *= row_scales[k];
-        return channel;
-    }
 };
 
 //! A singular drop still has a logarithm and an inverse.
@@ -91,6 +73,15 @@ public:
                              const real_vector& /*parameters*/) const
     {
         return {};
+    }
+
+    //! With that offer, a score for each jump of one antenna. By default, its trace's.
+    virtual real_vector rank(const complex_matrix& channel,
+                             const real_vector& parameters,
+                             const jumps& tried) const
+    {
+        const inverse_after_jumps inverse(trace(channel, parameters), channel, tried);
+        return -inverse.scales.cwiseProduct(inverse.vectors.rowwise().squaredNorm());
     }
 
     //! Whether it matters which of the base station's antennas stands where.

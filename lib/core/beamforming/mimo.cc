@@ -20,6 +20,8 @@
 #include "core/beamforming/sum_rate.h"
 #include "core/beamforming/zero_forcing.h"
 
+#include <algorithm>
+
 namespace gr::movant {
 namespace {
 
@@ -34,6 +36,10 @@ constexpr double min_stream_share = 1e-3;
 constexpr double start_norm = 1.3;
 
 constexpr int ascent_evaluations = 200, max_balancing_steps = 2000;
+
+// Multiply-adds for ranking other sets of streams, of which the first few are ascended.
+constexpr double stream_choosing_work = 1e6, work_per_try = 2000;
+constexpr std::size_t ascended_sets = 3;
 
 //! The uplink through one channel, for one T.
 struct reception {
@@ -104,23 +110,57 @@ public:
 
     double parameter_step() const override { return 1; }
 
-    //! The best of the optima from all streams, and from the most promising ones.
+    //! The best of the optima from all streams, from the most promising ones, and from
+    //! neighbouring sets of them, since an ascent seldom gives one up and never adds one.
     real_vector best_parameters(const complex_matrix& channel) const override
     {
         const complex_matrix all = eigenbeams(channel);
-        real_vector best = ascended(channel, parameters_of(all));
-        const real_vector promising = promising_streams(product(all, channel));
-        if (promising.minCoeff() > 0)
+        real_vector best;
+        double best_value = -1;
+        const auto start_with = [&](const real_vector& amplitudes) {
+            return parameters_of(amplitudes.asDiagonal() * all);
+        };
+        const auto gains_from = [&](const real_vector& start) {
+            real_vector reached = ascended(channel, start);
+            const double value = smooth_value(channel, reached, nullptr);
+            if (!(value > best_value * (1 + 1e-7)))
+                return false;
+            best = std::move(reached);
+            best_value = value;
+            return true;
+        };
+        gains_from(parameters_of(all));
+        if (link.users.size() == 1 || (d_fair && !link.has_several_streams()))
             return best;
-        real_vector other =
-            ascended(channel, parameters_of(promising.asDiagonal() * all));
-        return smooth_value(channel, other, nullptr) >
-                       smooth_value(channel, best, nullptr)
-                   ? other
-                   : best;
+        if (const real_vector promising = promising_streams(product(all, channel));
+            promising.minCoeff() == 0)
+            gains_from(start_with(promising));
+        double tries =
+            stream_choosing_work / (work_per_try + 1.0 * link.streams() * channel.size());
+        for (bool gained = true; gained;) {
+            std::vector<std::pair<double, real_vector>> sets;
+            const real_vector sent =
+                useful_streams(receive(channel, precoders(best), searching_ridge));
+            for_each_neighbour(sent.normalized(), [&](const real_vector& set) {
+                real_vector start = start_with(set);
+                sets.emplace_back(smooth_value(channel, start, nullptr),
+                                  std::move(start));
+                return --tries > 0;
+            });
+            std::stable_sort(sets.begin(), sets.end(), [](const auto& a, const auto& b) {
+                return a.first > b.first;
+            });
+            sets.resize(std::min(sets.size(), ascended_sets));
+            gained =
+                std::any_of(sets.begin(),
+                            sets.end(),
+                            [&](const auto& set) { return gains_from(set.second); }) &&
+                tries > 0;
+        }
+        return best;
     }
 
-    //! All antennas take part in all streams. An ascent never brings a stream back.
+    //! All antennas take part in all streams.
     real_vector restart_parameters(const real_vector&,
                                    random_source& random) const override
     {
@@ -152,6 +192,40 @@ public:
         return { {},
                  heard.ridge * weights,
                  weights.cwiseSqrt().asDiagonal() * product(heard.alignment, sending) };
+    }
+
+    //! A bound favours staying put. Behind MMSE the rates themselves are at hand, as
+    //! minus the log of each block's determinant.
+    real_vector rank(const complex_matrix& channel,
+                     const real_vector& parameters,
+                     const jumps& tried) const override
+    {
+        if (d_kind == regularization::none)
+            return beamformer::rank(channel, parameters, tried);
+        const inverse_after_jumps inverse(
+            { {}, real_vector::Ones(link.streams()), precoders(parameters) },
+            channel,
+            tried);
+        real_matrix rates(tried.candidates.rows(), link.users.size());
+        for (Eigen::Index k = 0; k < rates.cols(); ++k) {
+            const auto [row, rows, first, count, limit] = link.users[k];
+            const hermitian_eigenpairs modes(
+                inverse.rest.block(first, first, count, count));
+            const real_vector errors = modes.values.unaryExpr(&floored),
+                              spread = product(inverse.vectors.middleCols(first, count),
+                                               modes.vectors)
+                                           .cwiseAbs2() *
+                                       errors.cwiseInverse();
+            rates.col(k) =
+                -(errors.array().log().sum() +
+                  (1 + inverse.scales.array() * spread.array()).max(1e-100).log()) /
+                M_LN2;
+        }
+        real_vector scores(rates.rows()), each(rates.cols());
+        for (Eigen::Index point = 0; point < scores.size(); ++point)
+            scores[point] =
+                utility->of(each = rates.row(point), utility::coarse, nullptr);
+        return scores;
     }
 
 private:
@@ -361,17 +435,23 @@ private:
         sending /= std::sqrt(floored(share * link.noise_w));
     }
 
-    //! Aligns the streams, and silences those that carry next to nothing.
+    //! 1 for each aligned stream, or 0 if it carries next to nothing.
+    real_vector useful_streams(const reception& heard) const
+    {
+        real_vector useful(link.streams());
+        for (const auto& [row, rows, first, count, limit] : link.users) {
+            const double best = d_fair ? heard.sinr[first] : heard.sinr.maxCoeff();
+            useful.segment(first, count) = (heard.sinr.segment(first, count).array() >
+                                            min_stream_share * std::min(best, 1.0))
+                                               .cast<double>();
+        }
+        return useful;
+    }
+
     void keep_useful_streams(const complex_matrix& channel, complex_matrix& sending) const
     {
         const reception heard = receive(channel, sending, searching_ridge);
-        sending = product(heard.alignment, sending);
-        for (const auto& [row, rows, first, count, limit] : link.users) {
-            const double best = d_fair ? heard.sinr[first] : heard.sinr.maxCoeff();
-            for (int i = first; i < first + count; ++i)
-                if (!(heard.sinr[i] > min_stream_share * std::min(best, 1.0)))
-                    sending.row(i).setZero();
-        }
+        sending = useful_streams(heard).asDiagonal() * product(heard.alignment, sending);
         use_all_power(sending);
     }
 

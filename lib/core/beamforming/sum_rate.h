@@ -10,6 +10,29 @@ namespace gr::movant {
 //! Throws bad_value unless there are none, or one for each user and some above 0.
 void check_user_weights(const std::vector<double>& user_weights, std::size_t users);
 
+//! Visits \p amplitudes with one user added or dropped, and then with one swapped for
+//! another, for as long as \p visit returns true.
+template <typename Visit>
+void for_each_neighbour(const real_vector& amplitudes, const Visit& visit)
+{
+    const Eigen::Index users = amplitudes.size(),
+                       count = (amplitudes.array() != 0).count();
+    for (Eigen::Index k = 0; k < users; ++k) {
+        real_vector changed = amplitudes;
+        changed[k] = amplitudes[k] == 0 ? 1 / std::sqrt(count) : 0;
+        if (!changed.isZero(0) && !visit(changed))
+            return;
+    }
+    for (Eigen::Index in = 0; in < users; ++in) {
+        for (Eigen::Index out = 0; out < users && amplitudes[in] == 0; ++out) {
+            real_vector changed = amplitudes;
+            std::swap(changed[in], changed[out]);
+            if (amplitudes[out] != 0 && !visit(changed))
+                return;
+        }
+    }
+}
+
 /*!
  * The weighted sum rate of the best linear precoder, through the dual uplink.
  *

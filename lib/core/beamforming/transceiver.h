@@ -78,6 +78,12 @@ public:
     {
         return d_beamformer->trace(channel, parameters);
     }
+    real_vector rank(const complex_matrix& channel,
+                     const real_vector& parameters,
+                     const jumps& tried) const
+    {
+        return d_beamformer->rank(channel, parameters, tried);
+    }
 
 private:
     complex_matrix feed_matrix(const complex_matrix& channel,

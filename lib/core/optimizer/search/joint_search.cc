@@ -1,15 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// An iterated local search over the arrays at both ends of the link.
+/*
+ * An iterated local search over the arrays at both ends of the link. A round scatters
+ * some subarrays, lets each array in turn jump, and polishes all together. It is kept if
+ * it gains, and after some rounds that do not, the search begins again from anywhere.
+ */
 #include "core/base/progress.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/search.h"
 #include "core/optimizer/search/workload.h"
-#include "core/placement/candidates.h"
 #include "core/placement/random_layout.h"
 
 namespace gr::movant {
 namespace {
+
+// In the utility's as_log_sinr(): optima this close count as one.
+constexpr double same_optimum = 1e-4;
+
+// Once so many starts have ended at the best optimum, a better one is unlikely.
+constexpr int enough_finds = 4;
+
+constexpr double scattered_share = 0.3; // of the subarrays, unless a round is a new start
+constexpr int round_evaluations = 100;
+constexpr double min_polish_gain = 1e-3;
 
 class joint_searcher
 {
@@ -25,90 +38,108 @@ public:
     void run()
     {
         solver_state current = d_task.state_at(d_best);
-        double current_value = -HUGE_VAL;
+        double current_score = -HUGE_VAL;
         progress_mark round_mark("round", d_work.rounds);
-        for (int round = 0, stalled = 0, found = 0; round < d_work.rounds && found < 8;
+        for (int round = 0, stalled = 0, finds = 0;
+             round < d_work.rounds && finds < enough_finds;
              ++round) {
             round_mark.next();
-            solver_state trial = current;
-            const bool restart = stalled >= 6;
-            if (round > 0)
-                scatter(trial, restart ? 1 : 0.3);
-            const double value = descend(trial);
-            if (restart || value > current_value + 1e-4)
-                stalled = 0;
-            else
-                ++stalled;
-            if (restart || value > current_value) {
-                current = trial;
-                current_value = value;
+            const bool restart = stalled > d_work.patience;
+            if (restart) {
+                finds += current_score > d_best_score - same_optimum;
+                current_score = -HUGE_VAL;
             }
-            if (value > d_best_value + 1e-6) {
-                found = 0;
-                const double exact = d_task.value(trial);
-                const std::size_t before = d_best.history.size();
-                // A tie goes to the layout that serves the other users better.
-                keep_if_better_and_reachable(
-                    d_task, d_best, trial, std::nextafter(exact, HUGE_VAL));
-                if (d_best.history.size() > before)
-                    d_best_value = value;
+            solver_state trial = current;
+            if (round > 0)
+                scatter(trial, restart ? 1 : scattered_share);
+            const double score = ascend(trial);
+            stalled = score > current_score + same_optimum ? 1 : stalled + 1;
+            if (score > d_best_score + same_optimum && consider(trial, score))
+                finds = 0;
+            if (score > current_score) {
+                current = std::move(trial);
+                current_score = score;
             }
         }
+        // The rounds stop their ascents early, and so the best is finished here.
+        solver_state finished = d_task.state_at(d_best);
+        polish(d_task, finished, 2 * round_evaluations);
+        keep_if_better_and_reachable(d_task, d_best, finished, d_task.value(finished));
     }
 
 private:
+    //! The utility itself takes a solve, so rounds are compared by its surrogate.
+    double score_of(const solver_state& trial) const
+    {
+        return d_task.transceiver.utility().as_log_sinr(
+            d_task.smooth_value(trial, trial.beam_parameters));
+    }
+
+    //! A tie goes to \p trial, whose higher score says that it serves other users better.
+    bool consider(const solver_state& trial, double score)
+    {
+        const std::size_t steps = d_best.history.size();
+        keep_if_better_and_reachable(
+            d_task, d_best, trial, std::nextafter(d_task.value(trial), HUGE_VAL));
+        if (d_best.history.size() > steps)
+            d_best_score = score;
+        return d_best.history.size() > steps;
+    }
+
     void scatter(solver_state& trial, double share)
     {
         for (std::size_t a = 0; a < trial.size(); ++a) {
             const movable_array& array = d_task.arrays[a];
             if (!array.moves)
                 continue;
+            pose& at = trial[a];
             const pose drawn(
-                random_layout(array.rules, d_random).value_or(trial[a].positions_m),
+                random_layout(array.rules, d_random).value_or(at.positions_m),
                 array.random_orientations_rad(d_random));
-            pose mixed = trial[a];
-            for (Eigen::Index m = 0; m < mixed.positions_m.rows(); ++m) {
+            for (Eigen::Index m = 0; m < at.positions_m.rows(); ++m) {
                 if (d_random.uniform() >= share)
                     continue;
-                mixed.positions_m.row(m) = drawn.positions_m.row(m);
+                at.positions_m.row(m) = drawn.positions_m.row(m);
                 if (array.turns)
-                    mixed.orientations_rad.row(m) = drawn.orientations_rad.row(m);
+                    at.orientations_rad.row(m) = drawn.orientations_rad.row(m);
             }
-            mixed.positions_m = array.rules.nearest_allowed(mixed.positions_m)
-                                    .value_or(drawn.positions_m);
-            trial[a] = mixed;
+            at.positions_m =
+                array.rules.nearest_allowed(at.positions_m).value_or(drawn.positions_m);
         }
         for (real_vector& parameters : trial.beam_parameters)
             parameters = d_task.transceiver.restart_parameters(parameters, d_random);
     }
 
-    double descend(solver_state& trial)
+    double ascend(solver_state& trial)
     {
         const std::size_t first = d_random.bits() % trial.size();
-        for (std::size_t turn = 0; turn < 2 * trial.size(); ++turn) {
+        for (std::size_t turn = 0; turn < d_work.passes * trial.size(); ++turn) {
             const std::size_t a = (first + turn) % trial.size();
-            if (const movable_array& array = d_task.arrays[a]; array.moves) {
-                const place sides =
-                    place(array.alone.array.region_m.data()) / array.alone.wavelength_m();
-                const layout points_m = points_in_region(
-                    array.rules, 10 * (sides[0] + 1) * (sides[1] + 1), d_random);
-                a == 0 ? relocate(d_task, trial, points_m, 1)
-                       : relocate_user(d_task, trial, a, points_m, 1);
-            }
+            if (!d_task.arrays[a].moves)
+                continue;
+            const layout points_m =
+                points_in_region(d_task.arrays[a].rules, d_work.points[a], d_random);
+            if (a == 0 && !d_work.small)
+                relocate(d_task, trial, points_m, d_work.sweeps);
+            else
+                relocate_singly(d_task, trial, a, points_m, d_work.sweeps);
         }
-        polish(d_task, trial, 100, 1e-3);
-        return d_task.transceiver.utility().as_log_sinr(
-            d_task.smooth_value(trial, trial.beam_parameters));
+        // Rounding to coarse steps may undo more than the polish gained.
+        solver_state polished = trial;
+        polish(d_task, polished, round_evaluations, min_polish_gain);
+        if (d_task.transceiver.has_phases())
+            refine_parameters(d_task, polished);
+        const double before = score_of(trial), after = score_of(polished);
+        if (after > before)
+            trial = std::move(polished);
+        return std::max(before, after);
     }
 
     const problem& d_task;
     solver_state& d_best;
     random_source& d_random;
-    struct work {
-        work(const problem&, double effort) : rounds(effort * 100) {}
-        int rounds;
-    } d_work;
-    double d_best_value = -HUGE_VAL;
+    const joint_workload d_work;
+    double d_best_score = -HUGE_VAL;
 };
 
 } // namespace
@@ -118,7 +149,21 @@ void search_jointly(const problem& task,
                     random_source& random,
                     double effort)
 {
-    keep_if_better_and_reachable(task, best, best, task.value(best));
+    const auto consider = [&](const pose& base) {
+        solver_state trial{ poses(best) };
+        trial[0] = base;
+        keep_if_better_and_reachable(task, best, trial, task.value(trial));
+    };
+    consider(best);
+    // A large or an analog array has better ways of its own to find a layout.
+    if (task.base().moves &&
+        (!workload(task, effort).small || task.transceiver.has_phases()))
+        consider(
+            search_simpler({ task.scenario, task.options, task.drops, { task.base() } },
+                           best[0],
+                           random,
+                           effort,
+                           consider));
     joint_searcher(task, best, random, effort).run();
 }
 

@@ -200,4 +200,11 @@ void polish(const problem& task, solver_state& trial, int evaluations, double mi
         trial = before;
 }
 
+void refine_parameters(const problem& task, solver_state& trial)
+{
+    for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
+        trial.beam_parameters[q] = task.transceiver.refined_parameters(
+            task.channel(q, trial), trial.beam_parameters[q]);
+}
+
 } // namespace gr::movant

@@ -23,4 +23,7 @@ void polish(const problem& task,
             int evaluations,
             double min_gain = -HUGE_VAL);
 
+//! Suits the beam parameters to a layout that has changed a little.
+void refine_parameters(const problem& task, solver_state& trial);
+
 } // namespace gr::movant

@@ -19,12 +19,13 @@ void relocate(const problem& task,
               int sweeps,
               random_source* restart = nullptr);
 
-//! The same for one of the users' arrays. An interruption leaves \p trial as it was.
-void relocate_user(const problem& task,
-                   solver_state& trial,
-                   std::size_t array,
-                   const layout& candidates_m,
-                   int sweeps);
+//! The same for any of the arrays, with each antenna's jumps ranked anew. That costs more
+//! than relocate()'s updates do for a large array, but knows the rates better.
+void relocate_singly(const problem& task,
+                     solver_state& trial,
+                     std::size_t array,
+                     const layout& candidates_m,
+                     int sweeps);
 
 //! For each point, the subarray whose antenna and angles it has. Empty for plain ones.
 std::vector<int> point_owners(const movable_array& array, const layout& points_m);

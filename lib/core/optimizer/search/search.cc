@@ -241,9 +241,7 @@ private:
                 exchange(trial,
                          nearby(trial, nearby_steps * d_task.base().rules.step_m()),
                          false);
-            for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
-                trial.beam_parameters[q] = d_task.transceiver.refined_parameters(
-                    d_task.channel(q, trial), trial.beam_parameters[q]);
+            refine_parameters(d_task, trial);
             consider(trial);
         }
     }
@@ -260,7 +258,10 @@ private:
 
 void search(const problem& task, solver_state& best, random_source& random, double effort)
 {
-    if (task.arrays.size() > 1)
+    // Rounds that solve for the best beams several times suit only the quick beamformers.
+    if (task.arrays.size() > 1 ||
+        (!task.transceiver.link().is_miso_downlink() && !task.transceiver.calls_user() &&
+         workload(task, effort).small))
         search_jointly(task, best, random, effort);
     else
         searcher(task, best, random, effort).run();

@@ -46,7 +46,10 @@ constexpr double first_turn_rad = 0.03;
 //! most users go unserved.
 double cost_of_a_drop(const problem& task)
 {
-    constexpr double min_with_beam_parameters = 4, growth_with_crowding = 1.5;
+    constexpr double min_with_beam_parameters = 4, growth_with_crowding = 1.5,
+                     with_users_precoders = 16;
+    if (!task.transceiver.link().is_miso_downlink())
+        return with_users_precoders;
     const double users_per_antenna =
         1.0 * task.drops[0].rows() / task.scenario.array.antennas();
     return task.transceiver.has_parameters()

@@ -69,13 +69,27 @@ constexpr double max_trial_evaluations = 100;
 // What a coordinate exchange and a polish take before they find no more.
 constexpr double usual_sweeps = 2, usual_evaluations = 25;
 
+// A joint search was tuned on random multipath, with 4 to 6 antennas at each end. Its
+// rounds x entries x (rows + paths) come to about half a second.
+constexpr double joint_round_work = 2e5, fewest_joint_rounds = 3, max_joint_rounds = 150;
+constexpr double cost_of_trying_each = 3;
+constexpr double joint_points_per_square_wavelength = 10, max_joint_points = 2000,
+                 max_called_points = 300;
+constexpr int max_patience = 10;
+
+//! Of the region, with a margin that gives a rail some area too.
+double square_wavelengths(const scenario& scenario)
+{
+    const auto [width_m, height_m] = scenario.array.region_m;
+    return (width_m / scenario.wavelength_m() + 1) *
+           (height_m / scenario.wavelength_m() + 1);
+}
+
 int points_for(const problem& task, double entries, bool analog, double effort)
 {
     const antenna_array& array = task.scenario.array;
-    const double wavelength_m = task.scenario.wavelength_m();
-    const double distinct = points_per_square_wavelength *
-                            (array.region_m[0] / wavelength_m + 1) *
-                            (array.region_m[1] / wavelength_m + 1);
+    const double distinct =
+        points_per_square_wavelength * square_wavelengths(task.scenario);
     const double in_time =
         (analog ? analog_sweep_work : digital_sweep_work) * std::sqrt(effort) / entries;
     const double in_memory = max_offered_entries / (entries / array.subarrays);
@@ -143,6 +157,39 @@ void workload::ration_calls(const problem& task, double effort)
     evaluations = std::clamp(calls / calls_per_gradient / 4, 2.0, max_trial_evaluations);
     rounds = std::max(
         1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_gradient));
+}
+
+joint_workload::joint_workload(const problem& task, double effort)
+    : small(workload(task, effort).small)
+{
+    const bool calls_user = task.transceiver.calls_user();
+    const int subarrays = task.moving_subarrays();
+    double jumps = 0;
+    int moving_arrays = 0;
+    for (const movable_array& array : task.arrays) {
+        const double in_region =
+            joint_points_per_square_wavelength * square_wavelengths(array.alone);
+        points.push_back(
+            array.rules.has_ports()
+                ? std::min(array.rules.step_counts(0).prod(), max_points)
+                : std::min(in_region, calls_user ? max_called_points : max_joint_points));
+        jumps += array.moves ? 1.0 * points.back() * array.alone.array.subarrays : 0;
+        moving_arrays += array.moves;
+    }
+    patience = std::min(subarrays - 1, max_patience);
+    passes = moving_arrays > 1 ? 2 : 1;
+    sweeps = moving_arrays > 1 ? 1 : 2;
+
+    const double rows = task.drops[0].rows(),
+                 paths = task.scenario.users[0].paths.size() + 1.0;
+    const double usual_rounds =
+        calls_user
+            ? calls_per_effort / (2 * jumps + usual_evaluations * (2 * subarrays + 1))
+            : std::min(joint_round_work / (task.entries() * (rows + paths)),
+                       max_joint_rounds) /
+                  (task.transceiver.offers_trace() ? 1 : cost_of_trying_each);
+    rounds = std::max(
+        1.0, effort * std::max(usual_rounds / task.drops.size(), fewest_joint_rounds));
 }
 
 } // namespace gr::movant

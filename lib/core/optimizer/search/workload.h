@@ -30,4 +30,16 @@ private:
     void ration_calls(const problem& task, double effort);
 };
 
+//! The same for search_jointly().
+struct joint_workload {
+    joint_workload(const problem& task, double effort);
+
+    bool small;              //!< As workload has it.
+    std::vector<int> points; //!< Candidates for each array, in one coordinate exchange.
+    int rounds;
+    int patience; //!< Rounds without a gain, before a new start.
+    int passes;   //!< Over the arrays, in a round.
+    int sweeps;   //!< Over one array's subarrays, in a pass.
+};
+
 } // namespace gr::movant

@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/optimizer/search/coordinate_exchange.h"
+#include "core/optimizer/search/relocate.h"
+#include "core/placement/assignment.h"
+
+namespace gr::movant {
+namespace {
+
+//! One drop, as one array's antennas jump.
+struct drop_with_candidates {
+    complex_matrix channel;    //!< D at present.
+    complex_matrix candidates; //!< A row for each element at each point.
+    layout base_m;
+    const real_vector& parameters;
+};
+
+complex_matrix candidates_of(const problem& task,
+                             const drawn_drop& drop,
+                             const solver_state& trial,
+                             std::size_t array,
+                             const layout& points_m,
+                             const std::vector<int>& owners)
+{
+    if (array == 0)
+        return task
+            .candidate_channel(
+                drop.for_users_at(trial), points_m, trial.orientations_rad, owners)
+            .transpose();
+    return drop
+        .user_candidates(
+            array,
+            { drop.true_positions(points_m, array), trial[array].orientations_rad },
+            owners)
+        .at(antennas_at(drop.true_positions(trial.positions_m), task.base().offsets_m),
+            trial.orientations_rad);
+}
+
+} // namespace
+
+void relocate_singly(const problem& task,
+                     solver_state& trial,
+                     std::size_t array,
+                     const layout& candidates_m,
+                     int sweeps)
+{
+    const movable_array& moving = task.arrays[array];
+    const Eigen::Index first = array == 0 ? 0 : task.drops[0].first_row_of(array),
+                       elements = moving.offsets_m.rows();
+    const bool ranked = task.transceiver.offers_trace() && elements == 1;
+    if (array == 0 && !ranked)
+        return relocate(task, trial, candidates_m, sweeps);
+
+    const layout points_m = stacked(trial[array].positions_m, candidates_m);
+    const std::vector<int> owners = point_owners(moving, points_m);
+    occupancy occupied(
+        moving.rules, points_m, identity_order(trial[array].positions_m), owners);
+    const real_vector none;
+    std::vector<drop_with_candidates> drops;
+    for (std::size_t q = 0; q < task.drops.size(); ++q)
+        drops.push_back(
+            { task.channel(q, trial),
+              candidates_of(task, task.drops[q], trial, array, points_m, owners),
+              task.drops[q].true_positions(trial.positions_m),
+              trial.beam_parameters.empty() ? none : trial.beam_parameters[q] });
+    const auto stand_on = [&](const std::vector<int>& points) {
+        task.poll();
+        for (drop_with_candidates& drop : drops) {
+            for (Eigen::Index n = 0; n < elements * trial[array].positions_m.rows();
+                 ++n) {
+                const auto chosen =
+                    drop.candidates.row(points[n / elements] * elements + n % elements);
+                if (array == 0)
+                    drop.channel.col(n) = chosen.transpose();
+                else
+                    drop.channel.row(first + n) = chosen;
+            }
+        }
+    };
+    const auto mean_value = [&](const std::vector<int>& points) {
+        stand_on(points);
+        double total = 0;
+        for (const drop_with_candidates& drop : drops)
+            total += task.transceiver.smooth_value(
+                drop.channel, drop.base_m, drop.parameters, nullptr);
+        return total / drops.size();
+    };
+    const auto jump_by_rank = [&](Eigen::Index m) {
+        stand_on(occupied.chosen);
+        real_vector scores = real_vector::Zero(points_m.rows());
+        for (const drop_with_candidates& drop : drops)
+            scores += task.transceiver.rank(
+                drop.channel, drop.parameters, { array > 0, first + m, drop.candidates });
+        for (const int point :
+             occupied.best_free(m, scores, 1, scores[occupied.chosen[m]]))
+            occupied.chosen[m] = point;
+    };
+    if (!ranked)
+        exchange_by_trial(mean_value, points_m.rows(), occupied, sweeps);
+    // One subarray has nothing new to try in a second sweep.
+    const int subarrays = occupied.chosen.size();
+    for (int turn = 0; ranked && turn < (subarrays > 1 ? sweeps * subarrays : 1); ++turn)
+        jump_by_rank(turn % subarrays);
+    take_chosen_points(task, trial, array, occupied, owners);
+}
+
+} // namespace gr::movant
