@@ -316,6 +316,17 @@ private:
                             .best_amplitudes();
     }
 
+    //! The least that any user could have alone, or 1 if that is less.
+    double weakest_snr(const complex_matrix& channel) const
+    {
+        double snr = 1;
+        for (const auto& [row, rows, first, count, limit_w] : link.users)
+            snr = std::min(snr,
+                           channel.middleRows(row, rows).squaredNorm() *
+                               (d_uplink ? limit_w : link.power_w) / link.noise_w);
+        return std::max(snr, 1e-16);
+    }
+
     reception receive(const complex_matrix& channel,
                       const complex_matrix& sending,
                       double zf_ridge) const
@@ -330,8 +341,7 @@ private:
                          real_vector(streams),
                          real_vector(link.users.size()) };
         if (d_kind == regularization::none)
-            heard.ridge =
-                zf_ridge * std::clamp(heard.arriving.squaredNorm() / streams, 1e-60, 1.0);
+            heard.ridge = zf_ridge * weakest_snr(channel);
         heard.errors = regularized_gram_inverse(heard.arriving, heard.ridge);
         real_vector errors = heard.errors.diagonal().real();
         for (const auto& [row, rows, first, count, limit] : link.users) {

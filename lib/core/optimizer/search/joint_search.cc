@@ -156,14 +156,10 @@ void search_jointly(const problem& task,
     };
     consider(best);
     // A large or an analog array has better ways of its own to find a layout.
-    if (task.base().moves &&
-        (!workload(task, effort).small || task.transceiver.has_phases()))
-        consider(
-            search_simpler({ task.scenario, task.options, task.drops, { task.base() } },
-                           best[0],
-                           random,
-                           effort,
-                           consider));
+    if (const problem base(task.scenario, task.options, task.drops, { task.base() });
+        task.base().moves && !suits_joint_search(base) &&
+        (!workload(base, effort).small || base.transceiver.has_phases()))
+        consider(search_simpler(base, best[0], random, effort, consider));
     joint_searcher(task, best, random, effort).run();
 }
 

@@ -258,10 +258,7 @@ private:
 
 void search(const problem& task, solver_state& best, random_source& random, double effort)
 {
-    // Rounds that solve for the best beams several times suit only the quick beamformers.
-    if (task.arrays.size() > 1 ||
-        (!task.transceiver.link().is_miso_downlink() && !task.transceiver.calls_user() &&
-         workload(task, effort).small))
+    if (suits_joint_search(task))
         search_jointly(task, best, random, effort);
     else
         searcher(task, best, random, effort).run();

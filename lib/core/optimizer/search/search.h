@@ -14,7 +14,7 @@ void search(const problem& task,
             random_source& random,
             double effort);
 
-//! Its case where users' arrays move too, and for small links other than the paper's.
+//! Its case wherever suits_joint_search().
 void search_jointly(const problem& task,
                     solver_state& best,
                     random_source& random,

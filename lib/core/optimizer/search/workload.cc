@@ -74,7 +74,7 @@ constexpr double usual_sweeps = 2, usual_evaluations = 25;
 constexpr double joint_round_work = 2e5, fewest_joint_rounds = 3, max_joint_rounds = 150;
 constexpr double cost_of_trying_each = 3;
 constexpr double joint_points_per_square_wavelength = 10, max_joint_points = 2000,
-                 max_called_points = 300;
+                 max_tried_points = 300;
 constexpr int max_patience = 10;
 
 //! Of the region, with a margin that gives a rail some area too.
@@ -159,20 +159,30 @@ void workload::ration_calls(const problem& task, double effort)
         1.0, calls / (points * calls_per_point + usual_evaluations * calls_per_gradient));
 }
 
+bool suits_joint_search(const problem& task)
+{
+    const transceiver& beams = task.transceiver;
+    if (task.arrays.size() > 1 || beams.calls_user() || beams.has_phases())
+        return task.arrays.size() > 1;
+    return !beams.offers_trace() ||
+           (!beams.link().is_miso_downlink() && workload(task, 1).small);
+}
+
 joint_workload::joint_workload(const problem& task, double effort)
     : small(workload(task, effort).small)
 {
-    const bool calls_user = task.transceiver.calls_user();
     const int subarrays = task.moving_subarrays();
     double jumps = 0;
     int moving_arrays = 0;
     for (const movable_array& array : task.arrays) {
         const double in_region =
             joint_points_per_square_wavelength * square_wavelengths(array.alone);
-        points.push_back(
-            array.rules.has_ports()
-                ? std::min(array.rules.step_counts(0).prod(), max_points)
-                : std::min(in_region, calls_user ? max_called_points : max_joint_points));
+        points.push_back(array.rules.has_ports()
+                             ? std::min(array.rules.step_counts(0).prod(), max_points)
+                             : std::min(in_region,
+                                        task.transceiver.offers_trace()
+                                            ? max_joint_points
+                                            : max_tried_points));
         jumps += array.moves ? 1.0 * points.back() * array.alone.array.subarrays : 0;
         moving_arrays += array.moves;
     }
@@ -183,7 +193,7 @@ joint_workload::joint_workload(const problem& task, double effort)
     const double rows = task.drops[0].rows(),
                  paths = task.scenario.users[0].paths.size() + 1.0;
     const double usual_rounds =
-        calls_user
+        task.transceiver.calls_user()
             ? calls_per_effort / (2 * jumps + usual_evaluations * (2 * subarrays + 1))
             : std::min(joint_round_work / (task.entries() * (rows + paths)),
                        max_joint_rounds) /

@@ -30,7 +30,11 @@ private:
     void ration_calls(const problem& task, double effort);
 };
 
-//! The same for search_jointly().
+//! Whether users move too, or the base station's own search would be slow. That one
+//! solves for the best beams several times in a round, and counts on ranked jumps.
+bool suits_joint_search(const problem& task);
+
+//! The same as workload, for search_jointly().
 struct joint_workload {
     joint_workload(const problem& task, double effort);
 

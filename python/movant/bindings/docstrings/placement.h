@@ -64,7 +64,7 @@ and the `regularization` "mmse" or "max_min" serves them as they are.
 constexpr auto bound_db =
     R"(The paper's closed-form bound on the worst user's SINR, in dB.
 
-It holds for every layout, and for either architecture.
+It holds for every layout and architecture of the downlink. Users with arrays are refused.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> movant.evaluate(scenario).min_sinr_db < movant.bound_db(scenario)

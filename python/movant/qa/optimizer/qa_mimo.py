@@ -100,6 +100,21 @@ class Downlink(unittest.TestCase):
             self.assertGreater(min(shares), 0.99)
             self.assertGreater(np.mean(shares), 0.9999)
 
+    def test_the_least_rate_is_that_of_a_general_solver(self):
+        for seed, (base, snr_db) in enumerate(((4, 10), (3, 15), (5, 0))):
+            result = movant.evaluate(drawn(base, [2, 2], snr_db, seed), regularization="max_min")
+
+            def rates(x):
+                weights = x[1:].view(complex).reshape(base, 4)
+                scale = 10 ** (snr_db / 20) / np.linalg.norm(weights)
+                return downlink_rates(result.channel, scale * weights, [2, 2])
+
+            start = np.r_[0, result.channel.conj().T.copy().view(float).ravel()]
+            best = minimize(lambda x: -x[0], start, method="SLSQP", options={"maxiter": 300},
+                            constraints={"type": "ineq", "fun": lambda x: rates(x) - x[0]})
+            self.assertGreater(result.rates_bps_per_hz.min(), 0.999 * rates(best.x).min())
+            self.assertLess(result.rates_bps_per_hz.min(), 1.1 * rates(best.x).min())
+
     def test_a_rate_too_large_for_a_power_of_two_still_has_an_sinr(self):
         result = movant.evaluate(drawn(array(36, 5), [{"array": array(36, 5)}], 130, paths=200))
         self.assertGreater(result.sum_rate_bps_per_hz, 1024)
