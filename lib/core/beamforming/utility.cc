@@ -7,18 +7,25 @@
 namespace gr::movant {
 namespace {
 
-//! The least rate, or just below it for a finite \p sharpness. A little of the mean
-//! makes a search serve the others well too, where that costs the worst user nothing.
+//! The least rate, or close to it for a finite \p sharpness. A little of the geometric
+//! mean makes a search serve the others well too, where that costs the worst user
+//! nothing.
 double soft_minimum(const real_vector& given, double sharpness, real_vector* by_rate)
 {
     const Eigen::ArrayXd rates = given.array().max(1e-100),
-                         shares = (rates.minCoeff() / rates).pow(sharpness);
-    const double least = rates.minCoeff() * std::pow(shares.sum(), -1 / sharpness),
-                 of_mean = 0.1 / sharpness;
+                         logs = (rates / rates.minCoeff()).log();
+    if (std::isinf(sharpness))
+        return rates.minCoeff();
+    const Eigen::ArrayXd shares = (-sharpness * logs).exp();
+    const double of_mean = 0.1 / sharpness,
+                 least = rates.minCoeff() *
+                         std::exp(of_mean * logs.mean() -
+                                  (1 - of_mean) * std::log(shares.sum()) / sharpness);
     if (by_rate)
-        *by_rate = (1 - of_mean) * least / shares.sum() * shares / rates +
-                   of_mean / rates.size();
-    return (1 - of_mean) * least + of_mean * rates.mean();
+        *by_rate = least *
+                   ((1 - of_mean) * shares / shares.sum() + of_mean / rates.size()) /
+                   rates;
+    return least;
 }
 
 double log_sinr_for(double nats) { return nats + std::log(-std::expm1(-nats)); }

@@ -146,6 +146,13 @@ class Uplink(unittest.TestCase):
         sent = result.channel.T @ block_diag(*result.user_precoders)
         assert_allclose(result.weights.T @ sent, np.eye(4), atol=1e-9)
 
+    def test_a_far_weaker_user_is_not_given_up(self):
+        users = [{"array": array(2), "tx_power_dbm": limit} for limit in (-70, 60, -60)]
+        for seed, kind in itertools.product(range(6), ("none", "mmse")):
+            result = movant.evaluate(drawn(7, users, seed=seed, paths=2), link="uplink",
+                                     regularization=kind)
+            assert_allclose(result.rates_bps_per_hz, result.rates_bps_per_hz.max(), rtol=0.01)
+
     def test_the_sum_rate_is_that_of_a_search_from_every_corner(self):
         weights, shares = np.array([1, 2, 1, 0.5]), []
         for seed, base in enumerate((1, 2, 2, 3, 3, 4, 4, 6) * 2):
