@@ -97,7 +97,7 @@ user_figures radio_link::through(const complex_matrix& channel, const beams& sen
     if (is_miso_downlink())
         return user_figures::of_sinr(precoded_sinr(channel, sent.weights, noise_w));
     // In the uplink, each stream at the base station's antennas.
-    complex_matrix arriving(direction == link::uplink ? streams() : 0, channel.cols());
+    complex_matrix arriving(is_uplink() ? streams() : 0, channel.cols());
     for (std::size_t k = 0; k < sent.user_precoders.size(); ++k)
         arriving.middleRows(users[k].first_stream, users[k].streams) =
             product(sent.user_precoders[k].transpose(),
@@ -107,7 +107,7 @@ user_figures radio_link::through(const complex_matrix& channel, const beams& sen
         const complex_matrix combining =
             sent.weights.middleCols(users[k].first_stream, users[k].streams).transpose();
         const real_vector sinr =
-            eigenmodes(direction == link::uplink
+            eigenmodes(is_uplink()
                            ? whitened(users[k],
                                       product(combining, arriving.transpose()),
                                       std::sqrt(noise_w) * combining)

@@ -44,6 +44,7 @@ struct MOVANT_API radio_link {
     {
         return streams() > static_cast<int>(users.size());
     }
+    bool is_uplink() const { return direction == link::uplink; }
     double snr() const { return power_w / noise_w; }
 
     //! The paper's: a downlink to users with one antenna each. A drop may then have any

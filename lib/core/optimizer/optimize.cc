@@ -5,6 +5,7 @@
 #include "core/beamforming/analog.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/paper/paper_method.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/problem/gradient_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/stopwatch.h"

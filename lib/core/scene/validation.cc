@@ -141,7 +141,10 @@ void check_user_end(const User& given)
     if (given.antenna)
         check_antenna(*given.antenna, "antenna");
     if (given.array) {
-        check_array(*given.array);
+        antenna_array array = *given.array;
+        if (given.antenna && array.antenna.empty())
+            array.antenna = { *given.antenna };
+        check_array(array);
         if (given.array->element_cosine_power != 0)
             throw bad_value("array.element_cosine_power",
                             "is for the base station; give a user's array an antenna");
@@ -222,6 +225,11 @@ void check_distribution(const user_distribution& distribution)
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
     check_under([&] { return key; }, [&] { check_user_end(distribution); });
+    if (distribution.array)
+        require_within(key + " (its users' antennas)",
+                       1.0 * distribution.count * distribution.array->antennas(),
+                       1,
+                       limits::users);
     if (distribution.multipath)
         check_multipath(*distribution.multipath, key + ".multipath");
     else if (!has_places(distribution))

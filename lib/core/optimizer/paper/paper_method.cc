@@ -2,6 +2,7 @@
 #include "core/optimizer/paper/paper_method.h"
 #include "core/base/progress.h"
 #include "core/beamforming/analog.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/planning/reachable.h"
 
 namespace gr::movant {

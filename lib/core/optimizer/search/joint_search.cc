@@ -5,6 +5,7 @@
  * it gains, and after some rounds that do not, the search begins again from anywhere.
  */
 #include "core/base/progress.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/search.h"

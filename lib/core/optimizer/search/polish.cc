@@ -2,6 +2,7 @@
 #include "core/optimizer/search/polish.h"
 #include "core/base/progress.h"
 #include "core/base/quasi_newton.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/search/constrained_ascent.h"
 
 namespace gr::movant {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/search/relocate.h"
 #include "core/beamforming/analog.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/search/coordinate_exchange.h"
 #include "core/placement/assignment.h"
 

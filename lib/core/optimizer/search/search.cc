@@ -2,6 +2,7 @@
 #include "core/optimizer/search/search.h"
 #include "core/base/progress.h"
 #include "core/optimizer/paper/paper_method.h"
+#include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/shortlist.h"

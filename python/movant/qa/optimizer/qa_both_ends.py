@@ -71,11 +71,11 @@ class BothEnds(unittest.TestCase):
         self.assertAlmostEqual(movant.optimize(link).sum_rate_bps_per_hz, 3 * np.log2(101), 3)
 
     def test_a_horn_that_faces_away_turns_to_the_array(self):
-        horn = array(1, 0, antenna={"kind": "cosine", "cosine_power": 8, "facing": [1, 0, 0.2]},
-                     max_turn_deg=[180, 40, 0])
+        horn = {"kind": "cosine", "cosine_power": 8, "facing": [1, 0, 0.2]}
+        user = {"position_m": [3, 0, 8], "gain": 1, "antenna": horn,
+                "array": array(1, 0, max_turn_deg=[180, 40, 0])}
         link = movant.Scenario(carrier_hz=CARRIER_HZ, tx_power_dbm=30, noise_dbm=30,
-                               array=array(1, 0),
-                               users=[{"position_m": [3, 0, 8], "gain": 1, "array": horn}])
+                               array=array(1, 0), users=[user])
         result = movant.optimize(link)
         self.assertAlmostEqual(result.min_sinr_db, 10 * np.log10(18), 3)
         self.assertAlmostEqual(scored_again(link, result).min_sinr_db, result.min_sinr_db)
