@@ -101,7 +101,7 @@ documentation: |-
     Movable Antennas blocks; their port counts follow it.
 
     A field that is filled in overrides the example or the file, and may name a slider.
-    The numbers of users, subarrays and elements cannot change while it runs.
+    The numbers of users, streams, subarrays and elements cannot change while it runs.
 
     Typed in: there is no file. Empty fields stand for 2.4e9 Hz, 0 dBm, noise of -80 dBm,
     4 subarrays in a region of [1, 1], and two users.
@@ -109,7 +109,8 @@ documentation: |-
     Elements: each subarray's columns and rows, such as [2, 2].
     Region: the width and height within which the subarrays move, such as [1.5, 1].
     Users: [[-4, -2, 9], [3, -2, 6]] gives every user's x, y and z in metres. The dict
-    {0: [x, -2, 9]} moves user 0 alone.
+    {0: [x, -2, 9]} moves user 0 alone, and
+    {0: {"array": {"subarrays": 2, "region_wavelengths": [2, 2]}}} gives it an array.
     Other Keys: any keys of a scenario file, such as {"array": {"step_m": 1e-3}}.
 
     Expressions can use user_count, antenna_count, subarray_count, carrier_hz,

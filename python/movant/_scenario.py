@@ -8,7 +8,7 @@ import functools
 import json
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -46,10 +46,10 @@ def _replace_keys(scenario: Scenario, /, **changes: Any) -> Scenario:
     if changes.get("user_distribution") and "users" not in changes:
         changes["users"] = None
     if isinstance(users := changes.get("users"), Mapping):
-        changes["users"] = _with_changed_users(scenario.users, users)
+        changes["users"] = _with_changed_users(arrays_as_given(scenario, scenario.users), users)
     elif isinstance(users, (list, tuple, np.ndarray)):
-        changes["users"] = [_user_keys(user) for user in users]
-    return Scenario(**_merged(scenario._keys, changes))
+        changes["users"] = arrays_as_given(scenario, map(_user_keys, users))
+    return Scenario(**merged_keys(scenario._keys, changes))
 
 
 class Scenario(native.Scenario):
@@ -67,8 +67,8 @@ class Scenario(native.Scenario):
         `min_spacing_m`, `positions_m` (M x 2), and the stages' `travel_m` and `step_m`.
         Real elements have an `antenna`, and may have `coupling` and `max_turn_deg`.
     users: A dict for each, with its `position_m` as [x, y, z], and perhaps further `paths`
-        and an `antenna`. A ScanFit's `users` will do too; since they hold what the real
-        antennas did, the array then loses its `antenna`.
+        and an `antenna`, or an `array` of its own with some `streams`. A ScanFit's `users` will
+        do too; since they hold what the real antennas did, the array then loses its `antenna`.
     user_distribution: A dict from which users are drawn, with their `count`, and
         `half_ring_m`, `hotspots` or `multipath`. Without `users`, the draw of seed 0 is taken.
     amplitude_falloff: Let a path's amplitude follow each antenna's own distance.
@@ -165,6 +165,21 @@ class Scenario(native.Scenario):
         )
 
 
+class DrawnScenario(Scenario):
+    """`replace(users=draw_users(scenario, seed))`, with no keys made until they are asked for.
+
+    To convert many paths takes longer than a small solve, and holds up the other threads.
+    """
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        native.Scenario.__init__(self, scenario, seed)
+        self._source = scenario
+
+    @functools.cached_property
+    def _keys(self) -> dict[str, Any]:  # type: ignore[override]
+        return self._source.replace(users=self.users)._keys
+
+
 def scenario_in(source: native.Field) -> Scenario:
     """From a part of a document, whose errors name its file and line."""
     scenario = Scenario.__new__(Scenario)
@@ -182,6 +197,34 @@ def turned(scenario: Scenario, orientations_rad: Any) -> Scenario:
     return scenario.replace(array={"orientations_rad": rows})
 
 
+def _completed_arrays(scenario: Scenario) -> list[tuple[Any, Mapping[str, Any]]]:
+    """Each user's array with its defaults, and that user's keys. Then the distribution's."""
+    keys = scenario._keys
+    pairs = list(zip(scenario.users, keys["users"])) if keys.get("users") else []
+    if (distribution := keys.get("user_distribution") or {}).get("array"):
+        pairs.append((native.draw_users(scenario)[0], distribution))
+    return [(user.get("array"), given) for user, given in pairs]
+
+
+def arrays_as_given(scenario: Scenario, users: Iterable[Any]) -> list[Any]:
+    """Users from the scenario's `users` or `draw_users`, without the defaults in their arrays.
+
+    Those must follow a later change of the carrier, the region or the antennas.
+    """
+    users, known = list(users), None
+    for index, user in enumerate(users):
+        if not (isinstance(user, Mapping) and user.get("array")):
+            continue
+        known = _completed_arrays(scenario) if known is None else known
+        array = native.Document(user["array"]).root().value()
+        for completed, given in [*known[index : index + 1], *known]:
+            if array == completed:
+                antenna = {"antenna": given["antenna"]} if given.get("antenna") else {}
+                users[index] = {**antenna, **user, "array": given["array"]}
+                break
+    return users
+
+
 def _from_keys(keys: dict[str, Any]) -> Scenario:
     return Scenario(**keys)
 
@@ -194,7 +237,7 @@ def _fitted_user(fit: native.UserFit) -> dict[str, Any]:
     """It is placed at its strongest source, unless that is a plane wave."""
     keys = {name: getattr(fit, name) for name in ("paths", "trusted_m", "channel_error_rms")}
     position = {"position_m": keys["paths"][0].get("source_m")}
-    return _merged({"number": fit.user, "line_of_sight": False, **keys}, position)
+    return merged_keys({"number": fit.user, "line_of_sight": False, **keys}, position)
 
 
 def _keys_of_fitted(keys: dict[str, Any]) -> dict[str, Any]:
@@ -213,7 +256,7 @@ def _keys_of_fitted(keys: dict[str, Any]) -> dict[str, Any]:
     if "antenna" in keys["array"]:  # real dipoles still need their clearance
         array["min_spacing_m"] = template.min_spacing_m
     users = [_fitted_user(fit) for fit in fits]
-    return _merged(
+    return merged_keys(
         keys, {"users": users, "array": array, "user_distribution": None, "amplitude_falloff": None}
     )
 
@@ -227,7 +270,7 @@ def _with_changed_users(users: list[Any], changes: Mapping[int, Any]) -> list[An
             continue
         if not isinstance(keys := _user_keys(change), Mapping):
             raise ValueError(f"users[{index}]: is {change!r}, but must be [x, y, z] or a dict")
-        users[int(index)] = _merged(users[int(index)], keys)
+        users[int(index)] = merged_keys(users[int(index)], keys)
     return users
 
 
@@ -240,7 +283,7 @@ def _exclusive_keys(key: str) -> set[str]:
     return {f"{name}_{each}" for units in unit_pairs for each in units}
 
 
-def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+def merged_keys(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     displaced = {
         excluded
         for key, value in changes.items()
@@ -254,7 +297,7 @@ def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
         elif isinstance(value, Mapping) and not isinstance(value, PatternTable):
             is_whole = "kind" in value or {"e_theta", "e_phi"} <= value.keys()
             kept = None if is_whole else keys.get(key)
-            merged[key] = _merged(kept if isinstance(kept, Mapping) else {}, value)
+            merged[key] = merged_keys(kept if isinstance(kept, Mapping) else {}, value)
         else:
             merged[key] = value
     return merged

@@ -184,7 +184,8 @@ def _cells(ray: native.Ray) -> dict[str, float]:
 def export_rays(path: FilePath, scenario: Scenario, *, axes: str, carrier_phase: bool) -> None:
     """Write every path as a table that `import_rays` reads back.
 
-    The users' velocities and antennas are left out.
+    The users' velocities, antennas and arrays are left out. A user's rays are those at its
+    position_m, with their arrivals.
 
     path: A CSV file, or one that ends in .npz or .mat.
     carrier_phase: Whether each gain is to hold exp(-j 2 pi carrier delay).

@@ -41,6 +41,8 @@ def plot(
     Each beam is made by the result's own weights, at the carrier. Its map shows the gain in dB
     over one antenna, without path loss. A user's mark is filled with the gain that this user gets
     over all its paths, and the bars below give the power that it receives, in dB over the noise.
+    Each stream has a beam, and each user's array a panel. In the uplink a beam is the base
+    station's combiner, and the bars give what that passes of each user.
     A result of `choose_points` has no model of the room, so it gets the bars and no maps.
 
     `plot(antenna, path)` draws the gain in dBi of an antenna as it stands on an array: a map of
@@ -51,8 +53,8 @@ def plot(
     result: from `optimize`, `evaluate` or `choose_points`. An antenna has none, so its `path` may
         stand here.
     path: a .png, .pdf or .svg file to save the picture in.
-    users: the numbers of up to 48 users whose beams to draw. By default all of up to 8, and the
-        first 5 of more. An analog result has one beam, and these users are singled out in it.
+    users: the numbers of up to 48 users whose beams to draw. By default all of up to 8 beams, and
+        the first 5 of more. An analog result has one beam, in which these users are singled out.
     figure: an empty figure to draw in, such as `pyplot.figure()` for a window.
     carrier_hz: for an antenna's keys, chooses among the frequencies in its pattern file.
 

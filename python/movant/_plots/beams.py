@@ -10,19 +10,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._scenario import Scenario
+from .._user_arrays import counts_in
 from ..movant_python import Result
 
 # With the layout's panel, these numbers of beams fill their grids.
-_MAX_USERS_ALL_DRAWN = 8
+_MAX_ALL_DRAWN = 8
 _BEAMS_OF_A_CROWD = 5
 _MAX_BEAMS = 48
 
 
 @dataclass(frozen=True)
 class Beam:
-    """Its gains and levels are power ratios, one for each user."""
+    """Its gains and levels are power ratios, one for each user, over all that user's antennas.
+
+    In the uplink it is a combiner, and they are of what the users send.
+    """
 
     served_user: int | None  # None for the analog beam, which serves all
+    stream: int | None  # among that user's, if it has several
+    is_uplink: bool
     highlighted: list[int]
     weights: np.ndarray  # of unit norm, or zero for a user that is left unserved
     gains: np.ndarray  # over what one antenna would give that user with the same power
@@ -35,7 +41,7 @@ def decibels(ratio: np.ndarray | float) -> np.ndarray:
 
 def chosen_users(users: Iterable[int] | None, count: int) -> list[int]:
     if users is None:
-        return list(range(count if count <= _MAX_USERS_ALL_DRAWN else _BEAMS_OF_A_CROWD))
+        return list(range(count if count <= _MAX_ALL_DRAWN else _BEAMS_OF_A_CROWD))
     try:
         chosen = list(dict.fromkeys(map(operator.index, users)))
     except TypeError:
@@ -55,17 +61,33 @@ def beams_of(scenario: Scenario, result: Result, users: Iterable[int] | None) ->
             f"result: has {len(weights)} antennas in {len(result.positions)} subarrays, but the "
             f"scenario has {scenario.antenna_count} in {scenario.subarray_count}"
         )
-    chosen = chosen_users(users, len(channel))
-    path_gains = np.mean(abs(channel) ** 2, axis=1)
+    antennas, streams = counts_in(result, scenario)
+    chosen, is_uplink = chosen_users(users, len(antennas)), result.link == "uplink"
+    # From the base station's antennas to each user's, or in the uplink from each of its streams.
+    channels = np.split(channel, np.cumsum(antennas)[:-1])
+    if is_uplink:
+        channels = [sent.T @ own for sent, own in zip(result.user_precoders, channels)]
+    path_gains = np.array([np.mean(abs(own) ** 2, axis=1).sum() for own in channels])
 
-    def beam(served_user: int | None, highlighted: list[int], precoder: np.ndarray) -> Beam:
-        unit = precoder / (np.linalg.norm(precoder) or 1)
-        received = abs(channel @ unit) ** 2
-        # In the analog beam each user has a sub-band, and so a power, of its own.
-        powers_w = result.powers_w if served_user is None else result.powers_w[served_user]
+    def beam(user: int | None, stream: int | None, column: np.ndarray) -> Beam:
+        unit = column / (np.linalg.norm(column) or 1)
+        received = np.array([np.sum(abs(own @ unit) ** 2) for own in channels])
         gains = received / np.where(path_gains > 0, path_gains, 1)
-        return Beam(served_user, highlighted, unit, gains, received * powers_w / scenario.noise_w)
+        if user is None:  # each user has a sub-band, and so a power, of its own
+            powers_w, highlighted = result.powers_w, [] if users is None else chosen
+        else:
+            powers_w, highlighted = np.array(1 if is_uplink else np.sum(abs(column) ** 2)), [user]
+        over_noise = received * powers_w / scenario.noise_w
+        return Beam(user, stream, is_uplink, highlighted, unit, gains, over_noise)
 
     if result.architecture == "analog":
-        return [beam(None, [] if users is None else chosen, weights)]
-    return [beam(user, [user], weights[:, user]) for user in chosen]
+        return [beam(None, None, weights)]
+    drawn = [(user, stream) for user in chosen for stream in range(streams[user])]
+    if users is None and len(drawn) > _MAX_ALL_DRAWN:
+        drawn = drawn[:_BEAMS_OF_A_CROWD]
+    if len(drawn) > _MAX_BEAMS:
+        raise ValueError(f"users: have {len(drawn)} streams, but a picture holds {_MAX_BEAMS}")
+    return [
+        beam(user, stream if streams[user] > 1 else None, weights[:, sum(streams[:user]) + stream])
+        for user, stream in drawn
+    ]

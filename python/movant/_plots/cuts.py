@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._scenario import Scenario
-from .user_positions import drawn_position_m, is_only_a_direction, plane_wave_range_m
+from .user_positions import drawn_position_m, has_position, is_only_a_direction, plane_wave_range_m
 
 _MARGIN = 0.12  # of the users' spread, on each side
 # So far that a wavefront is flat over any array, yet near enough to keep its phase in a double.
@@ -51,16 +51,20 @@ def _directions(scenario: Scenario, aspect: float) -> Cut:
     return Cut(("direction's x", "direction's y"), corners, marks, points_m)
 
 
-def cut_through(scenario: Scenario, user: int | None, aspect: float) -> Cut:
+def cut_through(
+    scenario: Scenario, user_positions: list[np.ndarray], user: int | None, aspect: float
+) -> Cut:
     """The plane through this user, or else the middle one, in which the users spread most.
 
-    `aspect` is the picture's width over its height.
+    A user's mark is amid its subarrays. `aspect` is the picture's width over its height.
     """
     users = scenario.users
     if all(map(is_only_a_direction, users)):
         return _directions(scenario, aspect)
     range_m = plane_wave_range_m(scenario)
-    users_m = np.array([drawn_position_m(each, range_m) for each in users])
+    users_m = np.array([drawn_position_m(each, range_m) for each in users], float)
+    for user_m, each, offsets_m in zip(users_m, users, user_positions):
+        user_m[:2] += offsets_m.mean(axis=0) * has_position(each)
     normal = min((1, 0, 2), key=lambda axis: np.ptp(users_m[:, axis]))  # from above, in a tie
     across, up = [(2, 1), (0, 2), (0, 1)][normal]
     levels_m = users_m[:, normal]

@@ -29,7 +29,7 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
 def draw_layout(
     axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
 ) -> None:
-    """Every antenna inside the region, in wavelengths, and where it before before."""
+    """Every antenna inside the region, in wavelengths, and where it stood before."""
     _draw_bounds(axes, scenario)
     label = "antenna"
     if before_m is not None and not np.array_equal(before_m, positions_m):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The whole picture: the layout, a cell for each beam, and their legend."""
+"""The whole picture: the layouts, a cell for each beam, and their legend."""
 
 from __future__ import annotations
 
@@ -15,9 +15,10 @@ from matplotlib.lines import Line2D
 
 from .._progress import Step
 from .._scenario import Scenario, turned
+from .._user_arrays import array_alone
 from ..movant_python import Result, downlink_matrix
 from . import panels
-from .beams import Beam, decibels
+from .beams import Beam, chosen_users, decibels
 from .cuts import cut_through
 from .layout import close_up, draw_layout
 from .saving import image_bytes
@@ -45,7 +46,16 @@ class Picture(Figure):
 
 def _is_modelled(scenario: Scenario, result: Result) -> bool:
     """Whether the scenario's users are those whom the result serves."""
-    model, channel = downlink_matrix(scenario, result.positions), result.channel
+    try:
+        model = downlink_matrix(
+            scenario,
+            result.positions,
+            user_positions=result.user_positions,
+            user_orientations_rad=result.user_orientations_rad,
+        )
+    except ValueError:  # its users' layouts do not fit them
+        return False
+    channel = result.channel
     return model.shape == channel.shape and np.allclose(model, channel, 0, 1e-6 * abs(model).max())
 
 
@@ -70,20 +80,43 @@ def _legend_entries(markers: set[str], beams: list[Beam]) -> dict[str, Line2D]:
     return entries
 
 
-def _notes(modelled: bool, beams: list[Beam], users: int) -> list[str]:
+def _notes(modelled: bool, beams: list[Beam], result: Result) -> list[str]:
     notes = ["Received levels are over the noise, at the carrier, for these users, with no errors."]
-    if beams[0].served_user is not None and len(beams) < users:
-        notes.append(f"The beams of {len(beams)} of the {users} users are shown.")
+    users = len(result.sinr_db)
+    if beams[0].is_uplink:
+        notes.append("In the uplink they are what the base station's combiner passes of each user.")
+    elif len(result.channel) > users:
+        notes.append("They are summed over a user's antennas, before it combines them.")
+    if beams[0].served_user is not None and len(beams) < (streams := result.weights.shape[1]):
+        what = "users" if streams == users else "streams"
+        notes.append(f"The beams of {len(beams)} of the {streams} {what} are shown.")
     if not modelled:
         notes.append("There are no maps: the result's channel is measured, or another scenario's.")
     return notes
+
+
+def _arrays(
+    scenario: Scenario, result: Result, users: set[int]
+) -> dict[str, tuple[Scenario, np.ndarray]]:
+    """By title, the base station's array and those of these users, each with its layout."""
+    arrays = {
+        f"User {number}'s antennas": (array_alone(scenario, user), result.user_positions[number])
+        for number, user in enumerate(scenario.users)
+        if number in users and "array" in user
+    }
+    title = "The base station's antennas" if arrays else "The antennas"
+    return {title: (scenario, result.positions), **arrays}
 
 
 @matplotlib.rc_context({"font.size": 9, "axes.titlesize": 10, "text.usetex": False})
 def draw_page(
     scenario: Scenario, result: Result, beams: list[Beam], figure: Figure | None
 ) -> Figure:
-    scenario, cells = turned(scenario, result.orientations_rad), 1 + len(beams)
+    scenario = turned(scenario, result.orientations_rad)
+    modelled, shown = _is_modelled(scenario, result), {k for b in beams for k in b.highlighted}
+    shown = shown or set(chosen_users(None, scenario.user_count))
+    arrays = _arrays(scenario, result, shown if modelled else set())
+    cells = len(arrays) + len(beams)
     columns = cells if cells <= 3 else math.ceil(math.sqrt(cells))
     rows = math.ceil(cells / columns)
     size = _CELL * (columns, rows) + (_RIGHT_MARGIN, _LEGEND_HEIGHT)
@@ -95,28 +128,30 @@ def draw_page(
         corner = _CELL * (cell % columns, rows - 1 - cell // columns) + (0, _LEGEND_HEIGHT)
         return page.add_axes((*(corner + box[:2]) / size, *box[2:] / size))
 
-    layout = axes_at(0, _LAYOUT)
-    draw_layout(layout, scenario, result.positions, scenario.positions_m)
-    layout.set_title("The antennas" + close_up(layout, scenario, result.positions))
-    layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
+    for cell, (title, (alone, positions_m)) in enumerate(arrays.items()):
+        layout = axes_at(cell, _LAYOUT)
+        draw_layout(layout, alone, positions_m, alone.positions_m)
+        layout.set_title(title + close_up(layout, alone, positions_m))
+        layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
 
     full_db = float(decibels(scenario.antenna_count))
     colours = ScalarMappable(Normalize(full_db - _GAIN_RANGE_DB, full_db), "viridis")
-    modelled, markers = _is_modelled(scenario, result), set()
-    for cell, beam in enumerate(beams, 1):
+    markers: set[str] = set()
+    for number, beam in enumerate(beams):
+        cell = len(arrays) + number
         top = bars = axes_at(cell, _BARS if modelled else _BARS_ALONE)
         panels.draw_bars(bars, beam, _bar_limits_db(beams))
         if modelled:
             top = axes_at(cell, _MAP)
-            cut = cut_through(scenario, beam.served_user, _MAP[2] / _MAP[3])
-            with Step(f"beam {cell} of {len(beams)}"):
+            cut = cut_through(scenario, result.user_positions, beam.served_user, _MAP[2] / _MAP[3])
+            with Step(f"beam {number + 1} of {len(beams)}"):
                 markers |= panels.draw_map(top, scenario, result.positions, beam, cut, colours)
         top.set_title(panels.title_of(beam))
     if modelled:
         bar = axes_at(columns - 1, _COLOUR_BAR)
         page.colorbar(colours, bar, extend="min", label="gain over one antenna (dB)")
     entries = _legend_entries(markers, beams)
-    notes = "\n".join(_notes(modelled, beams, len(result.channel)))
+    notes = "\n".join(_notes(modelled, beams, result))
     corner = tuple((_MAP[0] / 2, _LEGEND_HEIGHT) / size)
     placing = {"alignment": "left", "loc": "upper left", "bbox_to_anchor": corner}
     page.legend(entries.values(), entries, title=notes, **placing).set_frame_on(False)

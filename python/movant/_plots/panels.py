@@ -139,10 +139,13 @@ def title_of(beam: Beam) -> str:
     levels_db = decibels(beam.over_noise)
     if beam.served_user is None:
         return f"The shared beam\nThe worst user receives {levels_db.min():.1f} dB"
-    heading = f"User {beam.served_user}'s beam"
+    heading = f"User {beam.served_user}'s {'combiner' if beam.is_uplink else 'beam'}"
+    if beam.stream is not None:
+        heading += f" for its stream {beam.stream}"
     if not beam.weights.any():
-        return f"{heading}\nIt is given no power"
-    title = f"{heading}\nIt receives {levels_db[beam.served_user]:.1f} dB"
+        return f"{heading}\n{'It sends nothing' if beam.is_uplink else 'It is given no power'}"
+    verb = "is heard at" if beam.is_uplink else "receives"
+    title = f"{heading}\nIt {verb} {levels_db[beam.served_user]:.1f} dB"
     if len(levels_db) == 1:
         return title
     leak_db = np.delete(levels_db, beam.served_user).max()

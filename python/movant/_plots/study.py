@@ -12,6 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from .._scenario import Scenario
 from .._study.definition import Study
 from .._study.metrics import COLUMNS, Metric
 from .._study.schemes import Scheme
@@ -19,6 +20,9 @@ from .._study.sweep import Sweep
 from .layout import close_up, draw_layout
 
 Row = dict[str, Any]
+# By user, and None for the base station: a scenario with that array, and its subarrays' centres.
+PlacedArrays = dict[int | None, tuple[Scenario, np.ndarray]]
+_MAX_USER_PANELS = 4
 _MARKERS = "osD^v<>Ph*"
 _CLOSE_UP_DB = 10
 _ZERO_DB = -1000
@@ -43,7 +47,7 @@ def _row_of_panels(count: int, width_in: float, height_in: float) -> tuple[Figur
 
 def _sweep_label(scheme: Scheme, metric: str) -> str:
     plotted = "sum_rate" if metric == "sum_rate" else "min_sinr"
-    if scheme.layout == "optimized" and scheme.goal != plotted:
+    if scheme.searches and scheme.goal != plotted:
         scheme = replace(scheme, notes=(f"maximises {_GOALS[scheme.goal]}", *scheme.notes))
     return literal(scheme.label)
 
@@ -186,13 +190,16 @@ def convergence(study: Study, curves: dict[str, np.ndarray], summary: list[Row])
     return figure
 
 
-def geometry(study: Study, layouts: dict[str, np.ndarray]) -> Figure:
-    figure, panels = _row_of_panels(len(layouts), 4.5 * len(layouts), 4.5)
-    for axes, scheme in zip(panels, study.schemes):
-        name, scenario = scheme.name, scheme.scenario_at(study.points[0])
-        draw_layout(axes, scenario, layouts[name])
-        title = literal(scheme.label) + close_up(axes, scenario, layouts[name])
-        axes.set_title(title, fontsize=10)
+def geometry(study: Study, layouts: dict[str, PlacedArrays]) -> Figure:
+    """A column for each scheme: the base station, and below it the first users' arrays."""
+    rows = min(max(map(len, layouts.values())), 1 + _MAX_USER_PANELS)
+    figure = Figure(figsize=(4.5 * len(layouts), 4.5 * rows), layout="constrained")
+    for column, scheme in enumerate(study.schemes):
+        for row, (user, placed) in zip(range(rows), layouts[scheme.name].items()):
+            axes = figure.add_subplot(rows, len(layouts), row * len(layouts) + column + 1)
+            draw_layout(axes, *placed)
+            title = literal(scheme.label) + ("" if user is None else f": user {user}")
+            axes.set_title(title + close_up(axes, *placed), fontsize=10)
     return figure
 
 

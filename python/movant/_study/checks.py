@@ -11,10 +11,11 @@ import numpy as np
 
 from .. import Scenario, layout_names
 from .. import movant_python as native
+from .._user_arrays import antennas_and_streams, has_arrays
 from . import keywords
 from .definition import Study, StudyInput
 from .schemes import BOUNDS, OVERHANG_KEY, Scheme, allowed_layout
-from .sweep import Point
+from .sweep import Point, draws_users
 from .tasks import fixed_layout, with_drop
 from .traced_users import drop_seed
 
@@ -33,12 +34,28 @@ def _check_keywords(scheme: Scheme, scenario: Scenario, point: Point) -> None:
     if scheme.layout == "bound":
         native.check_options(scenario, architecture="analog")
         return
-    if scheme.layout == "optimized":
+    if scheme.searches:
         search = keywords.for_search(scheme)
         if point.traced:
             search = point.traced.design_keywords(search, scenario.user_count, 0)
         native.check_options(scenario, **search)
+        native.check_movable(scenario, **search)
     native.check_options(scenario, **keywords.for_scoring(scheme))
+
+
+def _check_bound_holds(layout: str, study: Study) -> None:
+    """For every scheme that is drawn beside it."""
+    for other in study.schemes:
+        if other.is_uplink:
+            raise ValueError(
+                f"the {layout} is for the downlink, and scheme {other.name!r} has link: uplink; "
+                f"leave out the {layout}"
+            )
+        if any(has_arrays(other.scenario_at(point)) for point in study.points):
+            raise ValueError(
+                f"the {layout} is for users with one fixed antenna, and those of scheme "
+                f"{other.name!r} have arrays; leave out the {layout}"
+            )
 
 
 def _check_runnable(scheme: Scheme, study: Study) -> None:
@@ -47,11 +64,15 @@ def _check_runnable(scheme: Scheme, study: Study) -> None:
         raise ValueError(f"the {layout} limits the worst user's SINR, and not the sum rate")
     if layout in BOUNDS and not study.scored_drops:
         raise ValueError(f"the {layout} has no layout to draw")
+    if layout in BOUNDS:
+        _check_bound_holds(layout, study)
     if layout == "ceiling" and scheme.keywords != {"architecture": "digital"}:
         raise ValueError("the ceiling is for plain zero forcing only")
     if scheme.statistical and layout != "optimized":
         raise ValueError("only an optimized layout can use statistical CSI")
     for point in study.points:
+        if "user_distribution" in scheme.scenario_changes and not draws_users(point.scenario):
+            raise ValueError("cannot change user_distribution, as the scenario has its own users")
         scenario = scheme.scenario_at(point)
         _check_keywords(scheme, scenario, point)
         if layout == "ceiling":
@@ -81,12 +102,12 @@ def _stands_untrusted(scheme: Scheme, point: Point, study: Study) -> bool:
     if scheme.layout not in ("start", *layout_names()):
         return False
     at_point, varies = scheme.scenario_at(point), point.traced or scheme.layout == "random"
-    # With zero weights and this objective, no channel can make the evaluation fail.
-    zeros = np.zeros((at_point.antenna_count, at_point.user_count))
     for drop in range(study.scored_drops if varies else min(study.scored_drops, 1)):
         seed = drop_seed(study.seed, drop)
         scenario = with_drop(at_point, point.traced, seed)
         layout = fixed_layout(scenario, scheme.layout, seed)
+        # With zero weights and this objective, no channel can make the evaluation fail.
+        zeros = np.zeros((scenario.antenna_count, sum(antennas_and_streams(scenario)[1])))
         probe = native.evaluate_anywhere(
             scenario, layout, weights=zeros, objective="sum_rate", extrapolate=True
         )

@@ -226,14 +226,15 @@ def _unplotted_objectives(schemes: list[Scheme]) -> list[str]:
         "The plot and tables show the worst user's SINR, and not the objective of scheme "
         f"{scheme.name!r}. A study of kind convergence shows that."
         for scheme in schemes
-        if scheme.goal == "custom" and scheme.layout == "optimized"
+        if scheme.goal == "custom" and scheme.searches
     ]
 
 
 def read_study(given: StudyInput) -> Study:
     root = given.root
     kind = _choice(root, "kind", _KINDS)
-    architecture = _choice(root, "architecture", ["digital", "analog"])
+    declared = {key["name"]: key for key in native.declared_keys()["options"]}
+    architecture = _choice(root, "architecture", list(declared["architecture"]["choices"]))
     seed = _whole_number(root, "seed", 0, 0, 2**32 - 1)
 
     metric = metrics.read_metric(root)

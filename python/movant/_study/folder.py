@@ -13,6 +13,7 @@ from .._files.writing import FilePath
 from .._progress import as_step
 from . import errors, metrics
 from .checks import checked
+from .corrections import without_walls
 from .definition import Study, read_input, read_study
 from .functions import is_record
 from .migration import migrated_study, read_old_folder
@@ -47,6 +48,8 @@ def _swept(source: dict[str, Any]) -> list[tuple[Any, Any]]:
 def _differences(stored: dict[str, Any], study: Study) -> Iterator[str]:
     """What keeps the study from holding every row of the stored one."""
     source = study.source
+    if stored["scenario"] == without_walls(source["scenario"]):
+        source = {**source, "scenario": stored["scenario"]}
     if stored["seed"] != source["seed"]:
         yield "other seed"
     # Errors that only its schemes had may become the study's.

@@ -12,7 +12,8 @@ from .schemes import Scheme
 _DEFAULTS = {key["name"]: key["default"] for key in native.declared_keys()["options"]}
 _PAPER_ONLY = {"max_iterations", "tolerance", "initial_step_wavelengths"}
 _PAPER_ONLY |= {"step_shrink", "armijo_fraction"}
-_SEARCH_ONLY = {"csi", "method", "effort", "time_limit_s", "max_move_m", "min_gain_db", "gradient"}
+_SEARCH_ONLY = {"csi", "method", "move", "effort", "time_limit_s", "max_move_m", "min_gain_db"}
+_SEARCH_ONLY |= {"gradient"}
 
 
 def _without(scheme: Scheme, names: set[str]) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def idle(scheme: Scheme) -> list[str]:
     used = set(for_scoring(scheme))
     if scheme.layout == "bound":
         used &= {"architecture", "drop_count", *errors.KEYS}
-    if scheme.layout == "optimized":
+    if scheme.searches:
         used |= for_search(scheme).keys()
     elif scheme.design_errors != scheme.errors:
         used -= {*errors.KEYS}

@@ -32,7 +32,7 @@ class Metric:
     threshold_db: float | None = None
 
     def label(self, architecture: str) -> str:
-        ratio = "SINR" if architecture == "digital" else "SNR"
+        ratio = "SNR" if architecture == "analog" else "SINR"
         if self.name == "outage":
             return f"Outage: P(worst {ratio} < {self.threshold_db:g} dB)"
         return _OTHER_LABELS.get(self.name, f"Worst user's {ratio} (dB)")

@@ -8,7 +8,7 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from .corrections import corrections
+from .corrections import corrections, deciding_keys
 from .definition import Study
 from .schemes import BOUNDS, Scheme
 from .sweep import Point, Sweep
@@ -43,7 +43,8 @@ def _json(value: Any) -> bytes:
 def _series(study: Study, sweep: Sweep, point: Point, scheme: Scheme) -> Series:
     scenario, traced = scheme.scenario_at(point), point.traced
     # A key is the hash of one JSON list. The scenario, which may be large, is hashed once.
-    scenario_hash = hashlib.sha256(b"[" + _json(scheme.stated_scenario_at(point)._keys) + b", ")
+    keys = deciding_keys(scheme.stated_scenario_at(point), scheme)
+    scenario_hash = hashlib.sha256(b"[" + _json(keys) + b", ")
     ending = [traced.digest] if traced else []
     if scheme.custom_layout:
         ending.append(scheme.custom_layout)

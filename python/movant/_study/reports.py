@@ -18,6 +18,7 @@ from .._files.tables import write_table
 from .._plots import study as plots
 from .._plots.saving import save_figure
 from .._scenario import turned
+from .._user_arrays import array_alone
 from .definition import Study
 from .plan import Series
 from .schemes import BOUNDS
@@ -112,7 +113,7 @@ def _sweep(study: Study, all_series: list[Series], results: Results) -> Report:
 def _convergence(study: Study, all_series: list[Series], results: Results) -> Report:
     tables = _drop_tables(study, all_series, results)
     curves, tables["history"] = {}, []
-    goals = {scheme.goal for scheme in study.schemes if scheme.layout == "optimized"}
+    goals = {scheme.goal for scheme in study.schemes if scheme.searches}
     for series in all_series:
         name, in_db = series.scheme.name, series.scheme.goal == "min_sinr"
         solves = [series.design] if series.design else series.drops
@@ -130,34 +131,38 @@ def _convergence(study: Study, all_series: list[Series], results: Results) -> Re
     return tables, plots.convergence(study, curves, tables["summary"])
 
 
-def _oriented_scenario(series: Series, results: Results) -> movant.Scenario:
-    """The scenario with the orientations of the scheme's design."""
+def _placed_arrays(series: Series, results: Results) -> plots.PlacedArrays:
     assert series.design
-    return turned(series.design.scenario, results[series.design.key].get("orientations_rad"))
+    design = results[series.design.key]
+    scenario = turned(series.design.scenario, design.get("orientations_rad"))
+    placed: plots.PlacedArrays = {None: (scenario, np.array(design["positions_m"]))}
+    for number, user in enumerate(scenario.users):
+        if "array" not in user:
+            continue
+        alone = array_alone(scenario, user)
+        if "user_positions" in design:
+            alone = turned(alone, design["user_orientations_rad"][number])
+            placed[number] = alone, np.array(design["user_positions"][number])
+        else:
+            placed[number] = alone, alone.positions_m
+    return placed
 
 
-def _layouts(all_series: list[Series], results: Results) -> tuple[Tables, dict[str, np.ndarray]]:
-    layouts = {
-        series.scheme.name: np.array(results[series.design.key]["positions_m"])
-        for series in all_series
-        if series.design
-    }
-    versions = {series.scheme.name: _versions(series, results) for series in all_series}
-    positions = [
-        {"scheme": name, "subarray": index, "x_m": x_m, "y_m": y_m, "version": versions[name]}
-        for name, layout in layouts.items()
-        for index, (x_m, y_m) in enumerate(layout)
-    ]
-    angles_rad = {
-        series.scheme.name: _oriented_scenario(series, results).orientations_rad
-        for series in all_series
-    }
-    if any(each is not None for each in angles_rad.values()):
-        for row in positions:
-            angles = angles_rad[row["scheme"]]
-            cells = [None] * 3 if angles is None else angles[row["subarray"]]
-            row.update(zip(ANGLE_COLUMNS, cells))
-    return {"positions": positions}, layouts
+def _layouts(
+    all_series: list[Series], results: Results
+) -> tuple[Tables, dict[str, plots.PlacedArrays]]:
+    layouts = {series.scheme.name: _placed_arrays(series, results) for series in all_series}
+    rows = []
+    for series in all_series:
+        name, version = series.scheme.name, _versions(series, results)
+        for user, (alone, positions_m) in layouts[name].items():
+            for index, (x_m, y_m) in enumerate(positions_m):
+                row = dict(scheme=name, subarray=index, x_m=x_m, y_m=y_m, version=version)
+                if alone.orientations_rad is not None:
+                    row.update(zip(ANGLE_COLUMNS, alone.orientations_rad[index]))
+                rows.append(row if user is None else {**row, "user": user})
+    columns = dict.fromkeys(column for row in rows for column in row)
+    return {"positions": [{**columns, **row} for row in rows]}, layouts
 
 
 def _geometry(study: Study, all_series: list[Series], results: Results) -> Report:
@@ -177,7 +182,7 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
     tables, layouts = _layouts(all_series, results)
     gains = {}
     for series in all_series:
-        scenario, layout = _oriented_scenario(series, results), layouts[series.scheme.name]
+        scenario, layout = layouts[series.scheme.name][None]
         weights = movant.focus_weights(scenario, layout, beam["focus_m"])
         gains[series.scheme.name] = movant.beam_pattern(scenario, layout, weights, points_m)
     # This table may have millions of rows, so it goes straight to its file.

@@ -18,7 +18,9 @@ from .metrics import Metric
 from .sweep import Point
 
 BOUNDS = ("bound", "ceiling")
-_KEYS_OF_THE_DROPS = ("users", "user_distribution", "carrier_hz")
+_KEYS_OF_THE_DROPS = ("users", "carrier_hz")
+# Those of a distribution that change neither its users' places nor their paths.
+_KEYS_OF_A_DEVICE = ("array", "antenna", "streams", "tx_power_dbm")
 OVERHANG_KEY = "beyond_region"
 
 
@@ -54,6 +56,16 @@ class Scheme:
     @property
     def is_analog(self) -> bool:
         return bool(self.keywords["architecture"] == "analog")
+
+    @property
+    def is_uplink(self) -> bool:
+        return self.keywords.get("link") == "uplink"
+
+    @property
+    def searches(self) -> bool:
+        """For the base station's layout, or for the users' alone while it has another."""
+        moves_users = self.keywords.get("move") == "users" and self.layout not in BOUNDS
+        return self.layout == "optimized" or moves_users
 
     @property
     def goal(self) -> str:
@@ -129,6 +141,12 @@ def _read_changes(field: native.Field) -> dict[str, Any]:
         field.fail("must be a map of the scenario's keys that this scheme changes")
     for key in changes.keys() & _KEYS_OF_THE_DROPS:
         field.fail(f"cannot change {key}, since all schemes see the same drops")
+    distribution = changes.get("user_distribution", {})
+    if not isinstance(distribution, dict) or distribution.keys() - _KEYS_OF_A_DEVICE:
+        field.fail(
+            f"cannot change user_distribution, but for its {', '.join(_KEYS_OF_A_DEVICE)}, since "
+            "all schemes see the same drops"
+        )
     return changes
 
 
@@ -152,7 +170,8 @@ def _sum_rate_defaults(scheme: dict[str, Any]) -> dict[str, Any]:
     if is_record(scheme.get("objective")):
         return {"regularization": "sum_rate"}
     other_precoder = scheme.get("regularization", "auto") not in ("auto", "sum_rate")
-    return {} if other_precoder else {"objective": "sum_rate"}
+    # In the uplink, `regularization` chooses the combiner, and the objective the users' powers.
+    return {} if other_precoder and scheme.get("link") != "uplink" else {"objective": "sum_rate"}
 
 
 def read_scheme(
@@ -199,6 +218,7 @@ def read_scheme(
 def _without_defaults(source: dict[str, Any]) -> dict[str, Any]:
     """To spell out one of these defaults does not change a scheme's identity or its keys."""
     defaults = [("objective", "min_sinr"), ("regularization", "auto")]
+    defaults += [("link", "downlink"), ("move", "both")]
     return dict(item for item in source.items() if item not in defaults)
 
 

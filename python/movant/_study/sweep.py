@@ -10,6 +10,8 @@ from typing import Any
 from .. import Scenario
 from .. import movant_python as native
 from .._pattern_tables import with_tables
+from .._scenario import merged_keys
+from .._user_arrays import array_alone
 from . import traced_users
 from .traced_users import TracedUsers
 
@@ -95,17 +97,18 @@ def _put(container: Any, steps: list[str], value: Any) -> None:
                 container.pop(key, None)
 
 
-def _changed(scenario: Scenario, keys: list[str], values: list[Any]) -> Scenario:
+def _changes(scenario: Scenario, swept: dict[str, Any]) -> dict[str, Any]:
+    """From dotted keys to the keywords of `replace`."""
     changes: dict[str, Any] = {}
     # A kind comes last, and then removes the keys that this kind cannot have.
-    for key, value in sorted(zip(keys, values), key=lambda pair: pair[0].endswith(".kind")):
+    for key, value in sorted(swept.items(), key=lambda pair: pair[0].endswith(".kind")):
         if key in _REGIONS and isinstance(value, (int, float)):
             is_rail = scenario.region_m.count(0) == 1
             value = [0 if is_rail and side_m == 0 else value for side_m in scenario.region_m]
         steps, container = key.split("."), changes
         for depth, (step, next_step) in enumerate(zip(steps, steps[1:]), 1):
             # A list or an antenna can only be replaced whole, by a changed copy.
-            if step == "antenna" or next_step.isdigit():
+            if step in ("antenna", "users") or next_step.isdigit():
                 if step not in container:
                     container[step] = _copy_at(scenario, steps[:depth])
                 _put(container[step], steps[depth:], value)
@@ -113,6 +116,31 @@ def _changed(scenario: Scenario, keys: list[str], values: list[Any]) -> Scenario
             container = container.setdefault(step, {})
         else:
             container[steps[-1]] = value
+    return changes
+
+
+def _changed(scenario: Scenario, swept: dict[str, Any]) -> Scenario:
+    """A user's array is swept as the base station's is."""
+    given, others = scenario._keys, {}
+    by_owner: dict[str, dict[str, Any]] = {}
+    for key, value in swept.items():
+        owner, _, within = key.partition(".array.")
+        if not within:
+            others[key] = value
+            continue
+        everyone = enumerate(given["users"] if owner == "users" else [])
+        for name in [f"users.{k}" for k, user in everyone if user.get("array")] or [owner]:
+            by_owner.setdefault(name, {})[f"array.{within}"] = value
+    changes = _changes(scenario, others)
+    for owner, own in by_owner.items():
+        if owner == "user_distribution":
+            alone = array_alone(scenario, given[owner])
+            changes.setdefault(owner, {}).update(_changes(alone, own))
+        elif (index := owner.removeprefix("users.")).isdigit():
+            users, k = changes.setdefault("users", list(given["users"])), int(index)
+            users[k] = merged_keys(users[k], _changes(array_alone(scenario, users[k]), own))
+        else:
+            raise LookupError(owner)
     return scenario.replace(**changes)
 
 
@@ -126,12 +154,12 @@ def _swept(base: Point, keys: list[str], values: list[Any]) -> Scenario:
     elif traced_users.KEY in keys:
         raise ValueError(f"to sweep {traced_users.KEY}, give the study that key too")
     if _SNR_KEY not in changes:
-        return _changed(scenario, list(changes), list(changes.values()))
+        return _changed(scenario, changes)
     if "tx_power_dbm" in changes:
         raise ValueError(f"{_SNR_KEY} sets tx_power_dbm, so a sweep cannot have both")
     snr_db = native.Document(changes).root().at(_SNR_KEY).number()
     del changes[_SNR_KEY]
-    scenario = _changed(scenario, list(changes), list(changes.values()))
+    scenario = _changed(scenario, changes)
     return scenario.replace(tx_power_dbm=scenario.noise_dbm + snr_db)
 
 

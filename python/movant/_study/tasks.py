@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ... import movant
-from .._scenario import turned
+from .._scenario import DrawnScenario
+from .._user_arrays import has_arrays
 from ..movant_python import evaluate_anywhere, unchecked_layout
 from .keywords import for_scoring, for_search
 from .schemes import Scheme, allowed_layout
@@ -27,11 +28,12 @@ RESULT_FORMS: list[dict[str, Any]] = [
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0},
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history_db": [0.0]},
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history": [0.0]},
-    {"positions_m": [[0.0]]},
-    {"positions_m": [[0.0]], "history_db": [0.0]},
-    {"positions_m": [[0.0]], "history": [0.0]},
-    {"positions_m": [[0.0]], "orientations_rad": [[0.0]], "history_db": [0.0]},
-    {"positions_m": [[0.0]], "orientations_rad": [[0.0]], "history": [0.0]},
+    *(
+        {"positions_m": [[0.0]], **angles, **users, **history}
+        for angles in ({}, {"orientations_rad": [[0.0]]})
+        for users in ({}, {"user_positions": [[[0.0]]], "user_orientations_rad": [[[0.0]]]})
+        for history in ({}, {"history_db": [0.0]}, {"history": [0.0]})
+    ),
 ]
 
 
@@ -57,7 +59,7 @@ def with_drop(scenario: movant.Scenario, traced: TracedUsers | None, seed: int) 
     if traced:
         return scenario.replace(users=traced.drop(scenario.user_count, seed))
     if draws_users(scenario):
-        return scenario.replace(users=movant.draw_users(scenario, seed))
+        return DrawnScenario(scenario, seed)
     return scenario
 
 
@@ -96,17 +98,68 @@ def history_key(scheme: Scheme) -> str:
     return "history_db" if scheme.goal == "min_sinr" else "history"
 
 
-def _design(task: Task) -> dict[str, Any]:
-    if task.scheme.layout != "optimized":
-        return {"positions_m": _layout(task.scenario, task.scheme, task.seed)[0].tolist()}
-    keywords = for_search(task.scheme)
-    if task.traced:
-        keywords = task.traced.design_keywords(keywords, task.scenario.user_count, task.seed)
-    result = movant.optimize(task.scenario, seed=task.seed, **keywords)
-    design = {"positions_m": result.positions.tolist()}
+def _held_at(scenario: movant.Scenario, positions_m: np.ndarray) -> movant.Scenario:
+    """With the base station there, and free of the rules that a fixed array need not keep."""
+    rules = ["ports", "step_m", "step_wavelengths", "travel_m", "travel_wavelengths", "mechanics"]
+    region_m = np.maximum(scenario.region_m, 2 * abs(positions_m).max(axis=0))
+    held = {"positions_m": positions_m, "region_m": region_m, "min_spacing_m": 0}
+    return scenario.replace(array={**dict.fromkeys(rules), **held})
+
+
+def _search(
+    scenario: movant.Scenario, scheme: Scheme, seed: int, keywords: dict[str, Any]
+) -> movant.Result:
+    if scheme.layout not in ("optimized", "start"):
+        positions_m, weights = _layout(scenario, scheme, seed)
+        if weights:
+            raise ValueError("a function's weights cannot be kept with move: users; remove one")
+        scenario = _held_at(scenario, positions_m)
+    return movant.optimize(scenario, seed=seed, **keywords)
+
+
+def _poses(result: movant.Result, of_users: bool) -> dict[str, Any]:
+    """Where the arrays stand and face, as plain data. A user with no angles has an empty list."""
+    poses = {"positions_m": result.positions.tolist()}
     if result.orientations_rad is not None:
-        design["orientations_rad"] = result.orientations_rad.tolist()
-    return {**design, history_key(task.scheme): result.objective_history}
+        poses["orientations_rad"] = result.orientations_rad.tolist()
+    if of_users:
+        poses["user_positions"] = [each.tolist() for each in result.user_positions]
+        poses["user_orientations_rad"] = [
+            [] if each is None else each.tolist() for each in result.user_orientations_rad
+        ]
+    return poses
+
+
+def _design(task: Task) -> dict[str, Any]:
+    scenario, scheme = task.scenario, task.scheme
+    if not scheme.searches:
+        return {"positions_m": _layout(scenario, scheme, task.seed)[0].tolist()}
+    keywords = for_search(scheme)
+    if task.traced:
+        keywords = task.traced.design_keywords(keywords, scenario.user_count, task.seed)
+    result = _search(scenario, scheme, task.seed, keywords)
+    # A statistical design is scored on other users, whose arrays it does not place.
+    poses = _poses(result, has_arrays(scenario) and not scheme.statistical)
+    return {**poses, history_key(scheme): result.objective_history}
+
+
+def _evaluate(
+    scenario: movant.Scenario, scheme: Scheme, seed: int, design: dict[str, Any]
+) -> movant.Result:
+    layout, weights = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
+    keywords = {**for_scoring(scheme), **weights}
+    if weights:  # they take the place of the precoder, and of what it would maximise
+        for key in ("regularization", "user_weights"):
+            keywords.pop(key, None)
+    return evaluate_anywhere(
+        scenario,
+        layout,
+        orientations_rad=design.get("orientations_rad"),
+        user_positions=design.get("user_positions"),
+        user_orientations_rad=[each or None for each in design.get("user_orientations_rad", [])],
+        seed=seed,
+        **keywords,
+    )
 
 
 def _score(task: Task, drop: int, design: dict[str, Any]) -> dict[str, Any]:
@@ -119,20 +172,13 @@ def _score(task: Task, drop: int, design: dict[str, Any]) -> dict[str, Any]:
         if scheme.layout == "ceiling":
             positions_m = movant.optimize(scenario, seed=seed).positions
             return {"min_sinr_db": movant.ceiling_db(scenario, positions_m)}
-        if scheme.layout == "optimized" and not scheme.statistical:
-            result = movant.optimize(scenario, seed=seed, **for_search(scheme))
+        if scheme.searches and not scheme.statistical:
+            result = _search(scenario, scheme, seed, for_search(scheme))
             history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
             if scheme.design_errors == scheme.errors:
                 return {**_metrics(result), **history}
-            design = {"positions_m": result.positions, "orientations_rad": result.orientations_rad}
-        scenario = turned(scenario, design.get("orientations_rad"))
-        layout, weights = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
-        keywords = {**for_scoring(scheme), **weights}
-        if weights:  # they take the place of the precoder, and of what it would maximise
-            for key in ("regularization", "user_weights"):
-                keywords.pop(key, None)
-        result = evaluate_anywhere(scenario, layout, seed=seed, **keywords)
-        return {**_metrics(result), **history}
+            design = _poses(result, of_users=True)
+        return {**_metrics(_evaluate(scenario, scheme, seed, design)), **history}
     except movant.SingularChannelError:
         return {"min_sinr_db": None}
 

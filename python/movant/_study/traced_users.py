@@ -11,9 +11,11 @@ from typing import Any
 
 from .. import Scenario
 from .. import movant_python as native
+from .._scenario import arrays_as_given
 
 KEY = "users_per_drop"
 _MAX_DESIGN_PATHS = 1_000_000
+_SHARED = ("antenna", "array")  # which may hold one table for many users
 Drop = list[dict[str, Any]]
 
 
@@ -36,10 +38,10 @@ def needs_of_arrivals(users: Drop) -> set[str]:
 
 class TracedUsers:
     def __init__(self, scenario: Scenario) -> None:
-        users = scenario.users
+        users = arrays_as_given(scenario, scenario.users)
         # As text, since every task takes them all to its worker, and then needs only a few.
-        self._users = [json.dumps({**user, "antenna": None}) for user in users]
-        self._antennas = [user.get("antenna") for user in users]  # which may share a table
+        self._users = [json.dumps({**user, **dict.fromkeys(_SHARED)}) for user in users]
+        self._shared = [{key: user.get(key) for key in _SHARED} for user in users]
         self.polarised = is_polarised(users)
         self.needs_of_arrivals = needs_of_arrivals(users)
         self.has_trusted_places = any("trusted_m" in user for user in users)
@@ -51,7 +53,7 @@ class TracedUsers:
         self.digest = digest.hexdigest()
 
     def _user(self, index: int) -> dict[str, Any]:
-        user = {**json.loads(self._users[index]), "antenna": self._antennas[index]}
+        user = {**json.loads(self._users[index]), **self._shared[index]}
         return {key: value for key, value in user.items() if value is not None}
 
     def all_users(self) -> Iterator[dict[str, Any]]:

@@ -307,6 +307,9 @@ void bind_optimize(py::module_& module)
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
         check_options(scenario, to_options(keywords));
     });
+    module.def("check_movable", [](const scenario& scenario, const py::kwargs& keywords) {
+        check_movable(scenario, to_options(keywords));
+    });
 
     module.def(
         "allowed_layout",

@@ -9,6 +9,10 @@ void bind_scenario(py::module_& module)
 {
     py::class_<scenario>(module, "Scenario")
         .def(py::init(&io::read_scenario))
+        .def(py::init([](scenario drawn, std::uint64_t seed) {
+            drawn.users = draw_users(drawn, seed);
+            return drawn;
+        }))
         .def_readonly("carrier_hz", &scenario::carrier_hz, "The carrier frequency.")
         .def_readonly("tx_power_dbm",
                       &scenario::tx_power_dbm,

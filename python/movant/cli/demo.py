@@ -14,6 +14,7 @@ from ... import movant
 from .._files.writing import check_writable
 from .._progress import Step
 from .._radios.flowgraphs import Inbox, post, running
+from .._user_arrays import has_arrays
 
 _WINDOW_SAMPLES = 100_000
 _SOURCE_SYMBOLS = 4000
@@ -72,6 +73,11 @@ def _run_link(scenario: movant.Scenario, message: Any) -> list[tuple[float, np.n
 def demo(scenario_file: str | None, picture: str) -> None:
     """Run a ZF link before and after moving the antennas; by default the paper's set-up."""
     scenario = movant.load_scenario(scenario_file or movant.example_path("paper"))
+    if has_arrays(scenario):
+        raise ValueError(
+            "users: have arrays, and the demo is for users with one fixed antenna; "
+            "`movant optimize --picture FILE` draws their layouts and beams"
+        )
     check_writable(picture)
     # Only now, since Matplotlib is slow to load.
     from .._plots.demo import MeasuredLayout, demo_figure

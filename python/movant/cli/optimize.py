@@ -13,6 +13,7 @@ import numpy as np
 from ... import movant
 from .. import movant_python as native
 from .._files.arrays import array_suffix
+from .._files.fitted import as_pairs
 from .._files.results import ANGLE_COLUMNS
 from .._files.writing import check_writable, save_or_rescue
 from .._plots.beams import chosen_users
@@ -70,6 +71,7 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
         "stop_reason": result.stop_reason,
         "trust": result.trust,
         "positions_m": result.positions.tolist(),
+        "user_positions_m": [each.tolist() for each in result.user_positions],
         "sinr_db": result.sinr_db.tolist(),
         "sounded_sinr_db": result.sounded_sinr_db.tolist(),
         "rates_bps_per_hz": result.rates_bps_per_hz.tolist(),
@@ -77,11 +79,27 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
     }
     if result.orientations_rad is not None:
         printed["orientations_rad"] = result.orientations_rad.tolist()
+    angles_rad = [each if each is None else each.tolist() for each in result.user_orientations_rad]
+    if any(angles_rad):
+        printed["user_orientations_rad"] = angles_rad
+    if result.user_precoders:
+        printed["user_precoders"] = list(map(as_pairs, result.user_precoders))
     click.echo(json.dumps(printed))
 
 
-def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
-    ratio = "SINR" if result.architecture == "digital" else "SNR"
+def _print_layout(positions_m: np.ndarray, orientations_rad: np.ndarray | None) -> None:
+    columns = dict(zip(("x_m", "y_m"), positions_m.T))
+    if orientations_rad is not None:
+        columns.update(zip(ANGLE_COLUMNS, orientations_rad.T))
+    click.echo(f"{'subarray':>8}" + "".join(f" {name:>11}" for name in columns))
+    for index, values in enumerate(zip(*columns.values())):
+        click.echo(f"{index:8d}" + "".join(f" {value:11.6f}" for value in values))
+
+
+def _print_text(result: movant.Result, context: dict[str, Any], users: list[Any]) -> None:
+    ratio = "SNR" if result.architecture == "analog" else "SINR"
+    if result.weights.ndim == 2 and result.weights.shape[1] > len(result.sinr_db):
+        ratio += ", as one stream of its rate"
     mean = " (mean over unseen drops)" if context["csi"] == "statistical" else ""
     if any(context["user_error_m"]) or context["position_error_m"]:
         mean = mean or " (mean over unseen errors)"
@@ -93,7 +111,10 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
     if not np.allclose(result.sounded_sinr_db, result.sinr_db, rtol=0, atol=0.01):
         worst_db = np.delete(result.sounded_sinr_db, unserved).min()
         click.echo(f"once sounded there: {worst_db:.2f} dB, since the fit's error then drops out")
-    click.echo(f"bound: {result.bound_db:.2f} dB")
+    if result.bound_db is not None:
+        click.echo(f"bound: {result.bound_db:.2f} dB")
+    if result.link == "uplink":
+        click.echo(f"the users send: {', '.join(f'{each:.3g}' for each in result.powers_w)} W")
     click.echo(f"sum rate: {result.sum_rate_bps_per_hz:.2f} bit/s/Hz{mean}")
     if context["user_weights"]:
         click.echo(f"weighted sum rate: {result.objective_value:.2f} bit/s/Hz{mean}")
@@ -107,12 +128,12 @@ def _print_text(result: movant.Result, context: dict[str, Any]) -> None:
         hint = "; they were kept there, and --extrapolate lets them go" if kept else ""
         click.echo(f"trust: {_TRUST[result.trust]}{hint}")
     click.echo(f"stopped: {result.stop_reason}, after {len(result.objective_history[1:])} steps")
-    columns = dict(zip(("x_m", "y_m"), result.positions.T))
-    if result.orientations_rad is not None:
-        columns.update(zip(ANGLE_COLUMNS, result.orientations_rad.T))
-    click.echo(f"\n{'subarray':>8}" + "".join(f" {name:>11}" for name in columns))
-    for index, values in enumerate(zip(*columns.values())):
-        click.echo(f"{index:8d}" + "".join(f" {value:11.6f}" for value in values))
+    click.echo()
+    _print_layout(result.positions, result.orientations_rad)
+    for number, user in enumerate(users):
+        if "array" in user:
+            click.echo(f"\nuser {number}, from its position_m:")
+            _print_layout(result.user_positions[number], result.user_orientations_rad[number])
 
 
 @click.command()
@@ -151,6 +172,7 @@ def optimize(
     """Choose antenna positions for a scenario file."""
     plain_zf = {
         "architecture": "digital",
+        "link": "downlink",
         "csi": "instantaneous",
         "bandwidth_hz": 0,
         "objective": "min_sinr",
@@ -159,12 +181,16 @@ def optimize(
     }
     regularized = keywords["regularization"] not in ("auto", "none")
     if ceiling and (scan_file or regularized or not plain_zf.items() <= keywords.items()):
-        raise click.UsageError("--ceiling is for plain zero forcing of the scenario's own users")
+        raise click.UsageError(
+            "--ceiling is for plain zero forcing of the scenario's own users, in the downlink"
+        )
     if not scan_file and (parameter or plane_z_m is not None or conjugate):
         raise click.UsageError("--parameter, --plane-z-m and --conjugate need --scan")
     if picture_users and not picture:
         raise click.UsageError("--picture-users needs --picture")
     scenario, scan = movant.load_scenario(scenario_file), None
+    if ceiling:
+        native.check_ceiling(scenario)
     if scan_file:
         scan = read_scan(scan_file, scenario.carrier_hz, parameter, plane_z_m, conjugate)
     if out:
@@ -188,4 +214,7 @@ def optimize(
             save_or_rescue(picture, lambda path: save_figure(figure, path))
     finally:
         extra = {"ceiling_db": movant.ceiling_db(scenario, result.positions)} if ceiling else {}
-        (_print_json if as_json else _print_text)(result, {**keywords, **extra})
+        if as_json:
+            _print_json(result, {**keywords, **extra})
+        else:
+            _print_text(result, {**keywords, **extra}, [] if scan else scenario.users)
