@@ -225,6 +225,18 @@ def arrays_as_given(scenario: Scenario, users: Iterable[Any]) -> list[Any]:
     return users
 
 
+def without_walls(keys: dict[str, Any]) -> dict[str, Any]:
+    """A scenario's keys as they were before the bundled rooms' echoes gained their walls."""
+
+    def user_without(user: dict[str, Any]) -> dict[str, Any]:
+        if not any("walls" in path for path in user.get("paths") or []):
+            return user
+        return {**user, "paths": [merged_keys(path, {"walls": None}) for path in user["paths"]]}
+
+    users = keys.get("users")
+    return {**keys, "users": list(map(user_without, users))} if users else keys
+
+
 def _from_keys(keys: dict[str, Any]) -> Scenario:
     return Scenario(**keys)
 

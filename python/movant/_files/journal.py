@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from .._scenario import without_walls
 from .writing import naming, write_atomically
 
 _FORMAT = 1
@@ -56,6 +57,8 @@ def _first_version(folder: Path, kind: str, identity: dict[str, Any]) -> str | N
     if newer:
         raise ValueError(f"{folder} is of a newer format; install gr-movant {version} or later")
     keys = {*stored, *identity} - {"title"}
+    if stored.get("scenario") == without_walls(identity.get("scenario") or {}):
+        keys.discard("scenario")
     if differences := sorted(key for key in keys if stored.get(key) != identity.get(key)):
         raise ValueError(
             f"{folder} holds a different {kind} (other {', '.join(differences)}); {advice}"

@@ -47,7 +47,8 @@ def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     span = np.ptp(antennas, axis=0).max()
     half = 0.7 * span + 1
-    if not 0 < span < max(scenario.region_m) / scenario.wavelength_m / 3:
+    side = max(scenario.region_m) / scenario.wavelength_m
+    if not 0 < span < side / 3 or 2 * half >= side:
         return ""
     x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
     axes.set(adjustable="box", xlim=(x - half, x + half), ylim=(y - half, y + half))

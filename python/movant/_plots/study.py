@@ -72,7 +72,9 @@ def _label_metric_axis(study: Study, axes: Axes) -> None:
         # Logarithmic down to about one drop, and linear from there, so that zero has a place.
         one_drop = 10.0 ** -np.ceil(np.log10(max(study.drops, 10)))
         axes.set_yscale("symlog", linthresh=one_drop, linscale=0.4)
-        axes.set_ylim(-0.1 * one_drop, 1.2)
+        lowest = axes.dataLim.y0
+        bottom = 10 ** np.floor(np.log10(lowest)) if lowest > one_drop else -0.1 * one_drop
+        axes.set_ylim(bottom, 1.2)
     axes.grid(alpha=0.3)
 
 

@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ... import movant
-from .._scenario import merged_keys
+from .._scenario import without_walls
 from .._user_arrays import has_arrays
 from .functions import Function
 from .schemes import Scheme
@@ -164,22 +164,13 @@ def _bound_ignored_trust(
     return traced.has_trusted_places if traced else any("trusted_m" in u for u in scenario.users)
 
 
-def without_walls(keys: dict[str, Any]) -> dict[str, Any]:
-    """A scenario's keys as they were before the bundled rooms' echoes gained their walls."""
-
-    def user_without(user: dict[str, Any]) -> dict[str, Any]:
-        paths = [merged_keys(path, {"walls": None}) for path in user.get("paths") or []]
-        return {**user, "paths": paths} if paths else user
-
-    return {**keys, "users": list(map(user_without, keys["users"]))} if "users" in keys else keys
-
-
 def deciding_keys(scenario: movant.Scenario, scheme: Scheme) -> dict[str, Any]:
     """Walls count only where a path's arrival does, so other results from without them stand."""
     keys = scenario._keys
     moved = "user_error_m" in {*scheme.errors, *scheme.design_errors}
-    polarised = _antennas_of(scenario) or is_polarised(keys.get("users", []))
-    return keys if moved or polarised or has_arrays(scenario) else without_walls(keys)
+    if moved or has_arrays(scenario) or _antennas_of(scenario) or is_polarised(scenario.users):
+        return keys
+    return without_walls(keys)
 
 
 def corrections(

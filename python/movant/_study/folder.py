@@ -11,9 +11,9 @@ from typing import Any
 from .._files.journal import RECORD_ERRORS, Journal, read_record, write_record
 from .._files.writing import FilePath
 from .._progress import as_step
+from .._scenario import without_walls
 from . import errors, metrics
 from .checks import checked
-from .corrections import without_walls
 from .definition import Study, read_input, read_study
 from .functions import is_record
 from .migration import migrated_study, read_old_folder

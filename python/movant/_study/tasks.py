@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,9 +20,13 @@ from .traced_users import TracedUsers, drop_seed
 
 Results = dict[str, dict[str, Any]]  # by their tasks' keys
 SUM_RATE, MIN_RATE = "sum_rate_bps_per_hz", "min_rate_bps_per_hz"
+_Forms = list[dict[str, Any]]
+_ANGLES: _Forms = [{}, {"orientations_rad": [[0.0]]}]
+_USERS: _Forms = [{}, {"user_positions": [[[0.0]]], "user_orientations_rad": [[[0.0]]]}]
+_HISTORIES: _Forms = [{}, {"history_db": [0.0]}, {"history": [0.0]}]
 # What `perform` gives, by example. A singular drop has no SINR. A bound has no rates, and nor
 # has a result of version 0.1.0.
-RESULT_FORMS: list[dict[str, Any]] = [
+RESULT_FORMS: _Forms = [
     {"min_sinr_db": 0.0},
     {"min_sinr_db": None},
     {"min_sinr_db": 0.0, "history_db": [0.0]},
@@ -30,9 +35,7 @@ RESULT_FORMS: list[dict[str, Any]] = [
     {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history": [0.0]},
     *(
         {"positions_m": [[0.0]], **angles, **users, **history}
-        for angles in ({}, {"orientations_rad": [[0.0]]})
-        for users in ({}, {"user_positions": [[[0.0]]], "user_orientations_rad": [[[0.0]]]})
-        for history in ({}, {"history_db": [0.0]}, {"history": [0.0]})
+        for angles, users, history in itertools.product(_ANGLES, _USERS, _HISTORIES)
     ),
 ]
 

@@ -8,11 +8,16 @@ namespace gr::movant::python {
 void bind_scenario(py::module_& module)
 {
     py::class_<scenario>(module, "Scenario")
-        .def(py::init(&io::read_scenario))
-        .def(py::init([](scenario drawn, std::uint64_t seed) {
-            drawn.users = draw_users(drawn, seed);
-            return drawn;
-        }))
+        // From a Field, or with a seed from a Scenario whose users are to be drawn anew.
+        .def(py::init([](py::handle source, std::optional<std::uint64_t> seed) {
+                 if (!seed)
+                     return io::read_scenario(source.cast<const io::field&>());
+                 auto drawn = source.cast<scenario>();
+                 drawn.users = draw_users(drawn, *seed);
+                 return drawn;
+             }),
+             "source"_a,
+             "seed"_a = py::none())
         .def_readonly("carrier_hz", &scenario::carrier_hz, "The carrier frequency.")
         .def_readonly("tx_power_dbm",
                       &scenario::tx_power_dbm,

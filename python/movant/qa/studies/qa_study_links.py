@@ -8,7 +8,7 @@ import unittest
 import numpy as np
 import yaml
 from gnuradio import movant
-from gnuradio.movant._study.corrections import without_walls
+from gnuradio.movant._scenario import without_walls
 from gnuradio.movant._study.folder import load_study
 from scipy.special import j0
 from fixtures.small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop
@@ -81,6 +81,23 @@ class Schemes(StudyCase):
             {**BRIEF, "drop_count": 2}, position_error_m=1e-7, out="shaken", **keys
         )["drops"]
         self.assertClose(column(shaken, SUM_RATE), column(plain, SUM_RATE), 1e-4)
+
+    def test_drops_of_a_scenarios_own_users_keep_their_arrays_as_given(self):
+        users = [{"position_m": [x_m, 0, 9], "array": ARRAY} for x_m in range(3)]
+        seen = []
+
+        def spread(scenario):
+            seen.append(scenario.users[0]["array"]["region_m"])
+            return SPREAD
+
+        self.run_study(
+            spread,
+            scenario=SCENARIO.replace(users=users, user_distribution=None),
+            users_per_drop=1,
+            metric="sum_rate",
+            sweep={"key": "carrier_hz", "values": [SCENARIO.carrier_hz * 2]},
+        )
+        self.assertClose(seen, np.full((3, 2), 0.5))
 
     def test_geometry_keeps_and_draws_the_users_layouts(self):
         scenario = mimo_drop(0).replace(user_distribution=None)
