@@ -29,7 +29,7 @@ def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
 def draw_layout(
     axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
 ) -> None:
-    """Every antenna inside the region, in wavelengths, and where it before before."""
+    """Every antenna inside the region, in wavelengths, and where it stood before."""
     _draw_bounds(axes, scenario)
     label = "antenna"
     if before_m is not None and not np.array_equal(before_m, positions_m):
@@ -47,7 +47,8 @@ def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
     antennas = antenna_positions(scenario, positions_m) / scenario.wavelength_m
     span = np.ptp(antennas, axis=0).max()
     half = 0.7 * span + 1
-    if not 0 < span < max(scenario.region_m) / scenario.wavelength_m / 3:
+    side = max(scenario.region_m) / scenario.wavelength_m
+    if not 0 < span < side / 3 or 2 * half >= side:
         return ""
     x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
     axes.set(adjustable="box", xlim=(x - half, x + half), ylim=(y - half, y + half))

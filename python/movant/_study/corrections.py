@@ -15,6 +15,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ... import movant
+from .._scenario import without_walls
+from .._user_arrays import has_arrays
 from .functions import Function
 from .schemes import Scheme
 from .sweep import leaves_distribution_unused
@@ -160,6 +162,15 @@ def _bound_ignored_trust(
     if name not in ("bound", "ceiling"):
         return False
     return traced.has_trusted_places if traced else any("trusted_m" in u for u in scenario.users)
+
+
+def deciding_keys(scenario: movant.Scenario, scheme: Scheme) -> dict[str, Any]:
+    """Walls count only where a path's arrival does, so other results from without them stand."""
+    keys = scenario._keys
+    moved = "user_error_m" in {*scheme.errors, *scheme.design_errors}
+    if moved or has_arrays(scenario) or _antennas_of(scenario) or is_polarised(scenario.users):
+        return keys
+    return without_walls(keys)
 
 
 def corrections(

@@ -11,6 +11,7 @@ from typing import Any
 from .._files.journal import RECORD_ERRORS, Journal, read_record, write_record
 from .._files.writing import FilePath
 from .._progress import as_step
+from .._scenario import without_walls
 from . import errors, metrics
 from .checks import checked
 from .definition import Study, read_input, read_study
@@ -47,6 +48,8 @@ def _swept(source: dict[str, Any]) -> list[tuple[Any, Any]]:
 def _differences(stored: dict[str, Any], study: Study) -> Iterator[str]:
     """What keeps the study from holding every row of the stored one."""
     source = study.source
+    if stored["scenario"] == without_walls(source["scenario"]):
+        source = {**source, "scenario": stored["scenario"]}
     if stored["seed"] != source["seed"]:
         yield "other seed"
     # Errors that only its schemes had may become the study's.
