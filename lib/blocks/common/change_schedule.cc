@@ -20,7 +20,14 @@ pmt::pmt_t on_top_of(const pmt::pmt_t& earlier, const message& later)
         if (const pmt::pmt_t kept =
                 earlier && !later.find(key) ? message(earlier).find(key) : nullptr)
             dict = pmt::dcons(pmt::cons(pmt::intern(key), kept), dict);
-    return dict;
+    try {
+        return earlier ? with_user_layouts(dict,
+                                           later.all_user_layouts().on_top_of(
+                                               message(earlier).all_user_layouts()))
+                       : dict;
+    } catch (const std::invalid_argument&) { // in keys that this block does not follow
+        return dict;
+    }
 }
 
 } // namespace
@@ -100,9 +107,8 @@ void change_schedule::load_setting()
     if (d_load)
         std::exchange(d_load, nullptr)();
     if (const scene* moved = std::exchange(d_moved, nullptr))
-        send_on(message(with_layout(pmt::make_dict(),
-                                    moved->positions_m,
-                                    moved->scenario.array.orientations_rad)));
+        send_on(
+            message(with_layout(pmt::make_dict(), moved->scenario, moved->positions_m)));
 }
 
 void change_schedule::restart()

@@ -5,6 +5,7 @@
 #include "blocks/common/log.h"
 #include "blocks/common/scenario_change.h"
 #include "core/base/check.h"
+#include "core/beamforming/link.h"
 
 #include <utility>
 
@@ -34,7 +35,9 @@ public:
     scenario current_scenario() const override
     {
         const std::lock_guard lock(d_mutex);
-        return present().scenario;
+        scenario now = present().scenario;
+        bring_within_rules(now.users, now.carrier_hz);
+        return now;
     }
 
 protected:
@@ -85,7 +88,7 @@ protected:
         try {
             design();
         } catch (const singular_channel& error) {
-            if (static_cast<int>(d_held.scenario.users.size()) >
+            if (radio_link(d_held.scenario, d_held.scenario.users).streams() >
                 d_held.scenario.array.antennas())
                 throw;
             log_warning(*this->d_logger,
@@ -111,13 +114,23 @@ public:
         return this->present().positions_m;
     }
 
+    std::vector<layout> user_positions_m() const override
+    {
+        const std::lock_guard lock(this->d_mutex);
+        const drop users = this->present().scenario.users;
+        std::vector<layout> all_m = user_poses::of(users).positions_m;
+        all_m.resize(users.size(), layout::Zero(1, 2));
+        return all_m;
+    }
+
 protected:
     using live_block<Interface>::live_block;
 
     //! For change_schedule::follow_setter().
     const scene* moved(const scenario_change& change) const
     {
-        return change.layout || change.turned ? &this->d_held : nullptr;
+        return change.layout || change.turned || change.users_moved ? &this->d_held
+                                                                    : nullptr;
     }
 };
 

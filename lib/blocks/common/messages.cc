@@ -32,7 +32,7 @@ bool for_each_entry(const pmt::pmt_t& dict, const Visitor& visit)
 
 node to_node(const pmt::pmt_t& value, int depth = 0)
 {
-    if (depth > 8) // deeper than any known key
+    if (depth > 9) // deeper than any known key
         return {};
     if (pmt::is_f64vector(value))
         return node::list_of(pmt::f64vector_elements(value));
@@ -83,6 +83,12 @@ pmt::pmt_t encode(const node& tree)
 {
     if (tree.kind == node::type::number)
         return encode(tree.number);
+    if (tree.kind == node::type::boolean)
+        return encode(tree.number != 0);
+    if (io::is_reference(tree)) { // which means nothing to another process
+        const io::document table{ tree, "", true };
+        return encode(io::written(*io::read_table(io::field(table, "table"))));
+    }
     if (tree.kind == node::type::text)
         return pmt::intern(tree.text);
     const bool list = tree.kind == node::type::list;
@@ -134,6 +140,59 @@ pmt::pmt_t encode(const std::vector<Record>& records)
         pmt::vector_set(list, i, dict);
     }
     return list;
+}
+
+//! A vector with each user's rows, one after the other.
+template <typename Rows>
+std::vector<Rows> decode_entries(const pmt::pmt_t& found, const std::string& key)
+{
+    std::vector<Rows> entries;
+    if (!found)
+        return entries;
+    constexpr std::size_t columns = Rows::ColsAtCompileTime;
+    const io::document list = to_document(found);
+    for (const io::field& entry : io::field(list, key).items()) {
+        const std::size_t rows = (entry.items().size() + columns - 1) / columns;
+        entries.emplace_back(
+            Rows::Map(entry.numbers(rows * columns).data(), rows, columns));
+    }
+    return entries;
+}
+
+template <typename Rows>
+pmt::pmt_t
+with_entries(const pmt::pmt_t& dict, const char* key, const std::vector<Rows>& entries)
+{
+    if (std::all_of(entries.begin(), entries.end(), [](const Rows& each) {
+            return each.size() == 0;
+        }))
+        return dict;
+    pmt::pmt_t list = pmt::make_vector(entries.size(), pmt::PMT_NIL);
+    for (std::size_t k = 0; k < entries.size(); ++k)
+        pmt::vector_set(list, k, encode_doubles(entries[k]));
+    return with(dict, key, list);
+}
+
+//! What the users themselves say of their arrays. Nothing else of them is read.
+user_poses layouts_in(const pmt::pmt_t& users)
+{
+    user_poses given;
+    for (std::size_t k = 0; k < pmt::length(users); ++k) {
+        const pmt::pmt_t array = message(pmt::is_tuple(users) ? pmt::tuple_ref(users, k)
+                                                              : pmt::vector_ref(users, k))
+                                     .find("array");
+        const io::document keys = to_document(array ? array : pmt::make_dict());
+        const io::field source(keys, indexed("users", k) + ".array");
+        const auto at_m = source.find("positions_m"),
+                   at_rad = source.find("orientations_rad"),
+                   at_deg = source.find("orientations_deg");
+        given.positions_m.push_back(at_m ? io::read_layout(*at_m) : layout());
+        given.orientations_rad.push_back(
+            at_rad   ? io::read_orientations(*at_rad)
+            : at_deg ? orientations(io::read_orientations(*at_deg) * rad_per_deg)
+                     : orientations());
+    }
+    return given;
 }
 
 pmt::pmt_t required(const message& content, const std::string& key)
@@ -244,25 +303,35 @@ std::optional<std::uint64_t> message::at_sample() const
     return pmt::to_uint64(found);
 }
 
-std::optional<drop> message::users(std::size_t count) const
+std::optional<drop> message::users(const scenario& present) const
 {
-    const pmt::pmt_t found = find("users");
-    if (!found)
-        return std::nullopt;
-    const io::document list = to_document(found);
-    drop decoded = io::read_users(io::field(list, "users"));
-    if (count != 0 && decoded.size() != count)
-        throw bad_value(
-            "users",
-            text("has ", decoded.size(), " users, but the block was made for ", count));
+    return find("users") ? std::optional(required_users(present)) : std::nullopt;
+}
+
+drop message::required_users(const scenario& present, bool any_sizes) const
+{
+    const io::document list = to_document(required(*this, "users"));
+    drop decoded =
+        io::read_users(io::field(list, "users").at_carrier(present.carrier_hz));
+    if (!any_sizes)
+        require_same_ports(decoded, present.users);
+    complete_in_place(decoded, present.users, present.carrier_hz);
     return decoded;
 }
 
-drop message::required_users(std::size_t count) const
+user_poses message::user_layouts() const
 {
-    if (auto decoded = users(count))
-        return std::move(*decoded);
-    throw std::invalid_argument("the key 'users' is missing");
+    return { decode_entries<layout>(find("user_positions_m"), "user_positions_m"),
+             decode_entries<orientations>(find("user_orientations_rad"),
+                                          "user_orientations_rad") };
+}
+
+user_poses message::all_user_layouts() const
+{
+    const pmt::pmt_t listed = find("users");
+    return listed && (pmt::is_vector(listed) || pmt::is_tuple(listed))
+               ? user_layouts().on_top_of(layouts_in(listed))
+               : user_layouts();
 }
 
 int message::index(const std::string& key, int end) const
@@ -303,13 +372,20 @@ pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> e
 }
 
 pmt::pmt_t with_layout(const pmt::pmt_t& details,
-                       const layout& positions_m,
-                       const orientations& orientations_rad)
+                       const scenario& scenario,
+                       const layout& positions_m)
 {
-    const pmt::pmt_t dict = with(details, "positions_m", encode_doubles(positions_m));
-    return orientations_rad.size() == 0
-               ? dict
-               : with(dict, "orientations_rad", encode_doubles(orientations_rad));
+    pmt::pmt_t dict = with(details, "positions_m", encode_doubles(positions_m));
+    if (scenario.array.orientations_rad.size() != 0)
+        dict = with(
+            dict, "orientations_rad", encode_doubles(scenario.array.orientations_rad));
+    return with_user_layouts(dict, user_poses::of(scenario.users));
+}
+
+pmt::pmt_t with_user_layouts(pmt::pmt_t details, const user_poses& poses)
+{
+    details = with_entries(details, "user_positions_m", poses.positions_m);
+    return with_entries(details, "user_orientations_rad", poses.orientations_rad);
 }
 
 pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db)
@@ -332,6 +408,15 @@ pmt::pmt_t encode_matrix(const complex_matrix& values)
     return rows;
 }
 
-pmt::pmt_t encode_users(const drop& users) { return encode(users); }
+pmt::pmt_t encode_users(drop users)
+{
+    for (user& each : users) {
+        if (each.array) {
+            each.array->positions_m.resize(0, 2);
+            each.array->orientations_rad.resize(0, 3);
+        }
+    }
+    return encode(users);
+}
 
 } // namespace gr::movant

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/common/log.h"
+#include "blocks/common/user_poses.h"
 #include "core/base/check.h"
 #include <gnuradio/movant/scenario.h>
 #include <pmt/pmt.h>
@@ -32,9 +33,15 @@ public:
     //! A whole number from 0 to below \p end, which must be there.
     int index(const std::string& key, int end) const;
 
-    //! \param count The number of users required; 0 for any.
-    std::optional<drop> users(std::size_t count) const;
-    drop required_users(std::size_t count) const;
+    //! Completed users to take the place of the present ones, whose numbers of antennas
+    //! and streams they must keep. Their arrays stay put, unless they give a layout.
+    std::optional<drop> users(const scenario& present) const;
+    drop required_users(const scenario& present, bool any_sizes = false) const;
+
+    //! From `user_positions_m` and `user_orientations_rad`.
+    user_poses user_layouts() const;
+    //! The same, on top of any layouts that `users` gives.
+    user_poses all_user_layouts() const;
 
     //! A bare matrix, or a dict with one under `csi`.
     complex_matrix channel(Eigen::Index users, Eigen::Index antennas) const;
@@ -56,16 +63,19 @@ pmt::pmt_t encode_doubles(const Doubles& values)
     return pmt::init_f64vector(values.size(), values.data());
 }
 
-//! The keys of a `positions` message, with no orientations if there are none.
+//! The keys of a `positions` message: the layout, and those orientations and users'
+//! layouts that the scenario has.
 pmt::pmt_t with_layout(const pmt::pmt_t& details,
-                       const layout& positions_m,
-                       const orientations& orientations_rad);
+                       const scenario& scenario,
+                       const layout& positions_m);
+pmt::pmt_t with_user_layouts(pmt::pmt_t details, const user_poses& poses);
 
 //! A measured `sinr` message: \p details, with each user's SINR and rate, and the worst.
 pmt::pmt_t with_sinr(const pmt::pmt_t& details, const std::vector<double>& sinr_db);
 
 pmt::pmt_t encode_matrix(const complex_matrix& values);
-pmt::pmt_t encode_users(const drop& users);
+//! Without their arrays' layouts, which only a stage may know truly.
+pmt::pmt_t encode_users(drop users);
 
 //! Runs \p action, and logs what it throws: an exception would end the block's thread.
 template <typename Action>

@@ -2,7 +2,10 @@
 #include "blocks/common/scenario_change.h"
 #include "core/base/check.h"
 #include "core/channel/channel_model.h"
+#include "core/placement/default_layout.h"
 #include "core/scene/antenna_checks.h"
+#include "core/scene/user_array.h"
+#include "core/scene/wires.h"
 #include "io/scenario_writer.h"
 
 #include <utility>
@@ -50,13 +53,21 @@ io::node without_powers_and_users(scenario scenario)
 
 bool on_default_grid(const scenario& given)
 {
-    scenario unplaced = given;
-    unplaced.array.positions_m.resize(0, 2);
     try {
-        return completed(unplaced).array.positions_m == given.array.positions_m;
+        return default_layout(given.array, placement_rules(given)) ==
+               given.array.positions_m;
     } catch (const std::invalid_argument&) {
         return false;
     }
+}
+
+//! A new region or carrier shifts the default grid. That must not undo a message, which
+//! may be the optimizer's answer to this very change.
+bool takes_layout(const scenario& from, const scenario& to, const layout& present_m)
+{
+    return from.array.positions_m != to.array.positions_m &&
+           (present_m == from.array.positions_m || !on_default_grid(from) ||
+            !on_default_grid(to));
 }
 
 //! Orientations stay as messages set them, unless the new scenario gives others or no
@@ -72,6 +83,21 @@ bool keeps_orientations(const antenna_array& from,
             nearest_turns_rad(to, present_rad) == present_rad);
 }
 
+//! The same two rules for a user's array.
+void keep_pose(const antenna_array& present, const scenario& from, scenario& to)
+{
+    if (present.subarrays != to.array.subarrays ||
+        from.array.subarrays != to.array.subarrays)
+        return;
+    if (!takes_layout(from, to, present.positions_m))
+        to.array.positions_m = present.positions_m;
+    if (!present.antenna.empty() &&
+        keeps_orientations(from.array, to.array, present.orientations_rad) &&
+        !to.array.antenna.empty())
+        to.array.orientations_rad = present.orientations_rad;
+    require_clear_wires(to, to.array.positions_m);
+}
+
 } // namespace
 
 complex_matrix scene::channel(double offset_hz) const
@@ -84,8 +110,9 @@ scene scene::after(const message& positions) const
     scene next{ scenario, positions.positions_m(scenario.array.subarrays) };
     next.scenario.array.orientations_rad = positions.orientations_rad(scenario.array);
     require_clear_wires(next.scenario, next.positions_m);
-    if (auto users = positions.users(scenario.users.size()))
+    if (auto users = positions.users(scenario))
         next.scenario.users = std::move(*users);
+    positions.user_layouts().apply_to(next.scenario);
     check_bands(next.scenario);
     return next;
 }
@@ -103,12 +130,9 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
                              ", but the block was made for ",
                              sizes_of(from),
                              "; other sizes need a new flowgraph"));
+    require_same_ports(to.users, from.users);
 
-    // A new region or carrier shifts the default grid. That must not undo a message,
-    // which may be the optimizer's answer to this very change.
-    layout = from.array.positions_m != to.array.positions_m &&
-             (outcome.positions_m == from.array.positions_m || !on_default_grid(from) ||
-              !on_default_grid(to));
+    layout = takes_layout(from, to, outcome.positions_m);
     if (layout)
         outcome.positions_m = to.array.positions_m;
 
@@ -119,8 +143,11 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
         outcome.scenario.array.orientations_rad = std::move(kept_rad);
     require_clear_wires(outcome.scenario, outcome.positions_m);
 
+    const user_poses poses_before = user_poses::of(kept);
     for (std::size_t k = 0; k < to.users.size(); ++k) {
-        if (same(from.users[k], to.users[k]))
+        // An array's default spacing follows the carrier.
+        if (same(from.users[k], to.users[k]) &&
+            (!to.users[k].array || from.carrier_hz == to.carrier_hz))
             continue;
         // A message may have given the optimizer more or fewer users.
         if (kept.size() != to.users.size()) {
@@ -128,9 +155,17 @@ scenario_change::scenario_change(const scenario& from, const scenario& to, scene
             users = true;
         }
         user next = changed_user(kept[k], from.users[k], to.users[k]);
+        if (kept[k].array && from.users[k].array && next.array) {
+            scenario alone = array_alone(*next.array, to.carrier_hz);
+            keep_pose(*kept[k].array,
+                      array_alone(*from.users[k].array, from.carrier_hz),
+                      alone);
+            next.array = std::move(alone.array);
+        }
         users |= !same(next, kept[k]); // the optimizer's answer may have come first
         kept[k] = std::move(next);
     }
+    users_moved = !(user_poses::of(kept) == poses_before);
     outcome.scenario.users = std::move(kept);
 }
 

@@ -6,14 +6,16 @@
 namespace gr::movant {
 
 //! A block's present scenario and layout. Messages change the layout, the users and the
-//! orientations.
+//! orientations. The users' arrays stand where the scenario has them, even against its
+//! rules.
 struct scene {
     movant::scenario scenario;
     layout positions_m;
 
     complex_matrix channel(double offset_hz = 0) const;
 
-    //! With the layout of a `positions` message, and any users and orientations in it.
+    //! With the layout of a `positions` message, and any users, orientations and users'
+    //! layouts in it.
     scene after(const message& positions) const;
 };
 
@@ -26,8 +28,9 @@ struct MOVANT_API scenario_change {
     bool array; //!< Any key of the array.
     bool model; //!< The array, or any key besides the powers and the users.
     bool users = false;
-    bool layout = false; //!< The subarrays go where the new scenario puts them.
-    bool turned = false; //!< They take its orientations.
+    bool layout = false;      //!< The subarrays go where the new scenario puts them.
+    bool turned = false;      //!< They take its orientations.
+    bool users_moved = false; //!< A user's array goes to other positions or orientations.
 
     bool channel() const { return model || users; }
 

@@ -13,6 +13,7 @@
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/planning/reachable.h"
 #include "core/scene/antenna_checks.h"
+#include "core/scene/user_array.h"
 #include "io/scenario_writer.h"
 #include <gnuradio/movant/apv_optimizer.h>
 
@@ -29,20 +30,26 @@ struct request {
     std::uint64_t
         layout_revision; //!< Counts the scenarios that put the antennas elsewhere.
     std::uint64_t orientation_revision; //!< And those that turn them.
+    std::uint64_t user_layout_revision; //!< And whatever moves or turns a user's array.
     std::optional<std::uint64_t> at_sample;
     bool repeats = false; //!< The last proposal will do, if the stage is near enough.
 };
 
-pmt::pmt_t encode_positions(const result& result, const drop& users, std::uint64_t id)
+//! \p scenario has the result's orientations and users' layouts.
+pmt::pmt_t
+encode_positions(const result& result, const scenario& scenario, std::uint64_t id)
 {
     pmt::pmt_t dict = make_dict(
         { { "id", pmt::from_uint64(id) },
           { "min_sinr_db", pmt::from_double(result.min_sinr_db) },
-          { "bound_db", pmt::from_double(result.bound_db) },
           { "rates_bps_per_hz", encode_doubles(result.rates_bps_per_hz) },
           { "sum_rate_bps_per_hz", pmt::from_double(result.sum_rate_bps_per_hz) },
-          { "users", encode_users(users) } });
-    dict = with_layout(dict, result.positions, result.orientations_rad);
+          { "users", encode_users(scenario.users) } });
+    dict = with_layout(dict, scenario, result.positions);
+    if (!std::isnan(result.bound_db))
+        dict = with(dict, "bound_db", pmt::from_double(result.bound_db));
+    if (result.link == link::uplink)
+        dict = with(dict, "link", pmt::intern("uplink"));
     if (result.architecture == architecture::analog) {
         const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));
@@ -60,10 +67,27 @@ options for_present_users(options options)
     return options;
 }
 
-//! The SINR of zero forcing, or of one beam, is P over the noise times a gain.
-bool layout_ignores_power(const options& options)
+//! The SINR of zero forcing, or of one beam, is P over the noise times a gain. That holds
+//! in the downlink to single antennas alone.
+bool layout_ignores_power(const scenario& scenario, const options& options)
 {
-    return is_for_worst_sinr(options) && is_zero_forcing(options.regularization);
+    return is_for_worst_sinr(options) && is_zero_forcing(options.regularization) &&
+           radio_link(scenario, scenario.users, options.link).is_miso_downlink();
+}
+
+//! Puts each user's array where that of the same user in \p earlier stands.
+void continue_from(const drop& earlier, drop& users)
+{
+    for (std::size_t k = 0; k < users.size() && users.size() == earlier.size(); ++k) {
+        std::optional<antenna_array>& array = users[k].array;
+        if (!array || !earlier[k].array ||
+            earlier[k].array->subarrays != array->subarrays)
+            continue;
+        array->positions_m = earlier[k].array->positions_m;
+        if (!array->antenna.empty() && !earlier[k].array->antenna.empty() &&
+            array->max_turn_rad == earlier[k].array->max_turn_rad)
+            array->orientations_rad = earlier[k].array->orientations_rad;
+    }
 }
 
 bool same_but_for_orientations(antenna_array array, const antenna_array& other)
@@ -86,6 +110,7 @@ public:
     {
         check_options(scenario, options);
         check_searchable(options);
+        check_movable(scenario, options);
         ask(true);
         message_port_register_out(d_positions_port);
         message_port_register_in(d_users_port);
@@ -170,12 +195,16 @@ private:
     void accept(const message& change)
     {
         // Checked here, so that a bad request cannot displace a good one that waits.
-        drop users = change.required_users(0);
         const auto at_sample = change.at_sample();
         const std::lock_guard lock(d_mutex);
-        check_bands(users, d_held.scenario.carrier_hz);
-        check_servable(users, d_held.scenario.array.antennas(), d_options);
-        d_held.scenario.users = std::move(users);
+        scenario next = d_held.scenario;
+        next.users = change.required_users(next, true);
+        check_bands(next.users, next.carrier_hz);
+        check_servable(next.users, next.array.antennas(), d_options);
+        check_movable(next, d_options);
+        d_user_layout_revision +=
+            !(user_poses::of(next.users) == user_poses::of(d_held.scenario.users));
+        d_held.scenario = std::move(next);
         ask(d_options.csi == csi::instantaneous, at_sample);
     }
 
@@ -184,13 +213,15 @@ private:
         check_held();
         d_layout_revision += change.layout;
         d_orientation_revision += change.turned;
+        d_user_layout_revision += change.users_moved;
         ask(change.model || (change.users && d_options.csi == csi::instantaneous) ||
-            (change.power && !layout_ignores_power(d_options)));
+            (change.power && !layout_ignores_power(d_held.scenario, d_options)));
     }
 
     void check_held() const
     {
         check_searchable(d_options);
+        check_movable(d_held.scenario, d_options);
         unless_singular([this] { check_options(d_held.scenario, d_options); });
     }
 
@@ -202,6 +233,7 @@ private:
                           d_revision,
                           d_layout_revision,
                           d_orientation_revision,
+                          d_user_layout_revision,
                           at_sample });
     }
 
@@ -245,18 +277,25 @@ private:
         if (d_last && wanted.orientation_revision == d_served->orientation_revision &&
             scenario.array.max_turn_rad == d_served->scenario.array.max_turn_rad)
             scenario.array.orientations_rad = d_last->orientations_rad;
+        if (d_last && wanted.user_layout_revision == d_served->user_layout_revision)
+            continue_from(d_last->users, scenario.users);
+        bring_within_rules(scenario.users, scenario.carrier_hz);
         if (standing_m && !start_at(*standing_m, scenario, options))
             return !d_stage.yield_turn(*standing_m);
 
         const result result = design(scenario, options, last_will_do);
+        scenario.array.orientations_rad = result.orientations_rad;
+        user_poses{ result.user_positions, result.user_orientations_rad }.apply_to(
+            scenario);
         const std::uint64_t id = d_last ? d_last->id + 1 : 1;
-        pmt::pmt_t positions = encode_positions(result, scenario.users, id);
+        pmt::pmt_t positions = encode_positions(result, scenario, id);
         // Only the stage is sure to know where the move begins.
         if (const auto limit_m = wanted.options.max_move_m)
             positions = with(positions, "max_move_m", pmt::from_double(*limit_m));
-        return send({ id, result.positions, result.orientations_rad, positions },
-                    wanted,
-                    standing_m);
+        return send(
+            { id, result.positions, result.orientations_rad, scenario.users, positions },
+            wanted,
+            standing_m);
     }
 
     result design(scenario scenario, const options& options, bool stays) const
@@ -316,6 +355,8 @@ private:
             d_held.positions_m = d_last->positions_m;
             if (wanted.revision == d_revision)
                 d_held.scenario.array.orientations_rad = d_last->orientations_rad;
+            if (wanted.user_layout_revision == d_user_layout_revision)
+                continue_from(d_last->users, d_held.scenario.users);
         }
         message_port_pub(
             d_positions_port,
@@ -329,7 +370,8 @@ private:
     const pmt::pmt_t d_users_port = pmt::intern("users");
     const pmt::pmt_t d_status_port = pmt::intern("status");
     options d_options;
-    std::uint64_t d_revision = 0, d_layout_revision = 0, d_orientation_revision = 0;
+    std::uint64_t d_revision = 0, d_layout_revision = 0, d_orientation_revision = 0,
+                  d_user_layout_revision = 0;
     run_watch d_run;
     pmt::pmt_t d_listeners = pmt::PMT_NIL;
     stage_watch d_stage;

@@ -13,6 +13,7 @@ struct proposal {
     std::uint64_t id;
     layout positions_m;
     orientations orientations_rad;
+    drop users; //!< With their arrays' layouts.
     pmt::pmt_t message;
 };
 

@@ -143,7 +143,9 @@ private:
         scene next = d_held.after(change);
         if (change.find("users") || next.positions_m != d_held.positions_m ||
             next.scenario.array.orientations_rad !=
-                d_held.scenario.array.orientations_rad)
+                d_held.scenario.array.orientations_rad ||
+            !(user_poses::of(next.scenario.users) ==
+              user_poses::of(d_held.scenario.users)))
             d_transmitter.forget_reports();
         d_held = std::move(next);
     }

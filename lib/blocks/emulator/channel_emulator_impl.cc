@@ -64,7 +64,7 @@ public:
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
-            state.users = change.required_users(state.users.size());
+            state.users = change.required_users(present().scenario);
             set_state(std::move(state));
         });
         d_changes.follow_full_scale([this](double scale_w) { set_full_scale(scale_w); });
@@ -189,11 +189,14 @@ private:
     {
         moving_state state = state_now();
         state.send_to(change.positions_m(state.positions_m.rows()));
+        scenario now = present().scenario;
         if (const auto tagged_users =
-                d_options.follow_users ? change.users(state.users.size()) : std::nullopt)
-            for (std::size_t k = 0; k < state.users.size(); ++k)
-                if (!moves(state.users[k]))
-                    state.users[k] = (*tagged_users)[k];
+                d_options.follow_users ? change.users(now) : std::nullopt)
+            for (std::size_t k = 0; k < now.users.size(); ++k)
+                if (!moves(now.users[k]))
+                    now.users[k] = (*tagged_users)[k];
+        change.user_layouts().apply_to(now);
+        state.users = std::move(now.users);
         // The propagator reads the orientations from the scenario, so turns take no time.
         antenna_array& array = d_held.scenario.array;
         try_with(array.orientations_rad, change.orientations_rad(array), [&] {

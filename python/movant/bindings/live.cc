@@ -67,11 +67,18 @@ py::class_<Block> with_scenario()
             },
             "The scenario last given, with the users as they are now.");
     if constexpr (std::is_base_of_v<layout_holder, Block>)
-        bound.def(
-            "positions_m",
-            [](const Block& block) { return block.positions_m(); },
-            releasing_gil(),
-            "The layout that the block holds now: M x 2 subarray centres in metres.");
+        bound
+            .def(
+                "positions_m",
+                [](const Block& block) { return block.positions_m(); },
+                releasing_gil(),
+                "The layout that the block holds now: M x 2 subarray centres in metres.")
+            .def(
+                "user_positions_m",
+                [](const Block& block) { return block.user_positions_m(); },
+                releasing_gil(),
+                "The same for each user's array, as a list like "
+                "`Result.user_positions`.");
     return bound;
 }
 
