@@ -9,6 +9,11 @@ parameters:
     label: Scenario
     dtype: raw
     default: scenario
+-   id: user
+    label: User
+    dtype: raw
+    default: None
+    hide: ${ 'part' if user is None else 'none' }
 -   id: ports
     label: GRBL Ports
     dtype: raw
@@ -96,13 +101,15 @@ asserts:
 - ${ speed_m_per_s > 0 }
 - ${ settle_s >= 0 }
 - ${ approach_m >= 0 }
-- ${ len(ports) <= scenario.subarray_count }
+- ${ user is None or 0 <= user < scenario.user_count and 'array' in scenario.users[user] }
+- ${ user is not None or len(ports) <= scenario.subarray_count }
 
 templates:
     imports: from gnuradio import movant
     make: |-
         movant.stage(
             ${scenario},
+            user=${user},
             ports=${ports},
             speed_m_per_s=${speed_m_per_s},
             settle_s=${settle_s},
@@ -126,6 +133,10 @@ documentation: |-
     precoder, and wire status back to the optimizer. Read the manual's page on stages
     before you connect real ones. Several real stages need array.min_spacing_m in the
     scenario, and array.mechanics too if they share a reach.
+
+    User: None for the base station's array, or the number of the user whose array these
+    stages move. Chain a block for each array through positions, wire the last to the
+    precoder, and wire every status to the optimizer.
 
     GRBL Ports: empty for simulated stages. Otherwise a dict for each subarray that can
     move, such as dict(device="/dev/ttyUSB0", origin_mm=[-200, -150], axes="+X+Y").

@@ -12,7 +12,8 @@ public:
     explicit simulated_driver(const stage_setup& setup)
         : d_setup(setup),
           d_positions_m(setup.scenario.array.positions_m),
-          d_random(setup.options.seed, purpose::noise)
+          d_random(setup.options.seed + (setup.options.user.value_or(-1) + 1),
+                   purpose::noise)
     {
     }
 

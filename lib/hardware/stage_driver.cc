@@ -16,7 +16,7 @@ bool states_spacing(scenario scenario)
     antenna_array& array = scenario.array;
     array.coupling = true;
     return array.min_spacing_m != array.default_spacing_m &&
-           (scenario.users[0].trusted_m.empty() ||
+           (scenario.users.empty() || scenario.users[0].trusted_m.empty() ||
             array.min_spacing_m != default_min_spacing_m(scenario));
 }
 

@@ -22,7 +22,8 @@ namespace gr::movant {
  * The optional input `status` takes the stage block's output of that name. Solves then
  * start where the stage says that it stands. If `positions` leads to that stage, each
  * also waits until it is ready and has answered the last, so that no real move exceeds
- * `max_move_m`, and a restart solves anew if the last layout is too far away.
+ * `max_move_m`, and a restart solves anew if the last layout is too far away. Where
+ * users' arrays have stages too, it takes the status of each, and waits for them all.
  */
 class MOVANT_API apv_optimizer : virtual public gr::block, public layout_holder
 {

@@ -19,6 +19,10 @@ namespace gr::movant {
  * `status` reports each outcome. An alarm, a time-out or a lost port stops every stage,
  * and nothing moves again until the flowgraph is stopped and started anew.
  *
+ * Where users have arrays, there is a block for each array that has stages, all in a
+ * chain. Each writes where its own array stands into the message, and passes that on even
+ * if it refuses the move, since the blocks before it may have moved.
+ *
  * It refuses a scenario with another array, since that describes the bench.
  */
 class MOVANT_API stage : virtual public gr::block, public layout_holder

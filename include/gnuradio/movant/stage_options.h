@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -48,6 +49,7 @@ struct stage_options {
     bool refuse_blind_homing = true; //!< Where homing may collide; if false, it warns.
     double approach_m = 0;           //!< Each move ends with this much in +x and +y.
     std::shared_ptr<positioner> driver{}; //!< In place of ports.
+    std::optional<int> user{}; //!< Whose array to move. Default: the base station's.
 };
 
 } // namespace gr::movant

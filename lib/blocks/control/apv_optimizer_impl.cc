@@ -105,7 +105,6 @@ public:
                     gr::io_signature::make(0, 0, 0)),
           live_layout_block(scenario),
           d_options(options),
-          d_stage(scenario.array.subarrays),
           d_worker([this](const request& wanted) { return serve(wanted); })
     {
         check_options(scenario, options);
@@ -120,7 +119,9 @@ public:
         message_port_register_in(d_status_port);
         set_msg_handler(d_status_port, [this](const pmt::pmt_t& value) {
             attempt(*d_logger, d_status_port, [&] {
-                if (const pmt::pmt_t again = d_stage.on_status(message(value)))
+                const std::lock_guard lock(d_mutex);
+                if (const pmt::pmt_t again =
+                        d_stage.on_status(message(value), d_held.scenario))
                     message_port_pub(d_positions_port, again);
             });
         });
@@ -148,10 +149,9 @@ public:
         const pmt::pmt_t listeners = message_subscribers(d_positions_port);
         const bool same_listeners =
             pmt::equal(std::exchange(d_listeners, listeners), listeners);
-        // What goes on as `users` is no longer a request to move.
-        const bool drives =
-            loops_back(*this, d_positions_port, d_status_port, d_users_port);
-        d_stage.start(drives, same_run);
+        const stage_loop loop(*this);
+        const bool drives = loop.is_closed;
+        d_stage.start(loop, same_run);
         // In a loop, the news that this block had finished came back to it too late, and
         // would end this run at once.
         if (drives && !same_run)
@@ -260,9 +260,9 @@ private:
     bool propose(const request& wanted)
     {
         d_stage.limit_moves(wanted.options.max_move_m);
-        const std::optional<layout> standing_m = d_stage.standing_m();
+        const array_layouts standing_m = d_stage.standing_m();
         const bool last_will_do = d_last && d_served->revision == wanted.revision &&
-                                  d_stage.is_in_range(d_last->positions_m);
+                                  d_stage.is_in_range(*d_last);
         if (wanted.repeats && last_will_do)
             return send(*d_last, wanted, standing_m);
 
@@ -280,8 +280,10 @@ private:
         if (d_last && wanted.user_layout_revision == d_served->user_layout_revision)
             continue_from(d_last->users, scenario.users);
         bring_within_rules(scenario.users, scenario.carrier_hz);
-        if (standing_m && !start_at(*standing_m, scenario, options))
-            return !d_stage.yield_turn(*standing_m);
+        for (const auto& [array, at_m] : standing_m)
+            if (!start_at(
+                    array, at_m, scenario, options.max_move_m, wanted.options.max_move_m))
+                return !d_stage.yield_turn(array, at_m);
 
         const result result = design(scenario, options, last_will_do);
         scenario.array.orientations_rad = result.orientations_rad;
@@ -319,31 +321,45 @@ private:
         return evaluate_checked(scenario, d_last->positions_m, options, held);
     }
 
-    //! Starts the search at an allowed layout by the stage, and takes the distance to it
-    //! off the limit. False if the limit does not even cover that.
-    bool start_at(const layout& standing_m, scenario& scenario, options& options) const
+    //! Starts an array's search at an allowed layout by its stage, and leaves no more of
+    //! the limit than the way there does. False if the limit does not even cover that.
+    bool start_at(int array,
+                  const layout& standing_m,
+                  scenario& scenario,
+                  std::optional<double>& left_m,
+                  std::optional<double> max_move_m) const
     {
-        layout& start_m = scenario.array.positions_m;
-        const double limit_m = options.max_move_m.value_or(HUGE_VAL);
+        antenna_array* own = array == base_station ? &scenario.array : nullptr;
+        if (!own && array < static_cast<int>(scenario.users.size()) &&
+            scenario.users[array].array)
+            own = &*scenario.users[array].array;
+        if (!own ||
+            own->subarrays != standing_m.rows()) // its stage will refuse such users
+            return true;
+        layout& start_m = own->positions_m;
+        const double limit_m = max_move_m.value_or(HUGE_VAL);
         if (farthest_move_m(standing_m, start_m) >
             std::min(arrival_wavelengths * scenario.wavelength_m(),
                      arrival_share_of_move * limit_m))
-            start_m = allowed_start(scenario, standing_m).value_or(start_m);
+            start_m = allowed_start(array_alone(*own, scenario.carrier_hz), standing_m)
+                          .value_or(start_m);
         const double distance_m = farthest_move_m(standing_m, start_m);
         if (distance_m > limit_m + rounding_slack_m) {
             log_warning(*d_logger,
-                        text("the stages stand ",
+                        text("the stages",
+                             array == base_station ? "" : text(" of user ", array),
+                             " stand ",
                              distance_m,
                              " m from an allowed layout, which is more than "
                              "max_move_m; send them into their reach, or raise it"));
             return false;
         }
-        if (options.max_move_m)
-            options.max_move_m = std::max(limit_m - distance_m, 0.0);
+        if (left_m)
+            left_m = std::clamp(limit_m - distance_m, 0.0, *left_m);
         return true;
     }
 
-    bool send(proposal next, const request& wanted, const std::optional<layout>& from_m)
+    bool send(proposal next, const request& wanted, const array_layouts& from_m)
     {
         if (!d_stage.admit(next, from_m))
             return false;

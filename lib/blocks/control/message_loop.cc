@@ -2,7 +2,6 @@
 #include "blocks/control/message_loop.h"
 #include <gnuradio/block_registry.h>
 
-#include <set>
 #include <vector>
 
 namespace gr::movant {
@@ -18,23 +17,28 @@ gr::basic_block_sptr block_named(const pmt::pmt_t& alias)
     }
 }
 
-} // namespace
+struct listeners {
+    std::set<gr::basic_block_sptr> blocks;
+    bool reach_status = false;
+};
 
 // GNU Radio lists an output's subscribers, but not an input's sources.
-bool loops_back(gr::basic_block& owner,
-                const pmt::pmt_t& output,
-                const pmt::pmt_t& input,
-                const pmt::pmt_t& barred)
+listeners
+downstream_of(gr::basic_block& from, const char* output, const gr::basic_block& optimizer)
 {
-    std::vector<pmt::pmt_t> lists{ owner.message_subscribers(output) };
-    std::set<const gr::basic_block*> seen{ &owner };
+    listeners found;
+    std::vector<pmt::pmt_t> lists{ from.message_subscribers(pmt::intern(output)) };
     for (std::size_t next = 0; next < lists.size(); ++next) {
         for (pmt::pmt_t rest = lists[next]; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const gr::basic_block_sptr listener = block_named(pmt::caar(rest));
             const pmt::pmt_t port = pmt::cdar(rest);
-            if (listener.get() == &owner && pmt::eq(port, input))
-                return true;
-            if (!listener || pmt::eq(port, barred) || !seen.insert(listener.get()).second)
+            if (listener.get() == &optimizer) {
+                found.reach_status |= pmt::eq(port, pmt::intern("status"));
+                continue;
+            }
+            // What goes on as `users` is no longer a request to move.
+            if (!listener || pmt::eq(port, pmt::intern("users")) ||
+                !found.blocks.insert(listener).second)
                 continue;
             const pmt::pmt_t outputs = listener->message_ports_out();
             for (std::size_t i = 0; i < pmt::length(outputs); ++i)
@@ -42,7 +46,19 @@ bool loops_back(gr::basic_block& owner,
                     listener->message_subscribers(pmt::vector_ref(outputs, i)));
         }
     }
-    return false;
+    return found;
+}
+
+} // namespace
+
+stage_loop::stage_loop(gr::basic_block& optimizer)
+{
+    const listeners found = downstream_of(optimizer, "positions", optimizer);
+    is_closed = found.reach_status;
+    for (const gr::basic_block_sptr& block : found.blocks)
+        if (const auto* mover = dynamic_cast<const array_mover*>(block.get());
+            mover && downstream_of(*block, "status", optimizer).reach_status)
+            arrays.insert(mover->moved_array());
 }
 
 } // namespace gr::movant

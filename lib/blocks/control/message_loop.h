@@ -3,13 +3,29 @@
 
 #include <gnuradio/basic_block.h>
 
+#include <set>
+
 namespace gr::movant {
 
-//! Whether message connections lead from a block's output, through others, back to its
-//! input. Those into a port named \p barred do not count. Call it from start() on.
-bool loops_back(gr::basic_block& owner,
-                const pmt::pmt_t& output,
-                const pmt::pmt_t& input,
-                const pmt::pmt_t& barred);
+//! Stands for the base station's array, where a user's number stands for that user's.
+constexpr int base_station = -1;
+
+//! A block that moves one array.
+class array_mover
+{
+public:
+    virtual ~array_mover() = default;
+    virtual int moved_array() const = 0;
+};
+
+//! How an optimizer's `positions` lead, through other blocks, back to its `status`.
+struct stage_loop {
+    //! Call it from start() on.
+    explicit stage_loop(gr::basic_block& optimizer);
+    stage_loop() = default;
+
+    bool is_closed = false;
+    std::set<int> arrays; //!< Of the array_movers on the way whose status comes back.
+};
 
 } // namespace gr::movant

@@ -7,7 +7,7 @@ namespace gr::movant::hardware::grbl {
 carriages::carriages(const wiring& wires, const stage_setup& setup)
     : d_wires(wires),
       d_setup(setup),
-      d_record_file(wires),
+      d_record_file(wires, setup.options.user),
       d_last_run(d_record_file.read()),
       d_bounds(carriage_bounds::anywhere(wires.motors.size()))
 {

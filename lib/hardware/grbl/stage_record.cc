@@ -89,9 +89,9 @@ std::pair<std::string, stage_record> read_file(const fs::path& file)
 
 } // namespace
 
-stage_record_file::stage_record_file(const wiring& wires)
+stage_record_file::stage_record_file(const wiring& wires, std::optional<int> user)
     : d_motors(wires.motors.size()),
-      d_wiring_key(wiring_key_of(wires)),
+      d_wiring_key((user ? text("user ", *user, ' ') : "") + wiring_key_of(wires)),
       d_file(folder() / (file_name(wires.device + pty_suffix(wires.device)) + ".json"))
 {
 }

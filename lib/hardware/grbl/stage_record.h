@@ -18,7 +18,8 @@ struct stage_record {
 class stage_record_file
 {
 public:
-    explicit stage_record_file(const wiring& wires);
+    //! Like stages of different arrays are not taken for each other.
+    explicit stage_record_file(const wiring& wires, std::optional<int> user = {});
 
     //! A record that is damaged, or may be of these carriages under another device name
     //! or origin, gives carriage_bounds::anywhere().

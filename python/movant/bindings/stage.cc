@@ -129,7 +129,8 @@ stage_options to_stage_options(py::handle ports,
                                const std::vector<int>& homing_order,
                                bool refuse_blind_homing,
                                double approach_m,
-                               const py::object& driver)
+                               const py::object& driver,
+                               std::optional<int> user)
 {
     const io::document given =
         to_document(py::dict("ports"_a = ports, "start_from"_a = start_mode));
@@ -149,6 +150,7 @@ stage_options to_stage_options(py::handle ports,
     options.homing_order = homing_order;
     options.refuse_blind_homing = refuse_blind_homing;
     options.approach_m = approach_m;
+    options.user = user;
     if (!driver.is_none())
         options.driver = std::make_shared<python_positioner>(driver);
     return options;
@@ -179,7 +181,8 @@ void construct_with_keywords(Class& bound,
               "homing_order"_a = py::tuple(),
               "refuse_blind_homing"_a = defaults.refuse_blind_homing,
               "approach_m"_a = defaults.approach_m,
-              "driver"_a = py::none());
+              "driver"_a = py::none(),
+              "user"_a = py::none());
 }
 
 //! An interpreter that is ending runs no more Python on other threads, and may never stop

@@ -100,6 +100,8 @@ approach_m: Each move ends with this much in +x and +y, against backlash.
 driver: In place of ports, an object with the methods position_m(subarray),
     move_to(subarray, x_m, y_m) and halt(). Where subarrays turn, it also has
     turn_to(subarray, pan_rad, tilt_rad, roll_rad). One that homes has home_m(subarray).
+user: Move this user's array, and not the base station's. Chain a block for each array, and
+    wire every `status` to the optimizer.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> simulated = movant.stage(scenario, speed_m_per_s=0.1)
