@@ -88,10 +88,15 @@ def _takes_variable(key: Key) -> bool:
     return key["name"] in ("objective", "regularization")
 
 
+def _is_for(key: Key, holds: bool = True) -> str:
+    """A key is for the analog architecture, or for all the others."""
+    return f"architecture {'==' if (key['architecture'] == 'analog') == holds else '!='} 'analog'"
+
+
 def _shown_if(key: Key, objective: str) -> str:
-    """A field is for one architecture, and the sum rate has a precoder of its own."""
-    test = f"architecture == '{key['architecture']}'"
-    return test + f" and {objective} != 'sum_rate'" * (key["name"] == "regularization")
+    """In the downlink the sum rate has a precoder of its own."""
+    chooses = f" and (link, {objective}) != ('downlink', 'sum_rate')"
+    return _is_for(key) + chooses * (key["name"] == "regularization")
 
 
 def _parameter(key: Key) -> str:
@@ -111,6 +116,8 @@ def _parameter(key: Key) -> str:
         fields["default"] = f"'{_number(key['default'])}'"
     if key["architecture"]:
         fields["hide"] = f"${{ 'part' if {_shown_if(key, 'objective')} else 'all' }}"
+    elif key["name"] in ("link", "move"):
+        fields["hide"] = f"${{ 'part' if {key['name']} == '{key['default']}' else 'none' }}"
     elif not key["choices"]:
         fields["hide"] = "part"
     return "-   " + "\n    ".join(f"{name}: {value}" for name, value in fields.items())
@@ -128,7 +135,7 @@ def _assertion(key: Key) -> str:
     if key["default"] is None:
         test = f"{name} is None or {test}"
     if key["architecture"]:
-        test = f"architecture != '{key['architecture']}' or {test}"
+        test = f"{_is_for(key, holds=False)} or {test}"
     return f"- ${{ {test} }}"
 
 
@@ -136,14 +143,14 @@ def _argument(key: Key, value: str, default: object) -> str:
     """A hidden field keeps what was typed, so the other architecture's is given its default."""
     if not key["architecture"]:
         return f"${{{value}}}"
-    return f"${{{value} if architecture == '{key['architecture']}' else {default!r}}}"
+    return f"${{{value} if {_is_for(key)} else {default!r}}}"
 
 
 def _python(key: Key) -> str:
     if _takes_variable(key):
         value = _argument(key, key["name"], repr(key["default"]))
         if key["name"] == "regularization":  # a chooser may change the objective as it runs
-            value += " if ${objective} != 'sum_rate' else 'auto'"
+            value += " if ('${link}', ${objective}) != ('downlink', 'sum_rate') else 'auto'"
         return f"{key['name']}={value}"
     quote = '"' * bool(key["choices"])
     return f"{key['name']}={quote}{_argument(key, key['name'], key['default'])}{quote}"
@@ -153,7 +160,7 @@ def _numbers_in_cpp(key: Key) -> str:
     numbers = f"', '.join(map(str, {key['name']}()))"
     if not key["architecture"]:
         return numbers
-    return f"{numbers} if architecture == '{key['architecture']}' else ''"
+    return f"{numbers} if {_is_for(key)} else ''"
 
 
 def _cpp(key: Key) -> str:
