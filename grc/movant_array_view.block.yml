@@ -9,12 +9,26 @@ parameters:
     label: Scenario
     dtype: raw
     default: scenario
+-   id: link
+    label: Link
+    dtype: enum
+    default: downlink
+    options: [downlink, uplink]
+    option_labels: [Downlink, Uplink]
+    hide: part
+-   id: objective
+    label: Objective
+    dtype: enum
+    default: min_sinr
+    options: [min_sinr, sum_rate]
+    option_labels: [Worst SINR, Sum rate]
+    hide: part
 -   id: regularization
     label: Precoder
     dtype: string
-    default: none
-    options: [none, mmse, max_min, sum_rate]
-    option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
+    default: auto
+    options: [none, mmse, max_min, sum_rate, auto]
+    option_labels: [Zero forcing, MMSE, Max-min, Sum rate, Automatic]
     hide: part
 -   id: user_weights
     label: User Weights
@@ -36,7 +50,7 @@ outputs:
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
-- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
+- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate', 'auto') }
 
 templates:
     imports: from gnuradio import movant
@@ -44,20 +58,22 @@ templates:
         <% win = 'self._%s_win' % id %>\
         ${win} = movant.array_view(
             ${scenario},
+            link="${link}",
+            objective="${objective}",
             regularization=${regularization},
-            user_weights=${user_weights} if ${regularization} == 'sum_rate' else [])
+            user_weights=${user_weights} if 'sum_rate' in ('${objective}', ${regularization}) else [])
         ${gui_hint() % win}
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
     - >-
-        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if {regularization} == 'sum_rate' else [])")}
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if 'sum_rate' in ('{objective}', {regularization}) else [])")}
 
 documentation: |-
     Shows the antennas, the users from above under their beams, and each user's SINR in
-    dB against the bound.
+    dB against the bound, where the link has one. The users' own arrays get a plot too.
 
-    Precoder: the one in use, so that the right beams are drawn.
+    Link, Objective and Precoder: those in use, so that the right beams are drawn.
 
     positions: from the optimizer or the stages.
 

@@ -14,7 +14,7 @@ parameters:
     dtype: int
     default: '10000'
 -   id: vector_input
-    label: User Ports
+    label: Stream Ports
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -25,13 +25,13 @@ inputs:
 -   label: sent
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'user_count', 1) if vector_input else 1 }
-    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_count', 1) }
+    vlen: ${ getattr(scenario, 'stream_count', 1) if vector_input else 1 }
+    multiplicity: ${ 1 if vector_input else getattr(scenario, 'stream_count', 1) }
 -   label: received
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'user_count', 1) if vector_input else 1 }
-    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_count', 1) }
+    vlen: ${ getattr(scenario, 'stream_count', 1) if vector_input else 1 }
+    multiplicity: ${ 1 if vector_input else getattr(scenario, 'stream_count', 1) }
 
 outputs:
 -   id: sinr
@@ -68,7 +68,7 @@ cpp_templates:
     translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-    Measures each user's SINR from the symbols sent and received, which must be aligned
+    Measures each stream's SINR from the symbols sent and received, which must be aligned
     in time. A window of 10,000 samples scatters by about 0.05 dB.
 
     sinr: after each window, a dict with sinr_db, min_sinr_db, gains and first_sample. A

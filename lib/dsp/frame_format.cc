@@ -27,7 +27,7 @@ sounding_sizes(const scenario& scenario, architecture kind, int fft_size, int pa
     require_within("payload_samples", payload, 1, 1 << 22);
     frame_sizes sizes;
     sizes.antennas = antennas;
-    sizes.streams = kind == architecture::digital ? scenario.users.size() : 1;
+    sizes.streams = kind == architecture::analog ? 1 : scenario.users.size();
     sizes.fft_size = fft_size;
     sizes.subcarriers = fft_size / 2;
     sizes.repeat_slots = sounding_steps(antennas);

@@ -25,9 +25,12 @@ air::air(const scenario& scenario, const options& given)
 {
 }
 
-void air::set_scene(const scenario& scenario, const layout& positions_m)
+void air::set_scene(const scenario& scenario,
+                    const layout& positions_m,
+                    const std::vector<layout>& user_positions_m)
 {
-    const complex_matrix channel = downlink_matrix(scenario, positions_m);
+    const complex_matrix channel =
+        downlink_matrix(scenario, positions_m, 0, user_positions_m);
     d_carrier_hz = scenario.carrier_hz;
     adjust([&](medium& link_medium) {
         link_medium.set_channel(channel);

@@ -48,7 +48,9 @@ public:
         change(d_medium);
     }
     //! The DACs and the ADCs keep the scale that the first scenario gave them.
-    void set_scene(const scenario& scenario, const layout& positions_m);
+    void set_scene(const scenario& scenario,
+                   const layout& positions_m,
+                   const std::vector<layout>& user_positions_m);
     void fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first);
 
     void set_time(time now);

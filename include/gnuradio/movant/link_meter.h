@@ -7,7 +7,7 @@
 namespace gr::movant {
 
 /*!
- * \brief Measures each user's SINR from the symbols sent and received.
+ * \brief Measures each stream's SINR from the symbols sent and received.
  *
  * Inputs 0 to K - 1 are the sent streams, and K to 2K - 1 the received ones, aligned in
  * time. Over each window it fits received = gain * sent; all that is left is noise and
@@ -20,9 +20,9 @@ public:
     using sptr = std::shared_ptr<link_meter>;
 
     /*!
-     * \param scenario Gives the number of users.
-     * \param window Samples in each measurement.
-     * \param vector_input Two ports of K-vectors, sent and received, instead of 2K ports.
+     * \param scenario Gives the number of streams K, by default one for each user's
+     * antenna. \param window Samples in each measurement. \param vector_input Two ports
+     * of K-vectors, sent and received, instead of 2K ports.
      */
     static sptr
     make(const scenario& scenario, int window = 10000, bool vector_input = false);

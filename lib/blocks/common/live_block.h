@@ -117,10 +117,7 @@ public:
     std::vector<layout> user_positions_m() const override
     {
         const std::lock_guard lock(this->d_mutex);
-        const drop users = this->present().scenario.users;
-        std::vector<layout> all_m = user_poses::of(users).positions_m;
-        all_m.resize(users.size(), layout::Zero(1, 2));
-        return all_m;
+        return user_positions_of(this->present().scenario.users);
     }
 
 protected:

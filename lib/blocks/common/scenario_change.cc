@@ -105,14 +105,20 @@ complex_matrix scene::channel(double offset_hz) const
     return channel_at(scenario, scenario.users, positions_m, offset_hz);
 }
 
+scenario with_users_of(const message& change, scenario present)
+{
+    if (auto users = change.users(present))
+        present.users = std::move(*users);
+    change.user_layouts().apply_to(present);
+    return present;
+}
+
 scene scene::after(const message& positions) const
 {
     scene next{ scenario, positions.positions_m(scenario.array.subarrays) };
     next.scenario.array.orientations_rad = positions.orientations_rad(scenario.array);
     require_clear_wires(next.scenario, next.positions_m);
-    if (auto users = positions.users(scenario))
-        next.scenario.users = std::move(*users);
-    positions.user_layouts().apply_to(next.scenario);
+    next.scenario = with_users_of(positions, std::move(next.scenario));
     check_bands(next.scenario);
     return next;
 }

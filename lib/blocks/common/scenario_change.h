@@ -19,6 +19,9 @@ struct scene {
     scene after(const message& positions) const;
 };
 
+//! With any users and users' layouts that a message gives.
+MOVANT_API scenario with_users_of(const message& change, scenario present);
+
 //! What differs between two completed scenarios of the same sizes.
 struct MOVANT_API scenario_change {
     //! Throws bad_value if a size differs.

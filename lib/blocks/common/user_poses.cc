@@ -86,6 +86,13 @@ bool user_poses::operator==(const user_poses& other) const
            same_entries(orientations_rad, other.orientations_rad);
 }
 
+std::vector<layout> user_positions_of(const drop& users)
+{
+    std::vector<layout> all_m = user_poses::of(users).positions_m;
+    all_m.resize(users.size(), layout::Zero(1, 2));
+    return all_m;
+}
+
 void complete_in_place(drop& users, const drop& present, double carrier_hz)
 {
     const user_poses given = user_poses::of(users);
@@ -161,8 +168,10 @@ void require_same_ports(const drop& users, const drop& present)
                                  "; other sizes need a new flowgraph"));
 }
 
-void require_single_antennas(const drop& users, const std::string& block)
+scenario with_single_antennas(const scenario& given, const std::string& block)
 {
+    scenario scenario = completed(given);
+    const drop& users = scenario.users;
     for (std::size_t k = 0; k < users.size(); ++k)
         if (antennas_of(users[k]) > 1)
             throw bad_value(indexed("users", k) + ".array",
@@ -172,6 +181,7 @@ void require_single_antennas(const drop& users, const std::string& block)
                                  block,
                                  " serves users with one each, which may move; for more, "
                                  "use zf_precoder, channel_emulator and combiner"));
+    return scenario;
 }
 
 } // namespace gr::movant

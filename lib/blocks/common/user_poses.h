@@ -24,17 +24,21 @@ struct MOVANT_API user_poses {
     std::vector<orientations> orientations_rad;
 };
 
+//! As result::user_positions.
+MOVANT_API std::vector<layout> user_positions_of(const drop& users);
+
 //! Completes the arrays of users that take the place of \p present ones. Each stays where
 //! it stands, unless it gives positions or orientations of its own.
 void complete_in_place(drop& users, const drop& present, double carrier_hz);
 
 //! Brings each array that breaks its rules to the nearest layout that keeps them.
-void bring_within_rules(drop& users, double carrier_hz);
+MOVANT_API void bring_within_rules(drop& users, double carrier_hz);
 
 //! Throws unless the users are as many, and each has as many antennas and streams.
 void require_same_ports(const drop& users, const drop& present);
 
-//! For whatever has one port or one signal for each user. That antenna may move.
-MOVANT_API void require_single_antennas(const drop& users, const std::string& block);
+//! completed(), for a \p block that has one port or one signal for each user. It refuses
+//! a user with several antennas, but not one whose antenna moves.
+MOVANT_API scenario with_single_antennas(const scenario& given, const std::string& block);
 
 } // namespace gr::movant

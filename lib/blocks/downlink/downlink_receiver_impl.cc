@@ -142,7 +142,7 @@ downlink_receiver::sptr downlink_receiver::make(const scenario& given,
                                                 double sample_rate_hz,
                                                 const packet_format& format)
 {
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "downlink_receiver");
     require_within("user", user, 0, scenario.users.size() - 1.0);
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     return gnuradio::make_block_sptr<downlink_receiver_impl>(

@@ -200,7 +200,7 @@ downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
                                                       double backoff_db,
                                                       bool dac)
 {
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "downlink_transmitter");
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     check_kind(kind, scenario);
     return gnuradio::make_block_sptr<downlink_transmitter_impl>(

@@ -103,7 +103,7 @@ ofdm_precoder::sptr ofdm_precoder::make(const scenario& given,
                                         bool vector_input,
                                         bool vector_output)
 {
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "ofdm_precoder");
     check_format(format);
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     require_within("users x antennas x subcarriers",

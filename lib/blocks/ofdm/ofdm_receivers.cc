@@ -91,7 +91,7 @@ ofdma_receiver::sptr ofdma_receiver::make(const scenario& given,
                                           bool vector_input,
                                           bool vector_output)
 {
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "ofdma_receiver");
     const int users = scenario.users.size();
     check_subbands(users, subcarriers);
     const ofdm_format format{ users * subcarriers, subcarriers, prefix_samples };
@@ -116,7 +116,7 @@ ofdm_receiver::sptr ofdm_receiver::make(const scenario& scenario,
     require_within("skip_samples", skip_samples, 0, 1e9);
     return gnuradio::make_block_sptr<symbol_receiver<ofdm_receiver>>(
         "ofdm_receiver",
-        completed(scenario),
+        with_single_antennas(scenario, "ofdm_receiver"),
         format,
         bin_choice{ lowest_subcarrier(format), 0 },
         skip_samples,

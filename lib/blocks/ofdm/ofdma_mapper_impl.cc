@@ -118,7 +118,7 @@ ofdma_mapper::sptr ofdma_mapper::make(const scenario& given,
                                       int phase_bits)
 {
     check_phase_bits(phase_bits);
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "ofdma_mapper");
     check_subbands(scenario.users.size(), subcarriers);
     return gnuradio::make_block_sptr<ofdma_mapper_impl>(
         scenario, subcarriers, vector_input, phase_bits);

@@ -169,7 +169,10 @@ analog_beamformer::sptr analog_beamformer::make(const scenario& scenario,
 {
     check_phase_bits(phase_bits);
     return gnuradio::make_block_sptr<analog_beamformer_impl>(
-        completed(scenario), phase_bits, vector_output, phase_table);
+        with_single_antennas(scenario, "analog_beamformer"),
+        phase_bits,
+        vector_output,
+        phase_table);
 }
 
 } // namespace gr::movant

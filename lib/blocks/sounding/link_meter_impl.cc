@@ -4,6 +4,7 @@
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
 #include "core/base/check.h"
+#include "core/beamforming/link.h"
 #include "dsp/link_fit.h"
 #include <gnuradio/movant/link_meter.h>
 
@@ -21,10 +22,12 @@ class link_meter_impl : public live_block<link_meter>
 public:
     link_meter_impl(const scenario& scenario, int window, bool vector_input)
         : gr::sync_block("link_meter",
-                         channel_ports(scenario.users.size(), vector_input, 2),
+                         channel_ports(radio_link(scenario, scenario.users).streams(),
+                                       vector_input,
+                                       2),
                          gr::io_signature::make(0, 0, 0)),
           live_block(scenario),
-          d_in(scenario.users.size(), vector_input),
+          d_in(radio_link(scenario, scenario.users).streams(), vector_input),
           d_chunks((2 * d_in.size() + 1) * chunk_samples),
           d_links(d_in.size())
     {
@@ -122,7 +125,8 @@ private:
     int d_window = 0;
     int d_seen = 0;
     input_view d_in;
-    volk::vector<gr_complex> d_chunks; //!< Sent and received for each user, then scratch.
+    volk::vector<gr_complex>
+        d_chunks; //!< Sent and received for each stream, then scratch.
     std::vector<link_estimate> d_links;
     expiring<std::vector<double>> d_sinr_db;
 };

@@ -81,7 +81,7 @@ public:
 private:
     static gr::io_signature::sptr ports(const scenario& scenario, architecture kind)
     {
-        return channel_ports(kind == architecture::digital ? scenario.users.size() : 1,
+        return channel_ports(kind == architecture::analog ? 1 : scenario.users.size(),
                              false);
     }
 
@@ -145,7 +145,10 @@ sounding_framer::sptr sounding_framer::make(const scenario& scenario,
                                             int payload_samples)
 {
     return gnuradio::make_block_sptr<sounding_framer_impl>(
-        completed(scenario), kind, pilot_samples, payload_samples);
+        with_single_antennas(scenario, "sounding_framer"),
+        kind,
+        pilot_samples,
+        payload_samples);
 }
 
 } // namespace gr::movant

@@ -232,7 +232,10 @@ sounding_receiver::sptr sounding_receiver::make(const scenario& scenario,
                                                 int payload_samples)
 {
     return gnuradio::make_block_sptr<sounding_receiver_impl>(
-        completed(scenario), kind, pilot_samples, payload_samples);
+        with_single_antennas(scenario, "sounding_receiver"),
+        kind,
+        pilot_samples,
+        payload_samples);
 }
 
 } // namespace gr::movant

@@ -14,6 +14,7 @@ from gnuradio import gr
 
 from .._live import ScenarioHolder
 from .._scenario import Scenario
+from ..movant_python import require_single_antennas
 from ..movant_python import overflow_counter
 from .device import Device, DeviceOptions, same_rate
 from .drift_watch import DriftWatch
@@ -169,6 +170,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         for name, value in (("sample_rate_hz", sample_rate_hz), ("lock_timeout_s", lock_timeout_s)):
             if not 0 < value < math.inf:
                 raise ValueError(f"{name}: is {value}, but must be positive and finite")
+        require_single_antennas(scenario, "usrp_radios")
         antennas = scenario.antenna_count
         if len(tx_channels) not in (0, antennas):
             raise ValueError(f"tx_channels: has {len(tx_channels)}, for {antennas} antennas")
@@ -222,7 +224,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             "rx": [source.settings() for source in self._sources],
         }
 
-    def _adopt(self, scenario: Scenario, positions_m: Any) -> None:
+    def _adopt(self, scenario: Scenario, positions_m: Any, layouts_m: Any) -> None:
         old_hz, new_hz = self._given.carrier_hz, scenario.carrier_hz
         if new_hz == old_hz:
             return

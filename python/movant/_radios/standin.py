@@ -12,8 +12,9 @@ import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
-from .._live import LayoutHolder
+from .._live import LayoutHolder, Layouts
 from .._scenario import Scenario, turned
+from ..movant_python import require_single_antennas
 
 
 class usrp_standin(LayoutHolder, gr.basic_block):
@@ -56,6 +57,7 @@ class usrp_standin(LayoutHolder, gr.basic_block):
         board_clocks_ppm: Sequence[float] | NDArray[Any] = (0,),
     ) -> None:
         super().__init__("usrp_standin", None, None)
+        require_single_antennas(scenario, "usrp_standin")
         native = importlib.import_module("..standin_python", __package__)
         options = native.Options()
         for name, value in {
@@ -87,13 +89,17 @@ class usrp_standin(LayoutHolder, gr.basic_block):
             positions_m = np.reshape(keys["positions_m"], (-1, 2))
             with self._changing:
                 scenario = turned(self._scenario, keys.get("orientations_rad"))
-                self._air.set_scene(scenario, positions_m)
+                # The air keeps its own users, whatever the sender believes.
+                moves = pmt.dict_delete(message, pmt.intern("users"))
+                scenario, layouts_m = self._users_after(scenario, moves)
+                self._air.set_scene(scenario, positions_m, layouts_m)
                 self._scenario, self._positions_m = scenario, positions_m.astype(float)
+                self._user_positions_m = layouts_m
         except (ValueError, LookupError, TypeError, RuntimeError) as error:
             self._log.warn(f"dropped a 'positions' message: {error}")
 
-    def _adopt(self, scenario: Scenario, positions_m: np.ndarray) -> None:
-        self._air.set_scene(scenario, positions_m)
+    def _adopt(self, scenario: Scenario, positions_m: np.ndarray, layouts_m: Layouts) -> None:
+        self._air.set_scene(scenario, positions_m, layouts_m)
 
     def fade(self, user: int, samples: int, *, at_sample: int | None = None) -> None:
         """Let one user hear only noise for a while. It replaces that user's earlier fade.

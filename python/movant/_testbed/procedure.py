@@ -34,7 +34,11 @@ _SURVEYS: dict[str, tuple[type[Survey], type[Survey]]] = {
 
 
 def without_truth(scenario: movant.Scenario) -> movant.Scenario:
-    """The same array with made-up users, which the first sounding replaces."""
+    """The same array with made-up users, which the first sounding replaces.
+
+    They have no arrays, so no design moves a user's antenna, as the testbed could not.
+    """
+    native.require_single_antennas(scenario, "the testbed")
     reach_m = max(*scenario.region_m, scenario.wavelength_m)
     spots = np.random.default_rng(0).uniform([-3, -3, 1], [3, 3, 3], (scenario.user_count, 3))
     return scenario.replace(

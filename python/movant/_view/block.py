@@ -17,13 +17,28 @@ from numpy.typing import NDArray
 from PyQt5 import QtWidgets
 
 from ... import movant
-from .._live import LayoutHolder
+from .._live import LayoutHolder, Layouts
 from .._scenario import turned
+from .._user_arrays import antennas_and_streams, has_arrays
 from ..movant_python import evaluate_anywhere
 from .canvas import Canvas
-from .panels import ArrayPanel, GroundPanel, SinrPanel
+from .panels import ArrayDrawing, GroundPanel, SinrPanel, UserArrays, array_plot
 
 _MEASUREMENT_LASTS_S = 3
+
+
+def _without_layout(user: dict[str, Any]) -> dict[str, Any]:
+    """As users are sent, since an array that has moved on must not be thrown back."""
+    if "array" not in user:
+        return user
+    layout_keys = ("positions_m", "orientations_rad")
+    return {**user, "array": {k: v for k, v in user["array"].items() if k not in layout_keys}}
+
+
+def _joint_sinr_db(sinr_db: np.ndarray, streams: list[int]) -> np.ndarray:
+    """What one stream would need to carry each user's rate, as in a result."""
+    nats = np.add.reduceat(np.log1p(10 ** (sinr_db / 10)), np.cumsum([0, *streams[:-1]]))
+    return np.array(10 * np.log10(np.expm1(nats)))
 
 
 class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
@@ -33,6 +48,7 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
     It is a Qt widget, and draws the beams of the precoder that it is told of. While it shows, it
     keeps its window alive, so close that to free the flowgraph.
 
+    link: The direction to draw, unless a `positions` message names another.
     parent: The Qt widget that holds it.
 
     >>> from PyQt5 import QtWidgets
@@ -48,28 +64,42 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self,
         scenario: movant.Scenario,
         *,
-        regularization: str = "none",
+        link: str = "downlink",
+        objective: str = "min_sinr",
+        regularization: str = "auto",
         user_weights: Sequence[float] | NDArray[Any] = (),
         parent: Any = None,
     ) -> None:
         gr.basic_block.__init__(self, "array_view", None, None)
         QtWidgets.QWidget.__init__(self, parent)
         self._hold(scenario)
-        self._precoder: Any = {"regularization": regularization, "user_weights": user_weights}
+        self._link = link
+        self._precoder: Any = {
+            "objective": objective,
+            "regularization": regularization,
+            "user_weights": user_weights,
+        }
         self._waiting: dict[str, Any] = {}
         self._lock = threading.Lock()
         self._users = scenario.users
-        self._phases: dict[str, Any] = {}
+        self._user_positions_m = self.user_positions_m()
+        self._design: dict[str, Any] = {}  # the last message's link and phases
         self._dragged = self._users_reported = self._measured = False
         self._outdated = True
-        self._bound_db, self._expiry_s = movant.bound_db(scenario), math.inf
+        has_bound = link == "downlink" and not has_arrays(scenario)
+        self._bound_db = movant.bound_db(scenario) if has_bound else None
+        self._expiry_s = math.inf
 
-        self._array, self._sinr = ArrayPanel(scenario), SinrPanel(scenario.user_count)
+        antennas, self._sinr = array_plot("Antennas"), SinrPanel(scenario.user_count)
+        self._array, self._user_arrays = ArrayDrawing(antennas, scenario), UserArrays(scenario)
         self._ground = GroundPanel(scenario, self._drag)
         self._canvas = Canvas(self._refresh)
         self._canvas.addItem(self._ground, row=0, col=0, rowspan=2)
-        self._canvas.addItem(self._array, row=0, col=1)
-        self._canvas.addItem(self._sinr, row=1, col=1)
+        self._canvas.addItem(antennas, row=0, col=1)
+        self._canvas.addItem(self._sinr, row=1, col=1, colspan=1 + has_arrays(scenario))
+        if has_arrays(scenario):
+            self._canvas.addItem(self._user_arrays.plot, row=0, col=2)
+            self._canvas.ci.layout.setColumnStretchFactor(2, 1)
         self._canvas.ci.layout.setColumnStretchFactor(0, 2)
         self._canvas.ci.layout.setColumnStretchFactor(1, 1)
         QtWidgets.QVBoxLayout(self).addWidget(self._canvas)
@@ -95,15 +125,17 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         """
 
         def change() -> None:
-            precoder: Any = {"regularization": regularization, "user_weights": user_weights}
+            precoder: Any = {**self._precoder, "regularization": regularization}
+            precoder["user_weights"] = user_weights
+            link = self._design.get("link", self._link)
             with suppress(movant.SingularChannelError):  # the users may yet move apart
-                scenario = self.current_scenario()
-                evaluate_anywhere(scenario, self._positions_m, extrapolate=True, **precoder)
+                scenario, positions_m = self.current_scenario(), self._positions_m
+                evaluate_anywhere(scenario, positions_m, extrapolate=True, link=link, **precoder)
             self._precoder, self._outdated = precoder, True
 
         return self._setting(change)
 
-    def _adopt(self, scenario: movant.Scenario, positions_m: np.ndarray) -> None:
+    def _adopt(self, scenario: movant.Scenario, positions_m: Any, layouts_m: Layouts) -> None:
         self._users, self._outdated = scenario.users, True
 
     # GNU Radio finds handlers by name, and calls them on the block's thread.
@@ -139,10 +171,12 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
     def _show_scenario(self) -> None:
         scenario = self.current_scenario()
         self._array.show_region(scenario)
+        self._user_arrays.show_regions(scenario)
         self._ground.frame_users(scenario)
         self._ground.show_users(self._users)
         try:
-            self._show_positions({"positions_m": self._positions_m, **self._phases})
+            keys = {"positions_m": self._positions_m.ravel(), **self._design}
+            self._show_positions(pmt.to_pmt(keys))
         except ValueError as error:
             self._log.warn(f"cannot draw the beams: {error}")
 
@@ -152,22 +186,18 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self._ground.allow_dragging(not pmt.is_null(self.message_subscribers(pmt.intern("users"))))
         if self._dragged:
             self._dragged = False
-            self.message_port_pub(pmt.intern("users"), pmt.to_pmt({"users": self._users}))
+            users = [_without_layout(user) for user in self._users]
+            self.message_port_pub(pmt.intern("users"), pmt.to_pmt({"users": users}))
         for port, message in waiting.items():
             try:
-                getattr(self, f"_show_{port}")(pmt.to_python(message))
+                getattr(self, f"_show_{port}")(message)
             except (ValueError, LookupError, TypeError, RuntimeError) as error:
                 self._log.warn(f"dropped a '{port}' message: {error}")
         if time.monotonic() > self._expiry_s:
             self._expiry_s = math.inf
             self._sinr.show_nothing()
         self._array.glide_to(self._positions_m)
-
-    def _with_users(self, base: movant.Scenario, keys: dict[str, Any]) -> movant.Scenario:
-        scenario = base.replace(users=keys.get("users", self._users))
-        if scenario.user_count != len(self._users):
-            raise ValueError(f"it has {scenario.user_count} users, and not {len(self._users)}")
-        return scenario
+        self._user_arrays.glide_to(self._user_positions_m)
 
     def _place_users(self, scenario: movant.Scenario) -> None:
         # A user that is being dragged is newer than any message.
@@ -177,29 +207,53 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         ]
         self._ground.show_users(self._users)
 
-    def _show_positions(self, keys: dict[str, Any]) -> None:
-        positions_m = np.reshape(keys["positions_m"], (-1, 2))
+    def _hold_arrays(self, scenario: movant.Scenario, layouts_m: Layouts) -> None:
+        self._user_positions_m = layouts_m
+        for drawn, user in zip(self._users, scenario.users):
+            drawn.pop("array", None)
+            drawn.update({"array": user["array"]} if "array" in user else {})
+        self._user_arrays.show_regions(scenario)
+
+    def _show_positions(self, message: Any) -> None:
+        keys = pmt.to_python(message)
+        positions_m = np.reshape(keys["positions_m"], (-1, 2)).astype(float)
         oriented = turned(self._scenario, keys.get("orientations_rad"))
-        scenario, analog = self._with_users(oriented, keys), "phases_rad" in keys
-        keywords = {"architecture": "analog"} if analog else self._precoder
-        result = evaluate_anywhere(scenario, positions_m, extrapolate=True, **keywords)
+        scenario, layouts_m = self._users_after(oriented.replace(users=self._users), message)
+        analog = "phases_rad" in keys
+        result = evaluate_anywhere(
+            scenario,
+            positions_m,
+            user_positions=layouts_m,
+            extrapolate=True,
+            link=keys.get("link", self._link),
+            **({"architecture": "analog"} if analog else self._precoder),
+        )
         weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
         self._ground.show_beams(scenario, positions_m, weights)
         self._scenario = oriented
         self._array.show_region(oriented)
         self._positions_m, self._bound_db = positions_m, result.bound_db
-        self._phases = {"phases_rad": keys["phases_rad"]} if analog else {}
+        self._design = {key: keys[key] for key in ("link", "phases_rad") if key in keys}
         if not self._users_reported:
             self._place_users(scenario)
+        self._hold_arrays(scenario, layouts_m)
         if not self._measured:
             source = "Extrapolated" if result.trust == "outside" else "Predicted"
             self._sinr.show_sinr(result.sinr_db, result.bound_db, source)
 
-    def _show_users(self, keys: dict[str, Any]) -> None:
-        self._place_users(self._with_users(self._scenario, {"users": keys["users"]}))
+    def _show_users(self, message: Any) -> None:
+        if "users" not in pmt.to_python(message):
+            raise ValueError("the key 'users' is missing")
+        scenario, layouts_m = self._users_after(self.current_scenario(), message)
+        self._place_users(scenario)
+        self._hold_arrays(scenario, layouts_m)
         self._users_reported = True
 
-    def _show_sinr(self, keys: dict[str, Any]) -> None:
-        sinr_db = np.asarray_chkfinite(keys["sinr_db"], float).reshape(len(self._users))
+    def _show_sinr(self, message: Any) -> None:
+        streams = antennas_and_streams(self._scenario)[1]
+        sinr_db = np.asarray_chkfinite(pmt.to_python(message)["sinr_db"], float)
+        sinr_db = sinr_db.reshape(sum(streams))
+        if len(sinr_db) > len(streams):
+            sinr_db = _joint_sinr_db(sinr_db, streams)
         self._sinr.show_sinr(sinr_db, self._bound_db, "Measured")
         self._measured, self._expiry_s = True, time.monotonic() + _MEASUREMENT_LASTS_S

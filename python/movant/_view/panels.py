@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The view's three plots. All run on the GUI thread."""
+"""The view's plots. All run on the GUI thread."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from PyQt5 import QtCore
 
 from ... import movant
 from .._plots.user_positions import drawn_position_m, has_position, plane_wave_range_m
+from .._user_arrays import antennas_and_streams, array_alone, has_arrays
 from ..movant_python import beam_patterns
 
 Users = list[dict[str, Any]]
@@ -26,16 +27,14 @@ def _colours(count: int) -> list[Any]:
     return [pg.hsvColor(index / count, 0.7, 1) for index in range(count)]
 
 
-class ArrayPanel(pg.PlotItem):
+class ArrayDrawing:
     """The antennas in their region. A line from each subarray shows its boresight."""
 
-    def __init__(self, scenario: movant.Scenario) -> None:
-        super().__init__(title="Antennas", labels={"bottom": "x (m)", "left": "y (m)"})
-        self._region = self.plot(pen="gray")
+    def __init__(self, plot: pg.PlotItem, scenario: movant.Scenario, colour: Any = None) -> None:
+        self._region = plot.plot(pen=colour or "gray")
         self.show_region(scenario)
-        self.setAspectLocked()
-        self.pointers = self.plot(pen=pg.mkPen("y", width=2), connect="pairs")
-        self.antennas = self.plot(pen=None, symbol="s", symbolSize=7, symbolBrush="w")
+        self.pointers = plot.plot(pen=pg.mkPen(colour or "y", width=2), connect="pairs")
+        self.antennas = plot.plot(pen=None, symbol="s", symbolSize=7, symbolBrush=colour or "w")
         self._shown_m = scenario.positions_m
 
     def show_region(self, scenario: movant.Scenario) -> None:
@@ -45,7 +44,8 @@ class ArrayPanel(pg.PlotItem):
 
     def glide_to(self, positions_m: np.ndarray) -> None:
         """Moves a fraction of the distance on each call, so that the eye can follow."""
-        self._shown_m = positions_m + 0.6 * (self._shown_m - positions_m)
+        from_m = self._shown_m if self._shown_m.shape == positions_m.shape else positions_m
+        self._shown_m = positions_m + 0.6 * (from_m - positions_m)
         self.antennas.setData(movant.antenna_positions(self._scenario, self._shown_m))
         ends_m = np.empty((0, 2))
         if (angles_rad := self._scenario.orientations_rad) is not None:
@@ -54,6 +54,36 @@ class ArrayPanel(pg.PlotItem):
             tips_m = self._shown_m + _POINTER_SHARE * max(self._scenario.region_m) * boresights
             ends_m = np.stack([self._shown_m, tips_m], axis=1).reshape(-1, 2)
         self.pointers.setData(*ends_m.T)
+
+
+def array_plot(title: str) -> pg.PlotItem:
+    plot = pg.PlotItem(title=title, labels={"bottom": "x (m)", "left": "y (m)"})
+    plot.setAspectLocked()
+    return plot
+
+
+class UserArrays:
+    """The users' arrays in their users' colours, each about its own user's position."""
+
+    def __init__(self, scenario: movant.Scenario) -> None:
+        # A plot outside the canvas would leave Qt with events that the canvas cannot finish.
+        self.plot = array_plot("Users' antennas") if has_arrays(scenario) else None
+        self.drawings: dict[int, ArrayDrawing] = {}
+
+    def show_regions(self, scenario: movant.Scenario) -> None:
+        if self.plot is None:
+            return
+        users, colours = scenario.users, _colours(scenario.user_count)
+        arrays = {k: array_alone(scenario, user) for k, user in enumerate(users) if "array" in user}
+        if arrays.keys() != self.drawings.keys():
+            self.plot.clear()
+            self.drawings = {k: ArrayDrawing(self.plot, arrays[k], colours[k]) for k in arrays}
+        for k, drawing in self.drawings.items():
+            drawing.show_region(arrays[k])
+
+    def glide_to(self, user_positions_m: Sequence[np.ndarray]) -> None:
+        for k, drawing in self.drawings.items():
+            drawing.glide_to(user_positions_m[k])
 
 
 class GroundPanel(pg.PlotItem):
@@ -135,10 +165,11 @@ class GroundPanel(pg.PlotItem):
             scenario, positions_m, beams / np.where(norms, norms, 1), self._points_m.reshape(-1, 3)
         ).reshape(-1, *_MAP_POINTS)
         level = 1 + 10 * np.log10(gains.max(axis=0) / len(weights) + 1e-12) / _MAP_RANGE_DB
-        palette = np.array(
-            [colour.getRgbF()[:3] for colour in self._colours]
+        streams = antennas_and_streams(scenario)[1]
+        palette = (
+            np.repeat([colour.getRgbF()[:3] for colour in self._colours], streams, axis=0)
             if len(gains) > 1
-            else [[1, 0.9, 0.5]]
+            else np.array([[1, 0.9, 0.5]])
         )
         self._image.setImage(
             palette[gains.argmax(axis=0)] * level.clip(0, 1)[..., None] ** 2, levels=(0, 1)
@@ -146,7 +177,7 @@ class GroundPanel(pg.PlotItem):
 
 
 class SinrPanel(pg.PlotItem):
-    """Each user's SINR against the bound."""
+    """Each user's SINR against the bound, where the link has one."""
 
     def __init__(self, users: int) -> None:
         super().__init__(labels={"bottom": "User", "left": "SINR (dB)"})
@@ -154,20 +185,24 @@ class SinrPanel(pg.PlotItem):
             x=np.arange(users), height=np.zeros(users), width=0.7, brushes=_colours(users)
         )
         self._bound = pg.InfiniteLine(angle=0, pen=pg.mkPen("w", style=QtCore.Qt.PenStyle.DashLine))
+        self._bound.hide()
         self.addItem(self.bars)
         self.addItem(self._bound)
         self.getAxis("bottom").setTicks([[(k, str(k)) for k in range(0, users, 1 + users // 12)]])
         self.setXRange(-0.5, users - 0.5)
 
-    def show_sinr(self, sinr_db: np.ndarray, bound_db: float, source: str) -> None:
-        floor_db = min(0, bound_db - 15)
+    def show_sinr(self, sinr_db: np.ndarray, bound_db: float | None, source: str) -> None:
+        top_db = sinr_db.max() if bound_db is None else bound_db
+        floor_db = min(0, top_db - 15)
         self.bars.setOpts(y0=floor_db, height=np.maximum(sinr_db - floor_db, 0))
-        self._bound.setValue(bound_db)
-        self.setYRange(floor_db, max(bound_db, sinr_db.max()) + 2)
+        self._bound.setVisible(bound_db is not None)
+        self._bound.setValue(top_db)
+        self.setYRange(floor_db, max(top_db, sinr_db.max()) + 2)
         worst = int(np.argmin(sinr_db))
         has_signal = sinr_db[worst] > _SILENT_DB
         reading = f"{sinr_db[worst]:.1f} dB" if has_signal else f"user {worst} silent"
-        self.setTitle(f"{source}: {reading}, bound {bound_db:.1f} dB")
+        bound = "" if bound_db is None else f", bound {bound_db:.1f} dB"
+        self.setTitle(f"{source}: {reading}{bound}")
 
     def show_nothing(self) -> None:
         self.bars.setOpts(height=np.zeros_like(self.bars.opts["height"]))

@@ -4,6 +4,7 @@
 #include "blocks/common/scenario_change.h"
 #include "core/base/check.h"
 #include "core/optimizer/problem/option_keys.h"
+#include "core/scene/user_array.h"
 #include "io/scenario_writer.h"
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/apv_optimizer.h>
@@ -51,8 +52,8 @@ py::class_<Block> with_scenario()
             [](Block& block, const scenario& next) { return block.set_scenario(next); },
             "scenario"_a,
             releasing_gil(),
-            setter_help("Take a scenario with the same numbers of users, subarrays and "
-                        "elements.\n\nOnly what differs from the scenario last given "
+            setter_help("Take a scenario with the same numbers of users, antennas and "
+                        "streams.\n\nOnly what differs from the scenario last given "
                         "changes.")
                 .c_str())
         .def(
@@ -243,24 +244,46 @@ void bind_live(py::module_& module)
     with_scenario<sounding_receiver>();
     with_scenario<stage>();
 
+    // The rest is for the blocks in Python. Their scenarios must keep the rules, so they
+    // hold the users' layouts beside them.
+    const auto parts_of = [](scenario now) {
+        std::vector<layout> user_positions_m = user_positions_of(now.users);
+        bring_within_rules(now.users, now.carrier_hz);
+        return std::pair(to_python(now.users), std::move(user_positions_m));
+    };
     module.def(
         "changed_scene",
-        [](const scenario& from,
-           const scenario& to,
-           const scenario& present,
-           const layout& positions_m) {
+        [=](const scenario& from,
+            const scenario& to,
+            scenario present,
+            const layout& positions_m,
+            const std::vector<layout>& user_positions_m) {
+            place_users(present, user_positions_m);
             const scene next =
                 scenario_change(from, to, { present, positions_m }).outcome;
-            return std::tuple(to_python(next.scenario.users),
+            return std::tuple(parts_of(next.scenario),
                               next.positions_m,
                               to_python(next.scenario.array.orientations_rad));
         },
-        "earlier"_a,
-        "later"_a,
-        "present"_a,
-        "positions_m"_a,
-        "For blocks in Python: the users, layout and orientations after a change of "
+        "The users with their layouts, the layout and the orientations, after a change "
+        "of "
         "scenario.");
+    module.def(
+        "users_after",
+        [=](scenario present,
+            const std::vector<layout>& user_positions_m,
+            const py::object& value) {
+            place_users(present, user_positions_m);
+            return parts_of(
+                with_users_of(message(value.cast<pmt::pmt_t>()), std::move(present)));
+        },
+        "The users and their layouts after a message.");
+    module.def(
+        "require_single_antennas",
+        [](const scenario& given, const std::string& block) {
+            with_single_antennas(given, block);
+        },
+        "Refuses a user with several antennas.");
 }
 
 } // namespace gr::movant::python

@@ -149,12 +149,12 @@ def testbed(
         )
     if impaired and (simulated or real_radio):
         raise click.UsageError("--rough needs --tx type=standin")
+    belief = procedure.without_truth(scenario)
     if not real_radio:
         movant.evaluate(scenario)
     if out and out.is_dir():
         for name in ("scan.csv", "fitted.yaml", "result.json"):
             check_writable(out / name)
-    belief = procedure.without_truth(scenario)
     resumed = bool(out and (out / "journal.jsonl").exists())
     if not resumed:  # a stored scan may be long enough already
         procedure.choose_survey(belief, phases, stops)

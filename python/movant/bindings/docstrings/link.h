@@ -72,7 +72,7 @@ It serves blocks that are made before the emulator. Impairments add to it.
 True)";
 
 constexpr auto link_meter =
-    R"(A block that measures each user's SINR, from the symbols sent and received.
+    R"(A block that measures each stream's SINR, from the symbols sent and received.
 
 Inputs 0 to K - 1 take the sent streams, and K to 2K - 1 the received ones, aligned in
 time. Over each window it fits received = gain * sent, and counts all that is left as

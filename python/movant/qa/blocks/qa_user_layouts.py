@@ -107,6 +107,51 @@ class Followers(TestCase):
         np.testing.assert_array_equal(layouts_in(sent_on), [*MOVED[:2], [[0.01, 0.01]]])
 
 
+class OtherBlocks(TestCase):
+    def test_those_for_single_antennas_refuse_more_by_name(self):
+        wide = {"sample_rate_hz": 1e6}
+        for name, keywords in {
+            "analog_beamformer": {},
+            "downlink_receiver": {},
+            "downlink_transmitter": {},
+            "ofdm_precoder": wide,
+            "ofdm_receiver": {},
+            "ofdma_mapper": {},
+            "ofdma_receiver": {},
+            "sounding_framer": {},
+            "sounding_receiver": {},
+            "usrp_standin": {"serial": "users"},
+            "usrp_radios": {"tx": "type=standin,serial=users", "rx": []},
+        }.items():
+            make = getattr(movant, name)
+            for scenario in SEVERAL, with_last(PAIR, streams=1):
+                with self.assertRaisesRegex(ValueError, rf"users\[2\].array: has 2 .* {name} "):
+                    make(scenario, **keywords)
+            self.last = block = make(MOVABLE, **keywords)  # the radios need the stand-in alive
+            self.assertFalse(block.set_scenario(SEVERAL))
+
+    def test_the_analog_beam_and_ofdm_follow_a_users_antenna(self):
+        placed = MOVABLE.replace(
+            users={k: {"array": {"positions_m": MOVED[k]}} for k in (1, 2)}
+        )
+        for make, streams in [
+            (movant.analog_beamformer, 1),
+            (movant.ofdma_mapper, 3),
+            (lambda scenario: movant.ofdm_precoder(scenario, sample_rate_hz=1e6), 3),
+        ]:
+            sent = qpsk(streams, 960)
+            moved = Stream([make(MOVABLE)], sent, [tag(0, "positions", moving())]).run()
+            self.assertClose(moved, Stream([make(placed)], sent).run())
+            self.assertFalse(np.allclose(moved, Stream([make(MOVABLE)], sent).run(), 1e-3, 0))
+
+    def test_the_meter_has_ports_for_streams(self):
+        sent, noise = qpsk(4, 10_000), qpsk(4, 10_000, seed=1)
+        meter, expected_db = movant.link_meter(SEVERAL), np.array([10, 20, 30, 40])
+        received = sent + noise * 10 ** (-expected_db[:, None] / 20)
+        Stream([meter], np.vstack([sent, received])).top.run()
+        np.testing.assert_allclose(meter.sinr_db(), expected_db, atol=0.1)
+
+
 class Optimizer(TestCase):
     def start(self, scenario, **keywords):
         top, self.inbox = gr.top_block(), Inbox()

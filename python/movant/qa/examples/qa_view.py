@@ -7,6 +7,7 @@ import unittest
 import numpy as np
 import pmt
 from fixtures.antenna_scenes import SECTOR, scene
+from fixtures.movable_users import SEVERAL, moving
 from runners.compiled import pump_until
 from gnuradio import gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
@@ -140,6 +141,33 @@ class View(TestCase):
         view._refresh()
         bars = view._sinr.bars.opts
         self.assertClose(bars["y0"] + bars["height"], movant.evaluate(scenario).sinr_db)
+
+    def test_it_follows_users_arrays_in_either_direction(self):
+        for link in "downlink", "uplink":
+            best = movant.optimize(SEVERAL, link=link, effort=0.05)
+            view = movant.array_view(SEVERAL)
+            view.store_positions(moving(best.user_positions, best.positions, link=link))
+            view.store_users(message(users=SEVERAL.to_dict()["users"]))
+            self.assertTrue(view.set_regularization("auto"))
+            for _ in range(40):
+                view._refresh()
+            bars = view._sinr.bars.opts
+            self.assertClose(bars["y0"] + bars["height"], best.sinr_db, 1e-3)
+            self.assertNotIn("bound", view._sinr.titleLabel.text)
+            for k, drawing in view._user_arrays.drawings.items():
+                self.assertClose(np.transpose(drawing.antennas.getData()), best.user_positions[k])
+            view.store_sinr(message(sinr_db=10 * np.log10([2.0, 5, 3, 7])))
+            view._refresh()
+            self.assertClose(bars["y0"] + bars["height"], 10 * np.log10([2, 5, 31]))
+
+    def test_a_drag_sends_no_layout_of_a_users_array(self):
+        top, view, inbox = gr.top_block(), movant.array_view(SEVERAL, link="uplink"), Inbox()
+        top.msg_connect(view, "users", inbox, "in")
+        with running(top):
+            view._drag(2, 1, 4)
+            view._refresh()
+            array = pmt.to_python(inbox.take(60))["users"][2]["array"]
+        self.assertEqual(array.keys() & {"subarrays", "positions_m"}, {"subarrays"})
 
     def test_the_package_alone_needs_no_qt(self):
         code = "import sys; from gnuradio import movant; sys.exit('PyQt5' in sys.modules)"

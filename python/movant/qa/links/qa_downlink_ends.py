@@ -173,6 +173,26 @@ class Transmitter(TestCase):
             np.testing.assert_allclose(part[-4:], ideal_db, atol=0.7)
         self.assertEqual(end.receiver.packet_loss(), 0)
 
+    def test_bytes_arrive_and_the_sinr_follows_a_users_antenna(self):
+        rail = {"subarrays": 1, "region_m": [0.1, 0.1]}
+        scenario = paper("bench").replace(users={0: {"array": rail}})
+        best, sent = movant.optimize(scenario, move="users"), np.random.default_rng(0).bytes(20_000)
+        sources = [blocks.vector_source_b(list(sent), True) for _ in range(2)]
+        end = self.on_emulator(scenario, sources)[0]
+        layouts = [each.ravel() for each in best.user_positions]
+        move = message(14 * FRAME + 1, positions_m=best.positions, user_positions_m=layouts)
+        post(self.sender, "positions", move)
+        with running(self.top):
+            wait_until(lambda: end.stores["reports"].num_messages() > 30)
+        figures = np.array([report["sinr_db"] for report in end.reports()])
+        ideal_db = np.array([movant.evaluate(scenario).min_sinr_db, best.min_sinr_db])
+        self.assertGreater(ideal_db[1], ideal_db[0] + 2)
+        self.assertTrue(np.isnan(figures[15]))  # no old beam follows the move
+        np.testing.assert_allclose(figures[[14, -1]], ideal_db - 10 * np.log10(0.75), atol=0.7)
+        copy = b"".join(end.packets().values())
+        self.assertGreater(len(copy), 5000)
+        self.assertEqual(copy, (9 * sent)[: len(copy)])
+
     def test_a_restart_ends_a_copy_with_no_wrong_byte_and_the_link_comes_back(self):
         for interrupt in (relock, restart):
             sent = np.random.default_rng(0).bytes(100_003)

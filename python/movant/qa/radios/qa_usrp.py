@@ -48,6 +48,19 @@ class StandIn(TestCase):
         self.assertClose(chains[0] / chains[0, 0], chains[1] / chains[1, 0], 1e-4)
         self.assertGreater(abs(np.angle(chains[0] / chains[0, 0])).max(), 0.5)
 
+    def test_the_air_follows_a_users_antenna(self):
+        movant.schedule_usrps(5.2e9, self.sink, self.source)
+        scenario = self.scenario.replace(users={1: {"array": {"subarrays": 1, "region_m": [1, 1]}}})
+        beyond_m, positions = np.array([0.6, -0.2]), self.scenario.positions_m
+        self.assertTrue(self.standin.set_scenario(scenario))
+        self.standin.move(message(positions_m=positions, user_positions_m=[[], beyond_m]))
+        self.assertTrue(self.standin.set_scenario(scenario.replace(tx_power_dbm=1)))
+        self.standin.move(message(positions_m=positions))
+        self.assertEqual(self.standin.user_positions_m()[1].tolist(), [[0.6, -0.2]])
+        channel = movant.downlink_matrix(scenario, positions, user_positions=[None, [beyond_m]])
+        chains = self.sound() / channel
+        self.assertClose(chains[0] / chains[0, 0], chains[1] / chains[1, 0], 1e-4)
+
     def test_what_the_scenario_cannot_serve_is_refused(self):
         self.assertRaisesRegex(
             ValueError, "backoff_db", movant.usrp_standin, self.scenario, backoff_db=-1

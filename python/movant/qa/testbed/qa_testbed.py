@@ -94,6 +94,17 @@ class Simulated(NearTheBest):
                 self.assertNearTheBest(scenario, result, hidden_gains(scenario, seed))
                 self.assertLessEqual(result["stops"], 60)
 
+    def test_a_users_antenna_stays_where_it_is_and_several_are_refused(self):
+        def with_array(**keys):
+            return bench_room(0).replace(users={0: {"array": {"region_m": [0.2, 0.2], **keys}}})
+
+        scenario = with_array(subarrays=1, positions_m=[[0.05, 0.02]])
+        result = self.run_testbed(scenario, "--stops", 24)
+        true_db = movant.evaluate(scenario, result["positions_m"]).min_sinr_db
+        for key in "predicted_db", "after_db":
+            self.assertAlmostEqual(result[key], true_db, delta=0.6)
+        self.assertIn("has 2 antennas", self.run_testbed(with_array(subarrays=2), status=2))
+
     def test_a_killed_scan_goes_on_where_it_was(self):
         scenario, journal = paper("bench"), self.folder / "out/journal.jsonl"
         scenario.save(self.folder / "room.yaml")
