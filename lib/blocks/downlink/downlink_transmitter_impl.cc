@@ -143,7 +143,9 @@ private:
         scene next = d_held.after(change);
         if (change.find("users") || next.positions_m != d_held.positions_m ||
             next.scenario.array.orientations_rad !=
-                d_held.scenario.array.orientations_rad)
+                d_held.scenario.array.orientations_rad ||
+            !(user_poses::of(next.scenario.users) ==
+              user_poses::of(d_held.scenario.users)))
             d_transmitter.forget_reports();
         d_held = std::move(next);
     }
@@ -198,7 +200,7 @@ downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
                                                       double backoff_db,
                                                       bool dac)
 {
-    const scenario scenario = completed(given);
+    const scenario scenario = with_single_antennas(given, "downlink_transmitter");
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     check_kind(kind, scenario);
     return gnuradio::make_block_sptr<downlink_transmitter_impl>(
