@@ -20,9 +20,9 @@ public:
     using sptr = std::shared_ptr<link_meter>;
 
     /*!
-     * \param scenario Gives the number of streams K, by default one for each user's
-     * antenna. \param window Samples in each measurement. \param vector_input Two ports
-     * of K-vectors, sent and received, instead of 2K ports.
+     * \param scenario Gives the number of streams, K.
+     * \param window Samples in each measurement.
+     * \param vector_input Two ports of K-vectors, sent and received, instead of 2K ports.
      */
     static sptr
     make(const scenario& scenario, int window = 10000, bool vector_input = false);

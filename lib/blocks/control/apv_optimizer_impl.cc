@@ -71,7 +71,8 @@ options for_present_users(options options)
 //! in the downlink to single antennas alone.
 bool layout_ignores_power(const scenario& scenario, const options& options)
 {
-    return is_for_worst_sinr(options) && is_zero_forcing(options.regularization) &&
+    return is_for_worst_sinr(options) &&
+           (needs_nulls(options) || options.architecture == architecture::analog) &&
            radio_link(scenario, scenario.users, options.link).is_miso_downlink();
 }
 
