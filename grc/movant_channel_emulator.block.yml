@@ -9,6 +9,13 @@ parameters:
     label: Scenario
     dtype: raw
     default: scenario
+-   id: link
+    label: Link
+    dtype: enum
+    default: downlink
+    options: [downlink, uplink]
+    option_labels: [Downlink, Uplink]
+    hide: ${ 'none' if link == 'uplink' else 'part' }
 -   id: noise
     label: Noise
     dtype: bool
@@ -64,14 +71,14 @@ parameters:
     default: '0.1'
     hide: part
 -   id: vector_input
-    label: Antenna Ports
+    label: Input Ports
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: [A port each, One vector]
     hide: part
 -   id: vector_output
-    label: User Ports
+    label: Output Ports
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -114,11 +121,11 @@ parameters:
     hide: ${ 'none' if dc_power_w else 'part' }
 
 inputs:
--   label: ant
+-   label: tx
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'antenna_count', 1) if vector_input else 1 }
-    multiplicity: ${ 1 if vector_input else getattr(scenario, 'antenna_count', 1) }
+    vlen: ${ getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) if vector_input else 1 }
+    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) }
 -   id: positions
     domain: message
     optional: true
@@ -127,11 +134,11 @@ inputs:
     optional: true
 
 outputs:
--   label: user
+-   label: rx
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'user_count', 1) if vector_output else 1 }
-    multiplicity: ${ 1 if vector_output else getattr(scenario, 'user_count', 1) }
+    vlen: ${ getattr(scenario, 'antenna_count' if link == 'uplink' else 'user_antenna_count', 1) if vector_output else 1 }
+    multiplicity: ${ 1 if vector_output else getattr(scenario, 'antenna_count' if link == 'uplink' else 'user_antenna_count', 1) }
 -   id: users
     domain: message
     optional: true
@@ -147,6 +154,7 @@ asserts:
 - ${ len(user_delays_samples) in (0, scenario.user_count) }
 - ${ len(user_clocks_ppm) in (0, scenario.user_count) }
 - ${ linewidth_hz >= 0 and dc_power_w >= 0 }
+- ${ link == 'downlink' or dc_power_w == 0 }
 - ${ 0 <= threads <= 1024 }
 
 templates:
@@ -154,6 +162,7 @@ templates:
     make: |-
         movant.channel_emulator(
             ${scenario},
+            link='${link}',
             noise=${noise},
             seed=${seed},
             follow_users=${follow_users},
@@ -196,6 +205,7 @@ cpp_templates:
     make: |-
         this->${id} = movant::channel_emulator::make(movant::load_scenario(${scenario}), [&] {
             movant::emulator_options options;
+            options.link = movant::link::${link};
             options.noise = ${noise};
             options.seed = ${seed};
             options.follow_users = ${follow_users};
@@ -226,9 +236,11 @@ cpp_templates:
     translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-    Spherical waves from every antenna to every user, plus noise. A sample's squared
-    magnitude is power in watts. The antennas move on the sample that carries a
-    positions tag.
+    Spherical waves between the base station's antennas and the users', plus noise. Each
+    antenna has a port, and the users' come in their order. A sample's squared magnitude is
+    power in watts. Both ends move on the sample that carries a positions tag.
+
+    Link: in the uplink the users' antennas are the inputs.
 
     Users: following the tags gives the transmitter perfect knowledge. Keeping its own
     shows what stale or estimated knowledge costs.
@@ -249,9 +261,9 @@ documentation: |-
     Threads: the most that share a large array, or 0 for one on each core. The samples are
     the same for any number.
 
-    Impairments: a list is empty, or has a value for each antenna or user. A user's
-    clock moves both its carrier and its sampling. Clocks and Linewidth, which is phase
-    noise, need the Sample Rate.
+    Impairments: a list is empty, or has a value for each of the base station's antennas
+    or for each user. A user's clock moves both its carrier and its sampling. Clocks and
+    Linewidth, which is phase noise, need the Sample Rate. DC Power is for the downlink.
 
     positions: only for flowgraphs with no precoder, such as a scan.
 

@@ -9,19 +9,33 @@ parameters:
     label: Scenario
     dtype: raw
     default: scenario
+-   id: link
+    label: Link
+    dtype: enum
+    default: downlink
+    options: [downlink, uplink]
+    option_labels: [Downlink, Uplink]
+    hide: ${ 'none' if link == 'uplink' else 'part' }
+-   id: objective
+    label: Objective
+    dtype: enum
+    default: min_sinr
+    options: [min_sinr, sum_rate]
+    option_labels: [Worst SINR, Sum rate]
+    hide: ${ 'none' if objective == 'sum_rate' else 'part' }
 -   id: regularization
     label: Precoder
     dtype: string
-    default: none
-    options: [none, mmse, max_min, sum_rate]
-    option_labels: [Zero forcing, MMSE, Max-min, Sum rate]
+    default: auto
+    options: [none, mmse, max_min, sum_rate, auto]
+    option_labels: [Zero forcing, MMSE, Max-min, Sum rate, Automatic]
 -   id: user_weights
     label: User Weights
     dtype: real_vector
     default: '[]'
     hide: part
 -   id: vector_input
-    label: User Ports
+    label: Stream Ports
     dtype: bool
     default: 'False'
     options: ['False', 'True']
@@ -41,11 +55,11 @@ parameters:
     hide: part
 
 inputs:
--   label: user
+-   label: stream
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'user_count', 1) if vector_input else 1 }
-    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_count', 1) }
+    vlen: ${ getattr(scenario, 'stream_count', 1) if vector_input else 1 }
+    multiplicity: ${ 1 if vector_input else getattr(scenario, 'stream_count', 1) }
 -   id: positions
     domain: message
     optional: true
@@ -57,17 +71,18 @@ outputs:
 -   label: ant
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'antenna_count', 1) if vector_output else 1 }
-    multiplicity: ${ 1 if vector_output else getattr(scenario, 'antenna_count', 1) }
+    vlen: ${ getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) if vector_output else 1 }
+    multiplicity: ${ 1 if vector_output else getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) }
 -   id: weights
     domain: message
     optional: true
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
-- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate') }
-- ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
-- ${ regularization != 'sum_rate' or len(user_weights) in (0, scenario.user_count) }
+- ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate', 'auto') }
+- ${ (link, objective) != ('downlink', 'sum_rate') or regularization in ('sum_rate', 'auto') }
+- ${ regularization != 'none' and (regularization, link, objective) != ('auto', 'downlink', 'min_sinr') or scenario.stream_count <= scenario.antenna_count }
+- ${ 'sum_rate' not in (objective, regularization) or len(user_weights) in (0, scenario.user_count) }
 - ${ 0 <= threads <= 1024 }
 
 templates:
@@ -75,8 +90,10 @@ templates:
     make: |-
         movant.zf_precoder(
             ${scenario},
+            link='${link}',
+            objective='${objective}',
             regularization=${regularization},
-            user_weights=${user_weights} if ${regularization} == 'sum_rate' else [],
+            user_weights=${user_weights} if 'sum_rate' in ('${objective}', ${regularization}) else [],
             vector_input=${vector_input},
             vector_output=${vector_output},
             threads=${threads})
@@ -84,30 +101,35 @@ templates:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
     - >-
-        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if {regularization} == 'sum_rate' else [])")}
+        <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_regularization({regularization}, {user_weights} if 'sum_rate' in ('{objective}', {regularization}) else [])")}
 
 cpp_templates:
     includes: ['#include <gnuradio/movant/zf_precoder.h>']
     declarations: movant::zf_precoder::sptr ${id};
     make: |-
-        % if regularization() == 'sum_rate':
-        this->${id} = movant::zf_precoder::make_weighted(
-            movant::load_scenario(${scenario}), { ${', '.join(map(str, user_weights()))} }, ${vector_input}, ${vector_output}, ${threads});
-        % else:
-        this->${id} = movant::zf_precoder::make(
-            movant::load_scenario(${scenario}), ${vector_input}, ${vector_output}, movant::regularization::${regularization()}, ${threads});
+        this->${id} = movant::zf_precoder::make(movant::load_scenario(${scenario}), [&] {
+            movant::options options;
+            options.link = movant::link::${link};
+            options.objective = movant::objective::${objective};
+            options.regularization = movant::regularization::${'automatic' if regularization() == 'auto' else regularization()};
+        % if 'sum_rate' in (objective, regularization()):
+            options.user_weights = { ${', '.join(map(str, user_weights()))} };
         % endif
+            options.threads = ${threads};
+            return options;
+        }(), ${vector_input}, ${vector_output});
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
     translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
-    A stream per user in, a stream per antenna out. Inputs of unit power give outputs
-    whose powers sum to the scenario's transmit power in watts.
+    The users' streams in, a stream per sending antenna out. Inputs of unit power give
+    outputs whose powers sum to the scenario's transmit power in watts. In the uplink the
+    outputs are the users' antennas, and each user keeps its own limit.
 
-    Precoder: Max-min gives all users the highest SINR that they can share. Sum rate
-    gives the most bits in all, and may leave some users unserved. They and MMSE also
-    accept users that zero forcing cannot tell apart.
+    Link, Objective, Precoder: give them as on the optimizer. Max-min gives all users the
+    highest SINR that they can share. Sum rate gives the most bits in all, and may leave
+    some users unserved. They and MMSE also accept users that zero forcing cannot tell apart.
 
     User Weights: what each user's rate counts for in the sum. With none, all count alike.
 
@@ -117,7 +139,8 @@ documentation: |-
     positions: a new layout, from the optimizer or the stages. Wire it here and not to
     the emulator: the change travels downstream as a tag, on one exact sample.
 
-    csi: a measured channel, users x antennas, to use instead of the model.
+    csi: a measured channel, the users' antennas x the base station's, to use instead
+    of the model.
 
     weights: the matrix in use, as Multiply by Matrix accepts it.
 

@@ -16,7 +16,7 @@ parameters:
     label: Example
     dtype: string
     default: paper
-    options: [paper, ring, hotspots, bench, room, walkers, plaza]
+    options: [paper, ring, hotspots, bench, room, walkers, plaza, mimo]
     hide: ${ 'none' if source == 'example' else 'all' }
 -   id: file
     label: File
@@ -112,10 +112,10 @@ documentation: |-
     {0: [x, -2, 9]} moves user 0 alone.
     Other Keys: any keys of a scenario file, such as {"array": {"step_m": 1e-3}}.
 
-    Expressions can use user_count, antenna_count, subarray_count, carrier_hz,
-    wavelength_m, tx_power_w and noise_w, as in scenario.user_count, and
-    scenario.replace(tx_power_dbm=10) is a changed copy. They follow this block's sliders,
-    in a Variable or a stock block too. An error in a Variable ends the program, so a
-    slider is safer in this block's own fields.
+    Expressions can use user_count, stream_count, user_antenna_count, antenna_count,
+    subarray_count, carrier_hz, wavelength_m, tx_power_w and noise_w, as in
+    scenario.user_count, and scenario.replace(tx_power_dbm=10) is a changed copy. They follow
+    this block's sliders, in a Variable or a stock block too. An error in a Variable ends
+    the program, so a slider is safer in this block's own fields.
 
 file_format: 1

@@ -11,7 +11,7 @@
 
 namespace gr::movant {
 
-//! Carries samples from the antennas to the users, through a channel that may be
+//! Carries samples from one end's antennas to the other's, through a channel that may be
 //! changing.
 class propagator
 {
@@ -44,8 +44,8 @@ public:
 };
 
 //! The scenario and the team must outlive it. Each set() reads the scenario anew.
-std::unique_ptr<propagator> make_narrowband(const scenario& scenario,
-                                            const thread_team& team);
+std::unique_ptr<propagator>
+make_narrowband(const scenario& scenario, link direction, const thread_team& team);
 std::unique_ptr<propagator> make_wideband(const scenario& scenario,
                                           const emulator_options& options,
                                           const thread_team& team);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/check.h"
+#include "core/beamforming/link.h"
 #include "core/channel/impulse_response.h"
 #include "core/scene/geometry.h"
 #include "dsp/channel_rows.h"
@@ -38,7 +39,8 @@ struct overlap_add_sizes {
         taps = fft / 4;
         block = fft - taps;
         require_within("users x antennas x FFT size",
-                       1.0 * scenario.users.size() * scenario.array.antennas() * fft,
+                       1.0 * radio_link(scenario, scenario.users).rows() *
+                           scenario.array.antennas() * fft,
                        1,
                        1e8);
     }
@@ -52,7 +54,7 @@ struct overlap_add_sizes {
 };
 
 /*!
- * Overlap-add, with one FFT for each antenna and one for each user, where a bank of
+ * Overlap-add, with one FFT for each antenna at either end, where a bank of
  * filters would need work for each pair. A change splits its block's input, so each
  * sample, and all of its echoes, meets the channel of the moment at which it was sent.
  */
@@ -65,16 +67,17 @@ public:
         : d_scenario(scenario),
           d_rate_hz(options.sample_rate_hz),
           d_size(scenario, d_rate_hz, options.max_delay_s),
-          d_users(scenario.users.size()),
-          d_antennas(scenario.array.antennas()),
+          d_link(scenario, scenario.users, options.link),
+          d_receivers(d_link.receive_antennas()),
+          d_senders(d_link.transmit_antennas()),
           d_team(team),
-          d_inputs(d_antennas, d_size.fft),
-          d_sent(d_antennas, d_size.fft),
-          d_spectra(d_users, d_size.fft),
-          d_outputs(d_users, d_size.fft)
+          d_inputs(d_senders, d_size.fft),
+          d_sent(d_senders, d_size.fft),
+          d_spectra(d_receivers, d_size.fft),
+          d_outputs(d_receivers, d_size.fft)
     {
         while (d_ffts.size() <
-               std::min(team.thread_count(), std::max(d_users, d_antennas)))
+               std::min(team.thread_count(), std::max(d_receivers, d_senders)))
             d_ffts.emplace_back(d_size.fft);
     }
 
@@ -116,7 +119,7 @@ public:
     }
 
 private:
-    using responses = volk::vector<gr_complex>; //!< Users x antennas x FFT size.
+    using responses = volk::vector<gr_complex>; //!< Receivers x senders x FFT size.
 
     //! The FFTs of one thread.
     struct fft_pair {
@@ -135,41 +138,50 @@ private:
             [&](std::size_t c, std::size_t thread) { work(c, d_ffts[thread]); });
     }
 
-    gr_complex* of_user(responses& all, std::size_t user) const
+    gr_complex* between(responses& all, std::size_t receiver, std::size_t sender) const
     {
-        return all.data() + user * d_antennas * d_size.fft;
+        return all.data() + (receiver * d_senders + sender) * d_size.fft;
     }
 
     void compute_responses(const moving_state& state, double amplitude, responses& all)
     {
-        all.resize(d_users * d_antennas * d_size.fft);
+        all.resize(d_receivers * d_senders * d_size.fft);
         const layout antennas_m =
             antennas_at(state.positions_m, element_offsets(d_scenario));
         const double scale = amplitude / d_size.fft;
-        for_each(
-            d_users, d_antennas * fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
-                const complex_matrix taps = scale * impulse_responses(d_scenario,
-                                                                      state.users[k],
-                                                                      antennas_m,
-                                                                      d_rate_hz,
-                                                                      d_size.taps,
-                                                                      d_size.lead)[0];
-                std::fill_n(ffts.forward.get_inbuf(), d_size.fft, 0);
-                for (std::size_t n = 0; n < d_antennas; ++n) {
-                    std::copy_n(&taps(n, 0), d_size.taps, ffts.forward.get_inbuf());
-                    ffts.forward.execute();
-                    std::copy_n(ffts.forward.get_outbuf(),
-                                d_size.fft,
-                                of_user(all, k) + n * d_size.fft);
-                }
-            });
+        const std::size_t users = state.users.size();
+        for_each(users,
+                 fft_work_per_bin * d_receivers * d_senders / users,
+                 [&](std::size_t k, fft_pair& ffts) {
+                     std::fill_n(ffts.forward.get_inbuf(), d_size.fft, 0);
+                     std::size_t row = d_link.users[k].first_row;
+                     for (complex_matrix& taps : impulse_responses(d_scenario,
+                                                                   state.users[k],
+                                                                   antennas_m,
+                                                                   d_rate_hz,
+                                                                   d_size.taps,
+                                                                   d_size.lead)) {
+                         taps *= scale;
+                         for (Eigen::Index n = 0; n < taps.rows(); ++n) {
+                             std::copy_n(
+                                 &taps(n, 0), d_size.taps, ffts.forward.get_inbuf());
+                             ffts.forward.execute();
+                             std::copy_n(ffts.forward.get_outbuf(),
+                                         d_size.fft,
+                                         d_link.direction == link::uplink
+                                             ? between(all, n, row)
+                                             : between(all, row, n));
+                         }
+                         ++row;
+                     }
+                 });
     }
 
     //! Adds the input since the last call to the spectra, each sample weighed by first +
     //! t step.
     void filter_through(responses& all, float first, float step)
     {
-        for_each(d_antennas, fft_work_per_bin, [&](std::size_t n, fft_pair& ffts) {
+        for_each(d_senders, fft_work_per_bin, [&](std::size_t n, fft_pair& ffts) {
             gr_complex* piece = ffts.forward.get_inbuf();
             std::fill_n(piece, d_size.fft, 0);
             std::copy(
@@ -180,16 +192,16 @@ private:
             std::copy_n(ffts.forward.get_outbuf(), d_size.fft, d_sent[n]);
         });
         for_each(
-            d_users,
-            d_antennas * product_work_per_bin,
+            d_receivers,
+            d_senders * product_work_per_bin,
             [&](std::size_t k, fft_pair& ffts) {
                 gr_complex* received = ffts.inverse.get_inbuf();
                 const std::size_t bins = d_size.fft;
                 // A few rows at a time, or the CPU's prefetcher loses track of them.
-                for (std::size_t n = 0; n < d_antennas; n += antennas_at_once) {
-                    kernels::sum_products({ of_user(all, k) + n * bins,
+                for (std::size_t n = 0; n < d_senders; n += antennas_at_once) {
+                    kernels::sum_products({ between(all, k, n),
                                             d_sent.rows() + n,
-                                            std::min(antennas_at_once, d_antennas - n),
+                                            std::min(antennas_at_once, d_senders - n),
                                             bins },
                                           0,
                                           bins,
@@ -216,7 +228,7 @@ private:
     void finish_block()
     {
         filter_new_input();
-        for_each(d_users, fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
+        for_each(d_receivers, fft_work_per_bin, [&](std::size_t k, fft_pair& ffts) {
             std::copy_n(d_spectra[k], d_size.fft, ffts.inverse.get_inbuf());
             std::fill_n(d_spectra[k], d_size.fft, 0);
             ffts.inverse.execute();
@@ -230,11 +242,12 @@ private:
     const scenario& d_scenario;
     const double d_rate_hz;
     const overlap_add_sizes d_size;
-    const std::size_t d_users, d_antennas;
+    const radio_link d_link;
+    const std::size_t d_receivers, d_senders; //!< Antennas.
     const thread_team& d_team;
     std::deque<fft_pair> d_ffts;   //!< By thread.
-    channel_rows d_inputs, d_sent; //!< A block from each antenna, and a piece's spectrum.
-    channel_rows d_spectra, d_outputs; //!< For each user.
+    channel_rows d_inputs, d_sent; //!< A block from each sender, and a piece's spectrum.
+    channel_rows d_spectra, d_outputs; //!< For each receiver.
     responses d_start, d_end;          //!< At either end of the ramp.
     int d_ramp_samples = 0, d_elapsed = 0;
     int d_filled = 0, d_filtered = 0; //!< Offsets in the block.

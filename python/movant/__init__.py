@@ -22,7 +22,7 @@ Look at the channel  downlink_matrix, antenna_positions, focus_weights, beam_pat
 Bring measurements   Scan, load_scan, coherent_scan, fit, ScanFit, UserFit, choose_points
 Bring traced rays    import_rays, export_rays
 Blocks for a link    apv_optimizer, zf_precoder, analog_beamformer, channel_emulator,
-                     link_meter, array_view
+                     combiner, link_meter, array_view
 Blocks for OFDM      ofdm_precoder, ofdm_receiver, ofdma_mapper, ofdma_receiver,
                      wideband_latency_samples
 Blocks for packets   downlink_transmitter, downlink_receiver, packet_file_sink
@@ -65,6 +65,7 @@ from .movant_python import (
     channel_emulator,
     choose_points,
     coherent_scan,
+    combiner,
     dac_scaler,
     downlink_matrix,
     downlink_receiver,
@@ -105,6 +106,7 @@ __all__ = [
     "channel_emulator",
     "choose_points",
     "coherent_scan",
+    "combiner",
     "dac_scaler",
     "downlink_matrix",
     "downlink_receiver",

@@ -25,7 +25,7 @@ _FIELDS = (*_TOP_FIELDS, *_ARRAY_FIELDS, "users", "other_keys")
 # A string, or a name before its member. The counts never change, and setting one again would
 # put a block such as Keep 1 in N out of step.
 _STRING_OR_OBJECT = re.compile(
-    r"""(['"])(?:\\.|.)*?\1|(?<![\w.])(?P<name>\w+)(?=\.(?!(?:user|antenna|subarray)_count\b))"""
+    r"""(['"])(?:\\.|.)*?\1|(?<![\w.])(?P<name>\w+)(?=\.(?!\w+_count\b))"""
 )
 
 

@@ -8,12 +8,13 @@
 namespace gr::movant {
 
 /*!
- * \brief The near-field downlink: MN antenna streams in, K user streams out.
+ * \brief The near-field channel, with a port for each antenna at either end.
  *
- * y = D x + noise. A sample's squared magnitude is power in watts. DAC values are taken
- * back to watts by their `full_scale_w` tag.
+ * The downlink is y = D x + noise, from the base station's MN antennas to the users', in
+ * the order of D's rows. The uplink is y = D^T x + noise. A sample's squared magnitude is
+ * power in watts. DAC values are taken back to watts by their `full_scale_w` tag.
  *
- * The antennas move on the very sample that carries a `positions` tag. Without a precoder
+ * Both ends move on the very sample that carries a `positions` tag. Without a precoder
  * upstream, send the message to port `positions`. Input `users` replaces the users, and
  * output `users` reports where moving ones are.
  */

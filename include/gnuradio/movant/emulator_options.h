@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/scenario.h>
 
 namespace gr::movant {
@@ -16,8 +17,8 @@ struct emulator_options {
     int subbands =
         1; //!< The scenario's noise power is added in each of this many sub-bands.
     double gain_db = 0;         //!< The receivers' gain, on signal and noise alike.
-    bool vector_input = false;  //!< One port of MN-vectors, instead of MN ports.
-    bool vector_output = false; //!< One port of K-vectors, instead of K ports.
+    bool vector_input = false;  //!< One port of vectors, instead of one for each antenna.
+    bool vector_output = false; //!< The same for the outputs.
 
     double sample_rate_hz = 0; //!< Needed by all below, and by users that move.
     bool wideband = false;     //!< Give every path its true delay to every antenna.
@@ -27,16 +28,19 @@ struct emulator_options {
     double users_period_s =
         0.1; //!< Of the stream's time, between reports of moving users.
 
-    // The radios' impairments. A list has a value for each antenna or user, or is empty.
+    // The radios' impairments. A list is empty, or has a value for each of the base
+    // station's antennas or for each user. A user's antennas share one radio.
     std::vector<double> chain_delays_samples{};
     std::vector<double> user_delays_samples{};
     std::vector<double> user_clocks_ppm{}; //!< Each gives a CFO and a sampling offset.
     double linewidth_hz = 0;               //!< Of each user's phase noise, at -3 dB.
-    double dc_power_w = 0;                 //!< Each user's DC offset, before gain_db.
+    double dc_power_w = 0; //!< Each user's DC offset, before gain_db; downlink only.
 
     //! The most threads that share a large channel, or 0 for one on each core. The
     //! samples are the same for any number.
     int threads = 1;
+
+    movant::link link = link::downlink;
 };
 
 //! What a wideband emulator's latency_samples() will be, for blocks that are made before

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/optimize.h>
 #include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::movant {
 
 /*!
- * \brief Zero-forcing precoder: K user streams in, MN antenna streams out.
+ * \brief Digital precoder: the users' streams in, the transmitting antennas out.
  *
- * x = W s with W = sqrt(P) pinv(D) / |pinv(D)|, so inputs of unit power give outputs
- * whose powers sum to P watts. D starts as the scenario's.
+ * x = W s, with the W that evaluate() gives. Under zero forcing for users with one
+ * antenna each, W = sqrt(P) pinv(D) / |pinv(D)|, so inputs of unit power give outputs
+ * whose powers sum to P watts. In the uplink the outputs are the users' antennas, and W
+ * has result::user_precoders on its diagonal. D starts as the scenario's.
  *
  * A message on `positions` gives a new layout, and perhaps new users; the first sample
  * with the new weights carries it as a `positions` tag. A message on `csi` gives a
@@ -23,13 +25,18 @@ public:
     using sptr = std::shared_ptr<zf_precoder>;
 
     /*!
-     * \param scenario The array, the power and the first users.
-     * \param vector_input One port of K-vectors, instead of K ports.
-     * \param vector_output One port of MN-vectors, instead of MN ports.
-     * \param kind Other precoders than plain zero forcing; they accept any channel.
-     * \param threads The most threads that share a large matrix, or 0 for one on each
-     * core. The samples are the same for any number.
+     * \param scenario The arrays, the powers and the first users.
+     * \param options The link, objective, regularization, user_weights and threads, as
+     * for optimize(). The samples are the same for any number of threads.
+     * \param vector_input One port of vectors, instead of one for each stream.
+     * \param vector_output One port of vectors, instead of one for each antenna.
      */
+    static sptr make(const scenario& scenario,
+                     const options& options,
+                     bool vector_input = false,
+                     bool vector_output = false);
+
+    //! For the downlink. Other precoders than zero forcing accept any channel.
     static sptr make(const scenario& scenario,
                      bool vector_input = false,
                      bool vector_output = false,
@@ -43,7 +50,7 @@ public:
                               bool vector_output = false,
                               int threads = 1);
 
-    //! \p user_weights are for regularization::sum_rate alone.
+    //! \p user_weights are for the sum rate alone.
     virtual bool set_regularization(regularization kind,
                                     const std::vector<double>& user_weights = {}) = 0;
 };

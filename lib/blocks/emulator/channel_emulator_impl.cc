@@ -8,6 +8,7 @@
 #include "blocks/emulator/receiver_noise.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/beamforming/link.h"
 #include "core/scene/antenna_checks.h"
 #include "core/scene/team.h"
 #include "core/scene/user_end.h"
@@ -38,21 +39,24 @@ void check_options(const emulator_options& options)
 class channel_emulator_impl : public live_layout_block<channel_emulator>
 {
 public:
-    channel_emulator_impl(const scenario& scenario, const emulator_options& options)
+    channel_emulator_impl(const scenario& scenario,
+                          const radio_link& ends,
+                          const emulator_options& options)
         : gr::sync_block("channel_emulator",
-                         channel_ports(scenario.array.antennas(), options.vector_input),
-                         channel_ports(scenario.users.size(), options.vector_output)),
+                         channel_ports(ends.transmit_antennas(), options.vector_input),
+                         channel_ports(ends.receive_antennas(), options.vector_output)),
           live_layout_block(scenario),
           d_options(options),
           d_noise(options.noise),
           d_state{ scenario.users, d_held.positions_m, d_held.positions_m },
           d_team(team_for(scenario, options.threads)),
-          d_propagator(options.wideband ? make_wideband(d_held.scenario, options, d_team)
-                                        : make_narrowband(d_held.scenario, d_team)),
+          d_propagator(options.wideband
+                           ? make_wideband(d_held.scenario, options, d_team)
+                           : make_narrowband(d_held.scenario, options.link, d_team)),
           d_impairments(scenario, options, d_team),
-          d_thermal(scenario.users.size(), options.seed, d_team),
-          d_in(scenario.array.antennas(), options.vector_input),
-          d_out(scenario.users.size(), options.vector_output),
+          d_thermal(ends.receive_antennas(), options.seed, d_team),
+          d_in(ends.transmit_antennas(), options.vector_input),
+          d_out(ends.receive_antennas(), options.vector_output),
           d_changes(
               *this,
               d_mutex,
@@ -60,11 +64,11 @@ public:
               [this](const message& change) { move_antennas(change); },
               { 1, 1, d_propagator->latency_samples() + d_impairments.latency_samples() })
     {
-        enlarge_output_buffers(*this, scenario.users.size(), d_team.thread_count());
+        enlarge_output_buffers(*this, ends.receive_antennas(), d_team.thread_count());
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
-            state.users = change.required_users(state.users.size());
+            state.replace_users(change.required_users(state.users.size()));
             set_state(std::move(state));
         });
         d_changes.follow_full_scale([this](double scale_w) { set_full_scale(scale_w); });
@@ -145,14 +149,14 @@ private:
     {
         moving_state state = state_now();
         scene now{ d_held.scenario, std::move(state.positions_m) };
-        now.scenario.users = std::move(state.users);
+        now.scenario.users = state.settled_users();
         return now;
     }
 
     void adopt(const scenario_change& change) override
     {
         moving_state state = state_now();
-        state.users = d_held.scenario.users;
+        state.replace_users(d_held.scenario.users);
         if (change.layout)
             state.targets_m = d_held.positions_m;
         reconfigure(std::move(state));
@@ -166,6 +170,7 @@ private:
         state.wavelength_m = scenario.wavelength_m();
         state.antenna_speed_m_per_s = d_options.antenna_speed_m_per_s;
         state.send_to(state.targets_m);
+        state.replace_users(state.settled_users());
         set_state(std::move(state));
         d_impairments.set(scenario, d_options);
         d_noise_w = scenario.noise_w() * d_options.subbands * from_db(d_options.gain_db);
@@ -257,7 +262,7 @@ private:
             std::any_of(d_state.users.begin(), d_state.users.end(), moves)) {
             message_port_pub(
                 d_users_port,
-                make_dict({ { "users", encode_users(d_state.users) },
+                make_dict({ { "users", encode_users(d_state.settled_users()) },
                             { "time_s",
                               pmt::from_double(sample / d_options.sample_rate_hz) } }));
             d_next_report = sample + d_options.users_period_s * d_options.sample_rate_hz;
@@ -305,11 +310,13 @@ private:
 
 } // namespace
 
-channel_emulator::sptr channel_emulator::make(const scenario& scenario,
+channel_emulator::sptr channel_emulator::make(const scenario& given,
                                               const emulator_options& options)
 {
     check_options(options);
-    return gnuradio::make_block_sptr<channel_emulator_impl>(completed(scenario), options);
+    const scenario scenario = completed(given);
+    return gnuradio::make_block_sptr<channel_emulator_impl>(
+        scenario, radio_link(scenario, scenario.users, options.link), options);
 }
 
 } // namespace gr::movant

@@ -26,6 +26,11 @@ template <typename Visit>
 void with_emulator_keys(const Visit& visit)
 {
     visit(
+        emulator_key(
+            &emulator_options::link,
+            key("link",
+                "Whether the inputs are the base station's antennas, or the users'.")
+                .one_of({ { "downlink", "Downlink" }, { "uplink", "Uplink" } })),
         emulator_key(&emulator_options::noise,
                      key("noise", "Whether to add the scenario's noise.")),
         emulator_key(
@@ -71,10 +76,10 @@ void with_emulator_keys(const Visit& visit)
                      key("users_period_s",
                          "The stream's time between two reports of moving users.")
                          .within(1e-6, 1e6)),
-        emulator_key(
-            &emulator_options::chain_delays_samples,
-            key("chain_delays_samples", "A delay for each of the MN transmit chains.")
-                .within(0, limits::delay_samples)),
+        emulator_key(&emulator_options::chain_delays_samples,
+                     key("chain_delays_samples",
+                         "A delay for each of the base station's MN chains.")
+                         .within(0, limits::delay_samples)),
         emulator_key(&emulator_options::user_delays_samples,
                      key("user_delays_samples", "A delay for each of the K users.")
                          .within(0, limits::delay_samples)),

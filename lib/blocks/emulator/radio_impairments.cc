@@ -10,6 +10,8 @@ radio_impairments::radio_impairments(const scenario& scenario,
                                      const emulator_options& options,
                                      const thread_team& team)
     : d_team(team),
+      d_link(scenario, scenario.users),
+      d_uplink(options.link == link::uplink),
       d_has_clock_offsets(any_set(options.user_clocks_ppm)),
       d_random(options.seed, purpose::radios)
 {
@@ -19,12 +21,11 @@ radio_impairments::radio_impairments(const scenario& scenario,
     set(scenario, options);
 
     if (any_set(options.chain_delays_samples)) {
-        const std::size_t antennas = scenario.array.antennas();
         const int latency = front_end::latency_samples(false);
         d_latency += latency;
-        d_radiated.emplace(antennas, propagator::longest_run(team));
-        for (std::size_t n = 0; n < antennas; ++n)
-            d_chains.emplace_back(latency + options.chain_delays_samples[n], d_random);
+        for (const double delay_samples : options.chain_delays_samples)
+            d_chains.emplace_back(latency + delay_samples, d_random);
+        make_buffers(options);
     }
 }
 
@@ -41,46 +42,65 @@ void radio_impairments::check(const scenario& scenario,
     if (!d_has_clock_offsets && any_set(options.user_clocks_ppm))
         throw bad_value("user_clocks_ppm",
                         "would change the latency; start with a clock that is not 0");
+    if (d_uplink && options.dc_power_w > 0)
+        throw bad_value(
+            "dc_power_w",
+            "is the DC offset of a user's receiver, and so must be 0 in the uplink");
 }
 
 void radio_impairments::set(const scenario& scenario, const emulator_options& options)
 {
-    if (d_user_latency > 0 || options.linewidth_hz > 0 || options.dc_power_w > 0)
-        for (std::size_t k = d_users.size(); k < scenario.users.size(); ++k)
-            d_users.emplace_back(
-                d_user_latency + value_at(options.user_delays_samples, k), d_random);
-    if (!d_users.empty() && options.vector_output && !d_received)
-        d_received.emplace(d_users.size(), propagator::longest_run(d_team));
-    front_end::setting receiver;
+    // Copies, since a user's antennas share its oscillators.
+    if (d_users.empty() &&
+        (d_user_latency > 0 || options.linewidth_hz > 0 || options.dc_power_w > 0))
+        for (std::size_t k = 0; k < d_link.users.size(); ++k)
+            d_users.insert(
+                d_users.end(),
+                d_link.users[k].rows,
+                front_end(d_user_latency + value_at(options.user_delays_samples, k),
+                          d_random));
+    make_buffers(options);
+    front_end::setting radio;
     if (options.sample_rate_hz > 0)
-        receiver.input_rate_hz = receiver.rate_hz = options.sample_rate_hz;
-    receiver.carrier_hz = scenario.carrier_hz;
-    receiver.linewidth_hz = options.linewidth_hz;
-    receiver.dc_power_w = options.dc_power_w * from_db(options.gain_db);
-    for (std::size_t k = 0; k < d_users.size(); ++k) {
-        receiver.clock_ppm = value_at(options.user_clocks_ppm, k);
-        d_users[k].set(receiver);
+        radio.input_rate_hz = radio.rate_hz = options.sample_rate_hz;
+    radio.carrier_hz = scenario.carrier_hz;
+    radio.linewidth_hz = options.linewidth_hz;
+    radio.dc_power_w = options.dc_power_w * from_db(options.gain_db);
+    for (std::size_t k = 0, row = 0; row < d_users.size(); ++k) {
+        // To a sender whose clock is fast, it is the base station's that is slow.
+        const double ppm = value_at(options.user_clocks_ppm, k);
+        radio.clock_ppm = d_uplink ? -ppm / (1 + 1e-6 * ppm) : ppm;
+        for (int antenna = 0; antenna < d_link.users[k].rows; ++antenna)
+            d_users[row++].set(radio);
     }
+}
+
+void radio_impairments::make_buffers(const emulator_options& options)
+{
+    if (!senders().empty() && !d_radiated)
+        d_radiated.emplace(senders().size(), propagator::longest_run(d_team));
+    if (!receivers().empty() && options.vector_output && !d_received)
+        d_received.emplace(receivers().size(), propagator::longest_run(d_team));
 }
 
 streams<const radio_impairments::sample>
 radio_impairments::transmit(streams<const sample> in, std::size_t length)
 {
-    if (d_chains.empty())
+    if (senders().empty())
         return in;
     d_radiated->read(in, { 0, length }, 0);
-    run(d_chains, d_radiated->rows(), length);
+    run(senders(), d_radiated->rows(), length);
     return { d_radiated->rows() };
 }
 
 void radio_impairments::receive(streams<sample> samples, std::size_t length)
 {
-    if (d_users.empty())
+    if (receivers().empty())
         return;
     if (samples.stride == 1)
-        return run(d_users, samples.channels, length);
+        return run(receivers(), samples.channels, length);
     d_received->read({ samples.channels, samples.stride }, { 0, length }, 0);
-    run(d_users, d_received->rows(), length);
+    run(receivers(), d_received->rows(), length);
     d_received->write(samples, { 0, length }, 0);
 }
 

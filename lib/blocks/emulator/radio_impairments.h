@@ -2,15 +2,16 @@
 #pragma once
 
 #include "core/base/thread_team.h"
+#include "core/beamforming/link.h"
 #include "core/impairments/front_end.h"
 #include "dsp/channel_rows.h"
 #include <gnuradio/movant/emulator_options.h>
 
 namespace gr::movant {
 
-//! The impairments at either end of the emulator's channel: the transmit chains' delays,
-//! and each user's delay, sampling clock offset, carrier frequency offset (CFO), phase
-//! noise and DC offset. An end with none costs nothing.
+//! The impairments at either end of the emulator's channel: the delays of the base
+//! station's chains, and each user's delay, sampling clock offset, carrier frequency
+//! offset (CFO), phase noise and DC offset. An end with none costs nothing.
 class radio_impairments
 {
 public:
@@ -33,15 +34,19 @@ public:
     void receive(streams<sample> samples, std::size_t length);
 
 private:
+    std::vector<front_end>& senders() { return d_uplink ? d_users : d_chains; }
+    std::vector<front_end>& receivers() { return d_uplink ? d_chains : d_users; }
+    void make_buffers(const emulator_options& options);
     void run(std::vector<front_end>& front_ends,
              sample* const* samples,
              std::size_t length) const;
 
     const thread_team& d_team;
-    const bool d_has_clock_offsets;
+    const radio_link d_link;
+    const bool d_uplink, d_has_clock_offsets;
     random_source d_random;
     int d_user_latency = 0, d_latency = 0;
-    std::vector<front_end> d_chains, d_users;
+    std::vector<front_end> d_chains, d_users; //!< One for each antenna.
     std::optional<channel_rows> d_radiated, d_received;
 };
 

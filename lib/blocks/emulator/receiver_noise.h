@@ -8,13 +8,13 @@
 
 namespace gr::movant {
 
-//! Each user's thermal noise, which is the same for either form of port.
+//! Each receiving antenna's thermal noise, which is the same for either form of port.
 class receiver_noise
 {
 public:
     //! \p team must outlive it.
-    receiver_noise(std::size_t users, std::uint64_t seed, const thread_team& team)
-        : d_keys(draw_keys(users, seed)), d_interleaved(d_keys), d_team(team)
+    receiver_noise(std::size_t antennas, std::uint64_t seed, const thread_team& team)
+        : d_keys(draw_keys(antennas, seed)), d_interleaved(d_keys), d_team(team)
     {
     }
 
@@ -42,10 +42,10 @@ public:
     }
 
 private:
-    static std::vector<std::uint64_t> draw_keys(std::size_t users, std::uint64_t seed)
+    static std::vector<std::uint64_t> draw_keys(std::size_t antennas, std::uint64_t seed)
     {
         random_source random(seed, purpose::noise);
-        std::vector<std::uint64_t> keys(users);
+        std::vector<std::uint64_t> keys(antennas);
         for (std::uint64_t& key : keys)
             key = random.bits();
         return keys;

@@ -40,6 +40,11 @@ struct MOVANT_API radio_link {
 
     int rows() const { return users.back().first_row + users.back().rows; }
     int streams() const { return users.back().first_stream + users.back().streams; }
+    int transmit_antennas() const
+    {
+        return direction == link::uplink ? rows() : antennas;
+    }
+    int receive_antennas() const { return direction == link::uplink ? antennas : rows(); }
     bool has_several_streams() const
     {
         return streams() > static_cast<int>(users.size());

@@ -31,6 +31,28 @@ bool has_own_motion(const path& echo)
     return speed(echo.velocity_m_per_s) > 0 || echo.doppler_hz != 0;
 }
 
+//! Calls visit(positions, targets) for each user's array.
+template <typename Users, typename Visit>
+void for_each_user_array(Users& users,
+                         const std::vector<layout>& targets_m,
+                         const Visit& visit)
+{
+    auto target_m = targets_m.begin();
+    for (auto& each : users)
+        if (each.array && target_m != targets_m.end())
+            visit(each.array->positions_m, *target_m++);
+}
+
+void travel(layout& positions_m, const layout& targets_m, double step_m)
+{
+    for (Eigen::Index m = 0; m < positions_m.rows(); ++m) {
+        const place remaining_m = targets_m.row(m) - positions_m.row(m);
+        positions_m.row(m) = remaining_m.norm() <= step_m
+                                 ? place(targets_m.row(m))
+                                 : positions_m.row(m) + remaining_m.normalized() * step_m;
+    }
+}
+
 } // namespace
 
 bool moves(const user& user)
@@ -51,6 +73,30 @@ void moving_state::send_to(const layout& new_targets_m)
     targets_m = new_targets_m;
     if (antenna_speed_m_per_s == 0)
         positions_m = targets_m;
+}
+
+void moving_state::replace_users(drop next)
+{
+    user_targets_m.clear();
+    for (std::size_t k = 0; k < next.size(); ++k) {
+        std::optional<antenna_array>& array = next[k].array;
+        if (!array)
+            continue;
+        user_targets_m.push_back(array->positions_m);
+        if (const auto& present = users.at(k).array;
+            antenna_speed_m_per_s > 0 && present &&
+            present->subarrays == array->subarrays)
+            array->positions_m = present->positions_m;
+    }
+    users = std::move(next);
+}
+
+drop moving_state::settled_users() const
+{
+    drop settled = users;
+    for_each_user_array(
+        settled, user_targets_m, [](layout& at_m, const layout& to_m) { at_m = to_m; });
+    return settled;
 }
 
 moving_state moving_state::after(double seconds) const
@@ -76,13 +122,11 @@ moving_state moving_state::after(double seconds) const
         }
     }
     const double step_m = antenna_speed_m_per_s * seconds;
-    for (Eigen::Index m = 0; m < positions_m.rows(); ++m) {
-        const place remaining_m = targets_m.row(m) - positions_m.row(m);
-        later.positions_m.row(m) =
-            remaining_m.norm() <= step_m
-                ? place(targets_m.row(m))
-                : positions_m.row(m) + remaining_m.normalized() * step_m;
-    }
+    travel(later.positions_m, targets_m, step_m);
+    for_each_user_array(
+        later.users, user_targets_m, [=](layout& at_m, const layout& to_m) {
+            travel(at_m, to_m, step_m);
+        });
     return later;
 }
 
@@ -96,16 +140,28 @@ double moving_state::max_doppler_hz() const
                               speed(path.velocity_m_per_s) / wavelength_m +
                                   std::abs(path.doppler_hz));
     }
-    return max_hz + (positions_m == targets_m ? 0 : antenna_speed_m_per_s / wavelength_m);
+    bool users_travel = false;
+    for_each_user_array(
+        users, user_targets_m, [&](const layout& at_m, const layout& to_m) {
+            users_travel |= at_m != to_m;
+        });
+    const int travelling_ends = (positions_m != targets_m) + users_travel;
+    return max_hz + (travelling_ends == 0
+                         ? 0
+                         : travelling_ends * antenna_speed_m_per_s / wavelength_m);
 }
 
 double moving_state::next_arrival_s() const
 {
     double soonest_s = HUGE_VAL;
-    for (Eigen::Index m = 0; m < positions_m.rows(); ++m)
-        if (const double remaining_m = (targets_m.row(m) - positions_m.row(m)).norm();
-            remaining_m > 0)
-            soonest_s = std::min(soonest_s, remaining_m / antenna_speed_m_per_s);
+    const auto include = [&](const layout& at_m, const layout& to_m) {
+        for (Eigen::Index m = 0; m < at_m.rows(); ++m)
+            if (const double remaining_m = (to_m.row(m) - at_m.row(m)).norm();
+                remaining_m > 0)
+                soonest_s = std::min(soonest_s, remaining_m / antenna_speed_m_per_s);
+    };
+    include(positions_m, targets_m);
+    for_each_user_array(users, user_targets_m, include);
     return soonest_s;
 }
 

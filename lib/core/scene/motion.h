@@ -11,15 +11,23 @@ bool moves(const user& user);
 //! Throws bad_value if the user walks, and an echo's Doppler shift cannot be known.
 void require_known_doppler(const user& user);
 
-//! Users that walk, and subarrays that travel in straight lines to their targets.
+//! Users that walk, and subarrays at either end that travel in straight lines to their
+//! targets.
 struct moving_state {
     drop users;
     layout positions_m;
     layout targets_m;
     double antenna_speed_m_per_s = 0; //!< 0 for antennas that jump.
     double wavelength_m = 0;
+    std::vector<layout> user_targets_m{}; //!< For each user that has an array, in order.
 
     void send_to(const layout& new_targets_m);
+
+    //! Takes these users, whose subarrays set out for where \p next has them.
+    void replace_users(drop next);
+    //! The users, with their subarrays at their targets.
+    drop settled_users() const;
+
     moving_state after(double seconds) const;
 
     //! No path's Doppler shift is larger, with the antennas' own motion counted.

@@ -71,6 +71,7 @@ OPTIONS = _options()
 # Where C++ takes any object or any word, and checks it afterwards.
 VAGUE_ARGUMENTS = {
     **{name: OPTIONS[name].type for name in ("architecture", "regularization", "user_weights")},
+    **{name: OPTIONS[name].type for name in ("link", "objective")},
     **dict.fromkeys(("positions", "positions_m", "include_m", "weights"), "ArrayLike"),
     "orientations_rad": "ArrayLike",
     **dict.fromkeys(("user_positions", "user_orientations_rad"), "Sequence[ArrayLike | None]"),

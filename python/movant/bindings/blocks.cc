@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 #include "blocks/emulator/emulator_keys.h"
-#include "core/optimizer/problem/option_checks.h"
 #include "docstrings/link.h"
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/apv_optimizer.h>
 #include <gnuradio/movant/channel_emulator.h>
+#include <gnuradio/movant/combiner.h>
 #include <gnuradio/movant/link_meter.h>
 #include <gnuradio/movant/ofdm_precoder.h>
 #include <gnuradio/movant/ofdm_receiver.h>
@@ -16,22 +16,79 @@
 namespace gr::movant::python {
 namespace {
 
+//! Python gives a link as its word.
+template <typename Value>
+using argument = std::conditional_t<std::is_same_v<Value, link>, std::string, Value>;
+
+template <typename Value>
+py::arg_v with_default(const key& declared, const Value& value)
+{
+    if constexpr (std::is_same_v<Value, link>)
+        return { declared.name, declared.choices[static_cast<int>(value)].word };
+    else
+        return { declared.name, value };
+}
+
+template <typename Value>
+void assign(Value& option, const argument<Value>& given)
+{
+    if constexpr (std::is_same_v<Value, link>)
+        option = to_options(py::dict("link"_a = given)).link;
+    else
+        option = given;
+}
+
 //! The emulator's constructor, with a keyword argument for each declared option.
 template <typename... Value>
 void def_constructor(stream_block<channel_emulator>& emulator,
                      const emulator_key<Value>&... keys)
 {
-    const auto make = [keys...](const scenario& scenario, const Value&... values) {
+    const auto make = [keys...](const scenario& scenario,
+                                const argument<Value>&... values) {
         emulator_options options;
-        ((options.*keys.member = values), ...);
+        (assign(options.*keys.member, values), ...);
         return channel_emulator::make(scenario, options);
     };
     const emulator_options defaults;
     emulator.def(py::init(make),
                  "scenario"_a,
                  py::kw_only(),
-                 py::arg_v(keys.declared.name, defaults.*keys.member)...,
+                 with_default(keys.declared, defaults.*keys.member)...,
                  py::call_guard<interruptible>());
+}
+
+//! Both ends of a link take the same keywords. \p own are those of this end alone.
+template <typename Block, typename... Own, typename... Names>
+void def_link_end(stream_block<Block> bound, const Names&... own)
+{
+    bound.def(
+        py::init([](const scenario& scenario,
+                    Own... values,
+                    const std::string& direction,
+                    const py::object& objective,
+                    const std::string& beamformer,
+                    const py::object& user_weights,
+                    bool vector_input,
+                    bool vector_output,
+                    int threads) {
+            const options chosen = to_options(py::dict("link"_a = direction,
+                                                       "objective"_a = objective,
+                                                       "regularization"_a = beamformer,
+                                                       "user_weights"_a = user_weights,
+                                                       "threads"_a = threads));
+            return Block::make(scenario, chosen, vector_input, vector_output, values...);
+        }),
+        "scenario"_a,
+        py::kw_only(),
+        own...,
+        "link"_a = "downlink",
+        "objective"_a = "min_sinr",
+        "regularization"_a = "auto",
+        "user_weights"_a = py::list(),
+        "vector_input"_a = false,
+        "vector_output"_a = false,
+        "threads"_a = 1,
+        py::call_guard<interruptible>());
 }
 
 } // namespace
@@ -44,36 +101,9 @@ void bind_blocks(py::module_& module)
              }),
              "scenario"_a);
 
-    stream_block<zf_precoder>(module, "zf_precoder", docstrings::zf_precoder)
-        .def(py::init([](const scenario& scenario,
-                         bool vector_input,
-                         bool vector_output,
-                         const std::string& precoder,
-                         const py::object& user_weights,
-                         int threads) {
-                 const options chosen = to_options(py::dict(
-                     "regularization"_a = precoder, "user_weights"_a = user_weights));
-                 check_options(chosen);
-                 return chosen.user_weights.empty()
-                            ? zf_precoder::make(scenario,
-                                                vector_input,
-                                                vector_output,
-                                                chosen.regularization,
-                                                threads)
-                            : zf_precoder::make_weighted(scenario,
-                                                         chosen.user_weights,
-                                                         vector_input,
-                                                         vector_output,
-                                                         threads);
-             }),
-             "scenario"_a,
-             py::kw_only(),
-             "vector_input"_a = false,
-             "vector_output"_a = false,
-             "regularization"_a = "none",
-             "user_weights"_a = py::list(),
-             "threads"_a = 1,
-             py::call_guard<interruptible>());
+    def_link_end<zf_precoder>({ module, "zf_precoder", docstrings::zf_precoder });
+    def_link_end<combiner, std::optional<int>>(
+        { module, "combiner", docstrings::combiner }, "user"_a = py::none());
 
     stream_block<analog_beamformer>(
         module, "analog_beamformer", docstrings::analog_beamformer)

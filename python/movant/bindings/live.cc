@@ -8,6 +8,7 @@
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/apv_optimizer.h>
 #include <gnuradio/movant/channel_emulator.h>
+#include <gnuradio/movant/combiner.h>
 #include <gnuradio/movant/dac_scaler.h>
 #include <gnuradio/movant/downlink_receiver.h>
 #include <gnuradio/movant/downlink_transmitter.h>
@@ -135,11 +136,12 @@ bool set_options(apv_optimizer& block, const py::kwargs& keywords)
     });
 }
 
-void bind_precoders()
+template <typename Block>
+void bind_link_end()
 {
-    with_scenario<zf_precoder>().def(
+    with_scenario<Block>().def(
         "set_regularization",
-        [](zf_precoder& block, const std::string& kind, const py::object& user_weights) {
+        [](Block& block, const std::string& kind, const py::object& user_weights) {
             return set_from(
                 block,
                 py::dict("regularization"_a = kind, "user_weights"_a = user_weights),
@@ -151,10 +153,16 @@ void bind_precoders()
         },
         "regularization"_a,
         "user_weights"_a = py::list(),
-        setter_help(
-            "Choose the precoder: \"none\", \"mmse\", \"max_min\" or \"sum_rate\".\n\n"
-            "Only the last takes `user_weights`, one for each user.")
+        setter_help("Choose the beamformer: \"none\", \"mmse\", \"max_min\", "
+                    "\"sum_rate\" or \"auto\".\n\n"
+                    "Only the sum rate takes `user_weights`, one for each user.")
             .c_str());
+}
+
+void bind_precoders()
+{
+    bind_link_end<zf_precoder>();
+    bind_link_end<combiner>();
 
     auto transmitter = with_scenario<downlink_transmitter>();
     transmitter.def(

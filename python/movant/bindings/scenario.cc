@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
+#include "core/beamforming/link.h"
 #include "docstrings/placement.h"
 #include <gnuradio/movant/channel.h>
 
@@ -31,6 +32,14 @@ void bind_scenario(py::module_& module)
             "user_count",
             [](const scenario& s) { return s.users.size(); },
             "K, the number of users.")
+        .def_property_readonly(
+            "user_antenna_count",
+            [](const scenario& s) { return radio_link(s, s.users).rows(); },
+            "The number of all users' antennas, which are the rows of D.")
+        .def_property_readonly(
+            "stream_count",
+            [](const scenario& s) { return radio_link(s, s.users).streams(); },
+            "The number of all users' streams.")
         .def_property_readonly(
             "region_m",
             [](const scenario& s) { return s.array.region_m; },

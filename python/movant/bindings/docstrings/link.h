@@ -18,17 +18,40 @@ its own, and each solve starts where the stage stands. It never finishes by itse
 >>> gr.top_block().msg_connect(optimizer, "positions", precoder, "positions"))";
 
 constexpr auto zf_precoder =
-    R"(A block for digital precoding: K user streams in, MN antenna streams out.
+    R"(A block for digital precoding: the users' streams in, the sending antennas out.
 
-x = W s. Under zero forcing W = sqrt(P) pinv(D) / |pinv(D)|, so inputs of unit power give
-outputs whose powers sum to the scenario's P watts. A message on `positions` gives a new
-layout, and leaves as a tag on the first new sample. One on `csi` gives a measured D.
+x = W s, with the W that evaluate() gives for the same keywords. Inputs of unit power
+give outputs whose powers sum to the scenario's P watts. In the uplink the outputs are
+the users' antennas, and each user keeps its own limit. A message on `positions` gives a
+new layout, and leaves as a tag on the first new sample. One on `csi` gives a measured D.
 W is published on `weights` at the start and at each change.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> precoder = movant.zf_precoder(scenario, regularization="mmse")
 >>> precoder.input_signature().max_streams(), precoder.output_signature().max_streams()
 (2, 4))";
+
+constexpr auto combiner =
+    R"(A block that ends a zf_precoder's link: receiving antennas in, their streams out.
+
+In the downlink each user combines its own antennas by MMSE, and in the uplink the base
+station combines its MN. A stream comes out with a gain of 1, or as zeros if it is not
+sent. Give it the precoder's keywords. It follows that block's `positions` tags, and has
+the same message ports.
+
+user: Give only this user's streams, and in the downlink take only its antennas. By
+    default it serves all users, in their order.
+
+>>> scenario = movant.load_scenario("example:bench")
+>>> uplink = {"link": "uplink", "vector_input": True, "vector_output": True}
+>>> precoder = movant.zf_precoder(scenario, regularization="none", **uplink)
+>>> emulator = movant.channel_emulator(scenario, noise=False, **uplink)
+>>> combiner = movant.combiner(scenario, regularization="none", **uplink)
+>>> top, sink = gr.top_block(), blocks.vector_sink_c(2)
+>>> top.connect(blocks.vector_source_c([1, 1j], vlen=2), precoder, emulator, combiner, sink)
+>>> top.run()
+>>> np.allclose(sink.data(), [1, 1j], atol=1e-4)
+True)";
 
 constexpr auto analog_beamformer =
     R"(A block of phase shifters: one stream in, MN antenna streams out.
@@ -46,11 +69,13 @@ phase_table: Each antenna's measured complex gain in each state, MN x 2^phase_bi
 4)";
 
 constexpr auto channel_emulator =
-    R"(A block for the near-field channel: MN antenna streams in, K user streams out.
+    R"(A block for the near-field channel, with a port for each antenna at either end.
 
-y = D x + noise, and a sample's squared magnitude is power in watts. The antennas move on
-the sample that carries a `positions` tag, or at a message on `positions`. The input
-`users` replaces the users, and the output `users` reports where moving ones are.
+The downlink is y = D x + noise, from the base station's MN antennas to the users', in
+the order of D's rows. The uplink is y = D^T x + noise. A sample's squared magnitude is
+power in watts. Both ends' antennas move on the sample that carries a `positions` tag,
+or at a message on `positions`. The input `users` replaces the users, and the output
+`users` reports where moving ones are.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> top, sink = gr.top_block(), blocks.vector_sink_c(2)

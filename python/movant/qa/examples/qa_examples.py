@@ -139,7 +139,7 @@ class Examples(TestCase):
         paper(array={"subarrays": 4}).save(self.folder / "crowd.yaml")
         for name, expected in [
             ("bad.yaml", "30e9"),
-            ("crowd.yaml", "user_count <= scenario.antenna_count"),
+            ("crowd.yaml", "stream_count <= scenario.antenna_count"),
         ]:
             self.write(
                 "bad.grc",

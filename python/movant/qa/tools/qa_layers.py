@@ -35,7 +35,7 @@ ROOMS = [
     ("dsp", "emulator_options ofdm_format", SIGNALS),
     ("dsp/downlink", "packet_format", f"{SIGNALS} gnuradio/digital/ gnuradio/fec/"),
     ("blocks/common", "scenario_holder", SCHEDULER),
-    ("blocks/precoding", "analog_beamformer dac_scaler zf_precoder", SCHEDULER),
+    ("blocks/precoding", "analog_beamformer combiner dac_scaler zf_precoder", SCHEDULER),
     ("blocks/emulator", "channel_emulator", SCHEDULER),
     ("blocks/ofdm", "ofdm_precoder ofdm_receiver ofdma_mapper ofdma_receiver", SCHEDULER),
     ("blocks/sounding", "link_meter sounding_framer sounding_receiver", SCHEDULER),
