@@ -68,7 +68,7 @@ public:
         message_port_register_out(d_users_port);
         d_changes.listen("users", [this](const message& change) {
             moving_state state = state_now();
-            state.replace_users(change.required_users(state.users.size()));
+            state.replace_users(change.required_users(settled(state)));
             set_state(std::move(state));
         });
         d_changes.follow_full_scale([this](double scale_w) { set_full_scale(scale_w); });
@@ -149,14 +149,29 @@ private:
     {
         moving_state state = state_now();
         scene now{ d_held.scenario, std::move(state.positions_m) };
-        now.scenario.users = state.settled_users();
+        now.scenario.users = std::move(state.users);
         return now;
+    }
+
+    //! What a message leaves out stays so: a subarray on its way keeps its target.
+    scenario settled(const moving_state& state) const
+    {
+        scenario then = d_held.scenario;
+        then.users = state.settled_users();
+        return then;
     }
 
     void adopt(const scenario_change& change) override
     {
         moving_state state = state_now();
-        state.replace_users(d_held.scenario.users);
+        drop users = d_held.scenario.users;
+        const drop heading = state.settled_users();
+        for (std::size_t k = 0; k < users.size(); ++k)
+            if (auto& next = users[k].array, &now = state.users[k].array;
+                next && now && next->subarrays == now->subarrays &&
+                next->positions_m == now->positions_m)
+                next->positions_m = heading[k].array->positions_m;
+        state.replace_users(std::move(users));
         if (change.layout)
             state.targets_m = d_held.positions_m;
         reconfigure(std::move(state));
@@ -194,11 +209,14 @@ private:
     {
         moving_state state = state_now();
         state.send_to(change.positions_m(state.positions_m.rows()));
+        scenario next = settled(state);
         if (const auto tagged_users =
-                d_options.follow_users ? change.users(state.users.size()) : std::nullopt)
-            for (std::size_t k = 0; k < state.users.size(); ++k)
-                if (!moves(state.users[k]))
-                    state.users[k] = (*tagged_users)[k];
+                d_options.follow_users ? change.users(next) : std::nullopt)
+            for (std::size_t k = 0; k < next.users.size(); ++k)
+                if (!moves(next.users[k]))
+                    next.users[k] = (*tagged_users)[k];
+        change.user_layouts().apply_to(next);
+        state.replace_users(std::move(next.users));
         // The propagator reads the orientations from the scenario, so turns take no time.
         antenna_array& array = d_held.scenario.array;
         try_with(array.orientations_rad, change.orientations_rad(array), [&] {
@@ -262,7 +280,7 @@ private:
             std::any_of(d_state.users.begin(), d_state.users.end(), moves)) {
             message_port_pub(
                 d_users_port,
-                make_dict({ { "users", encode_users(d_state.settled_users()) },
+                make_dict({ { "users", encode_users(d_state.users) },
                             { "time_s",
                               pmt::from_double(sample / d_options.sample_rate_hz) } }));
             d_next_report = sample + d_options.users_period_s * d_options.sample_rate_hz;
