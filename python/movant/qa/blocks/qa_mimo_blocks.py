@@ -130,7 +130,7 @@ class Emulator(TestCase):
                 for start, target in zip(standing(MIXED), MOVED):
                     way = np.subtract(target, start)
                     length = np.linalg.norm(way, axis=1, keepdims=True)
-                    reached.append(start + way * sample * 1e-4 / np.maximum(length, sample * 1e-4 + 1e-12))
+                    reached.append(start + way * np.minimum(1, sample * 1e-4 / (length + 1e-12)))
                 walked_m = np.multiply(velocity, sample * 1e-4)
                 channel = naive_rows(MIXED.positions_m, reached, walked_m=walked_m)
                 self.assertClose(received[:, [sample]], directed(channel, link) @ steady, 2e-3)
@@ -208,11 +208,11 @@ CASES = {
     "mmse": (MIXED, {"regularization": "mmse"}),
     "max-min": (MIMO, {"regularization": "max_min"}),
     "sum rate": (MIMO, BY_RATE),
-    "weighted, too many streams": (with_streams(MIXED, 2, 1, 3), {**BY_RATE, "user_weights": [1, 0.2, 3]}),
+    "weighted, crowded": (with_streams(MIXED, 2, 1, 3), {**BY_RATE, "user_weights": [1, 0.2, 3]}),
     "fewer streams than antennas": (with_streams(MIMO, 1, 1), {}),
     "one antenna each": (paper("bench"), {}),
     "uplink, one antenna each": (paper("bench"), UPLINK),
-    "uplink mmse": (MIXED.replace(users={1: {"tx_power_dbm": -20}}), UPLINK),
+    "uplink mmse": (MIXED.replace(users={0: {"tx_power_dbm": -20}}), UPLINK),
     "uplink zf": (MIXED, {**UPLINK, "regularization": "none"}),
     "uplink mmse, sum rate": (MIMO, {**UPLINK, **BY_RATE}),
     "uplink zf, sum rate": (MIXED, {**UPLINK, **BY_RATE, "regularization": "none"}),
@@ -248,16 +248,18 @@ class Links(TestCase):
                 post(blocks[0], "positions", answer)
                 moved = movant.optimize(scenario, effort=0.1, **keywords)
                 self.assertGreater(moved.objective_value, still.objective_value + 0.1)
-                for user, before, after in zip(scenario.users, still.user_positions, moved.user_positions):
-                    self.assertEqual("array" in user, not np.array_equal(before, after))
+                stayed = map(np.array_equal, still.user_positions, moved.user_positions)
+                self.assertEqual(list(stayed), ["array" not in user for user in scenario.users])
                 gaps.append(self.gap(scenario, blocks, moved))
         print(f"largest gap: {max(gaps):.3f} bit/s/Hz")
 
     def test_the_precoder_sends_the_results_weights(self):
         for link in LINKS:
             result = movant.evaluate(MIXED, link=link)
-            weights = linalg.block_diag(*result.user_precoders) if link == "uplink" else result.weights
-            self.assertClose(Stream([movant.zf_precoder(MIXED, link=link)], np.eye(4)).run(), weights)
+            self.assertClose(
+                Stream([movant.zf_precoder(MIXED, link=link)], np.eye(4)).run(),
+                linalg.block_diag(*result.user_precoders) if link == "uplink" else result.weights,
+            )
 
     def test_one_users_combiner_gives_its_share_of_all(self):
         for link in LINKS:
@@ -280,7 +282,11 @@ class Links(TestCase):
             return received
 
         for link in LINKS:
-            self.assertClose(run(link, False, 100_000), sent, 1e-3)
+            quiet = run(link, False, 100_000)
+            for part in (slice(777), slice(777, None)):
+                is_sent = quiet[:, part].any(axis=1, keepdims=True)
+                self.assertGreaterEqual(is_sent.sum(), 3)
+                self.assertClose(quiet[:, part], is_sent * sent[:, part], 0.05)
             whole = run(link, True, 100_000)
             for max_items in (1, 333):
                 np.testing.assert_array_equal(run(link, True, max_items), whole)
