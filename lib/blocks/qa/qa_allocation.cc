@@ -4,6 +4,7 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/movant/analog_beamformer.h>
 #include <gnuradio/movant/channel_emulator.h>
+#include <gnuradio/movant/combiner.h>
 #include <gnuradio/movant/link_meter.h>
 #include <gnuradio/movant/zf_precoder.h>
 
@@ -75,6 +76,8 @@ BOOST_AUTO_TEST_CASE(work_allocates_nothing_between_changes)
 
     for (bool vector : { false, true }) {
         BOOST_TEST(allocations_in_work(zf_precoder::make(scenario, vector, vector)) == 0);
+        BOOST_TEST(allocations_in_work(combiner::make(scenario, {}, vector, vector)) ==
+                   0);
         BOOST_TEST(allocations_in_work(analog_beamformer::make(scenario, 0, vector)) ==
                    0);
         emulator_options options;
