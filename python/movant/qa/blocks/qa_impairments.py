@@ -140,11 +140,11 @@ class Impairments(TestCase):
         fields = {each["id"]: each["default"] for each in block["parameters"][1:]}
         _, *keywords = inspect.signature(movant.channel_emulator).parameters.values()
         self.assertEqual(
-            {name: ast.literal_eval(default) for name, default in fields.items()},
+            {k: text if k == "link" else ast.literal_eval(text) for k, text in fields.items()},
             {each.name: each.default for each in keywords},
         )
         for name in fields:
-            self.assertIn(f"{name}=${{{name}}}", block["templates"]["make"])
+            self.assertIn(f"{name}=${{{name}}}", block["templates"]["make"].replace("'", ""))
             self.assertRegex(block["cpp_templates"]["make"], rf"options\.{name} = .*\b{name}\b")
 
 

@@ -145,6 +145,18 @@ class Emulator(TestCase):
             naive_rows(MIXED.positions_m, MOVED).sum(axis=1),
         )
 
+    def test_neither_the_cuts_nor_the_threads_change_a_sample(self):
+        large = MIXED.replace(array={"subarrays": 48, "region_m": [0.5, 0.5]})
+        change = [tag(500, "positions", both_ends(large.positions_m, MOVED))]
+        busy = {"noise": True, "sample_rate_hz": 1e6, "antenna_speed_m_per_s": 9, "linewidth_hz": 9}
+        for link, wideband in itertools.product(LINKS, (False, True)):
+            sent = qpsk(6 if link == "uplink" else 48, 2000)
+            whole, cut = (
+                Stream([emulator(link, large, wideband=wideband, threads=n, **busy)], sent, change)
+                for n in (1, 2)
+            )
+            np.testing.assert_array_equal(whole.run(), cut.run(97))
+
     def test_users_of_other_sizes_are_dropped(self):
         others = [MIXED.users[k] for k in (2, 1, 0)]
         for wideband in (False, True):
