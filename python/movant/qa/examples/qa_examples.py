@@ -5,8 +5,10 @@ import subprocess
 import sys
 import unittest
 
+import numpy as np
 import yaml
 from gnuradio import movant
+from scipy import linalg
 from support import EIGEN, ROOT, TestCase, grc_home, paper
 
 BY_RATE = {
@@ -26,6 +28,21 @@ platform.Generator(flowgraph, ".").write()
 """
 
 
+def worst_stream_db(link):
+    """Behind MMSE combining, in `mimo`, whose users each have two antennas and two streams."""
+    scenario = paper("mimo")
+    result = movant.optimize(scenario, link=link)
+    if link == "uplink":
+        receivers = [(result.channel.T @ linalg.block_diag(*result.user_precoders), slice(4))]
+    else:
+        receivers = [(result.channel[k] @ result.weights, k) for k in (slice(2), slice(2, 4))]
+    errors = [
+        np.linalg.inv(np.eye(4) + heard.conj().T @ heard / scenario.noise_w).diagonal().real[own]
+        for heard, own in receivers
+    ]
+    return 10 * math.log10(1 / np.max(errors) - 1)
+
+
 def expected_db():
     """The range that each example's meter should come to show for its worst user."""
     broadcast = movant.optimize(paper("hotspots"), architecture="analog")
@@ -35,6 +52,8 @@ def expected_db():
     figures_db = {
         "live_array": plaza_db,
         "split_link": plaza_db,
+        "mimo_downlink": worst_stream_db("downlink"),
+        "uplink": worst_stream_db("uplink"),
         "digital_link": movant.optimize(paper()).min_sinr_db,
         "analog_link": coarse.min_sinr_db + 10 * math.log10(0.1 / coarse.powers_w.max()),
         "ofdma_link": broadcast.min_sinr_db,
@@ -118,11 +137,16 @@ class Examples(TestCase):
             {**scenario, "id": f"movant_{name}", "name": name, "parameters": BY_RATE}
             for name in ("apv_optimizer", "zf_precoder")
         ]
+        one_user = {"user": "1", "link": "uplink"}
+        flowgraph["blocks"] += [
+            {**scenario, "id": "movant_combiner", "name": "one_user", "parameters": one_user}
+        ]
         self.write("all.grc", yaml.safe_dump(flowgraph))
         # Not grcc, which refuses ports that are left open.
         self.run_tool(sys.executable, "-c", GENERATE)
         written = (self.folder / "all/all.cpp").read_text()
         self.assertEqual(written.count(", 1, 2.5 }"), 2, written)
+        self.assertIn("}(), false, false, 1);", written)
         self.assertIn("user_error_m = { 0.5, 0, 0.5 }", written)
         self.run_tool(
             "c++",
@@ -146,6 +170,23 @@ class Examples(TestCase):
                 flowgraph.replace("source: example", f"source: file, file: {self.folder / name}"),
             )
             self.assertIn(expected, self.run_tool("grcc", "bad.grc", status=1))
+
+    def test_a_combiners_ports_follow_its_user(self):
+        flowgraph = yaml.safe_load((ROOT / "examples/split_optimizer.grc").read_text())
+        scenario = flowgraph["blocks"][0]
+        scenario["parameters"].update(example="mimo", users='{1: {"streams": 1}}')
+        flowgraph["blocks"] = [scenario] + [
+            {**scenario, "id": kind, "name": name, "parameters": parameters}
+            for name, kind, parameters in [
+                ("source", "blocks_null_source", {"vlen": "2"}),
+                ("combiner", "movant_combiner", {"user": "1", "vector_input": "True"}),
+                ("sink", "blocks_null_sink", {}),
+            ]
+        ]
+        wires = [["source", "0", "combiner", "0"], ["combiner", "0", "sink", "0"]]
+        self.write("one.grc", yaml.safe_dump({**flowgraph, "connections": wires}))
+        self.run_tool("grcc", "one.grc")
+        self.assertIn("user=1,", (self.folder / "split_optimizer.py").read_text())
 
     def test_a_file_name_stays_text_in_the_generated_code(self):
         path = self.folder / "it's é'); raise SystemExit(9) #.yaml"
