@@ -22,24 +22,26 @@ parameters:
     default: downlink
     options: [downlink, uplink]
     option_labels: [Downlink, Uplink]
+    hide: ${ 'part' if link == 'downlink' else 'none' }
 -   id: move
     label: Move
     dtype: enum
     default: both
     options: [both, base, users]
     option_labels: [Both ends, Base station, Users]
+    hide: ${ 'part' if move == 'both' else 'none' }
 -   id: objective
     label: Objective
     dtype: string
     default: min_sinr
     options: [min_sinr, sum_rate]
     option_labels: [Worst SINR, Sum rate]
-    hide: ${ 'part' if architecture == 'digital' else 'all' }
+    hide: ${ 'part' if architecture != 'analog' else 'all' }
 -   id: user_weights
     label: User Weights
     dtype: real_vector
     default: '[]'
-    hide: ${ 'part' if architecture == 'digital' else 'all' }
+    hide: ${ 'part' if architecture != 'analog' else 'all' }
 -   id: csi
     label: CSI
     dtype: enum
@@ -58,12 +60,12 @@ parameters:
     default: auto
     options: [none, mmse, max_min, sum_rate, auto]
     option_labels: [Zero forcing, MMSE, Max-min, Sum rate, Automatic]
-    hide: ${ 'part' if architecture == 'digital' and objective != 'sum_rate' else 'all' }
+    hide: ${ 'part' if architecture != 'analog' and (link, objective) != ('downlink', 'sum_rate') else 'all' }
 -   id: bandwidth_hz
     label: Bandwidth (Hz)
     dtype: real
     default: '0'
-    hide: ${ 'part' if architecture == 'digital' else 'all' }
+    hide: ${ 'part' if architecture != 'analog' else 'all' }
 -   id: phase_bits
     label: Phase Bits
     dtype: int
@@ -132,7 +134,7 @@ asserts:
 - ${ hasattr(scenario, 'antenna_count') }
 - ${ objective in ('min_sinr', 'sum_rate') }
 - ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate', 'auto') }
-- ${ architecture != 'digital' or 0 <= bandwidth_hz <= 1e14 }
+- ${ architecture == 'analog' or 0 <= bandwidth_hz <= 1e14 }
 - ${ architecture != 'analog' or 0 <= phase_bits <= 16 }
 - ${ len(user_error_m) == 3 and all(0 <= each <= 1e8 for each in user_error_m) }
 - ${ 0 <= position_error_m <= 1e8 }
@@ -142,7 +144,9 @@ asserts:
 - ${ min_gain_db is None or 0 <= min_gain_db <= 1000 }
 - ${ 0 <= seed }
 - ${ 0 <= threads <= 1024 }
-- ${ architecture == 'analog' or regularization not in ('auto', 'none') or objective == 'sum_rate' or scenario.user_count <= scenario.antenna_count }
+- ${ architecture == 'analog' or (link, objective) == ('downlink', 'sum_rate') or regularization not in ('auto', 'none') or (link, regularization) == ('uplink', 'auto') or scenario.stream_count <= scenario.antenna_count }
+- ${ move != 'users' or any('array' in each for each in scenario.users) }
+- ${ link == 'downlink' or architecture != 'analog' }
 - ${ architecture == 'analog' or regularization != 'sum_rate' or objective == 'sum_rate' }
 - ${ architecture == 'analog' or len(user_weights) == 0 or (objective == 'sum_rate' and len(user_weights) == scenario.user_count) }
 - ${ architecture == 'analog' or len(user_weights) == 0 or 0 <= min(user_weights) and max(user_weights) > 0 }
@@ -158,12 +162,12 @@ templates:
             architecture="${architecture}",
             link="${link}",
             move="${move}",
-            objective=${objective if architecture == 'digital' else "'min_sinr'"},
-            user_weights=${user_weights if architecture == 'digital' else []},
+            objective=${objective if architecture != 'analog' else "'min_sinr'"},
+            user_weights=${user_weights if architecture != 'analog' else []},
             csi="${csi}",
             method="${method}",
-            regularization=${regularization if architecture == 'digital' else "'auto'"} if ${objective} != 'sum_rate' else 'auto',
-            bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
+            regularization=${regularization if architecture != 'analog' else "'auto'"} if ('${link}', ${objective}) != ('downlink', 'sum_rate') else 'auto',
+            bandwidth_hz=${bandwidth_hz if architecture != 'analog' else 0.0},
             phase_bits=${phase_bits if architecture == 'analog' else 0},
             user_error_m=${user_error_m},
             position_error_m=${position_error_m},
@@ -182,12 +186,12 @@ templates:
             architecture="${architecture}",
             link="${link}",
             move="${move}",
-            objective=${objective if architecture == 'digital' else "'min_sinr'"},
-            user_weights=${user_weights if architecture == 'digital' else []},
+            objective=${objective if architecture != 'analog' else "'min_sinr'"},
+            user_weights=${user_weights if architecture != 'analog' else []},
             csi="${csi}",
             method="${method}",
-            regularization=${regularization if architecture == 'digital' else "'auto'"} if ${objective} != 'sum_rate' else 'auto',
-            bandwidth_hz=${bandwidth_hz if architecture == 'digital' else 0.0},
+            regularization=${regularization if architecture != 'analog' else "'auto'"} if ('${link}', ${objective}) != ('downlink', 'sum_rate') else 'auto',
+            bandwidth_hz=${bandwidth_hz if architecture != 'analog' else 0.0},
             phase_bits=${phase_bits if architecture == 'analog' else 0},
             user_error_m=${user_error_m},
             position_error_m=${position_error_m},
@@ -208,12 +212,12 @@ cpp_templates:
             options.architecture = movant::architecture::${architecture};
             options.link = movant::link::${link};
             options.move = movant::move::${move};
-            options.objective = movant::objective::${objective() if architecture == 'digital' else 'min_sinr'};
-            options.user_weights = { ${', '.join(map(str, user_weights())) if architecture == 'digital' else ''} };
+            options.objective = movant::objective::${objective() if architecture != 'analog' else 'min_sinr'};
+            options.user_weights = { ${', '.join(map(str, user_weights())) if architecture != 'analog' else ''} };
             options.csi = movant::csi::${csi};
             options.method = movant::method::${method if method != 'auto' else 'automatic'};
-            options.regularization = movant::regularization::${regularization() if regularization() != 'auto' and architecture == 'digital' and objective() != 'sum_rate' else 'automatic'};
-            options.bandwidth_hz = ${bandwidth_hz if architecture == 'digital' else 0.0};
+            options.regularization = movant::regularization::${regularization() if regularization() != 'auto' and architecture != 'analog' and (link, objective()) != ('downlink', 'sum_rate') else 'automatic'};
+            options.bandwidth_hz = ${bandwidth_hz if architecture != 'analog' else 0.0};
             options.phase_bits = ${phase_bits if architecture == 'analog' else 0};
             options.user_error_m = { ${', '.join(map(str, user_error_m()))} };
             options.position_error_m = ${position_error_m};
@@ -285,14 +289,14 @@ documentation: |-
     Threads: The most threads that share large work, or 0 for one on each core. The
     result is the same for any number.
 
-    Choose the Precoder and the Phase Bits of the block that follows. For the sum rate,
-    give that block the Sum rate precoder and the same User Weights. With statistical CSI
-    the antennas are placed once, and new users change only the weights.
+    Choose the Link, the Precoder and the Phase Bits of the blocks that follow. For the sum
+    rate, give them that Objective, or the Sum rate precoder, and the same User Weights. With
+    statistical CSI the antennas are placed once, and new users change only the weights.
 
     users: a dict whose key users holds a vector of users, with the keys of the scenario
     file.
 
-    status: wire the Stage block's status here. Each solve then waits for the stage, and
-    starts where it stands, so that no real move exceeds the Largest Move.
+    status: wire each Stage block's status here. Each solve then waits for the stages, and
+    starts where they stand, so that no real move exceeds the Largest Move.
 
 file_format: 1

@@ -224,7 +224,7 @@ class ScanFit:
         """The model's value for each sample."""
 
 class Scenario:
-    def __init__(self, arg0: Field, /) -> None: ...
+    def __init__(self, source: Any, seed: int | None = None) -> None: ...
     @property
     def carrier_hz(self) -> float:
         """The carrier frequency."""
@@ -252,6 +252,12 @@ class Scenario:
     @property
     def user_count(self) -> int:
         """K, the number of users."""
+    @property
+    def user_antenna_count(self) -> int:
+        """The number of all users' antennas, which are the rows of D."""
+    @property
+    def stream_count(self) -> int:
+        """The number of all users' streams."""
     @property
     def region_m(self) -> list[float]:
         """The width and height within which the subarrays' centres may move."""
@@ -294,6 +300,7 @@ class StageSet:
         refuse_blind_homing: bool = True,
         approach_m: float = 0.0,
         driver: Positioner | None = None,
+        user: int | None = None,
     ) -> None: ...
     def positions_m(self) -> NDArray[np.float64]: ...
     def go_to(self, arg0: ArrayLike, /) -> NDArray[np.float64]: ...
@@ -408,11 +415,13 @@ class analog_beamformer(gr.sync_block):
         phase_table: ArrayLike | None = None,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_phase_bits(self, phase_bits: float) -> bool:
         """Set the phase shifters' resolution; 0 is ideal."""
 
@@ -455,11 +464,13 @@ class apv_optimizer(gr.block):
         gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_options(
         self,
         *,
@@ -536,19 +547,23 @@ def ceiling_db(
     """A ceiling on the SINR under zero forcing, in dB, at or below bound_db()."""
 
 def changed_scene(
-    earlier: Scenario,
-    later: Scenario,
-    present: Scenario,
-    positions_m: ArrayLike,
-) -> tuple[list[Any], NDArray[np.float64], Any]:
-    """For blocks in Python: the users, layout and orientations after a change of scenario."""
+    arg0: Scenario,
+    arg1: Scenario,
+    arg2: Scenario,
+    arg3: ArrayLike,
+    arg4: Sequence[ArrayLike],
+    /,
+) -> tuple[tuple[list[Any], list[NDArray[np.float64]]], NDArray[np.float64], Any]:
+    """The users with their layouts, the layout and the orientations, after a change of
+    scenario."""
 
 class channel_emulator(gr.sync_block):
-    """A block for the near-field channel: MN antenna streams in, K user streams out."""
+    """A block for the near-field channel, with a port for each antenna at either end."""
     def __init__(
         self,
         scenario: Scenario,
         *,
+        link: Literal['downlink', 'uplink'] = 'downlink',
         noise: bool = True,
         seed: int = 0,
         follow_users: bool = True,
@@ -574,11 +589,13 @@ class channel_emulator(gr.sync_block):
     def set_noise(self, noise: bool) -> None:
         """Switch the `noise` on or off."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_gain_db(self, gain_db: float) -> bool:
         """Set the receivers' gain in dB, on signal and noise alike."""
     def set_follow_users(self, follow_users: bool) -> bool:
@@ -593,6 +610,40 @@ class channel_emulator(gr.sync_block):
         """Set each user's clock error in ppm, if the block was made with any."""
 
 def check_ceiling(arg0: Scenario, /) -> None: ...
+
+def check_movable(
+    arg0: Scenario,
+    /,
+    *,
+    architecture: Literal['digital', 'analog'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    threads: int = 1,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> None: ...
 
 def check_options(
     arg0: Scenario,
@@ -672,6 +723,36 @@ def clocked_scan(arg0: Scenario, arg1: Sequence[ClockedSounding], /) -> Scan: ..
 def coherent_scan(scenario: Scenario, stops: Sequence[dict[str, Any]]) -> Scan:
     """Join soundings at several layouts into one Scan, without the receivers' drift."""
 
+class combiner(gr.sync_block):
+    """A block that ends a zf_precoder's link: receiving antennas in, their streams out."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        user: int | None = None,
+        link: Literal['downlink', 'uplink'] = 'downlink',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
+        user_weights: Sequence[float] | NDArray[Any] = [],
+        vector_input: bool = False,
+        vector_output: bool = False,
+        threads: int = 1,
+    ) -> None: ...
+    def set_scenario(self, scenario: Scenario) -> bool:
+        """Take a scenario with the same numbers of users, antennas and streams."""
+    def current_scenario(self) -> movant.Scenario:
+        """The scenario last given, with the users as they are now."""
+    def positions_m(self) -> NDArray[np.float64]:
+        """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
+    def set_regularization(
+        self,
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'],
+        user_weights: Sequence[float] | NDArray[Any] = [],
+    ) -> bool:
+        """Choose the beamformer: "none", "mmse", "max_min", "sum_rate" or "auto"."""
+
 class dac_scaler(gr.sync_block):
     """A block that scales MN antenna streams from watts to a DAC's range, all alike."""
     def __init__(
@@ -685,7 +766,7 @@ class dac_scaler(gr.sync_block):
     def clips(self) -> int:
         """The samples that had to be scaled down further."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def set_backoff_db(self, backoff_db: float) -> bool:
@@ -720,7 +801,7 @@ class downlink_receiver(gr.block):
     def packet_loss(self) -> float:
         """The share lost of the last 256 packets; NaN once payloads have stopped."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
@@ -740,11 +821,13 @@ class downlink_transmitter(gr.block):
     def clips(self) -> int:
         """The samples that had to be scaled down to fit the DAC."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_regularization(
         self,
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'],
@@ -861,7 +944,7 @@ def layout_names() -> list[str]:
     """The names that named_layout() knows."""
 
 class link_meter(gr.sync_block):
-    """A block that measures each user's SINR, from the symbols sent and received."""
+    """A block that measures each stream's SINR, from the symbols sent and received."""
     def __init__(
         self,
         scenario: Scenario,
@@ -873,7 +956,7 @@ class link_meter(gr.sync_block):
         """Each user's SINR in the last full window. It is empty before the first, and once no
         samples have come for two seconds."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def set_window(self, window: float) -> bool:
@@ -936,11 +1019,13 @@ class ofdm_precoder(gr.block):
         vector_output: bool = False,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
 
 class ofdm_receiver(gr.block):
     """A block of OFDM receivers: K received streams in, their subcarriers' symbols out."""
@@ -956,7 +1041,7 @@ class ofdm_receiver(gr.block):
         vector_output: bool = False,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
@@ -971,11 +1056,13 @@ class ofdma_mapper(gr.sync_decimator):
         phase_bits: int = 0,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_phase_bits(self, phase_bits: float) -> bool:
         """Set the phase shifters' resolution; 0 is ideal."""
 
@@ -991,7 +1078,7 @@ class ofdma_receiver(gr.block):
         vector_output: bool = False,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
@@ -1061,6 +1148,9 @@ def read_ray_table(arg0: str | bytes, /) -> TracedRays: ...
 
 def read_ray_text(arg0: str | bytes, /) -> str: ...
 
+def require_single_antennas(arg0: Scenario, arg1: str | bytes, /) -> None:
+    """Refuses a user with several antennas."""
+
 scan_formats: str
 
 def scan_from_columns(
@@ -1094,7 +1184,7 @@ class sounding_framer(gr.block):
     def frames(self) -> int:
         """The frames begun so far."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
@@ -1113,7 +1203,7 @@ class sounding_receiver(gr.block):
     def locked(self) -> list[bool]:
         """Whether each user hears the frames."""
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
 
@@ -1136,13 +1226,16 @@ class stage(gr.block):
         refuse_blind_homing: bool = True,
         approach_m: float = 0.0,
         driver: Positioner | None = None,
+        user: int | None = None,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
 
 start_from_choices: list[str]
 
@@ -1154,6 +1247,14 @@ def unchecked_layout(
     arg2: int,
     /,
 ) -> NDArray[np.float64]: ...
+
+def users_after(
+    arg0: Scenario,
+    arg1: Sequence[ArrayLike],
+    arg2: Any,
+    /,
+) -> tuple[list[Any], list[NDArray[np.float64]]]:
+    """The users and their layouts after a message."""
 
 def wavefront_range_m(
     arg0: Sequence[Sequence[float] | NDArray[Any]],
@@ -1171,26 +1272,30 @@ def wideband_latency_samples(
 without_phases: str
 
 class zf_precoder(gr.sync_block):
-    """A block for digital precoding: K user streams in, MN antenna streams out."""
+    """A block for digital precoding: the users' streams in, the sending antennas out."""
     def __init__(
         self,
         scenario: Scenario,
         *,
+        link: Literal['downlink', 'uplink'] = 'downlink',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
+        user_weights: Sequence[float] | NDArray[Any] = [],
         vector_input: bool = False,
         vector_output: bool = False,
-        regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'none',
-        user_weights: Sequence[float] | NDArray[Any] = [],
         threads: int = 1,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
-        """Take a scenario with the same numbers of users, subarrays and elements."""
+        """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
         """The scenario last given, with the users as they are now."""
     def positions_m(self) -> NDArray[np.float64]:
         """The layout that the block holds now: M x 2 subarray centres in metres."""
+    def user_positions_m(self) -> list[NDArray[np.float64]]:
+        """The same for each user's array, as a list like `Result.user_positions`."""
     def set_regularization(
         self,
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'],
         user_weights: Sequence[float] | NDArray[Any] = [],
     ) -> bool:
-        """Choose the precoder: "none", "mmse", "max_min" or "sum_rate"."""
+        """Choose the beamformer: "none", "mmse", "max_min", "sum_rate" or "auto"."""

@@ -83,7 +83,7 @@ auto calling(const py::object& function, Convert convert)
 complex_matrix to_weights(py::handle weights)
 {
     return to_matrix<complex_matrix>(weights,
-                                     "weights: must be an array of antennas x users");
+                                     "weights: must be an array of antennas x streams");
 }
 
 options to_options(const py::dict& keywords)

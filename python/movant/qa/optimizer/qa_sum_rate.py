@@ -266,7 +266,7 @@ class Rates(TestCase):
         self.assertEqual(weighed.sum_rate_bps_per_hz, result.sum_rate_bps_per_hz)
         for weights, complaint in [
             (1.01 * matched, "have a power of"),
-            (matched.T, "are 5 x 3, but must be antennas x users"),
+            (matched.T, "are 5 x 3, but must be antennas x streams"),
             (matched * np.nan, "must all be finite"),
         ]:
             with self.assertRaisesRegex(ValueError, f"weights: {complaint}"):
