@@ -28,13 +28,6 @@ inline bool has_arrays(const drop& users)
 //! Whether any of its subarrays has room to move, or may turn.
 bool can_move(const antenna_array& array);
 
-inline bool has_movable_arrays(const drop& users)
-{
-    return std::any_of(users.begin(), users.end(), [](const user& each) {
-        return each.array && can_move(*each.array);
-    });
-}
-
 //! A scenario of this array alone. Whatever places or moves the base station's array
 //! does the same for a user's through it.
 MOVANT_API scenario array_alone(const antenna_array& array, double carrier_hz);

@@ -56,6 +56,10 @@ user_distribution:
   count: 2
   ground_y_m: -2
   half_ring_m: [5, 20]
+  multipath: {paths: 1, directions: horizontal}
+  array: {subarrays: 2, region_wavelengths: [2, 1]}
+  streams: 1
+  tx_power_dbm: 3
 )";
 
 document parsed(const std::string& content) { return parse_yaml(content, "a.yaml"); }

@@ -59,6 +59,7 @@ class ArrayDrawing:
 def array_plot(title: str) -> pg.PlotItem:
     plot = pg.PlotItem(title=title, labels={"bottom": "x (m)", "left": "y (m)"})
     plot.setAspectLocked()
+    plot.getAxis("bottom").setStyle(maxTextLevel=0)  # the minor ticks' numbers would overlap
     return plot
 
 

@@ -38,13 +38,22 @@ orientations movable_array::random_orientations_rad(random_source& random) const
         highest_rad, [&](double low, double high) { return random.uniform(low, high); });
 }
 
+bool moves_users(const drop& users, const options& options)
+{
+    const auto is_movable = [](const user& each) {
+        return each.array && can_move(*each.array);
+    };
+    return options.move == move::users ||
+           (options.move == move::both &&
+            std::any_of(users.begin(), users.end(), is_movable));
+}
+
 std::vector<movable_array> arrays_for(const scenario& scenario, const options& options)
 {
     std::vector<movable_array> arrays{ { scenario.array, scenario.carrier_hz, options } };
     if (options.move == move::users)
         arrays[0].moves = arrays[0].turns = false;
-    if (options.move == move::base || !has_movable_arrays(scenario.users) ||
-        options.csi == csi::statistical)
+    if (options.csi == csi::statistical || !moves_users(scenario.users, options))
         return arrays;
     for (const user& each : scenario.users)
         if (each.array)

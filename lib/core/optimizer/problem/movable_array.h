@@ -30,7 +30,9 @@ struct movable_array {
     bool turns; //!< The paper's method knows no turning.
 };
 
-//! The base station's, and if any user's may move, then that of each user that has one.
+bool moves_users(const drop& users, const options& options);
+
+//! The base station's, and if it moves_users(), then that of each user that has one.
 std::vector<movable_array> arrays_for(const scenario& scenario, const options& options);
 
 } // namespace gr::movant

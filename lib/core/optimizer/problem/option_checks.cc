@@ -6,6 +6,7 @@
 #include "core/beamforming/zero_forcing.h"
 #include "core/channel/bound.h"
 #include "core/optimizer/problem/drops.h"
+#include "core/optimizer/problem/movable_array.h"
 #include "core/optimizer/problem/option_keys.h"
 #include "core/placement/completion.h"
 #include "core/scene/antenna_checks.h"
@@ -188,11 +189,10 @@ void check_servable(const drop& users, int antennas, const options& options)
 
 void check_movable(const scenario& scenario, const options& options)
 {
-    const bool users_move = options.move != move::base &&
-                            has_movable_arrays(typical_users(scenario, options));
-    if (options.move == move::users && !users_move)
-        throw bad_value("move",
-                        "is \"users\", but no user has an array with room to move");
+    const drop users = typical_users(scenario, options);
+    if (options.move == move::users && !has_arrays(users))
+        throw bad_value("move", "is \"users\", but no user has an array");
+    const bool users_move = moves_users(users, options);
     if (users_move && options.csi == csi::statistical)
         throw bad_value("csi",
                         "\"statistical\" draws other users for each drop, and so cannot "

@@ -242,6 +242,16 @@ class Motion(TestCase):
         places_m = RECEIVER_M + np.outer(np.arange(0, 1000, 50) / rate_hz, velocity_m_per_s)
         self.assertClose(heard, [true_channel(receiver_m=each) for each in places_m], 0.01)
 
+    def test_a_mirror_image_walks_with_its_user(self):
+        echo = {"source_m": [9, 0, 4], "walls": [[1, 0, 0]], "gain": 1}
+        user = {"line_of_sight": False, "paths": [echo], "velocity_m_per_s": [30, 0, 20]}
+        scenario = like().replace(users=[user], array={"positions_m": [[0, 0]]})
+        air = movant.channel_emulator(scenario, sample_rate_hz=1e6, noise=False)
+        heard = Stream([air], np.ones((1, 50_001))).run()[0, ::10_000]
+        times_s = np.arange(6) / 100
+        ranges_m = np.hypot(9 - 30 * times_s, 4 + 20 * times_s)
+        self.assertClose(heard, np.exp(-2j * np.pi * ranges_m / scenario.wavelength_m), 0.01)
+
     def test_an_echo_with_a_motion_of_its_own_does_not_follow_its_user_too(self):
         echo = {"source_m": [3, 0, 9], "arrival": [1, 0, 0], "gain": 1, "doppler_hz": 50}
         user = {"line_of_sight": False, "paths": [echo], "velocity_m_per_s": [1, 0, 0]}

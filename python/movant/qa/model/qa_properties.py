@@ -123,6 +123,7 @@ class Properties(TestCase):
         ).replace(user_distribution={"multipath": {"paths": 4, "rician_factor": 1}})
         changes = {
             "architecture": "analog",
+            "link": "uplink",
             "objective": "sum_rate",
             "user_weights": [1, 3],
             "csi": "statistical",
@@ -146,7 +147,7 @@ class Properties(TestCase):
             "armijo_fraction": 0.9,
         }
         # These promise no effect of their own: the same bits, or a mere permission.
-        neutral = {"seed", "threads", "extrapolate"}
+        neutral = {"seed", "threads", "extrapolate", "move"}
         self.assertEqual({*changes, *neutral}, set(movant.movant_python.option_keys()))
         rng, effective = np.random.default_rng(0), set()
         fixed = [{}, {"architecture": "analog"}, {"csi": "statistical", "effort": 0.01}]

@@ -55,6 +55,12 @@ class BothEnds(unittest.TestCase):
         self.assertGreater(rates.pop("both"), max(rates.values()))
         self.assertGreater(min(rates.values()), capacity(still.channel, 10))
 
+    def test_users_with_no_room_stay_put_and_so_does_the_base_station(self):
+        link = drawn(3, [{"array": array(1, 0, elements=[2, 1])}])
+        for keywords in {}, {"position_error_m": 0.01, "drop_count": 3}:
+            result = movant.optimize(link, move="users", effort=0.05, **keywords)
+            assert_array_equal(result.channel, movant.evaluate(link).channel)
+
     def test_ports_are_those_of_an_exhaustive_search(self):
         for seed, keywords in enumerate(({}, {"link": "uplink"}, {"objective": "sum_rate"})):
             link = drawn(3, [PORTS, PORTS], seed=seed)

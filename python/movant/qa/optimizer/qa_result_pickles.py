@@ -49,6 +49,14 @@ class Pickles(TestCase):
         self.assert_opens_as(state, {"sounded_sinr_db": WHOLE["sinr_db"]})
         state["sounded_sinr_db"] = np.array([21.0, 22.0])
         self.assert_opens_as(state, {"sounded_sinr_db": [21, 22]})
+        self.assert_opens_as(state, {"link": "downlink", "user_positions": np.zeros((2, 1, 2))})
+        users = {
+            "user_positions": [[[0.1, 0.3]], [[0.2, 0.4]]],
+            "user_orientations_rad": [[[1, 2, 3]], [[4, 5, 6]]],
+            "user_precoders": [[[1j]], [[2]]],
+        }
+        state.update(users, link=1)
+        self.assert_opens_as(state, {**users, "link": "uplink"})
         self.assertEqual(opened(state).__getstate__().keys(), state.keys())
 
     def test_a_state_by_position(self) -> None:
