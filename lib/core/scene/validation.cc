@@ -224,7 +224,7 @@ void check_distribution(const user_distribution& distribution)
     check_ranges_under(key, distribution);
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
-    check_under([&] { return key; }, [&] { check_user_end(distribution); });
+    check_under([&] { return std::string(key); }, [&] { check_user_end(distribution); });
     if (distribution.array)
         require_within(key + " (its users' antennas)",
                        1.0 * distribution.count * distribution.array->antennas(),
