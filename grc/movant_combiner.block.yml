@@ -14,6 +14,11 @@ parameters:
     dtype: raw
     default: ''
     hide: ${ 'part' if user is None else 'none' }
+-   id: architecture
+    label: Architecture
+    dtype: string
+    default: digital
+    hide: part
 -   id: link
     label: Link
     dtype: enum
@@ -97,6 +102,7 @@ templates:
         movant.combiner(
             ${scenario},
             user=${user()},
+            architecture=${architecture},
             link='${link}',
             objective='${objective}',
             regularization=${regularization},
@@ -116,6 +122,7 @@ cpp_templates:
     make: |-
         this->${id} = movant::combiner::make(movant::load_scenario(${scenario}), [&] {
             movant::options options;
+            options.architecture = movant::architecture::${architecture()};
             options.link = movant::link::${link};
             options.objective = movant::objective::${objective};
             options.regularization = movant::regularization::${'automatic' if regularization() == 'auto' else regularization()};
@@ -137,7 +144,7 @@ documentation: |-
     User: give only this user's streams, and in the downlink take only its antennas. If it
     is empty, the block serves all users in their order.
 
-    Link, Objective, Precoder, User Weights: give them as on the precoder.
+    Architecture, Link, Objective, Precoder, User Weights: give them as on the precoder.
 
     positions: only where the precoder's tags do not reach this block.
 

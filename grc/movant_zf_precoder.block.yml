@@ -9,6 +9,11 @@ parameters:
     label: Scenario
     dtype: raw
     default: scenario
+-   id: architecture
+    label: Architecture
+    dtype: string
+    default: digital
+    hide: part
 -   id: link
     label: Link
     dtype: enum
@@ -90,6 +95,7 @@ templates:
     make: |-
         movant.zf_precoder(
             ${scenario},
+            architecture=${architecture},
             link='${link}',
             objective='${objective}',
             regularization=${regularization},
@@ -109,6 +115,7 @@ cpp_templates:
     make: |-
         this->${id} = movant::zf_precoder::make(movant::load_scenario(${scenario}), [&] {
             movant::options options;
+            options.architecture = movant::architecture::${architecture()};
             options.link = movant::link::${link};
             options.objective = movant::objective::${objective};
             options.regularization = movant::regularization::${'automatic' if regularization() == 'auto' else regularization()};
@@ -127,9 +134,10 @@ documentation: |-
     outputs whose powers sum to the scenario's transmit power in watts. In the uplink the
     outputs are the users' antennas, and each user keeps its own limit.
 
-    Link, Objective, Precoder: give them as on the optimizer. Max-min gives all users the
-    highest SINR that they can share. Sum rate gives the most bits in all, and may leave
-    some users unserved. They and MMSE also accept users that zero forcing cannot tell apart.
+    Architecture, Link, Objective, Precoder: give them as on the optimizer. Max-min gives all
+    users the highest SINR that they can share. Sum rate gives the most bits in all, and may
+    leave some users unserved. They and MMSE also accept users that zero forcing cannot tell
+    apart.
 
     User Weights: what each user's rate counts for in the sum. With none, all count alike.
 

@@ -10,6 +10,7 @@
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/drops.h"
 #include "core/optimizer/problem/option_checks.h"
+#include "core/optimizer/problem/option_keys.h"
 #include "core/optimizer/problem/trust_rules.h"
 #include "core/planning/reachable.h"
 #include "core/scene/antenna_checks.h"
@@ -48,8 +49,13 @@ encode_positions(const result& result, const scenario& scenario, std::uint64_t i
     dict = with_layout(dict, scenario, result.positions);
     if (!std::isnan(result.bound_db))
         dict = with(dict, "bound_db", pmt::from_double(result.bound_db));
-    if (result.link == link::uplink)
-        dict = with(dict, "link", pmt::intern("uplink"));
+    options named; // these two, unless they have their defaults
+    named.architecture = result.architecture;
+    named.link = result.link;
+    for_each_written_key(named, [&](const char* name, const auto& value) {
+        if constexpr (std::is_same_v<decltype(value), const char* const&>)
+            dict = with(dict, name, pmt::intern(value));
+    });
     if (result.architecture == architecture::analog) {
         const real_vector phases_rad = result.weights.col(0).array().arg();
         dict = with(dict, "phases_rad", encode_doubles(phases_rad));

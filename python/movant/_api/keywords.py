@@ -31,8 +31,11 @@ def _one_of(words: Iterable[str]) -> str:
 
 
 def key_help(key: dict[str, Any]) -> str:
-    limit = f" Only the {key['architecture']} architecture can change it."
-    return key["help"] + (limit if key["architecture"] else "")
+    limits = {
+        "analog": " Only the analog architecture can change it.",
+        "digital": " The analog architecture cannot change it.",
+    }
+    return key["help"] + limits.get(key["architecture"], "")
 
 
 def _option(key: dict[str, Any]) -> Option:
@@ -53,7 +56,7 @@ def _options() -> dict[str, Option]:
     words = options["objective"]
     options["objective"] = words._replace(
         type=f"{words.type} | {of_a_layout('SupportsFloat')}",
-        help=f"{words.help} Or a function of your own, for either architecture, from the channel"
+        help=f"{words.help} Or a function of your own, for any architecture, from the channel"
         " (K x MN) and the positions (M x 2, in metres) to the number to maximise.",
     )
     options["drops"] = options["drops"]._replace(type="Sequence[Sequence[Mapping[str, Any]]]")

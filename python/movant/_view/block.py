@@ -83,7 +83,7 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self._lock = threading.Lock()
         self._users = scenario.users
         self._user_positions_m = self.user_positions_m()
-        self._design: dict[str, Any] = {}  # the last message's link and phases
+        self._design: dict[str, Any] = {}  # the last message's link, architecture and phases
         self._dragged = self._users_reported = self._measured = False
         self._outdated = True
         has_bound = link == "downlink" and not has_arrays(scenario)
@@ -220,20 +220,21 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         oriented = turned(self._scenario, keys.get("orientations_rad"))
         scenario, layouts_m = self._users_after(oriented.replace(users=self._users), message)
         analog = "phases_rad" in keys
+        precoder = {**self._precoder, "architecture": keys.get("architecture", "digital")}
         result = evaluate_anywhere(
             scenario,
             positions_m,
             user_positions=layouts_m,
             extrapolate=True,
             link=keys.get("link", self._link),
-            **({"architecture": "analog"} if analog else self._precoder),
+            **({"architecture": "analog"} if analog else precoder),
         )
         weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
         self._ground.show_beams(scenario, positions_m, weights)
         self._scenario = oriented
         self._array.show_region(oriented)
         self._positions_m, self._bound_db = positions_m, result.bound_db
-        self._design = {key: keys[key] for key in ("link", "phases_rad") if key in keys}
+        self._design = {key: keys[key] for key in {"link", "architecture", "phases_rad"} & {*keys}}
         if not self._users_reported:
             self._place_users(scenario)
         self._hold_arrays(scenario, layouts_m)

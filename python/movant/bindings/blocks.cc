@@ -64,6 +64,7 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
     bound.def(
         py::init([](const scenario& scenario,
                     Own... values,
+                    const std::string& kind,
                     const std::string& direction,
                     const py::object& objective,
                     const std::string& beamformer,
@@ -71,7 +72,8 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
                     bool vector_input,
                     bool vector_output,
                     int threads) {
-            const options chosen = to_options(py::dict("link"_a = direction,
+            const options chosen = to_options(py::dict("architecture"_a = kind,
+                                                       "link"_a = direction,
                                                        "objective"_a = objective,
                                                        "regularization"_a = beamformer,
                                                        "user_weights"_a = user_weights,
@@ -81,6 +83,7 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
         "scenario"_a,
         py::kw_only(),
         own...,
+        "architecture"_a = "digital",
         "link"_a = "downlink",
         "objective"_a = "min_sinr",
         "regularization"_a = "auto",

@@ -36,6 +36,16 @@ problem::problem(const movant::scenario& scenario,
 {
 }
 
+problem::problem(const problem& like, std::vector<drawn_drop> others)
+    : scenario(like.scenario),
+      options(like.options),
+      arrays(like.arrays),
+      snr(like.snr),
+      drops(std::move(others)),
+      transceiver(like.transceiver.link(), options, drops.size() > 1)
+{
+}
+
 poses problem::given_poses() const
 {
     poses given = base().given_pose();

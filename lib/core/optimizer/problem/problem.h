@@ -38,7 +38,7 @@ public:
 
     problem with_drops(std::vector<drawn_drop> others) const
     {
-        return { scenario, options, std::move(others), arrays };
+        return { *this, std::move(others) };
     }
 
     //! Whether zero forcing can serve any of the drops from here.
@@ -119,6 +119,8 @@ public:
     const movant::transceiver transceiver;
 
 private:
+    problem(const problem& like, std::vector<drawn_drop> others);
+
     static constexpr std::size_t drops_per_thread = 12;
 
     using drop_value = std::function<double(
