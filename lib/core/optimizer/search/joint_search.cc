@@ -15,8 +15,9 @@
 namespace gr::movant {
 namespace {
 
-// In the utility's as_log_sinr(): optima this close count as one.
-constexpr double same_optimum = 1e-4;
+// Optima this close count as one: in the utility's as_log_sinr(), or as a share of a
+// user's own function, whose scale is not known.
+constexpr double same_optimum = 1e-4, same_own_optimum = 1e-7;
 
 // Once so many starts have ended at the best optimum, a better one is unlikely.
 constexpr int enough_finds = 4;
@@ -47,15 +48,15 @@ public:
             round_mark.next();
             const bool restart = stalled > d_work.patience;
             if (restart) {
-                finds += current_score > d_best_score - same_optimum;
+                finds += !beats(d_best_score, current_score);
                 current_score = -HUGE_VAL;
             }
             solver_state trial = current;
             if (round > 0)
                 scatter(trial, restart ? 1 : scattered_share);
             const double score = ascend(trial);
-            stalled = score > current_score + same_optimum ? 1 : stalled + 1;
-            if (score > d_best_score + same_optimum && consider(trial, score))
+            stalled = beats(score, current_score) ? 1 : stalled + 1;
+            if (beats(score, d_best_score) && consider(trial, score))
                 finds = 0;
             if (score > current_score) {
                 current = std::move(trial);
@@ -69,6 +70,13 @@ public:
     }
 
 private:
+    bool beats(double score, double other) const
+    {
+        return score - other > (d_task.transceiver.calls_user()
+                                    ? same_own_optimum * std::abs(score)
+                                    : same_optimum);
+    }
+
     //! The utility itself takes a solve, so rounds are compared by its surrogate.
     double score_of(const solver_state& trial) const
     {

@@ -94,6 +94,15 @@ class BothEnds(unittest.TestCase):
                                      gradient=gradient, effort=0.3)
             assert_allclose(result.objective_value, peak, rtol=1e-4)
 
+    def test_the_scale_of_an_own_objective_does_not_matter(self):
+        def best(scale):
+            def volume(channel, _):
+                return scale * abs(np.linalg.det(channel))
+
+            return movant.optimize(drawn(3, [3]), objective=volume).objective_value / scale
+
+        self.assertAlmostEqual(best(2.0 ** -40), best(1))
+
     def test_limits_on_a_move_bind_the_users_too(self):
         link = drawn(2, [2])
         still = movant.evaluate(link).user_positions[0]
