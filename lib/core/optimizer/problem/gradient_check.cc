@@ -25,19 +25,27 @@ void check_custom_gradient(const problem& task)
     double claimed = 0, found = 0;
     int disagreements = 0;
     for (int i = 0; i < max_tries && disagreements < layouts; ++i) {
-        const layout at_m = random_layout(task.base().rules, random)
-                                .value_or(task.scenario.array.positions_m);
-        layout step_m(at_m.rows(), 2);
-        poses gradient;
-        for (int m = 0; m < at_m.rows(); ++m)
-            for (int axis : { 0, 1 })
-                step_m(m, axis) = task.base().rules.can_move(m, axis) *
-                                  random.uniform(-1, 1) * step_wavelengths *
-                                  task.scenario.wavelength_m();
-        const double value = first_drop.smooth_value(at_m, {}, &gradient);
-        claimed = 2 * gradient.positions_m.cwiseProduct(step_m).sum();
-        found = first_drop.smooth_value(layout(at_m + step_m)) -
-                first_drop.smooth_value(layout(at_m - step_m));
+        poses at = task.given_poses(), ahead = at, behind = at, gradient;
+        for (std::size_t a = 0; a < at.size(); ++a) {
+            const placement_rules& rules = task.arrays[a].rules;
+            layout& at_m = at[a].positions_m;
+            at_m = random_layout(rules, random).value_or(at_m);
+            layout step_m(at_m.rows(), 2);
+            for (int m = 0; m < at_m.rows(); ++m)
+                for (int axis : { 0, 1 })
+                    step_m(m, axis) = rules.can_move(m, axis) * random.uniform(-1, 1) *
+                                      step_wavelengths * task.scenario.wavelength_m();
+            ahead[a].positions_m = at_m + step_m;
+            behind[a].positions_m = at_m - step_m;
+        }
+        const double value = first_drop.smooth_value(at, {}, &gradient);
+        claimed = 0;
+        for (std::size_t a = 0; a < at.size(); ++a)
+            claimed += gradient[a]
+                           .positions_m
+                           .cwiseProduct(ahead[a].positions_m - behind[a].positions_m)
+                           .sum();
+        found = first_drop.smooth_value(ahead) - first_drop.smooth_value(behind);
         if (!std::isfinite(value + found))
             continue;
         if (std::abs(claimed - found) <=

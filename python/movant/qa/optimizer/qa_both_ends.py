@@ -153,6 +153,8 @@ class BothEnds(unittest.TestCase):
             (lambda: movant.optimize(crowd), "streams.*4 for 3"),
             (lambda: movant.evaluate(link, move="base"), "move.*steers a search"),
             (lambda: movant.evaluate(link, link="uplink", weights=np.eye(3)), "weights.*downlink"),
+            (lambda: movant.optimize(drawn(array(1, 0), [1]), objective=lambda d, _: d[0, 0].imag,
+                                     gradient=lambda d, _: ([[-1j]], None)), "gradient.*not fit"),
             (lambda: movant.bound_db(link), "one fixed antenna"),
             (lambda: movant.ceiling_db(link), "one fixed antenna"),
         ]:
