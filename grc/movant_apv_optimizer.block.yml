@@ -14,8 +14,8 @@ parameters:
     label: Architecture
     dtype: enum
     default: digital
-    options: [digital, analog]
-    option_labels: [Digital, Analog]
+    options: [digital, analog, unprecoded]
+    option_labels: [Digital, Analog, Unprecoded]
 -   id: link
     label: Link
     dtype: enum
@@ -239,8 +239,8 @@ documentation: |-
     the highest sum rate, and publishes them at the start and whenever new users arrive.
     Wire positions to the most upstream block alone.
 
-    Architecture: Digital precoding, or one beam from phase shifters with a sub-band for
-    each user.
+    Architecture: Digital precoding, one beam from phase shifters with a sub-band for
+    each user, or an antenna for each user with no precoding.
 
     Link: Whether the base station sends to the users, or they to it.
 

@@ -109,7 +109,7 @@ class Rectangle:
 class Result:
     """Positions, weights, and what they achieve."""
     @property
-    def architecture(self) -> Literal['digital', 'analog']:
+    def architecture(self) -> Literal['digital', 'analog', 'unprecoded']:
         """The architecture, as it was given."""
     @property
     def link(self) -> Literal['downlink', 'uplink']:
@@ -374,7 +374,7 @@ def allowed_layout(
     arg1: Any,
     /,
     *,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -434,7 +434,7 @@ class apv_optimizer(gr.block):
         self,
         scenario: Scenario,
         *,
-        architecture: Literal['digital', 'analog'] = 'digital',
+        architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
         move: Literal['both', 'base', 'users'] = 'both',
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -474,7 +474,7 @@ class apv_optimizer(gr.block):
     def set_options(
         self,
         *,
-        architecture: Literal['digital', 'analog'] = ...,
+        architecture: Literal['digital', 'analog', 'unprecoded'] = ...,
         link: Literal['downlink', 'uplink'] = ...,
         move: Literal['both', 'base', 'users'] = ...,
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = ...,
@@ -615,7 +615,7 @@ def check_movable(
     arg0: Scenario,
     /,
     *,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -649,7 +649,7 @@ def check_options(
     arg0: Scenario,
     /,
     *,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -685,7 +685,7 @@ def choose_points(
     scenario: Scenario,
     scan: Scan,
     *,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -730,7 +730,7 @@ class combiner(gr.sync_block):
         scenario: Scenario,
         *,
         user: int | None = None,
-        architecture: Literal['digital', 'analog'] = 'digital',
+        architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
@@ -848,7 +848,7 @@ def evaluate(
     orientations_rad: ArrayLike | None = None,
     user_positions: Sequence[ArrayLike | None] | None = None,
     user_orientations_rad: Sequence[ArrayLike | None] | None = None,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -887,7 +887,7 @@ def evaluate_anywhere(
     orientations_rad: ArrayLike | None = None,
     user_positions: Sequence[ArrayLike | None] | None = None,
     user_orientations_rad: Sequence[ArrayLike | None] | None = None,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -1086,7 +1086,7 @@ class ofdma_receiver(gr.block):
 def optimize(
     scenario: Scenario,
     *,
-    architecture: Literal['digital', 'analog'] = 'digital',
+    architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
     objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
@@ -1178,7 +1178,7 @@ class sounding_framer(gr.block):
         self,
         scenario: Scenario,
         *,
-        architecture: Literal['digital', 'analog'] = 'digital',
+        architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
         pilot_samples: int = 256,
         payload_samples: int = 4096,
     ) -> None: ...
@@ -1195,7 +1195,7 @@ class sounding_receiver(gr.block):
         self,
         scenario: Scenario,
         *,
-        architecture: Literal['digital', 'analog'] = 'digital',
+        architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
         pilot_samples: int = 256,
         payload_samples: int = 4096,
     ) -> None: ...
@@ -1278,7 +1278,7 @@ class zf_precoder(gr.sync_block):
         self,
         scenario: Scenario,
         *,
-        architecture: Literal['digital', 'analog'] = 'digital',
+        architecture: Literal['digital', 'analog', 'unprecoded'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
         objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',

@@ -9,8 +9,9 @@ enum class link {
 };
 
 enum class architecture {
-    digital, //!< One RF chain per antenna, zero forcing.
-    analog   //!< One RF chain and a phase shifter per antenna; users on sub-bands.
+    digital,   //!< One RF chain per antenna, zero forcing.
+    analog,    //!< One RF chain and a phase shifter per antenna; users on sub-bands.
+    unprecoded //!< Antenna k sends user k's stream, with an equal share of the power.
 };
 
 enum class regularization {

@@ -111,4 +111,7 @@ beamformer_pointer mimo_link(const radio_link& link,
 //! One chain, on which each user has a sub-band, and the power that gives all one SNR.
 beamformer_pointer shared_beam(const radio_link& link);
 
+//! None: antenna k sends user k's stream. \throws bad_value for a link without that.
+beamformer_pointer unprecoded(const radio_link& link, utility_pointer goal);
+
 } // namespace gr::movant

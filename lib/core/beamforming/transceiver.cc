@@ -25,6 +25,15 @@ beamformer_for(const radio_link& link, const options& options, bool many_drops)
     }
     const bool by_rate = options.objective == objective::sum_rate ||
                          options.regularization == regularization::sum_rate;
+    if (options.architecture == architecture::unprecoded) {
+        if (options.regularization != regularization::automatic ||
+            options.bandwidth_hz > 0)
+            throw bad_value(options.bandwidth_hz > 0 ? "bandwidth_hz" : "regularization",
+                            "needs a precoder, and the architecture is \"unprecoded\"");
+        return unprecoded(link,
+                          by_rate ? sum_rate_utility(link, options.user_weights)
+                                  : worst_user_utility(link));
+    }
     regularization kind = options.regularization;
     if (needs_nulls(options))
         kind = regularization::none;

@@ -20,9 +20,11 @@ struct keys_of<options> {
     {
         declare(&options::architecture,
                 key("architecture",
-                    "Digital precoding, or one beam from phase shifters with a sub-band "
-                    "for each user.")
-                    .one_of({ { "digital", "Digital" }, { "analog", "Analog" } })
+                    "Digital precoding, one beam from phase shifters with a sub-band "
+                    "for each user, or an antenna for each user with no precoding.")
+                    .one_of({ { "digital", "Digital" },
+                              { "analog", "Analog" },
+                              { "unprecoded", "Unprecoded" } })
                     .offered_as("Architecture"));
         declare(&options::link,
                 key("link", "Whether the base station sends to the users, or they to it.")
