@@ -53,8 +53,13 @@ void read_value(const field& source, std::array<interval, 3>& box)
 {
     const std::vector<std::string> axes{ "x", "y", "z" };
     source.allow_keys(axes);
-    for (int axis = 0; axis < 3; ++axis)
-        read_value(source.at(axes[axis]), box[axis]);
+    for (int axis = 0; axis < 3; ++axis) {
+        const field ends = source.at(axes[axis]);
+        if (ends.value().kind == node::type::list)
+            read_value(ends, box[axis]);
+        else
+            box[axis].fill(ends.number());
+    }
 }
 
 void read_value(const field& source, polarization_matrix& value)

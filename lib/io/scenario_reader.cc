@@ -5,6 +5,7 @@
 #include "core/scene/array_keys.h"
 #include "core/scene/distribution_keys.h"
 #include "core/scene/validation.h"
+#include "core/scene/waveguides.h"
 #include "io/record_reader.h"
 
 #include <algorithm>
@@ -38,17 +39,6 @@ matrix<double, Columns> read_rows(const field& source, const char* row)
     return values;
 }
 
-//! The smallest centred region that holds every stage.
-std::array<double, 2> region_around(const std::vector<rectangle>& stages)
-{
-    std::array<double, 2> region_m{};
-    for (const rectangle& stage : stages) {
-        region_m[0] = std::max({ region_m[0], -2 * stage.x[0], 2 * stage.x[1] });
-        region_m[1] = std::max({ region_m[1], -2 * stage.y[0], 2 * stage.y[1] });
-    }
-    return region_m;
-}
-
 user_distribution read_distribution(const field& source)
 {
     user_distribution distribution = read_record<user_distribution>(source);
@@ -66,6 +56,17 @@ void read_value(const field& source, antenna_array& array)
     if (const auto carrier_hz = source.carrier_hz())
         context.wavelength_m = speed_of_light_m_per_s / *carrier_hz;
     array = read_record<antenna_array>(source, context);
+    for (const char* name : { "subarrays",
+                              "region_m",
+                              "region_wavelengths",
+                              "travel_m",
+                              "travel_wavelengths" })
+        if (const auto given = source.find(name); given && array.waveguides)
+            given->fail("follows from waveguides; remove it");
+    if (array.waveguides)
+        return;
+    if (!source.find("subarrays"))
+        source.fail("the key 'subarrays' is missing");
     if (source.find("region_m") || source.find("region_wavelengths"))
         return;
     if (array.travel_m.empty())
@@ -121,8 +122,13 @@ scenario read_scenario(const field& source)
             scenario.users = read_unchecked_users(*users);
         if (const auto distribution = tuned.find("user_distribution"))
             scenario.user_distribution = read_distribution(*distribution);
-        if (const auto falloff = source.find("amplitude_falloff"))
+        if (const auto falloff = source.find("amplitude_falloff")) {
             scenario.amplitude_falloff = falloff->boolean();
+            if (scenario.array.waveguides && !scenario.amplitude_falloff)
+                falloff->fail(
+                    "is false, but along waveguides amplitudes always fall with "
+                    "distance; remove it");
+        }
         const bool drawn = scenario.users.empty();
         scenario = completed(std::move(scenario));
         for (std::size_t k = 0; drawn && k < scenario.users.size(); ++k)

@@ -18,7 +18,7 @@ Ask for help() on any of these names:
 Describe a scene     Scenario, load_scenario, example_path, draw_users
 Place the antennas   optimize, evaluate, Result, SingularChannelError, plot, save_result
 Compare              named_layout, layout_names, bound_db, ceiling_db, run_study
-Look at the channel  downlink_matrix, antenna_positions, focus_weights, beam_pattern
+Look at the channel  downlink_matrix, feed_matrix, antenna_positions, focus_weights, beam_pattern
 Bring measurements   Scan, load_scan, coherent_scan, fit, ScanFit, UserFit, choose_points
 Bring traced rays    import_rays, export_rays
 Blocks for a link    apv_optimizer, zf_precoder, analog_beamformer, channel_emulator,
@@ -68,6 +68,7 @@ from .movant_python import (
     combiner,
     dac_scaler,
     downlink_matrix,
+    feed_matrix,
     downlink_receiver,
     downlink_transmitter,
     draw_users,
@@ -109,6 +110,7 @@ __all__ = [
     "combiner",
     "dac_scaler",
     "downlink_matrix",
+    "feed_matrix",
     "downlink_receiver",
     "downlink_transmitter",
     "draw_users",

@@ -27,6 +27,9 @@ _UNCHANGED: Any = Source("...")
 _ANTENNA_KEYS = ["element_cosine_power", "antenna", "coupling"] + [
     f"{name}_{unit}" for name in ("orientations", "max_turn") for unit in ("rad", "deg")
 ]
+_KEYS_OF_SUBARRAYS = ["subarrays", "elements", "mechanics"] + [
+    f"{name}_{unit}" for name in ("region", "travel") for unit in ("m", "wavelengths")
+]
 
 
 def _implemented_by(body: Callable[..., Any]) -> Callable[[_Method], _Method]:
@@ -65,13 +68,16 @@ class Scenario(native.Scenario):
     array: A dict with the number of `subarrays`, and `region_m`, the width and height in which
         their centres may move. It may have `elements` (across and up in each subarray),
         `min_spacing_m`, `positions_m` (M x 2), and the stages' `travel_m` and `step_m`.
-        Real elements have an `antenna`, and may have `coupling` and `max_turn_deg`.
+        Real elements have an `antenna`, and may have `coupling` and `max_turn_deg`. Pinching
+        antennas have `waveguides` in place of subarrays and a region.
     users: A dict for each, with its `position_m` as [x, y, z], and perhaps further `paths`
         and an `antenna`, or an `array` of its own with some `streams`. A ScanFit's `users` will
         do too; since they hold what the real antennas did, the array then loses its `antenna`.
     user_distribution: A dict from which users are drawn, with their `count`, and
-        `half_ring_m`, `hotspots` or `multipath`. Without `users`, the draw of seed 0 is taken.
-    amplitude_falloff: Let a path's amplitude follow each antenna's own distance.
+        `half_ring_m`, `hotspots`, `box_m` or `multipath`. Without `users`, the draw of seed 0
+        is taken.
+    amplitude_falloff: Let a path's amplitude follow each antenna's own distance. Along
+        waveguides it always does.
     format: The version of the file format.
 
     >>> movant.Scenario(
@@ -287,9 +293,15 @@ def _with_changed_users(users: list[Any], changes: Mapping[int, Any]) -> list[An
 
 
 def _exclusive_keys(key: str) -> set[str]:
-    """The keys of which a scenario may give only one, if this is among them."""
+    """The keys that this one takes the place of."""
     if key in ("half_ring_m", "hotspots"):
-        return {"half_ring_m", "hotspots"}
+        return {"half_ring_m", "hotspots", "box_m"}
+    if key == "box_m":
+        return {"half_ring_m", "hotspots", "ground_y_m"}
+    if key == "waveguides":
+        return set(_KEYS_OF_SUBARRAYS)
+    if key == "subarrays":
+        return {"waveguides"}
     name, _, unit = key.rpartition("_")
     unit_pairs = [units for units in (("m", "wavelengths"), ("rad", "deg")) if unit in units]
     return {f"{name}_{each}" for units in unit_pairs for each in units}

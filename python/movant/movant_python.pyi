@@ -135,8 +135,15 @@ class Result:
         """In the uplink, each user's antennas x streams, with the power that it sends."""
     @property
     def weights(self) -> NDArray[np.complex128]:
-        """Digital: W in x = W s, MN x streams, with the whole power; in the uplink, W.T @ y gives
-        the streams. Analog: MN, of unit norm."""
+        """W in x = W s at the antennas, MN x streams, with the whole power less what waveguides
+        lose; in the uplink, W.T @ y gives the streams. Analog: MN, of unit norm."""
+    @property
+    def chain_weights(self) -> NDArray[np.complex128] | None:
+        """Behind waveguides or phase shifters, the weights of the RF chains, chains x streams.
+        Otherwise None."""
+    @property
+    def phases_rad(self) -> NDArray[np.float64] | None:
+        """The phase of each antenna's shifter; None if there are none."""
     @property
     def channel(self) -> NDArray[np.complex128]:
         """D in y = D x + noise at those positions, with a row for each antenna of each user."""
@@ -917,6 +924,9 @@ def evaluate_anywhere(
     gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
 ) -> Result:
     """evaluate(), for layouts that were measured or have been warned of."""
+
+def feed_matrix(scenario: Scenario, positions: ArrayLike) -> NDArray[np.complex128]:
+    """F, from the RF chains to the antennas, so that D @ F is the chains' channel."""
 
 def fit(
     scan: Scan,

@@ -21,6 +21,7 @@ _HEADINGS = {
     "options": "Keyword",
     "emulator": "Keyword",
     "array": "Under `array`",
+    "waveguides": "Under `waveguides`",
     "user_distribution": "Under `user_distribution`",
     "multipath": "Under `multipath`",
     "hotspot": "Of a hotspot",

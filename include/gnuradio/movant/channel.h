@@ -24,6 +24,11 @@ downlink_matrix(const scenario& scenario,
                 double offset_hz = 0,
                 const std::vector<layout>& user_positions_m = {});
 
+//! F, antennas x RF chains: from each waveguide's feed to its antennas, or the identity
+//! for an array without waveguides. D F is the channel of the chains.
+MOVANT_API complex_matrix feed_matrix(const scenario& scenario,
+                                      const layout& positions_m);
+
 //! Every antenna's place: row subarray * N + element, with x fastest within a subarray.
 MOVANT_API layout antenna_positions(const scenario& scenario, const layout& positions_m);
 

@@ -121,8 +121,9 @@ struct result {
     layout positions;       //!< Subarray centres in metres.
     complex_matrix channel; //!< D at those positions.
 
-    //! Digital: MN x streams, with the whole power. Analog: MN x 1, of unit norm. In the
-    //! uplink, W^T y gives each stream with a gain of 1.
+    //! At the antennas: MN x streams, with the whole power less what waveguides lose.
+    //! Analog: MN x 1, of unit norm. In the uplink, W^T y gives each stream with a gain
+    //! of 1.
     complex_matrix weights;
     real_vector powers_w; //!< Transmit power spent on each user, or by it.
 
@@ -163,6 +164,10 @@ struct result {
     std::vector<orientations> user_orientations_rad{}; //!< For each, as orientations_rad.
     //! In the uplink, each user's antennas x streams, with the power that it sends.
     std::vector<complex_matrix> user_precoders{};
+
+    //! Behind a feed F, the RF chains' weights V, with weights = F V. Otherwise empty.
+    complex_matrix chain_weights{};
+    real_vector phases_rad{}; //!< Of each antenna's phase shifter, if there are any.
 };
 
 /*!

@@ -46,6 +46,15 @@ enum class mechanics {
     unstated   //!< Taken as free, but refused for real stages that share a reach.
 };
 
+//! Pinching antennas. Each guide runs along x, and one RF chain feeds it at its low end.
+struct waveguides {
+    interval x_m{};          //!< The two ends of every guide.
+    std::vector<double> y_m; //!< One for each guide.
+    int antennas = 0;        //!< On each guide. They share its power equally.
+    double effective_index = 1.4;
+    double loss_db_per_m = 0;
+};
+
 struct antenna_array {
     int subarrays = 0;
     std::array<int, 2> elements{ 1, 1 }; //!< Per subarray, half a wavelength apart.
@@ -74,6 +83,10 @@ struct antenna_array {
 
     //! What completed() put into min_spacing_m, if that was not given.
     std::optional<double> default_spacing_m{};
+
+    //! If given, completed() sets subarrays, region_m and travel_m from them. The first
+    //! guide's antennas come first.
+    std::optional<movant::waveguides> waveguides{};
 
     int elements_per_subarray() const { return elements[0] * elements[1]; }
     int antennas() const { return subarrays * elements_per_subarray(); }
@@ -127,8 +140,9 @@ struct multipath {
     movant::directions directions = directions::half_sphere;
 };
 
-//! Users on the ground, uniform by area: on a half-ring, or dealt to discs in turn. With
-//! multipath and neither of those, users have no position and a mean power gain of 1.
+//! Users uniform on a half-ring on the ground, on discs that take them in turn, or in a
+//! box. With multipath and none of those, they have no position and a mean power gain
+//! of 1.
 struct user_distribution {
     int count = 0;
     double ground_y_m = 0;
@@ -141,6 +155,8 @@ struct user_distribution {
     std::optional<antenna_array> array{};
     std::optional<int> streams{};
     std::optional<double> tx_power_dbm{};
+
+    std::optional<std::array<interval, 3>> box_m{}; //!< Its x, y and z. It may be flat.
 };
 
 //! A scenario. The fields are the keys of the scenario file.
@@ -152,7 +168,8 @@ struct MOVANT_API scenario {
     drop users; //!< Default: draw_users() with seed 0.
     std::optional<movant::user_distribution> user_distribution;
 
-    //! A path's amplitude falls with each antenna's own distance from its source.
+    //! A path's amplitude falls with each antenna's own distance from its source. Under
+    //! waveguides it always does.
     bool amplitude_falloff = false;
 
     double wavelength_m() const;

@@ -6,6 +6,7 @@
 #include "core/planning/reachable.h"
 #include "core/scene/antennas.h"
 #include "core/scene/user_array.h"
+#include "core/scene/waveguides.h"
 #include "core/scene/wires.h"
 #include "io/scenario_writer.h"
 
@@ -171,6 +172,7 @@ void require_same_ports(const drop& users, const drop& present)
 scenario with_single_antennas(const scenario& given, const std::string& block)
 {
     scenario scenario = completed(given);
+    refuse_waveguides(scenario.array, block + "; use zf_precoder and channel_emulator");
     const drop& users = scenario.users;
     for (std::size_t k = 0; k < users.size(); ++k)
         if (antennas_of(users[k]) > 1)

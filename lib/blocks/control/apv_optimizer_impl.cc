@@ -207,7 +207,7 @@ private:
         scenario next = d_held.scenario;
         next.users = change.required_users(next, true);
         check_bands(next.users, next.carrier_hz);
-        check_servable(next.users, next.array.antennas(), d_options);
+        check_servable(next.users, next, d_options);
         check_movable(next, d_options);
         d_user_layout_revision +=
             !(user_poses::of(next.users) == user_poses::of(d_held.scenario.users));

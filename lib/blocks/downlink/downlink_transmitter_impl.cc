@@ -23,7 +23,7 @@ void check_kind(regularization kind, const scenario& scenario)
             "\"sum_rate\" may leave users unserved, and the downlink sends to "
             "all at one rate; use \"max_min\"");
     if (is_zero_forcing(kind))
-        require_enough_antennas(scenario.users, scenario.array.antennas());
+        require_enough_chains(scenario.users, scenario.array.antennas());
 }
 
 item_shape frame_as_item(const frame_format& format)

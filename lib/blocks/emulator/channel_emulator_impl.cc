@@ -14,6 +14,7 @@
 #include "core/scene/user_end.h"
 #include "core/scene/wires.h"
 #include "dsp/propagator.h"
+#include <gnuradio/movant/channel.h>
 #include <gnuradio/movant/channel_emulator.h>
 
 #include <atomic>
@@ -241,6 +242,10 @@ private:
             throw bad_value("users",
                             "a path's delay is beyond max_delay_s, or it is a plane wave "
                             "that comes too early for a block that was made without any");
+        d_thermal.refer_through(d_options.link == link::uplink &&
+                                        d_held.scenario.array.waveguides
+                                    ? feed_matrix(d_held.scenario, state.targets_m)
+                                    : complex_matrix());
         d_state = std::move(state);
         d_end_sample.reset();
         begin_segment();
@@ -320,7 +325,7 @@ private:
     const thread_team d_team;
     const std::unique_ptr<propagator> d_propagator;
     radio_impairments d_impairments;
-    const receiver_noise d_thermal;
+    receiver_noise d_thermal;
     input_view d_in;
     output_view d_out;
     change_schedule d_changes;

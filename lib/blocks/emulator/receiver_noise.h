@@ -5,6 +5,7 @@
 #include "core/base/share_samples.h"
 #include "kernels/noise.h"
 #include <gnuradio/gr_complex.h>
+#include <gnuradio/movant/types.h>
 
 namespace gr::movant {
 
@@ -18,11 +19,41 @@ public:
     {
     }
 
+    /*!
+     * Behind a \p feed, the noise is that of its RF chains. Each antenna's is raised by
+     * what its chain's feed loses, so that the chain gets it in full.
+     */
+    void refer_through(const complex_matrix& feed)
+    {
+        const real_vector chain_gains = feed.colwise().norm();
+        d_feed_gains =
+            (feed.array() != 0).cast<double>().matrix().lazyProduct(chain_gains);
+    }
+
     //! \p index counts the stream's samples before these.
     void add(streams<gr_complex> to,
              std::size_t length,
              float power_w,
              std::uint64_t index) const
+    {
+        scale(to, length, d_feed_gains);
+        add_alike(to, length, power_w, index);
+        scale(to, length, d_feed_gains.cwiseInverse());
+    }
+
+private:
+    template <typename Gains>
+    static void scale(streams<gr_complex> all, std::size_t length, const Gains& gains)
+    {
+        for (Eigen::Index n = 0; n < gains.size(); ++n)
+            for (std::size_t i = 0; i < length; ++i)
+                all.at(n, i) *= static_cast<float>(gains[n]);
+    }
+
+    void add_alike(streams<gr_complex> to,
+                   std::size_t length,
+                   float power_w,
+                   std::uint64_t index) const
     {
         constexpr double work_per_value = 100; // in multiply-adds that take as long
         if (to.stride > 1)
@@ -41,7 +72,6 @@ public:
             });
     }
 
-private:
     static std::vector<std::uint64_t> draw_keys(std::size_t antennas, std::uint64_t seed)
     {
         random_source random(seed, purpose::noise);
@@ -54,6 +84,7 @@ private:
     const std::vector<std::uint64_t> d_keys;
     const kernels::side_by_side_noise d_interleaved;
     const thread_team& d_team;
+    real_vector d_feed_gains; //!< For each antenna, or none.
 };
 
 } // namespace gr::movant

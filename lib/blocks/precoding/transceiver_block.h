@@ -90,7 +90,8 @@ protected:
         });
         check();
         if (needs_nulls(options))
-            require_separable(scenario.users, scenario.array.antennas());
+            require_separable(scenario.users,
+                              transceiver(scenario, scenario.users, options).chains());
         design(d_held.channel());
         load();
     }
@@ -137,10 +138,11 @@ private:
     void design(complex_matrix channel)
     {
         const scenario& scenario = d_held.scenario;
+        const transceiver both(scenario, scenario.users, d_options);
         if (needs_nulls(d_options))
-            require_enough_antennas(scenario.users, scenario.array.antennas());
-        const transceiver both({ scenario, scenario.users, d_options.link }, d_options);
-        d_designed = d_end.matrix(both.link(), channel, both.design(channel));
+            require_enough_chains(scenario.users, both.chains());
+        d_designed =
+            d_end.matrix(both.link(), channel, both.design(channel, d_held.positions_m));
         d_channel = std::move(channel);
     }
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/analog.h"
 #include "core/base/interruption.h"
+#include "core/base/matrix_product.h"
 #include "core/base/quasi_newton.h"
 #include "core/base/random.h"
 #include "core/base/units.h"
-#include "core/beamforming/feed.h"
 
 namespace gr::movant {
 namespace {
@@ -30,7 +30,7 @@ descend_over_states(const complex_matrix& channel, real_vector phases_rad, int b
     const double step_rad = two_pi / (1 << bits);
     phases_rad = quantized(phases_rad, bits);
     complex_vector weights = phase_weights(phases_rad),
-                   field = chain_channel(channel, weights), trial(field.size());
+                   field = channel.lazyProduct(weights), trial(field.size());
     double gain = equalized_gain(field);
     bool moved = true;
     for (int sweep = 0; sweep < 50 && std::exchange(moved, false); ++sweep) {
@@ -79,9 +79,7 @@ real_vector quantized(const real_vector& phases_rad, int bits)
 
 real_vector beam_gains(const complex_matrix& channel, const real_vector& phases_rad)
 {
-    return chain_channel(channel, phase_weights(phases_rad))
-        .cwiseAbs2()
-        .cwiseMax(min_gain);
+    return channel.lazyProduct(phase_weights(phases_rad)).cwiseAbs2().cwiseMax(min_gain);
 }
 
 real_vector equalizing_powers(const real_vector& gains, double power_w)
@@ -100,10 +98,13 @@ double analog_gain(const complex_matrix& channel,
                    real_vector* by_phase)
 {
     const complex_vector weights = phase_weights(phases_rad);
-    const complex_vector field = chain_channel(channel, weights);
-    if (by_phase)
-        *by_phase = gradient_by_phase(
-            weights, through_feed(channel, weights, equalized_gain_by_field(field)));
+    const complex_vector field = channel.lazyProduct(weights);
+    allow_interruption(channel.size());
+    if (by_phase) // Appendix E
+        *by_phase = -product(equalized_gain_by_field(field).transpose(), channel)
+                         .transpose()
+                         .cwiseProduct(weights)
+                         .imag();
     return equalized_gain(field);
 }
 

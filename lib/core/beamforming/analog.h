@@ -23,13 +23,6 @@ double equalized_gain(const complex_vector& field);
 //! way to the positions.
 complex_vector equalized_gain_by_field(const complex_vector& field);
 
-//! From a gradient by phase_weights() to that by their phases, as in Appendix E.
-inline real_vector gradient_by_phase(const complex_vector& weights,
-                                     const complex_vector& by_weight)
-{
-    return -by_weight.cwiseProduct(weights).imag();
-}
-
 //! The split of \p power_w that gives all users one SNR, in proportion to 1 / gain: the
 //! optimal power allocation of Section IV-C.
 real_vector equalizing_powers(const real_vector& gains, double power_w);

@@ -1,72 +1,66 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/beamforming/feed.h"
 #include "core/base/interruption.h"
-#include "core/beamforming/analog.h"
 
 namespace gr::movant {
-namespace {
 
-class one_chain : public feed
+real_vector joined(const real_vector& first, const real_vector& second)
 {
-public:
-    explicit one_chain(int bits) : d_bits(bits) {}
-
-    complex_matrix matrix(const real_vector& phases_rad) const override
-    {
-        return phase_weights(phases_rad);
-    }
-
-    real_vector by_phase(const complex_matrix& matrix,
-                         const complex_matrix& by_matrix) const override
-    {
-        return gradient_by_phase(matrix, by_matrix);
-    }
-
-    bool is_continuous() const override { return d_bits == 0; }
-
-    real_vector best_phases_rad(const complex_matrix& channel) const override
-    {
-        return best_phases(channel, d_bits);
-    }
-
-    real_vector refined_phases_rad(const complex_matrix& channel,
-                                   const real_vector& phases_rad) const override
-    {
-        return refined_phases(channel, phases_rad, d_bits);
-    }
-
-private:
-    int d_bits;
-};
-
-} // namespace
-
-complex_matrix chain_channel(const complex_matrix& channel, const complex_matrix& matrix)
-{
-    allow_interruption(1.0 * channel.size() * matrix.cols());
-    complex_matrix chains(channel.rows(), matrix.cols());
-    for (Eigen::Index chain = 0; chain < matrix.cols(); ++chain)
-        chains.col(chain) = channel.lazyProduct(complex_vector(matrix.col(chain)));
-    return chains;
+    real_vector both(first.size() + second.size());
+    both << first, second;
+    return both;
 }
 
-complex_matrix through_feed(const complex_matrix& channel,
-                            const complex_matrix& matrix,
-                            const complex_matrix& by_chains,
-                            complex_matrix* by_channel)
+complex_matrix feed::chain_channel(const complex_matrix& channel,
+                                   const complex_vector& gains) const
 {
-    if (by_channel)
-        *by_channel = by_chains.lazyProduct(matrix.transpose());
-    complex_matrix by_matrix = complex_matrix::Zero(matrix.cols(), matrix.rows());
-    for (Eigen::Index k = 0; k < channel.rows(); ++k)
-        for (Eigen::Index chain = 0; chain < matrix.cols(); ++chain)
-            by_matrix.row(chain) += by_chains(k, chain) * channel.row(k);
-    return by_matrix.transpose();
+    allow_interruption(channel.size());
+    complex_matrix fed(channel.rows(), chains.count);
+    for (Eigen::Index chain = 0; chain < fed.cols(); ++chain)
+        fed.col(chain) =
+            channel.middleCols(chain * antennas_per_chain, antennas_per_chain)
+                .lazyProduct(
+                    gains.segment(chain * antennas_per_chain, antennas_per_chain));
+    return fed;
 }
 
-std::unique_ptr<const feed> phase_shifter_feed(int bits)
+complex_matrix feed::antenna_weights(const complex_vector& gains,
+                                     const complex_matrix& chain_weights) const
 {
-    return std::make_unique<one_chain>(bits);
+    complex_matrix weights(gains.size(), chain_weights.cols());
+    for (Eigen::Index n = 0; n < gains.size(); ++n)
+        weights.row(n) = gains[n] * chain_weights.row(n / antennas_per_chain);
+    return weights;
+}
+
+double feed::smooth_value(const beamformer& behind,
+                          const complex_matrix& channel,
+                          const layout& positions_m,
+                          const real_vector& parameters,
+                          value_gradient* gradient) const
+{
+    const complex_vector fed = gains(positions_m, parameters.head(phase_count()));
+    value_gradient at_chains;
+    const double value =
+        behind.smooth_value(chain_channel(channel, fed),
+                            parameters.tail(parameters.size() - phase_count()),
+                            gradient ? &at_chains : nullptr);
+    if (!gradient)
+        return value;
+    gradient->by_channel.resize(channel.rows(), channel.cols());
+    complex_vector by_log_gain = complex_vector::Zero(fed.size());
+    for (Eigen::Index k = 0; k < channel.rows(); ++k) {
+        auto by_row = gradient->by_channel.row(k).transpose();
+        for (Eigen::Index chain = 0, n = 0; chain < chains.count;
+             ++chain, n += antennas_per_chain)
+            by_row.segment(n, antennas_per_chain) =
+                at_chains.by_channel(k, chain) * fed.segment(n, antennas_per_chain);
+        by_log_gain += by_row.cwiseProduct(channel.row(k).transpose());
+    }
+    gradient->by_parameter.resize(0);
+    differentiate(by_log_gain, *gradient);
+    gradient->by_parameter = joined(gradient->by_parameter, at_chains.by_parameter);
+    return value;
 }
 
 } // namespace gr::movant

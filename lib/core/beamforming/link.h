@@ -13,6 +13,19 @@ struct beams {
     std::optional<movant::regularization> regularization{};
     //! In the uplink, each user's antennas x streams.
     std::vector<complex_matrix> user_precoders{};
+
+    //! Behind a feed, the weights are F V. These are V, F's entries, and its phases.
+    complex_matrix chain_weights{};
+    complex_vector feed_gains{};
+    real_vector phases_rad{};
+};
+
+//! How many RF chains the base station has, and what its users call them.
+struct chain_count {
+    chain_count(int given, const char* what = "antennas") : count(given), name(what) {}
+
+    int count;
+    const char* name;
 };
 
 //! What each user gets.
@@ -79,7 +92,7 @@ struct MOVANT_API radio_link {
 
     link direction = link::downlink;
     std::vector<user_end> users;
-    int antennas; //!< The base station's.
+    int antennas; //!< The base station's, or to a beamformer its RF chains.
     double power_w, noise_w;
 };
 

@@ -81,7 +81,8 @@ beamformer_pointer unprecoded(const radio_link& link, utility_pointer goal)
         link.streams() != link.antennas)
         throw bad_value(
             "architecture",
-            text("\"unprecoded\" is a downlink with one antenna and one stream "
+            text("\"unprecoded\" is a downlink with one antenna, or waveguide, and one "
+                 "stream "
                  "for each user, but there are ",
                  link.antennas,
                  " antennas, ",

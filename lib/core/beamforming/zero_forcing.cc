@@ -72,35 +72,37 @@ scratch_matrix pseudo_inverse(const complex_matrix& channel,
     return std::move(inverse.value);
 }
 
-void require_enough_antennas(const drop& users, int antennas)
+void require_enough_chains(const drop& users, chain_count chains)
 {
     const int count = users.size();
     int streams = 0;
     for (const user& each : users)
         streams += streams_of(each);
-    if (count <= antennas && streams > antennas)
-        throw bad_value(
-            "streams",
-            text("zero forcing cannot serve more streams than antennas, and the "
-                 "users have ",
-                 streams,
-                 " for ",
-                 antennas,
-                 "; give them fewer, or choose another regularization or "
-                 "objective"));
-    if (count > antennas)
-        throw std::invalid_argument(
-            text(origin_prefix(users[antennas]),
-                 "zero forcing cannot serve more users than antennas, and there are ",
-                 count,
-                 " users for ",
-                 antennas,
-                 " antennas"));
+    if (count <= chains.count && streams > chains.count)
+        throw bad_value("streams",
+                        text("zero forcing cannot serve more streams than ",
+                             chains.name,
+                             ", and the users have ",
+                             streams,
+                             " for ",
+                             chains.count,
+                             "; give them fewer, or choose another regularization or "
+                             "objective"));
+    if (count > chains.count)
+        throw std::invalid_argument(text(origin_prefix(users[chains.count]),
+                                         "zero forcing cannot serve more users than ",
+                                         chains.name,
+                                         ", and there are ",
+                                         count,
+                                         " users for ",
+                                         chains.count,
+                                         " ",
+                                         chains.name));
 }
 
-void require_separable(const drop& users, int antennas)
+void require_separable(const drop& users, chain_count chains)
 {
-    require_enough_antennas(users, antennas);
+    require_enough_chains(users, chains);
     const int count = users.size();
     for (int b = 1; b < count; ++b)
         for (int a = 0; a < b; ++a)

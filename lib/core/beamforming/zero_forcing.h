@@ -2,14 +2,14 @@
 #pragma once
 
 #include "core/base/workspace.h"
-#include <gnuradio/movant/scenario.h>
+#include "core/beamforming/link.h"
 
 namespace gr::movant {
 
-void require_enough_antennas(const drop& users, int antennas);
+void require_enough_chains(const drop& users, chain_count chains);
 
-//! Throws for what no layout can mend: more streams than antennas, or two users alike.
-void require_separable(const drop& users, int antennas);
+//! Throws for what no layout can mend: more streams than RF chains, or two users alike.
+void require_separable(const drop& users, chain_count chains);
 
 //! Throws singular_channel, which names the rows or, if given, their users.
 scratch_matrix pseudo_inverse(const complex_matrix& channel,

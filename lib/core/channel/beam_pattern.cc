@@ -108,7 +108,7 @@ complex_vector copolar(const complex_matrix& fields)
 //! Isotropic elements skip completed(), which takes longer than a small pattern does.
 scenario with_wires_checked(const scenario& given, const layout& positions_m)
 {
-    if (given.array.antenna.empty())
+    if (given.array.antenna.empty() && !given.array.waveguides)
         return given;
     scenario checked = completed(given);
     require_clear_wires(checked, positions_m);

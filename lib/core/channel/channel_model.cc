@@ -11,6 +11,7 @@
 #include "core/scene/user_array.h"
 #include "core/scene/user_end.h"
 #include "core/scene/validation.h"
+#include "core/scene/waveguides.h"
 #include <gnuradio/movant/channel.h>
 
 namespace gr::movant {
@@ -348,7 +349,7 @@ complex_matrix downlink_matrix(const scenario& given,
 layout antenna_positions(const scenario& scenario, const layout& positions_m)
 {
     check_scenario(scenario);
-    check_positions(positions_m, scenario.array.subarrays);
+    check_positions(positions_m, with_rails(scenario.array).subarrays);
     return antennas_at(positions_m, element_offsets(scenario));
 }
 

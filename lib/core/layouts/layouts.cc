@@ -2,6 +2,7 @@
 #include "core/layouts/layouts.h"
 #include "core/base/check.h"
 #include "core/planning/reachable.h"
+#include "core/scene/waveguides.h"
 #include <gnuradio/movant/layouts.h>
 
 #include <numeric>
@@ -124,6 +125,15 @@ arrangement best_on(const site& area, const scenario& scenario, const fixed_arra
 
 layout build(const scenario& scenario, const fixed_array& kind)
 {
+    if (const auto& guides = scenario.array.waveguides) {
+        if (kind.form == shape::column)
+            throw bad_value(kind.name, "would leave the waveguides, which run along x");
+        return kind.sparse[0]
+                   ? spread_on_guides(*guides)
+                   : centred_on_guides(*guides,
+                                       std::max(scenario.wavelength_m() / 2,
+                                                *scenario.array.min_spacing_m));
+    }
     arrangement best = best_on(site_of(scenario), scenario, kind);
     if (!best.refusal.empty())
         best = best_on(region_of(scenario), scenario, kind);

@@ -79,10 +79,11 @@ layout theorem_layout(const scenario& scenario, bool orthogonal)
     const std::string theorem = orthogonal ? "theorem_1" : "theorem_2";
     const antenna_array& array = scenario.array;
     if (scenario.users.size() != 2 || array.subarrays < 2 ||
-        array.elements_per_subarray() != 1 || array.step_m != 0 || array.ports)
+        array.elements_per_subarray() != 1 || array.step_m != 0 || array.ports ||
+        array.waveguides)
         throw bad_value(theorem,
                         "needs two users, two or more subarrays of one element, and no "
-                        "step size or ports");
+                        "step size, ports or waveguides");
     const hyperbolas curves{ { only_path(scenario, 0, theorem),
                                only_path(scenario, 1, theorem) },
                              scenario.wavelength_m() };

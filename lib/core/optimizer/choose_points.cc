@@ -2,6 +2,7 @@
 #include "core/base/check.h"
 #include "core/base/progress.h"
 #include "core/base/units.h"
+#include "core/beamforming/analog.h"
 #include "core/beamforming/sum_rate.h"
 #include "core/estimation/measured_points.h"
 #include "core/estimation/scan_check.h"
@@ -13,6 +14,7 @@
 #include "core/placement/assignment.h"
 #include "core/placement/random_layout.h"
 #include "core/planning/reachable.h"
+#include "core/scene/waveguides.h"
 #include <gnuradio/movant/fit.h>
 
 namespace gr::movant {
@@ -127,21 +129,22 @@ void exchange_points(const transceiver& transceiver,
     const complex_matrix& channel = table.channel;
     real_vector phases_rad;
     if (transceiver.has_phases())
-        phases_rad = align_with_field(
-            channel, channel.col(occupied.chosen[0]), occupied, options.elements);
+        phases_rad = quantized(
+            align_with_field(channel, channel.col(occupied.chosen[0]), occupied, 1),
+            *transceiver.feed()->phase_bits());
     // The trace form depends on the beam parameters, and those on the points.
     const bool by_trace = transceiver.offers_trace();
     for (int pass = 0; pass < (by_trace && transceiver.has_parameters() ? 2 : 1);
          ++pass) {
         std::vector<candidate_drop> drops;
-        drops.push_back({ channel, table.points_m });
+        drops.push_back({ channel, table.points_m, phases_rad });
         if (by_trace) {
             const complex_matrix current =
                 chosen_columns(channel, occupied.chosen, options.elements);
-            drops[0].trace =
-                transceiver.trace(current, transceiver.best_parameters(current));
+            drops[0].trace = transceiver.beamformer().trace(
+                current, transceiver.best_parameters(current, {}));
         }
-        coordinate_exchange(transceiver, std::move(drops), phases_rad, occupied, options);
+        coordinate_exchange(transceiver, drops, occupied, options);
     }
 }
 
@@ -156,6 +159,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
 {
     const progress_mark mark("choose points");
     const scenario scenario = completed(given);
+    refuse_waveguides(scenario.array, "choose_points");
     check_scan(samples);
     check_options(options);
     check_searchable(options);
@@ -171,8 +175,7 @@ result choose_points(const scenario& given, const scan& samples, const options& 
         on_steps(tabulate(samples), rules, scenario.wavelength_m());
     const double snr = scenario.tx_power_w() / scenario.noise_w();
     check_user_weights(options.user_weights, table.channel.rows());
-    const transceiver transceiver({ scenario, drop(table.channel.rows()), options.link },
-                                  options);
+    const transceiver transceiver(scenario, drop(table.channel.rows()), options);
     const bool black_box = !transceiver.offers_trace() && !transceiver.has_phases();
     const auto value_of = [&](const std::vector<int>& points) {
         return transceiver.value(chosen_columns(table.channel, points, 1),

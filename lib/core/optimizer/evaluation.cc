@@ -39,16 +39,18 @@ void require_all_reached(const radio_link& link, const complex_matrix& channel)
 
 beams beams_for(const transceiver& transceiver,
                 const complex_matrix& channel,
+                const layout& positions_m,
                 const held_beams& held)
 {
-    return held.digital_weights.size() != 0
-               ? transceiver.link().precoded(scratch_matrix(held.digital_weights))
-               : transceiver.design(channel, held.phases_rad);
+    return held.chain_weights.size() != 0
+               ? transceiver.precoded(scratch_matrix(held.chain_weights), positions_m)
+               : transceiver.design(channel, positions_m, held.phases_rad);
 }
 
 //! The figures of \p sent, where the truth differs from \p channel by each row's error.
 figures figures_under_errors(const transceiver& transceiver,
                              const complex_matrix& channel,
+                             const layout& positions_m,
                              const real_vector& errors_rms,
                              const options& options,
                              const beams& sent,
@@ -67,8 +69,9 @@ figures figures_under_errors(const transceiver& transceiver,
                          complex{ random.normal(), random.normal() };
         stale.emplace_back(transceiver.through(truth, sent), options);
         if (draw % draws_per_sounding == 0)
-            sounded.emplace_back(transceiver.through(truth, transceiver.design(truth)),
-                                 options);
+            sounded.emplace_back(
+                transceiver.through(truth, transceiver.design(truth, positions_m)),
+                options);
     }
     return typical_figures(stale, sounded);
 }
@@ -100,9 +103,10 @@ void score_on_unseen_drops(const scenario& scenario,
         try {
             next = figures_under_errors(transceiver,
                                         channel,
+                                        true_m,
                                         drop.errors_rms(),
                                         options,
-                                        beams_for(transceiver, channel, held),
+                                        beams_for(transceiver, channel, true_m, held),
                                         random);
         } catch (const singular_channel&) { // nobody is served
         }
@@ -124,6 +128,20 @@ void score_on_unseen_drops(const scenario& scenario,
             to_db(scenario.tx_power_w() / scenario.noise_w() * bound / count);
 }
 
+//! V with F V = W, for a feed whose columns are orthogonal.
+complex_matrix chain_weights_for(const complex_matrix& feed,
+                                 const complex_matrix& weights)
+{
+    complex_matrix at_chains = product(feed.adjoint(), weights);
+    at_chains.array().colwise() /= feed.colwise().squaredNorm().transpose().array();
+    if ((product(feed, at_chains) - weights).norm() >
+        (power_rounding - 1) * weights.norm())
+        throw bad_value("weights",
+                        "cannot come from the waveguides; give feed_matrix() times the "
+                        "weights of the RF chains");
+    return at_chains;
+}
+
 result checked_and_evaluated(scenario scenario,
                              const layout& positions_m,
                              const std::vector<layout>& user_positions_m,
@@ -136,7 +154,7 @@ result checked_and_evaluated(scenario scenario,
     check_unsearched(options);
     options.should_stop = {};
     // Given weights need no precoder, and so may serve any users.
-    if (held.digital_weights.size() != 0 && is_for_worst_sinr(options))
+    if (held.chain_weights.size() != 0 && is_for_worst_sinr(options))
         options.regularization = regularization::mmse;
     check_options(scenario, options);
     const thread_team team = team_for(scenario, options.threads);
@@ -156,14 +174,16 @@ result evaluate_channel(const transceiver& transceiver,
     result result;
     result.positions = positions_m;
     result.channel = scratch_matrix(channel);
-    beams sent = beams_for(transceiver, channel, held);
+    beams sent = beams_for(transceiver, channel, positions_m, held);
     random_source random(options.seed, purpose::noise);
-    figures found =
-        figures_under_errors(transceiver, channel, errors_rms, options, sent, random);
+    figures found = figures_under_errors(
+        transceiver, channel, positions_m, errors_rms, options, sent, random);
     if (transceiver.calls_user())
         found.custom_value = transceiver.value(channel, positions_m);
     result.architecture = options.architecture;
     result.weights = std::move(sent.weights);
+    result.chain_weights = std::move(sent.chain_weights);
+    result.phases_rad = std::move(sent.phases_rad);
     result.powers_w = std::move(sent.powers_w);
     result.regularization = sent.regularization;
     result.link = options.link;
@@ -184,7 +204,7 @@ result evaluate_checked(const scenario& scenario,
     const channel_model model(scenario.users, scenario);
     const scratch_matrix channel =
         model.at(antennas_at(positions_m, element_offsets(scenario)));
-    const transceiver transceiver({ scenario, scenario.users, options.link }, options);
+    const transceiver transceiver(scenario, scenario.users, options);
     if (is_for_worst_sinr(options))
         require_all_reached(transceiver.link(), channel);
     result result = evaluate_channel(
@@ -254,15 +274,19 @@ result evaluate_weights(const scenario& given,
                              streams));
     if (!weights.allFinite())
         throw bad_value("weights", "must all be finite");
-    if (weights.squaredNorm() > power_rounding * scenario.tx_power_w())
+    const complex_matrix at_chains =
+        scenario.array.waveguides
+            ? chain_weights_for(feed_matrix(scenario, positions_m), weights)
+            : weights;
+    if (at_chains.squaredNorm() > power_rounding * scenario.tx_power_w())
         throw bad_value("weights",
                         text("have a power of ",
-                             weights.squaredNorm(),
+                             at_chains.squaredNorm(),
                              " W, but the scenario allows ",
                              scenario.tx_power_w(),
                              " W"));
     return checked_and_evaluated(
-        scenario, positions_m, user_positions_m, options, { {}, weights });
+        scenario, positions_m, user_positions_m, options, { {}, at_chains });
 }
 
 } // namespace gr::movant

@@ -7,8 +7,8 @@ namespace gr::movant {
 
 //! Beams to use as they are. Where there are none, the best are found.
 struct held_beams {
-    real_vector phases_rad;
-    complex_matrix digital_weights;
+    real_vector phases_rad; //!< Or a transceiver's parameters, which begin with them.
+    complex_matrix chain_weights;
 };
 
 //! Weights, SINRs, rates and the objective's value, for any channel. \p errors_rms is

@@ -67,7 +67,7 @@ void run_paper(const problem& task, solver_state& state)
         stay_unless_reachable(task, state);
         algorithm_2(task, state);
     } else if (papers_objective && task.transceiver.link().is_miso_downlink() &&
-               task.options.architecture == architecture::digital &&
+               task.transceiver.offers_trace() &&
                (is_zero_forcing(task.options.regularization) ||
                 task.zf_possible(state.positions_m))) {
         algorithm_1(task, state);
@@ -179,8 +179,7 @@ result optimize(const scenario& given, const options& options)
         }
     }
     held_beams held;
-    if (options.architecture == architecture::analog && !is_uncertain(options) &&
-        !state.beam_parameters.empty())
+    if (!is_uncertain(options) && !state.beam_parameters.empty())
         held.phases_rad = state.beam_parameters[0];
     result result = evaluate_checked(scenario, state.positions_m, options, held);
     if (result.stop_reason != "interrupted")

@@ -7,7 +7,10 @@
 #include "core/scene/paths.h"
 #include "core/scene/user_array.h"
 #include "core/scene/validation.h"
+#include "core/scene/waveguides.h"
 #include "core/scene/wires.h"
+
+#include <algorithm>
 
 namespace gr::movant {
 namespace {
@@ -22,6 +25,25 @@ void require_users_in_front(const scenario& scenario)
     }
 }
 
+//! Antennas on different guides must be free to pass each other.
+void require_guides_apart(const scenario& scenario)
+{
+    std::vector<double> y_m = scenario.array.waveguides->y_m;
+    std::sort(y_m.begin(), y_m.end());
+    const double least_m =
+        std::max(*scenario.array.min_spacing_m, default_min_spacing_m(scenario));
+    for (std::size_t g = 1; g < y_m.size(); ++g)
+        if (y_m[g] - y_m[g - 1] < least_m - rounding_slack_m)
+            throw bad_value("array.waveguides.y_m",
+                            text("has guides at ",
+                                 y_m[g - 1],
+                                 " and ",
+                                 y_m[g],
+                                 " m, but their antennas need ",
+                                 least_m,
+                                 " m to pass each other"));
+}
+
 void complete_array(scenario& scenario)
 {
     antenna_array& array = scenario.array;
@@ -29,6 +51,8 @@ void complete_array(scenario& scenario)
         array.min_spacing_m = array.default_spacing_m = default_min_spacing_m(scenario);
     if (!array.antenna.empty() && array.orientations_rad.size() == 0)
         array.orientations_rad.setZero(array.subarrays, 3);
+    if (array.waveguides)
+        require_guides_apart(scenario);
     const placement_rules rules(scenario);
     if (array.positions_m.size() == 0)
         array.positions_m = default_layout(array, rules);
@@ -81,12 +105,17 @@ void complete_arrays(drop& users, double carrier_hz, const std::string& key)
 scenario completed(scenario scenario)
 {
     check_scenario(scenario);
+    scenario.array = with_rails(std::move(scenario.array));
+    scenario.amplitude_falloff |= scenario.array.waveguides.has_value();
     if (scenario.user_distribution)
         complete_user_array(
             *scenario.user_distribution, scenario.carrier_hz, "user_distribution");
     if (scenario.users.empty())
         scenario.users = draw_users(scenario, 0);
     check_users(scenario.users);
+    for (const user& each : scenario.users)
+        if (!each.trusted_m.empty())
+            refuse_waveguides(scenario.array, "fitted users");
     complete_arrays(scenario.users, scenario.carrier_hz);
     if (default_response(scenario.array)->is_in_gains())
         require_users_in_front(scenario);

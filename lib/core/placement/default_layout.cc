@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/placement/default_layout.h"
 #include "core/base/check.h"
+#include "core/scene/waveguides.h"
 
 #include <algorithm>
 
@@ -35,6 +36,20 @@ layout default_layout(const antenna_array& array, const placement_rules& rules)
     const double spacing_m = rules.min_spacing_m();
     const auto [width_m, height_m] = array.region_m;
     std::vector<layout> attempts;
+    if (const auto& guides = array.waveguides) {
+        if (const auto allowed = rules.nearest_allowed(spread_on_guides(*guides)))
+            return *allowed;
+        throw bad_value("array.waveguides.antennas",
+                        text("cannot fit ",
+                             guides->antennas,
+                             " antennas ",
+                             spacing_m,
+                             " m apart on ",
+                             array.ports ? "the ports of " : "",
+                             "a guide of ",
+                             guides->x_m[1] - guides->x_m[0],
+                             " m"));
+    }
     if (!array.travel_m.empty()) {
         attempts = { (rules.lowest() + rules.highest()) / 2,
                      rules.lowest(),

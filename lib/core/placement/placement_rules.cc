@@ -58,13 +58,18 @@ void placement_rules::use_ports_as_steps(const scenario& scenario)
 {
     const std::array<int, 2>& ports = *scenario.array.ports;
     for (int axis : { 0, 1 }) {
+        // Each waveguide is a row of its own, and need not be centred.
+        if (axis == 1 && scenario.array.waveguides)
+            continue;
+        const double low_m = d_lowest(0, axis), high_m = d_highest(0, axis);
+        d_step_origin_m[axis] = (low_m + high_m) / 2;
         if (ports[axis] == 1) {
-            d_lowest.col(axis).setZero();
-            d_highest.col(axis).setZero();
+            d_lowest.col(axis).setConstant(d_step_origin_m[axis]);
+            d_highest.col(axis).setConstant(d_step_origin_m[axis]);
             continue;
         }
-        d_pitch_m[axis] = scenario.array.region_m[axis] / (ports[axis] - 1);
-        d_step_origin_m[axis] = ports[axis] % 2 == 0 ? d_pitch_m[axis] / 2 : 0;
+        d_pitch_m[axis] = (high_m - low_m) / (ports[axis] - 1);
+        d_step_origin_m[axis] += ports[axis] % 2 == 0 ? d_pitch_m[axis] / 2 : 0;
     }
     // Any pitch serves an axis with one port, so long as it is not 0.
     const double any_pitch_m = step_m() > 0 ? step_m() : scenario.wavelength_m();

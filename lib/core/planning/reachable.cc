@@ -73,8 +73,9 @@ bool can_reach(const scenario& scenario, const layout& targets_m)
         return true;
     const antenna_array& array = scenario.array;
     const placement_rules rules(scenario);
-    // On one rail the order alone decides, which spares the planner hundreds of antennas.
-    if (array.travel_m.empty() && array.region_m[0] * array.region_m[1] == 0 &&
+    // On a rail the order alone decides, which spares the planner hundreds of antennas.
+    if ((array.waveguides ||
+         (array.travel_m.empty() && array.region_m[0] * array.region_m[1] == 0)) &&
         rules.outlines().empty())
         return rules.spaced(targets_m) && subarray_order(rules.lowest(),
                                                          rules.highest(),

@@ -8,6 +8,35 @@
 namespace gr::movant {
 
 template <>
+struct keys_of<waveguides> {
+    template <typename Declare>
+    static void list(const Declare& declare)
+    {
+        declare(&waveguides::x_m,
+                key("x_m", "The two ends of every guide. It is fed at the low one.")
+                    .within(-limits::region_m / 2, limits::region_m / 2)
+                    .is(key::presence::needed));
+        declare(&waveguides::y_m,
+                key("y_m", "Where each guide runs.")
+                    .within(-limits::region_m / 2, limits::region_m / 2)
+                    .is(key::presence::needed));
+        declare(
+            &waveguides::antennas,
+            key("antennas", "How many slide on each guide, and share its power equally.")
+                .within(1, limits::subarrays)
+                .is(key::presence::needed));
+        declare(&waveguides::effective_index,
+                key("effective_index", "The wavelength in air over that in the guide.")
+                    .within(0.01, 100)
+                    .is(key::presence::always_written));
+        declare(&waveguides::loss_db_per_m,
+                key("loss_db_per_m", "The loss along the guide.")
+                    .within(0, 1000)
+                    .is(key::presence::always_written));
+    }
+};
+
+template <>
 struct keys_of<antenna_array> {
     template <typename Declare>
     static void list(const Declare& declare)
@@ -15,7 +44,8 @@ struct keys_of<antenna_array> {
         declare(&antenna_array::subarrays,
                 key("subarrays", "Their number.")
                     .within(1, limits::subarrays)
-                    .is(key::presence::needed));
+                    .by_default("needed without `waveguides`")
+                    .is(key::presence::mostly_needed));
         declare(&antenna_array::elements,
                 key("elements", "How many each subarray has, across and up.")
                     .within(1, limits::antennas)
@@ -23,7 +53,7 @@ struct keys_of<antenna_array> {
         declare(&antenna_array::region_m,
                 key("region_m",
                     "The width and height that bound the centres. It is needed unless "
-                    "`travel_m` is given.")
+                    "`travel_m` or `waveguides` is given.")
                     .within(0, limits::region_m)
                     .or_in(key::unit::wavelengths)
                     .by_default("the smallest centred region that holds every stage")
@@ -86,6 +116,10 @@ struct keys_of<antenna_array> {
                               { "ordered_x", "Ordered in x" },
                               { "ordered_y", "Ordered in y" } })
                     .by_default("taken as `free`"));
+        declare(&antenna_array::waveguides,
+                key("waveguides",
+                    "In place of subarrays and a region, the guides of [pinching "
+                    "antennas](feeds.md#pinching-antennas)."));
     }
 };
 
@@ -96,6 +130,8 @@ inline bool applies(const key& declared, const antenna_array& record)
     // A default spacing stays unwritten, so that it follows a later change of carrier.
     if (name == "min_spacing_m")
         return record.min_spacing_m != record.default_spacing_m;
+    if (name == "subarrays" || name == "region_m" || name == "travel_m")
+        return !record.waveguides;
     if (name == "orientations_rad" || name == "max_turn_rad" || name == "coupling")
         return !record.antenna.empty();
     return true;

@@ -22,6 +22,13 @@ point draw_position(const user_distribution& distribution,
                     std::size_t user,
                     random_source& random)
 {
+    if (distribution.box_m) {
+        point position_m;
+        for (int axis = 0; axis < 3; ++axis)
+            position_m[axis] = random.uniform((*distribution.box_m)[axis][0],
+                                              (*distribution.box_m)[axis][1]);
+        return position_m;
+    }
     if (distribution.half_ring_m) {
         const auto [x_m, z_m] = draw_in_ring(*distribution.half_ring_m, M_PI, random);
         return { x_m, distribution.ground_y_m, z_m };

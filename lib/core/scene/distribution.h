@@ -9,7 +9,8 @@ namespace gr::movant {
 //! Whether its users get positions, and not only multipath.
 inline bool has_places(const user_distribution& distribution)
 {
-    return distribution.half_ring_m || !distribution.hotspots.empty();
+    return distribution.half_ring_m || !distribution.hotspots.empty() ||
+           distribution.box_m;
 }
 
 //! From the user distribution, which the scenario must have.

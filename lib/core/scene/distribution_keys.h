@@ -81,10 +81,14 @@ struct keys_of<user_distribution> {
         declare(
             &user_distribution::hotspots,
             key("hotspots", "In place of the half-ring, discs that take users in turn."));
+        declare(&user_distribution::box_m,
+                key("box_m",
+                    "In place of those, a box `{x: [low, high], y: [low, high], z: [low, "
+                    "high]}`. One number for an axis makes it a rectangle."));
         declare(&user_distribution::multipath,
                 key("multipath",
                     "[Random paths](model.md#random-multipath) for each user. With it, "
-                    "users need no half-ring or discs.")
+                    "users need no half-ring, discs or box.")
                     .by_default("the direct path alone"));
         declare(&user_distribution::antenna,
                 key("antenna", "Every user's [antenna](antennas.md#kinds)."));

@@ -9,6 +9,7 @@
 #include "core/scene/user_array.h"
 #include "core/scene/user_end.h"
 #include "core/scene/user_keys.h"
+#include "core/scene/waveguides.h"
 
 #include <algorithm>
 
@@ -63,11 +64,13 @@ void check_ports(const antenna_array& array)
 {
     const std::string key = "array.ports";
     const std::array<int, 2>& ports = *array.ports;
-    if (array.step_m != 0 || !array.travel_m.empty() ||
+    if (array.step_m != 0 || (!array.travel_m.empty() && !array.waveguides) ||
         array.mechanics != mechanics::unstated)
         throw bad_value(
             key,
             "are switched between, and so take no stage's step, travel or mechanics");
+    if (array.waveguides) // with_rails() has counted them
+        return;
     for (int axis : { 0, 1 }) {
         if (array.region_m[axis] < (ports[axis] - 1) * 100 * rounding_slack_m)
             throw bad_value(key,
@@ -142,6 +145,8 @@ void check_user_end(const User& given)
         check_antenna(*given.antenna, "antenna");
     if (given.array) {
         antenna_array array = *given.array;
+        if (array.waveguides)
+            throw bad_value("array.waveguides", "are for the base station");
         if (given.antenna && array.antenna.empty())
             array.antenna = { *given.antenna };
         check_array(array);
@@ -207,13 +212,19 @@ void check_user(const user& user, const std::string& key)
         throw bad_value(key, "has no path with any gain, so nothing can reach this user");
 }
 
+void check_box(const std::string& key,
+               const std::optional<std::array<interval, 3>>& box_m)
+{
+    for (int axis = 0; box_m && axis < 3; ++axis)
+        check_interval(key + "." + "xyz"[axis], (*box_m)[axis]);
+}
+
 void check_multipath(const multipath& model, const std::string& key)
 {
     check_ranges_under(key, model);
     if (model.scatterers_m && model.directions != directions::half_sphere)
         throw bad_value(key + ".directions", "is for plane waves, not for scatterers_m");
-    for (int axis = 0; model.scatterers_m && axis < 3; ++axis)
-        check_interval(key + ".scatterers_m." + "xyz"[axis], (*model.scatterers_m)[axis]);
+    check_box(key + ".scatterers_m", model.scatterers_m);
 }
 
 void check_distribution(const user_distribution& distribution)
@@ -224,6 +235,14 @@ void check_distribution(const user_distribution& distribution)
     check_ranges_under(key, distribution);
     if (distribution.half_ring_m && !distribution.hotspots.empty())
         throw bad_value(key, "needs either half_ring_m or hotspots, and not both");
+    check_box(key + ".box_m", distribution.box_m);
+    if (distribution.box_m &&
+        (distribution.half_ring_m || !distribution.hotspots.empty()))
+        throw bad_value(key + ".box_m",
+                        "takes the place of half_ring_m and hotspots; keep one");
+    if (distribution.box_m && distribution.ground_y_m != 0)
+        throw bad_value(key + ".ground_y_m",
+                        "has no use with box_m, which has its own y");
     check_under([&] { return std::string(key); }, [&] { check_user_end(distribution); });
     if (distribution.array)
         require_within(key + " (its users' antennas)",
@@ -233,7 +252,8 @@ void check_distribution(const user_distribution& distribution)
     if (distribution.multipath)
         check_multipath(*distribution.multipath, key + ".multipath");
     else if (!has_places(distribution))
-        throw bad_value(key, "needs either half_ring_m or hotspots, or else multipath");
+        throw bad_value(
+            key, "needs either half_ring_m or hotspots, or else box_m or multipath");
     for (std::size_t h = 0; h < distribution.hotspots.size(); ++h)
         check_ranges_under(indexed(key + ".hotspots", h), distribution.hotspots[h]);
 }
@@ -281,7 +301,8 @@ void check_scenario(const scenario& scenario)
     check_carrier(scenario.carrier_hz);
     require_within("tx_power_dbm", scenario.tx_power_dbm, -200, 200);
     require_within("noise_dbm", scenario.noise_dbm, -300, 200);
-    check_array(scenario.array);
+    scenario.array.waveguides ? check_array(with_rails(scenario.array))
+                              : check_array(scenario.array);
     check_bands(scenario);
     if (scenario.user_distribution)
         check_distribution(*scenario.user_distribution);

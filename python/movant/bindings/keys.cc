@@ -151,6 +151,7 @@ void bind_keys(py::module_& module)
         return py::dict("options"_a = declarations<options>(),
                         "emulator"_a = declarations<emulator_options>(),
                         "array"_a = declarations<antenna_array>(),
+                        "waveguides"_a = declarations<waveguides>(),
                         "user_distribution"_a = declarations<user_distribution>(),
                         "hotspot"_a = declarations<hotspot>(),
                         "multipath"_a = declarations<multipath>(),

@@ -47,6 +47,12 @@ std::optional<double> bound_of(const result& result)
     return std::isnan(result.bound_db) ? std::nullopt : std::optional(result.bound_db);
 }
 
+template <typename Values>
+std::optional<Values> unless_empty(const Values& values)
+{
+    return values.size() != 0 ? std::optional(values) : std::nullopt;
+}
+
 py::object weights_of(const result& result)
 {
     if (result.architecture == architecture::analog)
@@ -90,6 +96,8 @@ void for_each_plain_member(Result& whole, const Visit& visit)
     visit("user_positions", whole.user_positions);
     visit("user_orientations_rad", whole.user_orientations_rad);
     visit("user_precoders", whole.user_precoders);
+    visit("chain_weights", whole.chain_weights);
+    visit("phases_rad", whole.phases_rad);
 }
 
 //! A dict. Enumerations go in by their numbers, which therefore must not change.
@@ -218,11 +226,21 @@ void bind_optimize(py::module_& module)
             [](const result& r) { return r.user_precoders; },
             "In the uplink, each user's antennas x streams, with the power that it "
             "sends.")
-        .def_property_readonly("weights",
-                               &weights_of,
-                               "Digital: W in x = W s, MN x streams, with the whole "
-                               "power; in the uplink, W.T @ y gives the streams. "
-                               "Analog: MN, of unit norm.")
+        .def_property_readonly(
+            "weights",
+            &weights_of,
+            "W in x = W s at the antennas, MN x streams, with the whole "
+            "power less what waveguides lose; in the uplink, W.T @ y gives the streams. "
+            "Analog: MN, of unit norm.")
+        .def_property_readonly(
+            "chain_weights",
+            [](const result& r) { return unless_empty(r.chain_weights); },
+            "Behind waveguides or phase shifters, the weights of the RF chains, chains x "
+            "streams. Otherwise None.")
+        .def_property_readonly(
+            "phases_rad",
+            [](const result& r) { return unless_empty(r.phases_rad); },
+            "The phase of each antenna's shifter; None if there are none.")
         .def_readonly("channel",
                       &result::channel,
                       "D in y = D x + noise at those positions, with a row for each "

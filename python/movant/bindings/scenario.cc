@@ -104,6 +104,14 @@ void bind_scenario(py::module_& module)
         "user_orientations_rad"_a = py::none(),
         docstrings::downlink_matrix);
     module.def(
+        "feed_matrix",
+        [](const scenario& scenario, py::handle positions_m) {
+            return feed_matrix(scenario, to_layout(positions_m));
+        },
+        "scenario"_a,
+        "positions"_a,
+        docstrings::feed_matrix);
+    module.def(
         "antenna_positions",
         [](const scenario& scenario, py::handle positions_m) {
             return antenna_positions(scenario, to_layout(positions_m));

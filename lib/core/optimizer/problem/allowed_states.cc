@@ -99,7 +99,8 @@ void reorder(const problem& task,
         state.beam_parameters = task.state_at(state).beam_parameters;
     if (array > 0 || !task.transceiver.has_phases())
         return;
-    for (real_vector& phases_rad : state.beam_parameters) {
+    for (real_vector& parameters : state.beam_parameters) {
+        auto phases_rad = parameters.head(task.transceiver.feed()->phase_count());
         const real_matrix by_subarray = phases_rad.reshaped<Eigen::RowMajor>(
             order.size(), phases_rad.size() / order.size());
         phases_rad = real_matrix(by_subarray(order, Eigen::indexing::all))

@@ -27,6 +27,8 @@ drawn_drop with_errors(const drop& given,
         layout drawn_m(array.subarrays, 2);
         for (double& error_m : drawn_m.reshaped())
             error_m = options.position_error_m * random.normal();
+        if (array.waveguides) // an antenna cannot leave its guide
+            drawn_m.col(1).setZero();
         return drawn_m;
     };
     poses errors(errors_m(scenario.array));

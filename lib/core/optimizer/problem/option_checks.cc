@@ -74,14 +74,14 @@ void check_statistics(const scenario& scenario, const options& options)
     for (std::size_t q = 0; q < options.drops.size(); ++q) {
         check_users(options.drops[q], indexed("drops", q));
         check_bands(options.drops[q], scenario.carrier_hz, indexed("drops", q));
-        check_servable(options.drops[q], scenario.array.antennas(), options);
+        check_servable(options.drops[q], scenario, options);
         check_same_link(scenario, options, options.drops[q], indexed("drops", q));
     }
     if (options.drops.empty()) {
         const drop drawn = draw_users(scenario, 0);
         check_drop_count(options, drawn);
         check_same_link(scenario, options, drawn, "user_distribution");
-        check_servable(drawn, scenario.array.antennas(), options);
+        check_servable(drawn, scenario, options);
     }
 }
 
@@ -172,7 +172,7 @@ void check_unsearched(const options& options)
         "evaluate scores the scenario's own users, so it must be \"instantaneous\"");
 }
 
-void check_servable(const drop& users, int antennas, const options& options)
+void check_servable(const drop& users, const scenario& scenario, const options& options)
 {
     check_user_weights(options.user_weights, users.size());
     for (const user& each : users) {
@@ -180,11 +180,9 @@ void check_servable(const drop& users, int antennas, const options& options)
         if (options.user_error_m != point{})
             require_arrivals(each, "user_error_m");
     }
+    const transceiver unless_refused(scenario, users, options);
     if (needs_nulls(options))
-        require_separable(users, antennas);
-    radio_link link(users, antennas, 1, 1);
-    link.direction = options.link;
-    const transceiver unless_refused(link, options);
+        require_separable(users, unless_refused.chains());
 }
 
 void check_movable(const scenario& scenario, const options& options)
@@ -254,7 +252,7 @@ void check_options(const scenario& scenario, const options& options)
             throw bad_value("bandwidth_hz",
                             "cannot be used with fitted users, whose channel is known at "
                             "the carrier alone");
-    check_servable(scenario.users, scenario.array.antennas(), options);
+    check_servable(scenario.users, scenario, options);
     check_statistics(scenario, options);
 }
 

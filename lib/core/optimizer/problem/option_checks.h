@@ -6,7 +6,7 @@
 namespace gr::movant {
 
 //! Throws if no layout can serve these users under these options.
-void check_servable(const drop& users, int antennas, const options& options);
+void check_servable(const drop& users, const scenario& scenario, const options& options);
 
 //! Throws bad_value for an option that is out of range, or at odds with another.
 MOVANT_API void check_options(const options& options);

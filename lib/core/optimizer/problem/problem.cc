@@ -30,9 +30,7 @@ problem::problem(const movant::scenario& scenario,
       arrays(std::move(placed)),
       snr(scenario.tx_power_w() / scenario.noise_w()),
       drops(std::move(given)),
-      transceiver({ scenario, typical_users(scenario, options), options.link },
-                  options,
-                  drops.size() > 1)
+      transceiver(scenario, typical_users(scenario, options), options, drops.size() > 1)
 {
 }
 
@@ -42,7 +40,8 @@ problem::problem(const problem& like, std::vector<drawn_drop> others)
       arrays(like.arrays),
       snr(like.snr),
       drops(std::move(others)),
-      transceiver(like.transceiver.link(), options, drops.size() > 1)
+      transceiver(
+          like.transceiver.link(), like.transceiver.feed(), options, drops.size() > 1)
 {
 }
 
@@ -275,17 +274,18 @@ double problem::value(const solver_state& trial) const
 
 trace_form problem::trace_at(std::size_t drop_index, const solver_state& state) const
 {
-    return transceiver.trace(channel(drop_index, state),
-                             state.beam_parameters.empty()
-                                 ? real_vector()
-                                 : state.beam_parameters[drop_index]);
+    return transceiver.beamformer().trace(channel(drop_index, state),
+                                          state.beam_parameters.empty()
+                                              ? real_vector()
+                                              : state.beam_parameters[drop_index]);
 }
 
 solver_state problem::state_at(const poses& at) const
 {
     solver_state state{ at };
     for (std::size_t q = 0; q < drops.size() && transceiver.has_parameters(); ++q)
-        state.beam_parameters.push_back(transceiver.best_parameters(channel(q, at)));
+        state.beam_parameters.push_back(transceiver.best_parameters(
+            channel(q, at), drops[q].true_positions(at.positions_m)));
     return state;
 }
 

@@ -102,14 +102,14 @@ BOOST_AUTO_TEST_CASE(ranks_of_jumps_differ_as_the_values_after_them_do)
         const options chosen = by_rate ? nth_link(5) : options();
         const problem task(which, chosen, design_drops(which, chosen));
         const complex_matrix channel = task.channel(0, task.given_poses());
-        const real_vector parameters = task.transceiver.best_parameters(channel);
+        const real_vector parameters = task.transceiver.best_parameters(channel, {});
         for (const bool at_user : { true, false }) {
             const complex_matrix lines =
                 at_user ? channel : complex_matrix(channel.transpose());
             complex_matrix candidates(2, lines.cols());
             candidates << lines.row(0), 0.7 * lines.row(0).reverse();
-            const real_vector scores =
-                task.transceiver.rank(channel, parameters, { at_user, 0, candidates });
+            const real_vector scores = task.transceiver.beamformer().rank(
+                channel, parameters, { at_user, 0, candidates });
             const auto after = [&](int point) {
                 complex_matrix moved = lines;
                 moved.row(0) = candidates.row(point);

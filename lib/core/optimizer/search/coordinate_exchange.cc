@@ -4,19 +4,25 @@
 
 namespace gr::movant {
 
+std::vector<int> exchange_options::jumping(const occupancy& occupied) const
+{
+    return subarrays.empty() ? identity_order(occupied.positions_m()) : subarrays;
+}
+
 void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
                        Eigen::Index points,
                        occupancy& occupied,
-                       int sweeps)
+                       const exchange_options& options)
 {
-    const std::size_t subarrays = occupied.chosen.size();
+    const std::vector<int> jumping = options.jumping(occupied);
+    const std::size_t subarrays = jumping.size();
     const real_vector equal_scores = real_vector::Zero(points);
     double best = value_of(occupied.chosen);
     // Once the others have all stayed, the one that moved last has nothing new to try.
     for (std::size_t turn = 0, settled = 0;
-         turn < sweeps * subarrays && settled < subarrays;
+         turn < options.sweeps * subarrays && settled < subarrays;
          ++turn, ++settled) {
-        const std::size_t m = turn % subarrays;
+        const std::size_t m = jumping[turn % subarrays];
         std::vector<int> trial = occupied.chosen;
         for (int point : occupied.best_free(m, equal_scores, equal_scores.size())) {
             trial[m] = point;
@@ -30,13 +36,12 @@ void exchange_by_trial(const std::function<double(const std::vector<int>&)>& val
 }
 
 void coordinate_exchange(const transceiver& transceiver,
-                         std::vector<candidate_drop> drops,
-                         real_vector& phases_rad,
+                         std::vector<candidate_drop>& drops,
                          occupancy& occupied,
                          const exchange_options& options)
 {
-    if (transceiver.has_phases())
-        return exchange_analog(drops[0].channel, phases_rad, occupied, options);
+    if (transceiver.is_fed())
+        return exchange_fed(transceiver, drops, occupied, options);
     const auto mean_value = [&](const std::vector<int>& points) {
         options.poll();
         double total = 0;
@@ -49,8 +54,7 @@ void coordinate_exchange(const transceiver& transceiver,
         return total / drops.size();
     };
     if (!transceiver.offers_trace())
-        return exchange_by_trial(
-            mean_value, drops[0].points_m.rows(), occupied, options.sweeps);
+        return exchange_by_trial(mean_value, drops[0].points_m.rows(), occupied, options);
     for (candidate_drop& drop : drops)
         drop.channel = drop.trace.scaled(std::move(drop.channel));
     exchange_digital(drops, occupied, options);

@@ -14,23 +14,25 @@ namespace gr::movant {
 struct candidate_drop {
     scratch_matrix channel; //!< A column for each element of a subarray at each point.
     layout points_m;
-    real_vector parameters{}; //!< The beamformer's.
+    real_vector parameters{}; //!< The transceiver's. A feed's phases follow the moves.
     trace_form trace{};       //!< Where the beamformer offers one.
 };
 
 struct exchange_options {
-    int elements = 1;   //!< Of a subarray.
-    int sweeps = 1;     //!< The most passes over the subarrays.
-    int phase_bits = 0; //!< Of an analog beam.
+    int elements = 1; //!< Of a subarray.
+    int sweeps = 1;   //!< The most passes over the subarrays.
     //! May throw, and the points chosen so far are then still allowed.
     std::function<void()> poll;
+    //! If any are named, only these subarrays jump. It is for exchanges behind a feed,
+    //! and by trial.
+    std::vector<int> subarrays{};
+
+    std::vector<int> jumping(const occupancy& occupied) const;
 };
 
-//! Raises the utility's mean over \p drops, in the quickest way that is on offer. A
-//! feed's \p phases_rad follow the moves.
+//! Raises the utility's mean over \p drops, in the quickest way that is on offer.
 void coordinate_exchange(const transceiver& transceiver,
-                         std::vector<candidate_drop> drops,
-                         real_vector& phases_rad,
+                         std::vector<candidate_drop>& drops,
                          occupancy& occupied,
                          const exchange_options& options);
 
@@ -39,7 +41,7 @@ void coordinate_exchange(const transceiver& transceiver,
 void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
                        Eigen::Index points,
                        occupancy& occupied,
-                       int sweeps);
+                       const exchange_options& options);
 
 //! Its case for a trace: lowers the sum over \p drops of tr((D D^H + diag(ridges))^-1),
 //! for channels whose rows are already scaled.
@@ -47,11 +49,11 @@ void exchange_digital(const std::vector<candidate_drop>& drops,
                       occupancy& occupied,
                       const exchange_options& options);
 
-//! Its case for an analog beam: raises analog_gain().
-void exchange_analog(const complex_matrix& channel,
-                     real_vector& phases_rad,
-                     occupancy& occupied,
-                     const exchange_options& options);
+//! Its case behind a feed.
+void exchange_fed(const transceiver& transceiver,
+                  std::vector<candidate_drop>& candidates,
+                  occupancy& occupied,
+                  const exchange_options& options);
 
 //! Moves every subarray to where the users' phases agree best with those in \p field, and
 //! returns phases that add up to it. Single moves cannot change such a pattern.

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 /*
- * An iterated local search over the arrays at both ends of the link. A round scatters
- * some subarrays, lets each array in turn jump, and polishes all together. It is kept if
- * it gains, and after some rounds that do not, the search begins again from anywhere.
+ * An iterated local search over the arrays at both ends of the link, and behind feeds. A
+ * round scatters some subarrays, lets each array in turn jump, and polishes all together.
+ * It is kept if it gains, and after some rounds that do not, the search begins again from
+ * anywhere.
  */
 #include "core/base/progress.h"
 #include "core/optimizer/problem/allowed_states.h"
+#include "core/optimizer/search/along_guides.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/search.h"
@@ -97,10 +99,16 @@ private:
 
     void scatter(solver_state& trial, double share)
     {
+        for (real_vector& parameters : trial.beam_parameters)
+            parameters = d_task.transceiver.restart_parameters(parameters, d_random);
         for (std::size_t a = 0; a < trial.size(); ++a) {
             const movable_array& array = d_task.arrays[a];
             if (!array.moves)
                 continue;
+            if (array.alone.array.waveguides) {
+                regroup_guides(d_task, trial, share, d_work.points[a], d_random);
+                continue;
+            }
             pose& at = trial[a];
             const pose drawn(
                 random_layout(array.rules, d_random).value_or(at.positions_m),
@@ -115,8 +123,6 @@ private:
             at.positions_m =
                 array.rules.nearest_allowed(at.positions_m).value_or(drawn.positions_m);
         }
-        for (real_vector& parameters : trial.beam_parameters)
-            parameters = d_task.transceiver.restart_parameters(parameters, d_random);
     }
 
     double ascend(solver_state& trial)
@@ -126,6 +132,11 @@ private:
             const std::size_t a = (first + turn) % trial.size();
             if (!d_task.arrays[a].moves)
                 continue;
+            if (d_task.arrays[a].alone.array.waveguides) {
+                relocate_along_guides(
+                    d_task, trial, d_work.points[a], d_work.sweeps, d_random);
+                continue;
+            }
             const layout points_m =
                 points_in_region(d_task.arrays[a].rules, d_work.points[a], d_random);
             if (a == 0 && !d_work.small)
@@ -167,8 +178,12 @@ void search_jointly(const problem& task,
     // A large or an analog array has better ways of its own to find a layout.
     if (const problem base(task.scenario, task.options, task.drops, { task.base() });
         task.base().moves && !suits_joint_search(base) &&
-        (!workload(base, effort).small || base.transceiver.has_phases()))
+        (!workload(base, effort).small || base.transceiver.is_analog()))
         consider(search_simpler(base, best[0], random, effort, consider));
+    // A user's function is called too seldom to find the phases along waveguides.
+    if (task.base().moves && task.scenario.array.waveguides &&
+        task.transceiver.calls_user())
+        consider(search_for_mmse(task, best, random, std::min(effort, 1.0), consider));
     joint_searcher(task, best, random, effort).run();
 }
 

@@ -48,12 +48,13 @@ double spacing_penalty(const placement_rules& rules,
 
 namespace {
 
-//! Which arrays' positions an ascent varies. Where users move too, arrays on ports are
-//! left to coordinate exchange.
+//! Which arrays' positions an ascent varies. Ports are left to coordinate exchange where
+//! users move too, and along waveguides.
 bool glides(const problem& task, std::size_t array)
 {
     return task.arrays[array].moves &&
-           (task.arrays.size() == 1 || !task.arrays[array].rules.has_ports());
+           ((task.arrays.size() == 1 && !task.scenario.array.waveguides) ||
+            !task.arrays[array].rules.has_ports());
 }
 
 //! The variables of an ascent, as one vector: positions, beam parameters, and angles.
@@ -205,7 +206,9 @@ void refine_parameters(const problem& task, solver_state& trial)
 {
     for (std::size_t q = 0; q < trial.beam_parameters.size(); ++q)
         trial.beam_parameters[q] = task.transceiver.refined_parameters(
-            task.channel(q, trial), trial.beam_parameters[q]);
+            task.channel(q, trial),
+            task.drops[q].true_positions(trial.positions_m),
+            trial.beam_parameters[q]);
 }
 
 } // namespace gr::movant

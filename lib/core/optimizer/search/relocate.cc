@@ -72,7 +72,8 @@ void relocate(const problem& task,
               solver_state& trial,
               const layout& candidates_m,
               int sweeps,
-              random_source* restart)
+              random_source* restart,
+              const std::vector<int>& subarrays)
 {
     const layout points_m = stacked(trial.positions_m, candidates_m);
     const std::vector<int> point_subarrays = point_owners(task.base(), points_m);
@@ -80,31 +81,30 @@ void relocate(const problem& task,
         task.base().rules, points_m, identity_order(trial.positions_m), point_subarrays);
     std::vector<candidate_drop> drops = drops_at(task, trial, points_m, point_subarrays);
 
-    exchange_options options;
-    options.elements = task.base().offsets_m.rows();
-    options.sweeps = sweeps;
-    options.phase_bits = task.options.phase_bits;
-    options.poll = [&task] { task.poll(); };
-
-    const bool analog = task.transceiver.has_phases();
-    real_vector no_phases;
-    real_vector& phases_rad = analog ? trial.beam_parameters[0] : no_phases;
-    if (analog && restart) {
+    const exchange_options options{ static_cast<int>(task.base().offsets_m.rows()),
+                                    sweeps,
+                                    [&task] { task.poll(); },
+                                    subarrays };
+    if (restart && task.transceiver.is_analog()) {
         const complex_matrix& channel = drops[0].channel;
         const complex_vector field = strong_column(channel, *restart);
-        phases_rad =
+        drops[0].parameters =
             quantized(align_with_field(channel, field, occupied, options.elements),
-                      options.phase_bits);
+                      task.options.phase_bits);
     }
 
-    try {
-        coordinate_exchange(
-            task.transceiver, std::move(drops), phases_rad, occupied, options);
-    } catch (const solve_interrupted&) {
+    const auto take_moves = [&] {
+        for (std::size_t q = 0; task.transceiver.has_phases() && q < drops.size(); ++q)
+            trial.beam_parameters[q] = drops[q].parameters;
         take_chosen_points(task, trial, 0, occupied, point_subarrays);
+    };
+    try {
+        coordinate_exchange(task.transceiver, drops, occupied, options);
+    } catch (const solve_interrupted&) {
+        take_moves();
         throw;
     }
-    take_chosen_points(task, trial, 0, occupied, point_subarrays);
+    take_moves();
 }
 
 } // namespace gr::movant

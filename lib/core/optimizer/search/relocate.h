@@ -11,13 +11,14 @@ namespace gr::movant {
  * subarrays in \p trial may move to any of \p candidates_m. If the solve is interrupted,
  * \p trial is still allowed, and has the moves so far. \param restart If given, an analog
  * beam first leaves its layout for one that follows a strong pattern of phases, which is
- * drawn from this source.
+ * drawn from this source. \param subarrays As in exchange_options.
  */
 void relocate(const problem& task,
               solver_state& trial,
               const layout& candidates_m,
               int sweeps,
-              random_source* restart = nullptr);
+              random_source* restart = nullptr,
+              const std::vector<int>& subarrays = {});
 
 //! The same for any of the arrays, with each antenna's jumps ranked anew. That costs more
 //! than relocate()'s updates do for a large array, but knows the rates better.

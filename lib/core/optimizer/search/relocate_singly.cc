@@ -88,14 +88,14 @@ void relocate_singly(const problem& task,
         stand_on(occupied.chosen);
         real_vector scores = real_vector::Zero(points_m.rows());
         for (const drop_with_candidates& drop : drops)
-            scores += task.transceiver.rank(
+            scores += task.transceiver.beamformer().rank(
                 drop.channel, drop.parameters, { array > 0, first + m, drop.candidates });
         for (const int point :
              occupied.best_free(m, scores, 1, scores[occupied.chosen[m]]))
             occupied.chosen[m] = point;
     };
     if (!ranked)
-        exchange_by_trial(mean_value, points_m.rows(), occupied, sweeps);
+        exchange_by_trial(mean_value, points_m.rows(), occupied, { 1, sweeps, {} });
     // One subarray has nothing new to try in a second sweep.
     const int subarrays = occupied.chosen.size();
     for (int turn = 0; ranked && turn < (subarrays > 1 ? sweeps * subarrays : 1); ++turn)

@@ -88,7 +88,7 @@ private:
     //! always is.
     std::optional<pose> papers_design(const solver_state& start) const
     {
-        const bool analog = d_task.transceiver.has_phases();
+        const bool analog = d_task.transceiver.is_analog();
         if (!analog && !d_work.small)
             return std::nullopt;
         solver_state design = start;
@@ -102,22 +102,15 @@ private:
                     start.orientations_rad);
     }
 
-    //! A layout that tells the users apart suits most objectives, and is found quickly.
     pose default_design()
     {
-        const progress_mark mark("first design");
         const bool brief = d_work.small && !d_task.transceiver.calls_user();
-        options plain;
-        plain.regularization = regularization::mmse;
-        plain.csi = d_task.options.csi;
-        plain.drops = { typical_users(d_task.scenario, d_task.options) };
-        plain.should_stop = d_task.options.should_stop;
-        return search_simpler({ d_task.scenario, plain, d_task.drops, d_task.arrays },
-                              d_best,
-                              d_random,
-                              std::min(d_effort, 1.0) *
-                                  (brief ? small_warm_start_effort : 1),
-                              [this](const poses& found) { consider({ found }); });
+        return search_for_mmse(d_task,
+                               d_best,
+                               d_random,
+                               std::min(d_effort, 1.0) *
+                                   (brief ? small_warm_start_effort : 1),
+                               [this](const poses& found) { consider({ found }); });
     }
 
     //! The SNR of each user (rows) from each subarray alone.
@@ -279,6 +272,25 @@ poses search_simpler(const problem& simpler,
         throw;
     }
     return std::move(found);
+}
+
+poses search_for_mmse(const problem& task,
+                      const poses& start,
+                      random_source& random,
+                      double effort,
+                      const std::function<void(const poses&)>& salvage)
+{
+    const progress_mark mark("first design");
+    options plain;
+    plain.regularization = regularization::mmse;
+    plain.csi = task.options.csi;
+    plain.drops = { typical_users(task.scenario, task.options) };
+    plain.should_stop = task.options.should_stop;
+    return search_simpler({ task.scenario, plain, task.drops, { task.base() } },
+                          start[0],
+                          random,
+                          effort,
+                          salvage);
 }
 
 } // namespace gr::movant

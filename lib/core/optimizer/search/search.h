@@ -28,6 +28,14 @@ poses search_simpler(const problem& simpler,
                      double effort,
                      const std::function<void(const poses&)>& salvage);
 
+//! The same for the base station under MMSE. A layout that tells the users apart suits
+//! most objectives, and is found quickly.
+poses search_for_mmse(const problem& task,
+                      const poses& start,
+                      random_source& random,
+                      double effort,
+                      const std::function<void(const poses&)>& salvage);
+
 //! For the mean over the task's drops, or better, over the distribution behind them.
 void search_statistical(const problem& task, solver_state& best, random_source& random);
 

@@ -159,7 +159,7 @@ void stochastic_ascent(const problem& task,
 
 void search_statistical(const problem& task, solver_state& best, random_source& random)
 {
-    const bool analog = task.transceiver.has_phases(),
+    const bool analog = task.transceiver.is_analog(),
                plain_zf = task.is_plain_zero_forcing();
     const double effort = task.options.effort,
                  wavelength_m = task.scenario.wavelength_m();

@@ -77,6 +77,9 @@ constexpr double joint_points_per_square_wavelength = 10, max_joint_points = 200
                  max_tried_points = 300;
 constexpr int max_patience = 10;
 
+// For each waveguide. Their columns must suit each other, so they take more turns.
+constexpr int points_on_guide = 500, tried_points_on_guide = 100, passes_over_guides = 3;
+
 //! Of the region, with a margin that gives a rail some area too.
 double square_wavelengths(const scenario& scenario)
 {
@@ -104,7 +107,7 @@ workload::workload(const problem& task, double effort)
 {
     const antenna_array& array = task.scenario.array;
     const double entries = task.drops.size() * task.entries();
-    const bool analog = task.transceiver.has_phases();
+    const bool analog = task.transceiver.is_analog();
     small = entries <= small_entries;
     points = points_for(task, entries, analog, effort);
 
@@ -162,8 +165,10 @@ void workload::ration_calls(const problem& task, double effort)
 bool suits_joint_search(const problem& task)
 {
     const transceiver& beams = task.transceiver;
-    if (task.arrays.size() > 1 || beams.calls_user() || beams.has_phases())
-        return task.arrays.size() > 1;
+    if (task.arrays.size() > 1 || task.scenario.array.waveguides)
+        return true;
+    if (beams.calls_user() || beams.is_analog())
+        return false;
     return !beams.offers_trace() ||
            (!beams.link().is_miso_downlink() && workload(task, 1).small);
 }
@@ -183,21 +188,30 @@ joint_workload::joint_workload(const problem& task, double effort)
                                         task.transceiver.offers_trace()
                                             ? max_joint_points
                                             : max_tried_points));
+        if (array.alone.array.waveguides)
+            points.back() =
+                task.transceiver.calls_user() ? tried_points_on_guide : points_on_guide;
         jumps += array.moves ? 1.0 * points.back() * array.alone.array.subarrays : 0;
         moving_arrays += array.moves;
     }
     patience = std::min(subarrays - 1, max_patience);
-    passes = moving_arrays > 1 ? 2 : 1;
-    sweeps = moving_arrays > 1 ? 1 : 2;
+    passes = task.scenario.array.waveguides ? passes_over_guides
+             : moving_arrays > 1            ? 2
+                                            : 1;
+    sweeps = passes > 1 ? 1 : 2;
 
     const double rows = task.drops[0].rows(),
                  paths = task.scenario.users[0].paths.size() + 1.0;
     const double usual_rounds =
         task.transceiver.calls_user()
-            ? calls_per_effort / (2 * jumps + usual_evaluations * (2 * subarrays + 1))
+            ? calls_per_effort /
+                  (passes * sweeps * jumps + usual_evaluations * (2 * subarrays + 1))
             : std::min(joint_round_work / (task.entries() * (rows + paths)),
                        max_joint_rounds) /
-                  (task.transceiver.offers_trace() ? 1 : cost_of_trying_each);
+                  (task.transceiver.offers_trace() ||
+                           (task.transceiver.is_fed() && task.arrays.size() == 1)
+                       ? 1
+                       : cost_of_trying_each);
     rounds = std::max(
         1.0, effort * std::max(usual_rounds / task.drops.size(), fewest_joint_rounds));
 }

@@ -30,8 +30,8 @@ private:
     void ration_calls(const problem& task, double effort);
 };
 
-//! Whether users move too, or the base station's own search would be slow. That one
-//! solves for the best beams several times in a round, and counts on ranked jumps.
+//! Whether users move too, or the base station's own search would be slow or miss. That
+//! one solves for the best beams several times in a round, and counts on ranked jumps.
 bool suits_joint_search(const problem& task);
 
 //! The same as workload, for search_jointly().

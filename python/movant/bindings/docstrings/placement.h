@@ -122,6 +122,15 @@ subarray x runs fastest. The channel's columns and the weights' rows have this o
 >>> movant.antenna_positions(scenario, scenario.positions_m).shape
 (8, 2))";
 
+constexpr auto feed_matrix =
+    R"(F, from the RF chains to the antennas, so that D @ F is the chains' channel.
+
+Returns antennas x chains. Each waveguide has a column. Without waveguides it is the identity.
+
+>>> room = movant.load_scenario("example:pinching")
+>>> movant.feed_matrix(room, room.positions_m).shape
+(12, 3))";
+
 constexpr auto layout_names = R"(The names that named_layout() knows.
 
 >>> "dense_upa" in movant.layout_names()

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Pinching antennas are subarrays of one element, on rails that they share.
+#pragma once
+
+#include <gnuradio/movant/scenario.h>
+
+namespace gr::movant {
+
+//! The smallest centred region that holds every stage.
+std::array<double, 2> region_around(const std::vector<rectangle>& stages);
+
+//! An array with waveguides gets its subarrays, travel and region from them.
+//! \throws bad_value for guides that cannot be, and for keys that do not go with them.
+antenna_array with_rails(antenna_array array);
+
+//! On each guide, the antennas \p pitch_m apart around its middle.
+layout centred_on_guides(const waveguides& guides, double pitch_m);
+
+inline layout spread_on_guides(const waveguides& guides)
+{
+    return centred_on_guides(guides, (guides.x_m[1] - guides.x_m[0]) / guides.antennas);
+}
+
+//! For \p what, which would give each antenna an RF chain of its own.
+void refuse_waveguides(const antenna_array& array, const std::string& what);
+
+} // namespace gr::movant
