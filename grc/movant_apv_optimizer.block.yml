@@ -14,8 +14,8 @@ parameters:
     label: Architecture
     dtype: enum
     default: digital
-    options: [digital, analog, unprecoded]
-    option_labels: [Digital, Analog, Unprecoded]
+    options: [digital, analog, unprecoded, hybrid]
+    option_labels: [Digital, Analog, Unprecoded, Hybrid]
 -   id: link
     label: Link
     dtype: enum
@@ -70,7 +70,7 @@ parameters:
     label: Phase Bits
     dtype: int
     default: '0'
-    hide: ${ 'part' if architecture == 'analog' else 'all' }
+    hide: ${ 'part' if architecture in ('analog', 'hybrid') else 'all' }
 -   id: user_error_m
     label: User Error (m)
     dtype: real_vector
@@ -135,7 +135,7 @@ asserts:
 - ${ objective in ('min_sinr', 'sum_rate') }
 - ${ regularization in ('none', 'mmse', 'max_min', 'sum_rate', 'auto') }
 - ${ architecture == 'analog' or 0 <= bandwidth_hz <= 1e14 }
-- ${ architecture != 'analog' or 0 <= phase_bits <= 16 }
+- ${ architecture not in ('analog', 'hybrid') or 0 <= phase_bits <= 16 }
 - ${ len(user_error_m) == 3 and all(0 <= each <= 1e8 for each in user_error_m) }
 - ${ 0 <= position_error_m <= 1e8 }
 - ${ 0.01 <= effort <= 100000 }
@@ -168,7 +168,7 @@ templates:
             method="${method}",
             regularization=${regularization if architecture != 'analog' else "'auto'"} if ('${link}', ${objective}) != ('downlink', 'sum_rate') else 'auto',
             bandwidth_hz=${bandwidth_hz if architecture != 'analog' else 0.0},
-            phase_bits=${phase_bits if architecture == 'analog' else 0},
+            phase_bits=${phase_bits if architecture in ('analog', 'hybrid') else 0},
             user_error_m=${user_error_m},
             position_error_m=${position_error_m},
             effort=${effort},
@@ -192,7 +192,7 @@ templates:
             method="${method}",
             regularization=${regularization if architecture != 'analog' else "'auto'"} if ('${link}', ${objective}) != ('downlink', 'sum_rate') else 'auto',
             bandwidth_hz=${bandwidth_hz if architecture != 'analog' else 0.0},
-            phase_bits=${phase_bits if architecture == 'analog' else 0},
+            phase_bits=${phase_bits if architecture in ('analog', 'hybrid') else 0},
             user_error_m=${user_error_m},
             position_error_m=${position_error_m},
             effort=${effort},
@@ -218,7 +218,7 @@ cpp_templates:
             options.method = movant::method::${method if method != 'auto' else 'automatic'};
             options.regularization = movant::regularization::${regularization() if regularization() != 'auto' and architecture != 'analog' and (link, objective()) != ('downlink', 'sum_rate') else 'automatic'};
             options.bandwidth_hz = ${bandwidth_hz if architecture != 'analog' else 0.0};
-            options.phase_bits = ${phase_bits if architecture == 'analog' else 0};
+            options.phase_bits = ${phase_bits if architecture in ('analog', 'hybrid') else 0};
             options.user_error_m = { ${', '.join(map(str, user_error_m()))} };
             options.position_error_m = ${position_error_m};
             options.effort = ${effort};
@@ -240,7 +240,8 @@ documentation: |-
     Wire positions to the most upstream block alone.
 
     Architecture: Digital precoding, one beam from phase shifters with a sub-band for
-    each user, or an antenna for each user with no precoding.
+    each user, an antenna for each user with no precoding, or precoding of subarrays
+    that have a phase shifter on each element.
 
     Link: Whether the base station sends to the users, or they to it.
 

@@ -44,6 +44,11 @@ parameters:
     dtype: real_vector
     default: '[]'
     hide: part
+-   id: phase_bits
+    label: Phase Bits
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if architecture == 'hybrid' else 'all' }
 -   id: vector_input
     label: Antenna Ports
     dtype: bool
@@ -94,6 +99,7 @@ asserts:
 - ${ (link, objective) != ('downlink', 'sum_rate') or regularization in ('sum_rate', 'auto') }
 - ${ regularization != 'none' and (regularization, link, objective) != ('auto', 'downlink', 'min_sinr') or scenario.stream_count <= scenario.antenna_count }
 - ${ 'sum_rate' not in (objective, regularization) or len(user_weights) in (0, scenario.user_count) }
+- ${ architecture != 'hybrid' or 0 <= phase_bits <= 16 }
 - ${ 0 <= threads <= 1024 }
 
 templates:
@@ -107,6 +113,7 @@ templates:
             objective='${objective}',
             regularization=${regularization},
             user_weights=${user_weights} if 'sum_rate' in ('${objective}', ${regularization}) else [],
+            phase_bits=${phase_bits} if ${architecture} == 'hybrid' else 0,
             vector_input=${vector_input},
             vector_output=${vector_output},
             threads=${threads})
@@ -129,6 +136,7 @@ cpp_templates:
         % if 'sum_rate' in (objective, regularization()):
             options.user_weights = { ${', '.join(map(str, user_weights()))} };
         % endif
+            options.phase_bits = ${phase_bits if architecture() == 'hybrid' else 0};
             options.threads = ${threads};
             return options;
         }(), ${vector_input}, ${vector_output}${'' if user() is None else f', {user()}'});
@@ -144,7 +152,7 @@ documentation: |-
     User: give only this user's streams, and in the downlink take only its antennas. If it
     is empty, the block serves all users in their order.
 
-    Architecture, Link, Objective, Precoder, User Weights: give them as on the precoder.
+    Architecture, Link, Objective, Precoder, User Weights, Phase Bits: give them as on the precoder.
 
     positions: only where the precoder's tags do not reach this block.
 

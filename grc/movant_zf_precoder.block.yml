@@ -39,6 +39,11 @@ parameters:
     dtype: real_vector
     default: '[]'
     hide: part
+-   id: phase_bits
+    label: Phase Bits
+    dtype: int
+    default: '0'
+    hide: ${ 'part' if architecture == 'hybrid' else 'all' }
 -   id: vector_input
     label: Stream Ports
     dtype: bool
@@ -88,6 +93,7 @@ asserts:
 - ${ (link, objective) != ('downlink', 'sum_rate') or regularization in ('sum_rate', 'auto') }
 - ${ regularization != 'none' and (regularization, link, objective) != ('auto', 'downlink', 'min_sinr') or scenario.stream_count <= scenario.antenna_count }
 - ${ 'sum_rate' not in (objective, regularization) or len(user_weights) in (0, scenario.user_count) }
+- ${ architecture != 'hybrid' or 0 <= phase_bits <= 16 }
 - ${ 0 <= threads <= 1024 }
 
 templates:
@@ -100,6 +106,7 @@ templates:
             objective='${objective}',
             regularization=${regularization},
             user_weights=${user_weights} if 'sum_rate' in ('${objective}', ${regularization}) else [],
+            phase_bits=${phase_bits} if ${architecture} == 'hybrid' else 0,
             vector_input=${vector_input},
             vector_output=${vector_output},
             threads=${threads})
@@ -122,6 +129,7 @@ cpp_templates:
         % if 'sum_rate' in (objective, regularization()):
             options.user_weights = { ${', '.join(map(str, user_weights()))} };
         % endif
+            options.phase_bits = ${phase_bits if architecture() == 'hybrid' else 0};
             options.threads = ${threads};
             return options;
         }(), ${vector_input}, ${vector_output});
@@ -138,6 +146,9 @@ documentation: |-
     users the highest SINR that they can share. Sum rate gives the most bits in all, and may
     leave some users unserved. They and MMSE also accept users that zero forcing cannot tell
     apart.
+
+    Phase Bits: the resolution of a hybrid array's shifters, or 0 for ideal ones. Behind shifters
+    or waveguides, the outputs are still the antennas.
 
     User Weights: what each user's rate counts for in the sum. With none, all count alike.
 

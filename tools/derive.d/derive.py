@@ -90,8 +90,10 @@ def _takes_variable(key: Key) -> bool:
 
 
 def _is_for(key: Key, holds: bool = True) -> str:
-    """A key is for the analog architecture, or for all the others."""
-    return f"architecture {'==' if (key['architecture'] == 'analog') == holds else '!='} 'analog'"
+    """A key is for the architectures with phase shifters, or for those with a precoder."""
+    if key["architecture"] == "analog":
+        return f"architecture {'in' if holds else 'not in'} ('analog', 'hybrid')"
+    return f"architecture {'!=' if holds else '=='} 'analog'"
 
 
 def _shown_if(key: Key, objective: str) -> str:

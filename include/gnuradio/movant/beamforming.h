@@ -9,9 +9,10 @@ enum class link {
 };
 
 enum class architecture {
-    digital,   //!< One RF chain per antenna, zero forcing.
-    analog,    //!< One RF chain and a phase shifter per antenna; users on sub-bands.
-    unprecoded //!< Antenna k sends user k's stream, with an equal share of the power.
+    digital,    //!< One RF chain per antenna, zero forcing.
+    analog,     //!< One RF chain and a phase shifter per antenna; users on sub-bands.
+    unprecoded, //!< Antenna k sends user k's stream, with an equal share of the power.
+    hybrid      //!< An RF chain for each subarray, and a phase shifter for each element.
 };
 
 enum class regularization {

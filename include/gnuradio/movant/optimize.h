@@ -59,8 +59,9 @@ struct options {
     std::uint64_t seed = 0;
     paper_constants paper;
 
-    movant::regularization regularization = regularization::automatic; //!< Digital only.
-    int phase_bits = 0; //!< Analog only; 0 for ideal shifters.
+    movant::regularization regularization =
+        regularization::automatic; //!< Not for analog.
+    int phase_bits = 0;            //!< Analog and hybrid; 0 for ideal shifters.
 
     double effort = 1; //!< Scales method::automatic's work, and keeps it reproducible.
     std::optional<double>

@@ -13,7 +13,8 @@ namespace gr::movant {
  * x = W s, with the W that evaluate() gives. Under zero forcing for users with one
  * antenna each, W = sqrt(P) pinv(D) / |pinv(D)|, so inputs of unit power give outputs
  * whose powers sum to P watts. In the uplink the outputs are the users' antennas, and W
- * has result::user_precoders on its diagonal. D starts as the scenario's.
+ * has result::user_precoders on its diagonal. D starts as the scenario's. Behind
+ * waveguides or phase shifters the outputs are still the antennas, and not the RF chains.
  *
  * A message on `positions` gives a new layout, and perhaps new users; the first sample
  * with the new weights carries it as a `positions` tag. A message on `csi` gives a
@@ -26,10 +27,10 @@ public:
 
     /*!
      * \param scenario The arrays, the powers and the first users.
-     * \param options The architecture, link, objective, regularization, user_weights and
-     * threads, as for optimize(). The samples are the same for any number of threads.
-     * \param vector_input One port of vectors, instead of one for each stream.
-     * \param vector_output One port of vectors, instead of one for each antenna.
+     * \param options The architecture, link, objective, regularization, user_weights,
+     * phase_bits and threads, as for optimize(). The samples are the same for any number
+     * of threads. \param vector_input One port of vectors, instead of one for each
+     * stream. \param vector_output One port of vectors, instead of one for each antenna.
      */
     static sptr make(const scenario& scenario,
                      const options& options,

@@ -280,6 +280,14 @@ layout message::positions_m(int subarrays) const
     return positions;
 }
 
+real_vector message::phases_rad(Eigen::Index antennas) const
+{
+    const auto values = numbers("phases_rad", antennas);
+    if (values)
+        require_within("phases_rad", values->cwiseAbs().maxCoeff(), 0, 1e9);
+    return values.value_or(real_vector());
+}
+
 orientations message::orientations_rad(const antenna_array& array) const
 {
     const auto values = array.antenna.empty()

@@ -27,6 +27,7 @@ public:
     layout positions_m(int subarrays) const;
     //! The array's own if there are none. An array with no antenna ignores them.
     orientations orientations_rad(const antenna_array& array) const;
+    real_vector phases_rad(Eigen::Index antennas) const; //!< Empty if there are none.
     std::optional<real_vector> numbers(const std::string& key, Eigen::Index count) const;
     std::optional<std::uint64_t> at_sample() const;
 

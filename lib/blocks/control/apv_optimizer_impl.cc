@@ -56,11 +56,10 @@ encode_positions(const result& result, const scenario& scenario, std::uint64_t i
         if constexpr (std::is_same_v<decltype(value), const char* const&>)
             dict = with(dict, name, pmt::intern(value));
     });
-    if (result.architecture == architecture::analog) {
-        const real_vector phases_rad = result.weights.col(0).array().arg();
-        dict = with(dict, "phases_rad", encode_doubles(phases_rad));
+    if (result.phases_rad.size() != 0)
+        dict = with(dict, "phases_rad", encode_doubles(result.phases_rad));
+    if (result.architecture == architecture::analog)
         dict = with(dict, "powers_w", encode_doubles(result.powers_w));
-    }
     if (result.trust != trust::unlimited)
         dict = with(dict, "trust", pmt::intern(word_for(result.trust)));
     return dict;
@@ -321,10 +320,9 @@ private:
             return evaluate_checked(
                 scenario, d_last->positions_m, for_present_users(options));
         held_beams held;
-        if (const auto phases_rad =
-                message(d_last->message).numbers("phases_rad", scenario.array.antennas());
-            phases_rad && !is_uncertain(options))
-            held.phases_rad = *phases_rad;
+        if (!is_uncertain(options))
+            held.phases_rad =
+                message(d_last->message).phases_rad(scenario.array.antennas());
         return evaluate_checked(scenario, d_last->positions_m, options, held);
     }
 

@@ -5,6 +5,7 @@
 #include "blocks/common/scenario_change.h"
 #include "core/base/check.h"
 #include "core/beamforming/analog.h"
+#include "core/beamforming/feed.h"
 
 namespace gr::movant {
 
@@ -12,7 +13,7 @@ namespace gr::movant {
 //! here, so that powers and phases agree even if a message gives neither.
 struct analog_beam {
     analog_beam(complex_matrix known, int phase_bits)
-        : channel(std::move(known)), phases_rad(best_phases(channel, phase_bits))
+        : channel(std::move(known)), phases_rad(best_analog_phases(channel, phase_bits))
     {
     }
 
@@ -25,9 +26,9 @@ struct analog_beam {
     analog_beam(const scene& held, int phase_bits, const message& change)
         : channel(held.channel())
     {
-        const auto given_rad = change.numbers("phases_rad", channel.cols());
-        phases_rad = given_rad ? *given_rad : best_phases(channel, phase_bits);
-        require_within("phases_rad", phases_rad.cwiseAbs().maxCoeff(), 0, 1e9);
+        phases_rad = change.phases_rad(channel.cols());
+        if (phases_rad.size() == 0)
+            phases_rad = best_analog_phases(channel, phase_bits);
     }
 
     complex_matrix channel;

@@ -5,6 +5,7 @@
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "core/base/check.h"
+#include "core/beamforming/analog.h"
 #include "core/beamforming/sum_rate.h"
 #include "core/beamforming/transceiver.h"
 #include "core/beamforming/zero_forcing.h"
@@ -25,7 +26,8 @@ struct link_end {
  * One end of a digital link: a matrix from the transceiver, times the streams.
  *
  * The two ends never exchange weights. They agree since one channel always gives one
- * design, and a `positions` tag changes the channel of both on the same sample.
+ * design, and a `positions` tag changes the channel of both on the same sample. It may
+ * also give both the phases of a hybrid array.
  */
 template <typename Interface>
 class transceiver_block : public live_layout_block<Interface>
@@ -40,7 +42,7 @@ public:
             next.user_weights = user_weights;
             this->try_with(d_options, std::move(next), [this] {
                 check();
-                this->unless_singular([this] { design(d_channel); });
+                this->unless_singular([this] { design(d_channel, d_given_phases_rad); });
             });
             d_changes.follow_setter(nullptr, [this] { load(); });
         });
@@ -121,28 +123,35 @@ private:
 
     void move_antennas(const message& change)
     {
+        real_vector phases_rad;
+        if (d_options.architecture == architecture::hybrid)
+            phases_rad =
+                quantized(change.phases_rad(d_channel.cols()), d_options.phase_bits);
         this->try_with(
-            d_held, d_held.after(change), [this] { design(d_held.channel()); });
+            d_held, d_held.after(change), [&] { design(d_held.channel(), phases_rad); });
         load();
     }
 
     // A new power leaves a measured channel in use.
     void adopt(const scenario_change& change) override
     {
-        this->try_with(d_channel,
-                       change.channel() ? d_held.channel() : d_channel,
-                       [this] { this->unless_singular([this] { design(d_channel); }); });
+        const real_vector phases_rad =
+            change.channel() ? real_vector() : d_given_phases_rad;
+        this->try_with(d_channel, change.channel() ? d_held.channel() : d_channel, [&] {
+            this->unless_singular([&] { design(d_channel, phases_rad); });
+        });
         d_changes.follow_setter(this->moved(change), [this] { load(); });
     }
 
-    void design(complex_matrix channel)
+    void design(complex_matrix channel, const real_vector& phases_rad = {})
     {
         const scenario& scenario = d_held.scenario;
         const transceiver both(scenario, scenario.users, d_options);
         if (needs_nulls(d_options))
             require_enough_chains(scenario.users, both.chains());
-        d_designed =
-            d_end.matrix(both.link(), channel, both.design(channel, d_held.positions_m));
+        d_designed = d_end.matrix(
+            both.link(), channel, both.design(channel, d_held.positions_m, phases_rad));
+        d_given_phases_rad = phases_rad;
         d_channel = std::move(channel);
     }
 
@@ -171,6 +180,7 @@ private:
     options d_options;
     const link_end d_end;
     complex_matrix d_channel;
+    real_vector d_given_phases_rad; //!< By a message, for this channel.
     complex_matrix d_designed; //!< Ahead of d_weights while a setting waits for a frame.
     complex_matrix d_weights;
     double d_power_w = 0;

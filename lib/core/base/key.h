@@ -88,7 +88,7 @@ struct key {
         return std::move(*this);
     }
 
-    //! Under the other architecture it must keep its default.
+    //! "digital" or "analog". Under the other it must keep its default. Hybrid is both.
     key&& only_for(const char* architecture_word) &&
     {
         architecture = architecture_word;

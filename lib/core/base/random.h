@@ -3,6 +3,8 @@
 
 #include <cmath>
 #include <cstdint>
+#include <numeric>
+#include <vector>
 
 namespace gr::movant {
 
@@ -52,5 +54,16 @@ public:
 private:
     std::uint64_t d_state;
 };
+
+//! The numbers from 0 to before \p count, in a random order.
+inline std::vector<int> shuffled(std::size_t count, random_source& random)
+{
+    std::vector<int> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    // std::shuffle() may draw differently in another standard library.
+    for (std::size_t i = 1; i < count; ++i)
+        std::swap(order[i], order[random.bits() % (i + 1)]);
+    return order;
+}
 
 } // namespace gr::movant

@@ -33,16 +33,12 @@ double analog_gain(const complex_matrix& channel,
                    const real_vector& phases_rad,
                    real_vector* by_phase = nullptr);
 
+//! Phases matched to a sum of the users' normalised channels, each with a coefficient.
+real_vector phases_towards(const complex_matrix& channel,
+                           const complex_vector& coefficients);
+
 //! Algorithm 2's first phases (Section IV-C): matched to the sum of the users' normalised
 //! channels.
 real_vector matched_phases(const complex_matrix& channel);
-
-//! The local optimum of analog_gain() near \p phases_rad, among 2^bits states unless
-//! \p bits is 0.
-real_vector
-refined_phases(const complex_matrix& channel, real_vector phases_rad, int bits = 0);
-
-//! The best of several local optima. The same channel always gives the same phases.
-real_vector best_phases(const complex_matrix& channel, int bits = 0);
 
 } // namespace gr::movant

@@ -76,8 +76,11 @@ using feed_pointer = std::shared_ptr<const feed>;
 //! \p first, and then \p second.
 real_vector joined(const real_vector& first, const real_vector& second);
 
-//! One chain, and a shifter of 2^bits states on each antenna; ideal ones for 0 bits.
-feed_pointer phase_shifter_feed(int antennas, int bits);
+//! A shifter of 2^bits states on each antenna; ideal ones for 0 bits.
+feed_pointer phase_shifter_feed(chain_count chains, int antennas_per_chain, int bits);
+
+//! What that feed finds for one chain and the shared_beam().
+real_vector best_analog_phases(const complex_matrix& channel, int bits);
 
 //! A chain for each guide, whose antennas' gains follow from their places along it.
 feed_pointer waveguide_feed(const waveguides& guides, double wavelength_m);

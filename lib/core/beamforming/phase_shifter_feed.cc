@@ -1,14 +1,24 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// A phase shifter on each antenna. The phases are raised by gradient ascent through any
+// beamformer, and then rounded.
+#include "core/base/interruption.h"
+#include "core/base/quasi_newton.h"
+#include "core/base/units.h"
 #include "core/beamforming/analog.h"
 #include "core/beamforming/feed.h"
 
 namespace gr::movant {
 namespace {
 
+constexpr int phase_starts = 8, max_state_sweeps = 50;
+
 class shifter_network : public feed
 {
 public:
-    shifter_network(int antennas, int bits) : feed(1, antennas), d_bits(bits) {}
+    shifter_network(chain_count given, int antennas_on_each, int bits)
+        : feed(given, antennas_on_each), d_bits(bits)
+    {
+    }
 
     complex_vector gains(const layout&, const real_vector& phases_rad) const override
     {
@@ -26,27 +36,167 @@ public:
     std::optional<int> phase_bits() const override { return d_bits; }
 
     real_vector best_phases_rad(const complex_matrix& channel,
-                                const beamformer&) const override
+                                const beamformer& behind) const override
     {
-        return best_phases(channel, d_bits);
+        random_source random(0, purpose::search);
+        real_vector best;
+        double best_value = -1;
+        const bool few_optima = channel.rows() == 1;
+        for (int start = 0; start < (few_optima ? 1 : phase_starts); ++start) {
+            const real_vector first_rad = starting_phases(channel, start, random);
+            const real_vector ideal =
+                ascended(channel,
+                         behind,
+                         joined(first_rad,
+                                behind.best_parameters(
+                                    chain_channel(channel, gains({}, first_rad)))));
+            for (real_vector trial : rotated_for_rounding(ideal)) {
+                if (d_bits > 0)
+                    trial = best_states_near(channel, behind, trial);
+                if (const double value =
+                        smooth_value(behind, channel, {}, trial, nullptr);
+                    value > best_value || best.size() == 0) {
+                    best_value = value;
+                    best = trial;
+                }
+            }
+        }
+        return best.head(phase_count());
     }
 
     real_vector refined_phases_rad(const complex_matrix& channel,
-                                   const beamformer&,
+                                   const beamformer& behind,
                                    const real_vector& parameters) const override
     {
-        return refined_phases(channel, parameters, d_bits);
+        return (d_bits > 0 ? best_states_near(channel, behind, parameters)
+                           : ascended(channel, behind, parameters))
+            .head(phase_count());
     }
 
 private:
+    //! Each chain's beam points at a mixture of the users. Where there are several
+    //! chains, every other start deals them one user each.
+    real_vector
+    starting_phases(const complex_matrix& channel, int start, random_source& random) const
+    {
+        const Eigen::Index users = channel.rows();
+        const bool dealt = chains.count > 1 && start % 2 == 0;
+        const std::vector<int> turns =
+            dealt ? shuffled(std::max<int>(users, chains.count), random)
+                  : std::vector<int>();
+        real_vector phases_rad(phase_count());
+        for (Eigen::Index chain = 0; chain < chains.count; ++chain) {
+            const complex_matrix own =
+                channel.middleCols(chain * antennas_per_chain, antennas_per_chain);
+            complex_vector mixture = complex_vector::Ones(users);
+            if (dealt)
+                mixture = complex_vector::Unit(users, turns[chain] % users);
+            else if (start ==
+                     1) // users that share a beam add up without their common phases
+                mixture =
+                    own.lazyProduct(own.row(0).adjoint()).unaryExpr([](complex overlap) {
+                        return std::polar(1.0, -std::arg(overlap));
+                    });
+            else if (start > 1)
+                for (complex& share : mixture)
+                    share = std::polar(1.0, random.uniform(0, two_pi));
+            phases_rad.segment(chain * antennas_per_chain, antennas_per_chain) =
+                phases_towards(own, mixture);
+        }
+        return phases_rad;
+    }
+
+    //! The local optimum for ideal shifters, and for the beamformer's parameters.
+    real_vector ascended(const complex_matrix& channel,
+                         const beamformer& behind,
+                         real_vector parameters) const
+    {
+        const utility& goal = *behind.utility;
+        value_gradient gradient;
+        const auto loss = [&](const real_vector& x, real_vector& by_x) {
+            const double value =
+                goal.scale() * smooth_value(behind, channel, {}, x, &gradient);
+            by_x = gradient.by_parameter *
+                   (-channel.cols() * goal.scale() / goal.value_by_log_sinr(value));
+            return -channel.cols() * goal.as_log_sinr(value);
+        };
+        descent_limits limits;
+        limits.tolerance = 1e-7;
+        minimize(loss, parameters, limits);
+        return parameters;
+    }
+
+    //! A chain's common phase changes nothing for ideal shifters, but does change how
+    //! they round. One chain tries a few, and several each take the one of least error.
+    std::vector<real_vector> rotated_for_rounding(real_vector parameters) const
+    {
+        if (d_bits == 0)
+            return { parameters };
+        const double states = 1 << d_bits;
+        for (Eigen::Index chain = 0; chains.count > 1 && chain < chains.count; ++chain) {
+            auto own_rad =
+                parameters.segment(chain * antennas_per_chain, antennas_per_chain);
+            own_rad.array() -= std::arg(gains({}, states * own_rad).sum()) / states;
+        }
+        std::vector<real_vector> rotated(chains.count > 1 ? 1 : 4, parameters);
+        for (std::size_t i = 0; i < rotated.size(); ++i)
+            rotated[i].head(phase_count()).array() += two_pi * i / (4 * states);
+        return rotated;
+    }
+
+    //! Rounds, and then steps one shifter at a time up or down by a state, while that
+    //! helps.
+    real_vector best_states_near(const complex_matrix& channel,
+                                 const beamformer& behind,
+                                 real_vector parameters) const
+    {
+        const double step_rad = two_pi / (1 << d_bits);
+        const real_vector others = parameters.tail(parameters.size() - phase_count());
+        auto phases_rad = parameters.head(phase_count());
+        phases_rad = quantized(phases_rad, d_bits);
+        complex_vector fed = gains({}, phases_rad);
+        complex_matrix now = chain_channel(channel, fed), trial = now;
+        double best = behind.smooth_value(now, others, nullptr);
+        bool moved = true;
+        for (int sweep = 0; sweep < max_state_sweeps && std::exchange(moved, false);
+             ++sweep) {
+            for (Eigen::Index n = 0; n < fed.size(); ++n) {
+                allow_interruption(2.0 * now.size() * now.cols());
+                const Eigen::Index chain = n / antennas_per_chain;
+                for (const double rotation_rad : { step_rad, -step_rad }) {
+                    const complex rotated = fed[n] * std::polar(1.0, rotation_rad);
+                    trial.col(chain) =
+                        now.col(chain) + channel.col(n) * (rotated - fed[n]);
+                    if (const double reached =
+                            behind.smooth_value(trial, others, nullptr);
+                        reached > best * (1 + 1e-12)) {
+                        best = reached;
+                        now.col(chain) = trial.col(chain);
+                        fed[n] = rotated;
+                        phases_rad[n] += rotation_rad;
+                        moved = true;
+                    }
+                }
+                trial.col(chain) = now.col(chain);
+            }
+        }
+        return parameters;
+    }
+
     int d_bits;
 };
 
 } // namespace
 
-feed_pointer phase_shifter_feed(int antennas, int bits)
+feed_pointer phase_shifter_feed(chain_count chains, int antennas_per_chain, int bits)
 {
-    return std::make_shared<shifter_network>(antennas, bits);
+    return std::make_shared<shifter_network>(chains, antennas_per_chain, bits);
+}
+
+real_vector best_analog_phases(const complex_matrix& channel, int bits)
+{
+    return shifter_network(1, channel.cols(), bits)
+        .best_phases_rad(channel, *shared_beam({ drop(channel.rows()), 1, 1, 1 }));
 }
 
 } // namespace gr::movant

@@ -12,10 +12,17 @@ namespace {
 feed_pointer feed_for(const scenario& scenario, const options& options)
 {
     const antenna_array& array = scenario.array;
-    if (options.architecture == architecture::analog) {
-        refuse_waveguides(array, "phase shifters");
-        return phase_shifter_feed(array.antennas(), options.phase_bits);
-    }
+    const bool analog = options.architecture == architecture::analog,
+               hybrid = options.architecture == architecture::hybrid;
+    if (analog || hybrid)
+        refuse_waveguides(array, "an architecture that has phase shifters");
+    if (analog)
+        return phase_shifter_feed(1, array.antennas(), options.phase_bits);
+    // A single element's phase is as well set by the precoder.
+    if (hybrid && array.elements_per_subarray() > 1)
+        return phase_shifter_feed({ array.subarrays, "subarrays" },
+                                  array.elements_per_subarray(),
+                                  options.phase_bits);
     return array.waveguides ? waveguide_feed(*array.waveguides, scenario.wavelength_m())
                             : nullptr;
 }
@@ -72,7 +79,8 @@ beamformer_pointer beamformer_for(radio_link link,
 
 bool needs_nulls(const options& options)
 {
-    return options.architecture == architecture::digital &&
+    return (options.architecture == architecture::digital ||
+            options.architecture == architecture::hybrid) &&
            (options.regularization == regularization::none ||
             (options.regularization == regularization::automatic &&
              options.link == link::downlink && is_for_worst_sinr(options)));
@@ -129,7 +137,7 @@ beams transceiver::design(const complex_matrix& channel,
     const complex_vector gains = d_feed->gains(positions_m, used_rad);
     beams designed =
         at_antennas(d_beamformer->design(d_feed->chain_channel(channel, gains)), gains);
-    designed.phases_rad = used_rad;
+    designed.phases_rad = gains.head(used_rad.size()).array().arg();
     return designed;
 }
 

@@ -32,7 +32,7 @@ def _one_of(words: Iterable[str]) -> str:
 
 def key_help(key: dict[str, Any]) -> str:
     limits = {
-        "analog": " Only the analog architecture can change it.",
+        "analog": " Only the analog and hybrid architectures can change it.",
         "digital": " The analog architecture cannot change it.",
     }
     return key["help"] + limits.get(key["architecture"], "")

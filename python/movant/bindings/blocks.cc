@@ -69,6 +69,7 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
                     const py::object& objective,
                     const std::string& beamformer,
                     const py::object& user_weights,
+                    int phase_bits,
                     bool vector_input,
                     bool vector_output,
                     int threads) {
@@ -77,6 +78,7 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
                                                        "objective"_a = objective,
                                                        "regularization"_a = beamformer,
                                                        "user_weights"_a = user_weights,
+                                                       "phase_bits"_a = phase_bits,
                                                        "threads"_a = threads));
             return Block::make(scenario, chosen, vector_input, vector_output, values...);
         }),
@@ -88,6 +90,7 @@ void def_link_end(stream_block<Block> bound, const Names&... own)
         "objective"_a = "min_sinr",
         "regularization"_a = "auto",
         "user_weights"_a = py::list(),
+        "phase_bits"_a = 0,
         "vector_input"_a = false,
         "vector_output"_a = false,
         "threads"_a = 1,

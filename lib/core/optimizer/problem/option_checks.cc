@@ -236,9 +236,11 @@ void check_options(const options& options)
         const bool for_both = each.name == std::string_view("regularization") &&
                               options.regularization == regularization::none;
         if (each.architecture && !for_both &&
+            options.architecture != architecture::hybrid &&
             analog != (std::string_view(each.architecture) == "analog"))
-            throw bad_value(each.name,
-                            text("is for the ", each.architecture, " architecture only"));
+            throw bad_value(
+                each.name,
+                text("is for the ", each.architecture, " and hybrid architectures only"));
     }
     check_all_used(options, changed);
 }

@@ -18,14 +18,17 @@ struct keys_of<options> {
     template <typename Declare>
     static void list(const Declare& declare)
     {
-        declare(&options::architecture,
-                key("architecture",
-                    "Digital precoding, one beam from phase shifters with a sub-band "
-                    "for each user, or an antenna for each user with no precoding.")
-                    .one_of({ { "digital", "Digital" },
-                              { "analog", "Analog" },
-                              { "unprecoded", "Unprecoded" } })
-                    .offered_as("Architecture"));
+        declare(
+            &options::architecture,
+            key("architecture",
+                "Digital precoding, one beam from phase shifters with a sub-band "
+                "for each user, an antenna for each user with no precoding, or precoding "
+                "of subarrays that have a phase shifter on each element.")
+                .one_of({ { "digital", "Digital" },
+                          { "analog", "Analog" },
+                          { "unprecoded", "Unprecoded" },
+                          { "hybrid", "Hybrid" } })
+                .offered_as("Architecture"));
         declare(&options::link,
                 key("link", "Whether the base station sends to the users, or they to it.")
                     .one_of({ { "downlink", "Downlink" }, { "uplink", "Uplink" } })

@@ -69,8 +69,7 @@ public:
     bool is_plain_zero_forcing() const
     {
         return is_for_worst_sinr(options) && transceiver.link().is_miso_downlink() &&
-               options.architecture == architecture::digital &&
-               is_zero_forcing(options.regularization);
+               needs_nulls(options) && !transceiver.has_phases();
     }
 
     //! Where the scenario has the arrays.

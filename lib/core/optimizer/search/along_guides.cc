@@ -25,16 +25,6 @@ std::vector<int> antennas_on(const problem& task, std::size_t guide)
     return antennas;
 }
 
-std::vector<int> shuffled(std::size_t count, random_source& random)
-{
-    std::vector<int> order(count);
-    std::iota(order.begin(), order.end(), 0);
-    // std::shuffle() may draw differently in another standard library.
-    for (std::size_t i = 1; i < count; ++i)
-        std::swap(order[i], order[random.bits() % (i + 1)]);
-    return order;
-}
-
 //! Around the \p antennas in turn, with equally many in each octave of distance.
 layout points_around(const problem& task,
                      const layout& positions_m,

@@ -68,6 +68,12 @@ public:
                 d_feed.phase_bits() ? real_vector(d_by_gain.cwiseAbs2().cwiseSqrt())
                                     : real_vector(d_by_gain.cwiseProduct(d_gains).real()),
                 d_elements);
+        if (d_feed.phase_bits()) {
+            const double amplitude = 1 / std::sqrt(d_feed.antennas_per_chain);
+            d_gains = d_by_gain.conjugate().array() *
+                      (amplitude / (d_by_gain.cwiseAbs2().array().sqrt() + 1e-300));
+            d_contributions = contributions();
+        }
         const complex_matrix columns = d_contributions.rowwise() + d_rest.transpose();
         return d_beamformer.rank(
             d_chains, d_beam_parameters, { false, d_chain, columns });

@@ -66,7 +66,11 @@ public:
             }
         }
         // The rounds stop their ascents early, and so the best is finished here.
-        solver_state finished = d_task.state_at(d_best);
+        solver_state finished = d_best;
+        if (d_task.transceiver.has_phases() && !finished.beam_parameters.empty())
+            refine_parameters(d_task, finished);
+        else
+            finished = d_task.state_at(d_best);
         polish(d_task, finished, 2 * round_evaluations);
         keep_if_better_and_reachable(d_task, d_best, finished, d_task.value(finished));
     }
@@ -147,7 +151,8 @@ private:
         // Rounding to coarse steps may undo more than the polish gained.
         solver_state polished = trial;
         polish(d_task, polished, round_evaluations, min_polish_gain);
-        if (d_task.transceiver.has_phases())
+        if (d_task.transceiver.has_phases() &&
+            (d_task.transceiver.is_analog() || d_task.options.phase_bits > 0))
             refine_parameters(d_task, polished);
         const double before = score_of(trial), after = score_of(polished);
         if (after > before)

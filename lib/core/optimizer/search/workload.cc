@@ -182,12 +182,12 @@ joint_workload::joint_workload(const problem& task, double effort)
     for (const movable_array& array : task.arrays) {
         const double in_region =
             joint_points_per_square_wavelength * square_wavelengths(array.alone);
-        points.push_back(array.rules.has_ports()
-                             ? std::min(array.rules.step_counts(0).prod(), max_points)
-                             : std::min(in_region,
-                                        task.transceiver.offers_trace()
-                                            ? max_joint_points
-                                            : max_tried_points));
+        const bool ranked = task.transceiver.offers_trace() ||
+                            (task.transceiver.is_fed() && points.empty());
+        points.push_back(
+            array.rules.has_ports()
+                ? std::min(array.rules.step_counts(0).prod(), max_points)
+                : std::min(in_region, ranked ? max_joint_points : max_tried_points));
         if (array.alone.array.waveguides)
             points.back() =
                 task.transceiver.calls_user() ? tried_points_on_guide : points_on_guide;
