@@ -10,7 +10,10 @@
 namespace gr::movant {
 namespace {
 
-constexpr int phase_starts = 8, max_state_sweeps = 50;
+constexpr int phase_starts = 8, roundings = 4, max_state_sweeps = 50;
+
+// Of D. Behind several chains, each state that is tried takes a precoder.
+constexpr int quickly_rounded_entries = 1024;
 
 class shifter_network : public feed
 {
@@ -41,7 +44,8 @@ public:
         random_source random(0, purpose::search);
         real_vector best;
         double best_value = -1;
-        const bool few_optima = channel.rows() == 1;
+        const bool few_optima = channel.rows() == 1,
+                   slow = chains.count > 1 && channel.size() > quickly_rounded_entries;
         for (int start = 0; start < (few_optima ? 1 : phase_starts); ++start) {
             const real_vector first_rad = starting_phases(channel, start, random);
             const real_vector ideal =
@@ -50,7 +54,8 @@ public:
                          joined(first_rad,
                                 behind.best_parameters(
                                     chain_channel(channel, gains({}, first_rad)))));
-            for (real_vector trial : rotated_for_rounding(ideal)) {
+            for (real_vector trial :
+                 rotated_for_rounding(ideal, slow ? 1 : roundings, random)) {
                 if (d_bits > 0)
                     trial = best_states_near(channel, behind, trial);
                 if (const double value =
@@ -127,20 +132,24 @@ private:
     }
 
     //! A chain's common phase changes nothing for ideal shifters, but does change how
-    //! they round. One chain tries a few, and several each take the one of least error.
-    std::vector<real_vector> rotated_for_rounding(real_vector parameters) const
+    //! they round. One chain tries a few evenly. Several try those of least error, and
+    //! then any.
+    std::vector<real_vector> rotated_for_rounding(const real_vector& parameters,
+                                                  int count,
+                                                  random_source& random) const
     {
-        if (d_bits == 0)
-            return { parameters };
         const double states = 1 << d_bits;
-        for (Eigen::Index chain = 0; chains.count > 1 && chain < chains.count; ++chain) {
-            auto own_rad =
-                parameters.segment(chain * antennas_per_chain, antennas_per_chain);
-            own_rad.array() -= std::arg(gains({}, states * own_rad).sum()) / states;
+        std::vector<real_vector> rotated(d_bits > 0 ? count : 1, parameters);
+        for (int i = 0; d_bits > 0 && i < count; ++i) {
+            for (Eigen::Index n = 0; n < phase_count(); n += antennas_per_chain) {
+                auto own_rad = rotated[i].segment(n, antennas_per_chain);
+                own_rad.array() +=
+                    (chains.count == 1 ? two_pi * i / count
+                     : i == 0          ? -std::arg(gains({}, states * own_rad).sum())
+                                       : random.uniform(0, two_pi)) /
+                    states;
+            }
         }
-        std::vector<real_vector> rotated(chains.count > 1 ? 1 : 4, parameters);
-        for (std::size_t i = 0; i < rotated.size(); ++i)
-            rotated[i].head(phase_count()).array() += two_pi * i / (4 * states);
         return rotated;
     }
 

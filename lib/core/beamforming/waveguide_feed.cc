@@ -25,7 +25,12 @@ public:
     {
         const double share = 1 / std::sqrt(antennas_per_chain);
         return positions_m.col(0).unaryExpr([&](double x_m) {
-            return share * std::exp(-d_propagation_per_m * (x_m - d_feed_x_m));
+            // An antenna that has missed its place, and is before the feed, gains
+            // nothing.
+            const double way_m = x_m - d_feed_x_m;
+            return std::polar(
+                share * std::exp(-d_propagation_per_m.real() * std::max(way_m, 0.0)),
+                -d_propagation_per_m.imag() * way_m);
         });
     }
 

@@ -51,16 +51,15 @@ public:
     double value() const { return value_of(d_chains); }
 
     //! Takes subarray \p m out of its chain, and scores each point for it.
-    real_vector lift(Eigen::Index m, int from_point)
+    real_vector lift(Eigen::Index m, int from_point, bool ranked)
     {
         d_chain = m * d_elements / d_feed.antennas_per_chain;
         d_rest = d_chains.col(d_chain) - contribution(from_point, phases_of(m));
-        const bool ranked = d_beamformer.offers_trace();
         if (!ranked || d_feed.phase_bits()) {
             value_gradient gradient;
             d_beamformer.smooth_value(d_chains, d_beam_parameters, &gradient);
             const complex_vector by_field = gradient.by_channel.col(d_chain);
-            d_by_gain = by_gains(d_drop.channel, by_field.stableNormalized());
+            d_by_gain = by_gains(d_drop.channel, by_field);
         }
         // Phase shifters turn each element's wave to where it raises the value most.
         if (!ranked)
@@ -161,8 +160,9 @@ void exchange_fed(const transceiver& transceiver,
     for (candidate_drop& drop : candidates)
         best += drops.emplace_back(transceiver, drop, occupied.chosen, options.elements)
                     .value();
-    const int checked =
-        transceiver.beamformer().offers_trace() ? checked_ranked_points : checked_points;
+    // A sum of traces would be ruled by the worst drop, and the utility is their mean.
+    const bool ranked = transceiver.beamformer().offers_trace() && drops.size() == 1;
+    const int checked = ranked ? checked_ranked_points : checked_points;
 
     bool moved = true;
     progress_mark sweep_mark("sweep");
@@ -172,7 +172,7 @@ void exchange_fed(const transceiver& transceiver,
             options.poll();
             real_vector scores = real_vector::Zero(candidates[0].points_m.rows());
             for (fed_drop& drop : drops)
-                scores += drop.lift(m, occupied.chosen[m]);
+                scores += drop.lift(m, occupied.chosen[m], ranked);
             std::optional<int> target;
             for (const int point : occupied.best_free(m, scores, checked)) {
                 double value = 0;

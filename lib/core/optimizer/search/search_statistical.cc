@@ -20,6 +20,9 @@ constexpr double fewest_searched = 4;
 // More pay where all have the same users: as many as hold this many entries of D.
 constexpr double searched_entries = 8192, max_searched = 24;
 
+// Pinching antennas would gather over the users of a few, and no ascent could undo that.
+constexpr int searched_under_guides = 96;
+
 constexpr double rounds_per_effort = 2;
 
 // The polish also moves each drop's beam parameters, so its batch sets its size.
@@ -63,6 +66,9 @@ int searched_drops(const problem& task)
 {
     if (task.transceiver.has_phases())
         return 1;
+    if (task.scenario.array.waveguides && task.options.csi == csi::statistical &&
+        task.transceiver.is_fed())
+        return searched_under_guides;
     return task.options.csi == csi::statistical
                ? fewest_searched
                : std::clamp(
