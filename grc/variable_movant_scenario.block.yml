@@ -16,7 +16,7 @@ parameters:
     label: Example
     dtype: string
     default: paper
-    options: [paper, ring, hotspots, bench, room, walkers, plaza, mimo]
+    options: [paper, ring, hotspots, bench, room, walkers, plaza, mimo, pinching]
     hide: ${ 'none' if source == 'example' else 'all' }
 -   id: file
     label: File

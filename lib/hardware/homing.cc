@@ -96,6 +96,7 @@ public:
         scenario bench = d_setup.scenario;
         bench.array.region_m = { limits::distance_m, limits::distance_m };
         bench.array.travel_m.clear();
+        bench.array.waveguides.reset();
         for (int m = 0; m < count(); ++m) {
             const position_box wide =
                 position_box::reach(d_setup.rules, m).joined(d_stages[m].home);

@@ -203,6 +203,13 @@ def turned(scenario: Scenario, orientations_rad: Any) -> Scenario:
     return scenario.replace(array={"orientations_rad": rows})
 
 
+def guides_m(scenario: Scenario) -> NDArray[np.float64]:
+    """Each waveguide's feed and far end, as guides x 2 x 2. Other arrays have none."""
+    guides = scenario._keys["array"].get("waveguides") or {"y_m": []}
+    ends_m = [[[x_m, y_m] for x_m in guides["x_m"]] for y_m in guides["y_m"]]
+    return np.reshape(ends_m, (-1, 2, 2)).astype(float)
+
+
 def _completed_arrays(scenario: Scenario) -> list[tuple[Any, Mapping[str, Any]]]:
     """Each user's array with its defaults, and that user's keys. Then the distribution's."""
     keys = scenario._keys
@@ -300,8 +307,6 @@ def _exclusive_keys(key: str) -> set[str]:
         return {"half_ring_m", "hotspots", "ground_y_m"}
     if key == "waveguides":
         return set(_KEYS_OF_SUBARRAYS)
-    if key == "subarrays":
-        return {"waveguides"}
     name, _, unit = key.rpartition("_")
     unit_pairs = [units for units in (("m", "wavelengths"), ("rad", "deg")) if unit in units]
     return {f"{name}_{each}" for units in unit_pairs for each in units}

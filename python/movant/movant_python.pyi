@@ -926,6 +926,43 @@ def evaluate_anywhere(
 ) -> Result:
     """evaluate(), for layouts that were measured or have been warned of."""
 
+def evaluate_phases(
+    arg0: Scenario,
+    arg1: Any,
+    arg2: Any,
+    arg3: ArrayLike,
+    /,
+    *,
+    architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
+    link: Literal['downlink', 'uplink'] = 'downlink',
+    move: Literal['both', 'base', 'users'] = 'both',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    user_weights: Sequence[float] | NDArray[Any] = [],
+    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
+    method: Literal['auto', 'paper'] = 'auto',
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
+    bandwidth_hz: float = 0.0,
+    frequencies: int = 8,
+    phase_bits: int = 0,
+    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
+    position_error_m: float = 0.0,
+    effort: float = 1.0,
+    time_limit_s: float | None = None,
+    max_move_m: float | None = None,
+    min_gain_db: float | None = None,
+    seed: int = 0,
+    extrapolate: bool = False,
+    threads: int = 1,
+    drop_count: int = 500,
+    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
+    max_iterations: int = 300,
+    tolerance: float = 1e-05,
+    initial_step_wavelengths: float = 10.0,
+    step_shrink: float = 0.5,
+    armijo_fraction: float = 0.1,
+    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+) -> Result: ...
+
 def feed_matrix(scenario: Scenario, positions: ArrayLike) -> NDArray[np.complex128]:
     """F, from the RF chains to the antennas, so that D @ F is the chains' channel."""
 

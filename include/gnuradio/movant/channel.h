@@ -45,6 +45,8 @@ MOVANT_API complex_vector focus_weights(const scenario& scenario,
 //! The power gain |sum of weight * exp(-j 2 pi distance / wavelength)|^2 at each point,
 //! without path loss. For weights of unit norm it is at most MN, unless there is
 //! coupling. An antenna's pattern counts in both polarisations, relative to its peak.
+//! Along waveguides, nearer antennas count for more, and the gain is over the mean
+//! antenna's.
 MOVANT_API real_vector beam_pattern(const scenario& scenario,
                                     const layout& positions_m,
                                     const complex_vector& weights,

@@ -22,7 +22,8 @@ std::string sizes_of(const scenario& scenario)
                 " subarrays of ",
                 array.elements[0],
                 " x ",
-                array.elements[1]);
+                array.elements[1],
+                array.waveguides ? " on waveguides" : "");
 }
 
 template <typename Part>

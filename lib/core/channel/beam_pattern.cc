@@ -5,6 +5,7 @@
 #include "core/base/matrix_product.h"
 #include "core/base/progress.h"
 #include "core/channel/channel_model.h"
+#include "core/scene/waveguides.h"
 #include <gnuradio/movant/channel.h>
 
 #include <Eigen/Eigenvalues>
@@ -34,11 +35,51 @@ complex_vector field_at(const points& points_m,
     return field;
 }
 
+//! Antennas x points: how the antennas' amplitudes compare, with a mean square of 1.
+//! Along waveguides some are far nearer than others.
+real_matrix relative_amplitudes(const scenario& scenario,
+                                const layout& antennas_m,
+                                const points& points_m)
+{
+    real_matrix amplitudes = real_matrix::Ones(antennas_m.rows(), points_m.rows());
+    if (!scenario.array.waveguides)
+        return amplitudes;
+    for (Eigen::Index n = 0; n < antennas_m.rows(); ++n)
+        amplitudes.row(n) =
+            (points_m.rowwise() -
+             Eigen::RowVector3d(antennas_m(n, 0), antennas_m(n, 1), 0))
+                .rowwise()
+                .norm()
+                .cwiseMax(kernels::medium{ scenario.wavelength_m() }.nearest_m())
+                .cwiseInverse();
+    amplitudes.colwise().normalize();
+    return std::sqrt(antennas_m.rows()) * amplitudes;
+}
+
+//! Antennas x points: each antenna's wave, without its pattern.
+scratch_matrix waves_of_antennas(const scenario& scenario,
+                                 const layout& antennas_m,
+                                 const points& points_m)
+{
+    scratch_matrix waves(antennas_m.rows(), points_m.rows());
+    for (Eigen::Index n = 0; n < antennas_m.rows(); ++n)
+        waves.row(n) = field_at(points_m,
+                                antennas_m.row(n),
+                                complex_vector::Ones(1),
+                                scenario.wavelength_m());
+    waves.array() *= relative_amplitudes(scenario, antennas_m, points_m).array();
+    return waves;
+}
+
 real_matrix isotropic_gains(const scenario& scenario,
                             const layout& antennas_m,
                             const complex_matrix& weights,
                             const points& points_m)
 {
+    if (scenario.array.waveguides)
+        return product(weights.transpose(),
+                       waves_of_antennas(scenario, antennas_m, points_m))
+            .cwiseAbs2();
     real_matrix gains(weights.cols(), points_m.rows());
     for (Eigen::Index beam = 0; beam < weights.cols(); ++beam)
         gains.row(beam) =
@@ -57,17 +98,14 @@ scratch_matrix fields_of_feeds(const scenario& scenario,
     const std::vector<element> elements = array.turned();
     const Eigen::Index count = points_m.rows();
     scratch_matrix fields(antennas_m.rows(), 3 * count);
+    const scratch_matrix waves = waves_of_antennas(scenario, antennas_m, points_m);
     double peak = 0;
     for (Eigen::Index n = 0; n < antennas_m.rows(); ++n) {
         const element& sender = elements[n / array.per_subarray()];
         const vector3 place_m(antennas_m(n, 0), antennas_m(n, 1), 0);
-        const complex_vector wave = field_at(points_m,
-                                             antennas_m.row(n),
-                                             complex_vector::Ones(1),
-                                             scenario.wavelength_m());
         for (Eigen::Index i = 0; i < count; ++i)
             fields.block<1, 3>(n, 3 * i) =
-                wave[i] *
+                waves(n, i) *
                 sender.field((points_m.row(i).transpose() - place_m).normalized());
         peak = std::max(peak, sender.response->peak_amplitude());
     }
@@ -122,6 +160,7 @@ focus_weights(const scenario& given, const layout& positions_m, const point& foc
 {
     for (double coordinate_m : focus_m)
         require_within("focus_m", coordinate_m, -limits::distance_m, limits::distance_m);
+    refuse_waveguides(given.array, "focus_weights");
     const layout antennas_m = antenna_positions(given, positions_m);
     const scenario scenario = with_wires_checked(given, positions_m);
     const complex_vector waves =
@@ -154,7 +193,8 @@ real_matrix beam_patterns(const scenario& given,
     const bool plain = scenario.array.antenna.empty();
 
     // The antennas' fields at one batch of points take some megabytes.
-    const Eigen::Index batch = plain ? 4096 : 1 + 65536 / antennas_m.rows();
+    const Eigen::Index batch =
+        plain && !scenario.array.waveguides ? 4096 : 1 + 65536 / antennas_m.rows();
     real_matrix gains(weights.cols(), points_m.rows());
     progress_mark part_mark("beam pattern, part", (gains.cols() + batch - 1) / batch);
     for (Eigen::Index first = 0; first < gains.cols(); first += batch) {

@@ -142,26 +142,6 @@ complex_matrix chain_weights_for(const complex_matrix& feed,
     return at_chains;
 }
 
-result checked_and_evaluated(scenario scenario,
-                             const layout& positions_m,
-                             const std::vector<layout>& user_positions_m,
-                             options options,
-                             const held_beams& held)
-{
-    check_positions(positions_m, scenario.array.subarrays);
-    require_clear_wires(scenario, positions_m);
-    place_users(scenario, user_positions_m);
-    check_unsearched(options);
-    options.should_stop = {};
-    // Given weights need no precoder, and so may serve any users.
-    if (held.chain_weights.size() != 0 && is_for_worst_sinr(options))
-        options.regularization = regularization::mmse;
-    check_options(scenario, options);
-    const thread_team team = team_for(scenario, options.threads);
-    const team_scope shared(team);
-    return evaluate_checked(scenario, positions_m, options, held);
-}
-
 } // namespace
 
 result evaluate_channel(const transceiver& transceiver,
@@ -239,13 +219,32 @@ result evaluate_checked(const scenario& scenario,
     return result;
 }
 
+result evaluate_held(scenario scenario,
+                     const layout& positions_m,
+                     const std::vector<layout>& user_positions_m,
+                     options options,
+                     const held_beams& held)
+{
+    check_positions(positions_m, scenario.array.subarrays);
+    require_clear_wires(scenario, positions_m);
+    place_users(scenario, user_positions_m);
+    check_unsearched(options);
+    options.should_stop = {};
+    // Given weights need no precoder, and so may serve any users.
+    if (held.chain_weights.size() != 0 && is_for_worst_sinr(options))
+        options.regularization = regularization::mmse;
+    check_options(scenario, options);
+    const thread_team team = team_for(scenario, options.threads);
+    const team_scope shared(team);
+    return evaluate_checked(scenario, positions_m, options, held);
+}
+
 result evaluate(const scenario& given,
                 const layout& positions_m,
                 const options& options,
                 const std::vector<layout>& user_positions_m)
 {
-    return checked_and_evaluated(
-        completed(given), positions_m, user_positions_m, options, {});
+    return evaluate_held(completed(given), positions_m, user_positions_m, options, {});
 }
 
 result evaluate_weights(const scenario& given,
@@ -285,7 +284,7 @@ result evaluate_weights(const scenario& given,
                              " W, but the scenario allows ",
                              scenario.tx_power_w(),
                              " W"));
-    return checked_and_evaluated(
+    return evaluate_held(
         scenario, positions_m, user_positions_m, options, { {}, at_chains });
 }
 

@@ -27,4 +27,11 @@ result evaluate_checked(const scenario& scenario,
                         const options& options,
                         const held_beams& held = {});
 
+//! evaluate(), with these beams.
+MOVANT_API result evaluate_held(scenario scenario,
+                                const layout& positions_m,
+                                const std::vector<layout>& user_positions_m,
+                                options options,
+                                const held_beams& held);
+
 } // namespace gr::movant

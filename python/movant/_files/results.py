@@ -62,6 +62,8 @@ def save_result(path: FilePath, scenario: Scenario, result: native.Result) -> No
         "orientations_rad",
         "channel",
         "weights",
+        "chain_weights",
+        "phases_rad",
         "powers_w",
         "sinr_db",
         "sounded_sinr_db",

@@ -61,6 +61,7 @@ def beams_of(scenario: Scenario, result: Result, users: Iterable[int] | None) ->
             f"result: has {len(weights)} antennas in {len(result.positions)} subarrays, but the "
             f"scenario has {scenario.antenna_count} in {scenario.subarray_count}"
         )
+    at_chains = weights if result.chain_weights is None else result.chain_weights
     antennas, streams = counts_in(result, scenario)
     chosen, is_uplink = chosen_users(users, len(antennas)), result.link == "uplink"
     # From the base station's antennas to each user's, or in the uplink from each of its streams.
@@ -69,25 +70,28 @@ def beams_of(scenario: Scenario, result: Result, users: Iterable[int] | None) ->
         channels = [sent.T @ own for sent, own in zip(result.user_precoders, channels)]
     path_gains = np.array([np.mean(abs(own) ** 2, axis=1).sum() for own in channels])
 
-    def beam(user: int | None, stream: int | None, column: np.ndarray) -> Beam:
+    def beam(user: int | None, stream: int | None, index: int) -> Beam:
+        column = weights.reshape(len(weights), -1)[:, index]
         unit = column / (np.linalg.norm(column) or 1)
         received = np.array([np.sum(abs(own @ unit) ** 2) for own in channels])
         gains = received / np.where(path_gains > 0, path_gains, 1)
         if user is None:  # each user has a sub-band, and so a power, of its own
             powers_w, highlighted = result.powers_w, [] if users is None else chosen
         else:
-            powers_w, highlighted = np.array(1 if is_uplink else np.sum(abs(column) ** 2)), [user]
+            powers_w, highlighted = np.sum(abs(column) ** 2), [user]
+            if is_uplink:  # the noise is that of the RF chains
+                powers_w /= np.sum(abs(at_chains[:, index]) ** 2) or 1
         over_noise = received * powers_w / scenario.noise_w
         return Beam(user, stream, is_uplink, highlighted, unit, gains, over_noise)
 
     if result.architecture == "analog":
-        return [beam(None, None, weights)]
+        return [beam(None, None, 0)]
     drawn = [(user, stream) for user in chosen for stream in range(streams[user])]
     if users is None and len(drawn) > _MAX_ALL_DRAWN:
         drawn = drawn[:_BEAMS_OF_A_CROWD]
     if len(drawn) > _MAX_BEAMS:
         raise ValueError(f"users: have {len(drawn)} streams, but a picture holds {_MAX_BEAMS}")
     return [
-        beam(user, stream if streams[user] > 1 else None, weights[:, sum(streams[:user]) + stream])
+        beam(user, stream if streams[user] > 1 else None, sum(streams[:user]) + stream)
         for user, stream in drawn
     ]

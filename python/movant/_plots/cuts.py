@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._scenario import Scenario
+from .._scenario import Scenario, guides_m
 from .user_positions import drawn_position_m, has_position, is_only_a_direction, plane_wave_range_m
 
 _MARGIN = 0.12  # of the users' spread, on each side
@@ -25,6 +25,7 @@ class Cut:
     marks: np.ndarray  # the users' coordinates, K x 2
     points_m: Callable[[np.ndarray], np.ndarray]  # from coordinates (..., 2) to space (..., 3)
     holds_array: bool = False  # whether the origin stands for the array
+    holds_guides: bool = False
 
 
 def _corners(coordinates: np.ndarray, min_side: float, aspect: float) -> np.ndarray:
@@ -59,6 +60,7 @@ def cut_through(
     A user's mark is amid its subarrays. `aspect` is the picture's width over its height.
     """
     users = scenario.users
+    guide_ends_m = guides_m(scenario).reshape(-1, 2)
     if all(map(is_only_a_direction, users)):
         return _directions(scenario, aspect)
     range_m = plane_wave_range_m(scenario)
@@ -66,6 +68,7 @@ def cut_through(
     for user_m, each, offsets_m in zip(users_m, users, user_positions):
         user_m[:2] += offsets_m.mean(axis=0) * has_position(each)
     normal = min((1, 0, 2), key=lambda axis: np.ptp(users_m[:, axis]))  # from above, in a tie
+    normal = 2 if guide_ends_m.size else normal  # waveguides hang above their users
     across, up = [(2, 1), (0, 2), (0, 1)][normal]
     levels_m = users_m[:, normal]
     level_m = np.sort(levels_m)[len(users) // 2] if user is None else levels_m[user]
@@ -77,5 +80,6 @@ def cut_through(
 
     marks = users_m[:, [across, up]]
     labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {round(level_m, 4) + 0:g} m"
-    corners = _corners(np.vstack([marks, [0, 0]]), scenario.wavelength_m, aspect)
-    return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, holds_array=True)
+    array_m = guide_ends_m if guide_ends_m.size else [0, 0]
+    corners = _corners(np.vstack([marks, array_m]), scenario.wavelength_m, aspect)
+    return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, not guide_ends_m.size, guide_ends_m.size > 0)

@@ -8,6 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from .. import Scenario, antenna_positions
+from .._scenario import guides_m
+from .room import draw_room
 
 
 def _draw_bounds(axes: Axes, scenario: Scenario) -> None:
@@ -30,6 +32,8 @@ def draw_layout(
     axes: Axes, scenario: Scenario, positions_m: np.ndarray, before_m: np.ndarray | None = None
 ) -> None:
     """Every antenna inside the region, in wavelengths, and where it stood before."""
+    if guides_m(scenario).size:
+        return draw_room(axes, scenario, positions_m)
     _draw_bounds(axes, scenario)
     label = "antenna"
     if before_m is not None and not np.array_equal(before_m, positions_m):
@@ -48,7 +52,7 @@ def close_up(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> str:
     span = np.ptp(antennas, axis=0).max()
     half = 0.7 * span + 1
     side = max(scenario.region_m) / scenario.wavelength_m
-    if not 0 < span < side / 3 or 2 * half >= side:
+    if not 0 < span < side / 3 or 2 * half >= side or guides_m(scenario).size:
         return ""
     x, y = (antennas.min(axis=0) + antennas.max(axis=0)) / 2
     axes.set(adjustable="box", xlim=(x - half, x + half), ylim=(y - half, y + half))

@@ -132,7 +132,7 @@ def draw_page(
         layout = axes_at(cell, _LAYOUT)
         draw_layout(layout, alone, positions_m, alone.positions_m)
         layout.set_title(title + close_up(layout, alone, positions_m))
-        layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=2, frameon=False)
+        layout.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncol=3, frameon=False)
 
     full_db = float(decibels(scenario.antenna_count))
     colours = ScalarMappable(Normalize(full_db - _GAIN_RANGE_DB, full_db), "viridis")

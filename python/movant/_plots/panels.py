@@ -16,6 +16,7 @@ from .._scenario import Scenario
 from ..movant_python import beam_pattern
 from .beams import Beam, decibels
 from .cuts import Cut
+from .room import draw_guides
 from .user_positions import has_position
 
 SERVED, OTHERS = "#e8202a", "0.35"
@@ -64,6 +65,8 @@ def draw_map(
     axes.set(xlabel=cut.labels[0], ylabel=cut.labels[1])
     if cut.holds_array:
         axes.plot(0, 0, ARRAY, color="white", markeredgecolor="black", markersize=8)
+    if cut.holds_guides:
+        draw_guides(axes, scenario, positions_m, "white")
 
     # A null is far smaller than a pixel, and an echo fills it, so each mark has its own value.
     mapped = _gains_on(cut, cut.marks, scenario, positions_m, beam)

@@ -20,7 +20,7 @@ from ... import movant
 from .._live import LayoutHolder, Layouts
 from .._scenario import turned
 from .._user_arrays import antennas_and_streams, has_arrays
-from ..movant_python import evaluate_anywhere
+from ..movant_python import evaluate_anywhere, evaluate_phases
 from .canvas import Canvas
 from .panels import ArrayDrawing, GroundPanel, SinrPanel, UserArrays, array_plot
 
@@ -90,17 +90,21 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         self._bound_db = movant.bound_db(scenario) if has_bound else None
         self._expiry_s = math.inf
 
-        antennas, self._sinr = array_plot("Antennas"), SinrPanel(scenario.user_count)
+        self._ground, self._sinr = GroundPanel(scenario, self._drag), SinrPanel(scenario.user_count)
+        # Pinching antennas are drawn in their room, over the users.
+        in_room = self._ground.has_guides
+        antennas = self._ground if in_room else array_plot("Antennas")
         self._array, self._user_arrays = ArrayDrawing(antennas, scenario), UserArrays(scenario)
-        self._ground = GroundPanel(scenario, self._drag)
         self._canvas = Canvas(self._refresh)
         self._canvas.addItem(self._ground, row=0, col=0, rowspan=2)
-        self._canvas.addItem(antennas, row=0, col=1)
-        self._canvas.addItem(self._sinr, row=1, col=1, colspan=1 + has_arrays(scenario))
+        if not in_room:
+            self._canvas.addItem(antennas, row=0, col=1)
+        tall = in_room and not has_arrays(scenario)
+        self._canvas.addItem(self._sinr, 1 - tall, 1, 1 + tall, 1 + has_arrays(scenario))
         if has_arrays(scenario):
             self._canvas.addItem(self._user_arrays.plot, row=0, col=2)
             self._canvas.ci.layout.setColumnStretchFactor(2, 1)
-        self._canvas.ci.layout.setColumnStretchFactor(0, 2)
+        self._canvas.ci.layout.setColumnStretchFactor(0, 2 + in_room)
         self._canvas.ci.layout.setColumnStretchFactor(1, 1)
         QtWidgets.QVBoxLayout(self).addWidget(self._canvas)
         self.setMinimumSize(900, 440)
@@ -136,6 +140,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         return self._setting(change)
 
     def _adopt(self, scenario: movant.Scenario, positions_m: Any, layouts_m: Layouts) -> None:
+        if self._design.get("architecture") == "hybrid" and scenario.users != self._users:
+            self._design.pop("phases_rad", None)  # as the precoder then finds its own
         self._users, self._outdated = scenario.users, True
 
     # GNU Radio finds handlers by name, and calls them on the block's thread.
@@ -155,10 +161,10 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         with self._lock:
             self._waiting[port] = message
 
-    def _drag(self, index: int, x_m: float, z_m: float) -> None:
+    def _drag(self, index: int, moved_m: dict[int, float]) -> None:
         with self._changing:
             position_m = self._users[index]["position_m"]
-            self._users[index]["position_m"] = [x_m, position_m[1], z_m]
+            self._users[index]["position_m"] = [moved_m.get(*each) for each in enumerate(position_m)]
             self._dragged = True
 
     def _refresh(self) -> None:
@@ -219,17 +225,16 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         positions_m = np.reshape(keys["positions_m"], (-1, 2)).astype(float)
         oriented = turned(self._scenario, keys.get("orientations_rad"))
         scenario, layouts_m = self._users_after(oriented.replace(users=self._users), message)
-        analog = "phases_rad" in keys
-        precoder = {**self._precoder, "architecture": keys.get("architecture", "digital")}
-        result = evaluate_anywhere(
-            scenario,
-            positions_m,
-            user_positions=layouts_m,
-            extrapolate=True,
-            link=keys.get("link", self._link),
-            **({"architecture": "analog"} if analog else precoder),
-        )
-        weights = np.exp(1j * np.array(keys["phases_rad"])) if analog else result.weights
+        architecture = keys.get("architecture", "analog" if "phases_rad" in keys else "digital")
+        analog = architecture == "analog"
+        design = {"architecture": architecture, "link": keys.get("link", self._link)}
+        design.update({} if analog else self._precoder, extrapolate=True)
+        if "phases_rad" in keys and not analog:
+            result = evaluate_phases(scenario, positions_m, layouts_m, keys["phases_rad"], **design)
+        else:
+            result = evaluate_anywhere(scenario, positions_m, user_positions=layouts_m, **design)
+        given_beam = analog and "phases_rad" in keys
+        weights = np.exp(1j * np.array(keys["phases_rad"])) if given_beam else result.weights
         self._ground.show_beams(scenario, positions_m, weights)
         self._scenario = oriented
         self._array.show_region(oriented)

@@ -12,6 +12,7 @@ from PyQt5 import QtCore
 
 from ... import movant
 from .._plots.user_positions import drawn_position_m, has_position, plane_wave_range_m
+from .._scenario import guides_m
 from .._user_arrays import antennas_and_streams, array_alone, has_arrays
 from ..movant_python import beam_patterns
 
@@ -19,6 +20,7 @@ Users = list[dict[str, Any]]
 _MAP_POINTS = (240, 220)
 _MAP_RANGE_DB = 12
 _DEPTH_PER_WIDTH = 0.92
+_ROOM_MARGIN = 0.06
 _POINTER_SHARE = 0.2  # of the region, for a subarray that is rotated by 90 degrees
 _SILENT_DB = -200  # what the meters give for a link with no signal
 
@@ -40,7 +42,10 @@ class ArrayDrawing:
     def show_region(self, scenario: movant.Scenario) -> None:
         self._scenario = scenario
         corners = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]]) * scenario.region_m / 2
-        self._region.setData(corners)
+        if (guides := guides_m(scenario)).size:
+            self._region.setData(guides.reshape(-1, 2), connect="pairs")
+        else:
+            self._region.setData(corners, connect="all")
 
     def glide_to(self, positions_m: np.ndarray) -> None:
         """Moves a fraction of the distance on each call, so that the eye can follow."""
@@ -87,15 +92,32 @@ class UserArrays:
             drawing.glide_to(user_positions_m[k])
 
 
+def _before_array(users_m: np.ndarray) -> QtCore.QRectF:
+    near_m, end_m = min(0, 1.25 * users_m[:, 1].min()), max(0, 1.25 * users_m[:, 1].max())
+    side_m = max(2.5 * abs(users_m[:, 0]).max(), (end_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
+    return QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
+
+
+def _around_room(points_m: np.ndarray) -> QtCore.QRectF:
+    sides_m = np.ptp(points_m, axis=0)
+    margin_m = _ROOM_MARGIN * sides_m.max()
+    return QtCore.QRectF(*(points_m.min(axis=0) - margin_m), *(sides_m + 2 * margin_m))
+
+
 class GroundPanel(pg.PlotItem):
     """The users from above, under their beams."""
 
     _TITLE = "Users and their beams"
 
     def __init__(
-        self, scenario: movant.Scenario, on_drag: Callable[[int, float, float], None]
+        self, scenario: movant.Scenario, on_drag: Callable[[int, dict[int, float]], None]
     ) -> None:
-        super().__init__(title=self._TITLE, labels={"bottom": "x (m)", "left": "z (m)"})
+        """`on_drag` gets a user's number, and its new coordinates by their axes."""
+        # An array stands beside its users, and waveguides hang over them.
+        self.has_guides = bool(guides_m(scenario).size)
+        self._axes = [0, 1 if self.has_guides else 2]
+        labels = {"bottom": "x (m)", "left": f"{'xyz'[self._axes[1]]} (m)"}
+        super().__init__(title=self._TITLE, labels=labels)
         self._range_m = plane_wave_range_m(scenario)
         self._has_position = [has_position(user) for user in scenario.users]
         users_m = np.array([drawn_position_m(user, self._range_m) for user in scenario.users])
@@ -110,7 +132,7 @@ class GroundPanel(pg.PlotItem):
         self.markers = []
         for index, colour in enumerate(self._colours):
             marker = pg.TargetItem(
-                users_m[index, [0, 2]].tolist(),
+                users_m[index, self._axes].tolist(),
                 size=16,
                 symbol="o",
                 pen=pg.mkPen("w", width=2),
@@ -120,7 +142,7 @@ class GroundPanel(pg.PlotItem):
                 labelOpts={"color": "w"},
             )
             marker.sigPositionChanged.connect(
-                lambda item, k=index: on_drag(k, *item.pos()) if item.moving else None
+                lambda item, k=index: item.moving and on_drag(k, dict(zip(self._axes, item.pos())))
             )
             self.addItem(marker)
             self.markers.append(marker)
@@ -128,17 +150,18 @@ class GroundPanel(pg.PlotItem):
     def frame_users(self, scenario: movant.Scenario) -> None:
         """The map keeps its frame until a user has left it."""
         users_m = np.array([drawn_position_m(user, self._range_m) for user in scenario.users])
-        if all(self._area.contains(x_m, z_m) for x_m, _, z_m in users_m):
+        shown_m = users_m[:, self._axes]
+        if self.has_guides:
+            shown_m = np.vstack([shown_m, *guides_m(scenario)])
+        if all(self._area.contains(*each) for each in shown_m):
             return
-        near_m, end_m = min(0, 1.25 * users_m[:, 2].min()), max(0, 1.25 * users_m[:, 2].max())
-        side_m = max(2.5 * abs(users_m[:, 0]).max(), (end_m - near_m) / _DEPTH_PER_WIDTH, 1e-3)
-        area = QtCore.QRectF(-side_m / 2, near_m, side_m, _DEPTH_PER_WIDTH * side_m)
-        x_m, z_m = np.meshgrid(
+        area = (_around_room if self.has_guides else _before_array)(shown_m)
+        self._points_m = np.tile(np.median(users_m, axis=0), (*_MAP_POINTS, 1))
+        self._points_m[..., 0], self._points_m[..., self._axes[1]] = np.meshgrid(
             np.linspace(area.left(), area.right(), _MAP_POINTS[0]),
             np.linspace(area.top(), area.bottom(), _MAP_POINTS[1]),
             indexing="ij",
         )
-        self._points_m = np.stack([x_m, np.full_like(x_m, np.median(users_m[:, 1])), z_m], axis=-1)
         self._area = area
         self._image.setRect(area)
         self.setRange(area, padding=0)
@@ -154,7 +177,7 @@ class GroundPanel(pg.PlotItem):
         self._has_position = [has_position(user) for user in users]
         for marker, user in zip(self.markers, users):
             if not marker.moving:
-                marker.setPos(*drawn_position_m(user, self._range_m)[[0, 2]])
+                marker.setPos(*drawn_position_m(user, self._range_m)[self._axes])
 
     def show_beams(
         self, scenario: movant.Scenario, positions_m: np.ndarray, weights: np.ndarray

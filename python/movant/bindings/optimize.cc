@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "core/base/workspace.h"
+#include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/layout_check.h"
 #include "core/optimizer/problem/option_checks.h"
 #include "core/optimizer/problem/option_keys.h"
@@ -377,6 +378,24 @@ void bind_optimize(py::module_& module)
                 "user_orientations_rad"_a = py::none(),
                 doc);
         };
+    // For the view, which is told a hybrid array's phases.
+    module.def("evaluate_phases",
+               [](const scenario& scenario,
+                  py::handle positions,
+                  py::handle user_positions,
+                  const real_vector& phases_rad,
+                  const py::kwargs& keywords) {
+                   require_within("phases_rad (their number)",
+                                  phases_rad.size(),
+                                  scenario.array.antennas(),
+                                  scenario.array.antennas());
+                   require_within("phases_rad", phases_rad.norm(), 0, 1e9);
+                   return evaluate_held(scenario,
+                                        to_layout(positions),
+                                        to_layouts(user_positions),
+                                        to_options(keywords),
+                                        { phases_rad, {} });
+               });
     bind_evaluate("evaluate", true, docstrings::evaluate);
     bind_evaluate("evaluate_anywhere",
                   false,

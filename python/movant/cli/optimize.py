@@ -82,6 +82,10 @@ def _print_json(result: movant.Result, context: dict[str, Any]) -> None:
     angles_rad = [each if each is None else each.tolist() for each in result.user_orientations_rad]
     if any(angles_rad):
         printed["user_orientations_rad"] = angles_rad
+    if result.phases_rad is not None:
+        printed["phases_rad"] = result.phases_rad.tolist()
+    if result.chain_weights is not None:
+        printed["chain_weights"] = as_pairs(result.chain_weights)
     if result.user_precoders:
         printed["user_precoders"] = list(map(as_pairs, result.user_precoders))
     click.echo(json.dumps(printed))

@@ -54,6 +54,37 @@ options nth_link(int n)
     return chosen;
 }
 
+void check_gradients(const scenario& link, const options& chosen, std::uint64_t seed)
+{
+    const problem task(link, chosen, design_drops(link, chosen));
+    solver_state at = task.state_at(task.given_poses());
+    random_source random(seed, purpose::search);
+    // Away from the optimum, where the gradient by them would be zero.
+    for (real_vector& parameters : at.beam_parameters)
+        for (double& value : parameters)
+            value += random.uniform(0.1, 0.3);
+    solver_state gradient;
+    task.smooth_value(at, at.beam_parameters, &gradient, &gradient.beam_parameters);
+    const auto check = [&](auto& part, const auto& by_part, double step) {
+        const auto start = part;
+        const auto value_at = [&](const auto& x) {
+            part = x;
+            return task.smooth_value(at, at.beam_parameters);
+        };
+        if (by_part.size() != 0)
+            BOOST_TEST(qa::gradient_error(value_at, start, by_part, step) < 1e-3);
+        part = start;
+    };
+    BOOST_TEST(at.size() == 3U);
+    for (std::size_t a = 0; a < at.size(); ++a) {
+        BOOST_TEST_INFO_SCOPE("array " << a);
+        check(at[a].positions_m, gradient[a].positions_m, 1e-4 * link.wavelength_m());
+        check(at[a].orientations_rad, gradient[a].orientations_rad, 1e-4);
+    }
+    if (!at.beam_parameters.empty())
+        check(at.beam_parameters[1], gradient.beam_parameters[1], 1e-5);
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(gradients_at_both_ends_match_finite_differences)
@@ -64,33 +95,32 @@ BOOST_AUTO_TEST_CASE(gradients_at_both_ends_match_finite_differences)
         options chosen = nth_link(seed % 6);
         chosen.position_error_m = 0.1 * link.wavelength_m();
         chosen.drop_count = 2;
-        const problem task(link, chosen, design_drops(link, chosen));
-        solver_state at = task.state_at(task.given_poses());
-        random_source random(seed, purpose::search);
-        // Away from the optimum, where the gradient by them would be zero.
-        for (real_vector& parameters : at.beam_parameters)
-            for (double& value : parameters)
-                value += random.uniform(0.1, 0.3);
-        solver_state gradient;
-        task.smooth_value(at, at.beam_parameters, &gradient, &gradient.beam_parameters);
-        const auto check = [&](auto& part, const auto& by_part, double step) {
-            const auto start = part;
-            const auto value_at = [&](const auto& x) {
-                part = x;
-                return task.smooth_value(at, at.beam_parameters);
+        check_gradients(link, chosen, seed);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(gradients_through_feeds_match_finite_differences)
+{
+    for (std::uint64_t seed = 0; seed < 48; ++seed) {
+        BOOST_TEST_INFO_SCOPE("seed " << seed);
+        const bool guided = seed % 12 < 6;
+        scenario link = with_user_arrays(seed / 12, seed % 24 < 12);
+        options chosen = nth_link(seed % 6);
+        link.array = {};
+        if (guided) {
+            link.array.waveguides = {
+                { -1, 2 }, { -1, -0.5, 0, 0.5, 1, 1.5 }, 2, 1.4, 0.5
             };
-            if (by_part.size() != 0)
-                BOOST_TEST(qa::gradient_error(value_at, start, by_part, step) < 1e-3);
-            part = start;
-        };
-        BOOST_TEST(at.size() == 3U);
-        for (std::size_t a = 0; a < at.size(); ++a) {
-            BOOST_TEST_INFO_SCOPE("array " << a);
-            check(at[a].positions_m, gradient[a].positions_m, 1e-4 * link.wavelength_m());
-            check(at[a].orientations_rad, gradient[a].orientations_rad, 1e-4);
+        } else {
+            link.array.subarrays = 6;
+            link.array.elements = { 2, 2 };
+            link.array.region_m.fill(40 * link.wavelength_m());
+            chosen.architecture = architecture::hybrid;
         }
-        if (!at.beam_parameters.empty())
-            check(at.beam_parameters[1], gradient.beam_parameters[1], 1e-5);
+        link = completed(link);
+        chosen.position_error_m = 0.1 * link.wavelength_m();
+        chosen.drop_count = 2;
+        check_gradients(link, chosen, seed);
     }
 }
 

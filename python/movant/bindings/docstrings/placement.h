@@ -169,7 +169,8 @@ constexpr auto beam_pattern =
     R"(The power gain of one beam at many points, without path loss.
 
 At each point it is |sum of weight * exp(-j 2 pi distance / wavelength)|^2. An
-antenna's pattern counts in both polarisations, relative to its peak.
+antenna's pattern counts in both polarisations, relative to its peak. Along waveguides,
+each wave also falls with distance, and the gain is over that of the mean antenna.
 
 weights: MN complex weights. For a digital result, take one user's column.
 points_m: The points' x, y and z in metres, of shape (..., 3).
