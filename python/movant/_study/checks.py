@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import Scenario, layout_names
 from .. import movant_python as native
+from .._scenario import guides_m
 from .._user_arrays import antennas_and_streams, has_arrays
 from . import keywords
 from .definition import Study, StudyInput
@@ -32,7 +33,7 @@ class Finding(NamedTuple):
 
 def _check_keywords(scheme: Scheme, scenario: Scenario, point: Point) -> None:
     if scheme.layout == "bound":
-        native.check_options(scenario, architecture="analog")
+        native.check_options(scenario, regularization="mmse")  # which serves any users
         return
     if scheme.searches:
         search = keywords.for_search(scheme)
@@ -75,6 +76,8 @@ def _check_runnable(scheme: Scheme, study: Study) -> None:
             raise ValueError("cannot change user_distribution, as the scenario has its own users")
         scenario = scheme.scenario_at(point)
         _check_keywords(scheme, scenario, point)
+        if study.beam and guides_m(scenario).size:
+            raise ValueError("a beam focuses each antenna by its own phase, which waveguides lack")
         if layout == "ceiling":
             native.check_ceiling(scenario)
         elif layout in layout_names():

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import movant
-from .._scenario import DrawnScenario
+from .._scenario import DrawnScenario, guides_m
 from .._user_arrays import has_arrays
 from ..movant_python import evaluate_anywhere, unchecked_layout
 from .keywords import for_scoring, for_search
@@ -104,8 +104,9 @@ def history_key(scheme: Scheme) -> str:
 def _held_at(scenario: movant.Scenario, positions_m: np.ndarray) -> movant.Scenario:
     """With the base station there, and free of the rules that a fixed array need not keep."""
     rules = ["ports", "step_m", "step_wavelengths", "travel_m", "travel_wavelengths", "mechanics"]
-    region_m = np.maximum(scenario.region_m, 2 * abs(positions_m).max(axis=0))
-    held = {"positions_m": positions_m, "region_m": region_m, "min_spacing_m": 0}
+    held = {"positions_m": positions_m, "min_spacing_m": 0}
+    if not guides_m(scenario).size:
+        held["region_m"] = np.maximum(scenario.region_m, 2 * abs(positions_m).max(axis=0))
     return scenario.replace(array={**dict.fromkeys(rules), **held})
 
 

@@ -52,6 +52,7 @@ def expected_db():
     figures_db = {
         "live_array": plaza_db,
         "split_link": plaza_db,
+        "pinching": movant.optimize(paper("pinching"), effort=0.2).min_sinr_db,
         "mimo_downlink": worst_stream_db("downlink"),
         "uplink": worst_stream_db("uplink"),
         "digital_link": movant.optimize(paper()).min_sinr_db,

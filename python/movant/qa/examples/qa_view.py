@@ -7,6 +7,7 @@ import unittest
 import numpy as np
 import pmt
 from fixtures.antenna_scenes import SECTOR, scene
+from fixtures.feeds import PINCHING, shifter_feed, subarrays, zf_sinr_db
 from fixtures.movable_users import SEVERAL, moving
 from runners.compiled import pump_until
 from gnuradio import gr, movant
@@ -116,7 +117,7 @@ class View(TestCase):
         scenario, layout_m = paper("plaza"), movant.named_layout(paper("plaza"), "random")
         view = movant.array_view(scenario)
         view.store_positions(message(positions_m=layout_m))
-        view._drag(1, -2, 10)
+        view._drag(1, {0: -2, 2: 10})
         view._refresh()
         changed = scenario.replace(tx_power_dbm=5, users={0: [90, -3, 40]})
         self.assertTrue(view.set_scenario(changed) and view.set_regularization("mmse"))
@@ -164,10 +165,40 @@ class View(TestCase):
         top, view, inbox = gr.top_block(), movant.array_view(SEVERAL, link="uplink"), Inbox()
         top.msg_connect(view, "users", inbox, "in")
         with running(top):
-            view._drag(2, 1, 4)
+            view._drag(2, {0: 1, 2: 4})
             view._refresh()
             array = pmt.to_python(inbox.take(60))["users"][2]["array"]
         self.assertEqual(array.keys() & {"subarrays", "positions_m"}, {"subarrays"})
+
+    def test_pinching_antennas_follow_a_user_that_is_dragged_across_their_room(self):
+        top, view = gr.top_block(), movant.array_view(PINCHING)
+        optimizer = movant.apv_optimizer(PINCHING, effort=0.2)
+        top.msg_connect(view, "users", optimizer, "users")
+        top.msg_connect(optimizer, "positions", view, "positions")
+        marker = view._ground.markers[0]
+
+        def first_guide_is_over(x_m):
+            drawn_m = view._array.antennas.getData()[0]
+            return drawn_m is not None and abs(np.median(drawn_m[:4]) - x_m) < 1
+
+        with running(top):
+            pump_until(lambda: first_guide_is_over(-6.5))
+            self.assertEqual(list(marker.pos()), [-6.5, -1.2])
+            marker.moving = True
+            marker.setPos(3, -2.5)
+            marker.moving = False
+            pump_until(lambda: first_guide_is_over(3))
+        self.assertEqual(view.current_scenario().users[0]["position_m"], [3, -2.5, 3])
+
+    def test_a_hybrid_array_is_predicted_with_the_phases_that_it_was_sent(self):
+        scenario, phases_rad = subarrays(), np.arange(16.0)
+        view = movant.array_view(scenario)
+        keys = {"positions_m": scenario.positions_m, "phases_rad": phases_rad}
+        view.store_positions(message(architecture="hybrid", **keys))
+        view._refresh()
+        chains = movant.downlink_matrix(scenario, scenario.positions_m) @ shifter_feed(phases_rad, 4)
+        bars = view._sinr.bars.opts
+        self.assertClose(bars["y0"] + bars["height"], np.full(3, zf_sinr_db(scenario, chains)))
 
     def test_the_package_alone_needs_no_qt(self):
         code = "import sys; from gnuradio import movant; sys.exit('PyQt5' in sys.modules)"

@@ -183,6 +183,37 @@ class Sweeps(StudyCase):
             self.assertTrue(row["outage_ci95_low"] < truth < row["outage_ci95_high"], (row, truth))
 
 
+class Feeds(StudyCase):
+    def bundled(self, name, **changes):
+        study = yaml.safe_load((ROOT / f"python/movant/studies/{name}.yaml").read_text())
+        schemes = [{**each, **BRIEF} if each["layout"] == "optimized" else each for each in study.pop("schemes")]
+        sweep = {**study["sweep"], "values": [10]}
+        return self.run_study(*schemes, **{**study, "drops": 3, "sweep": sweep, **changes})
+
+    def test_pinching_antennas_beat_the_fixed_ones_and_the_study_goes_on(self):
+        rows = self.bundled("pinching")
+        pinching, ports, even, hybrid, digital = np.reshape(column(rows["drops"], SUM_RATE), (5, 3)).mean(axis=1)
+        self.assertTrue(even < hybrid < digital < pinching and even < ports < pinching, rows)
+        done = len(self.journal())
+        self.assertEqual((self.bundled("pinching"), len(self.journal())), (rows, done))
+
+    def test_hybrid_rates_lie_between_analog_and_digital_in_every_drop(self):
+        rates = np.reshape(column(self.bundled("hybrid")["drops"], SUM_RATE), (6, 3))
+        digital, hybrid, coarse, fixed_digital, fixed_hybrid, analog = rates
+        for lower, higher in [(analog, coarse), (hybrid, digital), (fixed_hybrid, fixed_digital)]:
+            np.testing.assert_array_less(lower, higher)
+
+    def test_the_guides_can_be_swept_and_their_users_moved_alone(self):
+        fluid = {"count": 1, "array": {"subarrays": 1, "region_wavelengths": [2, 0]}}
+        room = paper("pinching").replace(user_distribution=fluid)
+        sweep = {"key": "array.waveguides.antennas", "values": [1, 4]}
+        moved = {"name": "moved", "layout": "dense_ula", "move": "users"}
+        rows = self.run_study("dense_ula", moved, scenario=room, sweep=sweep, drops=1)["drops"]
+        still_db, moved_db = np.reshape(column(rows, "min_sinr_db"), (2, 2)).T
+        np.testing.assert_array_less(still_db, moved_db)
+        self.assertNotAlmostEqual(*still_db, delta=1)
+
+
 class Walls(StudyCase):
     def test_results_from_before_a_rooms_walls_stand_unless_the_walls_change_them(self):
         room = paper("bench")
