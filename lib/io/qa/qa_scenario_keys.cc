@@ -62,6 +62,16 @@ user_distribution:
   tx_power_dbm: 3
 )";
 
+const std::string with_guides = R"(carrier_hz: 2997924580
+tx_power_dbm: 10
+noise_dbm: -80
+array:
+  waveguides: {x_m: [-1, 4], y_m: [0, 2], antennas: 3, loss_db_per_m: 0.1}
+user_distribution:
+  count: 2
+  box_m: {x: [-1, 4], y: [0, 2], z: 3}
+)";
+
 document parsed(const std::string& content) { return parse_yaml(content, "a.yaml"); }
 scenario read(const document& source) { return read_scenario(field(source)); }
 
@@ -122,14 +132,15 @@ std::vector<declared_key> declared_keys()
     return keys;
 }
 
-//! Both samples as the writer gives them.
+//! The samples as the writer gives them.
 std::vector<document> written_samples()
 {
     return { { written(read(parsed(with_stages))), "b.yaml" },
-             { written(read(parsed(with_ports))), "b.yaml" } };
+             { written(read(parsed(with_ports))), "b.yaml" },
+             { written(read(parsed(with_guides))), "b.yaml" } };
 }
 
-//! A written sample that has the key. One that neither has is added, as the number 0.
+//! A written sample that has the key. One that none has is added, as the number 0.
 document sample_with(const declared_key& wanted)
 {
     std::vector<document> samples = written_samples();

@@ -24,7 +24,8 @@ x = W s, with the W that evaluate() gives for the same keywords. Inputs of unit 
 give outputs whose powers sum to the scenario's P watts. In the uplink the outputs are
 the users' antennas, and each user keeps its own limit. A message on `positions` gives a
 new layout, and leaves as a tag on the first new sample. One on `csi` gives a measured D.
-W is published on `weights` at the start and at each change.
+W is published on `weights` at the start and at each change. Behind waveguides or a hybrid
+array's phase shifters, the outputs are still the antennas.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> precoder = movant.zf_precoder(scenario, regularization="mmse")

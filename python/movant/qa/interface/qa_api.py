@@ -225,7 +225,7 @@ blocks.null_sink(8)
 WRONG = [
     "movant.optimize(scenario, efort=2)",
     "movant.optimize(scenario, effort='much')",
-    "movant.optimize(scenario, architecture='hybrid')",
+    "movant.optimize(scenario, architecture='optical')",
     "movant.apv_optimizer(scenario, max_move=1)",
     "optimizer.set_options(csi='perfect')",
     "optimizer.current_scenario().carrier",

@@ -242,7 +242,7 @@ class Multipath(TestCase):
         ]:
             with self.assertRaisesRegex(ValueError, complaint):
                 fading(**keys)
-        with self.assertRaisesRegex(ValueError, "half_ring_m or hotspots, or else multipath"):
+        with self.assertRaisesRegex(ValueError, "hotspots, or else box_m or multipath"):
             normalised(user_distribution={"count": 2})
 
 

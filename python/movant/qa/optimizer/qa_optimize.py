@@ -109,7 +109,7 @@ class Solvers(TestCase):
 
     def test_bad_arguments_say_what_is_allowed(self):
         for keywords, expected in [
-            ({"architecture": "hybrid"}, "'hybrid'.*'digital', 'analog'"),
+            ({"architecture": "optical"}, "'optical'.*'digital', 'analog'"),
             ({"metod": "paper"}, "'method'"),
             ({"seed": -1}, "seed"),
             ({"step_shrink": 1}, "step_shrink"),

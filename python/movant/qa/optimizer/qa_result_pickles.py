@@ -57,6 +57,10 @@ class Pickles(TestCase):
         }
         state.update(users, link=1)
         self.assert_opens_as(state, {**users, "link": "uplink"})
+        self.assert_opens_as(state, {"chain_weights": None, "phases_rad": None})
+        feed = {"chain_weights": [[1j, 2]], "phases_rad": [0.5, 1.5]}
+        state.update(feed)
+        self.assert_opens_as(state, feed)
         self.assertEqual(opened(state).__getstate__().keys(), state.keys())
 
     def test_a_state_by_position(self) -> None:
