@@ -128,11 +128,10 @@ layout build(const scenario& scenario, const fixed_array& kind)
     if (const auto& guides = scenario.array.waveguides) {
         if (kind.form == shape::column)
             throw bad_value(kind.name, "would leave the waveguides, which run along x");
-        return kind.sparse[0]
-                   ? spread_on_guides(*guides)
-                   : centred_on_guides(*guides,
-                                       std::max(scenario.wavelength_m() / 2,
-                                                *scenario.array.min_spacing_m));
+        return centred_on_guides(*guides,
+                                 std::max(scenario.wavelength_m() / 2,
+                                          scenario.array.min_spacing_m.value_or(0)),
+                                 kind.sparse[0]);
     }
     arrangement best = best_on(site_of(scenario), scenario, kind);
     if (!best.refusal.empty())

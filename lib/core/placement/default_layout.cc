@@ -37,7 +37,8 @@ layout default_layout(const antenna_array& array, const placement_rules& rules)
     const auto [width_m, height_m] = array.region_m;
     std::vector<layout> attempts;
     if (const auto& guides = array.waveguides) {
-        if (const auto allowed = rules.nearest_allowed(spread_on_guides(*guides)))
+        if (const auto allowed =
+                rules.nearest_allowed(centred_on_guides(*guides, spacing_m, true)))
             return *allowed;
         throw bad_value("array.waveguides.antennas",
                         text("cannot fit ",

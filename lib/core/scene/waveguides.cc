@@ -87,8 +87,10 @@ antenna_array with_rails(antenna_array array)
     return array;
 }
 
-layout centred_on_guides(const waveguides& guides, double pitch_m)
+layout centred_on_guides(const waveguides& guides, double spacing_m, bool spread)
 {
+    const double even_m = (guides.x_m[1] - guides.x_m[0]) / guides.antennas,
+                 pitch_m = spread ? std::max(even_m, spacing_m) : spacing_m;
     layout positions_m(guides.antennas * guides.y_m.size(), 2);
     for (int m = 0; m < positions_m.rows(); ++m)
         positions_m.row(m) << (guides.x_m[0] + guides.x_m[1]) / 2 +

@@ -13,13 +13,9 @@ std::array<double, 2> region_around(const std::vector<rectangle>& stages);
 //! \throws bad_value for guides that cannot be, and for keys that do not go with them.
 antenna_array with_rails(antenna_array array);
 
-//! On each guide, the antennas \p pitch_m apart around its middle.
-layout centred_on_guides(const waveguides& guides, double pitch_m);
-
-inline layout spread_on_guides(const waveguides& guides)
-{
-    return centred_on_guides(guides, (guides.x_m[1] - guides.x_m[0]) / guides.antennas);
-}
+//! On each guide, the antennas around its middle: \p spacing_m apart, or if they are to
+//! \p spread, evenly wherever that leaves them further apart.
+layout centred_on_guides(const waveguides& guides, double spacing_m, bool spread);
 
 //! For \p what, which would give each antenna an RF chain of its own.
 void refuse_waveguides(const antenna_array& array, const std::string& what);

@@ -61,6 +61,7 @@ def cut_through(
     """
     users = scenario.users
     guide_ends_m = guides_m(scenario).reshape(-1, 2)
+    has_guides = guide_ends_m.size > 0
     if all(map(is_only_a_direction, users)):
         return _directions(scenario, aspect)
     range_m = plane_wave_range_m(scenario)
@@ -68,7 +69,7 @@ def cut_through(
     for user_m, each, offsets_m in zip(users_m, users, user_positions):
         user_m[:2] += offsets_m.mean(axis=0) * has_position(each)
     normal = min((1, 0, 2), key=lambda axis: np.ptp(users_m[:, axis]))  # from above, in a tie
-    normal = 2 if guide_ends_m.size else normal  # waveguides hang above their users
+    normal = 2 if has_guides else normal  # waveguides hang above their users
     across, up = [(2, 1), (0, 2), (0, 1)][normal]
     levels_m = users_m[:, normal]
     level_m = np.sort(levels_m)[len(users) // 2] if user is None else levels_m[user]
@@ -80,6 +81,6 @@ def cut_through(
 
     marks = users_m[:, [across, up]]
     labels = f"{'xyz'[across]} (m), in the plane {'xyz'[normal]} = {round(level_m, 4) + 0:g} m"
-    array_m = guide_ends_m if guide_ends_m.size else [0, 0]
+    array_m = guide_ends_m if has_guides else np.zeros(2)
     corners = _corners(np.vstack([marks, array_m]), scenario.wavelength_m, aspect)
-    return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, not guide_ends_m.size, guide_ends_m.size > 0)
+    return Cut((labels, f"{'xyz'[up]} (m)"), corners, marks, points_m, not has_guides, has_guides)

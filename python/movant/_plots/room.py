@@ -22,13 +22,14 @@ def draw_guides(axes: Axes, scenario: Scenario, positions_m: np.ndarray, colour:
         x_m = np.sort(x_m)
         gaps = np.flatnonzero(np.diff(x_m) > _ONE_MARK_SHARE * (high_m - low_m)) + 1
         for group in (each for each in np.split(x_m, gaps) if len(each) > 1):
-            placing = {"xytext": (4, 3), "textcoords": "offset points", "fontsize": 7}
-            axes.annotate(f"\N{MULTIPLICATION SIGN}{len(group)}", (group[-1], y_m), color=colour, **placing)
+            count, at_m = f"\N{MULTIPLICATION SIGN}{len(group)}", (group[-1], y_m)
+            axes.annotate(count, at_m, (4, 3), textcoords="offset points", color=colour, size=7)
 
 
 def draw_room(axes: Axes, scenario: Scenario, positions_m: np.ndarray) -> None:
     draw_guides(axes, scenario, positions_m, "C0")
-    placed = {k: user["position_m"][:2] for k, user in enumerate(scenario.users) if has_position(user)}
+    users = enumerate(scenario.users)
+    placed = {number: user["position_m"][:2] for number, user in users if has_position(user)}
     axes.plot(*np.reshape([*placed.values()], (-1, 2)).T, "o", color="C3", mfc="none", label="user")
     for number, at_m in placed.items():
         axes.annotate(str(number), at_m, xytext=(-9, -9), textcoords="offset points", color="C3")

@@ -165,7 +165,7 @@ def _swept(base: Point, keys: list[str], values: list[Any]) -> Scenario:
 
 def _shown(key: str, value: Any) -> float | str:
     if isinstance(value, list):
-        return (" to " if key.endswith(("ring_m", ".x_m")) else " x ").join(str(item) for item in value)
+        return (" to " if key.endswith("ring_m") else " x ").join(str(item) for item in value)
     return value if isinstance(value, (int, float)) else str(value)
 
 

@@ -163,8 +163,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
 
     def _drag(self, index: int, moved_m: dict[int, float]) -> None:
         with self._changing:
-            position_m = self._users[index]["position_m"]
-            self._users[index]["position_m"] = [moved_m.get(*each) for each in enumerate(position_m)]
+            user = self._users[index]
+            user["position_m"] = [moved_m.get(*each) for each in enumerate(user["position_m"])]
             self._dragged = True
 
     def _refresh(self) -> None:

@@ -151,8 +151,10 @@ private:
         // Rounding to coarse steps may undo more than the polish gained.
         solver_state polished = trial;
         polish(d_task, polished, round_evaluations, min_polish_gain);
-        if (d_task.transceiver.has_phases() &&
-            (d_task.transceiver.is_analog() || d_task.options.phase_bits > 0))
+        // The polish leaves discrete phases alone, and an analog beam's are quickly
+        // refined.
+        if (d_task.transceiver.is_analog() ||
+            (d_task.transceiver.has_phases() && d_task.options.phase_bits > 0))
             refine_parameters(d_task, polished);
         const double before = score_of(trial), after = score_of(polished);
         if (after > before)

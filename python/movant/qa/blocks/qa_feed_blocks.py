@@ -34,10 +34,11 @@ class Feeds(TestCase):
         sent = qpsk(3, 40_000)
         for vector, (name, (scenario, keywords)) in enumerate(CASES.items()):
             ports = dict.fromkeys(("vector_input", "vector_output"), bool(vector % 2))
+            link = keywords.get("link", "downlink")
             for moves in (False, True):
                 blocks = [
                     movant.zf_precoder(scenario, **keywords, **ports),
-                    movant.channel_emulator(scenario, link=keywords.get("link", "downlink"), **ports),
+                    movant.channel_emulator(scenario, link=link, **ports),
                     movant.combiner(scenario, **keywords, **ports),
                 ]
                 result = movant.evaluate(scenario, **keywords)
@@ -78,7 +79,7 @@ class Feeds(TestCase):
         self.assertGreater(abs(targets_m - PINCHING.positions_m).max(), 5)
 
     def test_blocks_with_a_chain_for_each_antenna_refuse_waveguides(self):
-        for block in (movant.analog_beamformer, movant.sounding_framer, movant.downlink_transmitter):
+        for block in movant.analog_beamformer, movant.sounding_framer, movant.downlink_transmitter:
             self.assertRaisesRegex(ValueError, f"waveguides.*{block.__name__}", block, PINCHING)
         plaza = paper("plaza", users=PINCHING.users)
         self.assertEqual(plaza.antenna_count, PINCHING.antenna_count)

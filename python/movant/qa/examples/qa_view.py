@@ -196,7 +196,7 @@ class View(TestCase):
         keys = {"positions_m": scenario.positions_m, "phases_rad": phases_rad}
         view.store_positions(message(architecture="hybrid", **keys))
         view._refresh()
-        chains = movant.downlink_matrix(scenario, scenario.positions_m) @ shifter_feed(phases_rad, 4)
+        chains = movant.evaluate(scenario).channel @ shifter_feed(phases_rad, 4)
         bars = view._sinr.bars.opts
         self.assertClose(bars["y0"] + bars["height"], np.full(3, zf_sinr_db(scenario, chains)))
 

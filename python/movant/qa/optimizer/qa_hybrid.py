@@ -77,7 +77,8 @@ class Hybrid(TestCase):
             shared = scenario.replace(noise_dbm=scenario.noise_dbm - 10 * np.log10(users))
             for solve in (movant.evaluate, movant.optimize):
                 results = solve(shared, architecture="analog"), solve(scenario, **HYBRID, **BY_RATE)
-                rates = [each.sum_rate_bps_per_hz for each in (*results, solve(scenario, **BY_RATE))]
+                results += (solve(scenario, **BY_RATE),)
+                rates = [each.sum_rate_bps_per_hz for each in results]
                 print(f"{users} users, {snr_db} dB, {solve.__name__}:", np.round(rates, 2))
                 # For one user, movable subarrays need hardly any of the digital precoder.
                 self.assertTrue(rates[0] - 1e-3 < rates[1] < rates[2], (users, snr_db, rates))
@@ -88,7 +89,8 @@ class Hybrid(TestCase):
         weights = shifter_feed(result.phases_rad, 4) @ result.chain_weights
         rates = two_ends.downlink_rates(result.channel, weights, [2, 2])
         self.assertClose(result.rates_bps_per_hz, rates)
-        self.assertGreater(rates.sum(), movant.evaluate(scenario, **HYBRID, **BY_RATE).objective_value)
+        fixed = movant.evaluate(scenario, **HYBRID, **BY_RATE)
+        self.assertGreater(rates.sum(), fixed.objective_value)
 
     def test_it_refuses_what_needs_more_chains(self):
         with self.assertRaisesRegex(ValueError, "3 users for 2 subarrays"):

@@ -117,9 +117,12 @@ class Waveguides(TestCase):
             ("horizontal_sparse_ula", [3, 5, 7, 9]),
             ("dense_ula", 6 + np.arange(-1.5, 2) * room.wavelength_m / 2),
         ]:
-            self.assertClose(movant.named_layout(room, name), np.c_[[*x_m, *x_m], [1] * 4 + [3] * 4])
+            expected = np.c_[[*x_m, *x_m], np.repeat([1, 3], 4)]
+            self.assertClose(movant.named_layout(room, name), expected)
         self.assertClose(room.positions_m, movant.named_layout(room, "sparse_upa"))
         self.assertOnGuides(room, movant.named_layout(room, "random"))
+        full = guides(x_m=[0, 1.501 * room.wavelength_m])
+        self.assertOnGuides(full, movant.optimize(full, **BRIEF).positions)
 
     def test_users_are_uniform_on_the_rectangle(self):
         crowd = PINCHING.replace(user_distribution={"count": 4000})
@@ -174,8 +177,8 @@ class Waveguides(TestCase):
             "3 users for 2 waveguides": lambda: movant.optimize(guides(y_m=[0, 1])),
             "phase shifters": lambda: movant.evaluate(PINCHING, architecture="analog"),
             "bandwidth_hz: needs an RF chain": lambda: movant.evaluate(PINCHING, bandwidth_hz=1e6),
-            "would leave the waveguides": lambda: movant.named_layout(PINCHING, "vertical_sparse_ula"),
-            "focus_weights": lambda: movant.focus_weights(PINCHING, PINCHING.positions_m, [0, 0, 3]),
+            "would leave the": lambda: movant.named_layout(PINCHING, "vertical_sparse_ula"),
+            "focus_weights": lambda: movant.focus_weights(PINCHING, np.eye(12, 2), [0, 0, 3]),
         }.items():
             with self.subTest(cause):
                 self.assertRaisesRegex(ValueError, cause, attempt)

@@ -186,13 +186,15 @@ class Sweeps(StudyCase):
 class Feeds(StudyCase):
     def bundled(self, name, **changes):
         study = yaml.safe_load((ROOT / f"python/movant/studies/{name}.yaml").read_text())
-        schemes = [{**each, **BRIEF} if each["layout"] == "optimized" else each for each in study.pop("schemes")]
+        given = study.pop("schemes")
+        schemes = [{**each, **BRIEF} if each["layout"] == "optimized" else each for each in given]
         sweep = {**study["sweep"], "values": [10]}
         return self.run_study(*schemes, **{**study, "drops": 3, "sweep": sweep, **changes})
 
     def test_pinching_antennas_beat_the_fixed_ones_and_the_study_goes_on(self):
         rows = self.bundled("pinching")
-        pinching, ports, even, hybrid, digital = np.reshape(column(rows["drops"], SUM_RATE), (5, 3)).mean(axis=1)
+        rates = np.reshape(column(rows["drops"], SUM_RATE), (5, 3))
+        pinching, ports, even, hybrid, digital = rates.mean(axis=1)
         self.assertTrue(even < hybrid < digital < pinching and even < ports < pinching, rows)
         done = len(self.journal())
         self.assertEqual((self.bundled("pinching"), len(self.journal())), (rows, done))
