@@ -17,11 +17,12 @@ MOVANT_API std::vector<std::string> layout_names();
  *   a line. They take no notice of stages, except of a rail that all of them share. If
  *   no shape fits, the array reaches beyond the region or the rail.
  * - dense_ula: a line at half a wavelength, along the region's longer side.
- *   On waveguides, a dense array has the antennas side by side at the middle of each
- * guide, and one that is sparse along x spreads them evenly.
  * - random: uniform within each subarray's reach, by \p seed.
  * - theorem_1, theorem_2: for two users with one path each, layouts that reach the bound
  *   under digital and under analog beamforming.
+ *
+ * On waveguides, a dense array has the antennas side by side at the middle of each guide,
+ * and one that is sparse along x spreads them evenly.
  *
  * \throws std::invalid_argument if the region is too small for a sparse axis, a random
  * layout or a theorem's.

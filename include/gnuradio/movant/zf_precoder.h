@@ -29,8 +29,9 @@ public:
      * \param scenario The arrays, the powers and the first users.
      * \param options The architecture, link, objective, regularization, user_weights,
      * phase_bits and threads, as for optimize(). The samples are the same for any number
-     * of threads. \param vector_input One port of vectors, instead of one for each
-     * stream. \param vector_output One port of vectors, instead of one for each antenna.
+     * of threads.
+     * \param vector_input One port of vectors, instead of one for each stream.
+     * \param vector_output One port of vectors, instead of one for each antenna.
      */
     static sptr make(const scenario& scenario,
                      const options& options,

@@ -38,7 +38,7 @@ MOVANT_API void bring_within_rules(drop& users, double carrier_hz);
 void require_same_ports(const drop& users, const drop& present);
 
 //! completed(), for a \p block that has one port or one signal for each user. It refuses
-//! a user with several antennas, but not one whose antenna moves.
+//! waveguides and a user with several antennas, but not one whose antenna moves.
 MOVANT_API scenario with_single_antennas(const scenario& given, const std::string& block);
 
 } // namespace gr::movant

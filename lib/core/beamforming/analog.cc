@@ -19,7 +19,13 @@ double equalized_gain(const complex_vector& field)
 
 complex_vector phase_weights(const real_vector& phases_rad)
 {
-    const double amplitude = 1 / std::sqrt(phases_rad.size());
+    return phase_weights(phases_rad, phases_rad.size());
+}
+
+complex_vector phase_weights(const real_vector& phases_rad,
+                             Eigen::Index antennas_per_chain)
+{
+    const double amplitude = 1 / std::sqrt(antennas_per_chain);
     return phases_rad.unaryExpr(
         [=](double phase_rad) { return std::polar(amplitude, phase_rad); });
 }

@@ -9,6 +9,10 @@ namespace gr::movant {
 //! IV-A.
 complex_vector phase_weights(const real_vector& phases_rad);
 
+//! The same where each RF chain feeds only so many antennas.
+complex_vector phase_weights(const real_vector& phases_rad,
+                             Eigen::Index antennas_per_chain);
+
 //! Each phase rounded to one of 2^bits states; unchanged for 0 bits.
 real_vector quantized(const real_vector& phases_rad, int bits);
 

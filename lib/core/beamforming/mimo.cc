@@ -244,16 +244,14 @@ private:
     {
         descent_limits limits;
         limits.evaluations = ascent_evaluations;
-        const auto loss = [&](const real_vector& x, real_vector& by_x) {
+        const auto value_of = [&](const real_vector& x, real_vector& by_x) {
             value_gradient gradient;
-            const double scale = utility->scale(),
-                         value = scale * soft_value(channel, x, utility::fine, &gradient);
-            by_x = gradient.by_parameter *
-                   (-link.streams() * scale / utility->value_by_log_sinr(value));
-            return -link.streams() * utility->as_log_sinr(value);
+            const double value = soft_value(channel, x, utility::fine, &gradient);
+            by_x = gradient.by_parameter;
+            return value;
         };
-        minimize(loss, parameters, limits);
-        return parameters;
+        return ascend_utility(
+            *utility, value_of, std::move(parameters), link.streams(), limits);
     }
 
     //! 1 for each aligned stream, or 0 if it carries next to nothing.

@@ -25,9 +25,7 @@ public:
 
     complex_vector gains(const layout&, const real_vector& phases_rad) const override
     {
-        const double amplitude = 1 / std::sqrt(antennas_per_chain);
-        return phases_rad.unaryExpr(
-            [=](double phase_rad) { return std::polar(amplitude, phase_rad); });
+        return phase_weights(phases_rad, antennas_per_chain);
     }
 
     void differentiate(const complex_vector& by_log_gain,
@@ -96,8 +94,7 @@ private:
             complex_vector mixture = complex_vector::Ones(users);
             if (dealt)
                 mixture = complex_vector::Unit(users, turns[chain] % users);
-            else if (start ==
-                     1) // users that share a beam add up without their common phases
+            else if (start == 1) // takes out the common phases of users in one beam
                 mixture =
                     own.lazyProduct(own.row(0).adjoint()).unaryExpr([](complex overlap) {
                         return std::polar(1.0, -std::arg(overlap));
@@ -116,19 +113,16 @@ private:
                          const beamformer& behind,
                          real_vector parameters) const
     {
-        const utility& goal = *behind.utility;
         value_gradient gradient;
-        const auto loss = [&](const real_vector& x, real_vector& by_x) {
-            const double value =
-                goal.scale() * smooth_value(behind, channel, {}, x, &gradient);
-            by_x = gradient.by_parameter *
-                   (-channel.cols() * goal.scale() / goal.value_by_log_sinr(value));
-            return -channel.cols() * goal.as_log_sinr(value);
+        const auto value_of = [&](const real_vector& x, real_vector& by_x) {
+            const double value = smooth_value(behind, channel, {}, x, &gradient);
+            by_x = gradient.by_parameter;
+            return value;
         };
         descent_limits limits;
         limits.tolerance = 1e-7;
-        minimize(loss, parameters, limits);
-        return parameters;
+        return ascend_utility(
+            *behind.utility, value_of, std::move(parameters), channel.cols(), limits);
     }
 
     //! A chain's common phase changes nothing for ideal shifters, but does change how

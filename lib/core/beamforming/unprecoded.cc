@@ -82,8 +82,7 @@ beamformer_pointer unprecoded(const radio_link& link, utility_pointer goal)
         throw bad_value(
             "architecture",
             text("\"unprecoded\" is a downlink with one antenna, or waveguide, and one "
-                 "stream "
-                 "for each user, but there are ",
+                 "stream for each user, but there are ",
                  link.antennas,
                  " antennas, ",
                  link.users.size(),

@@ -111,6 +111,21 @@ private:
 
 } // namespace
 
+real_vector ascend_utility(const utility& goal,
+                           const smooth_function& value_of,
+                           real_vector parameters,
+                           double count,
+                           const descent_limits& limits)
+{
+    const auto loss = [&](const real_vector& x, real_vector& by_x) {
+        const double value = goal.scale() * value_of(x, by_x);
+        by_x *= -count * goal.scale() / goal.value_by_log_sinr(value);
+        return -count * goal.as_log_sinr(value);
+    };
+    minimize(loss, parameters, limits);
+    return parameters;
+}
+
 double sinr_db_for(double rate_bps_per_hz)
 {
     return to_db(M_E) * log_sinr_for(M_LN2 * std::max(rate_bps_per_hz, 1e-100));

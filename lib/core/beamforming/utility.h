@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/base/quasi_newton.h"
 #include "core/beamforming/link.h"
 
 #include <memory>
@@ -40,6 +41,15 @@ public:
     //! d(value) / d(as_log_sinr()).
     virtual double value_by_log_sinr(double /*value*/) const { return 1; }
 };
+
+//! The local optimum near \p parameters of a function whose values are \p goal's,
+//! unscaled. It raises as_log_sinr() times \p count, the number of like parts that share
+//! the value.
+real_vector ascend_utility(const utility& goal,
+                           const smooth_function& value_of,
+                           real_vector parameters,
+                           double count,
+                           const descent_limits& limits);
 
 //! 10 log10(2^rate - 1), even where that power of 2 would overflow.
 double sinr_db_for(double rate_bps_per_hz);

@@ -56,8 +56,8 @@ feed_pointer waveguide_feed(const waveguides& guides, double wavelength_m)
 complex_matrix feed_matrix(const scenario& given, const layout& positions_m)
 {
     check_scenario(given);
-    const antenna_array array = with_rails(given.array);
-    check_positions(positions_m, array.subarrays);
+    const antenna_array& array = given.array;
+    check_positions(positions_m, subarrays_of(array));
     if (!array.waveguides)
         return complex_matrix::Identity(array.antennas(), array.antennas());
     const guided_feed guides(*array.waveguides, given.wavelength_m());

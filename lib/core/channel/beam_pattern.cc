@@ -41,9 +41,7 @@ real_matrix relative_amplitudes(const scenario& scenario,
                                 const layout& antennas_m,
                                 const points& points_m)
 {
-    real_matrix amplitudes = real_matrix::Ones(antennas_m.rows(), points_m.rows());
-    if (!scenario.array.waveguides)
-        return amplitudes;
+    real_matrix amplitudes(antennas_m.rows(), points_m.rows());
     for (Eigen::Index n = 0; n < antennas_m.rows(); ++n)
         amplitudes.row(n) =
             (points_m.rowwise() -
@@ -67,7 +65,8 @@ scratch_matrix waves_of_antennas(const scenario& scenario,
                                 antennas_m.row(n),
                                 complex_vector::Ones(1),
                                 scenario.wavelength_m());
-    waves.array() *= relative_amplitudes(scenario, antennas_m, points_m).array();
+    if (scenario.array.waveguides)
+        waves.array() *= relative_amplitudes(scenario, antennas_m, points_m).array();
     return waves;
 }
 
@@ -146,7 +145,7 @@ complex_vector copolar(const complex_matrix& fields)
 //! Isotropic elements skip completed(), which takes longer than a small pattern does.
 scenario with_wires_checked(const scenario& given, const layout& positions_m)
 {
-    if (given.array.antenna.empty() && !given.array.waveguides)
+    if (given.array.antenna.empty())
         return given;
     scenario checked = completed(given);
     require_clear_wires(checked, positions_m);

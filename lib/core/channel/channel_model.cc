@@ -349,7 +349,7 @@ complex_matrix downlink_matrix(const scenario& given,
 layout antenna_positions(const scenario& scenario, const layout& positions_m)
 {
     check_scenario(scenario);
-    check_positions(positions_m, with_rails(scenario.array).subarrays);
+    check_positions(positions_m, subarrays_of(scenario.array));
     return antennas_at(positions_m, element_offsets(scenario));
 }
 

@@ -301,8 +301,10 @@ void check_scenario(const scenario& scenario)
     check_carrier(scenario.carrier_hz);
     require_within("tx_power_dbm", scenario.tx_power_dbm, -200, 200);
     require_within("noise_dbm", scenario.noise_dbm, -300, 200);
-    scenario.array.waveguides ? check_array(with_rails(scenario.array))
-                              : check_array(scenario.array);
+    if (scenario.array.waveguides)
+        check_array(with_rails(scenario.array));
+    else
+        check_array(scenario.array);
     check_bands(scenario);
     if (scenario.user_distribution)
         check_distribution(*scenario.user_distribution);

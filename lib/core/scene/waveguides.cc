@@ -82,7 +82,7 @@ antenna_array with_rails(antenna_array array)
     for (const double y_m : guides.y_m)
         array.travel_m.insert(
             array.travel_m.end(), guides.antennas, { guides.x_m, { y_m, y_m } });
-    array.subarrays = array.travel_m.size();
+    array.subarrays = subarrays_of(array);
     array.region_m = region_around(array.travel_m);
     return array;
 }

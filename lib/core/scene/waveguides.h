@@ -9,6 +9,14 @@ namespace gr::movant {
 //! The smallest centred region that holds every stage.
 std::array<double, 2> region_around(const std::vector<rectangle>& stages);
 
+//! Of a checked array, even before with_rails().
+inline int subarrays_of(const antenna_array& array)
+{
+    const auto& guides = array.waveguides;
+    return guides ? guides->antennas * static_cast<int>(guides->y_m.size())
+                  : array.subarrays;
+}
+
 //! An array with waveguides gets its subarrays, travel and region from them.
 //! \throws bad_value for guides that cannot be, and for keys that do not go with them.
 antenna_array with_rails(antenna_array array);

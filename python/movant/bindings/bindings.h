@@ -81,6 +81,7 @@ void bind_documents(py::module_& module);
 void bind_keys(py::module_& module);
 void bind_scenario(py::module_& module);
 void bind_layouts(py::module_& module);
+void bind_result(py::module_& module);
 void bind_optimize(py::module_& module);
 void bind_rays(py::module_& module);
 void bind_scan(py::module_& module);

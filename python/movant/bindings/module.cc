@@ -50,6 +50,7 @@ PYBIND11_MODULE(movant_python, module)
     bind_keys(module);
     bind_scenario(module);
     bind_layouts(module);
+    bind_result(module);
     bind_optimize(module);
     bind_rays(module);
     bind_scan(module);
