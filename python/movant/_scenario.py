@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import copy
 import functools
+import inspect
 import json
 import math
 import os
@@ -201,6 +202,22 @@ def turned(scenario: Scenario, orientations_rad: Any) -> Scenario:
     if np.array_equal(rows, scenario.orientations_rad):
         return scenario
     return scenario.replace(array={"orientations_rad": rows})
+
+
+def with_scenario(function: Callable[..., Any], scenario: Scenario | None) -> Callable[..., Any]:
+    """A user's function, with its parameter `scenario` filled unless it has one of its own."""
+    try:
+        asked = inspect.signature(function).parameters["scenario"]
+    except (KeyError, ValueError):  # a compiled function may have no signature
+        return function
+    if asked.default is not None and asked.default is not asked.empty:
+        return function
+    if scenario is None:
+        raise ValueError(
+            "objective: cannot ask a block for the scenario, which changes as it runs; "
+            "give it one with functools.partial"
+        )
+    return functools.partial(function, scenario=scenario)
 
 
 def guides_m(scenario: Scenario) -> NDArray[np.float64]:

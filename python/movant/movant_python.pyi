@@ -58,6 +58,7 @@ class Field:
     def numbers(self, arg0: int, /) -> list[float]: ...
     def whole_number(self, arg0: int, arg1: int, /) -> int: ...
     def word(self) -> str: ...
+    def boolean(self) -> bool: ...
     def choice(self, arg0: Sequence[str], /) -> int: ...
     def fail(self, arg0: str | bytes, /) -> NoReturn: ...
     def table(self, arg0: str | bytes, /) -> TableHandle: ...
@@ -384,7 +385,7 @@ def allowed_layout(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -408,7 +409,8 @@ def allowed_layout(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> NDArray[np.float64]: ...
 
 class analog_beamformer(gr.sync_block):
@@ -444,7 +446,7 @@ class apv_optimizer(gr.block):
         architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
         move: Literal['both', 'base', 'users'] = 'both',
-        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
         user_weights: Sequence[float] | NDArray[Any] = [],
         csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
         method: Literal['auto', 'paper'] = 'auto',
@@ -468,7 +470,8 @@ class apv_optimizer(gr.block):
         initial_step_wavelengths: float = 10.0,
         step_shrink: float = 0.5,
         armijo_fraction: float = 0.1,
-        gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+        gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+        vectorized: bool = False,
     ) -> None: ...
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, antennas and streams."""
@@ -484,7 +487,7 @@ class apv_optimizer(gr.block):
         architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = ...,
         link: Literal['downlink', 'uplink'] = ...,
         move: Literal['both', 'base', 'users'] = ...,
-        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = ...,
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = ...,
         user_weights: Sequence[float] | NDArray[Any] = ...,
         csi: Literal['instantaneous', 'statistical'] = ...,
         method: Literal['auto', 'paper'] = ...,
@@ -508,7 +511,8 @@ class apv_optimizer(gr.block):
         initial_step_wavelengths: float = ...,
         step_shrink: float = ...,
         armijo_fraction: float = ...,
-        gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = ...,
+        gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = ...,
+        vectorized: bool = ...,
     ) -> bool:
         """Change those of optimize()'s keywords that are given, and search again."""
 
@@ -625,7 +629,7 @@ def check_movable(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -649,7 +653,8 @@ def check_movable(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> None: ...
 
 def check_options(
@@ -659,7 +664,7 @@ def check_options(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -683,7 +688,8 @@ def check_options(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> None: ...
 
 def check_wires(arg0: Scenario, arg1: ArrayLike, /) -> None: ...
@@ -695,7 +701,7 @@ def choose_points(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -719,7 +725,8 @@ def choose_points(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> Result:
     """Place the antennas on the best of a Scan's own points, with no model."""
 
@@ -739,7 +746,7 @@ class combiner(gr.sync_block):
         user: int | None = None,
         architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
-        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
         user_weights: Sequence[float] | NDArray[Any] = [],
         phase_bits: int = 0,
@@ -859,7 +866,7 @@ def evaluate(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -883,7 +890,8 @@ def evaluate(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> Result:
     """Find the best weights with the antennas held still, and score them."""
 
@@ -898,7 +906,7 @@ def evaluate_anywhere(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -922,46 +930,11 @@ def evaluate_anywhere(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> Result:
-    """evaluate(), for layouts that were measured or have been warned of."""
-
-def evaluate_phases(
-    arg0: Scenario,
-    arg1: Any,
-    arg2: Any,
-    arg3: ArrayLike,
-    /,
-    *,
-    architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
-    link: Literal['downlink', 'uplink'] = 'downlink',
-    move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
-    user_weights: Sequence[float] | NDArray[Any] = [],
-    csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
-    method: Literal['auto', 'paper'] = 'auto',
-    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
-    bandwidth_hz: float = 0.0,
-    frequencies: int = 8,
-    phase_bits: int = 0,
-    user_error_m: Sequence[float] | NDArray[Any] = [0.0, 0.0, 0.0],
-    position_error_m: float = 0.0,
-    effort: float = 1.0,
-    time_limit_s: float | None = None,
-    max_move_m: float | None = None,
-    min_gain_db: float | None = None,
-    seed: int = 0,
-    extrapolate: bool = False,
-    threads: int = 1,
-    drop_count: int = 500,
-    drops: Sequence[Sequence[Mapping[str, Any]]] = [],
-    max_iterations: int = 300,
-    tolerance: float = 1e-05,
-    initial_step_wavelengths: float = 10.0,
-    step_shrink: float = 0.5,
-    armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
-) -> Result: ...
+    """evaluate(), for layouts that were measured or have been warned of. It also takes the
+    shifters' phases_rad, and holds them."""
 
 def feed_matrix(scenario: Scenario, positions: ArrayLike) -> NDArray[np.complex128]:
     """F, from the RF chains to the antennas, so that D @ F is the chains' channel."""
@@ -1137,7 +1110,7 @@ def optimize(
     architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     link: Literal['downlink', 'uplink'] = 'downlink',
     move: Literal['both', 'base', 'users'] = 'both',
-    objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+    objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
     user_weights: Sequence[float] | NDArray[Any] = [],
     csi: Literal['instantaneous', 'statistical'] = 'instantaneous',
     method: Literal['auto', 'paper'] = 'auto',
@@ -1161,7 +1134,8 @@ def optimize(
     initial_step_wavelengths: float = 10.0,
     step_shrink: float = 0.5,
     armijo_fraction: float = 0.1,
-    gradient: Callable[[NDArray[np.complex128], NDArray[np.float64]], tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    gradient: Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None = None,
+    vectorized: bool = False,
 ) -> Result:
     """Move the antennas and choose the weights, to maximise an objective."""
 
@@ -1328,7 +1302,7 @@ class zf_precoder(gr.sync_block):
         *,
         architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
         link: Literal['downlink', 'uplink'] = 'downlink',
-        objective: Literal['min_sinr', 'sum_rate'] | Callable[[NDArray[np.complex128], NDArray[np.float64]], SupportsFloat] = 'min_sinr',
+        objective: Literal['min_sinr', 'sum_rate'] | Callable[..., SupportsFloat | ArrayLike] = 'min_sinr',
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'auto',
         user_weights: Sequence[float] | NDArray[Any] = [],
         phase_bits: int = 0,

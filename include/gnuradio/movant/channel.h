@@ -13,7 +13,7 @@ namespace gr::movant {
  * polarisation and coupling where the scenario has them.
  * \param scenario The carrier, the subarrays' shape and the users.
  * \param positions_m The subarray centres, which need not keep the scenario's
- * constraints.
+ * constraints. There may be any number, if the subarrays are alike and do not couple.
  * \param offset_hz From the carrier; each path's phase then rotates by its whole delay.
  * \param user_positions_m The same as \p positions_m for each user's array. Default:
  * where the scenario has them.

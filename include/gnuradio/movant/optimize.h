@@ -40,6 +40,12 @@ struct own_objective {
     //! Optional; without it, finite differences are taken.
     std::function<derivatives(const complex_matrix& channel, const layout& positions_m)>
         gradient;
+
+    //! Optional: value() of many layouts in one call. Each argument has one layout's rows
+    //! below the other's.
+    std::function<real_vector(
+        const complex_matrix& channels, const layout& positions_m, Eigen::Index layouts)>
+        values;
 };
 
 //! The constants of Algorithms 1 and 2, with the paper's values.

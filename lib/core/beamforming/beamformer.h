@@ -5,6 +5,8 @@
 #include "core/beamforming/jumps.h"
 #include "core/beamforming/utility.h"
 
+#include <functional>
+
 namespace gr::movant {
 
 //! A value's partial derivatives. Those that are zero are left untouched.
@@ -13,6 +15,14 @@ struct value_gradient {
     real_vector by_parameter{};
     layout by_position{}; //!< Of the base station's subarrays, with D held still.
 };
+
+//! D and the base station's positions, for one of several layouts that are compared.
+struct trial_layout {
+    const complex_matrix& channel;
+    const layout& positions_m;
+};
+//! It is asked for each index in turn. What it gives need last only until the next.
+using trial_source = std::function<trial_layout(Eigen::Index)>;
 
 //! A singular drop still has a logarithm and an inverse.
 inline double floored(double gain) { return std::max(gain, 1e-100); }

@@ -3,8 +3,13 @@
 #include "core/base/check.h"
 #include "core/base/interruption.h"
 
+#include <utility>
+
 namespace gr::movant {
 namespace {
+
+// Of all channels in one call, so that the function's own arrays stay in a cache.
+constexpr Eigen::Index max_batch_entries = 1 << 16;
 
 std::string described_layout(const layout& positions_m)
 {
@@ -13,6 +18,17 @@ std::string described_layout(const layout& positions_m)
     for (Eigen::Index m = 0; m < std::min(positions_m.rows(), max_shown); ++m)
         list += text(m ? ", (" : "(", positions_m(m, 0), ", ", positions_m(m, 1), ")");
     return text(list, positions_m.rows() > max_shown ? ", ..." : "", " m");
+}
+
+void check_value(double value, const Eigen::Ref<const layout>& positions_m)
+{
+    if (!(value < HUGE_VAL))
+        throw bad_value("objective",
+                        text("returned ",
+                             std::isnan(value) ? "NaN" : "infinity",
+                             " at ",
+                             described_layout(positions_m),
+                             "; return minus infinity for a layout that is of no use"));
 }
 
 template <typename Gradient, typename Argument>
@@ -51,13 +67,7 @@ double own_value(const own_objective& functions,
 {
     allow_interruption(HUGE_VAL); // there is no telling how long it takes
     const double value = functions.value(channel, positions_m);
-    if (!(value < HUGE_VAL))
-        throw bad_value("objective",
-                        text("returned ",
-                             std::isnan(value) ? "NaN" : "infinity",
-                             " at ",
-                             described_layout(positions_m),
-                             "; return minus infinity for a layout that is of no use"));
+    check_value(value, positions_m);
     if (!gradient || !functions.gradient)
         return value;
     gradient->by_channel.setZero(channel.rows(), channel.cols());
@@ -70,6 +80,41 @@ double own_value(const own_objective& functions,
         gradient->by_channel = by_channel.conjugate();
     gradient->by_position = by_position;
     return value;
+}
+
+real_vector
+own_values(const own_objective& functions, Eigen::Index count, const trial_source& trial)
+{
+    real_vector values(count);
+    complex_matrix channels;
+    layout layouts_m;
+    for (Eigen::Index i = 0, first = 0, batch = 0; i < count; ++i) {
+        const auto [channel, positions_m] = trial(i);
+        if (!functions.values) {
+            values[i] = own_value(functions, channel, positions_m);
+            continue;
+        }
+        const Eigen::Index rows = channel.rows(), subarrays = positions_m.rows();
+        if (i == first) {
+            batch = std::min(count - i, 1 + max_batch_entries / channel.size());
+            channels.resize(batch * rows, channel.cols());
+            layouts_m.resize(batch * subarrays, 2);
+        }
+        channels.middleRows((i - first) * rows, rows) = channel;
+        layouts_m.middleRows((i - first) * subarrays, subarrays) = positions_m;
+        if (i + 1 < first + batch)
+            continue;
+        allow_interruption(HUGE_VAL);
+        const real_vector found = functions.values(channels, layouts_m, batch);
+        if (found.size() != batch)
+            throw bad_value(
+                "objective",
+                text("returned ", found.size(), " values for ", batch, " layouts"));
+        for (Eigen::Index b = 0; b < batch; ++b)
+            check_value(found[b], layouts_m.middleRows(b * subarrays, subarrays));
+        values.segment(std::exchange(first, i + 1), batch) = found;
+    }
+    return values;
 }
 
 } // namespace gr::movant

@@ -13,4 +13,8 @@ double own_value(const own_objective& functions,
                  const layout& positions_m,
                  value_gradient* gradient = nullptr);
 
+//! The same for \p count layouts, in as few calls as the function allows.
+real_vector
+own_values(const own_objective& functions, Eigen::Index count, const trial_source& trial);
+
 } // namespace gr::movant

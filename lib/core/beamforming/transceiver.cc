@@ -190,6 +190,20 @@ double transceiver::smooth_value(const complex_matrix& channel,
     return value;
 }
 
+real_vector transceiver::smooth_values(Eigen::Index count,
+                                       const trial_source& trial,
+                                       const real_vector& parameters) const
+{
+    if (calls_user())
+        return own_values(d_own, count, trial);
+    real_vector values(count);
+    for (Eigen::Index i = 0; i < count; ++i) {
+        const auto [channel, positions_m] = trial(i);
+        values[i] = smooth_value(channel, positions_m, parameters, nullptr);
+    }
+    return values;
+}
+
 double transceiver::parameter_step() const
 {
     if (calls_user())

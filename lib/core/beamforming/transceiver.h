@@ -69,6 +69,10 @@ public:
                         const real_vector& parameters,
                         value_gradient* gradient) const;
 
+    real_vector smooth_values(Eigen::Index count,
+                              const trial_source& trial,
+                              const real_vector& parameters = {}) const;
+
     //! Whether a search goes through the feed. A user's function is given D instead.
     bool is_fed() const { return d_feed && !calls_user(); }
     //! Whether the parameters begin with phases, which move with their antennas.

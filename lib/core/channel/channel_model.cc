@@ -332,6 +332,40 @@ scratch_matrix channel_at(const scenario& scenario,
         .at(antennas_at(positions_m, element_offsets(scenario)));
 }
 
+namespace {
+
+//! A subarray's columns of D at each point, where they do not depend on the others.
+complex_matrix
+channel_at_points(const scenario& scenario, const layout& points_m, double offset_hz)
+{
+    const antenna_array& array = scenario.array;
+    check_positions(points_m, points_m.rows());
+    const bool coupled = array.coupling.value_or(false);
+    const orientations& turned_rad = array.orientations_rad;
+    if (array.subarrays > 1 &&
+        (coupled || !first_with_same_antenna(array).empty() ||
+         turned_rad !=
+             turned_rad.topRows(turned_rad.rows() > 0).replicate(turned_rad.rows(), 1)))
+        throw bad_value("positions_m",
+                        text("has ",
+                             points_m.rows(),
+                             " positions for ",
+                             array.subarrays,
+                             " subarrays, which are coupled or unlike; for any number of "
+                             "points, give the scenario one subarray"));
+    const channel_model model(scenario.users, scenario, offset_hz);
+    const layout antennas_m = antennas_at(points_m, element_offsets(scenario));
+    if (!coupled)
+        return model.uncoupled_at(antennas_m);
+    const int elements = array.elements_per_subarray();
+    complex_matrix channel(model.rows(), antennas_m.rows());
+    for (Eigen::Index n = 0; n < antennas_m.rows(); n += elements)
+        channel.middleCols(n, elements) = model.at(antennas_m.middleRows(n, elements));
+    return channel;
+}
+
+} // namespace
+
 complex_matrix downlink_matrix(const scenario& given,
                                const layout& positions_m,
                                double offset_hz,
@@ -339,10 +373,12 @@ complex_matrix downlink_matrix(const scenario& given,
 {
     scenario scenario = completed(given);
     place_users(scenario, user_positions_m);
-    check_positions(positions_m, scenario.array.subarrays);
-    require_clear_wires(scenario, positions_m);
     require_within(
         "offset_hz", offset_hz, -scenario.carrier_hz / 2, scenario.carrier_hz / 2);
+    if (positions_m.rows() != scenario.array.subarrays && positions_m.rows() > 0)
+        return channel_at_points(scenario, positions_m, offset_hz);
+    check_positions(positions_m, scenario.array.subarrays);
+    require_clear_wires(scenario, positions_m);
     return channel_at(scenario, scenario.users, positions_m, offset_hz);
 }
 

@@ -52,19 +52,25 @@ def _option(key: dict[str, Any]) -> Option:
 def _options() -> dict[str, Option]:
     """The declared ones, and what only Python can give: functions and lists of users."""
     options = {key["name"]: _option(key) for key in _DECLARED["options"]}
-    of_a_layout = "Callable[[NDArray[np.complex128], NDArray[np.float64]], {}]".format
     words = options["objective"]
     options["objective"] = words._replace(
-        type=f"{words.type} | {of_a_layout('SupportsFloat')}",
+        type=f"{words.type} | Callable[..., SupportsFloat | ArrayLike]",
         help=f"{words.help} Or a function of your own, for any architecture, from the channel"
-        " (K x MN) and the positions (M x 2, in metres) to the number to maximise.",
+        " (K x MN) and the positions (M x 2, in metres) to the number to maximise. If it has"
+        " a parameter named scenario, it gets that too.",
     )
     options["drops"] = options["drops"]._replace(type="Sequence[Sequence[Mapping[str, Any]]]")
     options["gradient"] = Option(
-        f"{of_a_layout('tuple[ArrayLike | None, ArrayLike | None]')} | None",
+        "Callable[..., tuple[ArrayLike | None, ArrayLike | None]] | None",
         None,
         "A function of the same arguments as your own objective, which returns its gradient"
         " (by_channel, by_position). Without it, finite differences are taken.",
+    )
+    options["vectorized"] = Option(
+        "bool",
+        False,
+        "Your own objective takes many layouts at once, which is faster. Both of its arrays then"
+        " have a leading axis of layouts, and it returns a value for each.",
     )
     return options
 

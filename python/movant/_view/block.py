@@ -20,7 +20,7 @@ from ... import movant
 from .._live import LayoutHolder, Layouts
 from .._scenario import turned
 from .._user_arrays import antennas_and_streams, has_arrays
-from ..movant_python import evaluate_anywhere, evaluate_phases
+from ..movant_python import evaluate_anywhere
 from .canvas import Canvas
 from .panels import ArrayDrawing, GroundPanel, SinrPanel, UserArrays, array_plot
 
@@ -230,9 +230,8 @@ class array_view(LayoutHolder, gr.basic_block, QtWidgets.QWidget):
         design = {"architecture": architecture, "link": keys.get("link", self._link)}
         design.update({} if analog else self._precoder, extrapolate=True)
         if "phases_rad" in keys and not analog:
-            result = evaluate_phases(scenario, positions_m, layouts_m, keys["phases_rad"], **design)
-        else:
-            result = evaluate_anywhere(scenario, positions_m, user_positions=layouts_m, **design)
+            design["phases_rad"] = keys["phases_rad"]
+        result = evaluate_anywhere(scenario, positions_m, user_positions=layouts_m, **design)
         given_beam = analog and "phases_rad" in keys
         weights = np.exp(1j * np.array(keys["phases_rad"])) if given_beam else result.weights
         self._ground.show_beams(scenario, positions_m, weights)

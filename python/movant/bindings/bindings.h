@@ -30,7 +30,8 @@ scenario turned(scenario given,
 //! None if there are none.
 py::object to_python(const orientations& orientations_rad);
 complex_matrix to_weights(py::handle weights);
-options to_options(const py::dict& keywords);
+//! Python's functions among them get the scenario that is \p solved, if they ask for it.
+options to_options(const py::dict& keywords, const scenario* solved = nullptr);
 
 //! A member of a struct, and its name in pickles.
 template <typename Whole, typename Value>

@@ -203,6 +203,7 @@ void bind_documents(py::module_& module)
         .def("numbers", &field::numbers)
         .def("whole_number", &field::whole_number)
         .def("word", &field::word)
+        .def("boolean", &field::boolean)
         .def("choice", &field::choice)
         .def("fail", &field::fail)
         .def("table",

@@ -168,7 +168,7 @@ void bind_fit(py::module_& module)
     module.def(
         "choose_points",
         [](const scenario& scenario, const scan& samples, const py::kwargs& keywords) {
-            const options options = to_options(keywords);
+            const options options = to_options(keywords, &scenario);
             const long_call guard;
             return choose_points(scenario, samples, options);
         },

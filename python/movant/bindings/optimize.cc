@@ -15,12 +15,20 @@ result evaluated(const scenario& scenario,
                  const layout& positions_m,
                  py::handle weights,
                  const std::vector<layout>& users_m,
-                 const py::kwargs& keywords)
+                 const options& options,
+                 const real_vector& phases_rad)
 {
     const complex_matrix given = to_weights(weights);
-    const options options = to_options(keywords);
     const bool has_weights = !weights.is_none();
+    if (phases_rad.size() != 0) {
+        const int antennas = scenario.array.antennas();
+        require_within(
+            "phases_rad (their number)", phases_rad.size(), antennas, antennas);
+        require_within("phases_rad", phases_rad.norm(), 0, 1e9);
+    }
     const long_call guard;
+    if (phases_rad.size() != 0)
+        return evaluate_held(scenario, positions_m, users_m, options, { phases_rad, {} });
     return has_weights ? evaluate_weights(scenario, positions_m, given, options, users_m)
                        : evaluate(scenario, positions_m, options, users_m);
 }
@@ -32,7 +40,7 @@ void bind_optimize(py::module_& module)
     module.def(
         "optimize",
         [](const scenario& scenario, const py::kwargs& keywords) {
-            const options options = to_options(keywords);
+            const options options = to_options(keywords, &scenario);
             const long_call guard;
             return optimize(scenario, options);
         },
@@ -61,10 +69,10 @@ void bind_optimize(py::module_& module)
         require_clear_wires(scenario, positions_m);
     });
     module.def("check_options", [](const scenario& scenario, const py::kwargs& keywords) {
-        check_options(scenario, to_options(keywords));
+        check_options(scenario, to_options(keywords, &scenario));
     });
     module.def("check_movable", [](const scenario& scenario, const py::kwargs& keywords) {
-        check_movable(scenario, to_options(keywords));
+        check_movable(scenario, to_options(keywords, &scenario));
     });
 
     module.def(
@@ -76,67 +84,58 @@ void bind_optimize(py::module_& module)
             return allowed_layout(scenario, positions_m, options);
         });
 
-    const auto bind_evaluate =
-        [&](const char* name, bool checks_layout, const char* doc) {
-            module.def(
-                name,
-                [checks_layout](const scenario& given,
-                                py::handle positions,
-                                py::handle weights,
-                                py::handle orientations_rad,
-                                py::handle user_positions,
-                                py::handle user_orientations_rad,
-                                const py::kwargs& keywords) {
-                    const scenario scenario =
-                        turned(given, orientations_rad, user_orientations_rad);
-                    const std::vector<layout> users_m = to_layouts(user_positions);
-                    const layout positions_m = positions.is_none()
-                                                   ? scenario.array.positions_m
-                                                   : to_layout(positions);
-                    result scored =
-                        evaluated(scenario, positions_m, weights, users_m, keywords);
-                    if (checks_layout && !positions.is_none())
-                        if (const auto notice = layout_notice(scenario, positions_m))
-                            warn("positions: " + *notice);
-                    for (std::size_t k = 0; checks_layout && k < users_m.size(); ++k)
-                        if (const auto& array = scenario.users[k].array;
-                            array && users_m[k].size() != 0)
-                            if (const auto notice = layout_notice(
-                                    array_alone(*array, scenario.carrier_hz), users_m[k]))
-                                warn(indexed("user_positions", k) + ": " + *notice);
-                    return scored;
-                },
-                "scenario"_a,
-                "positions"_a = py::none(),
-                py::kw_only(),
-                "weights"_a = py::none(),
-                "orientations_rad"_a = py::none(),
-                "user_positions"_a = py::none(),
-                "user_orientations_rad"_a = py::none(),
-                doc);
-        };
-    // For the view, which is told a hybrid array's phases.
-    module.def("evaluate_phases",
-               [](const scenario& scenario,
-                  py::handle positions,
-                  py::handle user_positions,
-                  const real_vector& phases_rad,
-                  const py::kwargs& keywords) {
-                   require_within("phases_rad (their number)",
-                                  phases_rad.size(),
-                                  scenario.array.antennas(),
-                                  scenario.array.antennas());
-                   require_within("phases_rad", phases_rad.norm(), 0, 1e9);
-                   return evaluate_held(scenario,
-                                        to_layout(positions),
-                                        to_layouts(user_positions),
-                                        to_options(keywords),
-                                        { phases_rad, {} });
-               });
+    const auto bind_evaluate = [&](const char* name,
+                                   bool checks_layout,
+                                   const char* doc) {
+        module.def(
+            name,
+            [checks_layout](const scenario& given,
+                            py::handle positions,
+                            py::handle weights,
+                            py::handle orientations_rad,
+                            py::handle user_positions,
+                            py::handle user_orientations_rad,
+                            const py::kwargs& keywords) {
+                const scenario scenario =
+                    turned(given, orientations_rad, user_orientations_rad);
+                const std::vector<layout> users_m = to_layouts(user_positions);
+                const layout positions_m = positions.is_none()
+                                               ? scenario.array.positions_m
+                                               : to_layout(positions);
+                real_vector phases_rad;
+                if (!checks_layout && keywords.contains("phases_rad"))
+                    phases_rad = keywords.attr("pop")("phases_rad").cast<real_vector>();
+                result scored = evaluated(scenario,
+                                          positions_m,
+                                          weights,
+                                          users_m,
+                                          to_options(keywords, &given),
+                                          phases_rad);
+                if (checks_layout && !positions.is_none())
+                    if (const auto notice = layout_notice(scenario, positions_m))
+                        warn("positions: " + *notice);
+                for (std::size_t k = 0; checks_layout && k < users_m.size(); ++k)
+                    if (const auto& array = scenario.users[k].array;
+                        array && users_m[k].size() != 0)
+                        if (const auto notice = layout_notice(
+                                array_alone(*array, scenario.carrier_hz), users_m[k]))
+                            warn(indexed("user_positions", k) + ": " + *notice);
+                return scored;
+            },
+            "scenario"_a,
+            "positions"_a = py::none(),
+            py::kw_only(),
+            "weights"_a = py::none(),
+            "orientations_rad"_a = py::none(),
+            "user_positions"_a = py::none(),
+            "user_orientations_rad"_a = py::none(),
+            doc);
+    };
     bind_evaluate("evaluate", true, docstrings::evaluate);
     bind_evaluate("evaluate_anywhere",
                   false,
-                  "evaluate(), for layouts that were measured or have been warned of.");
+                  "evaluate(), for layouts that were measured or have been warned of. It "
+                  "also takes the shifters' phases_rad, and holds them.");
 }
 
 } // namespace gr::movant::python

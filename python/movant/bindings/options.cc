@@ -17,12 +17,8 @@ public:
     {
     }
 
-    //! With copies, which the function may keep or change. The GIL must be held.
-    py::object operator()(const complex_matrix& channel, const layout& positions_m) const
-    {
-        return (*d_function)(py::cast(complex_matrix(channel)),
-                             py::cast(layout(positions_m)));
-    }
+    //! The GIL must be held.
+    const py::object& operator*() const { return *d_function; }
 
 private:
     std::shared_ptr<py::object> d_function;
@@ -74,7 +70,30 @@ auto calling(const py::object& function, Convert convert)
     return [shared = shared_function(function), convert](const complex_matrix& channel,
                                                          const layout& positions_m) {
         const py::gil_scoped_acquire held;
-        return convert(shared(channel, positions_m));
+        // With copies, which the function may keep or change.
+        return convert(
+            (*shared)(py::cast(complex_matrix(channel)), py::cast(layout(positions_m))));
+    };
+}
+
+auto calling_vectorized(const py::object& function)
+{
+    return [shared = shared_function(function)](const complex_matrix& channels,
+                                                const layout& positions_m,
+                                                Eigen::Index layouts) {
+        const py::gil_scoped_acquire held;
+        const py::array returned = py::array::ensure((*shared)(
+            py::array_t<complex>({ layouts, channels.rows() / layouts, channels.cols() },
+                                 channels.data()),
+            py::array_t<double>(
+                { layouts, positions_m.rows() / layouts, Eigen::Index(2) },
+                positions_m.data())));
+        if (!returned || returned.ndim() != 1 || returned.size() != layouts ||
+            std::string_view("fiub").find(returned.dtype().kind()) == std::string::npos)
+            throw py::type_error(
+                "objective: with vectorized=True it must return an array "
+                "of one real number for each layout");
+        return returned.cast<real_vector>();
     };
 }
 
@@ -86,18 +105,36 @@ complex_matrix to_weights(py::handle weights)
                                      "weights: must be an array of antennas x streams");
 }
 
-options to_options(const py::dict& keywords)
+options to_options(const py::dict& keywords, const scenario* solved)
 {
     const py::dict plain = keywords.attr("copy")();
+    const auto with_scenario = [&](const py::object& function) -> py::object {
+        return py::module_::import("gnuradio.movant._scenario")
+            .attr("with_scenario")(function,
+                                   py::cast(solved, py::return_value_policy::reference));
+    };
+    const py::object vectorized = plain.attr("pop")("vectorized", false);
+    if (!py::isinstance<py::bool_>(vectorized))
+        throw std::invalid_argument("vectorized: must be True or False");
     own_objective custom;
-    if (plain.contains("objective") && PyCallable_Check(plain["objective"].ptr()))
-        custom.value = calling(plain.attr("pop")("objective"), &to_value);
+    if (plain.contains("objective") && PyCallable_Check(plain["objective"].ptr())) {
+        const py::object function = with_scenario(plain.attr("pop")("objective"));
+        custom.value = calling(function, &to_value);
+        if (vectorized.cast<bool>()) {
+            custom.values = calling_vectorized(function);
+            custom.value = [values = custom.values](const auto&... arguments) {
+                return values(arguments..., 1)[0];
+            };
+        }
+    } else if (vectorized.cast<bool>()) {
+        throw std::invalid_argument("vectorized: needs a function as the objective");
+    }
     if (const py::object gradient = plain.attr("pop")("gradient", py::none());
         !gradient.is_none()) {
         if (!PyCallable_Check(gradient.ptr()))
             throw std::invalid_argument("gradient: must be a function, not " +
                                         type_name(gradient));
-        custom.gradient = calling(gradient, &to_gradient);
+        custom.gradient = calling(with_scenario(gradient), &to_gradient);
     }
     const io::document given = to_document(plain);
     options read = io::read_options(io::field(given));

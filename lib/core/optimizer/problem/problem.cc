@@ -97,51 +97,66 @@ poses problem::zero_gradient(const poses& at) const
     return zero;
 }
 
-//! Forward differences of the user's function by each coordinate, with D following it.
-poses problem::differences(const drawn_drop& drop,
-                           const poses& at,
-                           const channel_jacobian& jacobian,
-                           double value) const
-{
-    const Eigen::Index elements = base().offsets_m.rows();
-    poses found = zero_gradient(at);
-    const auto differentiate = [&](std::size_t a, Eigen::Index m, int axis) {
-        const auto coordinate = [&](poses& of) -> double& {
-            return axis < 2 ? of[a].positions_m(m, axis)
-                            : of[a].orientations_rad(m, axis - 2);
-        };
-        const double step =
-            axis < 2 ? difference_wavelengths * scenario.wavelength_m() : difference_rad;
-        poses moved = at;
-        coordinate(moved) += step;
-        // Columns move along the Jacobian, which costs less than a new channel.
-        const bool along = a == 0 && drop.is_plain();
-        complex_matrix channel = jacobian.value;
-        if (along)
-            channel.middleCols(m * elements, elements) +=
-                step *
-                (axis ? jacobian.by_y : jacobian.by_x).middleCols(m * elements, elements);
-        else
-            channel = drop.at_poses(moved, base().offsets_m);
-        // Beside a useless layout there is no derivative.
-        if (const double there = transceiver.value(channel, moved.positions_m);
-            std::isfinite(there))
-            coordinate(found) = (there - value) / step;
-    };
-    for (std::size_t a = 0; a < at.size() && std::isfinite(value); ++a)
-        for (Eigen::Index m = 0; arrays[a].moves && m < at[a].positions_m.rows(); ++m)
-            for (int axis = 0; axis < (found[a].orientations_rad.size() != 0 ? 5 : 2);
-                 ++axis)
-                differentiate(a, m, axis);
-    return found;
-}
-
 //! One drop's part of a mean.
 struct problem::term {
     double value;
     poses gradient{};
     real_vector by_beam_parameter{};
 };
+
+//! The user's function, and its forward differences by each coordinate, with D following.
+problem::term problem::differences(const drawn_drop& drop,
+                                   const poses& at,
+                                   const channel_jacobian& jacobian) const
+{
+    struct coordinate {
+        std::size_t array;
+        Eigen::Index subarray;
+        int axis;
+        double step;
+
+        double& of(poses& all) const
+        {
+            return axis < 2 ? all[array].positions_m(subarray, axis)
+                            : all[array].orientations_rad(subarray, axis - 2);
+        }
+    };
+    const double step_m = difference_wavelengths * scenario.wavelength_m();
+    poses gradient = zero_gradient(at), moved;
+    std::vector<coordinate> varied;
+    for (std::size_t a = 0; a < at.size(); ++a)
+        for (Eigen::Index m = 0; arrays[a].moves && m < at[a].positions_m.rows(); ++m)
+            for (int axis = 0; axis < (gradient[a].orientations_rad.size() != 0 ? 5 : 2);
+                 ++axis)
+                varied.push_back({ a, m, axis, axis < 2 ? step_m : difference_rad });
+
+    const Eigen::Index elements = base().offsets_m.rows();
+    complex_matrix channel;
+    const auto trial = [&](std::size_t i) {
+        poll();
+        moved = at;
+        channel = jacobian.value;
+        if (i < varied.size()) {
+            const auto [array, m, axis, step] = varied[i];
+            varied[i].of(moved) += step;
+            // Columns move along the Jacobian, which costs less than a new channel.
+            if (array == 0 && drop.is_plain())
+                channel.middleCols(m * elements, elements) +=
+                    step * (axis ? jacobian.by_y : jacobian.by_x)
+                               .middleCols(m * elements, elements);
+            else
+                channel = drop.at_poses(moved, base().offsets_m);
+        }
+        return trial_layout{ channel, moved.positions_m };
+    };
+    const real_vector values = transceiver.smooth_values(varied.size() + 1, trial);
+    const double value = values[values.size() - 1];
+    // At or beside a useless layout there is no derivative.
+    for (std::size_t i = 0; i < varied.size(); ++i)
+        if (const double rise = values[i] - value; std::isfinite(rise))
+            varied[i].of(gradient) = rise / varied[i].step;
+    return { value, std::move(gradient) };
+}
 
 problem::term problem::term_of(const drop_value& value_of,
                                const drawn_drop& drop,
@@ -157,11 +172,11 @@ problem::term problem::term_of(const drop_value& value_of,
                           nullptr) };
     const std::vector<channel_jacobian> jacobians =
         drop.jacobians_at(antennas_at(truth.positions_m, base().offsets_m), truth);
+    if (transceiver.calls_user() && !options.own_objective.gradient)
+        return differences(drop, truth, jacobians[0]);
     value_gradient partials{ scratch_matrix(drop.rows(), scenario.array.antennas()) };
     const double value =
         value_of(jacobians[0].value, truth.positions_m, beam_parameters, &partials);
-    if (transceiver.calls_user() && !options.own_objective.gradient)
-        return { value, differences(drop, truth, jacobians[0], value) };
 
     // The chain rule, from the gradient by D to those by position and by angle.
     poses gradient = zero_gradient(at);

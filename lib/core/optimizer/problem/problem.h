@@ -137,10 +137,9 @@ private:
                 poses* gradient = nullptr,
                 std::vector<real_vector>* by_beam_parameter = nullptr) const;
     poses zero_gradient(const poses& at) const;
-    poses differences(const drawn_drop& drop,
-                      const poses& at,
-                      const channel_jacobian& jacobian,
-                      double value) const;
+    term differences(const drawn_drop& drop,
+                     const poses& at,
+                     const channel_jacobian& jacobian) const;
 };
 
 } // namespace gr::movant

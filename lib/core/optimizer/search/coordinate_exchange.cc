@@ -9,7 +9,7 @@ std::vector<int> exchange_options::jumping(const occupancy& occupied) const
     return subarrays.empty() ? identity_order(occupied.positions_m()) : subarrays;
 }
 
-void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
+void exchange_by_trial(const jump_values& values_of,
                        Eigen::Index points,
                        occupancy& occupied,
                        const exchange_options& options)
@@ -17,18 +17,18 @@ void exchange_by_trial(const std::function<double(const std::vector<int>&)>& val
     const std::vector<int> jumping = options.jumping(occupied);
     const std::size_t subarrays = jumping.size();
     const real_vector equal_scores = real_vector::Zero(points);
-    double best = value_of(occupied.chosen);
+    double best = values_of(0, { occupied.chosen[0] })[0];
     // Once the others have all stayed, the one that moved last has nothing new to try.
     for (std::size_t turn = 0, settled = 0;
          turn < options.sweeps * subarrays && settled < subarrays;
          ++turn, ++settled) {
         const std::size_t m = jumping[turn % subarrays];
-        std::vector<int> trial = occupied.chosen;
-        for (int point : occupied.best_free(m, equal_scores, equal_scores.size())) {
-            trial[m] = point;
-            if (const double value = value_of(trial); value > best) {
-                best = value;
-                occupied.chosen = trial;
+        const std::vector<int> free = occupied.best_free(m, equal_scores, points);
+        const real_vector values = values_of(m, free);
+        for (std::size_t i = 0; i < free.size(); ++i) {
+            if (values[i] > best) {
+                best = values[i];
+                occupied.chosen[m] = free[i];
                 settled = 0;
             }
         }
@@ -42,19 +42,27 @@ void coordinate_exchange(const transceiver& transceiver,
 {
     if (transceiver.is_fed())
         return exchange_fed(transceiver, drops, occupied, options);
-    const auto mean_value = [&](const std::vector<int>& points) {
-        options.poll();
-        double total = 0;
-        for (const candidate_drop& drop : drops)
-            total += transceiver.smooth_value(
-                chosen_columns(drop.channel, points, options.elements),
-                reordered(drop.points_m, points),
-                drop.parameters,
-                nullptr);
-        return total / drops.size();
+    const auto mean_values = [&](std::size_t m, const std::vector<int>& points) {
+        const int elements = options.elements;
+        real_vector total = real_vector::Zero(points.size());
+        for (const candidate_drop& drop : drops) {
+            complex_matrix channel =
+                chosen_columns(drop.channel, occupied.chosen, elements);
+            layout positions_m = reordered(drop.points_m, occupied.chosen);
+            const auto jump = [&](Eigen::Index i) {
+                options.poll();
+                channel.middleCols(m * elements, elements) =
+                    drop.channel.middleCols(points[i] * elements, elements);
+                positions_m.row(m) = drop.points_m.row(points[i]);
+                return trial_layout{ channel, positions_m };
+            };
+            total += transceiver.smooth_values(points.size(), jump, drop.parameters);
+        }
+        return real_vector(total / drops.size());
     };
     if (!transceiver.offers_trace())
-        return exchange_by_trial(mean_value, drops[0].points_m.rows(), occupied, options);
+        return exchange_by_trial(
+            mean_values, drops[0].points_m.rows(), occupied, options);
     for (candidate_drop& drop : drops)
         drop.channel = drop.trace.scaled(std::move(drop.channel));
     exchange_digital(drops, occupied, options);

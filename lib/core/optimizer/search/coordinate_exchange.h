@@ -36,9 +36,12 @@ void coordinate_exchange(const transceiver& transceiver,
                          occupancy& occupied,
                          const exchange_options& options);
 
-//! Its case for any function \p value_of the points that are chosen, among so many
-//! \p points: it tries each free one in turn.
-void exchange_by_trial(const std::function<double(const std::vector<int>&)>& value_of,
+//! The mean value with a subarray on each of some points, while the others stay.
+using jump_values =
+    std::function<real_vector(std::size_t subarray, const std::vector<int>& points)>;
+
+//! Its case for any function: among so many \p points, it tries each free one.
+void exchange_by_trial(const jump_values& values_of,
                        Eigen::Index points,
                        occupancy& occupied,
                        const exchange_options& options);

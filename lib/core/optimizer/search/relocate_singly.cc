@@ -62,30 +62,34 @@ void relocate_singly(const problem& task,
               candidates_of(task, task.drops[q], trial, array, points_m, owners),
               task.drops[q].true_positions(trial.positions_m),
               trial.beam_parameters.empty() ? none : trial.beam_parameters[q] });
-    const auto stand_on = [&](const std::vector<int>& points) {
-        task.poll();
-        for (drop_with_candidates& drop : drops) {
-            for (Eigen::Index n = 0; n < elements * trial[array].positions_m.rows();
-                 ++n) {
-                const auto chosen =
-                    drop.candidates.row(points[n / elements] * elements + n % elements);
-                if (array == 0)
-                    drop.channel.col(n) = chosen.transpose();
-                else
-                    drop.channel.row(first + n) = chosen;
-            }
-        }
+    const auto stand = [&](drop_with_candidates& drop, Eigen::Index m, int point) {
+        const auto chosen = drop.candidates.middleRows(point * elements, elements);
+        if (array == 0)
+            drop.channel.middleCols(m * elements, elements) = chosen.transpose();
+        else
+            drop.channel.middleRows(first + m * elements, elements) = chosen;
     };
-    const auto mean_value = [&](const std::vector<int>& points) {
-        stand_on(points);
-        double total = 0;
-        for (const drop_with_candidates& drop : drops)
-            total += task.transceiver.smooth_value(
-                drop.channel, drop.base_m, drop.parameters, nullptr);
-        return total / drops.size();
+    const auto stand_on_chosen = [&] {
+        task.poll();
+        for (drop_with_candidates& drop : drops)
+            for (std::size_t m = 0; m < occupied.chosen.size(); ++m)
+                stand(drop, m, occupied.chosen[m]);
+    };
+    const auto mean_values = [&](std::size_t m, const std::vector<int>& points) {
+        stand_on_chosen();
+        real_vector total = real_vector::Zero(points.size());
+        for (drop_with_candidates& drop : drops) {
+            const auto jump = [&](Eigen::Index i) {
+                task.poll();
+                stand(drop, m, points[i]);
+                return trial_layout{ drop.channel, drop.base_m };
+            };
+            total += task.transceiver.smooth_values(points.size(), jump, drop.parameters);
+        }
+        return real_vector(total / drops.size());
     };
     const auto jump_by_rank = [&](Eigen::Index m) {
-        stand_on(occupied.chosen);
+        stand_on_chosen();
         real_vector scores = real_vector::Zero(points_m.rows());
         for (const drop_with_candidates& drop : drops)
             scores += task.transceiver.beamformer().rank(
@@ -95,7 +99,7 @@ void relocate_singly(const problem& task,
             occupied.chosen[m] = point;
     };
     if (!ranked)
-        exchange_by_trial(mean_value, points_m.rows(), occupied, { 1, sweeps, {} });
+        exchange_by_trial(mean_values, points_m.rows(), occupied, { 1, sweeps, {} });
     // One subarray has nothing new to try in a second sweep.
     const int subarrays = occupied.chosen.size();
     for (int turn = 0; ranked && turn < (subarrays > 1 ? sweeps * subarrays : 1); ++turn)

@@ -103,6 +103,8 @@ D[k, n] is the sum, over user k's paths, of
 gain * exp(-j 2 pi |antenna n - source| / wavelength), with the antennas' patterns,
 polarisation and coupling where the scenario has them.
 
+positions: The subarrays' centres in metres, M x 2. There may be any number of them,
+    such as the points of a map, unless the subarrays are coupled or unlike.
 offset_hz: The frequency, less the carrier. Each path's phase then rotates by its whole
     delay.
 

@@ -131,7 +131,7 @@ array_view(load_scenario("example:bench"))
             self.assertEqual({key: shown[key] for key in usual}, usual)
         scenario = paper("bench")
         spelt_out = {each.name: each.default for each in parameters(movant.optimize)[1:]}
-        self.assertEqual(set(spelt_out) - set(usual), {"gradient"})
+        self.assertEqual(set(spelt_out) - set(usual), {"gradient", "vectorized"})
         self.assertClose(
             movant.optimize(scenario, **spelt_out).positions, movant.optimize(scenario).positions, 0
         )
@@ -257,7 +257,7 @@ class Types(TestCase):
         (self.folder / "site/gnuradio/movant").symlink_to(PACKAGE)
         self.write("program.py", RIGHT + "\n".join(WRONG))
         # The libraries behind plots and windows would take most of the time, and play no part.
-        unread = "matplotlib.*,PyQt5.*,pyqtgraph.*,scipy.*,click.*,tqdm.*,yaml.*,mpi4py.*"
+        unread = "matplotlib.*,PyQt5.*,pyqtgraph.*,scipy.*,click.*,tqdm.*,yaml.*,mpi4py.*,joblib.*"
         self.write(
             "mypy.ini",
             "[mypy]\ncache_dir = /dev/null\n[mypy-gnuradio.*]\nignore_missing_imports = True\n"

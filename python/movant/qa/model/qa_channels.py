@@ -336,5 +336,32 @@ class Ports(TestCase):
             movant.stage(fading(array={"ports": [3, 3]}))
 
 
+class AnyPoints(TestCase):
+    def test_alike_subarrays_have_a_channel_at_any_number_of_points(self):
+        scenario = room()
+        for count in (1, 7, 3000):
+            points_m = np.random.default_rng(0).uniform(-1, 1, (count, 2))
+            channel = movant.downlink_matrix(scenario, points_m, offset_hz=1e6)
+            self.assertClose(channel, naive_channel(scenario, points_m, 1e6))
+
+    def test_real_antennas_stand_alone_at_each_point_or_are_refused(self):
+        points_m = np.random.default_rng(0).uniform(-1, 1, (7, 2))
+        dipoles, cosines = {"antenna": {"kind": "dipole"}}, {"antenna": {"kind": "cosine"}}
+        for subarrays, array in [(1, dipoles), (2, cosines)]:
+            turned = {"orientations_rad": [[0.3, 0.2, 0.1]]}
+            alone = room(subarrays=1, array={**array, **turned})
+            scenario = room(subarrays=subarrays, array=array)
+            channel = movant.downlink_matrix(
+                scenario, points_m, orientations_rad=turned["orientations_rad"] * subarrays
+            )
+            singly = [movant.downlink_matrix(alone, [point_m]) for point_m in points_m]
+            self.assertClose(channel, np.hstack(singly))
+        unlike = {"antenna": [{"kind": "cosine"}, {"kind": "isotropic"}]}
+        apart = {**cosines, "orientations_rad": [[0, 0, 0], [0.1, 0, 0]], "max_turn_deg": 30}
+        for array in (dipoles, unlike, apart):
+            with self.assertRaisesRegex(ValueError, "coupled or unlike"):
+                movant.downlink_matrix(room(subarrays=2, array=array), points_m)
+
+
 if __name__ == "__main__":
     unittest.main()

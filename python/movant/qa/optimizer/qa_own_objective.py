@@ -181,5 +181,55 @@ class Block(TestCase):
         self.assertEqual(inbox.drain(), [])
 
 
+class Arguments(TestCase):
+    def test_a_vectorized_objective_takes_the_same_search_in_far_fewer_calls(self):
+        def weakest(channel, positions_m):  # with sums whose rounding no batch changes
+            calls.append(channel.shape)
+            power = channel.real**2 + channel.imag**2
+            return np.cumsum(power, -1)[..., -1].min(-1) * (9 + positions_m[..., 0, 1])
+
+        plain, devices = fading_drop(3, 2, 0), {"array": {"subarrays": 2, "region_m": [0.2, 0.2]}}
+        for scenario, keywords in [
+            (plain, {}),
+            (plain, {"position_error_m": 0.003, "drop_count": 4}),
+            (plain.replace(array={"antenna": {"kind": "cosine"}, "max_turn_deg": 30}), {}),
+            (plain.replace(user_distribution=devices), {}),
+            (fading_drop(40, 32, 0), {"effort": 0.2}),  # whose jumps need several batches
+        ]:
+            keywords, calls = {"objective": weakest, "effort": 0.1, **keywords}, []
+            singly = movant.optimize(scenario, **keywords)
+            single_calls, calls = len(calls), []
+            batched = movant.optimize(scenario, vectorized=True, **keywords)
+            np.testing.assert_array_equal(batched.positions, singly.positions)
+            self.assertEqual(batched.objective_value, singly.objective_value)
+            self.assertEqual({shape[1:] for shape in calls}, {singly.channel.shape})
+            self.assertLess(len(calls), single_calls / 5)
+
+    def test_what_a_vectorized_objective_must_not_return(self):
+        for error, expected, objective in [
+            (TypeError, "for each layout", lambda _, at_m: at_m.var()),
+            (TypeError, "for each layout", lambda _, at_m: at_m.var(axis=1)),
+            (TypeError, "for each layout", lambda channel, _: channel[:, 0, 0]),
+            (TypeError, "for each layout", lambda *_: None),
+            (ValueError, "NaN at", lambda d, _: np.where(np.arange(len(d)) == 5, np.nan, 1)),
+            (ValueError, "vectorized: needs a function", "sum_rate"),
+        ]:
+            with self.subTest(expected), self.assertRaisesRegex(error, expected):
+                movant.optimize(room(), objective=objective, vectorized=True)
+
+    def test_a_function_gets_the_scenario_unless_it_has_its_own(self):
+        scenario, other = room(), room(tx_power_dbm=3)
+        for expected, objective in [
+            (10, lambda channel, positions_m, scenario: scenario.to_dict()["tx_power_dbm"]),
+            (10, lambda channel, positions_m, *, scenario=None: scenario.tx_power_dbm),
+            (3, lambda channel, positions_m, scenario=other: scenario.tx_power_dbm),
+        ]:
+            scored = movant.evaluate(scenario, objective=objective)
+            moved = movant.optimize(scenario, objective=objective, effort=0.01)
+            self.assertEqual([scored.objective_value, moved.objective_value], [expected] * 2)
+        with self.assertRaisesRegex(ValueError, "cannot ask a block for the scenario"):
+            movant.apv_optimizer(scenario, objective=lambda channel, positions_m, scenario: 0)
+
+
 if __name__ == "__main__":
     unittest.main()
