@@ -8,8 +8,9 @@ source "$root/tools/progress.sh"
 build_packages=(
     ccache cmake g++ gir1.2-gtk-3.0 gnuradio gnuradio-dev libboost-dev libboost-test-dev
     libeigen3-dev libhwy-dev libnlopt-dev libtbb-dev libuhd-dev libyaml-cpp-dev ninja-build
-    pybind11-dev python3-click python3-dev python3-gi-cairo python3-h5py python3-matplotlib
-    python3-numpy python3-pyqt5 python3-pyqtgraph python3-scipy python3-tqdm python3-yaml
+    pybind11-dev python3-click python3-dev python3-gi-cairo python3-h5py python3-joblib
+    python3-matplotlib python3-numpy python3-pyqt5 python3-pyqtgraph python3-scipy python3-tqdm
+    python3-yaml
 )
 configure_options=()
 # So that a package build, which sets its own locale, can use the same cache.

@@ -16,7 +16,8 @@ True
 Ask for help() on any of these names:
 
 Describe a scene     Scenario, load_scenario, example_path, draw_users
-Place the antennas   optimize, evaluate, Result, SingularChannelError, plot, save_result
+Place the antennas   optimize, evaluate, Result, SingularChannelError, plot, save_result,
+                     load_result
 Compare              named_layout, layout_names, bound_db, ceiling_db, run_study
 Look at the channel  downlink_matrix, feed_matrix, antenna_positions, focus_weights, beam_pattern
 Bring measurements   Scan, load_scan, coherent_scan, fit, ScanFit, UserFit, choose_points
@@ -41,7 +42,7 @@ from ._api import published as _published
 from ._api import unavailable as _unavailable
 from ._files.packet_sink import packet_file_sink
 from ._files.rays import export_rays, import_rays
-from ._files.results import save_result
+from ._files.results import load_result, save_result
 from ._files.scans import load_scan
 from ._plots import plot
 from ._radios.radios import usrp_radios
@@ -122,6 +123,7 @@ __all__ = [
     "import_rays",
     "layout_names",
     "link_meter",
+    "load_result",
     "load_scan",
     "load_scenario",
     "named_layout",

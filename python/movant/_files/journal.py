@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import fcntl
 import json
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -70,19 +71,43 @@ def _has_form(value: Any, form: Any) -> bool:
     if isinstance(form, dict):
         return (
             isinstance(value, dict)
-            and value.keys() - {"version"} == form.keys()
-            and all(_has_form(value[name], form[name]) for name in form)
+            and all(name in value for name in form if not name.endswith("?"))
+            and all(
+                _has_form(value[name], form.get(name, form.get(f"{name}?", ...)))
+                for name in value.keys() - {"version"}
+            )
         )
+    if form == [0.0]:  # quickly, since layouts hold most of a journal's numbers
+        return isinstance(value, list) and {*map(type, value)} <= {float, int}
     if isinstance(form, list):
         return isinstance(value, list) and all(_has_form(each, form[0]) for each in value)
     return type(value) is type(form) or (type(value), type(form)) == (int, float)
 
 
+def read_results(
+    folder: Path, first_version: str, forms: Sequence[dict[str, Any]]
+) -> dict[str, dict[str, Any]]:
+    path, results = folder / "journal.jsonl", {}
+    with open(path, "rb") as lines:
+        for number, line in enumerate(lines, 1):
+            try:
+                key, result = json.loads(line)
+            except (ValueError, TypeError):
+                continue  # cut short by a kill, so that work is done again
+            if not any(_has_form(result, form) for form in forms):
+                raise ValueError(
+                    f"{path}:{number}: this result is damaged; delete the line to go on"
+                )
+            # The journal's only migration: version 0.1.0 named itself in run.json alone.
+            results[str(key)] = {"version": first_version, **result}
+    return results
+
+
 class Journal:
     """Results by key, appended a line at a time so that a kill loses none.
 
-    `identity` is all that decides the results, and `forms` has an example of each form of result.
-    Each result gains the `version` that made it.
+    `identity` is all that decides the results, and `forms` has an example of each form of result,
+    in which a name that ends in "?" may be absent. Each result gains the `version` that made it.
     """
 
     def __init__(
@@ -92,7 +117,6 @@ class Journal:
         forms: Sequence[dict[str, Any]],
         identity: dict[str, Any],
     ) -> None:
-        self.results: dict[str, dict[str, Any]] = {}
         self._path = folder / "journal.jsonl"
         with naming(self._path):
             folder.mkdir(parents=True, exist_ok=True)
@@ -106,24 +130,9 @@ class Journal:
         version = _first_version(folder, kind, identity) or __version__
         record = {"format": _FORMAT, "version": version, "seed": identity["seed"], kind: identity}
         write_record(folder, record)
-        self._read(version, forms)
-
-    def _read(self, first_version: str, forms: Sequence[dict[str, Any]]) -> None:
-        line = b"\n"
-        with open(self._file.fileno(), "rb", closefd=False) as lines:
-            lines.seek(0)
-            for number, line in enumerate(lines, 1):
-                try:
-                    key, result = json.loads(line)
-                except (ValueError, TypeError):
-                    continue  # cut short by a kill, so that work is done again
-                if not any(_has_form(result, form) for form in forms):
-                    raise ValueError(
-                        f"{self._path}:{number}: this result is damaged; delete the line to go on"
-                    )
-                # The journal's only migration: version 0.1.0 named itself in run.json alone.
-                self.results[str(key)] = {"version": first_version, **result}
-        if not line.endswith(b"\n"):
+        self.results = read_results(folder, version, forms)
+        size = self._file.seek(0, os.SEEK_END)
+        if size and os.pread(self._file.fileno(), 1, size - 1) != b"\n":
             self._append(b"\n")
 
     def _append(self, data: bytes) -> None:

@@ -11,7 +11,7 @@ from .._files.writing import FilePath
 from .._progress import Step
 from .._scenario import Scenario
 from ..movant_python import Result
-from .beams import beams_of
+from .beams import beams_of, chosen_users
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,6 +35,7 @@ def plot(
     users: Iterable[int] | None = None,
     figure: Figure | None = None,
     carrier_hz: float | None = None,
+    gain_map: bool = False,
 ) -> Figure:
     """Draw a result's layout and beams, or an antenna's gain, and return the Matplotlib figure.
 
@@ -57,6 +58,8 @@ def plot(
         the first 5 of more. An analog result has one beam, in which these users are singled out.
     figure: an empty figure to draw in, such as `pyplot.figure()` for a window.
     carrier_hz: for an antenna's keys, chooses among the frequencies in its pattern file.
+    gain_map: in place of the beams, draw for each user the channel gain that one antenna has at
+        each place of the region. It marks the result's antennas, or else the scenario's.
 
     >>> scenario = movant.load_scenario("example:plaza")
     >>> figure = movant.plot(scenario, movant.optimize(scenario), "beams.png", users=[0, 3])
@@ -64,6 +67,7 @@ def plot(
     """
     # Only now, so that a flowgraph need not load Matplotlib.
     from .antenna import draw_antenna
+    from .gain_map import draw_gain_maps
     from .page import draw_page
     from .saving import check_figure_path, save_figure
 
@@ -71,14 +75,17 @@ def plot(
         result, path = None, result
     if carrier_hz is not None and not isinstance(scenario, Mapping):
         raise ValueError("carrier_hz: is for an antenna's keys, since a scenario has its own")
-    if users is not None and result is None:
+    if users is not None and result is None and not gain_map:
         raise ValueError("users: is for a result's beams, and there is no result")
     if path is not None:
         check_figure_path(path)
     if figure is not None and figure.axes:
         raise ValueError("figure: is not empty; give a new one, or call its clear()")
     with Step("plot"):
-        if result is None:
+        if gain_map and isinstance(scenario, Scenario) and isinstance(result, Result | None):
+            chosen = chosen_users(users, scenario.user_count)
+            figure = draw_gain_maps(scenario, result, chosen, figure)
+        elif result is None and not gain_map:
             figure = draw_antenna(_antenna_in(scenario), carrier_hz, figure)
         elif isinstance(scenario, Scenario) and isinstance(result, Result):
             figure = draw_page(scenario, result, beams_of(scenario, result, users), figure)

@@ -14,7 +14,7 @@ from matplotlib.projections.polar import PolarAxes
 from .. import movant_python as native
 from .._pattern_tables import with_tables
 from .beams import decibels
-from .page import Picture
+from .saving import Picture
 
 _RANGE_DB = 40
 _AZIMUTHS_DEG, _ELEVATIONS_DEG = np.arange(-180.0, 181), np.arange(-90.0, 91)

@@ -21,7 +21,7 @@ from . import panels
 from .beams import Beam, chosen_users, decibels
 from .cuts import cut_through
 from .layout import close_up, draw_layout
-from .saving import image_bytes
+from .saving import Picture
 
 _GAIN_RANGE_DB = 35
 _BARS_BELOW_DB = 25  # under the noise, or under the weakest beam if that is lower
@@ -35,13 +35,6 @@ _LAYOUT = (0.7, 1.0, 3.2, 3.1)
 _BARS_ALONE = (0.7, 0.5, 3.2, 3.6)
 _COLOUR_BAR = (_CELL[0], _MAP[1], 0.15, _MAP[3])
 _RIGHT_MARGIN, _LEGEND_HEIGHT = 0.85, 1.7
-
-
-class Picture(Figure):
-    """A notebook shows a plain Figure only once pyplot has been used."""
-
-    def _repr_png_(self) -> bytes:
-        return image_bytes(self, "png")
 
 
 def _is_modelled(scenario: Scenario, result: Result) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import io
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib.backend_bases import FigureCanvasBase
@@ -12,6 +13,8 @@ from matplotlib.figure import Figure
 
 from .._files.writing import FilePath, check_writable, write_atomically
 from .._progress import Step
+
+_TRUE_TYPE = {"pdf.fonttype": 42, "ps.fonttype": 42}  # journals refuse the default, Type 3
 
 
 def _image_format(path: FilePath) -> str:
@@ -26,11 +29,20 @@ def check_figure_path(path: FilePath) -> None:
 
 
 def image_bytes(figure: Figure, image_format: str) -> bytes:
-    """A PDF embeds TrueType fonts, since journals refuse Matplotlib's default Type 3."""
     content = io.BytesIO()
-    with matplotlib.rc_context({"pdf.fonttype": 42}):
-        figure.savefig(content, format=image_format, dpi=150)
+    with matplotlib.rc_context(_TRUE_TYPE):
+        figure.savefig(content, format=image_format, dpi=max(figure.dpi, 150))
     return content.getvalue()
+
+
+class Picture(Figure):
+    def savefig(self, *arguments: Any, **keywords: Any) -> None:
+        with matplotlib.rc_context(_TRUE_TYPE):
+            super().savefig(*arguments, **keywords)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has been used."""
+        return image_bytes(self, "png")
 
 
 def save_figure(figure: Figure, path: FilePath) -> None:

@@ -7,17 +7,18 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .. import Scenario, layout_names
 from .. import movant_python as native
 from .._scenario import guides_m
-from .._user_arrays import antennas_and_streams, has_arrays
-from . import keywords
+from .._user_arrays import has_arrays
+from . import errors, keywords
 from .definition import Study, StudyInput
+from .designs import fixed_layout, unserved
+from .metrics import MIN_SINR
+from .pilots import estimated
 from .schemes import BOUNDS, OVERHANG_KEY, Scheme, allowed_layout
 from .sweep import Point, draws_users
-from .tasks import fixed_layout, with_drop
+from .tasks import with_drop
 from .traced_users import drop_seed
 
 
@@ -35,19 +36,20 @@ def _check_keywords(scheme: Scheme, scenario: Scenario, point: Point) -> None:
     if scheme.layout == "bound":
         native.check_options(scenario, regularization="mmse")  # which serves any users
         return
+    known = estimated(scenario, scheme.arguments, 0)
     if scheme.searches:
         search = keywords.for_search(scheme)
         if point.traced:
             search = point.traced.design_keywords(search, scenario.user_count, 0)
-        native.check_options(scenario, **search)
-        native.check_movable(scenario, **search)
+        native.check_options(known, **search)
+        native.check_movable(known, **search)
     native.check_options(scenario, **keywords.for_scoring(scheme))
 
 
 def _check_bound_holds(layout: str, study: Study) -> None:
     """For every scheme that is drawn beside it."""
     for other in study.schemes:
-        if other.is_uplink:
+        if any(each.is_uplink for each in study.variants(other)):
             raise ValueError(
                 f"the {layout} is for the downlink, and scheme {other.name!r} has link: uplink; "
                 f"leave out the {layout}"
@@ -60,18 +62,20 @@ def _check_bound_holds(layout: str, study: Study) -> None:
 
 
 def _check_runnable(scheme: Scheme, study: Study) -> None:
-    layout, metric = scheme.layout, study.metric.name
-    if layout in BOUNDS and metric == "sum_rate":
-        raise ValueError(f"the {layout} limits the worst user's SINR, and not the sum rate")
+    layout, first = scheme.layout, study.metrics[0]
+    if layout in BOUNDS and first.key != MIN_SINR.key:
+        name = first.name.replace("sum_rate", "sum rate")
+        raise ValueError(f"the {layout} limits the worst user's SINR, and not the {name}")
     if layout in BOUNDS and not study.scored_drops:
         raise ValueError(f"the {layout} has no layout to draw")
     if layout in BOUNDS:
         _check_bound_holds(layout, study)
     if layout == "ceiling" and scheme.keywords != {"architecture": "digital"}:
         raise ValueError("the ceiling is for plain zero forcing only")
-    if scheme.statistical and layout != "optimized":
-        raise ValueError("only an optimized layout can use statistical CSI")
-    for point in study.points:
+    plots_outage = any(metric.threshold_db is not None for metric in study.metrics)
+    for point, scheme in zip(study.points, study.variants(scheme)):
+        if scheme.statistical and layout != "optimized":
+            raise ValueError("only an optimized layout can use statistical CSI")
         if "user_distribution" in scheme.scenario_changes and not draws_users(point.scenario):
             raise ValueError("cannot change user_distribution, as the scenario has its own users")
         scenario = scheme.scenario_at(point)
@@ -84,8 +88,8 @@ def _check_runnable(scheme: Scheme, study: Study) -> None:
             native.check_wires(scenario, fixed_layout(scenario, layout, 0))
         elif layout == "positions":
             allowed_layout(scenario, scheme, scheme.custom_layout)
-    if metric == "outage" and scheme.errors and layout != "bound":
-        raise ValueError("with errors a drop's SINR is a mean over them, which tells no outage")
+        if plots_outage and scheme.errors and layout != "bound":
+            raise ValueError("with errors a drop's SINR is a mean over them, which tells no outage")
 
 
 def _overhangs(scheme: Scheme, study: Study) -> Iterator[str | None]:
@@ -109,12 +113,7 @@ def _stands_untrusted(scheme: Scheme, point: Point, study: Study) -> bool:
         seed = drop_seed(study.seed, drop)
         scenario = with_drop(at_point, point.traced, seed)
         layout = fixed_layout(scenario, scheme.layout, seed)
-        # With zero weights and this objective, no channel can make the evaluation fail.
-        zeros = np.zeros((scenario.antenna_count, sum(antennas_and_streams(scenario)[1])))
-        probe = native.evaluate_anywhere(
-            scenario, layout, weights=zeros, objective="sum_rate", extrapolate=True
-        )
-        if probe.trust == "outside":
+        if unserved(scenario, {"positions_m": layout}).trust == "outside":
             return True
     return False
 
@@ -133,7 +132,8 @@ def _outdated_paths(scheme: Scheme, study: Study) -> Iterator[str]:
 
 
 def _findings(scheme: Scheme, study: Study) -> Iterator[Finding]:
-    unused = keywords.idle(replace(scheme, overrides={}))
+    first, *others = map(keywords.idle, study.variants(replace(scheme, overrides={})))
+    unused = [key for key in first if all(key in each for each in others)]
     # Without those keywords, so that a deeper fault is named first.
     _check_runnable(replace(scheme, overrides={**dict.fromkeys(unused), **scheme.overrides}), study)
     for key in unused:
@@ -163,7 +163,7 @@ def _findings(scheme: Scheme, study: Study) -> Iterator[Finding]:
             fault=f"the paths were imported or fitted for another {key}",
             advice="do that again, and run another study",
         )
-    if scheme.layout in BOUNDS and scheme.errors:
+    if scheme.layout in BOUNDS and any(each.errors for each in study.variants(scheme)):
         yield Finding(note="without errors")
 
 
@@ -175,13 +175,20 @@ def _scored_alike(study: Study, given: StudyInput) -> Iterator[Scheme]:
             f"{' and '.join(study.max_errors)} under which all are scored"
         )
     common_errors = study.max_errors if study.errors is None else study.errors
-    mixes_architectures = len({scheme.is_analog for scheme in study.scored_schemes}) > 1
+    analog = {each.is_analog for scheme in study.scored_schemes for each in study.variants(scheme)}
+    mixes_architectures = len(analog) > 1
     for scheme in study.schemes:
         # The analog users' SNR is that of a sub-band, and so may pass a digital bound.
         if mixes_architectures and scheme.layout in BOUNDS and not scheme.is_analog:
             scheme = scheme.with_note("digital")
-        sub_bands = mixes_architectures and scheme.is_analog
-        yield replace(scheme, errors=common_errors, sub_bands=sub_bands)
+        yield replace(scheme, errors=common_errors, whole_band=mixes_architectures)
+
+
+def _check_swept_keywords(study: Study, schemes: list[Scheme], given: StudyInput) -> None:
+    for sweep in study.sweeps:
+        used = {k for s in schemes for point in sweep.points for k in keywords.swept_for(s, point)}
+        for key in sweep.points[0].keywords.keys() - used - {*errors.KEYS}:
+            given.root.at("sweep").fail(f"every scheme sets {key} itself, or has no use for it")
 
 
 def refuse(_scheme: Scheme, finding: Finding) -> Scheme:
@@ -202,4 +209,5 @@ def checked(
                     schemes[index] = schemes[index].with_note(finding.note)
         except ValueError as error:
             field.fail(str(error))
+    _check_swept_keywords(study, schemes, given)
     return replace(study, schemes=schemes)

@@ -17,10 +17,10 @@ import numpy as np
 from ... import movant
 from .._scenario import without_walls
 from .._user_arrays import has_arrays
+from .designs import fixed_layout
 from .functions import Function
 from .schemes import Scheme
 from .sweep import leaves_distribution_unused
-from .tasks import fixed_layout
 from .traced_users import TracedUsers, is_polarised, needs_of_arrivals
 
 # Above the angle within which the channel takes a direction for the y axis.

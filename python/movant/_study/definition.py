@@ -17,11 +17,15 @@ from .._pattern_tables import with_tables_shared
 from .._scenario import scenario_in
 from . import errors, metrics, traced_users
 from .errors import Errors
-from .functions import Function
-from .schemes import BOUNDS, Scheme, read_scheme, with_records
+from .functions import Function, with_records
+from .keywords import at_point
+from .metrics import Metric
+from .schemes import BOUNDS, Defaults, Scheme, read_scheme
+from .shared_objective import common_goal, with_one_objective
 from .sweep import Point, Sweep, draws_users, read_sweeps
 
-_SCORING_KINDS = ["sweep", "convergence"]
+_PLOTTING_KINDS = ["sweep", "cdf"]  # of any metric
+_SCORING_KINDS = [*_PLOTTING_KINDS, "convergence"]
 _KINDS = [*_SCORING_KINDS, "geometry", "beam"]
 _KEYS = [
     "format",
@@ -34,6 +38,7 @@ _KEYS = [
     "drops",
     "seed",
     "beam",
+    "size_in",
     metrics.KEY,
     metrics.THRESHOLD_KEY,
     traced_users.KEY,
@@ -70,7 +75,10 @@ class Study:
     architecture: str
     seed: int
     drops: int
-    metric: metrics.Metric
+    metrics: list[Metric]
+    threshold_db: float | None
+    """For the outage in the summary."""
+    size_in: list[float] | None
     scenario: Scenario
     sweeps: list[Sweep]
     schemes: list[Scheme]
@@ -114,7 +122,17 @@ class Study:
 
     @property
     def has_unlike_errors(self) -> bool:
-        return any(scheme.errors != self.max_errors for scheme in self.scored_schemes)
+        return any(
+            errors.overlaid(scheme.errors, point.keywords)
+            != errors.overlaid(self.max_errors, point.keywords)
+            for scheme in self.scored_schemes
+            if scheme.errors != self.max_errors
+            for point in self.points
+        )
+
+    def variants(self, scheme: Scheme) -> list[Scheme]:
+        """The scheme at each point."""
+        return [at_point(scheme, point) for point in self.points]
 
 
 def _read_scenario(field: native.Field, folder: Path) -> Scenario:
@@ -170,8 +188,8 @@ def _read_document(
             keys["scenario"] = keys["scenario"]._keys
         elif "scenario" in keys:
             keys["scenario"] = with_tables_shared(keys["scenario"])
-        if isinstance(keys.get("schemes"), (list, tuple)):
-            keys["schemes"] = [with_records(scheme, functions) for scheme in keys["schemes"]]
+        for key in keys.keys() & {"schemes", metrics.KEY}:
+            keys[key] = with_records(keys[key], functions)
         return native.Document(keys).root(), Path()
     if isinstance(study, str) and study.startswith("example:"):
         if (name := study.removeprefix("example:")) not in _BUNDLED:
@@ -187,7 +205,7 @@ def read_input(
         raise ValueError("more_schemes: must be a list, also of a single scheme")
     functions: dict[str, Function] = {}
     root, folder = _read_document(study, functions)
-    more = native.Document({"more_schemes": [with_records(s, functions) for s in more_schemes]})
+    more = native.Document({"more_schemes": with_records(list(more_schemes), functions)})
     root.check_format(1)
     root.allow_keys(_KEYS)
     scenario = _read_scenario(root.at("scenario"), folder)
@@ -201,17 +219,24 @@ def _quickened(scheme: Scheme) -> Scheme:
     return scheme.with_keywords(effort=QUICK_EFFORT)
 
 
-def _read_schemes(given: StudyInput, architecture: str, metric: metrics.Metric) -> list[Scheme]:
+def _read_schemes(given: StudyInput, defaults: Defaults, swept: set[str]) -> list[Scheme]:
     if not 1 <= len(given.scheme_fields) <= 50:
         given.root.at("schemes").fail("must hold from 1 to 50 schemes")
     schemes: list[Scheme] = []
     for field in given.scheme_fields:
         tuned = field.at_carrier(given.scenario.carrier_hz)
-        scheme = read_scheme(tuned, architecture, metric, given.functions)
+        scheme = read_scheme(tuned, defaults, swept, given.functions)
         if scheme.name in [other.name for other in schemes]:
             field.fail(f"there are two schemes called {scheme.name!r}; give each a name")
         schemes.append(_quickened(scheme) if given.quick and scheme.statistical else scheme)
     return schemes
+
+
+def _read_size_in(root: native.Field) -> list[float] | None:
+    size = root.find("size_in")
+    if size and not all(1 <= side_in <= 20 for side_in in size.numbers(2)):
+        size.fail("must be a width and a height from 1 to 20 inches")
+    return size.numbers(2) if size else None
 
 
 def _read_common_errors(root: native.Field, kind: str) -> Errors | None:
@@ -224,7 +249,7 @@ def _read_common_errors(root: native.Field, kind: str) -> Errors | None:
 def _unplotted_objectives(schemes: list[Scheme]) -> list[str]:
     return [
         "The plot and tables show the worst user's SINR, and not the objective of scheme "
-        f"{scheme.name!r}. A study of kind convergence shows that."
+        f"{scheme.name!r}. The metric objective shows that."
         for scheme in schemes
         if scheme.goal == "custom" and scheme.searches
     ]
@@ -237,15 +262,17 @@ def read_study(given: StudyInput) -> Study:
     architecture = _choice(root, "architecture", list(declared["architecture"]["choices"]))
     seed = _whole_number(root, "seed", 0, 0, 2**32 - 1)
 
-    metric = metrics.read_metric(root)
-    if kind != "sweep" and metric.name != "min_sinr":
-        if (kind, metric.name) != ("convergence", "sum_rate"):
+    names = metrics.built_in_names(root)
+    if kind == "cdf" and "outage" in names:
+        root.at(metrics.KEY).fail("the CDF of min_sinr is the outage at every threshold; use that")
+    if kind not in _PLOTTING_KINDS and names != ["min_sinr"]:
+        if (kind, names) != ("convergence", ["sum_rate"]):
             root.at(metrics.KEY).fail(f"a study of kind {kind} cannot have this metric")
 
     base = _base_point(root, given.scenario)
     sweeps = [Sweep("point", "", [base])]
     if sweep := root.find("sweep"):
-        if kind != "sweep":
+        if kind not in _PLOTTING_KINDS:
             sweep.fail(f"a study of kind {kind} has no sweep")
         sweeps = read_sweeps(sweep, base)
     points = [point for sweep in sweeps for point in sweep.points]
@@ -253,17 +280,24 @@ def read_study(given: StudyInput) -> Study:
     drops = _whole_number(root, "drops", DEFAULT_DROPS if draws else 1, 1, 100_000)
     drops = min(drops, QUICK_DROPS) if given.quick else drops
 
-    schemes = _read_schemes(given, architecture, metric)
+    swept = {key for sweep in sweeps for key in sweep.keys}
+    schemes = _read_schemes(given, Defaults(architecture, names[0] == "sum_rate"), swept)
+    goal = "min_sinr"
+    if "objective" in names:
+        schemes = with_one_objective(schemes)
+        goal = common_goal(root.at(metrics.KEY), schemes, points)
     if drops * len(points) * len(schemes) > 5_000_000:
         root.fail("drops x values x schemes is above the limit of 5,000,000")
-    plots_sinr_by_default = kind == "sweep" and not root.find(metrics.KEY)
+    plots_sinr_by_default = kind in _PLOTTING_KINDS and not root.find(metrics.KEY)
     return Study(
         title=root.at("title").word() if root.find("title") else "",
         kind=kind,
         architecture=architecture,
         seed=seed,
         drops=drops,
-        metric=metric,
+        metrics=metrics.read_metrics(root, architecture, goal, swept, given.functions),
+        threshold_db=metrics.read_threshold_db(root),
+        size_in=_read_size_in(root),
         scenario=given.scenario,
         sweeps=sweeps,
         schemes=schemes,

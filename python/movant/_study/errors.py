@@ -23,6 +23,12 @@ def read_errors(field: native.Field) -> Errors:
     return {key: value for key, value in errors.items() if np.any(value)}
 
 
+def overlaid(errors: Errors, keywords: Mapping[str, Any]) -> Errors:
+    """With those that are among the keywords in their place."""
+    changes = {key: keywords[key] for key in KEYS if key in keywords}
+    return read_errors(native.Document({**errors, **changes}).root())
+
+
 def largest(all_errors: list[Errors]) -> Errors:
     columns = {key: [errors[key] for errors in all_errors if key in errors] for key in KEYS}
     return {key: np.max(values, axis=0).tolist() for key, values in columns.items() if values}

@@ -14,13 +14,13 @@ from .._progress import as_step
 from .._scenario import without_walls
 from . import errors, metrics
 from .checks import checked
-from .definition import Study, read_input, read_study
+from .definition import Study, StudyInput, read_input, read_study
 from .functions import is_record
 from .migration import migrated_study, read_old_folder
 from .schemes import identity_of
 from .tasks import RESULT_FORMS
 
-_ONLY_SHOWN = {"title", metrics.KEY, metrics.THRESHOLD_KEY}
+_ONLY_SHOWN = {"title", "size_in", metrics.KEY, metrics.THRESHOLD_KEY}
 _MAY_GROW = {"drops", "sweep", "schemes"}
 _DEFAULTS = {"kind": "sweep", "architecture": "digital"}
 
@@ -33,7 +33,10 @@ def load_study(
     out: Path | None = None,
 ) -> Study:
     """Read a study for the folder `out`, and check all that can be checked before it runs."""
-    given = read_input(study, quick, more_schemes)
+    return study_from(read_input(study, quick, more_schemes), out)
+
+
+def study_from(given: StudyInput, out: Path | None) -> Study:
     if out and (old := read_old_folder(out)):
         return migrated_study(given, old)
     return checked(read_study(given), given)
@@ -50,6 +53,8 @@ def _differences(stored: dict[str, Any], study: Study) -> Iterator[str]:
     source = study.source
     if stored["scenario"] == without_walls(source["scenario"]):
         source = {**source, "scenario": stored["scenario"]}
+    if {stored.get("kind", "sweep"), study.kind} == {"sweep", "cdf"}:  # two plots of one table
+        source, stored = {**source, "kind": "cdf"}, {**stored, "kind": "cdf"}
     if stored["seed"] != source["seed"]:
         yield "other seed"
     # Errors that only its schemes had may become the study's.

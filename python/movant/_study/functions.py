@@ -8,16 +8,19 @@ import dis
 import hashlib
 import importlib.util
 import io
+import pickle
 import sys
 import sysconfig
 import threading
 import uuid
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
+
+from .. import movant_python as native
 
 _PACKAGE_FOLDERS = ("/site-packages/", "/dist-packages/")
 _GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
@@ -189,11 +192,51 @@ class Function:
         name = getattr(call, "__name__", type(call).__name__)
         return cls(call, name, _digest(call, {})[:24])
 
+    def __call__(self, *arguments: Any) -> Any:
+        return self.call(*arguments)
+
     @property
     def record(self) -> dict[str, str]:
         """What stands for it in a study's keys. Nothing can be run from that."""
         return {"function": self.name, "fingerprint": self.fingerprint}
 
+    @cached_property
+    def pickled(self) -> bytes:
+        """With its code, if another process could not import it, as for a lambda."""
+        from joblib import wrap_non_picklable_objects
+
+        return pickle.dumps(wrap_non_picklable_objects([self.call], keep_wrapper=False))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.pickled,)
+
+
+@cache
+def _unpickled(pickled: bytes) -> Function:
+    return Function.of(pickle.loads(pickled)[0])
+
+
+def fingerprint_of(pickled: bytes) -> str:
+    return _unpickled(pickled).fingerprint
+
 
 def is_record(value: Any) -> bool:
     return isinstance(value, dict) and "function" in value
+
+
+def with_records(value: Any, functions: dict[str, Function]) -> Any:
+    """Keys from Python as plain data. Their functions go to `functions`, by fingerprint."""
+    if callable(value):
+        function = Function.of(value)
+        functions[function.fingerprint] = function
+        return function.record
+    if isinstance(value, dict):
+        return {k: v if k == "scenario" else with_records(v, functions) for k, v in value.items()}
+    is_list = isinstance(value, (list, tuple))
+    return [with_records(each, functions) for each in value] if is_list else value
+
+
+def read_function(field: native.Field, functions: dict[str, Function]) -> Function:
+    if (fingerprint := str(field.value().get("fingerprint"))) not in functions:
+        field.fail("is a Python function, which no file can give; pass it to movant.run_study")
+    return functions[fingerprint]

@@ -3,13 +3,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from .. import movant_python as native
-from . import errors
-from .schemes import Scheme
+from . import errors, pilots
+from .schemes import BOUNDS, Scheme
+from .sweep import Point
 
-_DEFAULTS = {key["name"]: key["default"] for key in native.declared_keys()["options"]}
+_DECLARED = {key["name"]: key for key in native.declared_keys()["options"]}
+_ARCHITECTURES = {"analog": ("analog", "hybrid"), "digital": ("digital", "hybrid", "unprecoded")}
 _PAPER_ONLY = {"max_iterations", "tolerance", "initial_step_wavelengths"}
 _PAPER_ONLY |= {"step_shrink", "armijo_fraction"}
 _SEARCH_ONLY = {"csi", "method", "move", "effort", "time_limit_s", "max_move_m", "min_gain_db"}
@@ -17,8 +20,9 @@ _SEARCH_ONLY |= {"gradient"}
 
 
 def _without(scheme: Scheme, names: set[str]) -> dict[str, Any]:
+    names = {*names, *pilots.KEYS}
     if not scheme.keywords.get("bandwidth_hz"):
-        names = names | {"frequencies"}
+        names.add("frequencies")
     return {key: value for key, value in scheme.arguments.items() if key not in names}
 
 
@@ -34,8 +38,7 @@ def for_scoring(scheme: Scheme) -> dict[str, Any]:
     return {**kept, **scheme.errors}
 
 
-def idle(scheme: Scheme) -> list[str]:
-    """The keywords that have no effect on this scheme, and differ from their defaults."""
+def _used(scheme: Scheme) -> set[str]:
     used = set(for_scoring(scheme))
     if scheme.layout == "bound":
         used &= {"architecture", "drop_count", *errors.KEYS}
@@ -45,8 +48,40 @@ def idle(scheme: Scheme) -> list[str]:
         used -= {*errors.KEYS}
     if scheme.layout in ("positions", "function"):
         used.add("max_move_m")
+    sees_each_drop = scheme.layout in ("optimized", "function") and not scheme.statistical
+    if sees_each_drop and scheme.keywords.get("pilots") is not None:
+        used.update(pilots.KEYS)
+    return used
+
+
+def idle(scheme: Scheme) -> list[str]:
+    """The keywords that have no effect on this scheme, and differ from their defaults."""
+    used = _used(scheme)
     return [
         key
         for key, value in scheme.keywords.items()
-        if key not in used and value not in (None, _DEFAULTS.get(key))
+        if key not in used and value not in (None, _DECLARED.get(key, {}).get("default"))
     ]
+
+
+def swept_for(scheme: Scheme, point: Point) -> dict[str, Any]:
+    """Those of the point's keywords that the scheme has a use for, and does not set itself."""
+    offered = {key: value for key, value in point.keywords.items() if key not in scheme.source}
+    if not offered or scheme.layout in BOUNDS:
+        return {}
+    tried = replace(scheme.with_swept(offered), errors=errors.overlaid(scheme.errors, offered))
+    used, architecture = _used(tried), tried.keywords["architecture"]
+
+    def has_use(key: str) -> bool:
+        only_for = _ARCHITECTURES.get(_DECLARED.get(key, {}).get("architecture"), [architecture])
+        return architecture in only_for and (key in used or key not in tried.keywords)
+
+    return {key: value for key, value in offered.items() if has_use(key)}
+
+
+def at_point(scheme: Scheme, point: Point) -> Scheme:
+    """The scheme as it runs there. Swept errors score it, whatever it is designed for."""
+    if not point.keywords:
+        return scheme
+    scheme = replace(scheme, errors=errors.overlaid(scheme.errors, point.keywords))
+    return scheme.with_swept(swept_for(scheme, point))

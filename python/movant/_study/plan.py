@@ -5,11 +5,13 @@ from __future__ import annotations
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .corrections import corrections, deciding_keys
 from .definition import Study
+from .functions import Function
+from .keywords import at_point
 from .schemes import BOUNDS, Scheme
 from .sweep import Point, Sweep
 from .tasks import Task
@@ -25,19 +27,34 @@ class Series:
     design: Task | None
     """It finds the one layout for all drops, if the scheme has one."""
     drops: list[Task]
+    measures: dict[str, list[Task]]
+    """For each of the user's own metrics by name, one for each drop. A bound has none."""
 
     @property
     def tasks(self) -> list[Task]:
-        return [self.design, *self.drops] if self.design else self.drops
+        measures = [task for tasks in self.measures.values() for task in tasks]
+        return [*filter(None, [self.design]), *self.drops, *measures]
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """What tells its rows of the tables from the others."""
+        swept = {self.sweep.key: self.point.value, **self.point.family} if self.sweep.label else {}
+        return {**swept, "scheme": self.scheme.name}
 
     def where(self, task: Task) -> str:
-        value = f" at {self.sweep.key} = {self.point.value}" if self.sweep.label else ""
+        values = " and ".join(f"{k} = {v}" for k, v in self.labels.items() if k != "scheme")
         drop = "" if task.drop is None else f", drop {task.drop}"
-        return f"scheme {self.scheme.name!r}{value}{drop}"
+        metric = f", metric {task.metric.name!r}" if task.metric else ""
+        return f"scheme {self.scheme.name!r}{values and ' at '}{values}{drop}{metric}"
 
 
 def _json(value: Any) -> bytes:
     return json.dumps(value, sort_keys=True, default=lambda function: function.fingerprint).encode()
+
+
+def _measure(drop: Task, metric: Function) -> Task:
+    key = hashlib.sha256(_json([drop.key, metric])).hexdigest()[:24]
+    return replace(drop, key=key, needs=(*drop.needs, drop.key), metric=metric)
 
 
 def _series(study: Study, sweep: Sweep, point: Point, scheme: Scheme) -> Series:
@@ -50,25 +67,32 @@ def _series(study: Study, sweep: Sweep, point: Point, scheme: Scheme) -> Series:
         ending.append(scheme.custom_layout)
     rescored = scheme.errors != scheme.design_errors and scheme.layout not in BOUNDS
 
-    def task(drop: int | None, keeps_history: bool, variant: list[Any]) -> Task:
+    def task(drop: int | None, keeps_history: bool, variant: list[Any], *needs: str) -> Task:
         """`variant` holds the corrections that apply, and errors other than the design's."""
         key = scenario_hash.copy()
         fields = [scheme.layout, scheme.keywords, study.seed, drop, keeps_history]
         key.update(_json([*fields, *variant, *ending])[1:])
-        return Task(key.hexdigest()[:24], scenario, scheme, study.seed, drop, keeps_history, traced)
+        digest = key.hexdigest()[:24]
+        return Task(digest, scenario, scheme, study.seed, drop, keeps_history, traced, needs)
 
     design = None
     if scheme.statistical or not study.scored_drops:
         design = task(None, False, [*corrections(scenario, scheme, False, traced)])
     variant = [*corrections(scenario, scheme, True, traced), *[scheme.errors] * rescored]
     keeps_history = study.kind == "convergence"
-    drops = [task(drop, keeps_history, variant) for drop in range(study.scored_drops)]
-    return Series(sweep, point, scheme, design, drops)
+    needs = [design.key] if design else []
+    drops = [task(drop, keeps_history, variant, *needs) for drop in range(study.scored_drops)]
+    measures = {
+        metric.name: [_measure(drop, metric.function) for drop in drops]
+        for metric in study.metrics
+        if metric.function and scheme.layout not in BOUNDS
+    }
+    return Series(sweep, point, scheme, design, drops, measures)
 
 
 def plan(study: Study) -> list[Series]:
     return [
-        _series(study, sweep, point, scheme)
+        _series(study, sweep, point, at_point(scheme, point))
         for sweep in study.sweeps
         for point in sweep.points
         for scheme in study.schemes

@@ -4,8 +4,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,28 +14,24 @@ from matplotlib.figure import Figure
 from ... import movant
 from .._files.results import ANGLE_COLUMNS
 from .._files.tables import write_table
+from .._plots import curves
 from .._plots import study as plots
 from .._plots.saving import save_figure
 from .._scenario import turned
 from .._user_arrays import array_alone
+from . import Tables, metrics
 from .definition import Study
+from .metrics import ALWAYS_TABULATED, MIN_SINR, SUM_RATE, Metric, is_singular
 from .plan import Series
 from .schemes import BOUNDS
-from .statistics import (
-    mean_history,
-    mean_rate,
-    summarize,
-    summarize_outage,
-    summarize_sum_rates,
-)
+from .statistics import Values, mean_history, sinr_details, summarize
 from .sweep import Point, leaves_distribution_unused
-from .tasks import MIN_RATE, SUM_RATE, Results, history_key, lacks_rates
+from .tasks import Results, history_key
 from .traced_users import drop_seed
 
 Row = dict[str, Any]
-Tables = dict[str, list[Row]]
-Report = tuple[Tables, Figure]
-_UNSERVED_DB = -1000  # what the core gives for an SINR of zero
+Rows = dict[str, list[Row]]  # by their tables' names
+Report = tuple[Rows, dict[str, Figure]]  # the figures go by the endings of their files' names
 
 
 def _versions(series: Series, results: Results) -> str:
@@ -49,70 +44,76 @@ def _drawn_users(point: Point, seed: int) -> Row:
     return {"users": " ".join(map(str, point.traced.numbers(point.scenario.user_count, seed)))}
 
 
-def _min_sinr_db(result: dict[str, Any]) -> float | None:
-    """None for a singular drop, and minus infinity if a user is left unserved."""
-    sinr_db = result["min_sinr_db"]
-    return -np.inf if sinr_db is not None and sinr_db <= _UNSERVED_DB else sinr_db
+def _values(metric: Metric, series: Series, results: Results) -> Values:
+    if series.scheme.layout in BOUNDS and metric.key != MIN_SINR.key:
+        return [None] * len(series.drops)
+    tasks = series.measures[metric.name] if metric.function else series.drops
+    return [metric.value_in(results[task.key]) for task in tasks]
 
 
-def _rounded(value: float | None) -> float | None:
-    return None if value is None or value == -np.inf else round(value, 6)
+def _cell(metric: Metric, value: float | None) -> float | None:
+    if value is None or value == -np.inf:
+        return None
+    return value if metric.digits is None else round(value, 6)
 
 
-def _rate(series: Series, result: dict[str, Any], name: str) -> float | None:
-    """A singular drop has a rate of 0. None if the rate is unknown."""
-    singular = result["min_sinr_db"] is None and series.scheme.layout not in BOUNDS
-    return 0.0 if singular else result.get(name)
-
-
-def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Tables:
-    drops, summary = [], []
-    all_scored = [[results[task.key] for task in series.drops] for series in all_series]
-    all_sinrs_db = [list(map(_min_sinr_db, scored)) for scored in all_scored]
-    all_rates = [
-        {name: [_rate(series, result, name) for result in scored] for name in (SUM_RATE, MIN_RATE)}
-        for series, scored in zip(all_series, all_scored)
+def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Rows:
+    in_drops = {metric.key: metric for metric in ALWAYS_TABULATED}
+    outage = [] if study.threshold_db is None else [metrics.outage(study.threshold_db, "")]
+    standing = {column for metric in (*ALWAYS_TABULATED, *outage) for column in metric.columns}
+    own = [metric for metric in study.metrics if metric.columns[0] not in standing]
+    in_drops.update({metric.name: metric for metric in own})
+    sinr_cells, *other_cells = [
+        summarize(metric, [_values(metric, series, results) for series in all_series])
+        for metric in (*ALWAYS_TABULATED, *outage, *own)
     ]
-    sinr_rows = summarize(all_sinrs_db)
-    rate_rows = summarize_sum_rates([rates[SUM_RATE] for rates in all_rates])
+    drops, summary = [], []
     for index, series in enumerate(all_series):
-        labels: Row = {series.sweep.key: series.point.value} if series.sweep.label else {}
-        labels["scheme"] = series.scheme.name
-        scored, sinrs_db, rates = all_scored[index], all_sinrs_db[index], all_rates[index]
+        scored, labels = [results[task.key] for task in series.drops], series.labels
+        singular = list(map(is_singular, scored))
+        values = {name: _values(metric, series, results) for name, metric in in_drops.items()}
         drops += [
             {
                 **labels,
                 "drop": drop,
-                "singular": int(sinr_db is None),
-                "min_sinr_db": _rounded(sinr_db),
-                "version": scored[drop]["version"],
+                "singular": int(singular[drop]),
+                MIN_SINR.key: None,  # which holds its place
+                "version": stored["version"],
                 **_drawn_users(series.point, drop_seed(study.seed, drop)),
-                **{name: _rounded(rates[name][drop]) for name in rates},
+                **{name: _cell(metric, values[name][drop]) for name, metric in in_drops.items()},
             }
-            for drop, sinr_db in enumerate(sinrs_db)
+            for drop, stored in enumerate(scored)
         ]
-        threshold_db = study.metric.threshold_db
         summary.append(
             {
                 **labels,
-                **sinr_rows[index],
+                "drops": len(scored),
+                "singular_drops": sum(singular),
+                **sinr_cells[index],
+                **sinr_details(values[MIN_SINR.key], singular),
                 "version": _versions(series, results),
-                **rate_rows[index],
-                f"mean_{MIN_RATE}": mean_rate(rates[MIN_RATE]),
-                **({} if threshold_db is None else summarize_outage(sinrs_db, threshold_db)),
+                **{name: cell for cells in other_cells for name, cell in cells[index].items()},
             }
         )
     return {"drops": drops, "summary": summary}
 
 
-def _sweep(study: Study, all_series: list[Series], results: Results) -> Report:
+def _metrics(study: Study, all_series: list[Series], results: Results) -> Report:
     tables = _drop_tables(study, all_series, results)
-    return tables, plots.sweep(study, all_series[0].sweep, tables["summary"])
+    figures: dict[str, Figure] = {}
+    for metric in study.metrics:
+        if study.kind == "cdf":
+            values = [_values(metric, series, results) for series in all_series]
+            figure = curves.cdf(study, metric, all_series, values)
+        else:
+            figure = curves.sweep(study, metric, all_series, tables["summary"])
+        figures[f"_{metric.name}" if figures else ""] = figure
+    return tables, figures
 
 
 def _convergence(study: Study, all_series: list[Series], results: Results) -> Report:
     tables = _drop_tables(study, all_series, results)
-    curves, tables["history"] = {}, []
+    means, tables["history"] = {}, []
     goals = {scheme.goal for scheme in study.schemes if scheme.searches}
     for series in all_series:
         name, in_db = series.scheme.name, series.scheme.goal == "min_sinr"
@@ -120,15 +121,15 @@ def _convergence(study: Study, all_series: list[Series], results: Results) -> Re
         histories = [results[task.key].get(history_key(series.scheme)) for task in solves]
         if not any(histories):
             continue
-        curves[name] = mean_history([history for history in histories if history], in_db)
+        means[name] = mean_history([history for history in histories if history], in_db)
         version = _versions(series, results)
-        for step, value in enumerate(curves[name].tolist()):
+        for step, value in enumerate(means[name].tolist()):
             value_db = round(value, 4) if in_db else None
             row = {"scheme": name, "iteration": step, "objective_db": value_db, "version": version}
             if goals != {"min_sinr"}:  # not rounded, since a custom objective may have any scale
                 row["objective"] = None if in_db or value == -np.inf else value
             tables["history"].append(row)
-    return tables, plots.convergence(study, curves, tables["summary"])
+    return tables, {"": curves.convergence(study, means, tables["summary"])}
 
 
 def _placed_arrays(series: Series, results: Results) -> plots.PlacedArrays:
@@ -150,7 +151,7 @@ def _placed_arrays(series: Series, results: Results) -> plots.PlacedArrays:
 
 def _layouts(
     all_series: list[Series], results: Results
-) -> tuple[Tables, dict[str, plots.PlacedArrays]]:
+) -> tuple[Rows, dict[str, plots.PlacedArrays]]:
     layouts = {series.scheme.name: _placed_arrays(series, results) for series in all_series}
     rows = []
     for series in all_series:
@@ -167,7 +168,7 @@ def _layouts(
 
 def _geometry(study: Study, all_series: list[Series], results: Results) -> Report:
     tables, layouts = _layouts(all_series, results)
-    return tables, plots.geometry(study, layouts)
+    return tables, {"": plots.geometry(study, layouts)}
 
 
 def _beam(study: Study, all_series: list[Series], results: Results, folder: Path) -> Report:
@@ -196,7 +197,7 @@ def _beam(study: Study, all_series: list[Series], results: Results, folder: Path
             for (x_m, y_m, z_m), gain in zip(coordinates_m, pattern.ravel().round(5).tolist())
         ),
     )
-    return tables, plots.beams(study, gains)
+    return tables, {"": plots.beams(study, gains)}
 
 
 def _used_keys(all_series: list[Series]) -> set[str]:
@@ -214,13 +215,14 @@ def remarks(all_series: list[Series], results: Results) -> Iterator[str]:
     """What a reader of the tables should know of them."""
     if any(each.drops and leaves_distribution_unused(each.point.scenario) for each in all_series):
         yield "Every drop has the scenario's own users. Remove them to draw from its distribution."
-    if superseded := results.keys() - _used_keys(all_series):
+    solves = {key for key, stored in results.items() if metrics.OWN_KEY not in stored}
+    if superseded := solves - _used_keys(all_series):
         yield (
             f"The tables leave out {len(superseded)} stored results from before a correction, or "
             "of another function or an unfinished extension. The journal keeps them."
         )
-    rated = [series for series in all_series if series.scheme.layout not in BOUNDS]
-    if unrated := sum(lacks_rates(results[key]) for key in _used_keys(rated)):
+    rated = {task.key for s in all_series if s.scheme.layout not in BOUNDS for task in s.drops}
+    if unrated := sum(SUM_RATE.value_in(results[key]) is None for key in rated):
         yield f"{unrated} results were stored without rates, so their cells are empty."
     if notice := _mixed_versions(all_series, results):
         yield notice
@@ -228,24 +230,21 @@ def remarks(all_series: list[Series], results: Results) -> Iterator[str]:
 
 def write_reports(study: Study, all_series: list[Series], results: Results, folder: Path) -> Tables:
     """The files of every sweep but the first have its number in their names."""
-    reports: dict[str, Callable[[Study, list[Series], Results], Report]] = {
-        "sweep": _sweep,
-        "convergence": _convergence,
-        "geometry": _geometry,
-        "beam": partial(_beam, folder=folder),
-    }
-    written: Tables = {}
+    written = Tables()
     for number, sweep in enumerate(study.sweeps, 1):
         sweep_series = [series for series in all_series if series.sweep is sweep]
-        tables, figure = reports[study.kind](study, sweep_series, results)
+        if study.kind == "beam":
+            tables, figures = _beam(study, sweep_series, results, folder)
+        else:
+            report = {"convergence": _convergence, "geometry": _geometry}.get(study.kind, _metrics)
+            tables, figures = report(study, sweep_series, results)
         ending = f"_{number}" if number > 1 else ""
         for name, rows in tables.items():
             write_table(folder / f"{name}{ending}.csv", list(rows[0]) if rows else [], rows)
             written[name + ending] = rows
-        if study.title:
-            figure.suptitle(plots.literal(study.title))
-        if notice := _mixed_versions(sweep_series, results):
-            figure.supxlabel(plots.literal(notice), fontsize=8)
-        for suffix in ("png", "pdf"):
-            save_figure(figure, folder / f"plot{ending}.{suffix}")
+        for metric_ending, figure in figures.items():
+            plots.finish(figure, study, _mixed_versions(sweep_series, results))
+            written.figures[name := f"plot{ending}{metric_ending}"] = figure
+            for suffix in ("png", "pdf"):
+                save_figure(figure, folder / f"{name}.{suffix}")
     return written

@@ -12,16 +12,34 @@ import numpy as np
 from .. import Scenario, layout_names
 from .. import movant_python as native
 from .._pattern_tables import with_tables
-from .errors import Errors, read_errors
-from .functions import Function, is_record
-from .metrics import Metric
-from .sweep import Point
+from .errors import Errors, overlaid, read_errors
+from .functions import Function, is_record, read_function
+from .sweep import KEYWORDS, Point
 
 BOUNDS = ("bound", "ceiling")
 _KEYS_OF_THE_DROPS = ("users", "carrier_hz")
-# Those of a distribution that change neither its users' places nor their paths.
-_KEYS_OF_A_DEVICE = ("array", "antenna", "streams", "tx_power_dbm")
+_KEYS_THAT_DECIDE_DEFAULTS = {"architecture", "objective", "regularization", "bandwidth_hz", "link"}
 OVERHANG_KEY = "beyond_region"
+
+
+@dataclass(frozen=True)
+class Defaults:
+    """What a scheme takes from its study."""
+
+    architecture: str
+    by_sum_rate: bool
+    """Whether that is the first metric."""
+
+    def completing(self, given: dict[str, Any]) -> dict[str, Any]:
+        scheme = {"architecture": self.architecture, **given}
+        if not self.by_sum_rate or scheme["architecture"] == "analog" or scheme.get("bandwidth_hz"):
+            return scheme  # the last two have no choice
+        if is_record(scheme.get("objective")):
+            return {"regularization": "sum_rate", **scheme}
+        other_precoder = scheme.get("regularization", "auto") not in ("auto", "sum_rate")
+        # In the uplink, `regularization` chooses the combiner, and the objective the users' powers.
+        keeps_precoder = other_precoder and scheme.get("link") != "uplink"
+        return scheme if keeps_precoder else {"objective": "sum_rate", **scheme}
 
 
 @dataclass(frozen=True)
@@ -40,8 +58,9 @@ class Scheme:
     """Those under which it is scored."""
     overrides: dict[str, Any]
     """They replace keywords in the solve, but not in its tasks' keys. None removes one."""
-    sub_bands: bool = False
-    """The scenario's noise is that of the whole band, of which each user has a K-th."""
+    defaults: Defaults
+    whole_band: bool = False
+    """The scenario's noise is that of the whole band, of which each analog user has a K-th."""
     notes: tuple[str, ...] = ()
     """For the legend."""
 
@@ -81,6 +100,12 @@ class Scheme:
         return [value for value in values if isinstance(value, Function)]
 
     @property
+    def own_objective(self) -> dict[str, Any]:
+        """The keywords that give it, if it has one."""
+        keys = ("objective", "gradient", "vectorized") if self.goal == "custom" else ()
+        return {key: self.keywords[key] for key in keys if key in self.keywords}
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """The keywords as `optimize` takes them."""
         given = {**self.keywords, **self.overrides}.items()
@@ -94,6 +119,12 @@ class Scheme:
         source = {**self.source, **keywords}
         return replace(self, keywords={**self.keywords, **keywords}, source=source)
 
+    def with_swept(self, swept: dict[str, Any]) -> Scheme:
+        keywords = _keywords_in(self.defaults.completing({**swept, **self.source}))
+        keywords.update(self.own_objective)
+        design_errors = overlaid(self.design_errors, swept)
+        return replace(self, keywords=keywords, design_errors=design_errors)
+
     def with_note(self, note: str) -> Scheme:
         return replace(self, notes=(*self.notes, note))
 
@@ -101,7 +132,7 @@ class Scheme:
         """The scenario that goes into its tasks' keys."""
         changes = self.scenario_changes
         scenario = point.scenario.replace(**changes) if changes else point.scenario
-        if not self.sub_bands:
+        if not (self.whole_band and self.is_analog):
             return scenario
         return scenario.replace(noise_dbm=scenario.noise_dbm - 10 * math.log10(scenario.user_count))
 
@@ -118,90 +149,59 @@ def allowed_layout(scenario: Scenario, scheme: Scheme, positions_m: Any) -> np.n
     return native.allowed_layout(scenario, positions_m, **limits)
 
 
-def with_records(scheme: Any, functions: dict[str, Function]) -> Any:
-    """A scheme from Python as plain data. Its functions go to `functions`, by fingerprint."""
-    scheme = {"layout": scheme} if callable(scheme) else scheme
-    if not isinstance(scheme, dict):
-        return scheme
-    by_key = {key: Function.of(value) for key, value in scheme.items() if callable(value)}
-    functions.update({function.fingerprint: function for function in by_key.values()})
-    return {**scheme, **{key: function.record for key, function in by_key.items()}}
-
-
-def _read_value(field: native.Field, functions: dict[str, Function]) -> Any:
-    if not is_record(value := field.value()):
-        return value
-    if str(value.get("fingerprint")) not in functions:
-        field.fail("is a Python function, which no file can give; pass it to movant.run_study")
-    return functions[value["fingerprint"]]
-
-
 def _read_changes(field: native.Field) -> dict[str, Any]:
     if not isinstance(changes := with_tables(field), dict):
         field.fail("must be a map of the scenario's keys that this scheme changes")
     for key in changes.keys() & _KEYS_OF_THE_DROPS:
         field.fail(f"cannot change {key}, since all schemes see the same drops")
-    distribution = changes.get("user_distribution", {})
-    if not isinstance(distribution, dict) or distribution.keys() - _KEYS_OF_A_DEVICE:
-        field.fail(
-            f"cannot change user_distribution, but for its {', '.join(_KEYS_OF_A_DEVICE)}, since "
-            "all schemes see the same drops"
-        )
     return changes
 
 
 def _read_layout(field: native.Field, functions: dict[str, Function]) -> tuple[str, Any]:
-    if isinstance(field.value(), dict):
+    if isinstance(field.value(), dict) and not is_record(field.value()):
         if positions := field.find("positions_m"):
             if field.find("layout"):
                 field.fail("has both a layout and positions_m; keep one")
             return "positions", positions.value()
         field = field.at("layout")
-    if isinstance(function := _read_value(field, functions), Function):
-        return "function", function
+    if is_record(field.value()):
+        return "function", read_function(field, functions)
     names = ["optimized", *BOUNDS, "start", *layout_names()]
     return names[field.choice(names)], None
 
 
-def _sum_rate_defaults(scheme: dict[str, Any]) -> dict[str, Any]:
-    """A scheme's default keywords under the metric sum_rate."""
-    if scheme["architecture"] == "analog" or scheme.get("bandwidth_hz"):
-        return {}  # these have no choice
-    if is_record(scheme.get("objective")):
-        return {"regularization": "sum_rate"}
-    other_precoder = scheme.get("regularization", "auto") not in ("auto", "sum_rate")
-    # In the uplink, `regularization` chooses the combiner, and the objective the users' powers.
-    return {} if other_precoder and scheme.get("link") != "uplink" else {"objective": "sum_rate"}
+def _keywords_in(source: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in _without_defaults(source).items() if key in KEYWORDS}
 
 
 def read_scheme(
-    field: native.Field, architecture: str, metric: Metric, functions: dict[str, Function]
+    field: native.Field, defaults: Defaults, swept: set[str], functions: dict[str, Function]
 ) -> Scheme:
+    """`swept` has the keys of the study's sweeps."""
     given = field.value()
-    options = {"gradient", *native.option_keys()} - {"seed", "drops", "threads"}
-    if isinstance(given, dict):
+    has_keys = isinstance(given, dict) and not is_record(given)
+    if has_keys:
         if "threads" in given:
             field.fail("cannot set threads, since a study's workers fill the cores; set those")
-        field.allow_keys(["name", "layout", "positions_m", "scenario", OVERHANG_KEY, *options])
-        if not isinstance(given.get(OVERHANG_KEY, False), bool):
-            field.at(OVERHANG_KEY).fail("must be true or false")
+        field.allow_keys(["name", "layout", "positions_m", "scenario", OVERHANG_KEY, *KEYWORDS])
+        if overhang := field.find(OVERHANG_KEY):
+            overhang.boolean()
     else:
         given = {"layout": given}
     layout, custom_layout = _read_layout(field, functions)
     name = field.at("name").word() if given.get("name") is not None else ""
     name = name or (custom_layout.name if layout == "function" else layout)
-    source = {"architecture": architecture, **given, "name": name}
-    if metric.name == "sum_rate":
-        source = {**_sum_rate_defaults(source), **source}
+    source = defaults.completing({**given, "name": name})
     keywords = {
-        key: _read_value(field.at(key), functions) if is_record(value) else value
-        for key, value in _without_defaults(source).items()
-        if key in options
+        key: read_function(field.at(key), functions) if is_record(value) else value
+        for key, value in _keywords_in(source).items()
     }
+    if swept & _KEYS_THAT_DECIDE_DEFAULTS:  # a default that is written out would beat the sweep
+        source = {**given, "name": name}
     changes = _read_changes(field.at("scenario")) if given.get("scenario") is not None else {}
     if changes:
         source["scenario"] = changes
-    errors = read_errors(field) if isinstance(field.value(), dict) else {}
+    errors = read_errors(field) if has_keys else {}
     return Scheme(
         name=name,
         layout=layout,
@@ -212,12 +212,13 @@ def read_scheme(
         design_errors=errors,
         errors=errors,
         overrides={},
+        defaults=defaults,
     )
 
 
 def _without_defaults(source: dict[str, Any]) -> dict[str, Any]:
     """To spell out one of these defaults does not change a scheme's identity or its keys."""
-    defaults = [("objective", "min_sinr"), ("regularization", "auto")]
+    defaults = [("objective", "min_sinr"), ("regularization", "auto"), ("vectorized", False)]
     defaults += [("link", "downlink"), ("move", "both")]
     return dict(item for item in source.items() if item not in defaults)
 

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from .._progress import Step
-from .metrics import COLUMNS
+from .metrics import Metric
 
 AVERAGING = "dB of the mean linear SINR, singular drops as 0; 95% percentile bootstrap"
 _RESAMPLES = 10_000
 _BATCH = 100
+Values = list[float | None]  # of a series' drops; None is unknown
 
 
 def _db(linear: float) -> float | None:
@@ -39,68 +40,52 @@ def _intervals(all_values: Sequence[np.ndarray], name: str) -> list[list[float]]
     return [np.percentile(series_means, [2.5, 97.5]).tolist() for series_means in means]
 
 
-def summarize(all_sinrs_db: list[list[float | None]]) -> list[dict[str, Any]]:
-    """A row for each series of drops.
-
-    A singular drop is None. So is each cell of the summary that would be minus infinity.
-    """
-    all_linear = [
-        np.array([0 if sinr_db is None else 10 ** (sinr_db / 10) for sinr_db in sinrs_db])
-        for sinrs_db in all_sinrs_db
-    ]
-    return list(map(_summary, all_sinrs_db, all_linear, _intervals(all_linear, "SINR")))
-
-
-def _summary(
-    sinrs_db: list[float | None], linear: np.ndarray, interval: list[float]
-) -> dict[str, Any]:
-    regular_db = [sinr_db for sinr_db in sinrs_db if sinr_db is not None]
-    mean_of_db = float(np.mean(regular_db)) if regular_db else -np.inf
-    low, high = interval if len(linear) > 1 else (0, 0)
-    return {
-        "drops": len(linear),
-        "singular_drops": len(linear) - len(regular_db),
-        "mean_db": _db(linear.mean()),
-        "ci95_low_db": _db(low),
-        "ci95_high_db": _db(high),
-        "median_db": _db(float(np.median(linear))),
-        "mean_of_regular_db": round(mean_of_db, 4) if mean_of_db > -np.inf else None,
-        "averaging": AVERAGING,
-    }
-
-
-def mean_rate(rates: list[float | None]) -> float | None:
-    """None if any is unknown, since the mean of the others would be of other drops."""
-    return None if None in rates else round(float(np.mean(np.array(rates))), 6)
-
-
-def summarize_sum_rates(all_rates: list[list[float | None]]) -> list[dict[str, Any]]:
-    """A row for each series of drops."""
-    resampled = {
-        index: np.array(rates)
-        for index, rates in enumerate(all_rates)
-        if len(rates) > 1 and None not in rates
-    }
-    intervals: dict[int, list[Any]] = {
-        index: [round(end, 6) for end in interval]
-        for index, interval in zip(resampled, _intervals(list(resampled.values()), "rate"))
-    }
-    return [
-        dict(zip(COLUMNS["sum_rate"], [mean_rate(rates), *intervals.get(index, [None, None])]))
-        for index, rates in enumerate(all_rates)
-    ]
-
-
-def summarize_outage(sinrs_db: list[float | None], threshold_db: float) -> dict[str, Any]:
+def _outage(values_db: np.ndarray, threshold_db: float) -> list[float]:
     """With the Clopper-Pearson interval, since a bootstrap has no width without an outage."""
     from scipy.special import betaincinv  # SciPy is slow to load
 
-    outages = sum(sinr_db is None or sinr_db < threshold_db for sinr_db in sinrs_db)
-    served = len(sinrs_db) - outages
+    outages = int(np.sum(values_db < threshold_db))
+    served = len(values_db) - outages
     low = betaincinv(outages, served + 1, 0.025) if outages else 0
     high = betaincinv(outages + 1, served, 0.975) if served else 1
-    shares = outages / len(sinrs_db), low, high
-    return {column: round(float(share), 8) for column, share in zip(COLUMNS["outage"], shares)}
+    return [outages / len(values_db), low, high]
+
+
+def summarize(metric: Metric, all_values: list[Values]) -> list[dict[str, float | None]]:
+    """The metric's cells of the summary, for each series.
+
+    Minus infinity is None. So is all of a series with an unknown value, since the mean of the
+    others would be of other drops.
+    """
+    known = {i: np.array(each, float) for i, each in enumerate(all_values) if None not in each}
+    if metric.threshold_db is not None:
+        cells = {i: _outage(values, metric.threshold_db) for i, values in known.items()}
+    else:
+        linear = {i: 10 ** (values / 10) if metric.in_db else values for i, values in known.items()}
+        cells = {i: [values.mean()] for i, values in linear.items() if np.isfinite(values).all()}
+        if len(all_values[0]) > 1 and len(metric.columns) > 1:
+            for i, ends in zip(cells, _intervals([linear[i] for i in cells], metric.name)):
+                cells[i] += ends
+
+    def shown(value: float) -> float | None:
+        if metric.in_db and metric.threshold_db is None:
+            return _db(value)
+        return float(value) if metric.digits is None else round(float(value), metric.digits)
+
+    empty = dict.fromkeys(metric.columns)
+    rows = (zip(metric.columns, map(shown, cells.get(i, []))) for i in range(len(all_values)))
+    return [{**empty, **dict(row)} for row in rows]
+
+
+def sinr_details(sinrs_db: Values, singular: list[bool]) -> dict[str, Any]:
+    all_db = np.array(sinrs_db, float)
+    regular_db = all_db[~np.array(singular)]
+    mean_of_db = float(regular_db.mean()) if regular_db.size else -np.inf
+    return {
+        "median_db": _db(float(np.median(10 ** (all_db / 10)))),
+        "mean_of_regular_db": round(mean_of_db, 4) if mean_of_db > -np.inf else None,
+        "averaging": AVERAGING,
+    }
 
 
 def mean_history(histories: list[list[float]], in_db: bool) -> np.ndarray:

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,12 @@ from .. import movant_python as native
 from .._pattern_tables import with_tables
 from .._scenario import merged_keys
 from .._user_arrays import array_alone
-from . import traced_users
+from . import errors, pilots, traced_users
 from .traced_users import TracedUsers
 
+_OF_THE_STUDY, _OF_A_FUNCTION = {"seed", "drops", "threads"}, {"gradient", "vectorized"}
+# Those that a scheme may have.
+KEYWORDS = {*_OF_A_FUNCTION, *pilots.KEYS, *native.option_keys()} - _OF_THE_STUDY
 _REGIONS = ("array.region_m", "array.region_wavelengths")
 _SNR_KEY = "snr_db"
 # A sweep may name one item of a list that is left to its default, as in array.elements.0.
@@ -41,6 +45,10 @@ class Point:
     scenario: Scenario
     traced: TracedUsers | None = None
     """If given, each drop has as many of these as the scenario has users."""
+    keywords: dict[str, Any] = dataclasses.field(default_factory=dict)
+    """The schemes' keywords that are swept."""
+    family: dict[str, float | str] = dataclasses.field(default_factory=dict)
+    """Where the sweep's first key repeats a value, the others, which choose among its curves."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,11 @@ class Sweep:
     label: str
     """Empty if the study has no sweep, but only this one point."""
     points: list[Point]
+    log: bool = False
+
+    @property
+    def keys(self) -> set[str]:
+        return {self.key, *self.points[0].keywords, *self.points[0].family}
 
 
 def draws_users(scenario: Scenario) -> bool:
@@ -144,8 +157,8 @@ def _changed(scenario: Scenario, swept: dict[str, Any]) -> Scenario:
     return scenario.replace(**changes)
 
 
-def _swept(base: Point, keys: list[str], values: list[Any]) -> Scenario:
-    scenario, changes = base.scenario, dict(zip(keys, values))
+def _swept(base: Point, changes: dict[str, Any]) -> Scenario:
+    scenario, keys = base.scenario, list(changes)
     if base.traced:
         if any(key.split(".")[0] in ("users", "user_distribution") for key in keys):
             raise ValueError(f"with {traced_users.KEY}, a sweep cannot change the users themselves")
@@ -170,11 +183,13 @@ def _shown(key: str, value: Any) -> float | str:
 
 
 def _read_sweep(field: native.Field, base: Point) -> Sweep:
-    field.allow_keys(["key", "values", "label"])
+    field.allow_keys(["key", "values", "label", "log"])
     together = isinstance(field.at("key").value(), list)
     keys = [item.word() for item in (field.at("key").items() if together else [field.at("key")])]
     if not 1 <= len(field.at("values").items()) <= 1000:
         field.at("values").fail("must hold from 1 to 1000 values")
+    for key in {*keys} & (_OF_THE_STUDY | _OF_A_FUNCTION):
+        field.at("key").fail(f"{key} cannot be swept")
     points: list[Point] = []
     for item in field.at("values").items():
         parts = item.items() if together else [item]
@@ -184,19 +199,29 @@ def _read_sweep(field: native.Field, base: Point) -> Sweep:
         carrier = dict(zip(keys, parts)).get("carrier_hz")
         carrier_hz = carrier.number() if carrier else base.scenario.carrier_hz
         values = [with_tables(part.at_carrier(carrier_hz), key) for part, key in zip(parts, names)]
-        shown = _shown(keys[0], parts[0].value())
-        if shown in [point.value for point in points]:
-            item.fail(f"{shown} comes twice")
+        shown, *others = [_shown(key, part.value()) for key, part in zip(keys, parts)]
+        family = dict(zip(keys[1:], others))
+        if (shown, family) in [(point.value, point.family) for point in points]:
+            item.fail(f"{', '.join(map(str, [shown, *others]))} comes twice")
+        changes = dict(zip(keys, values))
+        keywords = {key: changes.pop(key) for key in list(changes) if key in KEYWORDS}
         try:
-            points.append(Point(shown, _swept(base, keys, values), base.traced))
+            errors.overlaid({}, keywords)
+            points.append(Point(shown, _swept(base, changes), base.traced, keywords, family))
         except ValueError as error:
             item.fail(str(error))
         except (LookupError, TypeError, AttributeError):
             field.at("key").fail("names nothing in the scenario")
+    if len({point.value for point in points}) == len(points):
+        points = [dataclasses.replace(point, family={}) for point in points]
 
-    label = field.find("label")
+    label, log = field.find("label"), field.find("log")
+    positive = all(not isinstance(point.value, str) and point.value > 0 for point in points)
+    if log and log.boolean() and not positive:
+        log.fail("a logarithmic axis needs values above 0")
     default_label = "Transmit SNR (dB)" if keys[0] == _SNR_KEY else keys[0]
-    return Sweep(keys[0], label.word() if label else default_label, points)
+    text = label.word() if label else default_label
+    return Sweep(keys[0], text, points, bool(log and log.boolean()))
 
 
 def read_sweeps(field: native.Field, base: Point) -> list[Sweep]:

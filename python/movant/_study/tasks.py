@@ -3,45 +3,43 @@
 
 from __future__ import annotations
 
-import itertools
-from dataclasses import dataclass
+import math
+import numbers
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ... import movant
-from .._scenario import DrawnScenario, guides_m
+from .._scenario import DrawnScenario
 from .._user_arrays import has_arrays
-from ..movant_python import evaluate_anywhere, unchecked_layout
+from .designs import evaluate_design, given_design, poses_of, search, unserved
+from .functions import Function
 from .keywords import for_scoring, for_search
-from .schemes import Scheme, allowed_layout
+from .metrics import ALWAYS_TABULATED, MIN_SINR, OBJECTIVE, OWN_KEY, Metric, is_singular
+from .schemes import BOUNDS, Scheme
 from .sweep import draws_users
 from .traced_users import TracedUsers, drop_seed
 
-Results = dict[str, dict[str, Any]]  # by their tasks' keys
-SUM_RATE, MIN_RATE = "sum_rate_bps_per_hz", "min_rate_bps_per_hz"
-_Forms = list[dict[str, Any]]
-_ANGLES: _Forms = [{}, {"orientations_rad": [[0.0]]}]
-_USERS: _Forms = [{}, {"user_positions": [[[0.0]]], "user_orientations_rad": [[[0.0]]]}]
-_HISTORIES: _Forms = [{}, {"history_db": [0.0]}, {"history": [0.0]}]
-# What `perform` gives, by example. A singular drop has no SINR. A bound has no rates, and nor
-# has a result of version 0.1.0.
-RESULT_FORMS: _Forms = [
-    {"min_sinr_db": 0.0},
-    {"min_sinr_db": None},
-    {"min_sinr_db": 0.0, "history_db": [0.0]},
-    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0},
-    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history_db": [0.0]},
-    {"min_sinr_db": 0.0, SUM_RATE: 0.0, MIN_RATE: 0.0, "history": [0.0]},
-    *(
-        {"positions_m": [[0.0]], **angles, **users, **history}
-        for angles, users, history in itertools.product(_ANGLES, _USERS, _HISTORIES)
-    ),
+Stored = dict[str, Any]  # what a task gives, as plain data
+Results = dict[str, Stored]  # by their tasks' keys
+_DESIGN: Stored = {
+    "positions_m?": [[0.0]],
+    "orientations_rad?": [[0.0]],
+    "user_positions?": [[[0.0]]],
+    "user_orientations_rad?": [[[0.0]]],
+    "phases_rad?": [0.0],
+    "weights?": [[[0.0]]],
+    "history_db?": [0.0],
+    "history?": [0.0],
+}
+# By example. A singular drop has no SINR. A bound has no rates, and nor has a result of 0.1.0.
+RESULT_FORMS: list[Stored] = [
+    {MIN_SINR.key: 0.0, **{f"{m.key}?": 0.0 for m in (*ALWAYS_TABULATED, OBJECTIVE)}, **_DESIGN},
+    {MIN_SINR.key: None, **_DESIGN},
+    {"positions_m": [[0.0]], **_DESIGN},
+    {OWN_KEY: 0.0},
 ]
-
-
-def lacks_rates(result: dict[str, Any]) -> bool:
-    return result.get("min_sinr_db") is not None and SUM_RATE not in result
 
 
 @dataclass(frozen=True)
@@ -56,6 +54,37 @@ class Task:
     drop: int | None
     keeps_history: bool
     traced: TracedUsers | None
+    needs: tuple[str, ...] = ()
+    """The keys of the tasks that it goes on from."""
+    metric: Function | None = None
+    """If given, the task is to call this on the drop's stored solve."""
+
+    @property
+    def functions(self) -> list[Function]:
+        return [*self.scheme.functions, *filter(None, [self.metric])]
+
+    def needed(self, results: Results) -> Stored:
+        return {name: value for key in self.needs for name, value in results[key].items()}
+
+
+def can_replay(scheme: Scheme, stored: Stored) -> bool:
+    """Releases before 0.3.0 kept neither a drop's layout nor the value of a user's objective."""
+    has_own_layout = not scheme.statistical and (scheme.searches or scheme.layout == "function")
+    lacks_objective = scheme.goal == "custom" and OBJECTIVE.key not in stored
+    return ("positions_m" in stored or not has_own_layout) and (
+        is_singular(stored) or not lacks_objective
+    )
+
+
+def serves(task: Task, stored: Stored, metrics: list[Metric]) -> bool:
+    """Whether a stored result has all that these metrics need."""
+    if task.drop is None or task.metric or task.scheme.layout in BOUNDS:
+        return True
+    return all(
+        can_replay(task.scheme, stored) if each.function else each.key in stored
+        for each in metrics
+        if each.function or not is_singular(stored)
+    )
 
 
 def with_drop(scenario: movant.Scenario, traced: TracedUsers | None, seed: int) -> movant.Scenario:
@@ -66,127 +95,99 @@ def with_drop(scenario: movant.Scenario, traced: TracedUsers | None, seed: int) 
     return scenario
 
 
-def fixed_layout(scenario: movant.Scenario, name: str, seed: int) -> np.ndarray:
-    return scenario.positions_m if name == "start" else unchecked_layout(scenario, name, seed)
-
-
-def _call_layout_function(scenario: movant.Scenario, scheme: Scheme) -> tuple[Any, dict[str, Any]]:
-    try:
-        positions_m, weights = scheme.custom_layout.call(scenario), {}
-    except movant.SingularChannelError as error:
-        raise ValueError(str(error)) from error  # the function failed; the drop is not singular
-    if isinstance(positions_m, tuple) and len(positions_m) == 2 and np.ndim(positions_m[0]) == 2:
-        positions_m, weights = positions_m[0], {"weights": positions_m[1]}
-    return allowed_layout(scenario, scheme, positions_m), weights
-
-
-def _layout(scenario: movant.Scenario, scheme: Scheme, seed: int) -> tuple[Any, dict[str, Any]]:
-    """Positions, and a function's weights if it gives any, as a keyword of `evaluate`."""
-    if scheme.layout == "function":
-        return _call_layout_function(scenario, scheme)
-    if scheme.layout == "positions":
-        return allowed_layout(scenario, scheme, scheme.custom_layout), {}
-    return fixed_layout(scenario, scheme.layout, seed), {}
-
-
-def _metrics(result: movant.Result) -> dict[str, Any]:
-    return {
-        "min_sinr_db": result.min_sinr_db,
-        SUM_RATE: result.sum_rate_bps_per_hz,
-        MIN_RATE: float(result.rates_bps_per_hz.min()),
-    }
-
-
 def history_key(scheme: Scheme) -> str:
     return "history_db" if scheme.goal == "min_sinr" else "history"
 
 
-def _held_at(scenario: movant.Scenario, positions_m: np.ndarray) -> movant.Scenario:
-    """With the base station there, and free of the rules that a fixed array need not keep."""
-    rules = ["ports", "step_m", "step_wavelengths", "travel_m", "travel_wavelengths", "mechanics"]
-    held = {"positions_m": positions_m, "min_spacing_m": 0}
-    if not guides_m(scenario).size:
-        held["region_m"] = np.maximum(scenario.region_m, 2 * abs(positions_m).max(axis=0))
-    return scenario.replace(array={**dict.fromkeys(rules), **held})
-
-
-def _search(
-    scenario: movant.Scenario, scheme: Scheme, seed: int, keywords: dict[str, Any]
-) -> movant.Result:
-    if scheme.layout not in ("optimized", "start"):
-        positions_m, weights = _layout(scenario, scheme, seed)
-        if weights:
-            raise ValueError("a function's weights cannot be kept with move: users; remove one")
-        scenario = _held_at(scenario, positions_m)
-    return movant.optimize(scenario, seed=seed, **keywords)
-
-
-def _poses(result: movant.Result, of_users: bool) -> dict[str, Any]:
-    """Where the arrays stand and face, as plain data. A user with no angles has an empty list."""
-    poses = {"positions_m": result.positions.tolist()}
-    if result.orientations_rad is not None:
-        poses["orientations_rad"] = result.orientations_rad.tolist()
-    if of_users:
-        poses["user_positions"] = [each.tolist() for each in result.user_positions]
-        poses["user_orientations_rad"] = [
-            [] if each is None else each.tolist() for each in result.user_orientations_rad
-        ]
-    return poses
-
-
-def _design(task: Task) -> dict[str, Any]:
+def _design(task: Task) -> Stored:
     scenario, scheme = task.scenario, task.scheme
     if not scheme.searches:
-        return {"positions_m": _layout(scenario, scheme, task.seed)[0].tolist()}
+        return {"positions_m": given_design(scenario, scheme, task.seed)["positions_m"]}
     keywords = for_search(scheme)
     if task.traced:
         keywords = task.traced.design_keywords(keywords, scenario.user_count, task.seed)
-    result = _search(scenario, scheme, task.seed, keywords)
+    result = search(scenario, scheme, task.seed, keywords)
     # A statistical design is scored on other users, whose arrays it does not place.
-    poses = _poses(result, has_arrays(scenario) and not scheme.statistical)
+    poses = poses_of(result, has_arrays(scenario) and not scheme.statistical)
     return {**poses, history_key(scheme): result.objective_history}
 
 
-def _evaluate(
-    scenario: movant.Scenario, scheme: Scheme, seed: int, design: dict[str, Any]
-) -> movant.Result:
-    layout, weights = (design["positions_m"], {}) if design else _layout(scenario, scheme, seed)
-    keywords = {**for_scoring(scheme), **weights}
-    if weights:  # they take the place of the precoder, and of what it would maximise
-        for key in ("regularization", "user_weights"):
-            keywords.pop(key, None)
-    return evaluate_anywhere(
-        scenario,
-        layout,
-        orientations_rad=design.get("orientations_rad"),
-        user_positions=design.get("user_positions"),
-        user_orientations_rad=[each or None for each in design.get("user_orientations_rad", [])],
-        seed=seed,
-        **keywords,
-    )
+def _drop_of(task: Task) -> tuple[movant.Scenario, int]:
+    """And its seed. Every scheme and point sees the same drops; a statistical design, others."""
+    assert task.drop is not None
+    seed = drop_seed(task.seed, task.drop)
+    return with_drop(task.scenario, task.traced, seed), seed
 
 
-def _score(task: Task, drop: int, design: dict[str, Any]) -> dict[str, Any]:
-    # Every scheme and point sees the same drops. A statistical design draws others.
-    scheme, seed = task.scheme, drop_seed(task.seed, drop)
-    scenario, history = with_drop(task.scenario, task.traced, seed), {}
+def _score(task: Task, common_design: Stored) -> Stored:
+    """The drop's figures, and its design where only a solve or a function can give that."""
+    (scenario, seed), scheme = _drop_of(task), task.scheme
+    design: Stored = {}
     if scheme.layout == "bound":
-        return {"min_sinr_db": movant.bound_db(scenario)}
+        return {MIN_SINR.key: movant.bound_db(scenario)}
     try:
+        result = None
         if scheme.layout == "ceiling":
             positions_m = movant.optimize(scenario, seed=seed).positions
-            return {"min_sinr_db": movant.ceiling_db(scenario, positions_m)}
+            return {MIN_SINR.key: movant.ceiling_db(scenario, positions_m)}
         if scheme.searches and not scheme.statistical:
-            result = _search(scenario, scheme, seed, for_search(scheme))
-            history = {history_key(scheme): result.objective_history} if task.keeps_history else {}
-            if scheme.design_errors == scheme.errors:
-                return {**_metrics(result), **history}
-            design = _poses(result, of_users=True)
-        return {**_metrics(_evaluate(scenario, scheme, seed, design)), **history}
+            design = {"positions_m": scenario.positions_m.tolist()}  # should no layout serve
+            found = search(scenario, scheme, seed, for_search(scheme))
+            design = poses_of(found, bool(task.traced) or has_arrays(task.scenario))
+            if task.keeps_history:
+                design[history_key(scheme)] = found.objective_history
+            if scheme.design_errors == scheme.errors and not scheme.keywords.get("pilots"):
+                result = found
+                if found.phases_rad is not None and not scheme.errors:
+                    design["phases_rad"] = found.phases_rad.tolist()
+        elif scheme.layout == "function":
+            design = given_design(scenario, scheme, seed)
+        if result is None:
+            used = design or common_design or given_design(scenario, scheme, seed)
+            result = evaluate_design(scenario, used, seed, for_scoring(scheme))
     except movant.SingularChannelError:
-        return {"min_sinr_db": None}
+        return {MIN_SINR.key: None, **design}
+    kept = [*ALWAYS_TABULATED, *[OBJECTIVE] * (scheme.goal in ("custom", "weighted"))]
+    return {**{each.key: each.measure(scenario, result) for each in kept}, **design}
 
 
-def perform(task: Task, design: dict[str, Any] | None = None) -> dict[str, Any]:
-    """`design` is the statistical design that a drop is scored on."""
-    return _design(task) if task.drop is None else _score(task, task.drop, design or {})
+def replay(task: Task, stored: Stored) -> tuple[movant.Scenario, movant.Result]:
+    """A drop as it was scored, with no search, and no call of its scheme's functions."""
+    (scenario, seed), scheme = _drop_of(task), task.scheme
+    design = stored if "positions_m" in stored else given_design(scenario, scheme, seed)
+    if is_singular(stored):
+        return scenario, unserved(scenario, design)
+    if scheme.goal == "custom":
+        known = {"objective": lambda *_: stored[OBJECTIVE.key], "vectorized": None}
+        scheme = replace(scheme, overrides={**scheme.overrides, **known})
+    return scenario, evaluate_design(scenario, design, seed, for_scoring(scheme))
+
+
+class _MeansOverErrors:
+    """A result without the members that ignore the errors, lest a metric should too."""
+
+    def __init__(self, result: movant.Result) -> None:
+        self._result = result
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "channel" or name.endswith("weights"):
+            raise ValueError(
+                f"result.{name} ignores the errors; give the schemes your function of the channel "
+                "as their objective, and the study metric: objective"
+            )
+        return getattr(self._result, name)
+
+
+def _measure(task: Task, metric: Function, stored: Stored) -> float:
+    scenario, result = replay(task, stored)
+    value = metric(scenario, _MeansOverErrors(result) if task.scheme.errors else result)
+    number = np.asarray(value).item() if np.size(value) == 1 else value
+    if not (isinstance(number, numbers.Real) and math.isfinite(number)):
+        raise ValueError(f"it must return one finite real number, and not {value!r}")
+    return float(number)
+
+
+def perform(task: Task, needed: Stored) -> Stored:
+    if task.metric:
+        return {OWN_KEY: _measure(task, task.metric, needed)}
+    return _design(task) if task.drop is None else _score(task, needed)

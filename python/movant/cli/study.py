@@ -22,15 +22,15 @@ import click
 @click.option("--quick", is_flag=True, help="Few drops, for a first look.")
 @click.option(
     "--workers",
-    "threads",
+    "count",
     type=click.IntRange(1, 4096),
-    help="Threads to use. By default one for each core; under mpirun, the ranks.",
+    help="Solves to run at once. By default one for each core; under mpirun, the ranks.",
 )
-def study(study_file: str, out: Path, quick: bool, threads: int | None) -> None:
+def study(study_file: str, out: Path, quick: bool, count: int | None) -> None:
     """Run a study file or example:NAME, or with STUDY `paper` all of the paper's figures."""
     from .._study.pool import workers
 
-    with workers(threads) as pool:
+    with workers(count) as pool:
         if pool is None:
             return
         from .._study import definition, runner

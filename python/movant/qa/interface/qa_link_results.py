@@ -8,7 +8,7 @@ import unittest
 import numpy as np
 from gnuradio import movant
 from gnuradio.movant._files.arrays import load_arrays
-from support import TestCase, paper
+from support import TestCase, fading_drop, paper
 
 DIPOLE, COSINE = {"kind": "dipole"}, {"kind": "cosine"}
 PAIR = {"subarrays": 2, "region_wavelengths": [3, 2]}
@@ -137,6 +137,39 @@ class Files(TestCase):
             (["demo", "room.yaml"], "users: have arrays"),
         ]:
             self.assertIn(expected, self.command(*arguments, status=2))
+
+
+class Loading(TestCase):
+    def test_a_saved_result_comes_back_whole(self):
+        one = fading_drop(1, 1, 0)
+        panels = paper("plaza").replace(array={"elements": [2, 1]})
+        members = [name for name in dir(movant.Result) if not name.startswith("_")]
+        for scenario, result in [
+            (ROOM, UP),
+            (ROOM, DOWN),
+            (one, movant.evaluate(one)),
+            (panels, movant.evaluate(panels, architecture="analog")),
+            (panels, movant.evaluate(panels, architecture="hybrid", objective="sum_rate")),
+        ]:
+            for name in ("result.npz", "result.mat"):
+                movant.save_result(self.folder / name, scenario, result)
+                its_scenario, loaded = movant.load_result(self.folder / name)
+                self.assertEqual(its_scenario.to_dict(), scenario.to_dict())
+                for member in members:
+                    np.testing.assert_equal(getattr(loaded, member), getattr(result, member))
+
+    def test_another_file_is_refused(self):
+        movant.save_result(self.folder / "result.npz", ROOM, UP)
+        stored = dict(np.load(self.folder / "result.npz"))
+        for arrays, expected in [
+            ({"values": [1]}, "not from save_result"),
+            ({**stored, "link": "sideways"}, "damaged"),
+            ({**stored, "positions_m": [1, 2, 3]}, "damaged"),
+            ({**stored, "weights": stored["weights"][:, :0]}, "damaged"),
+        ]:
+            np.savez(self.folder / "other.npz", **arrays)
+            with self.assertRaisesRegex(ValueError, f"other.npz: .*{expected}"):
+                movant.load_result(self.folder / "other.npz")
 
 
 if __name__ == "__main__":

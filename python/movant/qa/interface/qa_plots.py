@@ -246,5 +246,26 @@ class Antennas(TestCase):
         self.assertRaisesRegex(TypeError, "an antenna's keys", movant.plot, room())
 
 
+class GainMaps(TestCase):
+    def test_a_map_has_each_users_gain_where_it_is(self):
+        scenario = room(array={"region_wavelengths": [6, 4]})
+        result = movant.optimize(scenario, effort=0.01)
+        figure = movant.plot(scenario, result, users=[2, 0], gain_map=True)
+        for user, axes in zip([2, 0], maps(figure), strict=True):
+            self.assertEqual(list(axes.images[0].get_extent()), [-3, 3, -2, 2])
+            corners_m = np.array([[-3, -2], [3, -2], [-3, 2]]) * scenario.wavelength_m
+            single = scenario.replace(array={"elements": [1, 1]})
+            drawn_db = axes.images[0].get_array()[[0, 0, -1], [0, -1, 0]]
+            self.assertClose(drawn_db, db(naive_channel(single, corners_m)[user]))
+            marked_m = axes.lines[0].get_xydata() * scenario.wavelength_m
+            self.assertClose(marked_m, movant.antenna_positions(scenario, result.positions))
+
+    def test_on_a_rail_it_is_a_curve(self):
+        scenario = fading_drop(2, 1, 0).replace(array={"region_wavelengths": [0, 5]})
+        y, gains_db = movant.plot(scenario, gain_map=True).axes[0].lines[0].get_data()
+        points_m = np.outer(y, [0, scenario.wavelength_m])
+        self.assertClose(gains_db, db(naive_channel(scenario, points_m)[0]))
+
+
 if __name__ == "__main__":
     unittest.main()

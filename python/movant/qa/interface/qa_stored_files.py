@@ -60,8 +60,9 @@ class Files(TestCase):
             for suffix in ("csv", "npz", "mat"):
                 rays = files / f"rays.{suffix}"
                 scenarios.append(movant.import_rays(rays, scenarios[0], **RAY_CONVENTION))
-            for scenario in scenarios:
-                result = movant.evaluate(scenario)
+            loaded = [movant.load_result(path) for path in files.glob("result.*")]
+            scenarios += [scenario for scenario, _ in loaded]
+            for result in [*map(movant.evaluate, scenarios), *(result for _, result in loaded)]:
                 for name in ("channel", "weights", "sinr_db", "bound_db"):
                     self.assertClose(getattr(result, name), stored[name], 1e-8)
 

@@ -138,7 +138,8 @@ class Sweeps(StudyCase):
     def test_a_sweeps_value_is_that_of_the_scenario_written_out(self):
         for slant, name in enumerate(["a.csv", "b.csv"]):
             self.write(name, pattern_text(45, slant))
-        self.enterContext(mock.patch.object(reports.plots, "sweep"))
+        self.enterContext(mock.patch.object(reports.curves, "sweep"))
+        self.enterContext(mock.patch.object(reports.plots, "finish"))
         self.enterContext(mock.patch.object(statistics, "_RESAMPLES", 100))
         for seed in range(CASES):
             with self.subTest(seed):

@@ -11,6 +11,7 @@ import numpy as np
 from gnuradio import movant
 from gnuradio.movant._study.definition import PAPER_STUDIES
 from gnuradio.movant._study.folder import load_study
+from gnuradio.movant._study.metrics import MIN_SINR
 from gnuradio.movant._study.plan import plan
 from gnuradio.movant._study.statistics import summarize
 from support import naive_channel, naive_zf, paper, saved_forms, wait_until
@@ -257,10 +258,10 @@ class Studies(StudyCase):
 
     def test_the_interval_matches_the_normal_one(self):
         linear = np.random.default_rng(1).normal(10, 1, 400)
-        summary = summarize([[0.0] * len(linear), list(10 * np.log10(linear))])[1]
+        summary = summarize(MIN_SINR, [[0.0] * len(linear), list(10 * np.log10(linear))])[1]
         bounds = 10 ** (np.array([summary["ci95_low_db"], summary["ci95_high_db"]]) / 10)
         self.assertClose(bounds - linear.mean(), np.array([-1.96, 1.96]) * linear.std() / 20, 0.1)
-        self.assertAlmostEqual(summarize([[10.0, None]])[0]["mean_db"], 6.9897)
+        self.assertAlmostEqual(summarize(MIN_SINR, [[10.0, -np.inf]])[0]["mean_db"], 6.9897)
 
     def test_the_papers_eleven_figures(self):
         # The command, with fewer drops than --quick has: the solves would take most of a minute.

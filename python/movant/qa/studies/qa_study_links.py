@@ -116,7 +116,6 @@ class Schemes(StudyCase):
 
         uplink, own = {"layout": "start", "link": "uplink"}, drop(0)
         devices = {"layout": "start", "scenario": {"user_distribution": {"array": ARRAY}}}
-        crowd = {"layout": "start", "scenario": {"user_distribution": {"count": 3}}}
         for scenario, schemes, expected in [
             (SCENARIO, ["bound", uplink], "bound is for the downlink, and scheme 'start'"),
             (SCENARIO, [{**uplink, "layout": "ceiling"}], "ceiling is for the downlink"),
@@ -125,7 +124,6 @@ class Schemes(StudyCase):
             (SCENARIO, [{**BRIEF, "move": "users"}], r"schemes\[0\]: move: .*no user has an array"),
             (MIMO, [{"layout": "start", "move": "base"}], "move has no use"),
             (MIMO, [{**BRIEF, "csi": "statistical"}], r"schemes\[0\]: csi: .*move=\"base\""),
-            (SCENARIO, [crowd], "cannot change user_distribution, but for"),
             (own, [devices], "has its own users"),
             (MIMO, [{"layout": weighted, "move": "users"}], "weights cannot be kept"),
             (SCENARIO, [{**uplink, "layout": weighted}], "weights: are for the digital downlink"),

@@ -7,14 +7,13 @@ import json
 import os
 import subprocess
 import sys
-import threading
 import unittest
 from unittest import mock
 
 import numpy as np
 from gnuradio import movant
 from gnuradio.movant._study.functions import Function
-from fixtures.small_study import SCENARIO, SNR, SPREAD, SUM_RATE, StudyCase, column, drop, rates
+from fixtures.small_study import SNR, SPREAD, SUM_RATE, StudyCase, column, drop, rates
 
 
 class OwnMethods(StudyCase):
@@ -200,17 +199,6 @@ class OwnMethods(StudyCase):
             with self.subTest(script):
                 self.assertEqual(fingerprints[0], fingerprints[1])
                 self.assertNotEqual(fingerprints[0], fingerprints[2])
-
-    def test_a_method_that_keeps_state_is_called_by_one_thread_by_default(self):
-        def method(scenario):
-            os.environ["MOVANT_QA_THREADS"] += f" {threading.get_ident()}"
-            return movant.optimize(scenario, effort=0.1).positions
-
-        study = {"scenario": SCENARIO, "drops": 8, "schemes": [method]}
-        with mock.patch.dict(os.environ, MOVANT_QA_THREADS=""):
-            with mock.patch.object(os, "sched_getaffinity", lambda _: range(4)):
-                movant.run_study(study, self.folder / "out")
-            self.assertEqual(len(set(os.environ["MOVANT_QA_THREADS"].split())), 1)
 
     def test_two_settings_of_one_method_are_two_curves(self):
         def scaled(_, scale):

@@ -7,8 +7,9 @@ import unittest
 
 import numpy as np
 from gnuradio import movant
+from gnuradio.movant._study import metrics
 from gnuradio.movant._study.folder import load_study
-from gnuradio.movant._study.statistics import summarize_outage, summarize_sum_rates
+from gnuradio.movant._study.statistics import summarize
 from scipy.stats import binom
 from fixtures.small_study import SCENARIO, SPREAD, SUM_RATE, StudyCase, column, drop, rates
 
@@ -60,11 +61,12 @@ class Metrics(StudyCase):
         self.assertLessEqual(low, axes.get_ylim()[0])
 
     def test_the_intervals(self):
-        _, low, high = summarize_outage([0.0] * 3 + [9.0] * 17, 5).values()
+        some, none = summarize(metrics.outage(5, ""), [[0.0] * 3 + [9.0] * 17, [9.0] * 20])
+        _, low, high = some.values()
         self.assertClose([binom.sf(2, 20, low), binom.cdf(3, 20, high)], [0.025, 0.025])
-        self.assertClose(list(summarize_outage([9.0] * 20, 5).values()), [0, 0, 1 - 0.025**0.05])
+        self.assertClose(list(none.values()), [0, 0, 1 - 0.025**0.05])
         samples = np.random.default_rng(1).normal(10, 1, 400)
-        mean, *ends = summarize_sum_rates([[None] * len(samples), list(samples)])[1].values()
+        mean, *ends = summarize(metrics.SUM_RATE, [[None] * 400, list(samples)])[1].values()
         self.assertClose(np.subtract(ends, mean), np.array([-1.96, 1.96]) * samples.std() / 20, 0.1)
 
     def test_schemes_follow_the_sum_rate_unless_they_say_otherwise(self):
@@ -174,7 +176,7 @@ class Metrics(StudyCase):
 class SharedResamples(unittest.TestCase):
     def test_each_series_gets_the_interval_that_it_would_get_alone(self):
         all_rates = np.random.default_rng(0).exponential(size=(3, 37))
-        for series, row in zip(all_rates, summarize_sum_rates(all_rates.tolist())):
+        for series, row in zip(all_rates, summarize(metrics.SUM_RATE, all_rates.tolist())):
             means = np.random.RandomState(0).choice(series, (10_000, 37)).mean(axis=1)
             expected = [round(end, 6) for end in np.percentile(means, [2.5, 97.5]).tolist()]
             self.assertEqual(list(row.values())[1:], expected)
