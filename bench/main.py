@@ -12,6 +12,7 @@ import downlink
 import fitting
 import kernels
 import machine
+import own_functions
 import solvers
 import streams
 import threads
@@ -27,6 +28,7 @@ SECTIONS = {
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
     "objectives": solvers.report_objectives,
+    "own-functions": own_functions.report,
     "antennas": antennas.report,
     "growth": solvers.report_growth,
     "quality": solvers.report_quality,
