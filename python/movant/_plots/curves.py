@@ -26,7 +26,7 @@ from .study import FONT_PT, LETTERS_PER_IN, literal
 Row = dict[str, Any]
 Style = dict[str, Any]
 _COLUMN_IN, _PANEL_IN, _LEGEND_LINE_IN = 3.5, 2.3, 0.15
-_MARKERS = "osD^v<>Ph*p"
+_MARKERS = "osD^v<>P*dp"
 _DASHES = ["-", "--", "-.", ":"]
 _CLOSE_UP_DB = 10
 _ZERO_DB = -1000
