@@ -207,6 +207,11 @@ class Function:
 
         return pickle.dumps(wrap_non_picklable_objects([self.call], keep_wrapper=False))
 
+    @cached_property
+    def keeps_state(self) -> bool:
+        """Whether its calls so far have changed what it uses, such as a random generator."""
+        return Function.of(self.call).fingerprint != self.fingerprint
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.pickled,)
 

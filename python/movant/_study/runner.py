@@ -3,9 +3,8 @@
 
 from __future__ import annotations
 
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
-from typing import Any
 
 from .._files.journal import Journal
 from .._progress import Step
@@ -14,10 +13,17 @@ from .definition import Study
 from .folder import opened
 from .plan import Series, plan
 from .pool import Workers
-from .tasks import Results, Task, perform, serves
+from .tasks import Results, Stored, Task, perform, serves
 
 
-def _result(future: Future[dict[str, Any]], series: Series, task: Task) -> dict[str, Any]:
+def _perform_on_copies(task: Task, needed: Stored) -> Stored | set[str]:
+    """A function that keeps state would give each worker other results. In place of the result,
+    this gives the fingerprints of any such."""
+    stored = perform(task, needed)
+    return {each.fingerprint for each in task.functions if each.keeps_state} or stored
+
+
+def _result(future: Future[Stored | set[str]], series: Series, task: Task) -> Stored | set[str]:
     try:
         return future.result()
     except Exception as error:
@@ -30,7 +36,7 @@ def _result(future: Future[dict[str, Any]], series: Series, task: Task) -> dict[
 def _run_pending(
     study: Study, all_series: list[Series], journal: Journal, pool: Workers
 ) -> list[str]:
-    """Returns the names of the functions that no other process could take."""
+    """Returns the names of the functions that had to stay in this process."""
     # The long designs go first, and each task after those that it needs. Sweeps may share tasks.
     everything = [(series, task) for series in all_series for task in series.tasks]
     everything.sort(key=lambda each: (each[1].drop is not None, len(each[1].needs)))
@@ -42,12 +48,13 @@ def _run_pending(
     }
     used = {each.fingerprint: each for _, task in pending.values() for each in task.functions}
     kept = {key for key, each in used.items() if pool.processes and not pool.can_send(each)}
-    running: dict[Future[dict[str, Any]], tuple[Series, Task]] = {}
+    running: dict[Future[Stored | set[str]], tuple[Series, Task]] = {}
 
-    def executor_for(task: Task) -> Executor:
-        if not (fingerprints := {each.fingerprint for each in task.functions}):
-            return pool.for_solvers
-        return pool.processes() if pool.processes and not fingerprints & kept else pool.here
+    def submit(task: Task) -> Future[Stored | set[str]]:
+        needed, fingerprints = task.needed(journal.results), {f.fingerprint for f in task.functions}
+        if fingerprints and pool.processes and not fingerprints & kept:
+            return pool.processes().submit(_perform_on_copies, task, needed)
+        return (pool.here if fingerprints else pool.for_solvers).submit(perform, task, needed)
 
     with Step(total=len(queue), done=len(queue) - len(pending), unit="solves") as step:
 
@@ -56,17 +63,23 @@ def _run_pending(
             # A failure comes last, so that what was finished beside it is kept.
             for future in sorted(done, key=lambda each: each.exception() is not None):
                 series, task = running.pop(future)
-                journal.add(task.key, _result(future, series, task))
+                if isinstance(result := _result(future, series, task), set):
+                    kept.update(result)
+                    continue
+                journal.add(task.key, result)
                 del pending[task.key]
                 step.done += 1
 
-        for series, task in list(pending.values()):
-            while len(running) >= 4 * pool.count or any(key in pending for key in task.needs):
+        while pending:  # it begins again, in order, when a function turns out to keep state
+            kept_before = len(kept)
+            for series, task in list(pending.values()):
+                while running and (len(running) >= 4 * pool.count or pending.keys() & task.needs):
+                    collect()
+                if len(kept) > kept_before:
+                    break
+                running[submit(task)] = series, task
+            while running:
                 collect()
-            future = executor_for(task).submit(perform, task, task.needed(journal.results))
-            running[future] = series, task
-        while running:
-            collect()
     return sorted({used[key].name for key in kept})
 
 
@@ -84,7 +97,7 @@ def run(
                 journal.add(task.key, shared[task.key])
         step.say(name)
         slow = [
-            f"Only one core ran {function!r}, since no other process can be given a copy of it."
+            f"Only one core ran {function!r}, since it keeps state or cannot be copied."
             for function in _run_pending(study, all_series, journal, pool)
         ]
         shared.update(journal.results)

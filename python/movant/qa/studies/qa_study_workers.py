@@ -10,8 +10,9 @@ import unittest
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
 from fixtures import small_study
-from fixtures.small_study import StudyCase, column
+from fixtures.small_study import SPREAD, StudyCase, column
 from support import wait_until
 
 # As in a notebook, all is defined in __main__. While the file "hold" exists, late drops never end.
@@ -101,6 +102,17 @@ class Processes(StudyCase):
         self.assertEqual(column(tables["drops"], "patched"), [2 * os.getpid()] * 3)
         self.assertNotIn(os.getpid(), column(tables["drops"], "plain"))
         self.assertRegex(said, "Only one core.*'locked'.*\n.*'patched'.*$")
+
+    def test_a_function_that_keeps_state_gives_what_it_gives_on_one_worker(self):
+        def run(workers):
+            random = np.random.default_rng(0)
+            scheme = {"layout": lambda _: random.uniform(0.5, 1) * np.array(SPREAD)}
+            keys = {"drops": 20, "metric": "sum_rate", "out": str(workers), "workers": workers}
+            return self.remarks(scheme, "start", **keys)
+
+        (alone, _), (shared, said) = run(1), run(2)
+        self.assertEqual(shared, alone)
+        self.assertIn("keeps state", said)
 
     def test_a_failure_or_a_crash_in_another_process_is_named(self):
         with self.assertRaisesRegex(ValueError, "'<lambda>', drop 0: KeyError") as caught:
