@@ -35,7 +35,8 @@ _DESIGN: Stored = {
 }
 # By example. A singular drop has no SINR. A bound has no rates, and nor has a result of 0.1.0.
 RESULT_FORMS: list[Stored] = [
-    {MIN_SINR.key: 0.0, **{f"{m.key}?": 0.0 for m in (*ALWAYS_TABULATED, OBJECTIVE)}, **_DESIGN},
+    {**{metric.key: 0.0 for metric in ALWAYS_TABULATED}, f"{OBJECTIVE.key}?": 0.0, **_DESIGN},
+    {MIN_SINR.key: 0.0, "history_db?": [0.0]},
     {MIN_SINR.key: None, **_DESIGN},
     {"positions_m": [[0.0]], **_DESIGN},
     {OWN_KEY: 0.0},

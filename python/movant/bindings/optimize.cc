@@ -16,19 +16,20 @@ result evaluated(const scenario& scenario,
                  py::handle weights,
                  const std::vector<layout>& users_m,
                  const options& options,
-                 const real_vector& phases_rad)
+                 const std::optional<real_vector>& phases_rad)
 {
     const complex_matrix given = to_weights(weights);
     const bool has_weights = !weights.is_none();
-    if (phases_rad.size() != 0) {
+    if (phases_rad) {
         const int antennas = scenario.array.antennas();
         require_within(
-            "phases_rad (their number)", phases_rad.size(), antennas, antennas);
-        require_within("phases_rad", phases_rad.norm(), 0, 1e9);
+            "phases_rad (their number)", phases_rad->size(), antennas, antennas);
+        require_within("phases_rad", phases_rad->norm(), 0, 1e9);
     }
     const long_call guard;
-    if (phases_rad.size() != 0)
-        return evaluate_held(scenario, positions_m, users_m, options, { phases_rad, {} });
+    if (phases_rad)
+        return evaluate_held(
+            scenario, positions_m, users_m, options, { *phases_rad, {} });
     return has_weights ? evaluate_weights(scenario, positions_m, given, options, users_m)
                        : evaluate(scenario, positions_m, options, users_m);
 }
@@ -102,7 +103,7 @@ void bind_optimize(py::module_& module)
                 const layout positions_m = positions.is_none()
                                                ? scenario.array.positions_m
                                                : to_layout(positions);
-                real_vector phases_rad;
+                std::optional<real_vector> phases_rad;
                 if (!checks_layout && keywords.contains("phases_rad"))
                     phases_rad = keywords.attr("pop")("phases_rad").cast<real_vector>();
                 result scored = evaluated(scenario,

@@ -99,5 +99,14 @@ class Hybrid(TestCase):
             movant.optimize(subarrays(), bandwidth_hz=1e6, **HYBRID)
 
 
+class HeldPhases(TestCase):
+    def test_the_view_and_a_replay_must_give_a_phase_for_each_antenna(self):
+        for count in (0, 15):
+            with self.assertRaisesRegex(ValueError, "phases_rad .their number"):
+                movant.movant_python.evaluate_anywhere(
+                    subarrays(), phases_rad=np.zeros(count), **HYBRID
+                )
+
+
 if __name__ == "__main__":
     unittest.main()

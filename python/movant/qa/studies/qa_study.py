@@ -56,7 +56,8 @@ class Studies(StudyCase):
         self.run_file("study.json")
         tables, journal = self.tables("out"), self.folder / "out/journal.jsonl"
         first, second, third = journal.read_text().splitlines(True)
-        for result in [{"min_sinr_db": "1.5"}, {"min_sinr_db": [1.5]}, {"sinr": 1.5}, {}, 1.5]:
+        wrong = [{"min_sinr_db": "1.5"}, {"min_sinr_db": [1.5]}, {"sinr": 1.5}, {}, 1.5]
+        for result in [*wrong, {"min_sinr_db": 1.5, "sum_rate_bps_per_hz": 1.5}]:
             damaged = first + json.dumps([json.loads(second)[0], result]) + "\n" + third
             journal.write_text(damaged)
             self.assertIn("out/journal.jsonl:2: ", self.command(*arguments, status=2))
