@@ -90,10 +90,6 @@ own_values(const own_objective& functions, Eigen::Index count, const trial_sourc
     layout layouts_m;
     for (Eigen::Index i = 0, first = 0, batch = 0; i < count; ++i) {
         const auto [channel, positions_m] = trial(i);
-        if (!functions.values) {
-            values[i] = own_value(functions, channel, positions_m);
-            continue;
-        }
         const Eigen::Index rows = channel.rows(), subarrays = positions_m.rows();
         if (i == first) {
             batch = std::min(count - i, 1 + max_batch_entries / channel.size());

@@ -13,7 +13,7 @@ double own_value(const own_objective& functions,
                  const layout& positions_m,
                  value_gradient* gradient = nullptr);
 
-//! The same for \p count layouts, in as few calls as the function allows.
+//! The same for \p count layouts in few calls, if the functions have `values`.
 real_vector
 own_values(const own_objective& functions, Eigen::Index count, const trial_source& trial);
 

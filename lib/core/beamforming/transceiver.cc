@@ -194,7 +194,7 @@ real_vector transceiver::smooth_values(Eigen::Index count,
                                        const trial_source& trial,
                                        const real_vector& parameters) const
 {
-    if (calls_user())
+    if (calls_user() && d_own.values)
         return own_values(d_own, count, trial);
     real_vector values(count);
     for (Eigen::Index i = 0; i < count; ++i) {

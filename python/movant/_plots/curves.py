@@ -20,6 +20,7 @@ from .._study.metrics import MIN_SINR, SUM_RATE, Metric, of_goal
 from .._study.plan import Series
 from .._study.schemes import BOUNDS, Scheme
 from .._study.statistics import Values
+from .._study.sweep import last_name
 from .saving import Picture
 from .study import FONT_PT, LETTERS_PER_IN, literal
 
@@ -66,10 +67,10 @@ def _column_of_panels(count: int) -> tuple[Figure, list[Axes]]:
 
 def _add_legend(study: Study, axes: Axes, entries: list[tuple[str, Style]]) -> None:
     """Above the axes, where it hides nothing. The figure grows to hold it."""
-    text_in = (study.size_in or [_COLUMN_IN])[0] - 0.9
-    labels = [literal(label, text_in + 0.3) for label, _ in entries]
+    text_in = (study.size_in or [_COLUMN_IN])[0] - 0.6
+    labels = [literal(label, text_in) for label, _ in entries]
     widest_in = max(map(len, labels), default=0) / LETTERS_PER_IN + 0.3
-    columns = max(int((text_in + 0.3) / widest_in), 1)
+    columns = max(int(text_in / widest_in), 1)
     axes.legend(
         [Line2D([], [], **style) for _, style in entries],
         [f" {label}" for label in labels],  # since one that begins with "_" would be left out
@@ -104,8 +105,7 @@ def _style(study: Study, scheme: Scheme, member: int = 0, members: int = 1) -> S
 
 
 def _in_words(key: str, value: float | str) -> str:
-    name = [step for step in key.split(".") if not step.isdigit()][-1]
-    return f"{name} = {value if isinstance(value, str) else format(value, 'g')}"
+    return f"{last_name(key)} = {value if isinstance(value, str) else format(value, 'g')}"
 
 
 def _curves(study: Study, metric: Metric, all_series: list[Series], by_value: bool) -> list[_Curve]:

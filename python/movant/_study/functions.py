@@ -229,6 +229,11 @@ def is_record(value: Any) -> bool:
     return isinstance(value, dict) and "function" in value
 
 
+def has_keys(field: native.Field) -> bool:
+    """Whether it is a map of the study's keys, and not a function's record."""
+    return isinstance(field.value(), dict) and not is_record(field.value())
+
+
 def with_records(value: Any, functions: dict[str, Function]) -> Any:
     """Keys from Python as plain data. Their functions go to `functions`, by fingerprint."""
     if callable(value):

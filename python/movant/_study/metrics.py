@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import Result, Scenario
 from .. import movant_python as native
-from .functions import Function, is_record, read_function
+from .functions import Function, has_keys, is_record, read_function
 
 KEY, THRESHOLD_KEY = "metric", "outage_threshold_db"
 OWN_KEY = "value"  # a user's metric is stored apart from the solve, under this key
@@ -96,11 +96,14 @@ OBJECTIVE = Metric(
 ALWAYS_TABULATED = (MIN_SINR, SUM_RATE, MIN_RATE)
 
 
+def _ratio(architecture: str) -> str:
+    return "SNR" if architecture == "analog" else "SINR"
+
+
 def of_goal(goal: str, architecture: str) -> Metric:
     """What a scheme with this `goal` maximises."""
-    ratio = "SNR" if architecture == "analog" else "SINR"
     return {
-        "min_sinr": replace(MIN_SINR, label=f"Worst user's {ratio} (dB)"),
+        "min_sinr": replace(MIN_SINR, label=f"Worst user's {_ratio(architecture)} (dB)"),
         "sum_rate": SUM_RATE,
         "weighted": replace(OBJECTIVE, label="Weighted sum rate (bit/s/Hz)", singular_value=0.0),
         "custom": OBJECTIVE,
@@ -108,11 +111,10 @@ def of_goal(goal: str, architecture: str) -> Metric:
 
 
 def outage(threshold_db: float, architecture: str) -> Metric:
-    ratio = "SNR" if architecture == "analog" else "SINR"
     return replace(
         MIN_SINR,
         name="outage",
-        label=f"Outage: P(worst {ratio} < {threshold_db:g} dB)",
+        label=f"Outage: P(worst {_ratio(architecture)} < {threshold_db:g} dB)",
         columns=("outage", "outage_ci95_low", "outage_ci95_high"),
         digits=8,
         threshold_db=threshold_db,
@@ -136,19 +138,15 @@ def _items(root: native.Field) -> list[native.Field]:
     return items
 
 
-def _has_keys(item: native.Field) -> bool:
-    return isinstance(item.value(), dict) and not is_record(item.value())
-
-
 def built_in_names(root: native.Field) -> list[str | None]:
     """Of each metric, with None for a user's function."""
     names = ["min_sinr", "sum_rate", "outage", "objective"]
-    values = [item.at("value") if _has_keys(item) else item for item in _items(root)]
+    values = [item.at("value") if has_keys(item) else item for item in _items(root)]
     return [None if is_record(v.value()) else names[v.choice(names)] for v in values] or [names[0]]
 
 
 def _own_name(item: native.Field, default: str, taken: set[str]) -> str:
-    given = item.find("name") if _has_keys(item) else None
+    given = item.find("name") if has_keys(item) else None
     name = given.word() if given else default.strip("_").replace("<lambda>", "metric")
     if not re.fullmatch(r"[^\W\d]\w{0,99}", name):
         item.fail(f"{name!r} names a column and a file, so it must be one word; give it a label")
@@ -169,8 +167,8 @@ def read_metrics(
     taken.update(["outage"] if root.find(THRESHOLD_KEY) else [])
     metrics: list[Metric] = []
     for item, built_in in zip(_items(root), built_in_names(root)):
-        keys = item.value() if _has_keys(item) else {}
-        if _has_keys(item):
+        keys = item.value() if has_keys(item) else {}
+        if has_keys(item):
             named = ["name"] * (built_in in (None, "objective"))
             item.allow_keys(["value", "label", "log", *named])
         if built_in == "outage":

@@ -63,15 +63,18 @@ def _drop_tables(study: Study, all_series: list[Series], results: Results) -> Ro
     standing = {column for metric in (*ALWAYS_TABULATED, *outage) for column in metric.columns}
     own = [metric for metric in study.metrics if metric.columns[0] not in standing]
     in_drops.update({metric.name: metric for metric in own})
-    sinr_cells, *other_cells = [
-        summarize(metric, [_values(metric, series, results) for series in all_series])
-        for metric in (*ALWAYS_TABULATED, *outage, *own)
-    ]
+    all_values = {
+        name: [_values(metric, series, results) for series in all_series]
+        for name, metric in in_drops.items()
+    }
+    summarized = [(each, each.key) for each in (*ALWAYS_TABULATED, *outage)]
+    summarized += [(each, each.name) for each in own]
+    sinr_cells, *other_cells = [summarize(metric, all_values[name]) for metric, name in summarized]
     drops, summary = [], []
     for index, series in enumerate(all_series):
         scored, labels = [results[task.key] for task in series.drops], series.labels
         singular = list(map(is_singular, scored))
-        values = {name: _values(metric, series, results) for name, metric in in_drops.items()}
+        values = {name: each[index] for name, each in all_values.items()}
         drops += [
             {
                 **labels,

@@ -13,7 +13,7 @@ from .. import Scenario, layout_names
 from .. import movant_python as native
 from .._pattern_tables import with_tables
 from .errors import Errors, overlaid, read_errors
-from .functions import Function, is_record, read_function
+from .functions import Function, has_keys, is_record, read_function
 from .sweep import KEYWORDS, Point
 
 BOUNDS = ("bound", "ceiling")
@@ -158,7 +158,7 @@ def _read_changes(field: native.Field) -> dict[str, Any]:
 
 
 def _read_layout(field: native.Field, functions: dict[str, Function]) -> tuple[str, Any]:
-    if isinstance(field.value(), dict) and not is_record(field.value()):
+    if has_keys(field):
         if positions := field.find("positions_m"):
             if field.find("layout"):
                 field.fail("has both a layout and positions_m; keep one")
@@ -179,8 +179,7 @@ def read_scheme(
 ) -> Scheme:
     """`swept` has the keys of the study's sweeps."""
     given = field.value()
-    has_keys = isinstance(given, dict) and not is_record(given)
-    if has_keys:
+    if has_keys(field):
         if "threads" in given:
             field.fail("cannot set threads, since a study's workers fill the cores; set those")
         field.allow_keys(["name", "layout", "positions_m", "scenario", OVERHANG_KEY, *KEYWORDS])
@@ -201,7 +200,7 @@ def read_scheme(
     changes = _read_changes(field.at("scenario")) if given.get("scenario") is not None else {}
     if changes:
         source["scenario"] = changes
-    errors = read_errors(field) if has_keys else {}
+    errors = read_errors(field) if has_keys(field) else {}
     return Scheme(
         name=name,
         layout=layout,

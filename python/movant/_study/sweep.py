@@ -176,6 +176,11 @@ def _swept(base: Point, changes: dict[str, Any]) -> Scenario:
     return scenario.replace(tx_power_dbm=scenario.noise_dbm + snr_db)
 
 
+def last_name(key: str) -> str:
+    """Of a dotted key, without the indices after it."""
+    return [step for step in ["", *key.split(".")] if not step.isdigit()][-1]
+
+
 def _shown(key: str, value: Any) -> float | str:
     if isinstance(value, list):
         return (" to " if key.endswith("ring_m") else " x ").join(str(item) for item in value)
@@ -190,12 +195,12 @@ def _read_sweep(field: native.Field, base: Point) -> Sweep:
         field.at("values").fail("must hold from 1 to 1000 values")
     for key in {*keys} & (_OF_THE_STUDY | _OF_A_FUNCTION):
         field.at("key").fail(f"{key} cannot be swept")
+    names = list(map(last_name, keys))
     points: list[Point] = []
     for item in field.at("values").items():
         parts = item.items() if together else [item]
         if len(parts) != len(keys) or not keys:
             item.fail(f"has {len(parts)} values for {len(keys)} keys")
-        names = [[step for step in ["", *key.split(".")] if not step.isdigit()][-1] for key in keys]
         carrier = dict(zip(keys, parts)).get("carrier_hz")
         carrier_hz = carrier.number() if carrier else base.scenario.carrier_hz
         values = [with_tables(part.at_carrier(carrier_hz), key) for part, key in zip(parts, names)]
