@@ -17,18 +17,6 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
--   id: modulation
-    label: Modulation
-    dtype: enum
-    default: qpsk
-    options: [qpsk, qam16, qam64]
-    option_labels: [QPSK, 16-QAM, 64-QAM]
--   id: coded
-    label: Code
-    dtype: bool
-    default: 'False'
-    options: ['False', 'True']
-    option_labels: [None, 'Convolutional, rate 1/2']
 
 inputs:
 -   domain: stream
@@ -54,12 +42,7 @@ asserts:
 templates:
     imports: from gnuradio import movant
     make: |-
-        movant.downlink_receiver(
-            ${scenario},
-            user=${user},
-            sample_rate_hz=${sample_rate_hz},
-            modulation="${modulation}",
-            coded=${coded})
+        movant.downlink_receiver(${scenario}, user=${user}, sample_rate_hz=${sample_rate_hz})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -68,24 +51,23 @@ cpp_templates:
     includes: ['#include <gnuradio/movant/downlink_receiver.h>']
     declarations: movant::downlink_receiver::sptr ${id};
     make: |-
-        this->${id} = movant::downlink_receiver::make(movant::load_scenario(${scenario}), ${user}, ${sample_rate_hz},
-            { movant::modulation::${modulation}, ${coded} });
+        this->${id} = movant::downlink_receiver::make(movant::load_scenario(${scenario}), ${user}, ${sample_rate_hz});
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
-    translations: {'True': 'true', 'False': 'false'}
 
 documentation: |-
     One user's end of the packet downlink. It needs nothing but its samples, so it can run
-    on another host. It copes with a frequency offset of up to 4% of the sample rate.
+    on another host. It copes with a frequency offset of up to 4% of the sample rate. Each
+    frame names its own modulation.
 
     symbols: the equalised payload, at unit power, of the frames that served this user.
 
-    reports: a dict for each frame, with the channel and the payload's sinr_db and
-    packet_loss. Connect it to the Downlink Transmitter, directly or over ZeroMQ.
+    reports: a dict for each frame, with the channel, the payload's sinr_db, and the bytes
+    that have come. Connect it to the Downlink Transmitter, directly or over ZeroMQ.
 
-    packets: a PDU for each packet whose check sum holds. Its offset is the place of its
+    packets: PDUs with each byte once, and in order. The offset is the place of a PDU's
     first byte in this user's stream.
 
-    The methods sinr_db() and packet_loss() give NaN once payloads have stopped.
+    The methods goodput_bps(), sinr_db(), packet_loss() and counts() are for probes.
 
 file_format: 1

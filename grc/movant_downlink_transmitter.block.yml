@@ -16,15 +16,16 @@ parameters:
 -   id: modulation
     label: Modulation
     dtype: enum
-    default: qpsk
-    options: [qpsk, qam16, qam64]
-    option_labels: [QPSK, 16-QAM, 64-QAM]
+    default: adaptive
+    options: [adaptive, qpsk, qam16, qam64]
+    option_labels: [Adaptive, QPSK, 16-QAM, 64-QAM]
 -   id: coded
     label: Code
     dtype: bool
     default: 'False'
     options: ['False', 'True']
     option_labels: [None, 'Convolutional, rate 1/2']
+    hide: ${ 'all' if modulation == 'adaptive' else 'none' }
 -   id: regularization
     label: Precoder
     dtype: string
@@ -66,7 +67,7 @@ asserts:
 - ${ scenario.antenna_count <= 64 }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= backoff_db <= 100 }
-- ${ regularization != 'none' or scenario.user_count <= scenario.antenna_count }
+- ${ modulation == 'adaptive' or regularization != 'none' or scenario.user_count <= scenario.antenna_count }
 
 templates:
     imports: from gnuradio import movant
@@ -104,13 +105,15 @@ documentation: |-
     antennas, and each subcarrier is precoded from the receivers' reports.
 
     A user's bytes wait until its channel is known. An idle or deaf user gets no beam, and
-    holds nobody up. Nothing is sent again. The block goes on sounding after its inputs end.
+    holds nobody up. The block goes on sounding after its inputs end.
+
+    Modulation: Adaptive gives each user its own rate and a fair share, and sends lost
+    bytes again. The others are fixed, and send nothing twice.
 
     Outputs: a radio needs DAC values. The Channel Emulator takes either, since a tag
     gives it their scale.
 
-    reports: connect every Downlink Receiver's reports here. Give those blocks the same
-    Modulation and Code.
+    reports: connect every Downlink Receiver's reports here.
 
     positions: a new layout, from the start of the next frame. It leaves as a tag, and the
     bytes wait for reports from the new layout.

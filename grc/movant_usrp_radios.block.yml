@@ -195,7 +195,8 @@ documentation: |-
     box with commas between. Empty fields and a Master Clock of 0 leave the radio's choice,
     except that several boxes take the external reference and PPS.
 
-    csi: from the Sounding Receiver, to name transmit chains that drift apart.
+    csi: from the Sounding Receiver, or the reports of Downlink Receivers, to name transmit
+    chains that drift apart.
 
     A Function Probe can call status for a line with the real rate, the errors and any drift.
 

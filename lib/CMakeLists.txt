@@ -26,7 +26,7 @@ endif()
 movant_layer(core ${NLOPT_LIBRARY} TBB::tbb)
 movant_layer(io ${yaml_library} Boost::boost)
 movant_layer(hardware Boost::boost Threads::Threads)
-movant_layer(dsp gnuradio::gnuradio-digital gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk)
+movant_layer(dsp gnuradio::gnuradio-fec gnuradio::gnuradio-fft Volk::volk ZLIB::ZLIB)
 movant_layer(blocks gnuradio::gnuradio-runtime gnuradio::gnuradio-fft Volk::volk)
 # No stream or solve waits for these. -O3 would lengthen the build, and read large files 15% faster.
 target_compile_options(movant_io PRIVATE -O1)

@@ -10,7 +10,7 @@ build_packages=(
     libeigen3-dev libhwy-dev libnlopt-dev libtbb-dev libuhd-dev libyaml-cpp-dev ninja-build
     pybind11-dev python3-click python3-dev python3-gi-cairo python3-h5py python3-joblib
     python3-matplotlib python3-numpy python3-pyqt5 python3-pyqtgraph python3-scipy python3-tqdm
-    python3-yaml
+    python3-yaml zlib1g-dev
 )
 configure_options=()
 # So that a package build, which sets its own locale, can use the same cache.

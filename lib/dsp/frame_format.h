@@ -16,6 +16,7 @@ struct frame_sizes {
     int repeat_slots = 1; //!< Of the second round: one, or as many as the first has.
     int precoded_slots = 1;
     int payload = 0;
+    int lead = 0; //!< The samples of a frame that come before its training symbols.
 };
 
 /*!
@@ -25,8 +26,8 @@ struct frame_sizes {
  * A slot is one OFDM symbol, with a cyclic prefix and suffix (the guards), so that a
  * delay is only a phase ramp across its bins. In each step of a round, all antennas send
  * one training symbol with the signs of a Hadamard row. The second round repeats the
- * first, which gives the carrier frequency offset (CFO), and the signs of some of its
- * bins carry the frame's number.
+ * first, which gives the carrier frequency offset (CFO). In the sounding framer's frames
+ * the signs of some of its bins carry the frame's number.
  */
 class frame_format : public frame_sizes
 {
@@ -63,8 +64,7 @@ public:
         return group % 2 == 1 && (number >> group / 2 & 1) ? -1 : 1;
     }
 
-    //! The step that a bin of the second round's \p slot repeats. A single slot gives
-    //! each bit of the number several steps, as a user may lie in the null of some.
+    //! The step that a bin of the second round's \p slot repeats.
     int repeated_step(int slot, int bin) const
     {
         return repeat_slots == steps ? slot : (bin / 2 + bin / bin_groups) % steps;

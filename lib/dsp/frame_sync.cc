@@ -11,16 +11,19 @@ frame_sync::frame_sync(const frame_format& format,
     : d_format(format),
       d_detector(detector),
       d_margin(margin),
-      d_received(margin),
-      d_stored(margin),
-      d_first(-margin)
+      // A frame that ends with its training symbols is overdue when they are found.
+      d_search_span(format.lead > 0 ? detector.whole_blocks(format.frame_samples() / 3)
+                                    : format.frame_samples()),
+      d_received(margin + format.lead),
+      d_stored(d_received.size()),
+      d_first(-margin - format.lead)
 {
 }
 
 std::int64_t frame_sync::wanted_end() const
 {
-    return d_format.frame_samples() +
-           (d_start ? *d_start + d_margin : d_search_from + d_detector.round_samples());
+    return d_start ? *d_start + d_format.frame_samples() - d_format.lead + d_margin
+                   : d_search_from + d_search_span + d_detector.round_samples();
 }
 
 int frame_sync::push(const gr_complex* samples, int count)
@@ -37,8 +40,7 @@ int frame_sync::push(const gr_complex* samples, int count)
 std::optional<frame_candidate> frame_sync::candidate()
 {
     if (!d_start && received_end() >= wanted_end())
-        d_start = d_search_from +
-                  d_detector.best_start(at(d_search_from), d_format.frame_samples());
+        d_start = d_search_from + d_detector.best_start(at(d_search_from), d_search_span);
     if (!d_start || received_end() < wanted_end())
         return std::nullopt;
     frame_candidate found{ at(*d_start), std::uint64_t(*d_start), std::nullopt };
@@ -60,7 +62,7 @@ void frame_sync::accept(int timing_samples)
 void frame_sync::reject()
 {
     if (!d_locked)
-        search_from(d_search_from + d_format.frame_samples());
+        search_from(d_search_from + d_search_span);
     d_start.reset();
     d_locked = false;
 }
@@ -77,7 +79,7 @@ void frame_sync::search_from(std::int64_t start)
     d_search_from = start;
     // Not every time, since what is kept has to be moved.
     constexpr int frames_between_moves = 2;
-    const std::int64_t unwanted = start - d_margin - d_first;
+    const std::int64_t unwanted = start - d_format.lead - d_margin - d_first;
     if (unwanted > std::int64_t{ frames_between_moves } * d_format.frame_samples()) {
         std::copy(d_received.data() + unwanted,
                   d_received.data() + d_stored,

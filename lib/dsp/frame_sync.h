@@ -7,10 +7,11 @@
 
 namespace gr::movant {
 
-//! A place where a frame may begin.
+//! A place where a frame's training symbols may begin.
 struct frame_candidate {
-    const gr_complex* samples; //!< The frame, with the margin on either side.
-    std::uint64_t start;       //!< How many samples were received before it.
+    const gr_complex*
+        samples;         //!< The whole frame is there, and the margin on either side.
+    std::uint64_t start; //!< How many samples were received before it.
     //! Given for the outcome of a search; otherwise the frame follows on from the last.
     std::optional<double> cfo_cycles;
 };
@@ -59,6 +60,7 @@ private:
     const frame_format& d_format;
     preamble_detector& d_detector;
     const int d_margin;
+    const int d_search_span;
     std::vector<gr_complex> d_received;
     std::size_t d_stored; //!< How much of it is in use.
     std::int64_t d_first; //!< The index of d_received[0] in the stream.

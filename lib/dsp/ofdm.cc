@@ -54,7 +54,7 @@ ofdm_modulator::ofdm_modulator(const symbol_shape& shape)
 {
 }
 
-void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights)
+void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights, double scale)
 {
     d_antennas = weights[0].rows();
     d_users = weights[0].cols();
@@ -63,7 +63,8 @@ void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights)
     d_weights.resize(weights[0].size() * d_bins);
     for (int bin = 0; bin < d_bins; ++bin)
         for (Eigen::Index entry = 0; entry < weights[bin].size(); ++entry)
-            d_weights[entry * d_bins + bin] = gr_complex(weights[bin].data()[entry]);
+            d_weights[entry * d_bins + bin] =
+                gr_complex(scale * weights[bin].data()[entry]);
 }
 
 void ofdm_modulator::modulate(streams<const gr_complex> symbols,

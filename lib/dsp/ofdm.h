@@ -106,7 +106,7 @@ public:
     explicit ofdm_modulator(const symbol_shape& shape);
 
     //! One matrix of antennas x users for each subcarrier, lowest first.
-    void set_weights(const std::vector<complex_matrix>& weights);
+    void set_weights(const std::vector<complex_matrix>& weights, double scale = 1);
 
     void modulate(streams<const gr_complex> symbols, streams<gr_complex> samples);
 

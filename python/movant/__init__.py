@@ -26,7 +26,8 @@ Blocks for a link    apv_optimizer, zf_precoder, analog_beamformer, channel_emul
                      combiner, link_meter, array_view
 Blocks for OFDM      ofdm_precoder, ofdm_receiver, ofdma_mapper, ofdma_receiver,
                      wideband_latency_samples
-Blocks for packets   downlink_transmitter, downlink_receiver, packet_file_sink
+Blocks for packets   downlink_transmitter, downlink_receiver, packet_file_sink,
+                     simulate_downlink
 Blocks for a bench   sounding_framer, sounding_receiver, dac_scaler, stage, usrp_radios,
                      usrp_standin, schedule_usrps
 
@@ -84,6 +85,7 @@ from .movant_python import (
     ofdma_mapper,
     ofdma_receiver,
     optimize,
+    simulate_downlink,
     sounding_framer,
     sounding_receiver,
     stage,
@@ -137,6 +139,7 @@ __all__ = [
     "run_study",
     "save_result",
     "schedule_usrps",
+    "simulate_downlink",
     "sounding_framer",
     "sounding_receiver",
     "stage",

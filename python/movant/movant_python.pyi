@@ -809,13 +809,17 @@ class downlink_receiver(gr.block):
         *,
         user: int = 0,
         sample_rate_hz: float = 1000000.0,
-        modulation: Literal['qpsk', 'qam16', 'qam64'] = 'qpsk',
+        modulation: Literal['qpsk', 'qam16', 'qam64', 'adaptive'] = 'adaptive',
         coded: bool = False,
     ) -> None: ...
     def sinr_db(self) -> float:
         """The SINR on the last payload; NaN once payloads have stopped."""
     def packet_loss(self) -> float:
         """The share lost of the last 256 packets; NaN once payloads have stopped."""
+    def goodput_bps(self) -> float:
+        """The bits delivered in the last second of samples; NaN once samples have stopped."""
+    def counts(self) -> dict[str, int]:
+        """The packets_received, packets_lost and bytes_delivered so far."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
@@ -828,7 +832,7 @@ class downlink_transmitter(gr.block):
         scenario: Scenario,
         *,
         sample_rate_hz: float = 1000000.0,
-        modulation: Literal['qpsk', 'qam16', 'qam64'] = 'qpsk',
+        modulation: Literal['qpsk', 'qam16', 'qam64', 'adaptive'] = 'adaptive',
         coded: bool = False,
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'none',
         backoff_db: float = 15.0,
@@ -836,6 +840,8 @@ class downlink_transmitter(gr.block):
     ) -> None: ...
     def clips(self) -> int:
         """The samples that had to be scaled down to fit the DAC."""
+    def counts(self, user: int) -> dict[str, int]:
+        """A `user`'s packets_sent, bytes_sent, bytes_resent and bytes_acknowledged."""
     def set_scenario(self, scenario: Scenario) -> bool:
         """Take a scenario with the same numbers of users, antennas and streams."""
     def current_scenario(self) -> movant.Scenario:
@@ -1191,6 +1197,24 @@ def scan_rows_at(
     arg2: float,
     /,
 ) -> list[int]: ...
+
+def simulate_downlink(
+    scenario: Scenario,
+    result: Result | None = None,
+    *,
+    frames: int = 50,
+    sample_rate_hz: float = 1000000.0,
+    feedback_s: float = 0.01,
+    modulation: Literal['qpsk', 'qam16', 'qam64', 'adaptive'] = 'adaptive',
+    coded: bool = False,
+    regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'none',
+    seed: int = 0,
+    wideband: bool = False,
+    chain_delays_samples: Sequence[float] | NDArray[Any] = [],
+    user_clocks_ppm: Sequence[float] | NDArray[Any] = [],
+    linewidth_hz: float = 0.0,
+) -> dict[str, NDArray[np.float64]]:
+    """Run the packet downlink through the channel emulator, and measure what arrives."""
 
 def sounded_sinr_db(arg0: Scenario, arg1: Sequence[ArrayLike], /) -> float: ...
 

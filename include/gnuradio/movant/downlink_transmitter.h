@@ -6,15 +6,18 @@
 #include <gnuradio/movant/packet_format.h>
 #include <gnuradio/movant/scenario_holder.h>
 
+#include <map>
+
 namespace gr::movant {
 
 /*!
  * \brief Sends K users' bytes from MN antennas, as packets in multi-user OFDM frames.
  *
  * Every frame sounds the antennas. Each subcarrier is precoded from what the users'
- * receivers send to `reports`. A user is served while it has bytes and a fresh report;
- * otherwise its bytes wait, and its power goes to the others. The block goes on sounding
- * after its inputs have ended, and passes none of their tags.
+ * receivers send to `reports`. A user can be served while it has bytes and a fresh
+ * report; otherwise its bytes wait. With the adaptive modulation the users get power,
+ * turns and rates for proportional fairness, and what they lose is sent again. The block
+ * goes on sounding after its inputs have ended, and passes none of their tags.
  *
  * A message on `positions` takes effect at the start of a frame, leaves as a tag, and
  * makes all earlier reports stale.
@@ -44,6 +47,9 @@ public:
 
     //! The samples that had to be scaled down to fit the DAC.
     virtual std::uint64_t clips() const = 0;
+
+    //! A user's `packets_sent`, `bytes_sent`, `bytes_resent` and `bytes_acknowledged`.
+    virtual std::map<std::string, std::uint64_t> counts(int user) = 0;
 
     virtual bool set_backoff_db(double backoff_db) = 0;
     virtual bool set_regularization(regularization kind) = 0;

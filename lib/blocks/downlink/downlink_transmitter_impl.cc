@@ -3,8 +3,7 @@
 #include "blocks/common/full_scale_tag.h"
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
-#include "core/beamforming/precoding.h"
-#include "core/beamforming/zero_forcing.h"
+#include "blocks/downlink/report_message.h"
 #include "dsp/dac.h"
 #include "dsp/downlink/packet_transmitter.h"
 #include "kernels/products.h"
@@ -15,16 +14,9 @@
 namespace gr::movant {
 namespace {
 
-void check_kind(regularization kind, const scenario& scenario)
-{
-    if (kind == regularization::sum_rate)
-        throw bad_value(
-            "regularization",
-            "\"sum_rate\" may leave users unserved, and the downlink sends to "
-            "all at one rate; use \"max_min\"");
-    if (is_zero_forcing(kind))
-        require_enough_chains(scenario.users, scenario.array.antennas());
-}
+// How far ahead of its readers an adaptive transmitter works, unless a user says
+// otherwise.
+constexpr double lead_s = 2e-3;
 
 item_shape frame_as_item(const frame_format& format)
 {
@@ -48,10 +40,13 @@ public:
               gr::io_signature::make(scenario.users.size(), scenario.users.size(), 1),
               channel_ports(scenario.array.antennas(), false)),
           live_layout_block(scenario),
+          d_packets(packets),
           d_dac(dac),
           d_first_power_w(scenario.tx_power_w()),
           d_dac_power(dac_power(backoff_db, scenario.array.antennas())),
           d_format(scenario),
+          d_lead_samples(
+              std::min<long>(lead_s * sample_rate_hz, 2L * d_format.frame_samples())),
           d_transmitter(d_format, sample_rate_hz, packets, kind, power()),
           d_queues(d_format.streams),
           d_out(d_format.antennas, false),
@@ -62,11 +57,27 @@ public:
               [this](const message& change) { move(change); },
               frame_as_item(d_format))
     {
-        set_output_multiple(d_format.frame_samples());
-        d_changes.listen("reports", [this](const message& report) { enter(report); });
+        set_output_multiple(packets.adaptive() ? d_format.slot_samples()
+                                               : d_format.frame_samples());
+        // From this GNU Radio makes the inputs' buffers large enough for a frame's bytes.
+        set_relative_rate(output_multiple(), d_format.frame_samples());
+        d_changes.listen("reports", [this](const message& report) {
+            d_transmitter.enter(read_report(report, d_format));
+        });
     }
 
     std::uint64_t clips() const override { return d_clips; }
+
+    std::map<std::string, std::uint64_t> counts(int user) override
+    {
+        require_within("user", user, 0, d_format.streams - 1);
+        const std::lock_guard lock(d_mutex);
+        const send_window& window = d_transmitter.window(user);
+        return { { "packets_sent", window.packets_sent },
+                 { "bytes_sent", window.bytes_taken() },
+                 { "bytes_resent", window.bytes_sent - window.bytes_taken() },
+                 { "bytes_acknowledged", window.bytes_acknowledged() } };
+    }
 
     bool set_backoff_db(double backoff_db) override
     {
@@ -79,7 +90,7 @@ public:
     bool set_regularization(regularization kind) override
     {
         return setting([&] {
-            check_kind(kind, d_held.scenario);
+            check_precoder(kind, d_packets, d_held.scenario);
             d_transmitter.set_kind(kind);
         });
     }
@@ -93,8 +104,29 @@ public:
         // GNU Radio has dropped the bytes in all buffers upstream, and nobody counts
         // them.
         if (std::exchange(d_has_run, true))
-            d_transmitter.forget_offsets();
+            for (int user = 0; user < d_format.streams; ++user)
+                d_transmitter.window(user).forget_places();
         return true;
+    }
+
+    // Beams age while their samples wait in the output buffers, which are made after
+    // this.
+    bool check_topology(int, int outputs) override
+    {
+        constexpr long half_the_default = 4096;
+        for (int n = 0; d_packets.adaptive() && n < outputs; ++n)
+            if (min_output_buffer(n) <= 0 && max_output_buffer(n) <= 0) {
+                if (d_lead_samples > half_the_default)
+                    set_min_output_buffer(n, d_lead_samples);
+                else
+                    set_max_output_buffer(n, half_the_default);
+            }
+        return true;
+    }
+
+    bool stop() override
+    {
+        return min_output_buffer(0) <= 0 || keep_buffers_large(*this);
     }
 
     // A user without bytes holds nobody up.
@@ -103,39 +135,35 @@ public:
         std::fill(required.begin(), required.end(), 0);
     }
 
-    // One frame at a time, so that each has the latest reports.
-    int general_work(int,
+    // No further than the frame's end, so that the next has the latest reports.
+    int general_work(int items,
                      gr_vector_int& available,
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
+    {
+        const int length = d_format.slot_samples();
+        const int first = nitems_written(0) / length % d_format.slots();
+        const int count = std::min(items / length, d_format.slots() - first);
+        if (first == 0)
+            begin_frame(available, in);
+        d_transmitter.write(first, first + count, d_out.at(out, 0).channels);
+        if (d_dac)
+            limit_peaks(out, count * length);
+        return count * length;
+    }
+
+private:
+    void begin_frame(const gr_vector_int& available, const gr_vector_const_void_star& in)
     {
         for (std::size_t k = 0; k < d_queues.size(); ++k)
             d_queues[k] = { static_cast<const std::uint8_t*>(in[k]), available[k] };
         d_changes.run(1, [&](int, int) {
             if (d_dac)
                 d_scale_tag.emit(d_first_power_w / d_dac_power);
-            d_transmitter.send(d_queues, d_out.at(out, 0).channels);
+            d_transmitter.begin_frame(d_queues);
         });
         for (std::size_t k = 0; k < d_queues.size(); ++k)
             consume(k, available[k] - d_queues[k].count);
-        if (d_dac)
-            limit_peaks(out);
-        return d_format.frame_samples();
-    }
-
-private:
-    void enter(const message& report)
-    {
-        const int user = report.index("user", d_format.streams);
-        const int frame = report.index("frame", frame_format::numbers);
-        if (!d_transmitter.report(
-                user, frame, report.rows("channel", d_format.antennas, d_format.bins())))
-            throw bad_value("frame",
-                            text("user ",
-                                 user,
-                                 " reports frame ",
-                                 frame,
-                                 ", which was not sent lately"));
     }
 
     void move(const message& change)
@@ -164,10 +192,10 @@ private:
         return d_dac ? d_dac_power * (power_w / d_first_power_w) : power_w;
     }
 
-    void limit_peaks(const gr_vector_void_star& out)
+    void limit_peaks(const gr_vector_void_star& out, int samples)
     {
         const int length = d_format.slot_samples();
-        for (int first = 0; first < d_format.frame_samples(); first += length) {
+        for (int first = 0; first < samples; first += length) {
             const streams<gr_complex> slot = d_out.at(out, first);
             const auto fits = [&](const gr_complex* samples) {
                 return kernels::peak_part(samples, length) <= 1;
@@ -178,12 +206,14 @@ private:
         }
     }
 
+    const packet_format d_packets;
     const bool d_dac;
     const double d_first_power_w;
     double d_dac_power; //!< What the first power comes to at the DACs.
     full_scale_tag d_scale_tag{ *this };
     bool d_has_run = false;
     downlink_format d_format;
+    const long d_lead_samples;
     packet_transmitter d_transmitter;
     std::vector<byte_queue> d_queues;
     output_view d_out;
@@ -202,7 +232,7 @@ downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
 {
     const scenario scenario = with_single_antennas(given, "downlink_transmitter");
     require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
-    check_kind(kind, scenario);
+    check_precoder(kind, format, scenario);
     return gnuradio::make_block_sptr<downlink_transmitter_impl>(
         scenario, sample_rate_hz, format, kind, backoff_db, dac);
 }

@@ -3,6 +3,7 @@
 #include "blocks/common/live_block.h"
 #include "blocks/common/log.h"
 #include "blocks/common/ports.h"
+#include "blocks/emulator/emulated_air.h"
 #include "blocks/emulator/emulator_keys.h"
 #include "blocks/emulator/radio_impairments.h"
 #include "blocks/emulator/receiver_noise.h"
@@ -37,7 +38,8 @@ void check_options(const emulator_options& options)
                        max_emulator_rate_hz);
 }
 
-class channel_emulator_impl : public live_layout_block<channel_emulator>
+class channel_emulator_impl : public live_layout_block<channel_emulator>,
+                              public emulated_air
 {
 public:
     channel_emulator_impl(const scenario& scenario,
@@ -122,17 +124,24 @@ public:
         const std::uint64_t began = d_sample;
         std::uint64_t valid = 0;
         d_changes.run(items, [&](int first, int count) {
-            const int max_run = propagator::longest_run(d_team);
-            for (const int end = first + count; first < end; first += max_run)
-                propagate(d_in.at(in, first),
-                          d_out.at(out, first),
-                          std::min(max_run, end - first));
+            carry(in, out, first, count);
             valid = std::clamp(d_end_sample.value_or(d_sample), began, d_sample) - began;
         });
         return valid > 0 ? static_cast<int>(valid) : WORK_DONE;
     }
 
 private:
+    void carry(const gr_vector_const_void_star& in,
+               const gr_vector_void_star& out,
+               int first,
+               int count) override
+    {
+        const int max_run = propagator::longest_run(d_team);
+        for (const int end = first + count; first < end; first += max_run)
+            propagate(
+                d_in.at(in, first), d_out.at(out, first), std::min(max_run, end - first));
+    }
+
     template <typename Value>
     bool set_option(Value emulator_options::*member, const Value& value)
     {
@@ -206,7 +215,7 @@ private:
                                      : d_state;
     }
 
-    void move_antennas(const message& change)
+    void move_antennas(const message& change) override
     {
         moving_state state = state_now();
         state.send_to(change.positions_m(state.positions_m.rows()));

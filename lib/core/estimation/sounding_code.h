@@ -33,13 +33,11 @@ void decode_sounding(Rows& rows)
 {
     for (Eigen::Index span = 1; span < rows.rows(); span *= 2)
         for (Eigen::Index row = 0; row < rows.rows(); ++row)
-            if ((row & span) == 0)
-                for (Eigen::Index column = 0; column < rows.cols(); ++column) {
-                    const auto upper = rows(row, column),
-                               lower = rows(row + span, column);
-                    rows(row, column) = upper + lower;
-                    rows(row + span, column) = upper - lower;
-                }
+            if ((row & span) == 0) {
+                auto upper = rows.row(row), lower = rows.row(row + span);
+                upper += lower;
+                lower = upper - lower - lower;
+            }
 }
 
 } // namespace gr::movant

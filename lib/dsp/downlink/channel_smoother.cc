@@ -11,19 +11,44 @@ constexpr double min_noise_share = 1e-6;
 } // namespace
 
 channel_smoother::channel_smoother(const frame_format& format)
+    : d_frequencies(format.bins()),
+      d_profile(format.bins()),
+      d_by_degree(format.bins() / 3, format.bins()),
+      d_by_bin(format.bins(), format.bins() / 3)
 {
-    const int bins = format.bins();
-    real_matrix basis = real_matrix::Ones(bins / 3, bins);
-    for (Eigen::Index degree = 0; degree < basis.rows(); ++degree) {
-        for (int bin = 0; degree > 0 && bin < bins; ++bin)
-            basis(degree, bin) = basis(degree - 1, bin) * format.frequency(bin);
-        for (Eigen::Index lower = degree - 1; lower >= 0; --lower)
-            basis.row(degree) -=
-                basis.row(degree).dot(basis.row(lower)) * basis.row(lower);
-        basis.row(degree).normalize();
+    for (int bin = 0; bin < format.bins(); ++bin)
+        d_frequencies[bin] = format.frequency(bin);
+    make_basis();
+}
+
+//! Polynomials that are orthonormal once whitened, by their three-term recurrence.
+void channel_smoother::make_basis()
+{
+    d_whitening = noise_shape().rsqrt();
+    const Eigen::ArrayXf colouring = d_whitening.inverse();
+    Eigen::ArrayXd next = d_whitening.cast<double>(), latest = 0 * next, before;
+    for (Eigen::Index degree = 0; degree < d_by_degree.rows(); ++degree) {
+        const double norm = next.matrix().norm();
+        before.swap(latest);
+        latest = next / norm;
+        d_by_bin.col(degree) = latest.cast<float>().cast<gr_complex>();
+        d_by_degree.row(degree) =
+            (latest.cast<float>() * colouring).cast<gr_complex>().transpose();
+        next = (d_frequencies - (d_frequencies * latest.square()).sum()) * latest -
+               norm * before;
     }
-    d_by_degree = basis.cast<float>().cast<gr_complex>();
-    d_by_bin = d_by_degree.transpose();
+}
+
+void channel_smoother::learn_noise(const Eigen::ArrayXf& powers, int samples)
+{
+    if (d_profile.learn(powers, samples))
+        make_basis();
+}
+
+void channel_smoother::whiten(rows& responses) const
+{
+    for (Eigen::Index row = 0; row < responses.rows(); ++row)
+        responses.row(row).array() *= d_whitening.transpose();
 }
 
 void channel_smoother::analyse(const rows& responses,

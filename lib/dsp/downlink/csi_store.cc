@@ -24,21 +24,25 @@ csi_store::csi_store(const downlink_format& format, double sample_rate_hz)
 {
 }
 
-bool csi_store::enter(int user, unsigned number, complex_matrix channel, std::int64_t now)
+std::optional<std::int64_t>
+csi_store::enter(int user, unsigned number, complex_matrix channel, std::int64_t now)
 {
     const std::int64_t age = std::uint64_t(now - 1 - number) % frame_format::numbers + 1;
     const std::int64_t frame = now - age;
     if (frame < 0 || age > d_max_age_frames)
-        return false;
+        throw bad_value(
+            "frame",
+            text(
+                "user ", user, " reports frame ", number, ", which was not sent lately"));
     entry& stored = d_entries[user];
-    if (frame >= d_first_valid && frame > stored.frame) {
-        stored = { std::move(channel),
-                   frame,
-                   now,
-                   std::max<double>(age, round_trip_memory * stored.round_trip) };
-        ++d_revision;
-    }
-    return true;
+    if (frame <= stored.frame)
+        return std::nullopt;
+    stored = { std::move(channel),
+               frame,
+               now,
+               std::max<double>(age, round_trip_memory * stored.round_trip) };
+    ++d_revision;
+    return frame;
 }
 
 void csi_store::forget(std::int64_t now) { d_first_valid = now; }

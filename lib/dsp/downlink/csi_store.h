@@ -14,14 +14,19 @@ class csi_store
 public:
     csi_store(const downlink_format& format, double sample_rate_hz);
 
-    //! Returns false for a report that is too old, or of a frame that was never sent.
-    bool enter(int user, unsigned number, complex_matrix channel, std::int64_t now);
+    //! Returns the frame that has this \p number; nothing if the user has reported that
+    //! one or a later one. \throws bad_value if it is too old, or was never sent.
+    std::optional<std::int64_t>
+    enter(int user, unsigned number, complex_matrix channel, std::int64_t now);
 
     //! No report of a frame before \p now holds any more.
     void forget(std::int64_t now);
 
     //! Antennas x bins; null if the user has no fresh report.
     const complex_matrix* channel(int user, std::int64_t now) const;
+
+    //! The longest time that the user's reports have lately taken.
+    double round_trip(int user) const { return d_entries[user].round_trip; }
 
     //! Grows with every report that is entered.
     std::uint64_t revision() const { return d_revision; }
@@ -31,7 +36,7 @@ private:
         complex_matrix channel;
         std::int64_t frame = -1;
         std::int64_t arrival = 0;
-        double round_trip = 0; //!< The longest recent one, in frames.
+        double round_trip = 0;
     };
 
     const std::int64_t d_timeout_frames;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/downlink_estimator.h"
 #include "core/base/units.h"
+#include "core/estimation/sounding_code.h"
 #include "dsp/link_fit.h"
 
 namespace gr::movant {
@@ -12,7 +13,7 @@ constexpr int bin_spacing = 3;
 // Noise alone gives a correlation of this many standard deviations once in a billion
 // tries.
 constexpr double detection_deviations = 4.5;
-constexpr double min_snr = 0.25;
+constexpr double min_snr = 0.2;
 
 // The guards are less precise than the steps' phases, so they only catch jumps.
 constexpr double cfo_jump_bins = 0.05;
@@ -22,6 +23,9 @@ constexpr int min_bins_to_align = 12;
 constexpr int max_averaged_frames = 32;
 constexpr double noise_jump_ratio = 1.5;
 
+// Noise this far below the signal may be the fit's own error, and is given no shape.
+constexpr float harmless_noise = 1e-5;
+
 // A slot is corrupt if it is this much noisier than usual, unless that does no harm.
 constexpr double corrupt_noise_ratio = 4, harmless_share = 0.01;
 constexpr double usual_noise_growth = 2; // in a frame, so that a lasting rise is accepted
@@ -29,11 +33,8 @@ constexpr double usual_noise_growth = 2; // in a frame, so that a lasting rise i
 } // namespace
 
 downlink_estimator::downlink_estimator(const downlink_format& format,
-                                       const channel_smoother& smoother)
-    : d_format(format),
-      d_smoother(smoother),
-      d_preamble(format),
-      d_counter(format.frame_samples())
+                                       channel_smoother& smoother)
+    : d_format(format), d_smoother(smoother), d_preamble(format), d_codec(format)
 {
 }
 
@@ -74,6 +75,8 @@ std::optional<double> downlink_estimator::detect(const gr_complex* frame,
                                                  const sync_offsets& offsets)
 {
     d_preamble.demodulate(frame, offsets, 0);
+    d_smoother.whiten(d_preamble.first);
+    d_smoother.whiten(d_preamble.second);
     const slot_demodulator& demodulator = d_preamble.demodulator;
     const matrix<gr_complex>& first = d_preamble.first;
     complex correlation;
@@ -153,6 +156,40 @@ double downlink_estimator::averaged_noise(double noise)
     return d_mean_noise += (noise - d_mean_noise) / d_noise_frames;
 }
 
+//! By a matched filter: each bin came through the sum of the antennas, under their signs.
+std::optional<frame_header>
+downlink_estimator::read_number(const gr_complex* frame,
+                                const sync_offsets& offsets,
+                                const matrix<gr_complex>& channel)
+{
+    const int bins = d_format.bins();
+    matrix<gr_complex> by_step = matrix<gr_complex>::Zero(d_format.steps, bins);
+    by_step.topRows(channel.rows()) = channel;
+    decode_sounding(by_step); // the transform is its own inverse
+    Eigen::ArrayXcf matched(bins);
+    d_preamble.demodulator.demodulate(
+        frame, d_format.training_slots, offsets, matched.data());
+    for (int bin = 0; bin < bins; ++bin)
+        matched[bin] *= std::conj(by_step(d_format.repeated_step(0, bin), bin));
+    const Eigen::ArrayXf weights =
+        d_smoother.noise_shape().inverse() * (bins / channel.squaredNorm());
+    return d_codec.decode(d_format.streams, { matched.data(), weights.data() });
+}
+
+//! From what the smooth \p channel leaves unexplained.
+void downlink_estimator::learn_noise(const matrix<gr_complex>& channel)
+{
+    matrix<gr_complex> rest = channel;
+    d_smoother.whiten(rest);
+    rest -= separate_antennas(d_preamble.first, d_format.antennas);
+    Eigen::ArrayXf powers = Eigen::ArrayXf::Zero(d_format.bins());
+    for (Eigen::Index n = 0; n < rest.rows(); ++n)
+        powers += rest.row(n).array().abs2().transpose();
+    const float harmless = harmless_noise * channel.squaredNorm() / d_format.bins();
+    d_smoother.learn_noise(powers * d_smoother.noise_shape() + harmless,
+                           d_format.antennas);
+}
+
 std::optional<downlink_estimate>
 downlink_estimator::measure(const frame_candidate& candidate, double drift_samples)
 {
@@ -160,8 +197,14 @@ downlink_estimator::measure(const frame_candidate& candidate, double drift_sampl
     sync_offsets& offsets = estimate.offsets;
     const gr_complex* frame = candidate.samples;
     const bool is_new = candidate.cfo_cycles.has_value();
-    offsets.dc = estimate_dc(frame);
     offsets.cfo_cycles = candidate.cfo_cycles.value_or(d_cfo_cycles);
+    if (is_new) { // most of a search's candidates are noise, which this refuses cheaply
+        offsets.dc =
+            sample_mean(frame, d_format.training_slots * d_format.slot_samples());
+        if (!detect(frame, offsets))
+            return std::nullopt;
+    }
+    offsets.dc = estimate_dc(frame - d_format.lead);
     std::optional<double> delay = detect(frame, offsets);
     if (!delay)
         return std::nullopt;
@@ -182,7 +225,6 @@ downlink_estimator::measure(const frame_candidate& candidate, double drift_sampl
     d_preamble.remove_delay(first_delay, drift_samples);
     offsets.delay_samples = first_delay + drift_samples * d_format.training_slots;
     const matrix<gr_complex>& first = d_preamble.first;
-    estimate.number = d_preamble.remove_number(first);
     align_delays();
     const double residual_cfo = align_phases();
 
@@ -191,22 +233,21 @@ downlink_estimator::measure(const frame_candidate& candidate, double drift_sampl
     const double signal = first.squaredNorm() / first.size() - noise;
     if (!(signal > min_snr * noise))
         return std::nullopt;
-    const real_vector group_noise = d_preamble.noise_by_group();
-    std::optional<unsigned> number;
-    if (!is_corrupt(signal, group_noise.mean()))
-        number = d_counter.count(
-            d_preamble.number_llrs(estimate.number, first, group_noise), candidate.start);
-    if (!number) {
+    const bool corrupt = is_corrupt(signal, d_preamble.noise_by_group().mean());
+    matrix<gr_complex> channel;
+    d_coefficients = separate_antennas(d_coefficients, d_format.antennas);
+    d_smoother.rebuild(d_coefficients, noise / d_format.steps, channel);
+    learn_noise(channel);
+    const auto header = corrupt ? std::nullopt : read_number(frame, offsets, channel);
+    if (!header) {
         if (is_new)
             d_cfo_cycles = offsets.cfo_cycles;
         offsets.cfo_cycles = d_cfo_cycles;
         return estimate;
     }
-    estimate.number = *number;
+    estimate.number = header->number;
     d_cfo_cycles = offsets.cfo_cycles += (jumped ? 1 : cfo_loop_gain) * residual_cfo;
-    d_coefficients = separate_antennas(d_coefficients, d_format.antennas);
-    d_smoother.rebuild(d_coefficients, noise / d_format.steps, estimate.channel);
-    estimate.channel /= float(std::sqrt(averaged_noise(noise)));
+    estimate.channel = channel / float(std::sqrt(averaged_noise(noise)));
     return estimate;
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/downlink/channel_smoother.h"
-#include "dsp/downlink/downlink_format.h"
+#include "dsp/downlink/packet_codec.h"
 #include "dsp/frame_sync.h"
 #include "dsp/preamble_estimator.h"
 
@@ -10,11 +10,11 @@ namespace gr::movant {
 
 //! What a frame's training symbols say.
 struct downlink_estimate {
-    int timing_samples = 0; //!< Of the frame's start, after the candidate's.
-    sync_offsets offsets;   //!< What remains, at the precoded slot.
+    int timing_samples = 0; //!< Of their start, after the candidate's.
+    sync_offsets offsets;   //!< What remains, at the end of the frame.
     unsigned number = 0;
     //! Antennas x bins, in units of the noise's amplitude. Empty if a gap or a burst
-    //! corrupted them, or if the number is in doubt.
+    //! corrupted them, or the number.
     matrix<gr_complex> channel;
 };
 
@@ -26,7 +26,7 @@ public:
     //! How far beyond a candidate it may read.
     static constexpr int margin = 48;
 
-    downlink_estimator(const downlink_format& format, const channel_smoother& smoother);
+    downlink_estimator(const downlink_format& format, channel_smoother& smoother);
 
     //! \param drift_samples How much later each slot comes, by the receiver's clock.
     std::optional<downlink_estimate> measure(const frame_candidate& candidate,
@@ -40,16 +40,20 @@ private:
     double align_phases();
     bool is_corrupt(double signal, double noise_between_rounds);
     double averaged_noise(double noise);
+    std::optional<frame_header> read_number(const gr_complex* frame,
+                                            const sync_offsets& offsets,
+                                            const matrix<gr_complex>& channel);
+    void learn_noise(const matrix<gr_complex>& channel);
 
     const downlink_format& d_format;
-    const channel_smoother& d_smoother;
+    channel_smoother& d_smoother;
     preamble_estimator d_preamble;
+    header_codec d_codec;
     matrix<gr_complex> d_coefficients;
     real_vector d_noise; //!< Of each step.
     double d_cfo_cycles = 0;
     complex d_dc;
     int d_dc_frames = 0;
-    frame_counter d_counter;
     double d_mean_noise = 0;
     int d_noise_frames = 0;
     double d_usual_noise = std::numeric_limits<double>::infinity();

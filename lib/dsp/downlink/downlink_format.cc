@@ -17,17 +17,18 @@ frame_sizes downlink_sizes(const scenario& scenario)
     const int antennas = scenario.array.antennas(), users = scenario.users.size();
     require_within("the downlink's antennas", antennas, 1, max_antennas);
     require_within("the downlink's users", users, 1, max_antennas);
-    // The preamble takes less than a tenth of the frame.
-    const int preamble_slots = sounding_steps(antennas) + 2;
-    const int packets =
-        std::max(5, preamble_slots * 10 / downlink_format::packet_slots + 1);
+    // The training symbols take less than a tenth of the frame.
+    const int packets = std::max(
+        5, (sounding_steps(antennas) + 2) * 10 / downlink_format::packet_slots + 1);
     frame_sizes sizes;
     sizes.antennas = antennas;
     sizes.streams = users;
     sizes.fft_size = slot_fft_size;
     sizes.subcarriers = downlink_format::used_bins;
-
-    sizes.payload = packets * downlink_format::packet_slots * slot_length;
+    sizes.lead =
+        (downlink_format::first_payload_slot + packets * downlink_format::packet_slots) *
+        slot_length;
+    sizes.payload = sizes.lead; // with the number's slot in place of the pilots'
     return sizes;
 }
 
@@ -35,11 +36,14 @@ frame_sizes downlink_sizes(const scenario& scenario)
 
 downlink_format::downlink_format(const scenario& scenario)
     : frame_format(downlink_sizes(scenario)),
-      d_pilots(std::size_t(streams) * payload_slots() * slot_pilots)
+      d_pilots(std::size_t(streams) * payload_slots() * slot_pilots),
+      d_whitening((streams + 1) * packet_cells)
 {
     random_source random(1, purpose::pilots);
     for (gr_complex& symbol : d_pilots)
         symbol = std::polar<float>(1, random.uniform(0, two_pi));
+    for (std::uint8_t& byte : d_whitening)
+        byte = random.bits();
 }
 
 } // namespace gr::movant

@@ -5,15 +5,27 @@
 
 namespace gr::movant {
 
+//! What a frame says of itself to one user.
+struct frame_header {
+    unsigned number = 0;
+    int rate = 0;          //!< Its place in the rate_table.
+    bool adaptive = false; //!< Whether lost bytes will be sent again.
+};
+
 /*!
- * The downlink's frame. Its second round is a single slot, whose bins take the signs of
- * the first round's steps in turn, and so show how the phase moved between those. One
- * precoded slot follows, and then the packets, with a few pilots in every slot. A cell
- * is a bin of one slot that carries a data symbol.
+ * The downlink's frame. It begins with two precoded slots: each user's header, and its
+ * pilots. The packets follow, with a few pilots in every slot. A cell is a bin of one
+ * slot that carries a data symbol.
+ *
+ * The training symbols come last, so that a frame's report has the channel as it is now.
+ * Their second round is a single slot, whose bins take the signs of the first round's
+ * steps in turn, and so show how the phase moved between those. One more slot with the
+ * same signs gives the frame's number to all users.
  */
 class downlink_format : public frame_format
 {
 public:
+    static constexpr int header_slot = 0, pilot_slot = 1, first_payload_slot = 2;
     static constexpr int used_bins = 192;
     static constexpr int pilot_spacing = 32;
     static constexpr int slot_pilots = used_bins / pilot_spacing;
@@ -23,9 +35,25 @@ public:
 
     explicit downlink_format(const scenario& scenario);
 
-    int payload_slots() const { return payload / slot_samples(); }
+    int slots() const { return frame_samples() / slot_samples(); }
+    int payload_slots() const { return lead / slot_samples() - first_payload_slot; }
     int packets() const { return payload_slots() / packet_slots; }
     int cells() const { return packets() * packet_cells; }
+
+    //! Where a payload slot's cells stand among the packets'. Adaptive packets take the
+    //! slots in turn, so that a burst costs each only what its code can mend.
+    int first_cell(int slot, bool adaptive) const
+    {
+        return slot_cells *
+               (adaptive ? slot % packets() * packet_slots + slot / packets() : slot);
+    }
+
+    //! Each user has its own, so another's packet fails the CRC. Number `streams` is that
+    //! of the slot for all.
+    const std::uint8_t* whitening(int user) const
+    {
+        return &d_whitening[user * packet_cells];
+    }
 
     //! The pilots move on by a number that shares no factor with their spacing.
     static int pilot_bin(int slot, int index)
@@ -50,6 +78,7 @@ public:
 
 private:
     std::vector<gr_complex> d_pilots;
+    std::vector<std::uint8_t> d_whitening;
 };
 
 } // namespace gr::movant

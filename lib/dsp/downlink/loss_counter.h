@@ -8,7 +8,7 @@
 
 namespace gr::movant {
 
-//! The share that was lost of a user's latest packets, those of missed frames included.
+//! Counts a user's packets, those of missed frames included.
 class loss_counter
 {
 public:
@@ -24,26 +24,32 @@ public:
         // A step back is a transmitter that restarted.
         const auto missed =
             static_cast<std::int16_t>(sequence - d_next.value_or(sequence));
-        for (int i = 0; i < std::min<int>(missed, window); ++i)
+        for (int i = 0; i < missed; ++i)
             add(true);
         add(false);
         d_next = sequence + 1;
     }
 
-    double share() const { return double(d_lost.count()) / std::max(d_counted, 1); }
+    //! That was lost of the latest.
+    double share() const
+    {
+        return double(d_lost.count()) /
+               std::clamp<std::uint64_t>(received + lost, 1, window);
+    }
+
+    std::uint64_t received = 0, lost = 0;
 
 private:
     static constexpr int window = 256;
 
-    void add(bool lost)
+    void add(bool is_lost)
     {
         d_lost <<= 1;
-        d_lost[0] = lost;
-        d_counted = std::min(d_counted + 1, window);
+        d_lost[0] = is_lost;
+        ++(is_lost ? lost : received);
     }
 
     std::bitset<window> d_lost;
-    int d_counted = 0;
     std::optional<std::uint16_t> d_next;
 };
 

@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/packet_codec.h"
-#include "core/base/random.h"
-#include "dsp/downlink/downlink_format.h"
 #include "dsp/link_fit.h"
-#include <gnuradio/digital/crc.h>
-#include <gnuradio/fec/cc_decoder.h>
-#include <gnuradio/fec/cc_encoder.h>
+
+#include <zlib.h>
 
 namespace gr::movant {
 namespace {
 
-constexpr int cells_per_packet = downlink_format::packet_cells;
-constexpr int offset_bytes = 6, sequence_bytes = 2, length_bytes = 2, crc_bytes = 4;
-constexpr int header_bytes = offset_bytes + sequence_bytes + length_bytes;
-constexpr std::uint64_t unknown_offset = (std::uint64_t{ 1 } << 8 * offset_bytes) - 1;
+// The widths of the fields, in bytes. The last two of a packet are only in adaptive ones.
+constexpr int number_bytes = 2, rate_bytes = 1, header_crc_bytes = 2,
+              packet_crc_bytes = 4;
+constexpr int offset_bytes = 6, sequence_bytes = 2, length_bytes = 2, session_bytes = 1,
+              age_bytes = 3;
+constexpr unsigned adaptive_flag = 0x80,
+                   unplaced_flag = 0x8000; // of the rate and the length
+
+constexpr cell_grid packet_grid{ downlink_format::packet_slots,
+                                 downlink_format::slot_cells };
 
 std::uint8_t* put(std::uint8_t* to, std::uint64_t value, int bytes)
 {
@@ -30,153 +33,154 @@ std::uint64_t take(const std::uint8_t*& from, int bytes)
     return value;
 }
 
-void pack(const std::vector<std::uint8_t>& bits, std::vector<std::uint8_t>& bytes)
+//! A packet's fields and bytes, without its CRC.
+int checked_bytes(const mcs& rate)
 {
-    for (std::size_t bit = 0; bit < 8 * bytes.size(); ++bit)
-        bytes[bit / 8] = bytes[bit / 8] << 1 | bits[bit];
+    return (rate.coded() ? convolutional_code::max_bytes(rate, packet_grid)
+                         : packet_grid.cells() * rate.bits / 8) -
+           packet_crc_bytes;
 }
 
 } // namespace
 
-//! Its bits are interleaved, so that a weak run of subcarriers is no run of errors.
-class packet_codec::convolutional_code
+block_codec::block_codec(const mcs& rate, cell_grid grid, int bytes, int crc_bytes)
+    : d_cells(grid.cells()),
+      d_checked_bytes(bytes),
+      d_map(rate.bits),
+      d_bytes(bytes + crc_bytes),
+      d_whitened(d_bytes.size()),
+      d_values(d_cells),
+      d_llrs(d_cells * rate.bits),
+      d_errors(d_cells)
 {
-public:
-    explicit convolutional_code(int sent_bits)
-        : d_plain(sent_bits / 2 - 8), // the last byte's room is for the code's tail
-          d_coded(sent_bits),
-          d_sent(sent_bits),
-          d_packed(sent_bits / 8),
-          d_encoder(fec::code::cc_encoder::make(
-              d_plain.size(), length, 2, polynomials(), 0, CC_TERMINATED)),
-          d_decoder(fec::code::cc_decoder::make(
-              d_plain.size(), length, 2, polynomials(), 0, 0, CC_TERMINATED))
-    {
-        // A prime, and so a stride that visits every bit.
-        constexpr int stride = 173;
-        for (int bit = 0; bit < sent_bits; ++bit)
-            d_interleaver.push_back(bit * stride % sent_bits);
-    }
-
-    int plain_bytes() const { return d_plain.size() / 8; }
-
-    const std::uint8_t* encode(const std::vector<std::uint8_t>& bytes)
-    {
-        for (std::size_t bit = 0; bit < d_plain.size(); ++bit)
-            d_plain[bit] = bytes[bit / 8] >> (7 - bit % 8) & 1;
-        std::fill(d_coded.begin() + d_encoder->get_output_size(), d_coded.end(), 0);
-        d_encoder->generic_work(d_plain.data(), d_coded.data());
-        for (std::size_t bit = 0; bit < d_coded.size(); ++bit)
-            d_sent[d_interleaver[bit]] = d_coded[bit] & 1;
-        pack(d_sent, d_packed);
-        return d_packed.data();
-    }
-
-    //! Fill this, then call decode().
-    std::uint8_t* soft_bits() { return d_sent.data(); }
-
-    void decode(std::vector<std::uint8_t>& bytes)
-    {
-        for (std::size_t bit = 0; bit < d_coded.size(); ++bit)
-            d_coded[bit] = d_sent[d_interleaver[bit]];
-        d_decoder->generic_work(d_coded.data(), d_plain.data());
-        pack(d_plain, bytes);
-    }
-
-private:
-    static constexpr int length = 7;
-    static std::vector<int> polynomials() { return { 79, 109 }; }
-
-    std::vector<std::uint8_t> d_plain, d_coded, d_sent, d_packed;
-    std::vector<int> d_interleaver;
-    fec::generic_encoder::sptr d_encoder;
-    fec::generic_decoder::sptr d_decoder;
-};
-
-packet_codec::packet_codec(const packet_format& format, int user)
-    : d_map(format.modulation),
-      // The CRC-32 of Ethernet and zlib.
-      d_crc(std::make_unique<digital::crc>(
-          32, 0x04C11DB7, 0xFFFFFFFF, 0xFFFFFFFF, true, true))
-{
-    const int sent_bits = cells_per_packet * d_map.bits();
-    if (format.coded)
-        d_code = std::make_unique<convolutional_code>(sent_bits);
-    d_bytes.resize(d_code ? d_code->plain_bytes() : sent_bits / 8);
-    // Each user has its own whitening sequence, so another's packet fails the CRC.
-    random_source random(2 + user, purpose::pilots);
-    d_whitened = d_whitening = d_bytes;
-    for (std::uint8_t& byte : d_whitening)
-        byte = random.bits();
+    if (rate.coded())
+        d_code.emplace(rate, grid, d_bytes.size());
 }
 
-packet_codec::packet_codec(packet_codec&&) noexcept = default;
-packet_codec::~packet_codec() = default;
-
-int packet_codec::capacity() const { return d_bytes.size() - header_bytes - crc_bytes; }
-
-double packet_codec::min_sinr() const
+void block_codec::map(gr_complex* cells)
 {
-    // Without the code, noise that reaches a boundary at 3 standard deviations.
-    const double half = d_map.spacing() / 2;
-    return (d_code ? 1 : 4.5) / (half * half);
+    if (!d_code)
+        return d_map.map(d_whitened.data(), d_cells, cells);
+    d_code->encode(d_whitened.data(), d_values.data());
+    d_map.map_values(d_values.data(), d_cells, cells);
 }
 
-//! Constant bytes would otherwise pile up into one peak in time.
-void packet_codec::whiten(const std::vector<std::uint8_t>& from,
-                          std::vector<std::uint8_t>& to) const
+void block_codec::encode(const std::uint8_t* whitening, gr_complex* cells)
 {
+    put(&d_bytes[d_checked_bytes],
+        crc32(0, bytes(), d_checked_bytes),
+        d_bytes.size() - d_checked_bytes);
+    // Constant bytes would otherwise pile up into one peak in time.
     std::transform(
-        from.begin(), from.end(), d_whitening.begin(), to.begin(), std::bit_xor<>());
+        d_bytes.begin(), d_bytes.end(), whitening, d_whitened.begin(), std::bit_xor<>());
+    map(cells);
 }
 
-void packet_codec::map_bytes(gr_complex* cells)
-{
-    d_map.map(
-        d_code ? d_code->encode(d_whitened) : d_whitened.data(), cells_per_packet, cells);
-}
-
-double packet_codec::mean_squared_error(const gr_complex* cells)
-{
-    d_errors.resize(cells_per_packet);
-    map_bytes(d_errors.data());
-    for (int cell = 0; cell < cells_per_packet; ++cell)
-        d_errors[cell] -= cells[cell];
-    return correlate(d_errors.data(), d_errors.data(), cells_per_packet).real() /
-           cells_per_packet;
-}
-
-void packet_codec::encode(const packet& sent, gr_complex* cells)
-{
-    std::uint8_t* to =
-        put(d_bytes.data(), sent.offset.value_or(unknown_offset), offset_bytes);
-    to = put(put(to, sent.sequence, sequence_bytes), sent.length, length_bytes);
-    to = std::copy_n(sent.bytes, sent.length, to);
-    to = std::fill_n(to, capacity() - sent.length, 0);
-    put(to, d_crc->compute(d_bytes.data(), to - d_bytes.data()), crc_bytes);
-    whiten(d_bytes, d_whitened);
-    map_bytes(cells);
-}
-
-std::optional<packet> packet_codec::decode(const gr_complex* cells)
+bool block_codec::decode(const std::uint8_t* whitening, soft_cells cells)
 {
     if (d_code) {
-        d_map.soft_bits(cells, cells_per_packet, d_code->soft_bits());
-        d_code->decode(d_whitened);
+        d_map.soft_bits(cells.symbols, cells.weights, d_cells, d_llrs.data());
+        d_code->decode(d_llrs.data(), d_whitened.data());
     } else {
-        d_map.demap(cells, cells_per_packet, d_whitened.data());
+        d_map.demap(cells.symbols, d_cells, d_whitened.data());
     }
-    whiten(d_whitened, d_bytes);
-    const int checked = header_bytes + capacity();
-    const std::uint8_t* from = &d_bytes[checked];
-    if (take(from, crc_bytes) != d_crc->compute(d_bytes.data(), checked))
+    std::transform(d_whitened.begin(),
+                   d_whitened.end(),
+                   whitening,
+                   d_bytes.begin(),
+                   std::bit_xor<>());
+    std::array<std::uint8_t, packet_crc_bytes> crc{};
+    put(crc.data(), crc32(0, bytes(), d_checked_bytes), crc.size());
+    return std::equal(d_bytes.begin() + d_checked_bytes, d_bytes.end(), crc.begin());
+}
+
+double block_codec::mean_squared_error(const gr_complex* cells)
+{
+    map(d_errors.data());
+    for (int cell = 0; cell < d_cells; ++cell)
+        d_errors[cell] -= cells[cell];
+    return correlate(d_errors.data(), d_errors.data(), d_cells).real() / d_cells;
+}
+
+header_codec::header_codec(const downlink_format& format)
+    : d_format(format),
+      d_block(rate_table[0],
+              { 1, format.bins() },
+              number_bytes + rate_bytes,
+              header_crc_bytes)
+{
+}
+
+void header_codec::encode(const frame_header& header, int user, gr_complex* bins)
+{
+    put(put(d_block.bytes(), header.number, number_bytes),
+        header.rate | (header.adaptive ? adaptive_flag : 0),
+        rate_bytes);
+    d_block.encode(d_format.whitening(user), bins);
+}
+
+std::optional<frame_header> header_codec::decode(int user, soft_cells bins)
+{
+    if (!d_block.decode(d_format.whitening(user), bins))
         return std::nullopt;
-    from = d_bytes.data();
-    packet decoded{};
-    if (const std::uint64_t offset = take(from, offset_bytes); offset != unknown_offset)
-        decoded.offset = offset;
+    const std::uint8_t* from = d_block.bytes();
+    const unsigned number = take(from, number_bytes), rate = take(from, rate_bytes);
+    if (rate % adaptive_flag >= rate_table.size())
+        return std::nullopt;
+    return frame_header{ number, int(rate % adaptive_flag), rate >= adaptive_flag };
+}
+
+int packet_codec::capacity(int rate, bool adaptive)
+{
+    return checked_bytes(rate_table[rate]) - offset_bytes - sequence_bytes -
+           length_bytes - (adaptive ? session_bytes + age_bytes : 0);
+}
+
+block_codec& packet_codec::block(int rate)
+{
+    std::optional<block_codec>& made = d_blocks[rate];
+    return made ? *made
+                : made.emplace(rate_table[rate],
+                               packet_grid,
+                               checked_bytes(rate_table[rate]),
+                               packet_crc_bytes);
+}
+
+void packet_codec::encode(const frame_header& header,
+                          int user,
+                          const packet& sent,
+                          gr_complex* cells)
+{
+    block_codec& codec = block(header.rate);
+    std::uint8_t* to =
+        put(put(codec.bytes(), sent.offset, offset_bytes), sent.sequence, sequence_bytes);
+    to = put(to, sent.length | (sent.placed ? 0 : unplaced_flag), length_bytes);
+    if (header.adaptive)
+        to = put(
+            put(to, sent.session, session_bytes), sent.offset - sent.oldest, age_bytes);
+    to = std::copy_n(sent.bytes, sent.length, to);
+    std::fill_n(to, capacity(header.rate, header.adaptive) - sent.length, 0);
+    codec.encode(d_format.whitening(user), cells);
+}
+
+std::optional<packet>
+packet_codec::decode(const frame_header& header, int user, soft_cells cells)
+{
+    block_codec& codec = block(header.rate);
+    if (!codec.decode(d_format.whitening(user), cells))
+        return std::nullopt;
+    const std::uint8_t* from = codec.bytes();
+    packet decoded;
+    decoded.offset = take(from, offset_bytes);
     decoded.sequence = take(from, sequence_bytes);
-    decoded.length = std::min<int>(take(from, length_bytes), capacity());
+    const unsigned length = take(from, length_bytes);
+    decoded.placed = length < unplaced_flag;
+    decoded.length =
+        std::min<int>(length % unplaced_flag, capacity(header.rate, header.adaptive));
+    if (header.adaptive) {
+        decoded.session = take(from, session_bytes);
+        decoded.oldest = decoded.offset - take(from, age_bytes);
+    }
     decoded.bytes = from;
     return decoded;
 }

@@ -2,31 +2,37 @@
 #pragma once
 
 #include "dsp/downlink/downlink_estimator.h"
+#include "dsp/downlink/link_report.h"
 #include "dsp/downlink/loss_counter.h"
-#include "dsp/downlink/packet_codec.h"
 #include "dsp/downlink/payload_equaliser.h"
-
-#include <functional>
 
 namespace gr::movant {
 
 struct link_quality {
     double sinr_db = std::numeric_limits<double>::quiet_NaN();
     double packet_loss = std::numeric_limits<double>::quiet_NaN();
+    double effective_sinr_db = std::numeric_limits<double>::quiet_NaN();
 };
 
 struct downlink_frame {
-    downlink_estimate estimate;
-    std::optional<link_quality> quality; //!< If it served this user.
+    std::optional<unsigned> served; //!< The number of a payload that is now in cells().
+    std::optional<link_report> report; //!< If the training symbols were intact.
+    link_quality quality;              //!< Of the reported frame, if it served this user.
+    double cfo_cycles = 0;
+};
+
+//! What a receiver keeps from one run to the next.
+struct delivery_state {
+    receive_window window;
+    loss_counter losses;
+    std::uint64_t bytes_delivered = 0;
 };
 
 //! One user's whole receiver, from samples to packets, for one unbroken run.
 class packet_receiver
 {
 public:
-    using packet_handler = std::function<void(const packet&)>;
-
-    packet_receiver(downlink_format& format, const packet_format& packets, int user);
+    packet_receiver(downlink_format& format, int user, delivery_state earlier = {});
 
     //! Takes samples until there is something for next_frame(), and says how many.
     int push(const gr_complex* samples, int count);
@@ -35,17 +41,19 @@ public:
     std::optional<downlink_frame> next_frame(const packet_handler& deliver);
 
     //! The equalised symbols of the last frame that served this user.
-    const volk::vector<gr_complex>& cells() const { return d_cells; }
+    const volk::vector<gr_complex>& cells() const { return d_payload.cells(); }
 
     //! That frame's quality, until a few frames' time has passed without another.
     std::optional<link_quality> quality() const;
 
+    const delivery_state& state() const { return d_state; }
+
 private:
-    std::optional<link_quality> read_packets(const gr_complex* frame,
-                                             const sync_offsets& offsets,
-                                             const packet_handler& deliver);
+    std::optional<unsigned> read_payload(const gr_complex* frame,
+                                         const packet_handler& deliver);
 
     const downlink_format& d_format;
+    const int d_user;
 
     preamble_detector d_detector;
     frame_sync d_sync;
@@ -53,9 +61,11 @@ private:
     downlink_estimator d_estimator;
     payload_equaliser d_payload;
     packet_codec d_codec;
-    loss_counter d_losses;
-    volk::vector<gr_complex> d_cells;
-    std::optional<link_quality> d_quality;
+    delivery_state d_state;
+    sync_offsets d_offsets; //!< By the last training symbols.
+    std::optional<unsigned> d_served;
+    std::uint64_t d_unread_from = 0; //!< No payload that begins earlier is new.
+    link_quality d_quality;
     std::int64_t d_samples_since_served = 0;
 };
 

@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/downlink/csi_store.h"
-#include "dsp/downlink/packet_codec.h"
+#include "dsp/downlink/link_report.h"
+#include "dsp/downlink/scheduler.h"
 
 namespace gr::movant {
-
-//! The bytes that a user has waiting.
-struct byte_queue {
-    const std::uint8_t* bytes;
-    int count;
-};
 
 //! The whole transmitter, from bytes and reports to frames.
 class packet_transmitter
@@ -24,67 +18,61 @@ public:
                        double power);
 
     //! These hold from the next frame on.
-    void set_power(double power);
+    void set_power(double power)
+    {
+        d_power = power;
+        d_scheduler.forget_plan();
+    }
     void set_kind(regularization kind)
     {
         d_kind = kind;
-        design_beams({});
-    }
-
-    //! As csi_store::enter().
-    bool report(int user, unsigned number, complex_matrix channel)
-    {
-        return d_reports.enter(user, number, std::move(channel), d_frame);
+        d_scheduler.forget_plan();
     }
     void forget_reports()
     {
         d_reports.forget(d_frame);
-        design_beams({});
+        d_scheduler.forget_plan();
     }
 
-    //! After an unknown number of bytes was lost ahead of the queues.
-    void forget_offsets()
-    {
-        for (user_state& each : d_streams)
-            each.offset.reset();
-    }
+    //! \throws bad_value for a frame or bytes that were not sent.
+    void enter(link_report report);
 
-    //! Writes a frame to each antenna, and moves the queues past what it took.
-    void send(std::vector<byte_queue>& queues, gr_complex* const* antennas);
+    send_window& window(int user) { return d_users[user].window; }
+
+    //! Plans the next frame, and moves the queues past the bytes that it will carry.
+    void begin_frame(std::vector<byte_queue>& queues);
+
+    //! Writes that frame's slots from \p first to before \p end to each antenna.
+    void write(int first, int end, gr_complex* const* antennas);
 
 private:
     struct user_state {
-        packet_codec codec;
-        volk::vector<gr_complex> cells;
-        volk::vector<gr_complex> bins;
-        std::optional<std::uint64_t> offset = 0;
-        std::uint16_t sequence = 0;
+        send_window window;
+        frame_header header;
+        volk::vector<gr_complex> cells, bins;
     };
 
-    std::vector<int> choose_users(const std::vector<byte_queue>& queues) const;
-    void design_beams(std::vector<int> users);
-    void write_training(gr_complex* const* antennas);
-    void write_slot(int slot, gr_complex* const* antennas);
-    void write_packet(int first_slot,
-                      std::vector<byte_queue>& queues,
-                      gr_complex* const* antennas);
+    const gr_complex* precoded_bins(int slot, int user);
+    void write_training(int step);
 
     downlink_format& d_format;
+    const bool d_adaptive;
     regularization d_kind;
-    double d_power = 0;
-    const std::int64_t d_frames_between_designs;
+    double d_power;
     const volk::vector<gr_complex> d_first_round;
-    matrix<float> d_amplitudes; //!< Steps x antennas.
+    matrix<float> d_signs; //!< Steps x antennas.
+    float d_amplitude = 0; //!< Of an antenna, in this frame.
     csi_store d_reports;
+    scheduler d_scheduler;
+    header_codec d_headers;
+    packet_codec d_packets;
     ofdm_modulator d_modulator;
-    std::vector<user_state> d_streams;
-    std::vector<int> d_chosen; //!< The users for whom the beams were designed.
-    std::vector<int> d_served; //!< Those of them that got one.
+    ofdm_synthesis d_synthesis;
+    std::vector<user_state> d_users;
+    std::vector<grant> d_grants;
     std::vector<const gr_complex*> d_from;
     std::vector<gr_complex*> d_to;
-    std::int64_t d_frame = 0;
-    std::int64_t d_designed_frame = 0;
-    std::uint64_t d_designed_revision = 0;
+    std::int64_t d_frame = 0; //!< The next to begin.
 };
 
 } // namespace gr::movant

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
-#include <gnuradio/movant/packet_format.h>
 
 #include <cstdint>
 #include <vector>
@@ -10,41 +9,41 @@
 
 namespace gr::movant {
 
-//! One of GNU Radio's square constellations at unit power, as tables for whole blocks of
-//! symbols. Bytes are read from their highest bit.
+//! Square QAM at unit power. A value's high bits are the Gray code of its real level, and
+//! its low bits that of the imaginary one. Bytes are read from their highest bit.
 class symbol_map
 {
 public:
-    explicit symbol_map(modulation kind);
+    explicit symbol_map(int bits);
 
-    int bits() const { return d_bits; }
+    void map_values(const std::uint8_t* values, int count, gr_complex* symbols) const;
 
-    //! Between neighbouring points.
-    float spacing() const { return d_spacing; }
-
-    //! \p count symbols must fill whole groups of three bytes, here and in demap().
+    //! Up to 64-QAM, for \p count symbols that fill whole groups of three bytes.
     void map(const std::uint8_t* bytes, int count, gr_complex* symbols) const;
     void demap(const gr_complex* symbols, int count, std::uint8_t* bytes);
 
     void nearest(const gr_complex* symbols, int count, gr_complex* points);
 
-    //! A byte for each bit, from 0 for a sure 0 to 255 for a sure 1.
-    void soft_bits(const gr_complex* symbols, int count, std::uint8_t* soft);
+    //! Each bit's log-likelihood ratio (LLR), positive for a 1: first those of the
+    //! highest bit on every axis, and so on. A symbol of the usual SINR has a weight
+    //! near 1.
+    void soft_bits(const gr_complex* symbols,
+                   const float* weights,
+                   int count,
+                   std::int16_t* llrs);
 
 private:
-    //! Each axis as the number of its cell, on a grid of \p cells that is centred on 0.
-    const std::int16_t*
-    locate(const gr_complex* symbols, int count, int shift, int cells);
-    int soft_cells() const;
-    void fill_soft_table();
+    //! Each axis as the number of its nearest level.
+    const std::int16_t* locate(const gr_complex* symbols, int count);
 
-    std::vector<gr_complex> d_points;
     int d_bits;
     int d_levels; //!< On each axis.
     float d_spacing;
-    std::vector<std::uint8_t> d_values; //!< By cell.
-    std::vector<std::uint8_t> d_soft;   //!< By fine cell, then bit.
+    std::vector<gr_complex> d_points;   //!< By value.
+    std::vector<gr_complex> d_by_byte;  //!< For QPSK, four points for each.
+    std::vector<std::uint8_t> d_values; //!< By levels.
     volk::vector<std::int16_t> d_located;
+    volk::vector<gr_complex> d_distances, d_weighted;
 };
 
 } // namespace gr::movant

@@ -135,8 +135,9 @@ _HELP = {
     "pilot_samples": "The length of one pilot: a power of two, from 64.",
     "payload_samples": "The payload's samples in each frame.",
     "backoff_db": "How far below a DAC's full scale an antenna with the mean power lies.",
-    "modulation": "The payload's constellation. Both ends must be given the same.",
-    "coded": "Use a convolutional code of rate 1/2. Both ends must be given the same.",
+    "modulation": '"adaptive" gives each user its own rate, and sends lost bytes again. The '
+    "others are fixed.",
+    "coded": "Give a fixed modulation a convolutional code of rate 1/2.",
     "axes": 'The tracer\'s axes along the array\'s x, y and z, such as "+y+z+x".',
 }
 

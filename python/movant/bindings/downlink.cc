@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
+#include "blocks/downlink/lock_step.h"
 #include "core/base/check.h"
 #include "docstrings/bench.h"
 #include <gnuradio/movant/downlink_receiver.h>
@@ -11,7 +12,7 @@ namespace {
 //! In the order of the enumerators.
 const std::vector<std::string>& modulations()
 {
-    static const std::vector<std::string> words{ "qpsk", "qam16", "qam64" };
+    static const std::vector<std::string> words{ "qpsk", "qam16", "qam64", "adaptive" };
     return words;
 }
 
@@ -21,7 +22,64 @@ packet_format to_format(const std::string& name, bool coded)
         if (name == modulations()[place])
             return { static_cast<modulation>(place), coded };
     throw bad_value("modulation",
-                    text("is '", name, "', but must be qpsk, qam16 or qam64"));
+                    text("is '", name, "', but must be adaptive, qpsk, qam16 or qam64"));
+}
+
+regularization to_precoder(const std::string& kind)
+{
+    return to_options(py::dict("regularization"_a = kind)).regularization;
+}
+
+void bind_lock_step(py::module_& module)
+{
+    const lock_step_options usual;
+    module.def(
+        "simulate_downlink",
+        [](const scenario& scenario,
+           const std::optional<result>& placed,
+           int frames,
+           double sample_rate_hz,
+           double feedback_s,
+           const std::string& modulation,
+           bool coded,
+           const std::string& kind,
+           std::uint64_t seed,
+           bool wideband,
+           const std::vector<double>& chain_delays_samples,
+           const std::vector<double>& user_clocks_ppm,
+           double linewidth_hz) {
+            lock_step_options options{
+                frames, feedback_s, to_format(modulation, coded), to_precoder(kind), {}
+            };
+            options.air.sample_rate_hz = sample_rate_hz;
+            options.air.seed = seed;
+            options.air.wideband = wideband;
+            options.air.chain_delays_samples = chain_delays_samples;
+            options.air.user_clocks_ppm = user_clocks_ppm;
+            options.air.linewidth_hz = linewidth_hz;
+            const long_call released;
+            downlink_figures found =
+                simulate_downlink(scenario, placed ? &*placed : nullptr, options);
+            return std::map<std::string, real_vector>{
+                { "goodput_bps", std::move(found.goodput_bps) },
+                { "packet_error_rate", std::move(found.packet_error_rate) }
+            };
+        },
+        "scenario"_a,
+        "result"_a = py::none(),
+        py::kw_only(),
+        "frames"_a = usual.frames,
+        "sample_rate_hz"_a = 1e6,
+        "feedback_s"_a = usual.feedback_s,
+        "modulation"_a = "adaptive",
+        "coded"_a = false,
+        "regularization"_a = "none",
+        "seed"_a = 0,
+        "wideband"_a = false,
+        "chain_delays_samples"_a = usual.air.chain_delays_samples,
+        "user_clocks_ppm"_a = usual.air.user_clocks_ppm,
+        "linewidth_hz"_a = 0.0,
+        docstrings::simulate_downlink);
 }
 
 } // namespace
@@ -29,6 +87,7 @@ packet_format to_format(const std::string& name, bool coded)
 void bind_downlink(py::module_& module)
 {
     module.attr("modulations") = modulations();
+    bind_lock_step(module);
     general_block<downlink_transmitter>(
         module, "downlink_transmitter", docstrings::downlink_transmitter)
         .def(py::init([](const scenario& scenario,
@@ -38,25 +97,29 @@ void bind_downlink(py::module_& module)
                          const std::string& kind,
                          double backoff_db,
                          bool dac) {
-                 return downlink_transmitter::make(
-                     scenario,
-                     sample_rate_hz,
-                     to_format(modulation, coded),
-                     to_options(py::dict("regularization"_a = kind)).regularization,
-                     backoff_db,
-                     dac);
+                 return downlink_transmitter::make(scenario,
+                                                   sample_rate_hz,
+                                                   to_format(modulation, coded),
+                                                   to_precoder(kind),
+                                                   backoff_db,
+                                                   dac);
              }),
              "scenario"_a,
              py::kw_only(),
              "sample_rate_hz"_a = 1e6,
-             "modulation"_a = "qpsk",
+             "modulation"_a = "adaptive",
              "coded"_a = false,
              "regularization"_a = "none",
              "backoff_db"_a = 15.0,
              "dac"_a = true)
         .def("clips",
              &downlink_transmitter::clips,
-             "The samples that had to be scaled down to fit the DAC.");
+             "The samples that had to be scaled down to fit the DAC.")
+        .def("counts",
+             &downlink_transmitter::counts,
+             "user"_a,
+             py::call_guard<py::gil_scoped_release>(),
+             "A `user`'s packets_sent, bytes_sent, bytes_resent and bytes_acknowledged.");
 
     general_block<downlink_receiver>(
         module, "downlink_receiver", docstrings::downlink_receiver)
@@ -65,21 +128,28 @@ void bind_downlink(py::module_& module)
                          double sample_rate_hz,
                          const std::string& modulation,
                          bool coded) {
-                 return downlink_receiver::make(
-                     scenario, user, sample_rate_hz, to_format(modulation, coded));
+                 to_format(modulation, coded); // both ends take the same keywords
+                 return downlink_receiver::make(scenario, user, sample_rate_hz);
              }),
              "scenario"_a,
              py::kw_only(),
              "user"_a = 0,
              "sample_rate_hz"_a = 1e6,
-             "modulation"_a = "qpsk",
+             "modulation"_a = "adaptive",
              "coded"_a = false)
         .def("sinr_db",
              &downlink_receiver::sinr_db,
              "The SINR on the last payload; NaN once payloads have stopped.")
         .def("packet_loss",
              &downlink_receiver::packet_loss,
-             "The share lost of the last 256 packets; NaN once payloads have stopped.");
+             "The share lost of the last 256 packets; NaN once payloads have stopped.")
+        .def("goodput_bps",
+             &downlink_receiver::goodput_bps,
+             "The bits delivered in the last second of samples; NaN once samples have "
+             "stopped.")
+        .def("counts",
+             &downlink_receiver::counts,
+             "The packets_received, packets_lost and bytes_delivered so far.");
 }
 
 } // namespace gr::movant::python

@@ -16,7 +16,7 @@ struct link_conditions {
     double ideal_db = 22; //!< What zero forcing gives with perfect knowledge.
     double clock_ppm = 20;
     double phase_step_rad = 1e-3;
-    packet_format packets;
+    packet_format packets{ modulation::qpsk };
     int last_user_bytes = 400'000;
     std::vector<float> last_user_levels{ 1 }; //!< In each frame; the last stays.
 };
@@ -93,8 +93,7 @@ public:
         draw_room();
         std::vector<byte_queue> queues;
         for (int k = 0; k < given.users; ++k) {
-            users[k].receiver =
-                std::make_unique<packet_receiver>(d_format, given.packets, k);
+            users[k].receiver = std::make_unique<packet_receiver>(d_format, k);
             users[k].sent =
                 random_bytes(k + 1 < given.users ? 400'000 : given.last_user_bytes, k);
             queues.push_back({ users[k].sent.data(), int(users[k].sent.size()) });
@@ -105,10 +104,11 @@ public:
         for (waveform& samples : radiated)
             antennas.push_back(&samples[history]);
         // One more, since the room delays the end of the last.
-        for (int frame = 0; frame <= duration * 86 * 288 / length; ++frame) {
+        for (int frame = 0; frame <= duration * 88 * 288 / length; ++frame) {
             for (waveform& samples : radiated)
                 std::copy_n(&samples[length], history, samples.begin());
-            d_transmitter.send(queues, antennas.data());
+            d_transmitter.begin_frame(queues);
+            d_transmitter.write(0, d_format.slots(), antennas.data());
             for (int k = 0; k < given.users; ++k) {
                 propagate(k, frame, radiated);
                 receive(k, sample(k));
@@ -220,23 +220,20 @@ private:
     {
         downlink_user& user = users[k];
         const auto deliver = [&](const packet& decoded) {
-            user.packets[decoded.offset.value_or(-1)].assign(
-                decoded.bytes, decoded.bytes + decoded.length);
+            user.packets[decoded.offset].assign(decoded.bytes,
+                                                decoded.bytes + decoded.length);
         };
         for (std::size_t done = 0; done < samples.size();) {
             done += user.receiver->push(&samples[done], samples.size() - done);
             while (const auto frame = user.receiver->next_frame(deliver)) {
-                const downlink_estimate& estimate = frame->estimate;
-                if (frame->quality) {
+                if (frame->served) {
                     const auto& cells = user.receiver->cells();
-                    user.served.push_back(estimate.number);
+                    user.served.push_back(*frame->served);
                     user.symbols.insert(user.symbols.end(), cells.begin(), cells.end());
                 }
-                if (estimate.channel.size() > 0) {
-                    user.reports[estimate.number] =
-                        frame->quality.value_or(link_quality{});
-                    d_transmitter.report(
-                        k, estimate.number, estimate.channel.cast<complex>());
+                if (frame->report) {
+                    user.reports[frame->report->number] = frame->quality;
+                    d_transmitter.enter(*frame->report);
                 }
             }
         }

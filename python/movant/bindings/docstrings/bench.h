@@ -44,16 +44,15 @@ constexpr auto downlink_transmitter =
     R"(A block that sends packets: K streams of bytes in, MN antenna streams out.
 
 Every OFDM frame sounds the antennas, and each subcarrier is precoded from what the
-receivers send to `reports`. A user is served while it has bytes and a fresh report. A
-message on `positions` takes effect at the start of a frame.
+receivers send to `reports`. A user can be served while it has bytes and a fresh report.
+A message on `positions` takes effect at the start of a frame.
 
-regularization: "none" for zero forcing, "mmse" or "max_min". All users are sent at one
-    rate, so "sum_rate" is refused.
+regularization: The beams: "none" for zero forcing, "mmse" or "max_min".
 dac: Whether the outputs are DAC values, whose scale a tag tells the channel_emulator. If
     not, they have the scenario's power in watts.
 
 >>> scenario = movant.load_scenario("example:bench")
->>> transmitter = movant.downlink_transmitter(scenario, modulation="qam16", dac=False)
+>>> transmitter = movant.downlink_transmitter(scenario, dac=False)
 >>> transmitter.output_signature().max_streams()
 4)";
 
@@ -61,15 +60,39 @@ constexpr auto downlink_receiver =
     R"(A block for one user's end of the downlink: samples in, packets out.
 
 It finds the frames at any delay, and at a carrier frequency offset (CFO) of up to 4% of
-the sample rate. Each packet whose check sum holds leaves on `packets`. Wire `reports`
+the sample rate. Each byte leaves on `packets` once, and in order. Wire `reports`
 back to the transmitter. The optional stream output has the equalised payload symbols.
 
 user: Whose packets it takes, counted from 0.
+modulation, coded: As for the transmitter. They change nothing, as each frame names its rate.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> receiver = movant.downlink_receiver(scenario, user=1)
 >>> transmitter = movant.downlink_transmitter(scenario)
 >>> gr.top_block().msg_connect(receiver, "reports", transmitter, "reports"))";
+
+constexpr auto simulate_downlink =
+    R"(Run the packet downlink through the channel emulator, and measure what arrives.
+
+The two ends run in lock step, with no flowgraph, so one seed always gives the same figures.
+Every user has endless bytes to send. Counting starts once the rates have settled.
+
+result: From optimize() or evaluate(), for where the antennas stand. None is the scenario's
+    own layout.
+frames: How many are counted.
+feedback_s: How long a report takes to reach the transmitter.
+regularization: The beams: "none" for zero forcing, "mmse" or "max_min".
+seed: Of the noise and the bytes.
+wideband: Give every path its true delay to every antenna.
+
+Returns each user's `goodput_bps` and `packet_error_rate`, as arrays in a dict. The latter is
+NaN for a user that was sent nothing.
+
+>>> scenario = movant.load_scenario("example:bench")
+>>> still = movant.simulate_downlink(scenario)
+>>> moved = movant.simulate_downlink(scenario, movant.optimize(scenario))
+>>> bool(moved["goodput_bps"].min() > still["goodput_bps"].max())
+True)";
 
 constexpr auto stage =
     R"(A block that moves the subarrays: simulated, by GRBL, or by your driver.

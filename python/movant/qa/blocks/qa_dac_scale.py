@@ -20,9 +20,10 @@ def emulator(**keywords):
 
 
 class Scale(TestCase):
-    def test_the_transmitters_defaults_give_the_sinr_of_the_model(self):
+    def test_the_transmitters_dac_values_give_the_sinr_of_the_model(self):
         scenario, top = paper("bench"), gr.top_block()
-        sender, air = movant.downlink_transmitter(scenario), movant.channel_emulator(scenario)
+        sender = movant.downlink_transmitter(scenario, modulation="qpsk")
+        air = movant.channel_emulator(scenario)
         for antenna, port in enumerate(feed(top, sender, [blocks.null_source(1)] * 2)):
             top.connect(port, (air, antenna))
         ends = [End(top, (air, user), scenario, user=user) for user in range(2)]
@@ -50,11 +51,13 @@ class Scale(TestCase):
             top, sinks = gr.top_block(), [blocks.vector_sink_c() for _ in range(6)]
             sender, scaler = movant.downlink_transmitter(ROOM, **keywords), movant.dac_scaler(ROOM)
             for n, port in enumerate(feed(top, sender, [blocks.null_source(1)] * 3)):
-                top.connect(port, (scaler, n), blocks.head(8, 2000), sinks[n])
+                top.connect(port, (scaler, n), blocks.head(8, 40_000), sinks[n])
             top.run()
             return np.array([sink.data() for sink in sinks])
 
-        self.assertClose(sounding(backoff_db=20), sounding(dac=False))
+        in_watts = sounding(dac=False)
+        self.assertTrue(in_watts.any())
+        self.assertClose(sounding(backoff_db=20), in_watts)
 
     def test_a_scale_holds_from_its_sample_and_a_bad_one_is_dropped(self):
         scales = {100: 4.0, 700: -1.0, 800: "watts", 900: float("nan"), 2000: 0.25}

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import Inbox, post, running
+from mocks.stock_air import TRAINING
 from support import (
     Stream,
     TestCase,
@@ -170,9 +171,9 @@ class OnTheAir(TestCase):
             for user in range(2):
                 top.connect(blocks.null_source(1), (block, user))
             for antenna, sink in enumerate(sinks):
-                top.connect((block, antenna), blocks.head(8, 300), sink)
+                top.connect((block, antenna), blocks.head(8, TRAINING + 300), sink)
             with running(top):
-                wait_until(lambda: all(len(sink.data()) == 300 for sink in sinks))
+                wait_until(lambda: all(len(sink.data()) == TRAINING + 300 for sink in sinks))
             return 10 * np.log10(np.mean(abs(np.array([sink.data() for sink in sinks])) ** 2))
 
         for dac, expected_db in [(True, -7), (False, -4)]:

@@ -39,11 +39,8 @@ class Downlink(TestCase):
             self.assertNear(end, 31, levels=8, loss_db=1.2)
 
     def test_stock_constellations_and_zlib_read_the_packets(self):
-        for modulation, stock in [
-            ("qpsk", digital.constellation_qpsk()),
-            ("qam16", digital.constellation_16qam()),
-            ("qam64", digital.qam_constellation(64, False, "gray")),
-        ]:
+        for modulation, size in [("qpsk", 4), ("qam16", 16), ("qam64", 64)]:
+            stock = digital.qam_constellation(size, False, "gray")
             link = Link(2, 1, ideal_db=35, modulation=modulation, walk_rad=0, ppm=0)
             points, bits = np.array(stock.points()), stock.bits_per_symbol()
             points /= np.sqrt(np.mean(abs(points) ** 2))

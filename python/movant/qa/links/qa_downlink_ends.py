@@ -3,6 +3,7 @@
 
 import functools
 import unittest
+from itertools import product
 
 import numpy as np
 import pmt
@@ -10,7 +11,7 @@ from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import post, running
 from blocks.qa_restarts import relock, restart
 from scipy import signal
-from mocks.stock_air import FRAME, PACKETS, SLOT, End, Link, feed, replay, scene
+from mocks.stock_air import FRAME, PACKETS, SLOT, TRAINING, End, Link, feed, replay, scene
 from support import TestCase, message, paper, wait_until
 
 
@@ -51,13 +52,14 @@ class Receiver(TestCase):
                 lost = 1 - len(end.packets()) / 60
                 self.assertAlmostEqual(end.receiver.packet_loss(), lost)
 
-    def test_a_corrupt_preamble_gives_no_report(self):
-        at = 4 * FRAME + 2 * SLOT + 100
+    def test_corrupt_training_symbols_give_no_report(self):
+        start = 4 * FRAME + TRAINING
+        at = start + 2 * SLOT + 100
         corrupt = {gap: np.delete(recording(), slice(at, at + gap)) for gap in (1, 7, 364)}
         for name, first, count, burst in [
             ("a step", at, 100, 2 * noise(100)),
-            ("the repeat", 4 * FRAME + 4 * SLOT + 100, 100, 2 * noise(100)),
-            ("all slots", 4 * FRAME, 6 * SLOT, 0.4 * noise(6 * SLOT)),
+            ("the repeat", start + 4 * SLOT + 100, 100, 2 * noise(100)),
+            ("all slots", start, 6 * SLOT, 0.4 * noise(6 * SLOT)),
             ("not a number", at, 1, np.nan),
         ]:
             corrupt[name] = recording().copy()
@@ -66,7 +68,7 @@ class Receiver(TestCase):
             with self.subTest(name):
                 reported, whole = self.frames_of(replay(samples))
                 self.assertEqual(reported, [0, 1, 2, 3, *range(5, 12)])
-                self.assertLessEqual(set(reported), set(whole))
+                self.assertEqual(whole, [*range(12)])
 
     def test_it_follows_a_retuned_radio_and_a_new_dc_offset(self):
         for bins in (0.3, -2):
@@ -92,16 +94,17 @@ class Receiver(TestCase):
 
 class Transmitter(TestCase):
     def connect(self, scenario, sources=None, **keywords):
+        keywords.setdefault("modulation", "qpsk")
         self.top, self.sender = gr.top_block(), movant.downlink_transmitter(scenario, **keywords)
         return feed(self.top, self.sender, sources or [blocks.null_source(1)] * scenario.user_count)
 
-    def on_emulator(self, scenario, sources=None):
-        antennas = self.connect(scenario, sources, dac=False, coded=True)
+    def on_emulator(self, scenario, sources=None, **keywords):
+        antennas = self.connect(scenario, sources, dac=False, coded=True, **keywords)
         emulator = movant.channel_emulator(scenario)
         emulator.set_max_output_buffer(8192)
         for antenna, port in enumerate(antennas):
             self.top.connect(port, (emulator, antenna))
-        ends = [End(self.top, (emulator, k), scenario, user=k, coded=True) for k in range(2)]
+        ends = [End(self.top, (emulator, k), scenario, user=k) for k in range(2)]
         for end in ends:
             self.top.msg_connect(end.receiver, "reports", self.sender, "reports")
         return ends
@@ -136,6 +139,11 @@ class Transmitter(TestCase):
         self.assertGreater(np.sum(peaks > 0.99999), 100)
 
     def test_bytes_wait_through_bad_and_stale_reports(self):
+        for modulation in "qpsk", "adaptive":
+            with self.subTest(modulation):
+                self.check_bad_reports(modulation)
+
+    def check_bad_reports(self, modulation):
         samples = self.frame_after(
             [
                 pmt.intern("hello"),
@@ -146,10 +154,21 @@ class Transmitter(TestCase):
                 self.report(scale=0),
                 self.report(frame=4),
                 self.report(frame=65535),
-            ]
+                *(
+                    message(user=0, frame=0, channel=[np.ones(192, np.complex64)] * 4, **keys)
+                    for keys in [
+                        {"session": 1, "received": np.array([0.0, 5, 3, 9])},
+                        {"session": 1, "received": np.array([0, np.nan])},
+                        {"session": 1, "received": "all"},
+                        {"received": np.array([0.0, 0])},
+                        {"effective_sinr_db": "high"},
+                    ]
+                ),
+            ],
+            modulation=modulation,
         )
-        self.assertGreater(abs(samples[:, : 5 * SLOT]).min(axis=0).max(), 0.1)
-        self.assertEqual(abs(samples[:, 5 * SLOT:]).max(), 0)
+        self.assertGreater(abs(samples[:, TRAINING:]).min(axis=0).max(), 0.1)
+        self.assertEqual(abs(samples[:, :TRAINING]).max(), 0)
 
     def test_of_two_users_alike_one_is_served(self):
         twin = pmt.dict_add(self.report(0), pmt.intern("user"), pmt.from_long(1))
@@ -194,13 +213,14 @@ class Transmitter(TestCase):
         self.assertEqual(copy, (9 * sent)[: len(copy)])
 
     def test_a_restart_ends_a_copy_with_no_wrong_byte_and_the_link_comes_back(self):
-        for interrupt in (relock, restart):
+        for interrupt, modulation in product((relock, restart), ("qpsk", "adaptive")):
             sent = np.random.default_rng(0).bytes(100_003)
             sources = [blocks.vector_source_b(list(sent), True) for _ in range(2)]
-            end, path = self.on_emulator(paper("bench"), sources)[0], self.folder / "copy.bin"
+            end = self.on_emulator(paper("bench"), sources, modulation=modulation)[0]
+            path = self.folder / "copy.bin"
             sink = movant.packet_file_sink(path)
             self.top.msg_connect(end.receiver, "packets", sink, "packets")
-            with self.subTest(interrupt.__name__):
+            with self.subTest(interrupt.__name__, modulation=modulation):
                 with running(self.top):
                     wait_until(lambda: sink.bytes_written() > 5000)
                     interrupt(self.top)
@@ -210,14 +230,32 @@ class Transmitter(TestCase):
                 wrong = (copy != np.resize(list(sent), len(copy))) & (copy != 0)
                 self.assertEqual(wrong.sum(), 0)
 
+    def test_an_adaptive_one_works_little_ahead_unless_it_is_told_to(self):
+        def lead(rate_hz, wanted=0):
+            top = gr.top_block()
+            sender = movant.downlink_transmitter(scene(), sample_rate_hz=rate_hz)
+            for antenna in range(4):
+                if wanted:
+                    sender.set_min_output_buffer(antenna, wanted)
+                top.connect((sender, antenna), blocks.head(8, 1), blocks.null_sink(8))
+            for user in range(2):
+                top.connect(blocks.null_source(1), (sender, user))
+            top.run()
+            return sender.nitems_written(0)
+
+        self.assertLessEqual(lead(1e6), 4096)
+        self.assertTrue(4096 < lead(10e6) <= 20_480)
+        self.assertGreater(lead(1e6, 65_536), 20_480)
+
     def test_bad_arguments_are_named(self):
+        qpsk = {"modulation": "qpsk"}
         for block, scenario, keywords, words in [
             (movant.downlink_receiver, scene(), {"user": 2}, "user: is 2"),
             (movant.downlink_receiver, scene(), {"modulation": "8psk"}, "qpsk, qam16 or qam64"),
             (movant.downlink_receiver, scene(65), {}, "antennas: is 65"),
             (movant.downlink_transmitter, scene(), {"sample_rate_hz": 0}, "sample_rate_hz"),
             (movant.downlink_transmitter, scene(), {"backoff_db": -1}, "backoff_db"),
-            (movant.downlink_transmitter, scene(2, 3), {}, "more users than antennas"),
+            (movant.downlink_transmitter, scene(2, 3), qpsk, "more users than antennas"),
         ]:
             with self.assertRaisesRegex(ValueError, words):
                 block(scenario, **keywords)

@@ -7,7 +7,7 @@ from gnuradio import analog, blocks, channels, filter, gr, movant
 from scipy import signal
 
 SLOT, CELLS = 288, 2976  # samples in a slot, and symbols in a packet
-FRAME = 86 * SLOT  # with four antennas
+FRAME, TRAINING = 88 * SLOT, 82 * SLOT  # with four antennas; where the training symbols begin
 PACKETS = 5  # for each user in a frame
 DAC_POWER = 10**-1.5
 FREQUENCIES = np.r_[-96:0, 1:97] / 256
@@ -45,7 +45,7 @@ class AwaitBytes(gr.sync_block):
 
 
 def feed(top, sender, sources):
-    """Connects a source of bytes for each user, and reramps the ports of the antennas."""
+    """Connects a source of bytes for each user, and returns the ports of the antennas."""
     for user, source in enumerate(sources):
         top.connect(source, (sender, user))
     top.gate = AwaitBytes(sources)  # a Python block must live
@@ -106,16 +106,17 @@ class Link:
 
     def __init__(
         self, antennas=4, users=2, ideal_db=22, cfo_cycles=0.02, ppm=20, seed=0,
-        walk_rad=1e-3, sending=None, **form
+        walk_rad=1e-3, sending=None, modulation="qpsk", sent_bytes=400_000
     ):
         rng, self.top = np.random.default_rng(seed), gr.top_block()
         self.scenario = scene(antennas, users)
-        self.sender = movant.downlink_transmitter(self.scenario, **form, **(sending or {}))
-        self.sent = [rng.bytes(400_000) for _ in range(users)]
+        sending = {"modulation": modulation, **(sending or {})}
+        self.sender = movant.downlink_transmitter(self.scenario, **sending)
+        self.sent = [rng.bytes(sent_bytes) for _ in range(users)]
         self.taps = self.room(rng, users, antennas)
         self.noise = 1 / 0.75 / 10 ** (ideal_db / 10)
         sources = [blocks.vector_source_b(list(each)) for each in self.sent]
-        self.antennas = feed(self.top, self.sender, sources)
+        self.antennas = [self.amplifier(port) for port in feed(self.top, self.sender, sources)]
         self.ends, self.heads, self.heard = [], [], []
         for user, side in enumerate(np.linspace(1, -1, users)):
             air, noise_seed = self.air(user), 1 + seed * 100 + user
@@ -123,8 +124,14 @@ class Link:
             self.heads.append(blocks.head(gr.sizeof_gr_complex, 0))
             self.heard.append(blocks.vector_sink_c())
             self.top.connect(radio, self.heads[-1], self.heard[-1])
-            self.ends.append(End(self.top, self.heads[-1], self.scenario, user=user, **form))
-            self.top.msg_connect(self.ends[-1].receiver, "reports", self.sender, "reports")
+            self.ends.append(End(self.top, self.heads[-1], self.scenario, user=user))
+            self.feed_back(self.ends[-1].receiver)
+
+    def amplifier(self, port):
+        return port
+
+    def feed_back(self, receiver):
+        self.top.msg_connect(receiver, "reports", self.sender, "reports")
 
     def room(self, rng, users, antennas):
         """Three echoes on each path, behind chains that lag by up to four samples."""

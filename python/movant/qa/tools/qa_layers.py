@@ -33,7 +33,7 @@ ROOMS = [
     ("standin", "", "uhd/"),
     ("fuzz", "", ""),
     ("dsp", "emulator_options ofdm_format", SIGNALS),
-    ("dsp/downlink", "packet_format", f"{SIGNALS} gnuradio/digital/ gnuradio/fec/"),
+    ("dsp/downlink", "packet_format", f"{SIGNALS} gnuradio/fec/ zlib.h"),
     ("blocks/common", "scenario_holder", SCHEDULER),
     ("blocks/precoding", "analog_beamformer combiner dac_scaler zf_precoder", SCHEDULER),
     ("blocks/emulator", "channel_emulator", SCHEDULER),
