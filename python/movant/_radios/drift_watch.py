@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Follows the sounding receiver's reports for transmit chains that drift apart."""
+"""Follows the receivers' reports for transmit chains that drift apart."""
 
 from __future__ import annotations
 
@@ -19,14 +19,15 @@ _REPORTS_PER_LOOK = 8
 
 
 class DriftWatch(gr.basic_block):
-    """Takes `csi` messages. `finding` describes the latest drift, and is empty without one."""
+    """Takes `csi` or `reports`. `finding` describes the latest drift, and is empty without one."""
 
     def __init__(self, scenario: Scenario, sample_rate_hz: float) -> None:
         super().__init__("drift_watch", None, None)
         self.finding = ""
         self._drift = native.ChainDrift(scenario.user_count, scenario.antenna_count, _MIN_HZ)
         self._sample_rate_hz, self._log = sample_rate_hz, gr.logger(self.alias())
-        self._frame, self._reports, self._warned = 0, 0, False
+        self._frames: dict[int, int] = {}
+        self._reports, self._warned = 0, False
         self.message_port_register_in(pmt.intern("csi"))
         self.set_msg_handler(pmt.intern("csi"), self.handle)
 
@@ -51,8 +52,17 @@ class DriftWatch(gr.basic_block):
             return pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL)
 
         frame_s = pmt.to_long(value("frame_samples")) / self._sample_rate_hz
-        self._frame += (pmt.to_long(value("frame")) - self._frame) % FRAME_NUMBERS
-        rows = value("csi")
-        for user in range(pmt.length(rows)):
-            row = pmt.c32vector_elements(pmt.vector_ref(rows, user))
-            self._drift.add(user, row, self._frame * frame_s)
+        number = pmt.to_long(value("frame"))
+        if pmt.dict_has_key(message, pmt.intern("channel")):  # one user's, on each subcarrier
+            by_antenna = _vectors(value("channel"))
+            rows = {pmt.to_long(value("user")): [each[len(each) // 2] for each in by_antenna]}
+        else:
+            rows = dict(enumerate(_vectors(value("csi"))))
+        for user, row in rows.items():
+            last = self._frames.get(user, 0)
+            self._frames[user] = last + (number - last) % FRAME_NUMBERS
+            self._drift.add(user, row, self._frames[user] * frame_s)
+
+
+def _vectors(rows: Any) -> list[list[complex]]:
+    return [pmt.c32vector_elements(pmt.vector_ref(rows, row)) for row in range(pmt.length(rows))]

@@ -105,9 +105,10 @@ def _tune(devices: Sequence[Device], carrier_hz: float) -> None:
 class usrp_radios(ScenarioHolder, gr.hier_block2):
     """Opens a transmitter and receivers through gr-uhd, sets them up, and keeps them running.
 
-    It takes DAC values on a port for each antenna, and gives each user's samples. The sounding
-    receiver's reports on `csi` let it name transmit chains that drift apart. An empty text, or a
-    master clock of 0, leaves the choice to the radio. It has not been tried on a real one.
+    It takes DAC values on a port for each antenna, and gives each user's samples. Reports on
+    `csi`, from the sounding receiver or from downlink receivers, let it name transmit chains that
+    drift apart. An empty text, or a master clock of 0, leaves the choice to the radio. It has not
+    been tried on a real one.
 
     tx: The transmitter's UHD device arguments, or None for no transmitter. Empty ones are
         refused, because UHD would search the network.

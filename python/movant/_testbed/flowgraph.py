@@ -126,16 +126,14 @@ class Testbed:
 
     def send_packets(self, targets_m: np.ndarray) -> dict[str, Any]:
         """Moves there, and measures the packet downlink. The sounding has then ended for good."""
-        self._stream.stop()
-        self._stream.wait()
-        self._stream.disconnect_all()  # frees the radio, but forgets no message connection
-        self._stream = gr.top_block()
+        self._end_stream()
         reached_m = self.move(targets_m)
-        rate_hz = self._radio.sample_rate_hz
-        self._trial = PacketTrial(self._stream, self._belief, rate_hz, self._connect_radio)
-        self._stream.start()
-        with self._annotated("packets"):
-            figures = self._trial.figures(self._timeout_s)
+        # A fixed modulation gives all users one SINR, which is the figure that the fit predicts.
+        with self._trial_of("qpsk", "packets") as trial:
+            figures = trial.figures(self._timeout_s)
+        self._end_stream()
+        with self._trial_of("adaptive", "goodput") as trial:
+            figures["goodput_bps"] = trial.goodputs_bps(self._timeout_s)
         self._stages.require_no_fault()
         return {"positions_m": reached_m.tolist(), **figures}
 
@@ -153,6 +151,20 @@ class Testbed:
     def drift(self) -> dict[str, Any] | None:
         keys = ("reference", "offsets_hz", "ambiguity_hz")
         return {key: getattr(self._drift, key) for key in keys} if self._drift else None
+
+    def _end_stream(self) -> None:
+        self._stream.stop()
+        self._stream.wait()
+        self._stream.disconnect_all()  # frees the radio, but forgets no message connection
+        self._stream = gr.top_block()
+
+    @contextmanager
+    def _trial_of(self, modulation: str, label: str) -> Iterator[PacketTrial]:
+        top, rate_hz = self._stream, self._radio.sample_rate_hz
+        self._trial = PacketTrial(top, self._belief, rate_hz, self._connect_radio, modulation)
+        top.start()
+        with self._annotated(label):
+            yield self._trial
 
     def _connect_radio(self, antennas: list[Port]) -> list[Port]:
         received = self._radio.connect(self._stream, antennas)

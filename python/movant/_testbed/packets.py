@@ -14,6 +14,7 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
+from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox
 from .radios import Port
 
@@ -30,10 +31,13 @@ class PacketTrial:
         belief: movant.Scenario,
         sample_rate_hz: float,
         connect_radio: Callable[[list[Port]], list[Port]],
+        modulation: Any,
     ) -> None:
-        self._users, self._reports = belief.user_count, Inbox()
+        self._users, self._reports, self._rate_hz = belief.user_count, Inbox(), sample_rate_hz
         self._frames = max(_MIN_FRAMES, round(_FRAMES_PER_HZ * sample_rate_hz))
-        sender = movant.downlink_transmitter(belief, sample_rate_hz=sample_rate_hz, dac=False)
+        sender = movant.downlink_transmitter(
+            belief, sample_rate_hz=sample_rate_hz, modulation=modulation, dac=False
+        )
         random = np.random.default_rng(0)
         received = connect_radio([(sender, n) for n in range(belief.antenna_count)])
         for user, port in enumerate(received):
@@ -46,31 +50,52 @@ class PacketTrial:
 
     def figures(self, timeout_s: float) -> dict[str, list[float | None]]:
         """Each user's median payload SINR and packet loss; None for one that dropped out."""
-        sinrs_db: list[list[float]] = [[] for _ in range(self._users)]
-        losses: list[float | None] = [None] * self._users
-        frames, deadline = self._frames, time.monotonic() + timeout_s
-        while min(map(len, sinrs_db)) < frames and (left_s := deadline - time.monotonic()) > 0:
-            try:
-                report = self._reports.take(left_s)
-            except TimeoutError:
-                break
-            user, sinr_db = _value(report, "user"), _value(report, "sinr_db")
-            if not math.isnan(sinr_db):
-                sinrs_db[user].append(sinr_db)
-                losses[user] = _value(report, "packet_loss")
-                if len(sinrs_db[user]) <= frames:
-                    deadline = time.monotonic() + timeout_s
-        if short := [user for user in range(self._users) if len(sinrs_db[user]) < frames]:
+        users = range(self._users)
+        heard = self._collect(self._frames, "sinr_db", timeout_s)
+        if short := [user for user in users if user not in heard]:
             warnings.warn(f"users {short} heard no packets for {timeout_s:g} s")
         # The last frames, since the first user to be served has the others' power at first.
-        return {
-            "sinr_db": [
-                None if user in short else float(np.median(user_sinrs_db[-frames:]))
-                for user, user_sinrs_db in enumerate(sinrs_db)
-            ],
-            "packet_loss": [None if user in short else loss for user, loss in enumerate(losses)],
+        sinrs_db = {
+            user: float(np.median([_value(each, "sinr_db") for each in reports[-self._frames :]]))
+            for user, reports in heard.items()
         }
+        losses = {user: _value(reports[-1], "packet_loss") for user, reports in heard.items()}
+        return {
+            "sinr_db": [sinrs_db.get(user) for user in users],
+            "packet_loss": [losses.get(user) for user in users],
+        }
+
+    def goodputs_bps(self, timeout_s: float) -> list[float | None]:
+        """Each user's under the adaptive modulation, once its rates have settled."""
+        goodputs: list[float | None] = [None] * self._users
+        heard = self._collect(3 * self._frames // 2, "session", timeout_s)
+        for user, reports in heard.items():
+            first, last = reports[-self._frames - 1], reports[-1]
+            frames = (_value(last, "frame") - _value(first, "frame")) % FRAME_NUMBERS
+            time_s = frames * _value(last, "frame_samples") / self._rate_hz
+            goodputs[user] = 8 * (_bytes_received(last) - _bytes_received(first)) / time_s
+        return goodputs
+
+    def _collect(self, count: int, key: str, timeout_s: float) -> dict[int, list[Any]]:
+        """The reports whose `key` is a number, of those users that give `count` in time."""
+        heard: dict[int, list[Any]] = {user: [] for user in range(self._users)}
+        deadline = time.monotonic() + timeout_s
+        while any(len(each) < count for each in heard.values()) and time.monotonic() < deadline:
+            try:
+                report = self._reports.take(max(deadline - time.monotonic(), 0))
+            except TimeoutError:
+                break
+            if (figure := _value(report, key)) is not None and not math.isnan(figure):
+                heard[user := _value(report, "user")].append(report)
+                if len(heard[user]) <= count:
+                    deadline = time.monotonic() + timeout_s
+        return {user: reports for user, reports in heard.items() if len(reports) >= count}
 
 
 def _value(report: Any, key: str) -> Any:
     return pmt.to_python(pmt.dict_ref(report, pmt.intern(key), pmt.PMT_NIL))
+
+
+def _bytes_received(report: Any) -> float:
+    """With those that wait for a lost one, which would otherwise sway so short a trial."""
+    return float(np.diff(_value(report, "received"))[::2].sum())

@@ -52,6 +52,9 @@ def _print_link(result: dict[str, Any]) -> None:
             for sinr_db, loss in zip(figures["sinr_db"], figures["packet_loss"])
         ]
         click.echo(f"packets {name}, by user: {', '.join(users)}")
+    for name, figures in result["packets"].items():
+        users = ["no link" if bps is None else f"{bps / 1e6:.2f}" for bps in figures["goodput_bps"]]
+        click.echo(f"goodput {name}, by user: {', '.join(users)} Mbit/s")
 
 
 def _print(result: dict[str, Any]) -> None:

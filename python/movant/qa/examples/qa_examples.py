@@ -62,17 +62,11 @@ def expected_db():
             paper("room"), room, bandwidth_hz=300e6, frequencies=192
         ).min_sinr_db - 10 * math.log10(0.75),
     }
-    # These report single frames, whose figures scatter more.
     still_db = movant.evaluate(paper("bench")).min_sinr_db
-    framed_db = {
-        "usrp_sounding": still_db,
-        "usrp_downlink": still_db,
-        "usrp_stages": movant.optimize(paper("bench")).min_sinr_db,
-    }
     bound_db = movant.bound_db(paper("walkers"))
     return {
         **{name: (db - 0.4, db + 0.4) for name, db in figures_db.items()},
-        **{name: (db - 0.7, db + 1.2) for name, db in framed_db.items()},
+        "usrp_sounding": (still_db - 0.7, still_db + 1.2),  # of one frame, so it scatters more
         "walking_users": (bound_db - 1.5, bound_db + 1),
     }
 
@@ -98,7 +92,7 @@ class Examples(TestCase):
     def test_every_example_compiles_and_reaches_its_figure(self):
         expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
         tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
-        tried_elsewhere.add("sliders")
+        tried_elsewhere |= {"sliders", "usrp_downlink", "usrp_stages"}
         self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
         self.run_tool("grcc", "-o", self.folder, *examples)
         topics = "users", "positions"

@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the windows of the USRP examples show when the link is not well."""
+"""What the windows of the USRP examples show of a good link and of a bad one."""
 
 import os
 import re
 import subprocess
 import unittest
+import warnings
 from contextlib import contextmanager
 from unittest import mock
 
 from runners.compiled import comes_true, opened
 from gnuradio import movant
 from PyQt5 import QtWidgets
-from support import ROOT, grc_home
+from support import ROOT, grc_home, paper
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -26,10 +27,9 @@ class Window:
     def text(self):
         if hasattr(self.top, "view"):
             return self.top.view._sinr.titleLabel.text
-        return self.top._figures_label.text()
-
-    def figures_db(self):
-        return [float(each) for each in re.findall(r"(-?[\d.]+) dB(?:,| on)", self.text())]
+        if hasattr(self.top, "figures"):
+            return self.top._figures_label.text()
+        return f"{self.top.link0_label}; {self.top.link1_label}"
 
     def wait(self, condition):
         if not comes_true(condition, 30):
@@ -37,13 +37,24 @@ class Window:
 
     def wait_for_a_good_link(self):
         self.wait(
-            lambda: not re.search("Predicted|heard|silent", self.text())
-            and min(self.figures_db(), default=0) > 9
+            lambda: not re.search("Predicted|heard|silent|no payload", self.text())
+            and min(numbers(r"dB(?:,| on)", self.text()), default=0) > 9
         )
 
-    def wait_for_payloads(self, samples):
-        until = self.top.meter.nitems_read(0) + samples
-        self.wait(lambda: self.top.meter.nitems_read(0) > until)
+    def wait_for_samples(self, samples):
+        receiver = getattr(self.top, "meter", None) or self.top.receiver0
+        until = receiver.nitems_read(0) + samples
+        self.wait(lambda: receiver.nitems_read(0) > until)
+
+
+def numbers(unit, text):
+    return [float(each) for each in re.findall(rf"(-?[\d.]+) {unit}", text)]
+
+
+def expected_mbps(*result):
+    """Of both users together."""
+    found = movant.simulate_downlink(paper("bench"), *result, sample_rate_hz=500e3)
+    return found["goodput_bps"].sum() / 1e6
 
 
 class Examples(unittest.TestCase):
@@ -75,7 +86,7 @@ class Examples(unittest.TestCase):
             window.wait_for_a_good_link()
             fade(1, FOR_GOOD)
             window.wait(lambda: re.search(one_deaf, window.text()))
-            window.wait_for_payloads(100_000)
+            window.wait_for_samples(100_000)
             self.assertRegex(window.text(), one_deaf)
             if all_deaf:
                 fade(0, FOR_GOOD)
@@ -83,15 +94,14 @@ class Examples(unittest.TestCase):
                 fade(0, 0)
             fade(1, 0)
             window.wait_for_a_good_link()
-            window.wait_for_payloads(100_000)
+            window.wait_for_samples(100_000)
 
     def test_a_fade_in_usrp_sounding(self):
         self.check_fades("usrp_sounding", r"user 0: [\d.]+ dB on the pilots; user 1: not heard")
 
     def test_a_fade_in_usrp_downlink(self):
-        self.check_fades(
-            "usrp_downlink", r"user 0: 1[\d.]+ dB on the payload.*1: not heard", "nobody is heard"
-        )
+        deaf = "0.00 Mbit/s, no payload"
+        self.check_fades("usrp_downlink", rf"^1\.\d+ Mbit/s at 2.*; {deaf}", f"{deaf}; {deaf}")
 
     def test_a_fade_in_usrp_stages(self):
         self.check_fades("usrp_stages", "Measured: user 1 silent", "No recent measurement")
@@ -108,16 +118,32 @@ class Examples(unittest.TestCase):
                 else:
                     window.wait_for_a_good_link()
 
-    def test_a_payload_that_is_worse_than_its_pilots_is_shown_as_it_is(self):
-        # Half a sample late, a white payload keeps 4 / pi^2 of its power in the right symbol.
-        with self.window("usrp_downlink", user_delays_samples=[0, 0.5]) as window:
-            window.wait(lambda: len(db := window.figures_db()) == 4 and min(db[:2] + db[3:]) > 10)
-            self.assertAlmostEqual(window.figures_db()[2], -2, delta=1.5)
+    def test_usrp_downlink_shows_the_goodput_and_names_chains_that_drift(self):
+        with self.window("usrp_downlink") as window:
+            expected = expected_mbps()
+            window.wait(lambda: 0.85 < sum(numbers("Mbit/s", window.text())) / expected < 1.15)
+        make = movant.usrp_radios
+        apart = {"tx_clock_source": "internal", "tx_time_source": "external"}
+
+        def radios(*arguments, **keywords):
+            return make(*arguments, **{**keywords, **apart})
+
+        with mock.patch.object(movant, "usrp_radios", radios), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            with self.window("usrp_downlink", board_clocks_ppm=[0, 2 / 5200]) as window:
+                window.wait(lambda: re.search("chains 2, 3 by about 2", window.top.radio_label))
+
+    def test_usrp_stages_shows_the_goodput_before_and_after_the_move(self):
+        before, after = expected_mbps(), expected_mbps(movant.optimize(paper("bench")))
+
+        def shown():
+            figures = numbers("(?:and|Mbit/s)", window.top.goodput_label)
+            return sum(figures[:2]), sum(figures[2:])
+
+        # A delay of half a sample, which a link without an equaliser would not survive.
         with self.window("usrp_stages", user_delays_samples=[0, 0.5]) as window:
-            window.wait(lambda: min(window.top.receiver.sinr_db(), default=0) > 10)
-            window.wait_for_payloads(100_000)
-            self.assertIn("Measured", window.text())
-            self.assertLess(window.figures_db()[0], 1)
+            window.wait(lambda: 0.9 < shown()[1] / after < 1.1)
+            self.assertAlmostEqual(shown()[0] / before, 1, delta=0.25)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,23 @@ from mocks.stock_air import FRAME, PACKETS, End
 from support import ROOT, TestCase, grc_home, message, paper, wait_until
 
 
-class Overflow(TestCase):
+class Mover(gr.basic_block):
+    """Sends a move after so many reports."""
+
+    def __init__(self, reports, move):
+        super().__init__("mover", None, None)
+        self.left, self.move = reports, move
+        self.message_port_register_out(pmt.intern("positions"))
+        self.message_port_register_in(pmt.intern("reports"))
+        self.set_msg_handler(pmt.intern("reports"), self.count)
+
+    def count(self, _):
+        self.left -= 1
+        if self.left == 0:
+            self.message_port_pub(pmt.intern("positions"), self.move)
+
+
+class StandIn(TestCase):
     def test_a_radio_that_does_not_wait_costs_at_most_three_frames(self):
         scenario, first, lost = paper("bench", noise_dbm=-78), 16 * FRAME, 31_000
         standin = movant.usrp_standin(scenario, rough=True, real_time=True)
@@ -27,7 +43,8 @@ class Overflow(TestCase):
             tx_antenna="TX/RX",
             rx_antenna="RX2",
         )
-        top, sender = gr.top_block(), movant.downlink_transmitter(scenario, sample_rate_hz=250e3)
+        top = gr.top_block()
+        sender = movant.downlink_transmitter(scenario, sample_rate_hz=250e3, modulation="qpsk")
         for antenna in range(4):
             top.connect((sender, antenna), (radios, antenna))
         ends = [End(top, (radios, k), scenario, user=k, sample_rate_hz=250e3) for k in range(2)]
@@ -47,6 +64,40 @@ class Overflow(TestCase):
             self.assertEqual(np.ptp(broken), len(broken) - 1)
             self.assertGreater(len(whole) - broken[-1], 4)
             self.assertGreater(end.reports()[-1]["sinr_db"], 19)
+
+    def test_a_file_arrives_whole_across_a_fade_an_overflow_and_a_move(self):
+        scenario, top = paper("bench"), gr.top_block()
+        standin, best = movant.usrp_standin(scenario, rough=True), movant.optimize(scenario)
+        overflow = f"overflow_at={36 * FRAME + 5000},overflow_samples=31000"
+        radios = movant.usrp_radios(scenario, rx=f"type=standin,{overflow}")
+        standin.fade(1, 12 * FRAME, at_sample=12 * FRAME)
+        sender, rng = movant.downlink_transmitter(scenario), np.random.default_rng(0)
+        sent, receivers, copies = [rng.bytes(600_000) for _ in range(2)], [], []
+        for antenna in range(4):
+            top.connect((sender, antenna), (radios, antenna))
+        for user in range(2):
+            receivers.append(movant.downlink_receiver(scenario, user=user))
+            copies.append(movant.packet_file_sink(self.folder / f"copy{user}"))
+            source = blocks.file_source(1, str(self.write(f"file{user}", sent[user])))
+            top.connect(source, (sender, user))
+            top.connect((radios, user), receivers[user])
+            top.msg_connect(receivers[user], "reports", sender, "reports")
+            top.msg_connect(receivers[user], "packets", copies[user], "packets")
+        mover = Mover(56, message(positions_m=best.positions))
+        top.msg_connect(receivers[0], "reports", mover, "reports")
+        for block in standin, sender:
+            top.msg_connect(mover, "positions", block, "positions")
+        with running(top):
+            wait_until(lambda: min(sender.counts(k)["bytes_acknowledged"] for k in (0, 1)) == 6e5)
+            wait_until(lambda: all(copy.bytes_written() == 600_000 for copy in copies))
+        self.assertEqual(radios.counts()["overflow"], 1)
+        self.assertClose(standin.positions_m(), best.positions)
+        for user, receiver in enumerate(receivers):
+            self.assertEqual((self.folder / f"copy{user}").read_bytes(), sent[user])
+            self.assertEqual(receiver.counts()["bytes_delivered"], 600_000)
+            self.assertGreaterEqual(receiver.counts()["packets_lost"], [5, 25][user])
+            self.assertEqual(sender.counts(user)["bytes_sent"], 600_000)
+            self.assertGreater(sender.counts(user)["bytes_resent"], 2000)
 
 
 class Examples(TestCase):
@@ -90,26 +141,28 @@ class Examples(TestCase):
         sent = [self.write(f"{k}.bin", rng.bytes(size)) for k, size in enumerate([120_001, 50_000])]
         with self.example("usrp_files", f"file0={sent[0]}", f"file1={sent[1]}") as wait:
             wait("(top.written0, top.written1) == (120_001, 50_000)")
-            wait("top.link0_label == top.link1_label == 'no payload'")
+            wait("top.link0_label == top.link1_label == '0.00 Mbit/s, no payload'")
         for user, path in enumerate(sent):
             self.assertEqual((self.folder / f"copy{user}.bin").read_bytes(), path.read_bytes())
 
-    def test_a_fade_in_the_file_example_costs_only_that_users_bytes(self):
+    def test_a_fade_in_the_file_example_costs_only_that_users_time(self):
         with self.example("usrp_files") as wait:
             wait("top.sinr0_db > 17 and top.sinr1_db > 17")
             wait("top.standin.fade(1, 750_000) or True")
-            wait("top.link1_label == 'no payload' and top.sinr0_db > 22")
-            wait("top.sinr1_db > 17 and top.missing1 > 0 and top.loss1 > 0")
-            wait("top.missing0 == 0")
+            wait("top.link1_label.endswith('no payload') and top.sinr0_db > 22")
+            wait("top.sinr1_db > 17 and top.transmitter.counts(1)['bytes_resent'] > 10_000")
+            wait("top.missing0 == top.missing1 == 0")
 
     def test_a_receiver_in_another_process_comes_and_goes(self):
         sockets = [f"{name}_address=ipc://{self.folder}/{name}" for name in ("samples", "reports")]
         with self.example("split_downlink", *sockets) as wait:
-            wait("top.sinr0_db > 16")
-            with self.example("split_receiver", *sockets) as wait_there:
-                wait_there("12 < top.sinr1_db < 14 and top.loss1 == 0")
-                wait("12 < top.sinr0_db < 14")
-            wait("top.sinr0_db > 16 and top.loss0 == 0")
+            alone = "top.sinr0_db > 16 and top.receiver0.goodput_bps() > 1.2e6"
+            wait(alone)
+            for _ in range(2):
+                with self.example("split_receiver", *sockets) as wait_there:
+                    wait_there("top.sinr1_db > 10 and top.receiver1.goodput_bps() > 0.5e6")
+                    wait("0.5e6 < top.receiver0.goodput_bps() < 1e6")
+            wait(alone)
 
 
 def packet(offset, content):

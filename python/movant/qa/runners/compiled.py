@@ -15,6 +15,7 @@ from support import wait_until
 
 @contextmanager
 def opened(script, **parameters):
+    sys.path.append(str(Path(script).parent))  # where GRC writes embedded blocks
     generated = runpy.run_path(str(script))
     top = generated[Path(script).stem](**parameters)
     generated.get("snippets_main_after_init", id)(top)

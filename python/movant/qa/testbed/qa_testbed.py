@@ -77,6 +77,12 @@ class NearTheBest(TestbedCase):
                 self.assertAlmostEqual(sinr_db, ideal_db - 0.15, delta=0.65)
                 whole = stats.norm.cdf(10 ** (sinr_db / 20)) ** PACKET_BITS
                 self.assertAlmostEqual(loss, 1 - whole, delta=0.02 if ideal_db > 17 else 0.2)
+        # The stand-in's chains have other phases and delays, which the beams absorb.
+        rate_hz = (result["radio_settings"] or {}).get("sample_rate_hz", 1e6)
+        for packets in (before, after):
+            placed = movant.evaluate(scenario, packets["positions_m"])
+            expected = movant.simulate_downlink(scenario, placed, sample_rate_hz=rate_hz)
+            self.assertClose(sum(packets["goodput_bps"]), expected["goodput_bps"].sum(), 0.25)
 
 
 class Simulated(NearTheBest):
@@ -240,12 +246,12 @@ class StandIns(NearTheBest):
         self.assertAlmostEqual(meta["global"]["core:sample_rate"], 200e6 / 67)
         self.assertEqual({each["core:frequency"] for each in meta["captures"]}, {5.2e9})
         lost = [each["core:global_index"] - each["core:sample_start"] for each in meta["captures"]]
-        self.assertEqual(len(lost), 4)  # the start, the overflow, and two starts for packets
+        self.assertEqual(len(lost), 6)  # the start, the overflow, and four starts for packets
         self.assertEqual(lost[:2], [0, 777])
-        self.assertTrue(777 < lost[2] < lost[3])
+        self.assertTrue(777 < lost[2] < lost[3] < lost[4] < lost[5])
 
-        # Played back, the last annotation gives the figure that was reported.
-        last, top = meta["annotations"][-1], gr.top_block()
+        # Played back, the last packets' annotation gives the figure that was reported.
+        last, top = meta["annotations"][-2], gr.top_block()
         self.assertEqual(last["core:label"], "packets")
         receiver = movant.downlink_receiver(scenario, user=1, sample_rate_hz=200e6 / 67)
         played = samples[last["core:sample_start"] :][: last["core:sample_count"]]
@@ -306,7 +312,7 @@ class StandIns(NearTheBest):
                 top.connect(port, (scaler, antenna), (radios, antenna))
             return [(radios, 0), (radios, 1)]
 
-        trial = PacketTrial(top, scenario, 1e6, connect)
+        trial = PacketTrial(top, scenario, 1e6, connect, "qpsk")
         with running(top), self.assertWarnsRegex(UserWarning, r"users \[1\] heard no packets"):
             packets = trial.figures(2)
         self.assertEqual([packets["sinr_db"][1], packets["packet_loss"][1]], [None, None])
@@ -316,6 +322,7 @@ class StandIns(NearTheBest):
             with self.assertWarnsRegex(UserWarning, r"users \[1\] heard no packets"):
                 packets = bench.send_packets(paper("bench").positions_m)
         self.assertEqual([packets["sinr_db"][1], *packets["packet_loss"]], [None, 0, None])
+        self.assertEqual([bps and bps > 2e6 for bps in packets["goodput_bps"]], [True, None])
 
     def test_an_alarm_ends_the_run_and_keeps_the_stops(self):
         options = self.wire_up(ON_REAL_STAGES, stage_fault="alarm")
