@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packet downlink's two ends against GNU Radio's own OFDM receiver, for a second of CPU."""
 
+import functools
 import time
 from typing import Any
 
@@ -12,9 +13,11 @@ from measure import header, median_and_range, row
 
 REPEATS = 5
 FEED_SAMPLES = 1 << 16  # in the source's buffer, for us and the baseline alike
-RECORDED = 80 * 24_768  # whole frames, so that a replay stays in step
+FRAME = 25_344
+RECORDED = 40 * FRAME  # whole frames, so that a replay stays in step
+TOP_BITS, QPSK_BITS, CODED_BITS = 3.88, 1.15, 0.56  # for each sample
 STOCK_PACKET_BYTES = 400  # near the most that its buffers take
-NOISE_DBM = -80
+NOISE_DBM = -92  # low enough for the top rate
 
 
 def _replay(top: gr.top_block, recording: Any, receiver: Any) -> tuple[float, int]:
@@ -58,45 +61,50 @@ def _stock_rate(recording: Any) -> float:
 
 
 def _our_recording(scenario: movant.Scenario, **form: Any) -> tuple[Any, list[Any]]:
-    """User 0's samples once it is served, and each user's last report."""
-    top, heard = gr.top_block(), blocks.vector_sink_c()
-    sender = movant.downlink_transmitter(scenario, dac=False, **form)
-    air = movant.channel_emulator(scenario)
-    for antenna in range(scenario.antenna_count):
-        top.connect((sender, antenna), (air, antenna))
-    top.connect(air, heard)
-    stores = [blocks.message_debug() for _ in range(scenario.user_count)]
-    for user, store in enumerate(stores):
-        receiver = movant.downlink_receiver(scenario, user=user, **form)
-        top.connect(blocks.null_source(1), (sender, user))
-        top.connect((air, user), receiver)
-        top.msg_connect(receiver, "reports", sender, "reports")
-        top.msg_connect(receiver, "reports", store, "store")
-    with running(top):
-        while heard.nitems_read(0) < 2 * RECORDED:
-            time.sleep(0.01)
-    return np.array(heard.data()[-RECORDED:]), [store.get_message(5) for store in stores]
+    """User 0's samples from two transmitters in turn, so that in a replay every byte is new;
+    and each user's reports to the first."""
+    receivers = [movant.downlink_receiver(scenario, user=k) for k in range(scenario.user_count)]
+    stores, senders, samples = [blocks.message_debug() for _ in receivers], [], []
+    for _ in range(2):
+        top, heard = gr.top_block(), blocks.vector_sink_c()
+        sender = movant.downlink_transmitter(scenario, dac=False, **form)
+        air = movant.channel_emulator(scenario)
+        for antenna in range(scenario.antenna_count):
+            top.connect((sender, antenna), (air, antenna))
+        top.connect(air, heard)
+        for user, (receiver, store) in enumerate(zip(receivers, stores)):
+            top.connect(blocks.null_source(1), (sender, user))
+            top.connect((air, user), receiver)
+            top.msg_connect(receiver, "reports", sender, "reports")
+            top.msg_connect(receiver, "reports", store, "store")
+        with running(top):
+            while heard.nitems_read(0) < 2 * RECORDED:
+                time.sleep(0.01)
+        samples += heard.data()[RECORDED : 2 * RECORDED]
+        senders.append(sender)  # a receiver goes on sending it reports
+    return np.array(samples), [store.get_message(RECORDED // FRAME) for store in stores]
 
 
-def _receiver_rate(scenario: movant.Scenario, recording: Any, served: bool, **form: Any) -> float:
-    top, receiver = gr.top_block(), movant.downlink_receiver(scenario, **form)
-    rate = _replay(top, recording, receiver)[0]
-    if served != (receiver.packet_loss() < 0.05):
-        raise RuntimeError(f"the receiver's packet loss was {receiver.packet_loss()}")
+def _receiver_rate(scenario: movant.Scenario, recording: Any, bits_per_sample: float) -> float:
+    top, receiver = gr.top_block(), movant.downlink_receiver(scenario)
+    rate, fed = _replay(top, recording, receiver)
+    delivered = 8 * receiver.counts()["bytes_delivered"] / fed
+    if not 0.95 * bits_per_sample <= delivered <= 1.05 * bits_per_sample:
+        raise RuntimeError(f"the receiver delivered {delivered} bits for each sample")
     return rate
 
 
 def _transmitter_rate(scenario: movant.Scenario, reports: list[Any], rate_hz: float) -> float:
     """With a new report from every user for every frame."""
     frames, top = 1000, gr.top_block()
-    sender = movant.downlink_transmitter(scenario, sample_rate_hz=rate_hz)
-    frame_samples, sink = sender.output_multiple(), blocks.null_sink(gr.sizeof_gr_complex)
+    sender = movant.downlink_transmitter(scenario, sample_rate_hz=rate_hz, modulation="qpsk")
+    sink = blocks.null_sink(gr.sizeof_gr_complex)
     for antenna in range(scenario.antenna_count):
         top.connect((sender, antenna), (sink, antenna))
     for user, report in enumerate(reports):
         top.connect(blocks.null_source(1), (sender, user))
         for frame in range(frames):
-            due = pmt.from_uint64((frame + 1) * frame_samples)
+            due = pmt.from_uint64((frame + 1) * FRAME)
             numbered = pmt.dict_add(report, pmt.intern("frame"), pmt.from_long(frame))
             sender.to_basic_block()._post(
                 pmt.intern("reports"), pmt.dict_add(numbered, pmt.intern("at_sample"), due)
@@ -104,7 +112,7 @@ def _transmitter_rate(scenario: movant.Scenario, reports: list[Any], rate_hz: fl
     with running(top):
         began = time.process_time()
         before = sent = sink.nitems_read(0)
-        while sent < 0.8 * frames * frame_samples:
+        while sent < 0.8 * frames * FRAME:
             time.sleep(0.005)
             sent = sink.nitems_read(0)
         spent_s, taken = time.process_time() - began, sender.nitems_read(0)
@@ -113,17 +121,31 @@ def _transmitter_rate(scenario: movant.Scenario, reports: list[Any], rate_hz: fl
     return (sent - before) / spent_s
 
 
+def _lock_step_rate(scenario: movant.Scenario) -> float:
+    """The transmitter, the emulator and both receivers."""
+    frames, began = 200, time.process_time()
+    goodput_bps = movant.simulate_downlink(scenario, frames=frames)["goodput_bps"]
+    if goodput_bps.min() < 0.95e6 * TOP_BITS:
+        raise RuntimeError(f"the goodput was only {goodput_bps} bit/s")
+    return frames * FRAME / (time.process_time() - began)
+
+
 def report() -> None:
     scenario = movant.load_scenario("example:bench").replace(noise_dbm=NOISE_DBM)
-    stock, noise = _stock_recording(), _noise(RECORDED)
-    plain, reports = _our_recording(scenario)
-    coded = _our_recording(scenario, coded=True)[0]
+    stock, noise = _stock_recording(), _noise(2 * RECORDED)
+    plain, reports = _our_recording(scenario, modulation="qpsk")
+    coded = _our_recording(scenario, modulation="qpsk", coded=True)[0]
+    adaptive = _our_recording(scenario)[0]
+    receive = functools.partial(_receiver_rate, scenario)
+    transmit = functools.partial(_transmitter_rate, scenario, reports)
     works = {
-        "receiver, QPSK": lambda: _receiver_rate(scenario, plain, True),
-        "receiver, searching": lambda: _receiver_rate(scenario, noise, False),
-        "receiver, coded QPSK": lambda: _receiver_rate(scenario, coded, True, coded=True),
-        "transmitter, 4 x 2, set to 20 MS/s": lambda: _transmitter_rate(scenario, reports, 20e6),
-        "transmitter, 4 x 2, set to 1 MS/s": lambda: _transmitter_rate(scenario, reports, 1e6),
+        "receiver, adaptive at its top rate": lambda: receive(adaptive, TOP_BITS),
+        "receiver, QPSK": lambda: receive(plain, QPSK_BITS),
+        "receiver, searching": lambda: receive(noise, 0),
+        "receiver, coded QPSK": lambda: receive(coded, CODED_BITS),
+        "transmitter, QPSK, set to 20 MS/s": lambda: transmit(20e6),
+        "transmitter, QPSK, set to 1 MS/s": lambda: transmit(1e6),
+        "`simulate_downlink` at the top rate": lambda: _lock_step_rate(scenario),
     }
     header("Work", "Ours, MS per CPU second", "`ofdm_rx`", "Against `ofdm_rx`")
     for name, work in works.items():
