@@ -42,7 +42,7 @@ class Gallery(StudyCase):
 
     def test_each_is_short_and_has_its_test(self):
         texts = {**SCRIPTS, **{name: path.read_text() for name, path in FILES.items()}}
-        self.assertEqual(len(texts), 9)
+        self.assertEqual(len(texts), 10)
         for name, text in texts.items():
             self.assertLessEqual(len(text.splitlines()), 30, name)
             self.assertTrue(hasattr(self, f"test_{name}"), name)
@@ -109,6 +109,11 @@ class Gallery(StudyCase):
             self.assertClose(row["objective"], rates[0] - rates[1])
         moved, *fixed = (row["objective"] for row, _, _ in drops.values())
         self.assertGreater(moved, max(fixed) + 1)
+
+    def test_goodput(self):
+        # At 30 dB every packet holds the 2461 bytes of 256-QAM at 5/6.
+        row = self.last_drops("goodput")["Movable"][0]
+        self.assertClose(row["goodput_mbps"], 2 * 5 * 2461 * 8 * 5 / 25_344)
 
 
 if __name__ == "__main__":
