@@ -76,10 +76,15 @@ public:
         d_transmitter.begin_frame(queues);
         const auto sent = rows_of(d_sent), heard = rows_of(d_heard);
         d_transmitter.write(0, d_format.slots(), sent.data());
-        d_air.carry({ sent.begin(), sent.end() },
-                    { heard.begin(), heard.end() },
-                    0,
-                    frame_samples());
+        if (!d_air.carry({ sent.begin(), sent.end() },
+                         { heard.begin(), heard.end() },
+                         0,
+                         frame_samples()))
+            throw bad_value("frames",
+                            text("after ",
+                                 d_frame,
+                                 " in all, a moving path's delay has outgrown the "
+                                 "wideband filter; count fewer"));
 
         for (int user = 0; user < d_format.streams; ++user) {
             packet_receiver& receiver = d_receivers[user];

@@ -131,7 +131,7 @@ public:
     }
 
 private:
-    void carry(const gr_vector_const_void_star& in,
+    bool carry(const gr_vector_const_void_star& in,
                const gr_vector_void_star& out,
                int first,
                int count) override
@@ -140,6 +140,7 @@ private:
         for (const int end = first + count; first < end; first += max_run)
             propagate(
                 d_in.at(in, first), d_out.at(out, first), std::min(max_run, end - first));
+        return !d_end_sample;
     }
 
     template <typename Value>

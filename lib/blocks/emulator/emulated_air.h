@@ -15,7 +15,8 @@ public:
     //! As for a message on `positions`.
     virtual void move_antennas(const message& change) = 0;
 
-    virtual void carry(const gr_vector_const_void_star& in,
+    //! Returns false once a moving path's delay has outgrown the filter.
+    virtual bool carry(const gr_vector_const_void_star& in,
                        const gr_vector_void_star& out,
                        int first,
                        int count) = 0;

@@ -221,6 +221,12 @@ class LockStep(TestCase):
         placed = scenario.replace(array={"positions_m": best.positions}, users=users)
         np.testing.assert_array_equal(goodput(scenario, best, frames=9), goodput(placed, frames=9))
 
+    def test_a_path_that_outgrows_the_emulators_filter_gives_no_figure(self):
+        user = {"position_m": [0, 0, 150], "velocity_m_per_s": [0, 0, 1e5]}
+        leaving = scene(1, 1).replace(carrier_hz=1e8, users=[user])
+        with self.assertRaisesRegex(ValueError, "frames: .*outgrown"):
+            movant.simulate_downlink(leaving, wideband=True, sample_rate_hz=1e8, feedback_s=0)
+
     def test_bad_arguments_are_named(self):
         bench = paper("bench")
         for arguments, keywords, words in [
