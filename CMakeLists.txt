@@ -15,7 +15,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
-find_package(Gnuradio 3.10.2 REQUIRED COMPONENTS blocks fft filter analog digital fec)
+find_package(Gnuradio 3.10.2 REQUIRED COMPONENTS blocks fft analog fec)
 # Asking Eigen for version 3.4 would rule out version 5.
 find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.4)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/delay_profile.h"
+#include "core/base/median.h"
 
 #include <algorithm>
 
@@ -61,11 +62,8 @@ matrix<gr_complex> delay_profile::smoothed()
 {
     // Most taps lie outside the guards, so their median is the noise. A tap of noise
     // seldom passes it by four deviations, and does little harm if it does.
-    Eigen::RowVectorXf sorted = d_power;
-    const auto median = sorted.begin() + sorted.size() / 2;
-    std::nth_element(sorted.begin(), median, sorted.end());
     const float rows = d_taps.rows();
-    const float threshold = *median * (1 + 4 / std::sqrt(rows) + 4 / rows);
+    const float threshold = median(d_power) * (1 + 4 / std::sqrt(rows) + 4 / rows);
 
     const int half = d_format.bins() / 2, max_delay = 2 * d_format.guard;
     matrix<gr_complex> responses(d_taps.rows(), d_format.bins());

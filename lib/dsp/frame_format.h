@@ -78,7 +78,11 @@ public:
     template <typename Factor>
     void synthesize(int slot, int stream, const Factor& factor, gr_complex* samples)
     {
-        const gr_complex* sent = symbols(slot, stream);
+        synthesize(symbols(slot, stream), factor, samples);
+    }
+    template <typename Factor>
+    void synthesize(const gr_complex* sent, const Factor& factor, gr_complex* samples)
+    {
         const float norm = std::sqrt(float(bins()));
         const auto fill = [&](int first, int count, gr_complex* to) {
             for (int bin = first; bin < first + count; ++bin)

@@ -47,6 +47,11 @@ preamble_detector::preamble_detector(frame_format& format)
             further_lags[i], 0, round_samples(), &d_further[i * round_samples()]);
 }
 
+int preamble_detector::whole_blocks(int count) const
+{
+    return runs_for(count, d_block) * d_block;
+}
+
 void preamble_detector::lag_products(int lag,
                                      int first,
                                      int count,

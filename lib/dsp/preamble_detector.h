@@ -22,10 +22,7 @@ public:
     int round_samples() const { return d_round.size(); }
 
     //! The fewest starts, from \p count up, that waste none of best_start()'s work.
-    int whole_blocks(int count) const
-    {
-        return (count + d_block - 1) / d_block * d_block;
-    }
+    int whole_blocks(int count) const;
 
     //! Of the starts 0 to \p count - 1, the one that looks most like a frame's.
     int best_start(const gr_complex* samples, int count);

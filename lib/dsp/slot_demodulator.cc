@@ -60,13 +60,12 @@ void slot_demodulator::demodulate(const gr_complex* frame,
 
 void slot_demodulator::estimate_response(const gr_complex* frame,
                                          int slot,
-                                         int stream,
+                                         const gr_complex* sent,
                                          const sync_offsets& offsets,
                                          gr_complex* response)
 {
     demodulate(frame, slot, offsets, response);
-    volk_32fc_x2_multiply_conjugate_32fc(
-        response, response, d_format.symbols(slot, stream), d_format.bins());
+    volk_32fc_x2_multiply_conjugate_32fc(response, response, sent, d_format.bins());
 }
 
 void slot_demodulator::remove_delay(gr_complex* bins, double delay_samples) const

@@ -33,11 +33,11 @@ public:
                     const sync_offsets& offsets,
                     gr_complex* bins);
 
-    //! The least-squares channel estimate from a slot of the preamble: its bins, divided
-    //! by what \p stream sends in frame 0.
+    //! The least-squares channel estimate from a slot of known symbols: its bins, divided
+    //! by those that were \p sent, of magnitude 1.
     void estimate_response(const gr_complex* frame,
                            int slot,
-                           int stream,
+                           const gr_complex* sent,
                            const sync_offsets& offsets,
                            gr_complex* response);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/optimizer/figures.h"
+#include "core/base/median.h"
 #include "core/base/units.h"
 #include "core/beamforming/transceiver.h"
 
@@ -13,9 +14,7 @@ double median_of(const std::vector<figures>& draws, const Pick& pick)
 {
     std::vector<double> values(draws.size());
     std::transform(draws.begin(), draws.end(), values.begin(), pick);
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
+    return median(std::move(values));
 }
 
 } // namespace

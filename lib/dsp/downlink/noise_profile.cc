@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/noise_profile.h"
+#include "core/base/median.h"
 
 #include <algorithm>
 
 namespace gr::movant {
-
-float median(Eigen::ArrayXf values)
-{
-    float* middle = values.data() + values.size() / 2;
-    std::nth_element(values.data(), middle, values.data() + values.size());
-    return *middle;
-}
 
 double effective_sinr(const Eigen::ArrayXf& sinrs)
 {

@@ -5,9 +5,6 @@
 
 namespace gr::movant {
 
-//! The middle one of \p values, or the upper of two.
-float median(Eigen::ArrayXf values);
-
 /*!
  * The SINR of a flat channel on which the code does as well as on these subcarriers: the
  * x with mean(exp(-2 sinr / x)) = exp(-2). It is the exponential effective SINR mapping

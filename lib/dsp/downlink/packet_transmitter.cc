@@ -21,7 +21,6 @@ packet_transmitter::packet_transmitter(downlink_format& format,
       d_headers(format),
       d_packets(format),
       d_modulator(format.shape),
-      d_synthesis(format.shape),
       d_users(format.streams,
               { send_window(d_adaptive),
                 {},
@@ -104,23 +103,18 @@ void packet_transmitter::write_training(int step)
                         length);
         return;
     }
-    std::array<gr_complex, downlink_format::used_bins> symbols;
+    std::array<gr_complex, downlink_format::used_bins> number;
+    if (step > steps)
+        d_headers.encode({ unsigned(d_frame - 1) }, d_format.streams, number.data());
+    const gr_complex* sent = step > steps ? number.data() : d_format.symbols(step, 0);
     std::array<int, downlink_format::used_bins> repeated{};
-    if (step == steps)
-        std::copy_n(d_format.symbols(step, 0), symbols.size(), symbols.begin());
-    else
-        d_headers.encode({ unsigned(d_frame - 1) }, d_format.streams, symbols.data());
-    for (int bin = 0; bin < d_format.bins(); ++bin) {
-        symbols[bin] *= d_amplitude / std::sqrt(float(symbols.size()));
+    for (int bin = 0; bin < d_format.bins(); ++bin)
         repeated[bin] = d_format.repeated_step(0, bin);
-    }
-    for (int n = 0; n < d_format.antennas; ++n) {
-        const auto fill = [&](int first, int count, gr_complex* to) {
-            for (int bin = first; bin < first + count; ++bin)
-                *to++ = symbols[bin] * d_signs(repeated[bin], n);
-        };
-        d_synthesis.write(fill, d_to[n]);
-    }
+    for (int n = 0; n < d_format.antennas; ++n)
+        d_format.synthesize(
+            sent,
+            [&](int bin) { return d_amplitude * d_signs(repeated[bin], n); },
+            d_to[n]);
 }
 
 void packet_transmitter::write(int first, int end, gr_complex* const* antennas)

@@ -67,7 +67,6 @@ private:
     header_codec d_headers;
     packet_codec d_packets;
     ofdm_modulator d_modulator;
-    ofdm_synthesis d_synthesis;
     std::vector<user_state> d_users;
     std::vector<grant> d_grants;
     std::vector<const gr_complex*> d_from;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/payload_equaliser.h"
 
+#include "core/base/median.h"
 #include "dsp/link_fit.h"
 #include "kernels/products.h"
 
@@ -78,13 +79,11 @@ std::optional<double> payload_equaliser::design_equaliser(const gr_complex* fram
                                                           const sync_offsets& offsets)
 {
     const int bins = d_format.bins();
-    d_demodulator.demodulate(
-        frame, downlink_format::pilot_slot, offsets, d_response.data());
-    volk_32fc_x2_multiply_conjugate_32fc(
-        d_response.data(),
-        d_response.data(),
-        d_format.symbols(d_format.training_slots, d_user),
-        bins);
+    d_demodulator.estimate_response(frame,
+                                    downlink_format::pilot_slot,
+                                    d_format.symbols(d_format.training_slots, d_user),
+                                    offsets,
+                                    d_response.data());
     d_smoother.whiten(d_response);
     d_smoother.analyse(d_response, d_coefficients, d_noise);
     d_smoother.rebuild(d_coefficients, d_noise[0], d_response);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/scheduler.h"
+#include "core/base/median.h"
 #include "core/base/units.h"
 #include "core/beamforming/transceiver.h"
 #include "core/beamforming/zero_forcing.h"
