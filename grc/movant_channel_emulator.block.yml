@@ -119,13 +119,35 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if dc_power_w else 'part' }
+-   id: architecture
+    label: Architecture
+    dtype: enum
+    default: digital
+    options: [digital, analog, hybrid]
+    option_labels: [Digital, Analog, Hybrid]
+    hide: ${ 'part' if architecture == 'digital' else 'none' }
+-   id: phase_bits
+    label: Phase Bits
+    dtype: int
+    default: '6'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
+-   id: switch_time_s
+    label: Switch Time (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
+-   id: phase_error_rad
+    label: Phase Error (rad)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
 
 inputs:
 -   label: tx
     domain: stream
     dtype: complex
-    vlen: ${ getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) if vector_input else 1 }
-    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_antenna_count' if link == 'uplink' else 'antenna_count', 1) }
+    vlen: ${ 1 if not vector_input else getattr(scenario, 'user_antenna_count', 1) if link == 'uplink' else (1 if architecture == 'analog' else getattr(scenario, 'subarray_count' if architecture == 'hybrid' else 'antenna_count', 1)) }
+    multiplicity: ${ 1 if vector_input else getattr(scenario, 'user_antenna_count', 1) if link == 'uplink' else (1 if architecture == 'analog' else getattr(scenario, 'subarray_count' if architecture == 'hybrid' else 'antenna_count', 1)) }
 -   id: positions
     domain: message
     optional: true
@@ -149,12 +171,12 @@ asserts:
 - ${ seed >= 0 }
 - ${ -150 <= gain_db <= 150 }
 - ${ sample_rate_hz > 0 or not (wideband or antenna_speed_m_per_s or any('velocity_m_per_s' in user for user in scenario.users)) }
-- ${ sample_rate_hz > 0 or not (any(user_clocks_ppm) or linewidth_hz) }
-- ${ len(chain_delays_samples) in (0, scenario.antenna_count) }
+- ${ sample_rate_hz > 0 or not (any(user_clocks_ppm) or linewidth_hz or switch_time_s) }
+- ${ len(chain_delays_samples) in (0, 1 if architecture == 'analog' else getattr(scenario, 'subarray_count' if architecture == 'hybrid' else 'antenna_count', 1)) }
 - ${ len(user_delays_samples) in (0, scenario.user_count) }
 - ${ len(user_clocks_ppm) in (0, scenario.user_count) }
 - ${ linewidth_hz >= 0 and dc_power_w >= 0 }
-- ${ link == 'downlink' or dc_power_w == 0 }
+- ${ link == 'downlink' or (dc_power_w == 0 and architecture == 'digital') }
 - ${ 0 <= threads <= 1024 }
 
 templates:
@@ -180,6 +202,10 @@ templates:
             user_clocks_ppm=${user_clocks_ppm},
             linewidth_hz=${linewidth_hz},
             dc_power_w=${dc_power_w},
+            architecture='${architecture}',
+            phase_bits=${phase_bits},
+            switch_time_s=${switch_time_s},
+            phase_error_rad=${phase_error_rad},
             threads=${threads})
     callbacks:
     - >-
@@ -223,6 +249,10 @@ cpp_templates:
             options.user_clocks_ppm = { ${str(user_clocks_ppm).strip('[]')} };
             options.linewidth_hz = ${linewidth_hz};
             options.dc_power_w = ${dc_power_w};
+            options.architecture = movant::architecture::${architecture};
+            options.phase_bits = ${phase_bits};
+            options.switch_time_s = ${switch_time_s};
+            options.phase_error_rad = ${phase_error_rad};
             options.threads = ${threads};
             return options;
         }());
@@ -261,9 +291,12 @@ documentation: |-
     Threads: the most that share a large array, or 0 for one on each core. The samples are
     the same for any number.
 
-    Impairments: a list is empty, or has a value for each of the base station's antennas
+    Impairments: a list is empty, or has a value for each of the base station's chains
     or for each user. A user's clock moves both its carrier and its sampling. Clocks and
     Linewidth, which is phase noise, need the Sample Rate. DC Power is for the downlink.
+
+    Architecture: under Analog and Hybrid the inputs are RF chains, and phase shifters
+    behind them obey the Downlink Transmitter's tags, up to the Switch Time late.
 
     positions: only for flowgraphs with no precoder, such as a scan.
 

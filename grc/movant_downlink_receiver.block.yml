@@ -17,6 +17,18 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
+-   id: architecture
+    label: Architecture
+    dtype: enum
+    default: digital
+    options: [digital, analog, hybrid]
+    option_labels: [Digital, Analog, Hybrid]
+    hide: ${ 'part' if architecture == 'digital' else 'none' }
+-   id: switch_time_s
+    label: Switch Time (s)
+    dtype: real
+    default: '2e-3'
+    hide: ${ 'all' if architecture == 'digital' else 'none' }
 
 inputs:
 -   domain: stream
@@ -42,7 +54,12 @@ asserts:
 templates:
     imports: from gnuradio import movant
     make: |-
-        movant.downlink_receiver(${scenario}, user=${user}, sample_rate_hz=${sample_rate_hz})
+        movant.downlink_receiver(
+            ${scenario},
+            user=${user},
+            sample_rate_hz=${sample_rate_hz},
+            architecture="${architecture}",
+            switch_time_s=${switch_time_s})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -51,7 +68,8 @@ cpp_templates:
     includes: ['#include <gnuradio/movant/downlink_receiver.h>']
     declarations: movant::downlink_receiver::sptr ${id};
     make: |-
-        this->${id} = movant::downlink_receiver::make(movant::load_scenario(${scenario}), ${user}, ${sample_rate_hz});
+        this->${id} = movant::downlink_receiver::make(movant::load_scenario(${scenario}), ${user}, ${sample_rate_hz},
+            { movant::architecture::${architecture}, ${switch_time_s} });
     packages: [gnuradio-movant]
     link: ['gnuradio::gnuradio-movant']
 
@@ -59,6 +77,8 @@ documentation: |-
     One user's end of the packet downlink. It needs nothing but its samples, so it can run
     on another host. It copes with a frequency offset of up to 4% of the sample rate. Each
     frame names its own modulation.
+
+    Architecture and Switch Time: the transmitter's.
 
     symbols: the equalised payload, at unit power, of the frames that served this user.
 

@@ -43,6 +43,23 @@ parameters:
     dtype: real
     default: '15'
     hide: ${ 'part' if dac else 'all' }
+-   id: architecture
+    label: Architecture
+    dtype: enum
+    default: digital
+    options: [digital, analog, hybrid]
+    option_labels: [Digital, Analog, Hybrid]
+    hide: ${ 'part' if architecture == 'digital' else 'none' }
+-   id: switch_time_s
+    label: Switch Time (s)
+    dtype: real
+    default: '2e-3'
+    hide: ${ 'all' if architecture == 'digital' else 'none' }
+-   id: phase_bits
+    label: Phase Bits
+    dtype: int
+    default: '6'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
 
 inputs:
 -   label: user
@@ -56,10 +73,10 @@ inputs:
     optional: true
 
 outputs:
--   label: ant
+-   label: chain
     domain: stream
     dtype: complex
-    multiplicity: ${ getattr(scenario, 'antenna_count', 1) }
+    multiplicity: ${ 1 if architecture == 'analog' else getattr(scenario, 'subarray_count' if architecture == 'hybrid' else 'antenna_count', 1) }
 
 asserts:
 - ${ hasattr(scenario, 'antenna_count') }
@@ -67,7 +84,7 @@ asserts:
 - ${ scenario.antenna_count <= 64 }
 - ${ sample_rate_hz > 0 }
 - ${ 0 <= backoff_db <= 100 }
-- ${ modulation == 'adaptive' or regularization != 'none' or scenario.user_count <= scenario.antenna_count }
+- ${ modulation == 'adaptive' or regularization != 'none' or architecture == 'analog' or scenario.user_count <= (scenario.subarray_count if architecture == 'hybrid' else scenario.antenna_count) }
 
 templates:
     imports: from gnuradio import movant
@@ -79,7 +96,10 @@ templates:
             coded=${coded},
             regularization=${regularization},
             backoff_db=${backoff_db},
-            dac=${dac})
+            dac=${dac},
+            architecture="${architecture}",
+            switch_time_s=${switch_time_s},
+            phase_bits=${phase_bits})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -93,7 +113,8 @@ cpp_templates:
     declarations: movant::downlink_transmitter::sptr ${id};
     make: |-
         this->${id} = movant::downlink_transmitter::make(movant::load_scenario(${scenario}), ${sample_rate_hz},
-            { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization()}, ${backoff_db}, ${dac});
+            { movant::modulation::${modulation}, ${coded} }, movant::regularization::${regularization()}, ${backoff_db}, ${dac},
+            { movant::architecture::${architecture}, ${switch_time_s}, ${phase_bits} });
     callbacks:
     - set_backoff_db(${backoff_db})
     packages: [gnuradio-movant]
@@ -112,6 +133,10 @@ documentation: |-
 
     Outputs: a radio needs DAC values. The Channel Emulator takes either, since a tag
     gives it their scale.
+
+    Architecture: Analog has one output, and Hybrid one for each subarray. Tags on the first
+    set the phase shifters, and silence follows each for the Switch Time. A Function Probe
+    can call shifter_fault for the reason why sounding through them fails.
 
     reports: connect every Downlink Receiver's reports here.
 

@@ -30,6 +30,11 @@ parameters:
     label: Sample Rate (Hz)
     dtype: real
     default: samp_rate
+-   id: shifters
+    label: Phase Shifters
+    dtype: raw
+    default: 'None'
+    hide: ${ 'none' if shifters else 'part' }
 -   id: tx_gain_db
     label: TX Gain (dB)
     dtype: real
@@ -129,10 +134,10 @@ parameters:
     hide: part
 
 inputs:
--   label: antenna
+-   label: chain
     domain: stream
     dtype: complex
-    multiplicity: ${ 0 if sides == 'rx' else getattr(scenario, 'antenna_count', 1) }
+    multiplicity: ${ 0 if sides == 'rx' else shifters or getattr(scenario, 'antenna_count', 1) }
     hide: ${ sides == 'rx' }
 -   {id: csi, domain: message, optional: true}
 
@@ -147,7 +152,7 @@ asserts:
 - ${ hasattr(scenario, 'antenna_count') }
 - ${ isinstance(rx, (list, tuple)) }
 - ${ sample_rate_hz > 0 }
-- ${ len(tx_channels) in (0, scenario.antenna_count) }
+- ${ len(tx_channels) in (0, shifters or scenario.antenna_count) }
 
 templates:
     imports: from gnuradio import movant
@@ -173,7 +178,8 @@ templates:
             rx_time_source=${rx_time_source},
             rx_master_clock_hz=${rx_master_clock_hz},
             rx_lo_offset_hz=${rx_lo_offset_hz},
-            lock_timeout_s=${lock_timeout_s})
+            lock_timeout_s=${lock_timeout_s},
+            shifters=${shifters})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -194,6 +200,8 @@ documentation: |-
     Antenna, Subdevice and the sources: one value for all, or one for each channel or
     box with commas between. Empty fields and a Master Clock of 0 leave the radio's choice,
     except that several boxes take the external reference and PPS.
+
+    Phase Shifters: the ID of that block, or None. There is then an input for each RF chain.
 
     csi: from the Sounding Receiver, or the reports of Downlink Receivers, to name transmit
     chains that drift apart.

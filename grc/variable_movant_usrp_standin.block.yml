@@ -30,6 +30,23 @@ parameters:
     default: 'False'
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
+-   id: architecture
+    label: Architecture
+    dtype: enum
+    default: digital
+    options: [digital, analog, hybrid]
+    option_labels: [Digital, Analog, Hybrid]
+    hide: ${ 'part' if architecture == 'digital' else 'none' }
+-   id: phase_bits
+    label: Phase Bits
+    dtype: int
+    default: '6'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
+-   id: switch_time_s
+    label: Switch Time (s)
+    dtype: real
+    default: '5e-6'
+    hide: ${ 'all' if architecture == 'digital' else 'part' }
 -   id: chain_delays_samples
     label: Chain Delays (samples)
     category: Impairments
@@ -92,7 +109,10 @@ templates:
             user_clocks_ppm=${user_clocks_ppm},
             linewidth_hz=${linewidth_hz},
             dc_power_w=${dc_power_w},
-            board_clocks_ppm=${board_clocks_ppm})
+            board_clocks_ppm=${board_clocks_ppm},
+            architecture="${architecture}",
+            phase_bits=${phase_bits},
+            switch_time_s=${switch_time_s})
     callbacks:
     - >-
         <%! from gnuradio.movant._grc import callback %>${callback(id, f"set_scenario({scenario})")}
@@ -109,6 +129,9 @@ documentation: |-
     and refuses late starts. A list has a value for each antenna, user or transmit board.
 
     Real Time: the radio does not wait for the host, so it overflows and underflows.
+
+    Architecture: Analog and Hybrid put uncalibrated phase shifters behind the chains. Name
+    this block as the Driver of the Phase Shifters. Any GPIO pin latches them.
 
     positions: from the stages. It tells the air where the antennas are.
 

@@ -25,7 +25,7 @@ void delay_profile::take(const matrix<gr_complex>& responses)
     d_taps.resize(responses.rows(), d_format.fft_size);
     d_power.setZero(d_format.fft_size);
     for (Eigen::Index row = 0; row < responses.rows(); ++row) {
-        const auto copy = [&](int first, int count, gr_complex* bins) {
+        const auto copy = [&](int, int first, int count, gr_complex* bins) {
             std::copy_n(&responses(row, first), count, bins);
         };
         d_to_taps.write(copy, &d_taps(row, 0));

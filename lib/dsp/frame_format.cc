@@ -30,7 +30,7 @@ sounding_sizes(const scenario& scenario, architecture kind, int fft_size, int pa
     sizes.streams = kind == architecture::analog ? 1 : scenario.users.size();
     sizes.fft_size = fft_size;
     sizes.subcarriers = fft_size / 2;
-    sizes.repeat_slots = sounding_steps(antennas);
+    sizes.steps = sizes.repeat_slots = sounding_steps(antennas);
     sizes.precoded_slots = 4;
     sizes.payload = payload;
     return sizes;
@@ -40,11 +40,10 @@ sounding_sizes(const scenario& scenario, architecture kind, int fft_size, int pa
 
 frame_format::frame_format(const frame_sizes& sizes)
     : frame_sizes(sizes),
-      steps(sounding_steps(antennas)),
       training_slots(steps + repeat_slots),
       guard(fft_size / 16),
-      shape{ fft_size, subcarriers, guard, guard, /*skips_dc=*/true },
-      d_symbols((training_slots + precoded_slots * streams) * bins()),
+      shape{ fft_size, subcarriers, guard, guard, /*skips_dc=*/true, subbands },
+      d_symbols((training_slots * subbands + precoded_slots * streams) * bins()),
       d_synthesis(shape)
 {
     random_source random(0, purpose::pilots);
@@ -62,8 +61,11 @@ frame_format::frame_format(const scenario& scenario,
 
 const gr_complex* frame_format::symbols(int slot, int stream) const
 {
-    return d_symbols.data() +
-           (slot < training_slots ? slot : slot + stream * precoded_slots) * bins();
+    const int row = slot >= training_slots ? slot + stream * precoded_slots
+                    : stream == 0
+                        ? slot
+                        : slot + stream * training_slots + streams * precoded_slots;
+    return &d_symbols[row * bins()];
 }
 
 volk::vector<gr_complex> frame_format::first_round()

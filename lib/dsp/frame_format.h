@@ -9,10 +9,13 @@ namespace gr::movant {
 
 //! The sizes in which the sounding framer's frames and the downlink's differ.
 struct frame_sizes {
-    int antennas = 0;
+    int antennas = 0; //!< Behind phase shifters, the RF chains.
     int streams = 0;
     int fft_size = 0;
     int subcarriers = 0;
+    int subbands = 1;     //!< Each is a whole frame of its own, on the `subcarriers`.
+    int subband = 0;      //!< The one that a receiver hears.
+    int steps = 0;        //!< The slots of the first round.
     int repeat_slots = 1; //!< Of the second round: one, or as many as the first has.
     int precoded_slots = 1;
     int payload = 0;
@@ -54,7 +57,8 @@ public:
     int bins() const { return shape.bins; }
     int frequency(int bin) const { return shape.frequency(bin); }
 
-    //! The bins, of magnitude 1, that a stream sends in a slot of frame 0.
+    //! The bins, of magnitude 1, that a stream sends in a slot of frame 0. In a training
+    //! slot, the stream is the sub-band.
     const gr_complex* symbols(int slot, int stream) const;
 
     //! What a frame's number does to a bin of its second round.
@@ -78,13 +82,15 @@ public:
     template <typename Factor>
     void synthesize(int slot, int stream, const Factor& factor, gr_complex* samples)
     {
-        synthesize(symbols(slot, stream), factor, samples);
+        synthesize(
+            [&](int band) { return symbols(slot, stream + band); }, factor, samples);
     }
-    template <typename Factor>
-    void synthesize(const gr_complex* sent, const Factor& factor, gr_complex* samples)
+    template <typename Symbols, typename Factor>
+    void synthesize(const Symbols& of_subband, const Factor& factor, gr_complex* samples)
     {
-        const float norm = std::sqrt(float(bins()));
-        const auto fill = [&](int first, int count, gr_complex* to) {
+        const float norm = std::sqrt(float(subbands * bins()));
+        const auto fill = [&](int band, int first, int count, gr_complex* to) {
+            const gr_complex* sent = of_subband(band);
             for (int bin = first; bin < first + count; ++bin)
                 *to++ = sent[bin] * factor(bin) / norm;
         };
@@ -94,7 +100,6 @@ public:
     //! The samples of the first round, at unit power and before any antenna's sign.
     volk::vector<gr_complex> first_round();
 
-    const int steps;          //!< The slots of the first round.
     const int training_slots; //!< Of both rounds.
     const int guard;
     const symbol_shape shape;

@@ -50,13 +50,13 @@ void ofdm_analysis::take(int lowest, int count, gr_complex scale, gr_complex* bi
 }
 
 ofdm_modulator::ofdm_modulator(const symbol_shape& shape)
-    : d_bins(shape.bins), d_synthesis(shape)
+    : d_bins(shape.bins), d_subbands(shape.subbands), d_synthesis(shape)
 {
 }
 
 void ofdm_modulator::set_weights(const std::vector<complex_matrix>& weights, double scale)
 {
-    d_antennas = weights[0].rows();
+    d_antennas = weights[0].rows() / d_subbands;
     d_users = weights[0].cols();
     d_symbols.resize(d_users * d_bins);
     d_rows.resize(d_users);
@@ -77,14 +77,15 @@ void ofdm_modulator::modulate(streams<const gr_complex> symbols,
                 symbols.channels[k], symbols.stride, d_bins, &d_symbols[k * d_bins], 1);
     }
     for (int n = 0; n < d_antennas; ++n) {
-        const auto precode = [&](int first, int count, gr_complex* bins) {
-            kernels::sum_products({ &d_weights[n * d_users * d_bins],
-                                    d_rows.data(),
-                                    std::size_t(d_users),
-                                    std::size_t(d_bins) },
-                                  first,
-                                  count,
-                                  bins);
+        const auto precode = [&](int subband, int first, int count, gr_complex* bins) {
+            kernels::sum_products(
+                { &d_weights[(n * d_subbands + subband) * d_users * d_bins],
+                  d_rows.data(),
+                  std::size_t(d_users),
+                  std::size_t(d_bins) },
+                first,
+                count,
+                bins);
         };
         d_synthesis.write(precode, samples.channels[n], samples.stride);
     }

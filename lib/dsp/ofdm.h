@@ -43,9 +43,14 @@ struct symbol_shape {
     int prefix;
     int suffix = 0;
     bool skips_dc = false; //!< Radios leak their carrier there.
+    int subbands = 1;      //!< Each has all the bins, around a centre of its own.
 
     int samples() const { return prefix + fft_size + suffix; }
     int lower_bins() const { return bins / 2; }
+    int centre(int subband) const
+    {
+        return (bins / 2 + 1) * (2 * subband + 1 - subbands);
+    }
     int frequency(int bin) const
     {
         return bin - lower_bins() + (skips_dc && bin >= lower_bins());
@@ -63,13 +68,20 @@ class ofdm_synthesis
 public:
     explicit ofdm_synthesis(const symbol_shape& shape);
 
-    //! Calls fill(first, count, bins) for the bins below the carrier, and for the rest.
+    //! Calls fill(subband, first, count, bins) for the bins below each centre, and for
+    //! the rest.
     template <typename Fill>
     void write(const Fill& fill, gr_complex* samples, std::size_t stride = 1)
     {
-        const int lower = d_shape.lower_bins();
-        fill(0, lower, d_fft.get_inbuf() + d_shape.fft_size - lower);
-        fill(lower, d_shape.bins - lower, d_fft.get_inbuf() + d_shape.frequency(lower));
+        const int lower = d_shape.lower_bins(), size = d_shape.fft_size;
+        for (int subband = 0; subband < d_shape.subbands; ++subband) {
+            const auto place = [&](int bin) {
+                return d_fft.get_inbuf() +
+                       (size + d_shape.centre(subband) + d_shape.frequency(bin)) % size;
+            };
+            fill(subband, 0, lower, place(0));
+            fill(subband, lower, d_shape.bins - lower, place(lower));
+        }
         transform(samples, stride);
     }
 
@@ -105,13 +117,14 @@ class ofdm_modulator
 public:
     explicit ofdm_modulator(const symbol_shape& shape);
 
-    //! One matrix of antennas x users for each subcarrier, lowest first.
+    //! One matrix of antennas x users for each subcarrier, lowest first. With sub-bands,
+    //! an antenna has a row for each.
     void set_weights(const std::vector<complex_matrix>& weights, double scale = 1);
 
     void modulate(streams<const gr_complex> symbols, streams<gr_complex> samples);
 
 private:
-    const int d_bins;
+    const int d_bins, d_subbands;
     int d_antennas = 0;
     int d_users = 0;
     ofdm_synthesis d_synthesis;

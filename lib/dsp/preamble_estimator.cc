@@ -23,8 +23,11 @@ void preamble_estimator::demodulate(const gr_complex* frame,
                                     unsigned number)
 {
     for (int slot = 0; slot < d_format.training_slots; ++slot)
-        demodulator.estimate_response(
-            frame, slot, d_format.symbols(slot, 0), offsets, response(slot));
+        demodulator.estimate_response(frame,
+                                      slot,
+                                      d_format.symbols(slot, d_format.subband),
+                                      offsets,
+                                      response(slot));
     flip_signs(number);
 }
 

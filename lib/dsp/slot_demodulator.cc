@@ -53,7 +53,10 @@ void slot_demodulator::demodulate(const gr_complex* frame,
         gr_complex(std::polar(std::sqrt(d_format.bins()) / size,
                               -two_pi * offsets.cfo_cycles * first - offsets.phase_rad));
     for (const int bin : { 0, half })
-        d_analysis.take(d_format.frequency(bin), half, scale, bins + bin);
+        d_analysis.take(d_format.shape.centre(d_format.subband) + d_format.frequency(bin),
+                        half,
+                        scale,
+                        bins + bin);
     if (offsets.delay_samples != 0)
         remove_delay(bins, offsets.delay_samples);
 }

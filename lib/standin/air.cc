@@ -21,7 +21,8 @@ constexpr double farthest_sample = 0x1p62;
 air::air(const scenario& scenario, const options& given)
     : d_carrier_hz(scenario.carrier_hz),
       d_options(given),
-      d_medium(completed(scenario), given)
+      d_medium(completed(scenario), given),
+      d_held_codes(scenario.array.antennas())
 {
 }
 
@@ -43,6 +44,27 @@ void air::fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_
     adjust([&](medium& link_medium) { link_medium.fade(user, first, count); });
 }
 
+void air::write_codes(std::vector<std::uint16_t> codes)
+{
+    const auto lock = up_to_date();
+    if (!d_medium.shifters)
+        throw std::invalid_argument("this stand-in's architecture has no phase shifters");
+    d_medium.shifters->check(codes);
+    for (pulse& each : d_pulses)
+        if (each.codes.empty() && each.at_s <= clock_s())
+            each.codes = d_held_codes;
+    d_held_codes = std::move(codes);
+}
+
+void air::latch(std::optional<time> at)
+{
+    const auto lock = up_to_date();
+    if (d_medium.shifters && d_options.real_time)
+        d_pulses.push_back({ at ? std::max(air_s(*at), clock_s()) : clock_s(), {} });
+    else if (d_medium.shifters)
+        d_pulses.push_back({ at ? air_s(*at) : -HUGE_VAL, d_held_codes });
+}
+
 void air::set_time(time now)
 {
     const std::lock_guard lock(d_mutex);
@@ -52,7 +74,8 @@ void air::set_time(time now)
 air::time air::now() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_zero + time(clock_s());
+    const bool waits = d_medium.shifters && !d_options.real_time && d_in_burst;
+    return d_zero + time(waits ? std::min(clock_s(), time_of(d_played)) : clock_s());
 }
 
 double air::rate_hz() const
@@ -123,9 +146,10 @@ air::outcome air::send_when_room(lock_type& lock,
                                  std::optional<time> at,
                                  double timeout_s)
 {
-    const double next_s = time_of(d_played),
+    // Samples that were played ahead would miss a latch that the host makes on time.
+    const double ahead_s = d_medium.shifters ? 0 : lead_s, next_s = time_of(d_played),
                  untimed_s = d_in_burst ? next_s : std::max(next_s, clock_s() - lead_s),
-                 at_s = at ? air_s(*at) : untimed_s, early_s = at_s - lead_s - clock_s();
+                 at_s = at ? air_s(*at) : untimed_s, early_s = at_s - ahead_s - clock_s();
     if (early_s > 0)
         wait(lock, std::min(early_s, timeout_s), [] { return false; });
     const auto all_have_room = [&] {
@@ -161,9 +185,9 @@ air::queue(const sample* const* samples, std::size_t count, std::optional<time> 
         first = std::max(first, std::round(index_of(clock_s() + lead_s)));
     }
     packet queued{ late ? d_queued_until : static_cast<std::int64_t>(first),
-                   matrix<sample>::Zero(antennas(), count),
+                   matrix<sample>::Zero(chains(), count),
                    late };
-    for (std::size_t n = 0; samples && n < antennas(); ++n)
+    for (std::size_t n = 0; samples && n < chains(); ++n)
         std::copy_n(samples[n], count, &queued.samples(n, 0));
     d_queued_until = queued.end();
     d_queued_samples += count;
@@ -217,7 +241,7 @@ void air::catch_up()
 
 void air::play_queued(std::size_t count)
 {
-    matrix<sample> due = matrix<sample>::Zero(antennas(), count);
+    matrix<sample> due = matrix<sample>::Zero(chains(), count);
     for (const packet& queued : d_queue) {
         if (queued.late)
             continue;
@@ -228,14 +252,21 @@ void air::play_queued(std::size_t count)
         due.middleCols(first - d_played, end - first) =
             queued.samples.middleCols(first - queued.first, end - first);
     }
-    std::vector<const sample*> rows(antennas());
-    for (std::size_t n = 0; n < antennas(); ++n)
+    std::vector<const sample*> rows(chains());
+    for (std::size_t n = 0; n < chains(); ++n)
         rows[n] = &due(n, 0);
     play(rows.data(), count);
 }
 
 void air::play(const sample* const* samples, std::size_t count)
 {
+    for (; !d_pulses.empty() && d_pulses.front().at_s < time_of(d_played + count);
+         d_pulses.pop_front()) {
+        const pulse& due = d_pulses.front();
+        d_medium.shifters->latch(due.codes.empty() ? d_held_codes : due.codes,
+                                 std::max(index_of(due.at_s) - d_played, 0.0),
+                                 d_options.switch_time_s * d_medium.rate_hz());
+    }
     d_medium.radiate(samples, count);
     for (const auto& stream : d_rx_buffers)
         stream->fill_from(d_medium, count, time_of(d_played));

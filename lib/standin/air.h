@@ -29,7 +29,7 @@ public:
 
     air(const scenario& scenario, const options& given);
 
-    std::size_t antennas() const { return d_medium.antennas(); }
+    std::size_t chains() const { return d_medium.chains(); }
     std::size_t users() const { return d_medium.users(); }
     std::size_t boards() const { return d_options.board_clocks_ppm.size(); }
     double carrier_hz() const { return d_carrier_hz; }
@@ -53,7 +53,14 @@ public:
                    const std::vector<layout>& user_positions_m);
     void fade(std::size_t user, std::uint64_t count, std::optional<std::uint64_t> first);
 
+    //! Fills the phase shifters' holding registers.
+    void write_codes(std::vector<std::uint16_t> codes);
+    //! Loads what those then hold. When not in real time, it is what they hold now.
+    void latch(std::optional<time> at);
+
     void set_time(time now);
+    //! With phase shifters it waits for a slow host as the samples do, or latches would
+    //! seem late.
     time now() const;
     //! Since the air was made.
     double clock_s() const;
@@ -98,6 +105,11 @@ private:
         std::int64_t end() const { return late ? first : first + samples.cols(); }
     };
 
+    struct pulse {
+        double at_s;
+        std::vector<std::uint16_t> codes; //!< Empty while they may still change.
+    };
+
     double air_s(time stamp) const { return (stamp - d_zero).get_real_secs(); }
     double time_of(std::int64_t index) const;
     double index_of(double time_s) const;
@@ -132,6 +144,8 @@ private:
     std::deque<packet> d_queue;
     std::size_t d_queued_samples = 0;
     bool d_in_burst = false;
+    std::vector<std::uint16_t> d_held_codes;
+    std::deque<pulse> d_pulses;
     std::deque<event> d_events;
     std::vector<std::shared_ptr<rx_buffer>> d_rx_buffers;
 };

@@ -88,6 +88,7 @@ board::board(std::shared_ptr<air> shared_air,
     put("eeprom", eeprom);
     add_time(count_argument(arguments, "no_pps") != number);
     add_clock(arguments);
+    add_gpio();
     add_side(side::tx);
     add_side(side::rx);
 }
@@ -96,7 +97,7 @@ board::board(std::shared_ptr<air> shared_air,
 std::size_t board::ports(side which) const
 {
     if (which == side::tx)
-        return d_air->antennas() / d_air->boards();
+        return d_air->chains() / d_air->boards();
     return d_number == 0 ? d_air->users() : 1;
 }
 
@@ -296,6 +297,23 @@ void board::add_clock(const uhd::device_addr_t& arguments)
             [this](const std::string&) { disturb("sensors/ref_locked"); });
     put_sensor("sensors/ref_locked",
                [this] { return !wants_reference() || d_never_locks != "ref_locked"; });
+}
+
+//! Every output pin is wired to the phase shifters' latch, which takes a rising edge.
+void board::add_gpio()
+{
+    constexpr std::size_t pins = 32;
+    put("gpio/FP0/CTRL", std::vector<std::string>(pins, "ATR"));
+    put("gpio/FP0/DDR", std::vector<std::string>(pins, "INPUT"));
+    put<std::uint32_t>("gpio/FP0/OUT", 0)
+        .add_coerced_subscriber([this, before = 0U](std::uint32_t levels) mutable {
+            const std::uint32_t risen = levels & ~std::exchange(before, levels);
+            const auto at = get<air::time>("time/cmd");
+            for (std::size_t pin = 0; pin < pins; ++pin)
+                if (risen >> pin & 1 &&
+                    get<std::vector<std::string>>("gpio/FP0/DDR")[pin] != "INPUT")
+                    d_air->latch(at == air::time(0.0) ? std::nullopt : std::optional(at));
+        });
 }
 
 double board::take_rate_hz(double wanted_hz)

@@ -59,6 +59,7 @@ private:
     void set_time_at_pps(air::time next, bool gets_pps);
     void set_time(air::time now);
     void add_clock(const uhd::device_addr_t& arguments);
+    void add_gpio();
     void add_side(side which);
     void add_dsp(side which, std::size_t channel);
     void add_front_end(side which, std::size_t index);

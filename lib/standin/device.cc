@@ -68,11 +68,11 @@ public:
         for (const std::size_t channel : channels)
             if (const auto found = find(side::tx, channel))
                 antennas.push_back(found->port);
-        if (antennas.size() != d_air->antennas() || antennas.size() != channels.size())
+        if (antennas.size() != d_air->chains() || antennas.size() != channels.size())
             throw std::invalid_argument(
                 text("the stand-in needs a channel for each of its scenario's ",
-                     d_air->antennas(),
-                     " antennas, numbered from 0 in any order"));
+                     d_air->chains(),
+                     " antennas or RF chains, numbered from 0 in any order"));
         d_sending.insert(channels.begin(), channels.end());
         check_channel_count();
         push_tuning();

@@ -2,6 +2,7 @@
 #include "standin/medium.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/beamforming/phase_shifters.h"
 #include "kernels/noise.h"
 #include <gnuradio/movant/channel.h>
 
@@ -11,6 +12,7 @@ namespace {
 constexpr double max_rate_ratio = 1024; // bounds what a receiver makes of one packet
 constexpr double nominal_rx_gain_db = 20, strongest_adc_level = 0.2; // at that gain
 constexpr double max_cfo_cycles_per_sample = 0.01;
+constexpr double shifter_error_rad = 0.05; // 3 degrees and 0.4 dB
 
 //! What an impaired radio draws from: options::rough.
 namespace impaired {
@@ -69,34 +71,42 @@ impairments impairments_of(const options& given,
 
 medium::medium(const scenario& scenario, const options& given)
     : d_options(given),
-      d_noise_w(scenario.noise_w()),
       d_random(given.seed, purpose::radios),
       d_radio_random(~given.seed, purpose::radios),
       d_channel(downlink_matrix(scenario, scenario.array.positions_m))
 {
-    const std::size_t users = d_channel.rows(), antennas = d_channel.cols(),
+    const std::size_t users = d_channel.rows(),
+                      tx_chains = rf_chains(scenario.array, given.architecture),
                       boards = given.board_clocks_ppm.size();
     require_within("backoff_db", given.backoff_db, 0.0, 100.0);
+    require_within("phase_bits", given.phase_bits, 1, limits::phase_bits);
+    require_within("switch_time_s", given.switch_time_s, 0, 10);
+    set_noise_w(scenario.noise_w());
+    if (Eigen::Index(tx_chains) < d_channel.cols())
+        shifters.emplace(
+            tx_chains, d_channel.cols(), given.phase_bits, shifter_error_rad, given.seed);
     check_clocks("board_clocks_ppm", given.board_clocks_ppm);
-    if (boards == 0 || antennas % boards)
-        throw bad_value(
-            "board_clocks_ppm",
-            text(boards, " boards cannot share ", antennas, " antennas evenly"));
+    if (boards == 0 || tx_chains % boards)
+        throw bad_value("board_clocks_ppm",
+                        text(boards,
+                             " boards cannot share ",
+                             tx_chains,
+                             shifters ? " chains evenly" : " antennas evenly"));
     d_watts_amplitude =
-        std::sqrt(scenario.tx_power_w() * from_db(given.backoff_db) / antennas);
+        std::sqrt(scenario.tx_power_w() * from_db(given.backoff_db) / tx_chains);
     d_adc_per_amplitude =
         strongest_adc_level /
         std::sqrt(scenario.tx_power_w() * d_channel.rowwise().squaredNorm().maxCoeff() +
                   d_noise_w);
     d_impairments =
-        impairments_of(given, antennas, users, d_adc_per_amplitude, d_radio_random);
-    check(d_impairments, antennas, users);
+        impairments_of(given, tx_chains, users, d_adc_per_amplitude, d_radio_random);
+    check(d_impairments, tx_chains, users);
 
     const bool drifts = any_set(given.board_clocks_ppm);
     const int latency = drifts || any_set(d_impairments.chain_delays_samples)
                             ? front_end::latency_samples(drifts)
                             : 0;
-    for (std::size_t n = 0; n < antennas; ++n) {
+    for (std::size_t n = 0; n < tx_chains; ++n) {
         const double delay = latency + value_at(d_impairments.chain_delays_samples, n);
         chain& added = d_chains.emplace_back(chain{ front_end(delay, d_radio_random) });
         added.phase = added.timed_phase = random_phase(d_random);
@@ -135,6 +145,12 @@ void medium::set_channel(complex_matrix channel)
 {
     d_channel = std::move(channel);
     apply_settings();
+}
+
+void medium::set_noise_w(double noise_w)
+{
+    d_noise_w =
+        noise_w * (d_options.architecture == architecture::analog ? d_channel.rows() : 1);
 }
 
 void medium::set_chain(std::size_t antenna, const tuning& tuned)
@@ -190,11 +206,10 @@ void medium::apply_settings()
     };
     const double air_hz = centre_hz(d_chains[0].tuned);
     std::vector<double> tx_cfos_hz;
-    for (std::size_t n = 0; n < antennas(); ++n) {
+    for (std::size_t n = 0; n < chains(); ++n) {
         const tuning& tuned = d_chains[n].tuned;
         const auto& boards = d_options.board_clocks_ppm;
-        const double ppm =
-            tuned.shared_clock ? 0 : boards[n * boards.size() / antennas()];
+        const double ppm = tuned.shared_clock ? 0 : boards[n * boards.size() / chains()];
         front_end::setting tx;
         tx.input_rate_hz = tx.rate_hz = rate_hz();
         tx.carrier_hz = centre_hz(tuned);
@@ -204,7 +219,7 @@ void medium::apply_settings()
         d_chains[n].radio.set(tx);
         tx_cfos_hz.push_back(tx.offset_hz());
     }
-    d_weights.resize(users(), antennas());
+    d_weights.resize(users(), d_channel.cols());
     for (std::size_t k = 0; k < users(); ++k) {
         receiver& user_rx = d_users[k];
         front_end::setting rx;
@@ -217,15 +232,17 @@ void medium::apply_settings()
         rx.dc_power_w = d_impairments.dc_power_w;
         rx.dc_at_hz = user_rx.tuned.lo_hz - rx.carrier_hz;
         user_rx.radio.set(rx);
-        for (std::size_t n = 0; n < antennas(); ++n) {
+        for (Eigen::Index antenna = 0; antenna < d_channel.cols(); ++antenna) {
+            const std::size_t n = antenna * chains() / d_channel.cols();
             const bool in_band =
                 std::abs(tx_cfos_hz[n] + rx.offset_hz()) < rate_hz(k) / 2;
             const double gain =
                 amplitude(d_chains[n].tuned.gain_db - user_rx.tuned.loss_db -
                           d_chains[n].tuned.loss_db);
-            d_weights(k, n) = in_band ? sample(d_channel(k, n) * d_chains[n].phase *
-                                               d_watts_amplitude * gain)
-                                      : sample();
+            d_weights(k, antenna) =
+                in_band ? sample(d_channel(k, antenna) * d_chains[n].phase *
+                                 d_watts_amplitude * gain)
+                        : sample();
         }
     }
 }
@@ -234,7 +251,7 @@ void medium::radiate(const sample* const* samples, std::size_t count)
 {
     std::vector<const sample*> in;
     std::vector<sample*> out;
-    for (std::size_t n = 0; n < antennas(); ++n) {
+    for (std::size_t n = 0; n < chains(); ++n) {
         std::vector<sample>& dac = d_chains[n].samples;
         if (samples)
             dac.assign(samples[n], samples[n] + count);
@@ -244,11 +261,19 @@ void medium::radiate(const sample* const* samples, std::size_t count)
         d_chains[n].radio.run_in_step(dac.data(), dac.data(), count);
         in.push_back(dac.data());
     }
+    if (shifters) {
+        d_shifted.resize(d_channel.cols(), count);
+        std::vector<sample*> antennas(d_shifted.rows());
+        for (std::size_t n = 0; n < antennas.size(); ++n)
+            antennas[n] = &d_shifted(n, 0);
+        shifters->run({ in.data() }, antennas.data(), count);
+        in.assign(antennas.begin(), antennas.end());
+    }
     for (receiver& user : d_users) {
         user.samples.resize(count);
         out.push_back(user.samples.data());
     }
-    kernels::multiply({ d_weights.data(), users(), antennas() },
+    kernels::multiply({ d_weights.data(), users(), in.size() },
                       { in.data() },
                       { out.data() },
                       { 0, count },

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/impairments/front_end.h"
+#include "core/impairments/simulated_shifters.h"
 #include "kernels/multiply.h"
 #include "standin/options.h"
 
@@ -29,7 +30,7 @@ class medium
 public:
     medium(const scenario& scenario, const options& given);
 
-    std::size_t antennas() const { return d_chains.size(); }
+    std::size_t chains() const { return d_chains.size(); }
     std::size_t users() const { return d_users.size(); }
     double rate_hz() const { return d_chains[0].tuned.rate_hz; }
     double rate_hz(std::size_t user) const;
@@ -37,7 +38,8 @@ public:
     std::size_t memory_samples() const;
 
     void set_channel(complex_matrix channel);
-    void set_noise_w(double noise_w) { d_noise_w = noise_w; }
+    //! Under the analog architecture, that of each user's sub-band.
+    void set_noise_w(double noise_w);
     void set_chain(std::size_t antenna, const tuning& tuned);
     void set_user(std::size_t user, const tuning& tuned);
     //! Whether the samples that are sent carry their times.
@@ -49,7 +51,10 @@ public:
     //! Empties the user's delay of what an earlier stream left there.
     void restart(std::size_t user);
 
-    //! Sends \p count samples of each antenna, or silence if \p samples is null.
+    std::optional<simulated_shifters>
+        shifters; //!< If there are fewer chains than antennas.
+
+    //! Sends \p count samples of each chain, or silence if \p samples is null.
     void radiate(const sample* const* samples, std::size_t count);
     //! Appends what a user's ADC makes of the last radiate(), from its sample \p first.
     void receive(std::size_t user, std::size_t first, std::vector<sample>& out);
@@ -78,7 +83,7 @@ private:
     void apply_settings();
 
     const options d_options;
-    double d_noise_w;
+    double d_noise_w = 0;
     bool d_stamped = false;
     random_source d_random, d_radio_random;
     complex_matrix d_channel;
@@ -87,7 +92,7 @@ private:
     impairments d_impairments;
     std::vector<chain> d_chains;
     std::vector<receiver> d_users;
-    matrix<sample> d_weights;
+    matrix<sample> d_weights, d_shifted;
     kernels::multiply_scratch d_scratch;
 };
 

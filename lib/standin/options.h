@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/beamforming.h>
+
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -17,6 +19,9 @@ struct options {
         user_clocks_ppm;
     std::optional<double> linewidth_hz, dc_power_w;
     std::vector<double> board_clocks_ppm{ 0 }; //!< One for each transmit board.
+    movant::architecture architecture = architecture::digital;
+    int phase_bits = 6;
+    double switch_time_s = 5e-6;
 };
 
 } // namespace gr::movant::standin

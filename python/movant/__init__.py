@@ -29,7 +29,7 @@ Blocks for OFDM      ofdm_precoder, ofdm_receiver, ofdma_mapper, ofdma_receiver,
 Blocks for packets   downlink_transmitter, downlink_receiver, packet_file_sink,
                      simulate_downlink
 Blocks for a bench   sounding_framer, sounding_receiver, dac_scaler, stage, usrp_radios,
-                     usrp_standin, schedule_usrps
+                     usrp_standin, schedule_usrps, phase_shifters, adar1000
 
 A name ends in its unit. D is the K x MN channel, SINR the signal to interference and noise
 ratio, and CSI what the transmitter knows of the channel. The examples take for granted
@@ -46,7 +46,9 @@ from ._files.rays import export_rays, import_rays
 from ._files.results import load_result, save_result
 from ._files.scans import load_scan
 from ._plots import plot
+from ._radios.adar1000 import adar1000
 from ._radios.radios import usrp_radios
+from ._radios.shifters import phase_shifters
 from ._radios.standin import usrp_standin
 from ._radios.usrp import schedule_usrps
 from ._scenario import Scenario, example_path, load_scenario
@@ -100,6 +102,7 @@ __all__ = [
     "Scenario",
     "SingularChannelError",
     "UserFit",
+    "adar1000",
     "analog_beamformer",
     "antenna_positions",
     "apv_optimizer",
@@ -135,6 +138,7 @@ __all__ = [
     "ofdma_receiver",
     "optimize",
     "packet_file_sink",
+    "phase_shifters",
     "plot",
     "run_study",
     "save_result",

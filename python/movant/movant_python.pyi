@@ -592,6 +592,10 @@ class channel_emulator(gr.sync_block):
         user_clocks_ppm: Sequence[float] | NDArray[Any] = [],
         linewidth_hz: float = 0.0,
         dc_power_w: float = 0.0,
+        architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
+        phase_bits: int = 6,
+        switch_time_s: float = 0.0,
+        phase_error_rad: float = 0.0,
         threads: int = 1,
     ) -> None: ...
     def latency_samples(self) -> int:
@@ -778,6 +782,7 @@ class dac_scaler(gr.sync_block):
         backoff_db: float = 15.0,
         vector_input: bool = False,
         vector_output: bool = False,
+        architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
     ) -> None: ...
     def clips(self) -> int:
         """The samples that had to be scaled down further."""
@@ -811,6 +816,8 @@ class downlink_receiver(gr.block):
         sample_rate_hz: float = 1000000.0,
         modulation: Literal['qpsk', 'qam16', 'qam64', 'adaptive'] = 'adaptive',
         coded: bool = False,
+        architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
+        switch_time_s: float = 0.002,
     ) -> None: ...
     def sinr_db(self) -> float:
         """The SINR on the last payload; NaN once payloads have stopped."""
@@ -837,7 +844,15 @@ class downlink_transmitter(gr.block):
         regularization: Literal['none', 'mmse', 'max_min', 'sum_rate', 'auto'] = 'none',
         backoff_db: float = 15.0,
         dac: bool = True,
+        architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
+        switch_time_s: float = 0.002,
+        phase_bits: int = 6,
     ) -> None: ...
+    def sound(self) -> int:
+        """Sound through the phase shifters now. Returns the number of the frame whose reports will
+        have the result."""
+    def shifter_fault(self) -> str:
+        """Why sounding through the phase shifters keeps failing, or an empty text."""
     def clips(self) -> int:
         """The samples that had to be scaled down to fit the DAC."""
     def counts(self, user: int) -> dict[str, int]:
@@ -1180,6 +1195,8 @@ def read_ray_text(arg0: str | bytes, /) -> str: ...
 def require_single_antennas(arg0: Scenario, arg1: str | bytes, /) -> None:
     """Refuses a user with several antennas."""
 
+def rf_chains(arg0: Scenario, arg1: str | bytes, /) -> int: ...
+
 scan_formats: str
 
 def scan_from_columns(
@@ -1213,10 +1230,18 @@ def simulate_downlink(
     chain_delays_samples: Sequence[float] | NDArray[Any] = [],
     user_clocks_ppm: Sequence[float] | NDArray[Any] = [],
     linewidth_hz: float = 0.0,
+    switch_time_s: float = 0.0,
+    phase_bits: int = 6,
+    phase_error_rad: float = 0.0,
 ) -> dict[str, NDArray[np.float64]]:
     """Run the packet downlink through the channel emulator, and measure what arrives."""
 
-def sounded_sinr_db(arg0: Scenario, arg1: Sequence[ArrayLike], /) -> float: ...
+def sounded_sinr_db(
+    scenario: Scenario,
+    channels: Sequence[ArrayLike],
+    architecture: Literal['digital', 'analog', 'unprecoded', 'hybrid'] = 'digital',
+    phase_bits: int = 0,
+) -> float: ...
 
 class sounding_framer(gr.block):
     """A block that puts pilots before each stretch of payload, to measure the channel."""

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/beamforming.h>
 #include <gnuradio/movant/scenario_holder.h>
 #include <gnuradio/sync_block.h>
 
@@ -26,7 +27,8 @@ public:
     static sptr make(const scenario& scenario,
                      double backoff_db = 15,
                      bool vector_input = false,
-                     bool vector_output = false);
+                     bool vector_output = false,
+                     architecture kind = architecture::digital);
 
     virtual std::uint64_t clips() const = 0;
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/movant/packet_format.h>
 #include <gnuradio/movant/scenario_holder.h>
 
 #include <map>
@@ -22,7 +23,10 @@ class MOVANT_API downlink_receiver : virtual public gr::block, public scenario_h
 public:
     using sptr = std::shared_ptr<downlink_receiver>;
 
-    static sptr make(const scenario& scenario, int user = 0, double sample_rate_hz = 1e6);
+    static sptr make(const scenario& scenario,
+                     int user = 0,
+                     double sample_rate_hz = 1e6,
+                     const shifter_format& shifters = {});
 
     //! Measured on the last payload; NaN once payloads have stopped.
     virtual double sinr_db() const = 0;

@@ -19,6 +19,9 @@ namespace gr::movant {
  * turns and rates for proportional fairness, and what they lose is sent again. The block
  * goes on sounding after its inputs have ended, and passes none of their tags.
  *
+ * Behind phase shifters it has an output for each RF chain. A `codes` tag on the first
+ * gives every antenna's state, and silence follows it for the shifters' switching time.
+ *
  * A message on `positions` takes effect at the start of a frame, leaves as a tag, and
  * makes all earlier reports stale.
  *
@@ -43,13 +46,21 @@ public:
                      const packet_format& format = {},
                      regularization kind = regularization::none,
                      double backoff_db = 15,
-                     bool dac = true);
+                     bool dac = true,
+                     const shifter_format& shifters = {});
 
     //! The samples that had to be scaled down to fit the DAC.
     virtual std::uint64_t clips() const = 0;
 
     //! A user's `packets_sent`, `bytes_sent`, `bytes_resent` and `bytes_acknowledged`.
     virtual std::map<std::string, std::uint64_t> counts(int user) = 0;
+
+    //! Sounds through the phase shifters at once. Returns the number of the frame whose
+    //! reports will have the result.
+    virtual unsigned sound() = 0;
+
+    //! Why sounding through the phase shifters keeps failing. Empty if it does not.
+    virtual std::string shifter_fault() const = 0;
 
     virtual bool set_backoff_db(double backoff_db) = 0;
     virtual bool set_regularization(regularization kind) = 0;

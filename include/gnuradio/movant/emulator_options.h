@@ -29,7 +29,7 @@ struct emulator_options {
         0.1; //!< Of the stream's time, between reports of moving users.
 
     // The radios' impairments. A list is empty, or has a value for each of the base
-    // station's antennas or for each user. A user's antennas share one radio.
+    // station's chains or for each user. A user's antennas share one radio.
     std::vector<double> chain_delays_samples{};
     std::vector<double> user_delays_samples{};
     std::vector<double> user_clocks_ppm{}; //!< Each gives a CFO and a sampling offset.
@@ -41,6 +41,13 @@ struct emulator_options {
     int threads = 1;
 
     movant::link link = link::downlink;
+
+    //! Under `analog` and `hybrid` the inputs are RF chains, and phase shifters obey
+    //! `codes` tags.
+    movant::architecture architecture = architecture::digital;
+    int phase_bits = 6;
+    double switch_time_s = 0;   //!< They are late by half to all of this.
+    double phase_error_rad = 0; //!< Of each state. With any, they are uncalibrated too.
 };
 
 //! What a wideband emulator's latency_samples() will be, for blocks that are made before

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
-#include "blocks/common/full_scale_tag.h"
 #include "blocks/common/sounding_tag.h"
 #include "core/base/check.h"
 
@@ -171,12 +170,10 @@ void change_schedule::begin(int items)
                               change{ tag.key,
                                       message(tag.value),
                                       [this](const message& step) { take_step(step); } });
-        else if (d_on_scale && tag.key == full_scale_tag::key())
-            d_waiting.emplace(
-                due_item(tag),
-                change{ tag.key, message(tag.value), [this](const message& scale) {
-                           d_on_scale(full_scale_tag::decoded(scale.value()));
-                       } });
+        else if (const auto followed = d_followed.find(tag.key);
+                 followed != d_followed.end())
+            d_waiting.emplace(due_item(tag),
+                              change{ tag.key, message(tag.value), followed->second });
         else
             emit(tag, tag.offset / d_shape.inputs);
     }

@@ -49,10 +49,10 @@ public:
         d_on_step = std::move(on_step);
     }
 
-    //! Obeys `full_scale_w` tags, and keeps them from going further.
-    void follow_full_scale(std::function<void(double full_scale_w)> on_scale)
+    //! Obeys the tags with this key, and keeps them from going further.
+    void follow_tags(const pmt::pmt_t& key, action apply)
     {
-        d_on_scale = std::move(on_scale);
+        d_followed[key] = std::move(apply);
     }
 
     /*!
@@ -121,7 +121,7 @@ private:
     std::uint64_t d_items_done = 0;
     std::uint64_t d_first_item = 0;
     std::uint64_t d_now = 0;
-    std::function<void(double)> d_on_scale;
+    std::map<pmt::pmt_t, action> d_followed;
     std::function<void(int)> d_on_step;
     std::uint64_t d_next_frame = 0;
 

@@ -17,14 +17,17 @@ constexpr double goodput_s = 1, goodput_frames = 16;
 class downlink_receiver_impl : public live_block<downlink_receiver>
 {
 public:
-    downlink_receiver_impl(const scenario& scenario, int user, double sample_rate_hz)
+    downlink_receiver_impl(const scenario& scenario,
+                           int user,
+                           double sample_rate_hz,
+                           const shifter_format& shifters)
         : gr::block("downlink_receiver",
                     gr::io_signature::make(1, 1, sizeof(gr_complex)),
                     gr::io_signature::make(0, 1, sizeof(gr_complex))),
           live_block(scenario),
           d_user(user),
           d_sample_rate_hz(sample_rate_hz),
-          d_format(scenario),
+          d_format(scenario, shifters, sample_rate_hz, user),
           // Made here, since planning its FFTs would make a radio overflow at the start.
           d_receiver(std::make_unique<packet_receiver>(d_format, user))
     {
@@ -180,14 +183,16 @@ private:
 
 } // namespace
 
-downlink_receiver::sptr
-downlink_receiver::make(const scenario& given, int user, double sample_rate_hz)
+downlink_receiver::sptr downlink_receiver::make(const scenario& scenario,
+                                                int user,
+                                                double sample_rate_hz,
+                                                const shifter_format& shifters)
 {
-    const scenario scenario = with_single_antennas(given, "downlink_receiver");
-    require_within("user", user, 0, scenario.users.size() - 1.0);
-    require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
     return gnuradio::make_block_sptr<downlink_receiver_impl>(
-        scenario, user, sample_rate_hz);
+        with_single_antennas(scenario, "downlink_receiver"),
+        user,
+        sample_rate_hz,
+        shifters);
 }
 
 } // namespace gr::movant

@@ -4,6 +4,7 @@
 #include "blocks/common/live_block.h"
 #include "blocks/common/ports.h"
 #include "blocks/downlink/report_message.h"
+#include "core/beamforming/phase_shifters.h"
 #include "dsp/dac.h"
 #include "dsp/downlink/packet_transmitter.h"
 #include "kernels/products.h"
@@ -34,17 +35,18 @@ public:
                               const packet_format& packets,
                               regularization kind,
                               double backoff_db,
-                              bool dac)
+                              bool dac,
+                              const shifter_format& shifters)
         : gr::block(
               "downlink_transmitter",
               gr::io_signature::make(scenario.users.size(), scenario.users.size(), 1),
-              channel_ports(scenario.array.antennas(), false)),
+              channel_ports(rf_chains(scenario.array, shifters.architecture), false)),
           live_layout_block(scenario),
           d_packets(packets),
           d_dac(dac),
           d_first_power_w(scenario.tx_power_w()),
-          d_dac_power(dac_power(backoff_db, scenario.array.antennas())),
-          d_format(scenario),
+          d_format(scenario, shifters, sample_rate_hz),
+          d_dac_power(dac_power(backoff_db, d_format.antennas)),
           d_lead_samples(
               std::min<long>(lead_s * sample_rate_hz, 2L * d_format.frame_samples())),
           d_transmitter(d_format, sample_rate_hz, packets, kind, power()),
@@ -57,12 +59,16 @@ public:
               [this](const message& change) { move(change); },
               frame_as_item(d_format))
     {
+        check_precoder(kind, packets, scenario.users, d_format);
         set_output_multiple(packets.adaptive() ? d_format.slot_samples()
                                                : d_format.frame_samples());
         // From this GNU Radio makes the inputs' buffers large enough for a frame's bytes.
         set_relative_rate(output_multiple(), d_format.frame_samples());
         d_changes.listen("reports", [this](const message& report) {
             d_transmitter.enter(read_report(report, d_format));
+            if (const std::string fault = d_transmitter.shifter_fault();
+                std::exchange(d_fault, fault) != fault && !fault.empty())
+                log_error(*d_logger, fault);
         });
     }
 
@@ -79,6 +85,18 @@ public:
                  { "bytes_acknowledged", window.bytes_acknowledged() } };
     }
 
+    unsigned sound() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_transmitter.request_sweep();
+    }
+
+    std::string shifter_fault() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_fault;
+    }
+
     bool set_backoff_db(double backoff_db) override
     {
         return setting([&] {
@@ -90,7 +108,7 @@ public:
     bool set_regularization(regularization kind) override
     {
         return setting([&] {
-            check_precoder(kind, d_packets, d_held.scenario);
+            check_precoder(kind, d_packets, d_held.scenario.users, d_format);
             d_transmitter.set_kind(kind);
         });
     }
@@ -113,7 +131,7 @@ public:
     // this.
     bool check_topology(int, int outputs) override
     {
-        constexpr long half_the_default = 4096;
+        const long half_the_default = std::max(4096, 4 * d_format.slot_samples());
         for (int n = 0; d_packets.adaptive() && n < outputs; ++n)
             if (min_output_buffer(n) <= 0 && max_output_buffer(n) <= 0) {
                 if (d_lead_samples > half_the_default)
@@ -160,7 +178,13 @@ private:
         d_changes.run(1, [&](int, int) {
             if (d_dac)
                 d_scale_tag.emit(d_first_power_w / d_dac_power);
-            d_transmitter.begin_frame(d_queues);
+            for (const code_change& change :
+                 d_transmitter.begin_frame(d_queues, /*wait=*/false))
+                add_item_tag(0,
+                             nitems_written(0) + change.sample,
+                             pmt::intern("codes"),
+                             pmt::init_u16vector(change.codes.size(), change.codes),
+                             alias_pmt());
         });
         for (std::size_t k = 0; k < d_queues.size(); ++k)
             consume(k, available[k] - d_queues[k].count);
@@ -209,10 +233,11 @@ private:
     const packet_format d_packets;
     const bool d_dac;
     const double d_first_power_w;
-    double d_dac_power; //!< What the first power comes to at the DACs.
     full_scale_tag d_scale_tag{ *this };
     bool d_has_run = false;
+    std::string d_fault;
     downlink_format d_format;
+    double d_dac_power; //!< What the first power comes to at the DACs.
     const long d_lead_samples;
     packet_transmitter d_transmitter;
     std::vector<byte_queue> d_queues;
@@ -223,18 +248,22 @@ private:
 
 } // namespace
 
-downlink_transmitter::sptr downlink_transmitter::make(const scenario& given,
+downlink_transmitter::sptr downlink_transmitter::make(const scenario& scenario,
                                                       double sample_rate_hz,
                                                       const packet_format& format,
                                                       regularization kind,
                                                       double backoff_db,
-                                                      bool dac)
+                                                      bool dac,
+                                                      const shifter_format& shifters)
 {
-    const scenario scenario = with_single_antennas(given, "downlink_transmitter");
-    require_within("sample_rate_hz", sample_rate_hz, 1, scenario.carrier_hz);
-    check_precoder(kind, format, scenario);
     return gnuradio::make_block_sptr<downlink_transmitter_impl>(
-        scenario, sample_rate_hz, format, kind, backoff_db, dac);
+        with_single_antennas(scenario, "downlink_transmitter"),
+        sample_rate_hz,
+        format,
+        kind,
+        backoff_db,
+        dac,
+        shifters);
 }
 
 } // namespace gr::movant

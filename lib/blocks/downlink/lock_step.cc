@@ -15,8 +15,9 @@ constexpr int settling_round_trips = 5;
 
 message layout_of(const result& placed, const scenario& scenario)
 {
-    if (placed.architecture != architecture::digital || placed.link != link::downlink)
-        throw bad_value("result", "must be for the digital downlink, as the packets are");
+    if (placed.architecture == architecture::unprecoded || placed.link != link::downlink)
+        throw bad_value("result",
+                        "must be for a downlink with beams, as the packets are");
     pmt::pmt_t dict = make_dict({ { "positions_m", encode_doubles(placed.positions) } });
     if (placed.orientations_rad.size() != 0)
         dict = with(dict, "orientations_rad", encode_doubles(placed.orientations_rad));
@@ -24,6 +25,11 @@ message layout_of(const result& placed, const scenario& scenario)
         return message(dict);
     return message(
         with_user_layouts(dict, { placed.user_positions, placed.user_orientations_rad }));
+}
+
+shifter_format shifters_of(const emulator_options& air)
+{
+    return { air.architecture, air.switch_time_s, air.phase_bits };
 }
 
 //! Both ends and the air between them. Every user always has bytes to send.
@@ -35,7 +41,7 @@ public:
                    const lock_step_options& options)
         : d_emulator(channel_emulator::make(scenario, options.air)),
           d_air(dynamic_cast<emulated_air&>(*d_emulator)),
-          d_format(scenario),
+          d_format(scenario, shifters_of(options.air), options.air.sample_rate_hz),
           d_transmitter(d_format,
                         options.air.sample_rate_hz,
                         options.packets,
@@ -48,16 +54,23 @@ public:
           d_heard(d_format.streams, d_format.frame_samples()),
           d_bytes(d_format.cells())
     {
+        check_precoder(options.kind, options.packets, scenario.users, d_format);
         if (placed)
             d_air.move_antennas(layout_of(*placed, scenario));
         for (int user = 0; user < d_format.streams; ++user)
-            d_receivers.emplace_back(d_format, user);
+            d_receivers.emplace_back(
+                d_heard_formats.emplace_back(
+                    scenario, shifters_of(options.air), options.air.sample_rate_hz, user),
+                user);
         random_source random(options.air.seed, purpose::radios);
         for (std::uint8_t& byte : d_bytes)
             byte = random.bits();
     }
 
-    int round_trip_frames() const { return d_reports.size() + 1; }
+    int round_trip_frames() const
+    {
+        return d_reports.size() + 1 + d_format.sweep.frames();
+    }
     int frame_samples() const { return d_format.frame_samples(); }
 
     //! Runs one frame. Returns each user's packets sent, packets received and bytes
@@ -73,7 +86,8 @@ public:
 
         std::vector<byte_queue> queues(d_format.streams,
                                        { d_bytes.data(), int(d_bytes.size()) });
-        d_transmitter.begin_frame(queues);
+        for (const code_change& change : d_transmitter.begin_frame(queues))
+            d_air.latch(change.codes, change.sample);
         const auto sent = rows_of(d_sent), heard = rows_of(d_heard);
         d_transmitter.write(0, d_format.slots(), sent.data());
         if (!d_air.carry({ sent.begin(), sent.end() },
@@ -117,6 +131,7 @@ private:
     emulated_air& d_air;
     downlink_format d_format;
     packet_transmitter d_transmitter;
+    std::deque<downlink_format> d_heard_formats; //!< Each user may have a sub-band.
     std::deque<packet_receiver> d_receivers;
     std::vector<std::vector<link_report>> d_reports; //!< A delay line.
     matrix<gr_complex> d_sent, d_heard;
@@ -134,7 +149,6 @@ downlink_figures simulate_downlink(const scenario& given,
     require_within("frames", options.frames, 1, 1e9);
     require_within("feedback_s", options.feedback_s, 0, 1);
     require_within("sample_rate_hz", options.air.sample_rate_hz, 1, scenario.carrier_hz);
-    check_precoder(options.kind, options.packets, scenario);
     lock_step_link link(scenario, placed, options);
     real_matrix before, counts;
     for (int frame = 0; frame <= settling_round_trips * link.round_trip_frames(); ++frame)

@@ -11,6 +11,8 @@ pmt::pmt_t encode_report(const link_report& report)
     if (!std::isnan(report.effective_sinr_db))
         dict =
             with(dict, "effective_sinr_db", pmt::from_double(report.effective_sinr_db));
+    if (report.swept.size() > 0)
+        dict = with(dict, "antenna_channel", encode_matrix(report.swept));
     if (report.acknowledged.session == 0)
         return dict;
     // As doubles, since pmt.to_python() takes no vector of 64-bit integers.
@@ -28,6 +30,10 @@ link_report read_report(const message& report, const downlink_format& format)
     read.user = report.index("user", format.streams);
     read.number = report.index("frame", frame_format::numbers);
     read.channel = report.rows("channel", format.antennas, format.bins());
+    if (report.find("antenna_channel"))
+        read.swept = report.rows("antenna_channel",
+                                 format.antennas * format.sweep.elements,
+                                 sweep_format::reported_bins.size());
     if (const pmt::pmt_t measured = report.find("effective_sinr_db"))
         read.effective_sinr_db = pmt::to_double(measured);
     const pmt::pmt_t received = report.find("received");

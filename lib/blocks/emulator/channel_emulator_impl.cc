@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/change_schedule.h"
+#include "blocks/common/full_scale_tag.h"
 #include "blocks/common/live_block.h"
 #include "blocks/common/log.h"
 #include "blocks/common/ports.h"
@@ -31,7 +32,8 @@ void check_options(const emulator_options& options)
 {
     check_ranges(options);
     if (options.wideband || options.antenna_speed_m_per_s > 0 ||
-        any_set(options.user_clocks_ppm) || options.linewidth_hz > 0)
+        any_set(options.user_clocks_ppm) || options.linewidth_hz > 0 ||
+        options.switch_time_s > 0)
         require_within("sample_rate_hz",
                        options.sample_rate_hz,
                        min_emulator_rate_hz,
@@ -45,9 +47,10 @@ public:
     channel_emulator_impl(const scenario& scenario,
                           const radio_link& ends,
                           const emulator_options& options)
-        : gr::sync_block("channel_emulator",
-                         channel_ports(ends.transmit_antennas(), options.vector_input),
-                         channel_ports(ends.receive_antennas(), options.vector_output)),
+        : gr::sync_block(
+              "channel_emulator",
+              channel_ports(emulator_inputs(scenario, options), options.vector_input),
+              channel_ports(ends.receive_antennas(), options.vector_output)),
           live_layout_block(scenario),
           d_options(options),
           d_noise(options.noise),
@@ -58,7 +61,7 @@ public:
                            : make_narrowband(d_held.scenario, options.link, d_team)),
           d_impairments(scenario, options, d_team),
           d_thermal(ends.receive_antennas(), options.seed, d_team),
-          d_in(ends.transmit_antennas(), options.vector_input),
+          d_in(emulator_inputs(scenario, options), options.vector_input),
           d_out(ends.receive_antennas(), options.vector_output),
           d_changes(
               *this,
@@ -74,7 +77,15 @@ public:
             state.replace_users(change.required_users(settled(state)));
             set_state(std::move(state));
         });
-        d_changes.follow_full_scale([this](double scale_w) { set_full_scale(scale_w); });
+        d_changes.follow_tags(full_scale_tag::key(), [this](const message& scale) {
+            set_full_scale(full_scale_tag::decoded(scale.value()));
+        });
+        if (d_impairments.has_shifters())
+            d_changes.follow_tags(pmt::intern("codes"), [this](const message& tag) {
+                if (!pmt::is_u16vector(tag.value()))
+                    throw bad_value("codes", "must be a u16vector");
+                latch(pmt::u16vector_elements(tag.value()), 0);
+            });
         reconfigure(d_state);
     }
 
@@ -143,6 +154,12 @@ private:
         return !d_end_sample;
     }
 
+    void latch(const std::vector<std::uint16_t>& codes, int after_samples) override
+    {
+        d_impairments.shifters().latch(
+            codes, after_samples, d_options.switch_time_s * d_options.sample_rate_hz);
+    }
+
     template <typename Value>
     bool set_option(Value emulator_options::*member, const Value& value)
     {
@@ -199,7 +216,11 @@ private:
         state.replace_users(state.settled_users());
         set_state(std::move(state));
         d_impairments.set(scenario, d_options);
-        d_noise_w = scenario.noise_w() * d_options.subbands * from_db(d_options.gain_db);
+        const int subbands =
+            d_options.architecture == architecture::analog && d_options.subbands == 1
+                ? scenario.users.size()
+                : d_options.subbands;
+        d_noise_w = scenario.noise_w() * subbands * from_db(d_options.gain_db);
     }
 
     void set_full_scale(double full_scale_w)

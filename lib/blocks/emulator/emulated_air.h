@@ -15,6 +15,9 @@ public:
     //! As for a message on `positions`.
     virtual void move_antennas(const message& change) = 0;
 
+    //! As for a `codes` tag, so long after the next sample.
+    virtual void latch(const std::vector<std::uint16_t>& codes, int after_samples) = 0;
+
     //! Returns false once a moving path's delay has outgrown the filter.
     virtual bool carry(const gr_vector_const_void_star& in,
                        const gr_vector_void_star& out,

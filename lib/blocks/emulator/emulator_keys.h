@@ -76,10 +76,10 @@ void with_emulator_keys(const Visit& visit)
                      key("users_period_s",
                          "The stream's time between two reports of moving users.")
                          .within(1e-6, 1e6)),
-        emulator_key(&emulator_options::chain_delays_samples,
-                     key("chain_delays_samples",
-                         "A delay for each of the base station's MN chains.")
-                         .within(0, limits::delay_samples)),
+        emulator_key(
+            &emulator_options::chain_delays_samples,
+            key("chain_delays_samples", "A delay for each of the base station's chains.")
+                .within(0, limits::delay_samples)),
         emulator_key(&emulator_options::user_delays_samples,
                      key("user_delays_samples", "A delay for each of the K users.")
                          .within(0, limits::delay_samples)),
@@ -96,6 +96,28 @@ void with_emulator_keys(const Visit& visit)
             &emulator_options::dc_power_w,
             key("dc_power_w", "The power of each user's DC offset, before any gain.")
                 .within(0, limits::dc_power_w)),
+        emulator_key(
+            &emulator_options::architecture,
+            key("architecture",
+                "Under analog and hybrid the inputs are RF chains, and phase shifters "
+                "behind them obey `codes` tags. The analog one has K `subbands`.")
+                .one_of({ { "digital", "Digital" },
+                          { "analog", "Analog" },
+                          { "unprecoded", "Unprecoded" },
+                          { "hybrid", "Hybrid" } })),
+        emulator_key(&emulator_options::phase_bits,
+                     key("phase_bits", "The phase shifters' resolution.")
+                         .within(1, limits::phase_bits)),
+        emulator_key(
+            &emulator_options::switch_time_s,
+            key("switch_time_s", "The phase shifters switch late by half to all of this.")
+                .within(0, 10)),
+        emulator_key(
+            &emulator_options::phase_error_rad,
+            key("phase_error_rad",
+                "The RMS error of each of their states, with as much in relative gain. "
+                "Unless it is 0, each shifter also has an unknown offset.")
+                .within(0, 1)),
         emulator_key(&emulator_options::threads,
                      key("threads",
                          "The most threads that share large work, or 0 for one on each "

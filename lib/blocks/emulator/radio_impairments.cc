@@ -2,9 +2,20 @@
 #include "blocks/emulator/radio_impairments.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/beamforming/phase_shifters.h"
 #include "dsp/propagator.h"
 
 namespace gr::movant {
+
+int emulator_inputs(const scenario& scenario, const emulator_options& options)
+{
+    if (options.architecture != architecture::analog &&
+        options.architecture != architecture::hybrid)
+        return radio_link(scenario, scenario.users, options.link).transmit_antennas();
+    if (options.link == link::uplink)
+        throw bad_value("architecture", "has phase shifters only in the downlink");
+    return rf_chains(scenario.array, options.architecture);
+}
 
 radio_impairments::radio_impairments(const scenario& scenario,
                                      const emulator_options& options,
@@ -16,6 +27,13 @@ radio_impairments::radio_impairments(const scenario& scenario,
       d_random(options.seed, purpose::radios)
 {
     check(scenario, options);
+    if (const int chains = emulator_inputs(scenario, options),
+        antennas = scenario.array.antennas();
+        !d_uplink && chains < antennas) {
+        d_shifters.emplace(
+            chains, antennas, options.phase_bits, options.phase_error_rad, options.seed);
+        d_shifted.emplace(antennas, propagator::longest_run(team));
+    }
     if (d_has_clock_offsets || any_set(options.user_delays_samples))
         d_latency = d_user_latency = front_end::latency_samples(d_has_clock_offsets);
     set(scenario, options);
@@ -38,7 +56,10 @@ void radio_impairments::check(const scenario& scenario,
     given.user_clocks_ppm = options.user_clocks_ppm;
     given.linewidth_hz = options.linewidth_hz;
     given.dc_power_w = options.dc_power_w;
-    movant::check(given, scenario.array.antennas(), scenario.users.size());
+    movant::check(given,
+                  d_uplink ? scenario.array.antennas()
+                           : emulator_inputs(scenario, options),
+                  scenario.users.size());
     if (!d_has_clock_offsets && any_set(options.user_clocks_ppm))
         throw bad_value("user_clocks_ppm",
                         "would change the latency; start with a clock that is not 0");
@@ -86,11 +107,15 @@ void radio_impairments::make_buffers(const emulator_options& options)
 streams<const radio_impairments::sample>
 radio_impairments::transmit(streams<const sample> in, std::size_t length)
 {
-    if (senders().empty())
+    if (!senders().empty()) {
+        d_radiated->read(in, { 0, length }, 0);
+        run(senders(), d_radiated->rows(), length);
+        in = { d_radiated->rows() };
+    }
+    if (!d_shifters)
         return in;
-    d_radiated->read(in, { 0, length }, 0);
-    run(senders(), d_radiated->rows(), length);
-    return { d_radiated->rows() };
+    d_shifters->run(in, d_shifted->rows(), length);
+    return { d_shifted->rows() };
 }
 
 void radio_impairments::receive(streams<sample> samples, std::size_t length)

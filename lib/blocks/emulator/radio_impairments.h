@@ -4,14 +4,19 @@
 #include "core/base/thread_team.h"
 #include "core/beamforming/link.h"
 #include "core/impairments/front_end.h"
+#include "core/impairments/simulated_shifters.h"
 #include "dsp/channel_rows.h"
 #include <gnuradio/movant/emulator_options.h>
 
 namespace gr::movant {
 
+//! The antennas of the end that sends, or the RF chains ahead of its phase shifters.
+int emulator_inputs(const scenario& scenario, const emulator_options& options);
+
 //! The impairments at either end of the emulator's channel: the delays of the base
-//! station's chains, and each user's delay, sampling clock offset, carrier frequency
-//! offset (CFO), phase noise and DC offset. An end with none costs nothing.
+//! station's chains, its phase shifters, and each user's delay, sampling clock offset,
+//! carrier frequency offset (CFO), phase noise and DC offset. An end with none costs
+//! nothing.
 class radio_impairments
 {
 public:
@@ -27,6 +32,9 @@ public:
     void set(const scenario& scenario, const emulator_options& options);
 
     int latency_samples() const { return d_latency; }
+
+    bool has_shifters() const { return d_shifters.has_value(); }
+    simulated_shifters& shifters() { return d_shifters.value(); }
 
     //! What the antennas radiate, until the next call. \p length is at most
     //! propagator::longest_run().
@@ -47,7 +55,8 @@ private:
     random_source d_random;
     int d_user_latency = 0, d_latency = 0;
     std::vector<front_end> d_chains, d_users; //!< One for each antenna.
-    std::optional<channel_rows> d_radiated, d_received;
+    std::optional<channel_rows> d_radiated, d_received, d_shifted;
+    std::optional<simulated_shifters> d_shifters;
 };
 
 } // namespace gr::movant

@@ -4,6 +4,7 @@
 #include "blocks/common/messages.h"
 #include "blocks/common/ports.h"
 #include "blocks/common/tags.h"
+#include "core/beamforming/phase_shifters.h"
 #include "dsp/dac.h"
 #include <gnuradio/movant/dac_scaler.h>
 
@@ -18,14 +19,15 @@ public:
     dac_scaler_impl(const scenario& scenario,
                     double backoff_db,
                     bool vector_input,
-                    bool vector_output)
+                    bool vector_output,
+                    int chains)
         : gr::sync_block("dac_scaler",
-                         channel_ports(scenario.array.antennas(), vector_input),
-                         channel_ports(scenario.array.antennas(), vector_output)),
+                         channel_ports(chains, vector_input),
+                         channel_ports(chains, vector_output)),
           live_block(scenario),
           d_first_power_w(scenario.tx_power_w()),
-          d_in(scenario.array.antennas(), vector_input),
-          d_out(scenario.array.antennas(), vector_output)
+          d_in(chains, vector_input),
+          d_out(chains, vector_output)
     {
         back_off(backoff_db);
     }
@@ -94,10 +96,14 @@ private:
 dac_scaler::sptr dac_scaler::make(const scenario& scenario,
                                   double backoff_db,
                                   bool vector_input,
-                                  bool vector_output)
+                                  bool vector_output,
+                                  architecture kind)
 {
-    return gnuradio::make_block_sptr<dac_scaler_impl>(
-        completed(scenario), backoff_db, vector_input, vector_output);
+    return gnuradio::make_block_sptr<dac_scaler_impl>(completed(scenario),
+                                                      backoff_db,
+                                                      vector_input,
+                                                      vector_output,
+                                                      rf_chains(scenario.array, kind));
 }
 
 } // namespace gr::movant

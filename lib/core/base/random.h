@@ -18,7 +18,8 @@ enum class purpose : std::uint64_t {
     layouts,
     pilots,
     radios,
-    arrivals
+    arrivals,
+    shifters
 };
 
 //! SplitMix64. Unlike <random>'s distributions, it draws the same on every platform.

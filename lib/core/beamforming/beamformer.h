@@ -121,6 +121,11 @@ beamformer_pointer mimo_link(const radio_link& link,
 //! One chain, on which each user has a sub-band, and the power that gives all one SNR.
 beamformer_pointer shared_beam(const radio_link& link);
 
+//! For a channel with the single-antenna users' rows on one subcarrier after another: the
+//! harmonic mean of \p each, which is what all get if they share the power. Its design()
+//! is the middle subcarrier's.
+beamformer_pointer across_subcarriers(beamformer_pointer each);
+
 //! None: antenna k sends user k's stream. \throws bad_value for a link without that.
 beamformer_pointer unprecoded(const radio_link& link, utility_pointer goal);
 

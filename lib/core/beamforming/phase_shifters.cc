@@ -2,8 +2,20 @@
 #include "core/beamforming/phase_shifters.h"
 #include "core/base/check.h"
 #include "core/base/units.h"
+#include "core/scene/waveguides.h"
 
 namespace gr::movant {
+
+int rf_chains(const antenna_array& array, architecture kind)
+{
+    if (kind == architecture::digital)
+        return array.antennas();
+    if (kind == architecture::unprecoded)
+        throw bad_value("architecture",
+                        "must be \"digital\", \"analog\" or \"hybrid\" here");
+    refuse_waveguides(array, "an architecture that has phase shifters");
+    return kind == architecture::analog ? 1 : array.subarrays;
+}
 
 phase_shifters::phase_shifters(int antennas, int bits, complex_matrix table)
     : d_states(1 << bits), d_table(std::move(table))

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/movant/types.h>
+#include <gnuradio/movant/beamforming.h>
+#include <gnuradio/movant/scenario.h>
 
 #include <cstdint>
 
 namespace gr::movant {
+
+//! The RF chains of a radio that feeds \p array. Each feeds equally many antennas, in
+//! order.
+MOVANT_API int rf_chains(const antenna_array& array, architecture kind);
 
 //! A bank of phase shifters with 2^bits states each.
 class phase_shifters

@@ -47,13 +47,18 @@ csi_store::enter(int user, unsigned number, complex_matrix channel, std::int64_t
 
 void csi_store::forget(std::int64_t now) { d_first_valid = now; }
 
-const complex_matrix* csi_store::channel(int user, std::int64_t now) const
+std::optional<std::int64_t> csi_store::heard(int user, std::int64_t now) const
 {
     const entry& stored = d_entries[user];
-    const bool fresh =
-        stored.frame >= d_first_valid &&
-        now - stored.arrival <= std::max<double>(d_timeout_frames, stored.round_trip);
-    return fresh ? &stored.channel : nullptr;
+    if (stored.frame < 0 ||
+        now - stored.arrival > std::max<double>(d_timeout_frames, stored.round_trip))
+        return std::nullopt;
+    return stored.frame;
+}
+
+const complex_matrix* csi_store::channel(int user, std::int64_t now) const
+{
+    return heard(user, now) >= d_first_valid ? &d_entries[user].channel : nullptr;
 }
 
 } // namespace gr::movant

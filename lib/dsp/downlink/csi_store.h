@@ -22,6 +22,9 @@ public:
     //! No report of a frame before \p now holds any more.
     void forget(std::int64_t now);
 
+    //! The last frame that the user has reported, unless its reports have stopped.
+    std::optional<std::int64_t> heard(int user, std::int64_t now) const;
+
     //! Antennas x bins; null if the user has no fresh report.
     const complex_matrix* channel(int user, std::int64_t now) const;
 

@@ -34,7 +34,11 @@ constexpr double usual_noise_growth = 2; // in a frame, so that a lasting rise i
 
 downlink_estimator::downlink_estimator(const downlink_format& format,
                                        channel_smoother& smoother)
-    : d_format(format), d_smoother(smoother), d_preamble(format), d_codec(format)
+    : d_format(format),
+      d_smoother(smoother),
+      d_preamble(format),
+      d_sweep(format, smoother),
+      d_codec(format)
 {
 }
 
@@ -173,7 +177,8 @@ downlink_estimator::read_number(const gr_complex* frame,
         matched[bin] *= std::conj(by_step(d_format.repeated_step(0, bin), bin));
     const Eigen::ArrayXf weights =
         d_smoother.noise_shape().inverse() * (bins / channel.squaredNorm());
-    return d_codec.decode(d_format.streams, { matched.data(), weights.data() });
+    return d_codec.decode(d_format.streams + d_format.subband,
+                          { matched.data(), weights.data() });
 }
 
 //! From what the smooth \p channel leaves unexplained.
@@ -247,7 +252,10 @@ downlink_estimator::measure(const frame_candidate& candidate, double drift_sampl
     }
     estimate.number = header->number;
     d_cfo_cycles = offsets.cfo_cycles += (jumped ? 1 : cfo_loop_gain) * residual_cfo;
-    estimate.channel = channel / float(std::sqrt(averaged_noise(noise)));
+    const float noise_amplitude = std::sqrt(averaged_noise(noise));
+    estimate.channel = channel / noise_amplitude;
+    estimate.swept =
+        d_sweep.add(frame - d_format.lead, *header, offsets, noise) / noise_amplitude;
     return estimate;
 }
 

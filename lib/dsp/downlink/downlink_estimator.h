@@ -3,6 +3,7 @@
 
 #include "dsp/downlink/channel_smoother.h"
 #include "dsp/downlink/packet_codec.h"
+#include "dsp/downlink/sweep_estimator.h"
 #include "dsp/frame_sync.h"
 #include "dsp/preamble_estimator.h"
 
@@ -16,6 +17,7 @@ struct downlink_estimate {
     //! Antennas x bins, in units of the noise's amplitude. Empty if a gap or a burst
     //! corrupted them, or the number.
     matrix<gr_complex> channel;
+    complex_matrix swept; //!< In those units, if a sweep has ended; see sweep_estimator.
 };
 
 //! Tells whether a candidate is a downlink frame, and measures the channel from it.
@@ -23,9 +25,6 @@ struct downlink_estimate {
 class downlink_estimator
 {
 public:
-    //! How far beyond a candidate it may read.
-    static constexpr int margin = 48;
-
     downlink_estimator(const downlink_format& format, channel_smoother& smoother);
 
     //! \param drift_samples How much later each slot comes, by the receiver's clock.
@@ -48,6 +47,7 @@ private:
     const downlink_format& d_format;
     channel_smoother& d_smoother;
     preamble_estimator d_preamble;
+    sweep_estimator d_sweep;
     header_codec d_codec;
     matrix<gr_complex> d_coefficients;
     real_vector d_noise; //!< Of each step.

@@ -13,6 +13,7 @@ struct link_report {
     double effective_sinr_db =
         std::numeric_limits<double>::quiet_NaN(); //!< NaN if not served.
     acknowledgement acknowledged;
+    complex_matrix swept{}; //!< As in downlink_estimate.
 };
 
 } // namespace gr::movant

@@ -114,7 +114,7 @@ header_codec::header_codec(const downlink_format& format)
 void header_codec::encode(const frame_header& header, int user, gr_complex* bins)
 {
     put(put(d_block.bytes(), header.number, number_bytes),
-        header.rate | (header.adaptive ? adaptive_flag : 0),
+        header.sweep_part | header.rate | (header.adaptive ? adaptive_flag : 0),
         rate_bytes);
     d_block.encode(d_format.whitening(user), bins);
 }
@@ -125,6 +125,8 @@ std::optional<frame_header> header_codec::decode(int user, soft_cells bins)
         return std::nullopt;
     const std::uint8_t* from = d_block.bytes();
     const unsigned number = take(from, number_bytes), rate = take(from, rate_bytes);
+    if (user >= d_format.streams)
+        return frame_header{ number, 0, false, int(rate) };
     if (rate % adaptive_flag >= rate_table.size())
         return std::nullopt;
     return frame_header{ number, int(rate % adaptive_flag), rate >= adaptive_flag };

@@ -11,7 +11,7 @@ packet_receiver::packet_receiver(downlink_format& format,
     : d_format(format),
       d_user(user),
       d_detector(format),
-      d_sync(format, d_detector, downlink_estimator::margin),
+      d_sync(format, d_detector, format.margin()),
       d_smoother(format),
       d_estimator(format, d_smoother),
       d_payload(format, d_smoother, user),
@@ -53,12 +53,16 @@ std::optional<downlink_frame> packet_receiver::next_frame(const packet_handler& 
         if (estimate && estimate->channel.size() > 0) {
             if (d_served == estimate->number)
                 frame.quality = quality().value_or(link_quality{});
+            else if (const auto last = quality(); last && d_format.sweep.probes > 0)
+                frame.quality = { last->sinr_db,
+                                  last->packet_loss }; // a sweep is no outage
             frame.cfo_cycles = d_offsets.cfo_cycles;
             frame.report = { d_user,
                              estimate->number,
                              estimate->channel.cast<complex>(),
                              frame.quality.effective_sinr_db,
-                             d_state.window.state() };
+                             d_state.window.state(),
+                             estimate->swept };
         }
         if (frame.report || frame.served)
             return frame;
@@ -112,7 +116,7 @@ std::optional<unsigned> packet_receiver::read_payload(const gr_complex* frame,
 
 std::optional<link_quality> packet_receiver::quality() const
 {
-    constexpr std::int64_t lasting_frames = 3;
+    const std::int64_t lasting_frames = 3 + d_format.sweep.frames();
     if (!d_served || d_samples_since_served > lasting_frames * d_format.frame_samples())
         return std::nullopt;
     return d_quality;

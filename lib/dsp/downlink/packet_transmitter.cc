@@ -15,6 +15,7 @@ packet_transmitter::packet_transmitter(downlink_format& format,
       d_kind(kind),
       d_power(power),
       d_first_round(format.first_round()),
+      d_probe(format.slot_samples()),
       d_signs(format.steps, format.antennas),
       d_reports(format, sample_rate_hz),
       d_scheduler(format, d_reports, sample_rate_hz, packets),
@@ -30,13 +31,18 @@ packet_transmitter::packet_transmitter(downlink_format& format,
 {
     for (int step = 0; step < format.steps; ++step)
         d_signs.row(step) = sounding_signs(step, format.antennas).cast<float>();
+    format.synthesize(
+        format.training_slots, 0, [](int) { return 1.0F; }, d_probe.data());
+    if (format.sweep.probes > 0)
+        d_beam.emplace(format, d_reports);
 }
 
 void packet_transmitter::enter(link_report report)
 {
     const int user = report.user;
-    const auto frame =
-        d_reports.enter(user, report.number, std::move(report.channel), d_frame);
+    const auto frame = d_reports.enter(user, report.number, report.channel, d_frame);
+    if (frame && d_beam)
+        d_beam->enter(user, *frame, report.channel, report.swept);
     if (!frame || !d_adaptive)
         return;
     const std::optional<double> arrived =
@@ -45,17 +51,21 @@ void packet_transmitter::enter(link_report report)
         *frame, report.effective_sinr_db, arrived, d_reports.round_trip(user));
 }
 
-void packet_transmitter::begin_frame(std::vector<byte_queue>& queues)
+const std::vector<code_change>&
+packet_transmitter::begin_frame(std::vector<byte_queue>& queues, bool wait)
 {
+    if (d_beam)
+        d_shifting = d_beam->plan(d_frame, wait);
     std::vector<int> ready;
     for (int user = 0; user < d_format.streams; ++user)
-        if (d_reports.channel(user, d_frame) && window(user).has_bytes(queues[user]))
+        if (d_reports.channel(user, d_frame) && window(user).has_bytes(queues[user]) &&
+            (!d_beam || (d_shifting.changes.empty() && d_beam->serves(user))))
             ready.push_back(user);
     d_amplitude = std::sqrt(d_power / d_format.antennas);
     if (std::optional<frame_plan> plan = d_scheduler.plan(ready, d_kind, d_frame)) {
         d_grants = std::move(plan->grants);
         if (!d_grants.empty())
-            d_modulator.set_weights(plan->weights, d_amplitude);
+            d_modulator.set_weights(plan->weights, std::sqrt(d_power / d_format.ports()));
     }
     for (const grant& each : d_grants) {
         user_state& to = d_users[each.user];
@@ -69,6 +79,7 @@ void packet_transmitter::begin_frame(std::vector<byte_queue>& queues)
                              &to.cells[first]);
     }
     ++d_frame;
+    return d_shifting.changes;
 }
 
 const gr_complex* packet_transmitter::precoded_bins(int slot, int user)
@@ -91,22 +102,27 @@ const gr_complex* packet_transmitter::precoded_bins(int slot, int user)
     return bins;
 }
 
+void packet_transmitter::write_signed(const gr_complex* slot, int step)
+{
+    for (int n = 0; n < d_format.antennas; ++n)
+        multiply_by(
+            d_to[n], slot, d_amplitude * d_signs(step, n), d_format.slot_samples());
+}
+
 //! A step of the first round; after those the second round, and then the frame's number.
 void packet_transmitter::write_training(int step)
 {
-    const int length = d_format.slot_samples(), steps = d_format.steps;
-    if (step < steps) {
-        for (int n = 0; n < d_format.antennas; ++n)
-            multiply_by(d_to[n],
-                        &d_first_round[step * length],
-                        d_amplitude * d_signs(step, n),
-                        length);
-        return;
-    }
-    std::array<gr_complex, downlink_format::used_bins> number;
-    if (step > steps)
-        d_headers.encode({ unsigned(d_frame - 1) }, d_format.streams, number.data());
-    const gr_complex* sent = step > steps ? number.data() : d_format.symbols(step, 0);
+    const int steps = d_format.steps;
+    if (step < steps)
+        return write_signed(&d_first_round[step * d_format.slot_samples()], step);
+    // The payload has been written, so the users' bins are free.
+    for (int band = 0; step > steps && band < d_format.subbands; ++band)
+        d_headers.encode({ unsigned(d_frame - 1), 0, false, d_shifting.sweep_part },
+                         d_format.streams + band,
+                         d_users[band].bins.data());
+    const auto sent = [&](int band) {
+        return step > steps ? d_users[band].bins.data() : d_format.symbols(step, band);
+    };
     std::array<int, downlink_format::used_bins> repeated{};
     for (int bin = 0; bin < d_format.bins(); ++bin)
         repeated[bin] = d_format.repeated_step(0, bin);
@@ -120,10 +136,15 @@ void packet_transmitter::write_training(int step)
 void packet_transmitter::write(int first, int end, gr_complex* const* antennas)
 {
     const int length = d_format.slot_samples(), first_step = d_format.lead / length;
+    const sweep_format& sweep = d_format.sweep;
+    const int sweep_slots =
+        d_shifting.sweep_part > 0 ? d_shifting.changes.size() * sweep.state_slots() : 0;
     std::copy_n(antennas, d_to.size(), d_to.begin());
     for (int slot = first; slot < end; ++slot) {
         if (slot >= first_step) {
             write_training(slot - first_step);
+        } else if (slot < sweep_slots && slot % sweep.state_slots() >= sweep.gap_slots) {
+            write_signed(d_probe.data(), slot % sweep.state_slots() - sweep.gap_slots);
         } else if (d_grants.empty()) {
             for (gr_complex* to : d_to)
                 std::fill_n(to, length, 0);

@@ -84,7 +84,8 @@ void scale_beams(std::vector<complex_matrix>& weights, const Eigen::ArrayXd& pow
 
 void check_precoder(regularization kind,
                     const packet_format& packets,
-                    const scenario& scenario)
+                    const drop& users,
+                    const downlink_format& format)
 {
     if (kind == regularization::sum_rate)
         throw bad_value("regularization",
@@ -92,7 +93,9 @@ void check_precoder(regularization kind,
                         "reach them all; use \"mmse\"");
     // Adaptive users take turns if they are too many.
     if (is_zero_forcing(kind) && !packets.adaptive())
-        require_enough_chains(scenario.users, scenario.array.antennas());
+        require_enough_chains(
+            users,
+            { format.ports(), format.sweep.elements > 1 ? "subarrays" : "antennas" });
 }
 
 scheduler::scheduler(const downlink_format& format,
@@ -109,24 +112,27 @@ scheduler::scheduler(const downlink_format& format,
 {
 }
 
-//! Users x antennas on every so many bins. A report is in units of the noise, for one
-//! antenna's share of the power.
+//! Users x ports on every so many bins. A report is in units of the noise, for one port's
+//! share of the power. Sub-bands make it diagonal, and zero forcing is then the paper's
+//! split of the power that gives all users one SNR.
 std::vector<complex_matrix> scheduler::channels(const std::vector<int>& users,
                                                 int spacing) const
 {
-    std::vector<complex_matrix> by_bin(d_format.bins() / spacing,
-                                       complex_matrix(users.size(), d_format.antennas));
+    std::vector<complex_matrix> by_bin(
+        d_format.bins() / spacing, complex_matrix::Zero(users.size(), d_format.ports()));
     for (std::size_t row = 0; row < users.size(); ++row) {
         const complex_matrix& reported = *d_reports.channel(users[row], d_frame);
+        const int first_port = d_format.subbands > 1 ? users[row] : 0;
         for (std::size_t i = 0; i < by_bin.size(); ++i)
-            by_bin[i].row(row) = reported.col(i * spacing + spacing / 2);
+            by_bin[i].row(row).segment(first_port, reported.rows()) =
+                reported.col(i * spacing + spacing / 2);
     }
     return by_bin;
 }
 
 double scheduler::snr_alone(int user) const
 {
-    return d_reports.channel(user, d_frame)->squaredNorm() * d_format.antennas /
+    return d_reports.channel(user, d_frame)->squaredNorm() * d_format.ports() /
            d_format.bins();
 }
 
@@ -158,7 +164,7 @@ std::optional<frame_plan> scheduler::fixed_plan(const std::vector<int>& ready, i
     for (; !users.empty(); users.pop_back())
         try {
             made.weights =
-                subcarrier_weights(channels(users, 1), d_kind, d_format.antennas, 1);
+                subcarrier_weights(channels(users, 1), d_kind, d_format.ports(), 1);
             break;
         } catch (const singular_channel& error) {
             if (!error.users.empty())
@@ -176,13 +182,13 @@ frame_plan scheduler::share_power(const std::vector<int>& users, int spacing) co
     const std::vector<complex_matrix> reported = channels(users, spacing);
     frame_plan made;
     try {
-        made.weights = subcarrier_weights(reported, d_kind, d_format.antennas, 1);
+        made.weights = subcarrier_weights(reported, d_kind, d_format.ports(), 1);
     } catch (const singular_channel&) {
         return made;
     }
     normalise_beams(made.weights);
     scale_beams(made.weights,
-                Eigen::ArrayXd::Constant(count, 1.0 * d_format.antennas / count));
+                Eigen::ArrayXd::Constant(count, 1.0 * d_format.ports() / count));
     Eigen::ArrayXd sinrs = count * effective_sinrs(reported, made.weights),
                    priorities(count);
     for (int k = 0; k < count; ++k) {

@@ -9,11 +9,12 @@ namespace gr::movant {
 //! \throws bad_value for a precoder with which the users could not all be served.
 void check_precoder(regularization kind,
                     const packet_format& packets,
-                    const scenario& scenario);
+                    const drop& users,
+                    const downlink_format& format);
 
 struct frame_plan {
     std::vector<grant> grants;
-    //! Antennas x grants for each bin, at a power of 1 for each antenna.
+    //! Ports x grants for each bin, at a power of 1 for each port.
     std::vector<complex_matrix> weights;
 };
 

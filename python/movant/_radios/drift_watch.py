@@ -10,7 +10,6 @@ import pmt
 from gnuradio import gr
 
 from .. import movant_python as native
-from .._scenario import Scenario
 
 FRAME_NUMBERS = 65536
 # Slower drift costs a precoder little, and a moving stage looks the same.
@@ -21,10 +20,10 @@ _REPORTS_PER_LOOK = 8
 class DriftWatch(gr.basic_block):
     """Takes `csi` or `reports`. `finding` describes the latest drift, and is empty without one."""
 
-    def __init__(self, scenario: Scenario, sample_rate_hz: float) -> None:
+    def __init__(self, users: int, chains: int, sample_rate_hz: float) -> None:
         super().__init__("drift_watch", None, None)
         self.finding = ""
-        self._drift = native.ChainDrift(scenario.user_count, scenario.antenna_count, _MIN_HZ)
+        self._drift = native.ChainDrift(users, chains, _MIN_HZ)
         self._sample_rate_hz, self._log = sample_rate_hz, gr.logger(self.alias())
         self._frames: dict[int, int] = {}
         self._reports, self._warned = 0, False

@@ -18,6 +18,7 @@ from ..movant_python import require_single_antennas
 from ..movant_python import overflow_counter
 from .device import Device, DeviceOptions, same_rate
 from .drift_watch import DriftWatch
+from .shifters import phase_shifters
 from .sink_watch import SinkWatch
 from .usrp import TUNE_AFTER_S, tune_together
 
@@ -126,6 +127,8 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         pinned, at a rate that its channels can run at.
     tx_lo_offset_hz, rx_lo_offset_hz: Moves the local oscillator, and its leakage, off the carrier.
     lock_timeout_s: How long to wait for each reference and oscillator to lock.
+    shifters: A phase_shifters block. There is then a port for each RF chain, and the `codes` tags
+        on the first take effect as their samples are sent.
 
     >>> scenario = movant.load_scenario("example:bench")
     >>> standin = movant.usrp_standin(scenario, serial="8")
@@ -160,6 +163,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         tx_lo_offset_hz: float = 0,
         rx_lo_offset_hz: float = 0,
         lock_timeout_s: float = 5,
+        shifters: phase_shifters | None = None,
     ) -> None:
         transmitters, receivers = [] if tx is None else [tx], [rx] if isinstance(rx, str) else rx
         if not transmitters and not receivers:
@@ -172,13 +176,14 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             if not 0 < value < math.inf:
                 raise ValueError(f"{name}: is {value}, but must be positive and finite")
         require_single_antennas(scenario, "usrp_radios")
-        antennas = scenario.antenna_count
-        if len(tx_channels) not in (0, antennas):
-            raise ValueError(f"tx_channels: has {len(tx_channels)}, for {antennas} antennas")
+        chains = shifters._chains if shifters else scenario.antenna_count
+        if len(tx_channels) not in (0, chains):
+            fed = "RF chains" if shifters else "antennas"
+            raise ValueError(f"tx_channels: has {len(tx_channels)}, for {chains} {fed}")
         users_each = _users_each(scenario, len(receivers), rx_channels)
         tx_options = DeviceOptions(
             side="tx",
-            channels=list(tx_channels) or range(antennas),
+            channels=list(tx_channels) or range(chains),
             gain_db=tx_gain_db,
             antenna=tx_antenna,
             subdev=tx_subdev,
@@ -198,7 +203,7 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             master_clock_hz=rx_master_clock_hz,
             lo_offset_hz=rx_lo_offset_hz,
         )
-        ports = (antennas * len(transmitters), users_each * len(receivers))
+        ports = (chains * len(transmitters), users_each * len(receivers))
         super().__init__(
             "usrp_radios", *(gr.io_signature(n, n, gr.sizeof_gr_complex if n else 0) for n in ports)
         )
@@ -207,14 +212,14 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         sources = [Device(each, rx_options, lock_timeout_s, self._strict) for each in receivers]
         _bring_up([*sinks, *sources], scenario.carrier_hz, sample_rate_hz)
         self._hold(scenario)
-        self._sinks, self._sources = sinks, sources
+        self._sinks, self._sources, self._shifters = sinks, sources, shifters
         self._read_settings()
-        self._sink_watch = self._connect_sink(sinks[0].block, antennas) if sinks else None
+        self._sink_watch = self._connect_sink(sinks[0].block, chains) if sinks else None
         self._gaps = [
             self._connect_source(source.block, place * users_each, users_each)
             for place, source in enumerate(sources)
         ]
-        self._drift_watch = DriftWatch(scenario, self._settings["sample_rate_hz"])
+        self._drift_watch = DriftWatch(scenario.user_count, chains, self._settings["sample_rate_hz"])
         self.message_port_register_hier_in("csi")
         self.msg_connect(self, "csi", self._drift_watch, "csi")
 
@@ -255,11 +260,15 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
         """Set every receive channel's gain in dB. False, and a line in the log, if refused."""
         return self._setting(lambda: self._set_gains(self._sources, rx_gain_db))
 
-    def _connect_sink(self, sink: Any, antennas: int) -> SinkWatch:
+    def _connect_sink(self, sink: Any, chains: int) -> SinkWatch:
         watch = SinkWatch(sink)
-        self.connect((self, 0), watch.restarter, (sink, 0))
-        for antenna in range(1, antennas):
-            self.connect((self, antenna), (sink, antenna))
+        if self._shifters:  # behind the restarter, whose new times it needs
+            self._shifters._attach(sink)
+            self.connect((self, 0), watch.restarter, self._shifters, (sink, 0))
+        else:
+            self.connect((self, 0), watch.restarter, (sink, 0))
+        for chain in range(1, chains):
+            self.connect((self, chain), (sink, chain))
         self.msg_connect(sink, "async_msgs", watch, "in")
         return watch
 
@@ -276,8 +285,10 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
 
     def counts(self) -> dict[str, int]:
         """What went wrong so far, by kind."""
+        shifted = self._shifters.counts() if self._shifters else {}
         return {
             **(self._sink_watch.counts if self._sink_watch else {}),
+            **{kind: count for kind, count in shifted.items() if kind != "writes"},
             "overflow": sum(counter.overflows() for counter in self._gaps),
         }
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._live import LayoutHolder, Layouts
 from .._scenario import Scenario, turned
-from ..movant_python import require_single_antennas
+from ..movant_python import require_single_antennas, rf_chains
 
 
 class usrp_standin(LayoutHolder, gr.basic_block):
@@ -32,6 +32,10 @@ class usrp_standin(LayoutHolder, gr.basic_block):
     real_time: Run by the wall clock, with overflows and underflows, instead of waiting for a
         slow host.
     board_clocks_ppm: A transmit board for each value, with that error on its own reference.
+    architecture: Under "analog" and "hybrid" it has a channel for each RF chain, and uncalibrated
+        phase shifters behind them, whose driver it is. Every GPIO pin is their latch.
+    phase_bits: Their resolution.
+    switch_time_s: They switch late by half to all of this.
 
     >>> from gnuradio import uhd
     >>> standin = movant.usrp_standin(movant.load_scenario("example:bench"), serial="7")
@@ -55,10 +59,14 @@ class usrp_standin(LayoutHolder, gr.basic_block):
         linewidth_hz: float | None = None,
         dc_power_w: float | None = None,
         board_clocks_ppm: Sequence[float] | NDArray[Any] = (0,),
+        architecture: str = "digital",
+        phase_bits: int = 6,
+        switch_time_s: float = 5e-6,
     ) -> None:
         super().__init__("usrp_standin", None, None)
         require_single_antennas(scenario, "usrp_standin")
         native = importlib.import_module("..standin_python", __package__)
+        rf_chains(scenario, architecture)
         options = native.Options()
         for name, value in {
             "backoff_db": backoff_db,
@@ -71,6 +79,9 @@ class usrp_standin(LayoutHolder, gr.basic_block):
             "linewidth_hz": linewidth_hz,
             "dc_power_w": dc_power_w,
             "board_clocks_ppm": board_clocks_ppm,
+            "architecture": getattr(native.Architecture, architecture),
+            "phase_bits": phase_bits,
+            "switch_time_s": switch_time_s,
         }.items():
             try:
                 setattr(options, name, value)
@@ -78,6 +89,8 @@ class usrp_standin(LayoutHolder, gr.basic_block):
                 raise TypeError(f"{name} cannot be {value!r}") from None
         self._air = native.Air(scenario, options)
         self._air.offer_to_uhd(serial)
+        # Unless it runs in real time, no write has to meet a deadline.
+        self.depth = 1 if real_time else 1 << 16
         self._hold(scenario)
         self.message_port_register_in(pmt.intern("positions"))
         self.set_msg_handler(pmt.intern("positions"), self.move)
@@ -100,6 +113,14 @@ class usrp_standin(LayoutHolder, gr.basic_block):
 
     def _adopt(self, scenario: Scenario, positions_m: np.ndarray, layouts_m: Layouts) -> None:
         self._air.set_scene(scenario, positions_m, layouts_m)
+
+    def write(self, codes: Sequence[int]) -> None:
+        """Load the phase shifters' holding registers with `codes`, a state for each antenna."""
+        self._air.write_codes(codes)
+
+    def latch(self) -> None:
+        """Switch the phase shifters to what was written."""
+        self._air.latch()
 
     def fade(self, user: int, samples: int, *, at_sample: int | None = None) -> None:
         """Let one user hear only noise for a while. It replaces that user's earlier fade.

@@ -4,41 +4,27 @@
 from __future__ import annotations
 
 import itertools
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ... import movant
 from .. import movant_python as native
 from .._progress import as_step
-from .._radios.drift_watch import FRAME_NUMBERS
-from .._radios.flowgraphs import Inbox
 from . import tones
 from .packets import PacketTrial
 from .radios import Port, Radio
 from .recording import Recorder
+from .sounders import PilotSounder, Sounder, Sounding, SweepSounder
 from .stages import Stages
 
-# Frames that may pass before a message to a block downstream of the framer takes effect.
-_SETTLING_FRAMES = 4
 _RESTARTS = 2
 # The antennas stand still while drift is sought, and a scan is spoilt by far less than a precoder.
 _MIN_DRIFT_HZ = 0.05
-
-
-@dataclass(frozen=True)
-class Sounding:
-    channel: np.ndarray
-    sinr_db: np.ndarray
-    noise_w: np.ndarray
-    time_s: float
-    stream: int  # the number of restarts before it
 
 
 class Testbed:
@@ -56,28 +42,12 @@ class Testbed:
         self._belief, self._radio, self._timeout_s = belief, radio, timeout_s
         self._recorders, self._positions_m = recorders, belief.positions_m
         self._drift: Any = None
-        if radio.settings() and belief.antenna_count <= tones.MAX_CHAINS:
+        if radio.settings():
             self._drift = tones.fast_drift(belief, radio, timeout_s)
-        self._framer, self._receiver = movant.sounding_framer(belief), movant.sounding_receiver(
-            belief
-        )
-        self._reports, self._stages = Inbox(keep=256), Stages(stage)
-        self._restarts = self._lost_frames = 0
-        self._stream = gr.top_block()
-
-        top, precoder = self._stream, movant.zf_precoder(belief)
-        precoder.set_max_output_buffer(8192)  # so that measured weights reach the air soon
-        random = np.random.default_rng(0)
-        for user in range(belief.user_count):
-            symbols = np.exp(0.5j * np.pi * (random.integers(0, 4, 4093) + 0.5))
-            top.connect(blocks.vector_source_c(symbols, True), (self._framer, user))
-            top.connect((self._framer, user), (precoder, user))
-        received = self._connect_radio([(precoder, n) for n in range(belief.antenna_count)])
-        for user, port in enumerate(received):
-            top.connect(port, (self._receiver, user))
-            top.connect((self._receiver, user), blocks.null_sink(gr.sizeof_gr_complex))
-        top.msg_connect(self._receiver, "csi", precoder, "csi")
-        top.msg_connect(self._receiver, "csi", self._reports, "in")
+        self._stages, self._stream, self._restarts = Stages(stage), gr.top_block(), 0
+        self.link = radio.link
+        kind = SweepSounder if self.link.has_shifters else PilotSounder
+        self._sounder: Sounder = kind(self._stream, belief, radio, self._connect_radio, timeout_s)
 
     @as_step("starting the radios and stages")
     def __enter__(self) -> Testbed:
@@ -121,7 +91,10 @@ class Testbed:
         """Each user's SINR, precoded by what was sounded here, and the frames behind it."""
         self.sound(2)
         soundings = self.sound(32)
-        self._look_for_drift(soundings)
+        if fault := self._sounder.fault():
+            raise RuntimeError(fault)
+        if not self.link.has_shifters:  # sweeps come too seldom to follow a drift
+            self._look_for_drift(soundings)
         return np.median([sounding.sinr_db for sounding in soundings], axis=0), soundings
 
     def send_packets(self, targets_m: np.ndarray) -> dict[str, Any]:
@@ -140,7 +113,7 @@ class Testbed:
     def counts(self) -> dict[str, int]:
         counts = self._radio.counts()
         restarts = self._restarts + counts.get("restarts", 0)
-        return {**counts, "lost_frames": self._lost_frames, "restarts": restarts}
+        return {**counts, "lost_frames": self._sounder.lost_frames, "restarts": restarts}
 
     def settings(self) -> dict[str, Any] | None:
         return self._radio.settings()
@@ -160,8 +133,8 @@ class Testbed:
 
     @contextmanager
     def _trial_of(self, modulation: str, label: str) -> Iterator[PacketTrial]:
-        top, rate_hz = self._stream, self._radio.sample_rate_hz
-        self._trial = PacketTrial(top, self._belief, rate_hz, self._connect_radio, modulation)
+        top = self._stream
+        self._trial = PacketTrial(top, self._belief, self._radio, self._connect_radio, modulation)
         top.start()
         with self._annotated(label):
             yield self._trial
@@ -187,36 +160,15 @@ class Testbed:
                 drift.add(user, row, sounding.time_s)
         self._drift = self._drift or drift.find()
 
-    def _soundings_from(self, first: int) -> Iterator[Sounding]:
-        """Those of frame `first` and later, as they come."""
-        previous, deadline = None, time.monotonic() + self._timeout_s
-        while True:
-            try:
-                message = self._reports.take(max(deadline - time.monotonic(), 0))
-            except TimeoutError:
-                deaf = [user for user, locked in enumerate(self._receiver.locked()) if not locked]
-                advice = self.drift_in_words() or "check gains and cables"
-                raise TimeoutError(
-                    f"no pilots were heard for {self._timeout_s:g} s"
-                    + (f" by users {deaf}" if deaf else "")
-                    + f"; {advice}"
-                ) from None
-            number = pmt.to_long(pmt.dict_ref(message, pmt.intern("frame"), pmt.PMT_NIL))
-            frame = first + (number - first) % FRAME_NUMBERS
-            if frame < self._framer.frames():
-                report = pmt.to_python(message)
-                self._lost_frames += 0 if previous is None else max(frame - previous - 1, 0)
-                time_s = frame * report["frame_samples"] / self._radio.sample_rate_hz
-                channel = np.array(report["csi"], complex)
-                stream = self.counts()["restarts"]
-                yield Sounding(channel, report["sinr_db"], report["noise_w"], time_s, stream)
-                previous, deadline = frame, time.monotonic() + self._timeout_s
-
     def _fresh_soundings(self, frames: int) -> list[Sounding]:
-        arriving = self._soundings_from(self._framer.frames() + _SETTLING_FRAMES)
-        soundings = [next(arriving)]
-        with self._annotated("sounding"):
-            soundings += itertools.islice(arriving, frames - 1)
+        arriving = self._sounder.soundings(lambda: self.counts()["restarts"])
+        try:
+            soundings = [next(arriving)]
+            with self._annotated("sounding"):
+                soundings += itertools.islice(arriving, (frames - 1) // self._sounder.worth)
+        except TimeoutError as error:
+            advice = self.drift_in_words() or self._sounder.fault() or "check gains and cables"
+            raise TimeoutError(f"{error}; {advice}") from None
         self._stages.require_no_fault()
         soundings = [each for each in soundings if each.stream == soundings[-1].stream]
         quietest_w = np.min([sounding.noise_w for sounding in soundings], axis=0)

@@ -14,12 +14,39 @@ import pmt
 from gnuradio import blocks, gr
 
 from ... import movant
+from .. import movant_python as native
 from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox
-from .radios import Port
+from .radios import Port, Radio
 
 # Weights last 10 ms, each with its own estimation error, so a fast radio needs more frames.
 _MIN_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
+
+
+def connect_downlink(
+    top: gr.top_block,
+    belief: movant.Scenario,
+    radio: Radio,
+    connect_radio: Callable[[list[Port]], list[Port]],
+    modulation: Any,
+    reports: Inbox,
+    sends_bytes: bool = True,
+) -> movant.downlink_transmitter:
+    rate_hz, random = radio.sample_rate_hz, np.random.default_rng(0)
+    sender = movant.downlink_transmitter(
+        belief, sample_rate_hz=rate_hz, modulation=modulation, dac=False, **radio.link.sending
+    )
+    chains = native.rf_chains(belief, radio.link.architecture)
+    for user, port in enumerate(connect_radio([(sender, n) for n in range(chains)])):
+        data = random.integers(0, 256, 4093 * sends_bytes).tolist()
+        receiver = movant.downlink_receiver(
+            belief, user=user, sample_rate_hz=rate_hz, **radio.link.receiving
+        )
+        top.connect(blocks.vector_source_b(data, sends_bytes), (sender, user))
+        top.connect(port, receiver)
+        top.msg_connect(receiver, "reports", sender, "reports")
+        top.msg_connect(receiver, "reports", reports, "in")
+    return sender
 
 
 class PacketTrial:
@@ -29,24 +56,13 @@ class PacketTrial:
         self,
         top: gr.top_block,
         belief: movant.Scenario,
-        sample_rate_hz: float,
+        radio: Radio,
         connect_radio: Callable[[list[Port]], list[Port]],
         modulation: Any,
     ) -> None:
-        self._users, self._reports, self._rate_hz = belief.user_count, Inbox(), sample_rate_hz
-        self._frames = max(_MIN_FRAMES, round(_FRAMES_PER_HZ * sample_rate_hz))
-        sender = movant.downlink_transmitter(
-            belief, sample_rate_hz=sample_rate_hz, modulation=modulation, dac=False
-        )
-        random = np.random.default_rng(0)
-        received = connect_radio([(sender, n) for n in range(belief.antenna_count)])
-        for user, port in enumerate(received):
-            data = blocks.vector_source_b(random.integers(0, 256, 4093).tolist(), True)
-            receiver = movant.downlink_receiver(belief, user=user, sample_rate_hz=sample_rate_hz)
-            top.connect(data, (sender, user))
-            top.connect(port, receiver)
-            top.msg_connect(receiver, "reports", sender, "reports")
-            top.msg_connect(receiver, "reports", self._reports, "in")
+        self._users, self._reports, self._rate_hz = belief.user_count, Inbox(), radio.sample_rate_hz
+        self._frames = max(_MIN_FRAMES, round(_FRAMES_PER_HZ * self._rate_hz))
+        connect_downlink(top, belief, radio, connect_radio, modulation, self._reports)
 
     def figures(self, timeout_s: float) -> dict[str, list[float | None]]:
         """Each user's median payload SINR and packet loss; None for one that dropped out."""
@@ -56,10 +72,10 @@ class PacketTrial:
             warnings.warn(f"users {short} heard no packets for {timeout_s:g} s")
         # The last frames, since the first user to be served has the others' power at first.
         sinrs_db = {
-            user: float(np.median([_value(each, "sinr_db") for each in reports[-self._frames :]]))
+            user: float(np.median([report_value(r, "sinr_db") for r in reports[-self._frames :]]))
             for user, reports in heard.items()
         }
-        losses = {user: _value(reports[-1], "packet_loss") for user, reports in heard.items()}
+        losses = {user: report_value(each[-1], "packet_loss") for user, each in heard.items()}
         return {
             "sinr_db": [sinrs_db.get(user) for user in users],
             "packet_loss": [losses.get(user) for user in users],
@@ -71,8 +87,8 @@ class PacketTrial:
         heard = self._collect(3 * self._frames // 2, "session", timeout_s)
         for user, reports in heard.items():
             first, last = reports[-self._frames - 1], reports[-1]
-            frames = (_value(last, "frame") - _value(first, "frame")) % FRAME_NUMBERS
-            time_s = frames * _value(last, "frame_samples") / self._rate_hz
+            frames = (report_value(last, "frame") - report_value(first, "frame")) % FRAME_NUMBERS
+            time_s = frames * report_value(last, "frame_samples") / self._rate_hz
             goodputs[user] = 8 * (_bytes_received(last) - _bytes_received(first)) / time_s
         return goodputs
 
@@ -85,17 +101,17 @@ class PacketTrial:
                 report = self._reports.take(max(deadline - time.monotonic(), 0))
             except TimeoutError:
                 break
-            if (figure := _value(report, key)) is not None and not math.isnan(figure):
-                heard[user := _value(report, "user")].append(report)
+            if (figure := report_value(report, key)) is not None and not math.isnan(figure):
+                heard[user := report_value(report, "user")].append(report)
                 if len(heard[user]) <= count:
                     deadline = time.monotonic() + timeout_s
         return {user: reports for user, reports in heard.items() if len(reports) >= count}
 
 
-def _value(report: Any, key: str) -> Any:
+def report_value(report: Any, key: str) -> Any:
     return pmt.to_python(pmt.dict_ref(report, pmt.intern(key), pmt.PMT_NIL))
 
 
 def _bytes_received(report: Any) -> float:
     """With those that wait for a lost one, which would otherwise sway so short a trial."""
-    return float(np.diff(_value(report, "received"))[::2].sum())
+    return float(np.diff(report_value(report, "received"))[::2].sum())

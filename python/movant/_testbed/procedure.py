@@ -17,12 +17,14 @@ from .._files.fitted import fit_summary, save_scan
 from .._progress import as_step
 from .check import check_proposals
 from .reference_antenna import ReferenceAntennaScan, ReferenceAntennaTour
+from .scan_log import channels
 from .single_subarray import ClockedScan, PowerSearch, PowerTour
 from .stages import StageFault
 from .survey import Model, Survey
 from .surveyor import Surveyor
 
 _POOR_FIT_DB = -6
+_UNHEARD_SHARE = 0.05  # of the median antenna's power, over a whole scan
 # A tour visits every step of each reach. It suits a switch's ports, but not a fine stage.
 _MAX_TOUR_POSITIONS = 1024
 # By the reference of phase: for a reach with few steps, and for any other.
@@ -73,12 +75,21 @@ def _save(survey: Survey, out: Path | None) -> None:
         survey.model.scenario.save(out / "fitted.yaml")
 
 
-def _warn_of_poor_fit(model: Model) -> None:
+def _refuse_stuck_shifters(surveyor: Surveyor) -> None:
+    """A link works around them, but a fit would take their antennas' signal for another's."""
+    powers = np.mean([abs(channels(visit)[0]) ** 2 for visit in surveyor.log.visits], axis=(0, 1))
+    if stuck := np.flatnonzero(powers < _UNHEARD_SHARE * np.median(powers)).tolist():
+        raise RuntimeError(
+            f"the phase shifters {stuck} change nothing: they are stuck, or have no antenna"
+        )
+
+
+def _warn_of_poor_fit(model: Model, shifted: bool) -> None:
     if (error_db := max(user.held_out_error_db for user in model.fit.users)) > _POOR_FIT_DB:
         warnings.warn(
-            f"the fit predicts poorly ({error_db:.1f} dB). Check that transmit channel"
-            " n feeds antenna n, each stage's origin and axes, and that nothing in the room"
-            " moved."
+            f"the fit predicts poorly ({error_db:.1f} dB). Check that"
+            f" {'phase shifter' if shifted else 'transmit channel'} n feeds antenna n, each"
+            " stage's origin and axes, and that nothing in the room moved."
         )
 
 
@@ -111,16 +122,19 @@ def _find_layout(survey: Survey, count: int, out: Path | None) -> tuple[dict[str
         raise RuntimeError(drift)
     survey.scan(count)
     log.seal()
+    if testbed.link.has_shifters:
+        _refuse_stuck_shifters(surveyor)
     scanned = log.count
     last, predicted_db, check = check_proposals(survey, partial(_save, survey, out))
     if drift := testbed.drift_in_words():
         warnings.warn(drift)
     if survey.model and survey.proposes_by_fit:
-        _warn_of_poor_fit(survey.model)
+        _warn_of_poor_fit(survey.model, testbed.link.has_shifters)
     return {
         "format": 1,
         "version": movant.__version__,
         "seed": survey.seed,
+        "architecture": testbed.link.architecture,
         "stops": scanned,
         "positions_m": last.reached_m.tolist(),
         "payload_before_db": None,

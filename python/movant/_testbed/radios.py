@@ -9,8 +9,10 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ... import movant
+from .. import movant_python as native
 from .._progress import as_step
 from .._radios.flowgraphs import post
+from .link import Link
 
 Port = tuple[Any, int]
 
@@ -18,13 +20,15 @@ Port = tuple[Any, int]
 _FREE_CFO, _SHARED_CFO = 0.01, 1e-8
 # Its phase noise: 1.4 degrees in a second at 1 MS/s, growing with the root of time.
 _SHARED_LINEWIDTH = 1e-10
+_SHIFTER_ERROR_RAD = 0.05
 
 
 class Radio(Protocol):
     sample_rate_hz: float
+    link: Link
 
     def connect(self, top: gr.top_block, antennas: list[Port]) -> list[Port]:
-        """Takes a port for each antenna, and gives one for each user."""
+        """Takes a port for each RF chain, and gives one for each user."""
 
     def antennas_moved(self, message: Any) -> None:
         """Tells a simulation what a real room knows by itself."""
@@ -49,10 +53,11 @@ class SimulatedRadio:
         seed: int,
         run: int,
         shared_clock: bool = False,
+        link: Link = Link(),
     ) -> None:
-        self.sample_rate_hz, self._carrier_hz = sample_rate_hz, truth.carrier_hz
-        antennas, users = int(truth.antenna_count), int(truth.user_count)
-        gains_db = np.random.default_rng(seed).uniform(-0.5, 0.5, antennas)
+        self.sample_rate_hz, self._carrier_hz, self.link = sample_rate_hz, truth.carrier_hz, link
+        chains, users = native.rf_chains(truth, link.architecture), int(truth.user_count)
+        gains_db = np.random.default_rng(seed).uniform(-0.5, 0.5, chains)
         random = np.random.default_rng([seed, run])
         self._chain_gains = 10 ** (gains_db / 20) * np.exp(
             2j * np.pi * random.random(len(gains_db))
@@ -62,7 +67,6 @@ class SimulatedRadio:
         self._delays_samples = random.integers(0, 3000, users)
         # A reference antenna cancels these, so only a shared clock is worth their cost.
         impairments = {
-            "sample_rate_hz": sample_rate_hz,
             "linewidth_hz": _SHARED_LINEWIDTH * sample_rate_hz,
             "user_delays_samples": random.random(users).tolist(),
         }
@@ -70,6 +74,9 @@ class SimulatedRadio:
             truth,
             seed=1000 * seed + run,
             follow_users=False,
+            sample_rate_hz=sample_rate_hz,
+            phase_error_rad=_SHIFTER_ERROR_RAD,
+            **link.sending,
             **(impairments if shared_clock else {}),
         )
         # Each scan position waits for the frames in flight, of which its usual buffers hold 17.
@@ -123,9 +130,13 @@ class UsrpRadio:
         backoff_db: float,
         shared_clock: bool = False,
         resumed: bool = False,
+        link: Link = Link(),
+        shifter_driver: Any = None,
+        latch_pin: int | None = None,
+        gpio_bank: str = "FP0",
         **options: Any,
     ) -> None:
-        self._users = scenario.user_count
+        self._users, self.link = scenario.user_count, link
         if (channels := len(options["rx_channels"]) * len(options["rx"])) not in (0, self._users):
             raise ValueError(f"--rx-channels names {channels} in all, for {self._users} users")
         # The simulated USRP's receivers, like real ones, run free unless they are told otherwise.
@@ -138,11 +149,21 @@ class UsrpRadio:
                 seed=seed,
                 rough=impaired,
                 user_clocks_ppm=clocks_ppm,
+                **link.design,
             )
             if is_standin(options["tx"])
             else None
         )
-        self._scaler = movant.dac_scaler(scenario, backoff_db=backoff_db)
+        if link.has_shifters:
+            options["shifters"] = movant.phase_shifters(
+                scenario,
+                driver=shifter_driver or self._standin,
+                latch_pin=latch_pin if shifter_driver else latch_pin or 0,
+                gpio_bank=gpio_bank,
+                **link.receiving,
+            )
+        architecture: Any = link.architecture
+        self._scaler = movant.dac_scaler(scenario, backoff_db=backoff_db, architecture=architecture)
         self._radios = (_ResumedRadios if resumed else movant.usrp_radios)(scenario, **options)
         self.sample_rate_hz = self._radios.settings()["sample_rate_hz"]
 

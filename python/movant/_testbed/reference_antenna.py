@@ -83,9 +83,8 @@ class ReferenceAntennaTour(ReferenceAntennaScan):
             self._fit(self._log.coherent(self._belief))
         scenario = self.surveyor.with_noise().replace(array={"positions_m": self._last_layout()})
         # By the targets, so that two visits to one step are one point.
-        best = movant.choose_points(
-            scenario, self._log.coherent(self._belief, "targets_m"), seed=self.seed
-        )
+        points = self._log.coherent(self._belief, "targets_m")
+        best = movant.choose_points(scenario, points, seed=self.seed, **self.surveyor.design)
         return Proposal(best.positions, best.min_sinr_db, "measured")
 
     def _next_layout(self, index: int, count: int) -> np.ndarray | None:

@@ -15,7 +15,7 @@ import numpy as np
 from ... import movant
 from .._files.fitted import as_pairs
 from .._files.journal import Journal
-from .flowgraph import Sounding
+from .sounders import Sounding
 
 Visit = dict[str, Any]
 
@@ -31,7 +31,7 @@ _CLOCKED_FORM = {**_VISIT_FORM, "time_s": 0.0, "stream": 0}
 # Under a visit's key, it retracts that visit.
 _FAULT_FORM = {"run": 0, "fault": ""}
 # The first release's run.json has none of these, which means that they were not given.
-_LATER_SETTINGS = ("rough", "phases", "tx_channels", "tx_subdev", "rx_channels", "rx_subdev")
+_LATER_SETTINGS = "rough phases shifters tx_channels tx_subdev rx_channels rx_subdev".split()
 
 
 def _as_stored(identity: dict[str, Any]) -> dict[str, Any]:

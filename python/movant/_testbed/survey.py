@@ -106,6 +106,7 @@ class Survey(ABC):
             return Survey.propose(self)
         start = model.scenario.replace(array={"positions_m": self._log.visits[-1]["targets_m"]})
         # The proposal is measured before it is reported, so it may lie beyond the scan.
-        best = movant.optimize(start, seed=self.seed, extrapolate=True)
-        predicted_db = native.sounded_sinr_db(start, [best.channel * model.fit.chain_gains])
-        return Proposal(best.positions, predicted_db, "fit")
+        design = self.surveyor.design
+        best = movant.optimize(start, seed=self.seed, extrapolate=True, **design)
+        channel = best.channel * model.fit.chain_gains
+        return Proposal(best.positions, native.sounded_sinr_db(start, [channel], **design), "fit")

@@ -10,8 +10,9 @@ import numpy as np
 
 from ... import movant
 from .. import movant_python as native
-from .flowgraph import Sounding, Testbed
+from .flowgraph import Testbed
 from .scan_log import ScanLog, channels
+from .sounders import Sounding
 
 _FRAMES_PER_VISIT = 4
 
@@ -27,10 +28,11 @@ class Trial:
 
 
 class Surveyor:
-    """Compares layouts by the ZF SINR of their sounded channels, which is all that a scan has."""
+    """Compares layouts by the SINR of their sounded channels, which is all that a scan has."""
 
     def __init__(self, testbed: Testbed, belief: movant.Scenario, log: ScanLog) -> None:
         self.testbed, self.belief, self.log = testbed, belief, log
+        self.design = testbed.link.design
         self._latest_db: dict[tuple[float, ...], float] = {}
         for visit in log.visits:
             self._record_sinr(np.array(visit["targets_m"]), list(channels(visit)))
@@ -64,7 +66,8 @@ class Surveyor:
 
     def sounded_db(self, trial: Trial) -> float:
         frames = [sounding.channel for sounding in trial.soundings]
-        return native.sounded_sinr_db(self.with_noise(), frames)
+        return native.sounded_sinr_db(self.with_noise(), frames, **self.design)
 
     def _record_sinr(self, targets_m: np.ndarray, frames: Sequence[np.ndarray]) -> None:
-        self._latest_db[tuple(targets_m.flat)] = native.sounded_sinr_db(self.belief, frames)
+        sinr_db = native.sounded_sinr_db(self.belief, frames, **self.design)
+        self._latest_db[tuple(targets_m.flat)] = sinr_db

@@ -15,7 +15,7 @@ from .._radios.flowgraphs import running
 from .radios import Radio
 
 # With more tones, a receiver's CFO could carry one into its neighbour's bin.
-MAX_CHAINS = 8
+_MAX_CHAINS = 8
 _BINS_APART = 4
 _SPECTRA = 768
 _STRIDES = (1, 8)  # the first has the range, and the second the resolution
@@ -26,7 +26,9 @@ _POLL_S = 0.01
 
 def fast_drift(belief: movant.Scenario, radio: Radio, timeout_s: float) -> Any:
     """A DriftFinding, or None. The tones' bins in each spectrum are a row of the channel."""
-    chains, top = belief.antenna_count, gr.top_block()
+    chains, top = native.rf_chains(belief, radio.link.architecture), gr.top_block()
+    if chains > _MAX_CHAINS or (chains == 1 and radio.link.has_shifters):
+        return None
     tones = 1 << (chains - 1).bit_length()
     size = 2 * _BINS_APART * tones  # so they fill the middle half of the band
     bins = [_BINS_APART * (2 * n + 1 - tones) // 2 for n in range(chains)]

@@ -33,6 +33,11 @@ complex_matrix to_weights(py::handle weights);
 //! Python's functions among them get the scenario that is \p solved, if they ask for it.
 options to_options(const py::dict& keywords, const scenario* solved = nullptr);
 
+inline architecture to_architecture(const std::string& word)
+{
+    return to_options(py::dict("architecture"_a = word)).architecture;
+}
+
 //! A member of a struct, and its name in pickles.
 template <typename Whole, typename Value>
 struct pickled_member {

@@ -16,14 +16,14 @@
 namespace gr::movant::python {
 namespace {
 
-//! Python gives a link as its word.
+//! Python gives a choice as its word.
 template <typename Value>
-using argument = std::conditional_t<std::is_same_v<Value, link>, std::string, Value>;
+using argument = std::conditional_t<std::is_enum_v<Value>, std::string, Value>;
 
 template <typename Value>
 py::arg_v with_default(const key& declared, const Value& value)
 {
-    if constexpr (std::is_same_v<Value, link>)
+    if constexpr (std::is_enum_v<Value>)
         return { declared.name, declared.choices[static_cast<int>(value)].word };
     else
         return { declared.name, value };
@@ -34,6 +34,8 @@ void assign(Value& option, const argument<Value>& given)
 {
     if constexpr (std::is_same_v<Value, link>)
         option = to_options(py::dict("link"_a = given)).link;
+    else if constexpr (std::is_same_v<Value, architecture>)
+        option = to_architecture(given);
     else
         option = given;
 }

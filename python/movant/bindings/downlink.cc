@@ -2,6 +2,7 @@
 #include "block_class.h"
 #include "blocks/downlink/lock_step.h"
 #include "core/base/check.h"
+#include "core/beamforming/phase_shifters.h"
 #include "docstrings/bench.h"
 #include <gnuradio/movant/downlink_receiver.h>
 #include <gnuradio/movant/downlink_transmitter.h>
@@ -47,7 +48,10 @@ void bind_lock_step(py::module_& module)
            bool wideband,
            const std::vector<double>& chain_delays_samples,
            const std::vector<double>& user_clocks_ppm,
-           double linewidth_hz) {
+           double linewidth_hz,
+           double switch_time_s,
+           int phase_bits,
+           double phase_error_rad) {
             lock_step_options options{
                 frames, feedback_s, to_format(modulation, coded), to_precoder(kind), {}
             };
@@ -57,6 +61,11 @@ void bind_lock_step(py::module_& module)
             options.air.chain_delays_samples = chain_delays_samples;
             options.air.user_clocks_ppm = user_clocks_ppm;
             options.air.linewidth_hz = linewidth_hz;
+            options.air.architecture =
+                placed ? placed->architecture : architecture::digital;
+            options.air.switch_time_s = switch_time_s;
+            options.air.phase_bits = phase_bits;
+            options.air.phase_error_rad = phase_error_rad;
             const long_call released;
             downlink_figures found =
                 simulate_downlink(scenario, placed ? &*placed : nullptr, options);
@@ -79,6 +88,9 @@ void bind_lock_step(py::module_& module)
         "chain_delays_samples"_a = usual.air.chain_delays_samples,
         "user_clocks_ppm"_a = usual.air.user_clocks_ppm,
         "linewidth_hz"_a = 0.0,
+        "switch_time_s"_a = 0.0,
+        "phase_bits"_a = usual.air.phase_bits,
+        "phase_error_rad"_a = 0.0,
         docstrings::simulate_downlink);
 }
 
@@ -87,7 +99,11 @@ void bind_lock_step(py::module_& module)
 void bind_downlink(py::module_& module)
 {
     module.attr("modulations") = modulations();
+    module.def("rf_chains", [](const scenario& scenario, const std::string& kind) {
+        return rf_chains(scenario.array, to_architecture(kind));
+    });
     bind_lock_step(module);
+    const shifter_format usual;
     general_block<downlink_transmitter>(
         module, "downlink_transmitter", docstrings::downlink_transmitter)
         .def(py::init([](const scenario& scenario,
@@ -96,13 +112,18 @@ void bind_downlink(py::module_& module)
                          bool coded,
                          const std::string& kind,
                          double backoff_db,
-                         bool dac) {
-                 return downlink_transmitter::make(scenario,
-                                                   sample_rate_hz,
-                                                   to_format(modulation, coded),
-                                                   to_precoder(kind),
-                                                   backoff_db,
-                                                   dac);
+                         bool dac,
+                         const std::string& feed,
+                         double switch_time_s,
+                         int phase_bits) {
+                 return downlink_transmitter::make(
+                     scenario,
+                     sample_rate_hz,
+                     to_format(modulation, coded),
+                     to_precoder(kind),
+                     backoff_db,
+                     dac,
+                     { to_architecture(feed), switch_time_s, phase_bits });
              }),
              "scenario"_a,
              py::kw_only(),
@@ -111,7 +132,19 @@ void bind_downlink(py::module_& module)
              "coded"_a = false,
              "regularization"_a = "none",
              "backoff_db"_a = 15.0,
-             "dac"_a = true)
+             "dac"_a = true,
+             "architecture"_a = "digital",
+             "switch_time_s"_a = usual.switch_time_s,
+             "phase_bits"_a = usual.phase_bits)
+        .def("sound",
+             &downlink_transmitter::sound,
+             py::call_guard<py::gil_scoped_release>(),
+             "Sound through the phase shifters now. Returns the number of the frame "
+             "whose reports will have the result.")
+        .def("shifter_fault",
+             &downlink_transmitter::shifter_fault,
+             py::call_guard<py::gil_scoped_release>(),
+             "Why sounding through the phase shifters keeps failing, or an empty text.")
         .def("clips",
              &downlink_transmitter::clips,
              "The samples that had to be scaled down to fit the DAC.")
@@ -127,16 +160,23 @@ void bind_downlink(py::module_& module)
                          int user,
                          double sample_rate_hz,
                          const std::string& modulation,
-                         bool coded) {
+                         bool coded,
+                         const std::string& feed,
+                         double switch_time_s) {
                  to_format(modulation, coded); // both ends take the same keywords
-                 return downlink_receiver::make(scenario, user, sample_rate_hz);
+                 return downlink_receiver::make(scenario,
+                                                user,
+                                                sample_rate_hz,
+                                                { to_architecture(feed), switch_time_s });
              }),
              "scenario"_a,
              py::kw_only(),
              "user"_a = 0,
              "sample_rate_hz"_a = 1e6,
              "modulation"_a = "adaptive",
-             "coded"_a = false)
+             "coded"_a = false,
+             "architecture"_a = "digital",
+             "switch_time_s"_a = usual.switch_time_s)
         .def("sinr_db",
              &downlink_receiver::sinr_db,
              "The SINR on the last payload; NaN once payloads have stopped.")

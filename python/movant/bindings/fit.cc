@@ -55,7 +55,18 @@ void bind_surveys(py::module_& module)
     module.def("next_scan_layout", &next_scan_layout, py::call_guard<long_call>());
     module.def("next_search_layout", &next_search_layout, py::call_guard<long_call>());
     module.def("next_tour_layout", &next_tour_layout, py::call_guard<long_call>());
-    module.def("sounded_sinr_db", &sounded_sinr_db);
+    module.def(
+        "sounded_sinr_db",
+        [](const scenario& scenario,
+           const std::vector<complex_matrix>& channels,
+           const std::string& kind,
+           int phase_bits) {
+            return sounded_sinr_db(scenario, channels, to_architecture(kind), phase_bits);
+        },
+        "scenario"_a,
+        "channels"_a,
+        "architecture"_a = "digital",
+        "phase_bits"_a = 0);
     module.def("tour_size", &tour_size);
 }
 

@@ -17,10 +17,7 @@ general_block<Block> bind_sounding(py::module_& module, const char* name, const 
                          int pilot_samples,
                          int payload_samples) {
                  return Block::make(
-                     scenario,
-                     to_options(py::dict("architecture"_a = kind)).architecture,
-                     pilot_samples,
-                     payload_samples);
+                     scenario, to_architecture(kind), pilot_samples, payload_samples);
              }),
              "scenario"_a,
              py::kw_only(),
@@ -43,12 +40,23 @@ void bind_testbed_blocks(py::module_& module)
         .def("locked", &sounding_receiver::locked, "Whether each user hears the frames.");
 
     stream_block<dac_scaler>(module, "dac_scaler", docstrings::dac_scaler)
-        .def(py::init(&dac_scaler::make),
+        .def(py::init([](const scenario& scenario,
+                         double backoff_db,
+                         bool vector_input,
+                         bool vector_output,
+                         const std::string& kind) {
+                 return dac_scaler::make(scenario,
+                                         backoff_db,
+                                         vector_input,
+                                         vector_output,
+                                         to_architecture(kind));
+             }),
              "scenario"_a,
              py::kw_only(),
              "backoff_db"_a = 15.0,
              "vector_input"_a = false,
-             "vector_output"_a = false)
+             "vector_output"_a = false,
+             "architecture"_a = "digital")
         .def("clips",
              &dac_scaler::clips,
              "The samples that had to be scaled down further.");

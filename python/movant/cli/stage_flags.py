@@ -142,7 +142,7 @@ class StageFlags:
         keywords: dict[str, Any] = {**vars(self), "start_from": self.start_from.replace("-", "_")}
         del keywords["driver_arguments"]
         if self.driver:
-            keywords["driver"] = _make_driver(self.driver, self.driver_arguments)
+            keywords["driver"] = make_driver("--driver", self.driver, self.driver_arguments)
         return movant.stage(belief, timeout_s=timeout_s, **keywords)
 
     def identity(self) -> dict[str, Any]:
@@ -156,15 +156,15 @@ class StageFlags:
         return {"driver": [self.driver.rpartition(":")[2], kept]}
 
 
-def _make_driver(text: str, arguments: dict[str, Any]) -> Any:
+def make_driver(flag: str, text: str, arguments: dict[str, Any]) -> Any:
     source, _, name = text.rpartition(":")
     if not source or not name.isidentifier():
-        raise click.UsageError(f"--driver {text}: expected FILE.py:NAME or MODULE:NAME")
+        raise click.UsageError(f"{flag} {text}: expected FILE.py:NAME or MODULE:NAME")
     try:
         module = _run_file(source) if source.endswith(".py") else importlib.import_module(source)
         return getattr(module, name)(**arguments)
     except Exception as error:  # the user's own code may raise anything
-        raise click.UsageError(f"--driver {text}: {type(error).__name__}: {error}") from error
+        raise click.UsageError(f"{flag} {text}: {type(error).__name__}: {error}") from error
 
 
 def _run_file(path: str) -> ModuleType:

@@ -14,6 +14,7 @@ import click
 from ... import movant
 from .._files.writing import check_writable, save_or_rescue, write_atomically
 from .radio_flags import radio_flags, radio_identity, radio_keywords
+from .shifter_flags import shifter_flags, take_link
 from .stage_flags import StageFlags, stage_flags
 
 _NOTABLE_DB = 1
@@ -119,6 +120,7 @@ def _report(result: dict[str, Any], out: Path | None, as_json: bool) -> None:
 @click.option(
     "--rough", "impaired", is_flag=True, help="Rehearse on a stand-in with a radio's impairments."
 )
+@shifter_flags
 @stage_flags
 @click.option(
     "--timeout-s",
@@ -144,6 +146,7 @@ def testbed(
     from .._testbed.surveyor import Surveyor
 
     scenario, stages = movant.load_scenario(scenario_file), StageFlags.taken_from(usrp)
+    link = take_link(usrp, scenario)
     simulated, keywords = usrp["tx"] is None, radio_keywords(usrp)
     real_radio = not simulated and not radios.is_standin(usrp["tx"])
     if simulated == bool(usrp["rx"]) or (real_radio and not stages.real):
@@ -152,9 +155,13 @@ def testbed(
         )
     if impaired and (simulated or real_radio):
         raise click.UsageError("--rough needs --tx type=standin")
+    if link.has_shifters and real_radio != bool(usrp["shifter_driver"]):
+        raise click.UsageError("real phase shifters need both a real radio and --shifter-driver")
+    if link.has_shifters and phases == "clock":
+        raise click.UsageError("--phases clock needs the digital architecture")
     belief = procedure.without_truth(scenario)
     if not real_radio:
-        movant.evaluate(scenario)
+        movant.evaluate(scenario, **link.design)
     if out and out.is_dir():
         for name in ("scan.csv", "fitted.yaml", "result.json"):
             check_writable(out / name)
@@ -173,17 +180,18 @@ def testbed(
         "radio": radio_identity(usrp),
         "rough": impaired,
         "phases": phases if clocked else None,
+        "shifters": link.design,
     }
-    open_usrps = partial(
-        radios.UsrpRadio, scenario, seed, impaired, shared_clock=clocked, lock_timeout_s=timeout_s
-    )
+    keywords.update(shared_clock=clocked, link=link, lock_timeout_s=timeout_s)
+    open_usrps = partial(radios.UsrpRadio, scenario, seed, impaired)
     # Before a new folder is claimed, so that a setting which they refuse can be mended.
     usrps = None if simulated or resumed else open_usrps(**keywords)
     with closing(ScanLog(out, identity)) as log:
         survey = procedure.choose_survey(belief, phases, max(stops, log.count))
         radio: radios.Radio
         if simulated:
-            radio = radios.SimulatedRadio(scenario, usrp["sample_rate_hz"], seed, log.run, clocked)
+            rate_hz = usrp["sample_rate_hz"]
+            radio = radios.SimulatedRadio(scenario, rate_hz, seed, log.run, clocked, link)
         else:
             radio = usrps or open_usrps(resumed=True, **keywords)
         recorders = (

@@ -37,6 +37,8 @@ constexpr auto dac_scaler =
 Where an I or a Q would still pass 1, that sample is scaled down on every antenna, which
 keeps the beam's shape and counts as one clip.
 
+architecture: Under "analog" and "hybrid" it has a stream for each RF chain.
+
 >>> movant.dac_scaler(movant.load_scenario("example:bench"), backoff_db=12).clips()
 0)";
 
@@ -50,6 +52,10 @@ A message on `positions` takes effect at the start of a frame.
 regularization: The beams: "none" for zero forcing, "mmse" or "max_min".
 dac: Whether the outputs are DAC values, whose scale a tag tells the channel_emulator. If
     not, they have the scenario's power in watts.
+architecture: Under "analog" and "hybrid" there is an output for each RF chain, and `codes`
+    tags on the first set the phase shifters behind them.
+switch_time_s: The longest that those take to switch. Silence follows each tag for so long.
+phase_bits: State c is to give the phase 2 pi c / 2^phase_bits.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> transmitter = movant.downlink_transmitter(scenario, dac=False)
@@ -65,6 +71,7 @@ back to the transmitter. The optional stream output has the equalised payload sy
 
 user: Whose packets it takes, counted from 0.
 modulation, coded: As for the transmitter. They change nothing, as each frame names its rate.
+architecture, switch_time_s: They must be the transmitter's.
 
 >>> scenario = movant.load_scenario("example:bench")
 >>> receiver = movant.downlink_receiver(scenario, user=1)
@@ -77,13 +84,14 @@ constexpr auto simulate_downlink =
 The two ends run in lock step, with no flowgraph, so one seed always gives the same figures.
 Every user has endless bytes to send. Counting starts once the rates have settled.
 
-result: From optimize() or evaluate(), for where the antennas stand. None is the scenario's
-    own layout.
+result: From optimize() or evaluate(), for where the antennas stand, and the architecture.
+    None is the scenario's own layout, with digital precoding.
 frames: How many are counted.
 feedback_s: How long a report takes to reach the transmitter.
 regularization: The beams: "none" for zero forcing, "mmse" or "max_min".
 seed: Of the noise and the bytes.
 wideband: Give every path its true delay to every antenna.
+switch_time_s, phase_bits, phase_error_rad: Of the phase shifters, as in the emulator.
 
 Returns each user's `goodput_bps` and `packet_error_rate`, as arrays in a dict. The latter is
 NaN for a user that was sent nothing.
