@@ -78,8 +78,8 @@ public:
     real_matrix step()
     {
         std::vector<link_report>& due = d_reports[d_frame++ % d_reports.size()];
-        for (link_report& report : std::exchange(due, {}))
-            d_transmitter.enter(std::move(report));
+        for (const link_report& report : std::exchange(due, {}))
+            d_transmitter.enter(report);
         real_matrix counts(d_format.streams, 3);
         for (int user = 0; user < d_format.streams; ++user)
             counts(user, 0) = d_transmitter.window(user).packets_sent;

@@ -5,9 +5,11 @@ namespace gr::movant {
 
 pmt::pmt_t encode_report(const link_report& report)
 {
-    pmt::pmt_t dict = make_dict({ { "user", pmt::from_long(report.user) },
-                                  { "frame", pmt::from_long(report.number) },
-                                  { "channel", encode_matrix(report.channel) } });
+    pmt::pmt_t dict =
+        make_dict({ { "user", pmt::from_long(report.user) },
+                    { "frame", pmt::from_long(report.number) },
+                    { "channel", encode_matrix(report.channel) },
+                    { "noise_power", pmt::from_double(report.noise_power) } });
     if (!std::isnan(report.effective_sinr_db))
         dict =
             with(dict, "effective_sinr_db", pmt::from_double(report.effective_sinr_db));
@@ -30,6 +32,9 @@ link_report read_report(const message& report, const downlink_format& format)
     read.user = report.index("user", format.streams);
     read.number = report.index("frame", frame_format::numbers);
     read.channel = report.rows("channel", format.antennas, format.bins());
+    if (const pmt::pmt_t noise = report.find("noise_power"))
+        read.noise_power = pmt::to_double(noise);
+    require_within("noise_power", read.noise_power, 0, 1e100);
     if (report.find("antenna_channel"))
         read.swept = report.rows("antenna_channel",
                                  format.antennas * format.sweep.elements,

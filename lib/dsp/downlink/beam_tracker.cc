@@ -29,6 +29,11 @@ double rms(const complex_matrix& channel)
     return std::sqrt(channel.cwiseAbs2().mean());
 }
 
+complex_matrix at_reported_bins(const link_report& report)
+{
+    return report.channel(Eigen::all, sweep_format::reported_bins);
+}
+
 //! A chain's common phase changes nothing.
 real_vector from_first_elements(real_vector phases_rad, int elements)
 {
@@ -71,46 +76,48 @@ beam_tracker::beam_tracker(const downlink_format& format, csi_store& reports)
 {
 }
 
-void beam_tracker::judge(user_state& user,
-                         const complex_matrix& swept,
-                         const complex_matrix& measured,
-                         const real_vector& reference_rad)
+//! Without \p reference_rad, the user has passed over a sweep.
+void beam_tracker::judge(const link_report& report, const real_vector* reference_rad)
 {
-    user.outcome = check_sweep(swept, measured, d_sense * reference_rad);
-    if (user.outcome == sweep_outcome::reversed) {
+    user_state& user = d_users[report.user];
+    const sweep_outcome outcome = reference_rad ? check_sweep(report.swept,
+                                                              at_reported_bins(report),
+                                                              d_sense * *reference_rad)
+                                                : sweep_outcome::unreported;
+    if (outcome == sweep_outcome::reversed) {
         d_sense = -d_sense;
         d_design = {};
-    } else if (user.outcome != sweep_outcome::sound) {
-        ++user.failures;
+    } else if (outcome != sweep_outcome::sound) {
+        if (++user.failures == 1 || reference_rad) // which says more
+            user.outcome = outcome;
         return;
     }
-    user.swept = swept;
+    user.swept = report.swept;
+    user.noise_amplitude = std::sqrt(report.noise_power);
     user.failures = 0;
     user.changed = false;
     d_has_news = true;
 }
 
-void beam_tracker::enter(int index,
-                         std::int64_t frame,
-                         const complex_matrix& channel,
-                         const complex_matrix& swept)
+void beam_tracker::enter(const link_report& report, std::int64_t frame)
 {
-    user_state& user = d_users[index];
+    user_state& user = d_users[report.user];
     const std::int64_t previous = std::exchange(user.heard, frame);
-    const complex_matrix measured = channel(Eigen::all, sweep_format::reported_bins);
-    const auto passed = d_references_rad.upper_bound(previous);
-    if (const auto own = d_references_rad.find(frame);
-        own != d_references_rad.end() && swept.size() > 0)
-        judge(user, swept, measured, own->second);
-    else if (previous >= 0 && passed != d_references_rad.end() && passed->first <= frame)
-        judge(user, {}, measured, {});
+    const auto own = d_references_rad.find(frame),
+               next = d_references_rad.upper_bound(previous);
+    const bool swept = own != d_references_rad.end() && report.swept.size() > 0;
+    if (swept ||
+        (previous >= 0 && next != d_references_rad.end() && next->first <= frame))
+        judge(report, swept ? &own->second : nullptr);
 
     if (frame < d_state_since || d_state_rad != d_beam_rad)
         return;
-    if (swept.size() > 0 && user.failures == 0)
-        user.expected_gain = rms(measured);
-    if (std::abs(rms(measured) - user.expected_gain) >
-        gain_tolerance * user.expected_gain + gain_noise)
+    const double noise = std::sqrt(report.noise_power),
+                 gain = noise * rms(at_reported_bins(report));
+    if (swept && user.failures == 0)
+        user.expected_gain = gain;
+    if (std::abs(gain - user.expected_gain) >
+        gain_tolerance * user.expected_gain + gain_noise * noise)
         user.changed = true;
 }
 
@@ -187,6 +194,7 @@ void beam_tracker::adopt(design made)
         user.in_beam = true;
         if (d_state_rad != d_beam_rad || user.expected_gain == 0)
             user.expected_gain =
+                user.noise_amplitude *
                 rms(behind_phases(user.swept, d_sense * d_beam_rad, d_sweep.elements));
     }
 }

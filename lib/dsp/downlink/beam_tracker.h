@@ -3,6 +3,7 @@
 
 #include "core/base/random.h"
 #include "dsp/downlink/csi_store.h"
+#include "dsp/downlink/link_report.h"
 #include "dsp/downlink/sweep_check.h"
 
 #include <future>
@@ -38,10 +39,7 @@ public:
     beam_tracker(const downlink_format& format, csi_store& reports);
 
     //! A report that is later than that user's others.
-    void enter(int user,
-               std::int64_t frame,
-               const complex_matrix& channel,
-               const complex_matrix& swept);
+    void enter(const link_report& report, std::int64_t frame);
 
     //! Makes frame \p now begin a sweep, and returns that sweep's last frame.
     std::int64_t request_sweep(std::int64_t now);
@@ -61,7 +59,9 @@ private:
     struct user_state {
         complex_matrix swept; //!< Empty until a sweep has succeeded.
         std::int64_t heard = -1;
-        double expected_gain = 0; //!< The RMS of its chains' channel under the beam.
+        //! The RMS of its chains' channel under the beam, and the unit of `swept`.
+        //! Neither is against the noise, which jumps where it is mostly distortion.
+        double expected_gain = 0, noise_amplitude = 1;
         bool in_beam = false, changed = false;
         int failures = 0; //!< Of sweeps, in a row.
         sweep_outcome outcome = sweep_outcome::sound;
@@ -71,10 +71,7 @@ private:
         real_vector phases_rad; //!< Empty if the present beam is as good.
     };
 
-    void judge(user_state& user,
-               const complex_matrix& swept,
-               const complex_matrix& measured,
-               const real_vector& reference_rad);
+    void judge(const link_report& report, const real_vector* reference_rad);
     void start_design(std::int64_t frame);
     void adopt(design made);
     bool is_sweep_due(std::int64_t frame) const;

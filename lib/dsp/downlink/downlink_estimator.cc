@@ -252,7 +252,8 @@ downlink_estimator::measure(const frame_candidate& candidate, double drift_sampl
     }
     estimate.number = header->number;
     d_cfo_cycles = offsets.cfo_cycles += (jumped ? 1 : cfo_loop_gain) * residual_cfo;
-    const float noise_amplitude = std::sqrt(averaged_noise(noise));
+    estimate.noise_power = averaged_noise(noise);
+    const float noise_amplitude = std::sqrt(estimate.noise_power);
     estimate.channel = channel / noise_amplitude;
     estimate.swept =
         d_sweep.add(frame - d_format.lead, *header, offsets, noise) / noise_amplitude;

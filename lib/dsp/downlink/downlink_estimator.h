@@ -18,6 +18,7 @@ struct downlink_estimate {
     //! corrupted them, or the number.
     matrix<gr_complex> channel;
     complex_matrix swept; //!< In those units, if a sweep has ended; see sweep_estimator.
+    double noise_power = 1; //!< In one bin, on the scale of the receiver's samples.
 };
 
 //! Tells whether a candidate is a downlink frame, and measures the channel from it.

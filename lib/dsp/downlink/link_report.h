@@ -14,6 +14,7 @@ struct link_report {
         std::numeric_limits<double>::quiet_NaN(); //!< NaN if not served.
     acknowledgement acknowledged;
     complex_matrix swept{}; //!< As in downlink_estimate.
+    double noise_power = 1; //!< As there too.
 };
 
 } // namespace gr::movant

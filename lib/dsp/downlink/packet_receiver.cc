@@ -62,7 +62,8 @@ std::optional<downlink_frame> packet_receiver::next_frame(const packet_handler& 
                              estimate->channel.cast<complex>(),
                              frame.quality.effective_sinr_db,
                              d_state.window.state(),
-                             estimate->swept };
+                             estimate->swept,
+                             estimate->noise_power };
         }
         if (frame.report || frame.served)
             return frame;

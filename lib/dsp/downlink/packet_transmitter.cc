@@ -37,12 +37,12 @@ packet_transmitter::packet_transmitter(downlink_format& format,
         d_beam.emplace(format, d_reports);
 }
 
-void packet_transmitter::enter(link_report report)
+void packet_transmitter::enter(const link_report& report)
 {
     const int user = report.user;
     const auto frame = d_reports.enter(user, report.number, report.channel, d_frame);
     if (frame && d_beam)
-        d_beam->enter(user, *frame, report.channel, report.swept);
+        d_beam->enter(report, *frame);
     if (!frame || !d_adaptive)
         return;
     const std::optional<double> arrived =

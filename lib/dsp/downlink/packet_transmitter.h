@@ -38,7 +38,7 @@ public:
     }
 
     //! \throws bad_value for a frame or bytes that were not sent.
-    void enter(link_report report);
+    void enter(const link_report& report);
 
     send_window& window(int user) { return d_users[user].window; }
 

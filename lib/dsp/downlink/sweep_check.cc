@@ -27,8 +27,6 @@ sweep_outcome check_sweep(const complex_matrix& swept,
                           const complex_matrix& measured,
                           const real_vector& reference_rad)
 {
-    if (swept.size() == 0)
-        return sweep_outcome::unreported;
     const int elements = swept.rows() / measured.rows();
     const double unswitched =
         swept(Eigen::seqN(0, measured.rows(), elements), Eigen::all).squaredNorm();

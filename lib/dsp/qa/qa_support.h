@@ -40,6 +40,7 @@ inline std::vector<int> range(int first, int end)
 inline scenario scenario_of(int antennas, int users)
 {
     scenario counts;
+    counts.carrier_hz = 5e9;
     counts.array.subarrays = antennas;
     counts.users.resize(users);
     return counts;

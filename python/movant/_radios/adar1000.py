@@ -45,8 +45,8 @@ class adar1000:
         for antenna, code in enumerate(codes):
             chip, channel = divmod(antenna, _CHANNELS)
             address, phase_rad = chip << _CHIP_SHIFT, math.tau * code / self._states
-            for axis, gain in enumerate([_MAX_I * math.cos(phase_rad), _MAX_Q * math.sin(phase_rad)]):
-                level = round(gain)
+            levels = round(_MAX_I * math.cos(phase_rad)), round(_MAX_Q * math.sin(phase_rad))
+            for axis, level in enumerate(levels):
                 register = _TX_PHASE_I + 2 * channel + axis
                 self._send(address | register, abs(level) | _POSITIVE * (level >= 0))
         self._send(_SCRATCHPAD, 0)  # the maker's driver sends clock cycles before a TX_LOAD pulse

@@ -219,7 +219,8 @@ class usrp_radios(ScenarioHolder, gr.hier_block2):
             self._connect_source(source.block, place * users_each, users_each)
             for place, source in enumerate(sources)
         ]
-        self._drift_watch = DriftWatch(scenario.user_count, chains, self._settings["sample_rate_hz"])
+        rate_hz = self._settings["sample_rate_hz"]
+        self._drift_watch = DriftWatch(scenario.user_count, chains, rate_hz)
         self.message_port_register_hier_in("csi")
         self.msg_connect(self, "csi", self._drift_watch, "csi")
 

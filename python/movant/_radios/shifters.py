@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 from collections import deque
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -17,6 +18,7 @@ from .. import movant_python as native
 from .._scenario import Scenario
 
 _START_AFTER_S = 0.3  # gr-uhd begins a burst of its own 0.15 s ahead
+_DRAIN_S = 1  # for the samples that a radio still holds when the stream ends
 _PULSE_S = 1e-5
 _MIN_WAIT_S = 1e-4
 
@@ -32,7 +34,7 @@ class ShifterDriver(Protocol):
 @dataclass
 class _Change:
     codes: list[int]
-    time_s: float | None  # the radio's; None for at once
+    time_s: float | None = None  # the radio's; None for at once
     written: bool = False
     failed: bool = False
 
@@ -86,6 +88,7 @@ class phase_shifters(gr.sync_block):
         self._log = gr.logger(self.alias())
         self._sink: Any = None
         self._rate_hz, self._zero_s = 1.0, 0.0  # the radio's time at sample 0
+        self._ahead_s = self._pulsing_until_s = 0.0  # of the host's clock, and by it
         self._waiting: deque[_Change] = deque()
         self._pulse_ends_s: deque[float] = deque(maxlen=getattr(driver, "depth", 1))
         self._counts = dict.fromkeys(("writes", "late_writes", "failed_writes"), 0)
@@ -114,22 +117,28 @@ class phase_shifters(gr.sync_block):
         self._sink, self._rate_hz = sink, sink.get_samp_rate()
 
     def start(self) -> bool:
+        """Called by GNU Radio."""
         self._running = True
         self._thread = threading.Thread(target=self._keep_time, daemon=True)
         self._thread.start()
         return True
 
     def stop(self) -> bool:
+        """Called by GNU Radio. The states of samples that are still on their way are set first."""
         with self._changed:
             was_running, self._running = self._running, False
-            self._waiting.clear()
-            self._pulse_ends_s.clear()
             self._changed.notify()
         if was_running:
+            self._thread.join(_DRAIN_S)
+            with self._changed:
+                self._waiting.clear()
+                self._pulse_ends_s.clear()
+                self._changed.notify()
             self._thread.join()
         return True
 
     def work(self, inputs: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        """Called by GNU Radio, to copy the `inputs` to the `outputs`."""
         first, count = self.nitems_written(0), len(outputs[0])
         # Only a burst that was given its time says when each sample is sent.
         if self._sink and first == 0:
@@ -161,19 +170,20 @@ class phase_shifters(gr.sync_block):
         if not pmt.is_u16vector(codes) or pmt.length(codes) != self._antennas:
             self._log.warn(f"dropped 'codes': they must be a u16vector of {self._antennas} states")
             return False
-        time_s = self._zero_s + sample / self._rate_hz if self._sink and sample is not None else None
-        change = _Change(list(pmt.u16vector_elements(codes)), time_s)
+        change = _Change(list(pmt.u16vector_elements(codes)))
+        if self._sink and sample is not None:
+            change.time_s = self._zero_s + sample / self._rate_hz
         with self._changed:
-            self._counts["writes"] += 1
             self._waiting.append(change)
+            self._counts["writes"] += 1
             if self._advance() is not None:
                 self._changed.notify()
         return not change.failed
 
     def _keep_time(self) -> None:
         with self._changed:
-            while self._running:
-                self._changed.wait(self._advance())
+            while (wait_s := self._advance()) or self._running:
+                self._changed.wait(wait_s)
 
     def _advance(self) -> float | None:
         """Returns how long the next step must wait; None if there is none."""
@@ -226,9 +236,17 @@ class phase_shifters(gr.sync_block):
         finally:
             self._sink.clear_command_time(0)
         self._pulse_ends_s.append(max(due_s, now_s) + _PULSE_S)
+        self._pulsing_until_s = self._pulse_ends_s[-1] - self._ahead_s
 
     def _now_s(self) -> float:
-        return self._sink.get_time_now().get_real_secs() if self._sink else 0
+        if not self._sink:
+            return 0
+        # A B210 answers only once its timed commands are done, which would starve the stream.
+        if (host_s := time.monotonic()) < self._pulsing_until_s:
+            return host_s + self._ahead_s
+        now_s = self._sink.get_time_now().get_real_secs()
+        self._ahead_s = now_s - time.monotonic()
+        return now_s
 
     def _count_late(self) -> None:
         self._count("late_writes", "the driver or the host is slower than switch_time_s")

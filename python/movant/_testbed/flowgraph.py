@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -46,8 +46,8 @@ class Testbed:
             self._drift = tones.fast_drift(belief, radio, timeout_s)
         self._stages, self._stream, self._restarts = Stages(stage), gr.top_block(), 0
         self.link = radio.link
-        kind = SweepSounder if self.link.has_shifters else PilotSounder
-        self._sounder: Sounder = kind(self._stream, belief, radio, self._connect_radio, timeout_s)
+        kind: Callable[..., Sounder] = SweepSounder if self.link.has_shifters else PilotSounder
+        self._sounder = kind(self._stream, belief, radio, self._connect_radio, timeout_s)
 
     @as_step("starting the radios and stages")
     def __enter__(self) -> Testbed:

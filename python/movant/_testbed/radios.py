@@ -155,9 +155,10 @@ class UsrpRadio:
             else None
         )
         if link.has_shifters:
+            driver: Any = shifter_driver or self._standin
             options["shifters"] = movant.phase_shifters(
                 scenario,
-                driver=shifter_driver or self._standin,
+                driver=driver,
                 latch_pin=latch_pin if shifter_driver else latch_pin or 0,
                 gpio_bank=gpio_bank,
                 **link.receiving,

@@ -125,16 +125,17 @@ class SweepSounder:
     def soundings(self, restarts: Callable[[], int]) -> Iterator[Sounding]:
         belief, analog = self._belief, self._radio.link.architecture == "analog"
         ports = belief.user_count if analog else belief.subarray_count
-        scale = (_USED_BAND * ports * belief.noise_w / belief.tx_power_w) ** 0.5
         while True:
             reports = self._sweep()
+            noise_w = np.array([report_value(each, "noise_power") for each in reports]) / _USED_BAND
             antennas, chains = (
-                scale * np.array([_at_the_centre(report_value(each, key)) for each in reports])
+                np.array([_at_the_centre(report_value(each, key)) for each in reports])
+                * (_USED_BAND * ports / belief.tx_power_w) ** 0.5
                 for key in ("antenna_channel", "channel")
             )
-            sinr_db = native.sounded_sinr_db(belief, [np.diagflat(chains) if analog else chains])
-            each = np.ones(belief.user_count)
-            yield Sounding(antennas, sinr_db * each, belief.noise_w * each, 0, restarts())
+            chains = (np.diagflat(chains) if analog else chains) * belief.noise_w**0.5
+            sinr_db = np.full(len(reports), native.sounded_sinr_db(belief, [chains]))
+            yield Sounding(antennas * noise_w[:, None] ** 0.5, sinr_db, noise_w, 0, restarts())
 
     def _missed_writes(self) -> int:
         return sum(count for kind, count in self._radio.counts().items() if "_writes" in kind)

@@ -46,7 +46,8 @@ def shifter_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 def take_link(flags: dict[str, Any], scenario: Scenario) -> Link:
     link = Link(*(flags.pop(key) for key in ("architecture", "switch_time_s", "phase_bits")))
-    if link.has_shifters and native.rf_chains(scenario, link.architecture) == scenario.antenna_count:
+    chains = native.rf_chains(scenario, link.architecture)
+    if link.has_shifters and chains == scenario.antenna_count:
         raise click.UsageError(
             f"--architecture {link.architecture} would give each antenna a chain, as digital does"
         )

@@ -99,6 +99,37 @@ BOOST_AUTO_TEST_CASE(gradients_at_both_ends_match_finite_differences)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_gradient_across_subcarriers_matches_finite_differences)
+{
+    for (const int chains : { 1, 2 }) {
+        const radio_link link(drop(2), chains, 1, 1);
+        const auto each = [&] {
+            return chains == 1 ? shared_beam(link)
+                               : linear_precoder(link, regularization::mmse, false);
+        };
+        const beamformer_pointer behind = across_subcarriers(each());
+        const feed_pointer shifters = phase_shifter_feed(chains, 6 / chains, 0);
+        random_source random(chains, purpose::search);
+        const complex_matrix channel = complex_matrix::NullaryExpr(6, 6, [&] {
+            return complex{ random.normal(), random.normal() };
+        });
+        const real_vector phases_rad = real_vector::LinSpaced(6, 0, 4);
+        value_gradient gradient;
+        const double value =
+            shifters->smooth_value(*behind, channel, {}, phases_rad, &gradient);
+        const auto value_at = [&](const real_vector& x) {
+            return shifters->smooth_value(*behind, channel, {}, x, nullptr);
+        };
+        BOOST_TEST(qa::gradient_error(value_at, phases_rad, gradient.by_parameter, 1e-5) <
+                   1e-4);
+        double cost = 0;
+        for (const int row : { 0, 2, 4 })
+            cost += 1 / shifters->smooth_value(
+                            *each(), channel.middleRows(row, 2), {}, phases_rad, nullptr);
+        BOOST_TEST(std::abs(value * cost - 3) < 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(gradients_through_feeds_match_finite_differences)
 {
     for (std::uint64_t seed = 0; seed < 48; ++seed) {

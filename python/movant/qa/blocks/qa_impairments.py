@@ -140,7 +140,7 @@ class Impairments(TestCase):
         fields = {each["id"]: each["default"] for each in block["parameters"][1:]}
         _, *keywords = inspect.signature(movant.channel_emulator).parameters.values()
         self.assertEqual(
-            {k: text if k == "link" else ast.literal_eval(text) for k, text in fields.items()},
+            {k: text if text.islower() else ast.literal_eval(text) for k, text in fields.items()},
             {each.name: each.default for each in keywords},
         )
         for name in fields:

@@ -92,7 +92,7 @@ class Examples(TestCase):
     def test_every_example_compiles_and_reaches_its_figure(self):
         expected, examples = expected_db(), sorted(ROOT.glob("examples/*.grc"))
         tried_elsewhere = {"split_optimizer", "usrp_files", "split_downlink", "split_receiver"}
-        tried_elsewhere |= {"sliders", "usrp_downlink", "usrp_stages"}
+        tried_elsewhere |= {"sliders", "usrp_downlink", "usrp_stages", "usrp_shifters"}
         self.assertEqual({example.stem for example in examples}, {*expected, *tried_elsewhere})
         self.run_tool("grcc", "-o", self.folder, *examples)
         topics = "users", "positions"

@@ -186,7 +186,7 @@ class Sliders(TestCase):
                 continue
             ours = [kind for kind in getattr(movant, name).__mro__ if "movant" in kind.__module__]
             setters = {each for kind in ours for each in vars(kind) if each.startswith("set_")}
-            called = re.findall(r"\b(set_\w+)\(", "".join(block["templates"]["callbacks"]))
+            called = re.findall(r"\b(set_\w+)\(", "".join(block["templates"].get("callbacks", [])))
             self.assertEqual(set(called), setters, name)
 
 

@@ -233,7 +233,7 @@ class LockStep(TestCase):
             ([bench], {"frames": 0}, "frames"),
             ([bench], {"feedback_s": -1}, "feedback_s"),
             ([bench], {"regularization": "sum_rate"}, "sum_rate"),
-            ([bench, movant.evaluate(bench, architecture="analog")], {}, "digital downlink"),
+            ([bench, movant.evaluate(bench, link="uplink")], {}, "for a downlink"),
             ([bench, movant.evaluate(scene(6))], {}, "positions"),
             ([paper("pinching")], {}, "waveguides"),
         ]:

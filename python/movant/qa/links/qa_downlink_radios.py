@@ -106,7 +106,7 @@ class Examples(TestCase):
         """Compiles all at once, since grcc is slow to start."""
         cls.compiled = Path(grc_home())
         cls.environment = {**os.environ, "HOME": grc_home(), "QT_QPA_PLATFORM": "offscreen"}
-        names = ("usrp_files", "split_downlink", "split_receiver")
+        names = ("usrp_files", "usrp_shifters", "split_downlink", "split_receiver")
         examples = [ROOT / "examples" / f"{name}.grc" for name in names]
         subprocess.run(
             ["grcc", "-o", cls.compiled, *examples],
@@ -139,11 +139,16 @@ class Examples(TestCase):
     def test_each_user_gets_an_identical_copy_of_its_file(self):
         rng = np.random.default_rng(0)
         sent = [self.write(f"{k}.bin", rng.bytes(size)) for k, size in enumerate([120_001, 50_000])]
-        with self.example("usrp_files", f"file0={sent[0]}", f"file1={sent[1]}") as wait:
-            wait("(top.written0, top.written1) == (120_001, 50_000)")
-            wait("top.link0_label == top.link1_label == '0.00 Mbit/s, no payload'")
-        for user, path in enumerate(sent):
-            self.assertEqual((self.folder / f"copy{user}.bin").read_bytes(), path.read_bytes())
+        for name in "usrp_files", "usrp_shifters":
+            with self.example(name, f"file0={sent[0]}", f"file1={sent[1]}") as wait:
+                wait("(top.written0, top.written1) == (120_001, 50_000)")
+                wait("top.link0_label == top.link1_label == '0.00 Mbit/s, no payload'")
+                if name == "usrp_shifters":
+                    wait("top.shifter_label.endswith(' writes, 0 late, 0 failed')")
+            for user, path in enumerate(sent):
+                copy = self.folder / f"copy{user}.bin"
+                self.assertEqual(copy.read_bytes(), path.read_bytes())
+                copy.unlink()
 
     def test_a_fade_in_the_file_example_costs_only_that_users_time(self):
         with self.example("usrp_files") as wait:

@@ -13,6 +13,7 @@ from gnuradio import blocks, gr, movant
 from gnuradio.movant._radios.flowgraphs import running
 from gnuradio.movant._testbed.reference_antenna import ReferenceAntennaScan
 from gnuradio.movant._testbed.flowgraph import Testbed as Bench
+from gnuradio.movant._testbed.link import Link
 from gnuradio.movant._testbed.packets import PacketTrial
 from gnuradio.movant._testbed.procedure import run_experiment
 from gnuradio.movant._testbed.radios import UsrpRadio
@@ -312,7 +313,8 @@ class StandIns(NearTheBest):
                 top.connect(port, (scaler, antenna), (radios, antenna))
             return [(radios, 0), (radios, 1)]
 
-        trial = PacketTrial(top, scenario, 1e6, connect, "qpsk")
+        radio = mock.Mock(sample_rate_hz=1e6, link=Link())
+        trial = PacketTrial(top, scenario, radio, connect, "qpsk")
         with running(top), self.assertWarnsRegex(UserWarning, r"users \[1\] heard no packets"):
             packets = trial.figures(2)
         self.assertEqual([packets["sinr_db"][1], packets["packet_loss"][1]], [None, None])
