@@ -180,7 +180,7 @@ void beam_tracker::start_design(std::int64_t frame)
 
 void beam_tracker::adopt(design made)
 {
-    // One chain's users lose no nulls to a new beam, and seldom gain.
+    // One chain has no nulls to spoil, so its users' reports still serve.
     d_reports_hold = d_format.antennas == 1 && d_state_rad == d_beam_rad &&
                      std::all_of(made.users.begin(), made.users.end(), [&](int k) {
                          return d_users[k].in_beam;

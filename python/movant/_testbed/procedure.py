@@ -80,7 +80,8 @@ def _refuse_stuck_shifters(surveyor: Surveyor) -> None:
     powers = np.mean([abs(channels(visit)[0]) ** 2 for visit in surveyor.log.visits], axis=(0, 1))
     if stuck := np.flatnonzero(powers < _UNHEARD_SHARE * np.median(powers)).tolist():
         raise RuntimeError(
-            f"the phase shifters {stuck} change nothing: they are stuck, or have no antenna"
+            f"the phase shifters {stuck} change nothing: they are stuck, or their antennas are not"
+            " heard. Once that is mended, begin a new scan."
         )
 
 

@@ -103,7 +103,7 @@ class PilotSounder:
 class SweepSounder:
     """The packet downlink with no bytes to send. Its SINR is that behind the reference state."""
 
-    worth = 6
+    worth = 3
 
     def __init__(
         self,
