@@ -209,8 +209,7 @@ def reversed_bits(codes):
 class Faults(LinkCase):
     def assertNamed(self, link, cause):
         with running(link.top):
-            wait_until(link.sender.shifter_fault)
-            self.assertRegex(link.sender.shifter_fault(), cause)
+            wait_until(lambda: cause in link.sender.shifter_fault())
             wait_until(lambda: link.sender.counts(0)["bytes_acknowledged"] > 20_000)
 
     def test_another_order_or_sense_costs_nothing(self):
