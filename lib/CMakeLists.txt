@@ -88,7 +88,7 @@ if(ENABLE_TESTING)
     movant_layer_test(io movant_kernels movant_core movant_io)
     movant_layer_test(hardware movant_kernels movant_core movant_io movant_hardware)
     movant_layer_test(dsp movant_kernels movant_core movant_dsp)
-    movant_layer_test(blocks gnuradio-movant gnuradio::gnuradio-blocks)
+    movant_layer_test(blocks movant_base gnuradio-movant gnuradio::gnuradio-blocks)
 
     # Built only under the sanitizers, but always known to the linter, as is the C++ example.
     add_executable(fuzz_parsers EXCLUDE_FROM_ALL fuzz/parsers.cc fuzz/rays.cc fuzz/scan.cc)

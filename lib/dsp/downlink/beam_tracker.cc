@@ -164,9 +164,8 @@ void beam_tracker::start_design(std::int64_t frame)
         return;
     const int count = users.size(), bins = sweep_format::reported_bins.size();
     complex_matrix channel(count * bins, d_beam_rad.size());
-    for (int k = 0; k < count; ++k)
-        channel(Eigen::seqN(k, bins, count), Eigen::all) =
-            d_users[users[k]].swept.transpose();
+    for (int row = 0; row < count * bins; ++row)
+        channel.row(row) = d_users[users[row % count]].swept.col(row / count);
     d_design = std::async(
         std::launch::async,
         [&format = d_format,

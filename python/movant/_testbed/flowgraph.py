@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,7 +19,7 @@ from . import tones
 from .packets import PacketTrial
 from .radios import Port, Radio
 from .recording import Recorder
-from .sounders import PilotSounder, Sounder, Sounding, SweepSounder
+from .sounders import PilotSounder, Sounding, SweepSounder
 from .stages import Stages
 
 _RESTARTS = 2
@@ -46,8 +46,8 @@ class Testbed:
             self._drift = tones.fast_drift(belief, radio, timeout_s)
         self._stages, self._stream, self._restarts = Stages(stage), gr.top_block(), 0
         self.link = radio.link
-        kind: Callable[..., Sounder] = SweepSounder if self.link.has_shifters else PilotSounder
-        self._sounder = kind(self._stream, belief, radio, self._connect_radio, timeout_s)
+        parts = self._stream, belief, radio, self._connect_radio, timeout_s
+        self._sounder = SweepSounder(*parts) if self.link.has_shifters else PilotSounder(*parts)
 
     @as_step("starting the radios and stages")
     def __enter__(self) -> Testbed:

@@ -4,9 +4,10 @@
 from __future__ import annotations
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 import pmt
@@ -34,15 +35,17 @@ class Sounding:
     stream: int  # the number of restarts before it
 
 
-class Sounder(Protocol):
+class Sounder(ABC):
     worth: int  # of one sounding, in the frames of pilots that it stands for
-    lost_frames: int
+    lost_frames = 0
 
+    @abstractmethod
     def soundings(self, restarts: Callable[[], int]) -> Iterator[Sounding]:
         """Those that are sent from now on, as they come."""
 
     def fault(self) -> str:
         """Why they cannot be trusted, if that is known."""
+        return ""
 
 
 def _unheard(timeout_s: float, deaf: list[int]) -> TimeoutError:
@@ -51,7 +54,7 @@ def _unheard(timeout_s: float, deaf: list[int]) -> TimeoutError:
     )
 
 
-class PilotSounder:
+class PilotSounder(Sounder):
     worth = 1
 
     def __init__(
@@ -62,7 +65,7 @@ class PilotSounder:
         connect_radio: Callable[[list[Port]], list[Port]],
         timeout_s: float,
     ) -> None:
-        self._rate_hz, self._timeout_s, self.lost_frames = radio.sample_rate_hz, timeout_s, 0
+        self._rate_hz, self._timeout_s = radio.sample_rate_hz, timeout_s
         self._framer, self._reports = movant.sounding_framer(belief), Inbox(keep=256)
         self._receiver, precoder = movant.sounding_receiver(belief), movant.zf_precoder(belief)
         precoder.set_max_output_buffer(8192)  # so that measured weights reach the air soon
@@ -77,9 +80,6 @@ class PilotSounder:
             top.connect((self._receiver, user), blocks.null_sink(gr.sizeof_gr_complex))
         top.msg_connect(self._receiver, "csi", precoder, "csi")
         top.msg_connect(self._receiver, "csi", self._reports, "in")
-
-    def fault(self) -> str:
-        return ""
 
     def soundings(self, restarts: Callable[[], int]) -> Iterator[Sounding]:
         first = self._framer.frames() + _SETTLING_FRAMES
@@ -100,7 +100,7 @@ class PilotSounder:
                 previous, deadline = frame, time.monotonic() + self._timeout_s
 
 
-class SweepSounder:
+class SweepSounder(Sounder):
     """The packet downlink with no bytes to send. Its SINR is that behind the reference state."""
 
     worth = 3
@@ -113,7 +113,7 @@ class SweepSounder:
         connect_radio: Callable[[list[Port]], list[Port]],
         timeout_s: float,
     ) -> None:
-        self._belief, self._radio, self._timeout_s, self.lost_frames = belief, radio, timeout_s, 0
+        self._belief, self._radio, self._timeout_s = belief, radio, timeout_s
         self._reports = Inbox(keep=256)
         self._sender = connect_downlink(
             top, belief, radio, connect_radio, "adaptive", self._reports, sends_bytes=False
