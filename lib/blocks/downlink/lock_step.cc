@@ -148,7 +148,6 @@ downlink_figures simulate_downlink(const scenario& given,
     const scenario scenario = with_single_antennas(given, "simulate_downlink");
     require_within("frames", options.frames, 1, 1e9);
     require_within("feedback_s", options.feedback_s, 0, 1);
-    require_within("sample_rate_hz", options.air.sample_rate_hz, 1, scenario.carrier_hz);
     lock_step_link link(scenario, placed, options);
     real_matrix before, counts;
     for (int frame = 0; frame <= settling_round_trips * link.round_trip_frames(); ++frame)

@@ -3,7 +3,6 @@
 #include "core/base/check.h"
 #include "core/base/units.h"
 #include "core/beamforming/transceiver.h"
-#include "core/beamforming/zero_forcing.h"
 
 #include <algorithm>
 
@@ -23,7 +22,7 @@ double sounded_sinr_db(const scenario& scenario,
     std::vector<double> gains;
     gains.reserve(channels.size());
     for (const complex_matrix& channel : channels)
-        gains.push_back(link.has_phases() ? link.value(channel, {}) : zf_gain(channel));
+        gains.push_back(link.value(channel, {}));
     std::sort(gains.begin(), gains.end());
     const double median = (gains[(gains.size() - 1) / 2] + gains[gains.size() / 2]) / 2;
     return to_db(std::max(median * scenario.tx_power_w() / scenario.noise_w(), min_sinr));

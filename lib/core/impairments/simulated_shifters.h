@@ -17,8 +17,7 @@ public:
     using sample = std::complex<float>;
 
     //! \param error_rad Each state's RMS error in phase, and as much in relative gain.
-    //! Unless it
-    //!        is 0, each shifter also has an offset of any phase.
+    //!        Unless it is 0, each shifter also has an offset of any phase.
     simulated_shifters(
         int chains, int antennas, int bits, double error_rad, std::uint64_t seed);
 

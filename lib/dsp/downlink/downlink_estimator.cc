@@ -37,7 +37,7 @@ downlink_estimator::downlink_estimator(const downlink_format& format,
     : d_format(format),
       d_smoother(smoother),
       d_preamble(format),
-      d_sweep(format, smoother),
+      d_sweep(format, smoother, d_preamble.demodulator),
       d_codec(format)
 {
 }

@@ -17,7 +17,8 @@ struct link_quality {
 struct downlink_frame {
     std::optional<unsigned> served; //!< The number of a payload that is now in cells().
     std::optional<link_report> report; //!< If the training symbols were intact.
-    link_quality quality; //!< Of the reported frame, if it served this user or swept.
+    //! Of the reported frame, if it served this user. Behind shifters, else the latest.
+    link_quality quality;
     double cfo_cycles = 0;
 };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/downlink/sweep_check.h"
-#include "core/beamforming/analog.h"
+#include "core/beamforming/feed.h"
 
 namespace gr::movant {
 namespace {
@@ -16,11 +16,10 @@ constexpr double min_switched_share = 0.02; // of that, for each of the others
 complex_matrix
 behind_phases(const complex_matrix& swept, const real_vector& phases_rad, int elements)
 {
-    const complex_vector gains = phase_weights(phases_rad, elements);
-    complex_matrix chains = complex_matrix::Zero(swept.rows() / elements, swept.cols());
-    for (Eigen::Index n = 0; n < swept.rows(); ++n)
-        chains.row(n / elements) += gains[n] * swept.row(n);
-    return chains;
+    const feed_pointer shifters =
+        phase_shifter_feed(swept.rows() / elements, elements, 0);
+    return shifters->chain_channel(swept.transpose(), shifters->gains({}, phases_rad))
+        .transpose();
 }
 
 sweep_outcome check_sweep(const complex_matrix& swept,
@@ -51,16 +50,14 @@ const char* explanation(sweep_outcome outcome)
 {
     if (outcome == sweep_outcome::unreported)
         return "the phase shifters have not settled when they are sounded: they are "
-               "slower than "
-               "switch_time_s, the two ends differ in it, or the channel changes too "
-               "fast";
+               "slower than switch_time_s, the two ends differ in it, or the channel "
+               "changes too fast";
     if (outcome == sweep_outcome::inert)
         return "the phase shifters change nothing: they are stuck, not latched, far "
-               "slower than "
-               "switch_time_s, or have their bits in another order";
+               "slower than switch_time_s, or have their bits in another order";
     return "the phase shifters do not give the phases of their codes: they are wired to "
-           "other "
-           "chains or bits, have other phase_bits, or are slower than switch_time_s";
+           "other chains or bits, have other phase_bits, or are slower than "
+           "switch_time_s";
 }
 
 } // namespace gr::movant

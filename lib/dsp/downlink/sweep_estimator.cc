@@ -13,8 +13,9 @@ constexpr double steady_share = 0.02, steady_noise_share = 0.15;
 } // namespace
 
 sweep_estimator::sweep_estimator(const downlink_format& format,
-                                 const channel_smoother& smoother)
-    : d_format(format), d_smoother(smoother), d_demodulator(format)
+                                 const channel_smoother& smoother,
+                                 slot_demodulator& demodulator)
+    : d_format(format), d_smoother(smoother), d_demodulator(demodulator)
 {
 }
 

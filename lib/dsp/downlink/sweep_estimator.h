@@ -11,7 +11,9 @@ namespace gr::movant {
 class sweep_estimator
 {
 public:
-    sweep_estimator(const downlink_format& format, const channel_smoother& smoother);
+    sweep_estimator(const downlink_format& format,
+                    const channel_smoother& smoother,
+                    slot_demodulator& demodulator);
 
     //! After a sweep's last frame: antennas x reported bins, each bin with a phase of its
     //! own. Otherwise it is empty, as it is if a frame was missed or the reference state
@@ -30,7 +32,7 @@ private:
 
     const downlink_format& d_format;
     const channel_smoother& d_smoother;
-    slot_demodulator d_demodulator;
+    slot_demodulator& d_demodulator;
     unsigned d_first_number = 0;
     double d_cfo_cycles = 0;
     std::vector<complex_matrix> d_probes, d_references; //!< Chains x reported bins.

@@ -162,8 +162,9 @@ class phase_shifters(gr.sync_block):
         self.add_item_tag(0, sample, pmt.intern("tx_time"), stamp)
 
     def _handle(self, message: Any) -> None:
-        codes = pmt.is_dict(message) and pmt.dict_has_key(message, pmt.intern("codes"))
-        self._ask(pmt.dict_ref(message, pmt.intern("codes"), message) if codes else message, None)
+        if pmt.is_dict(message):
+            message = pmt.dict_ref(message, pmt.intern("codes"), message)
+        self._ask(message, None)
 
     def _ask(self, codes: Any, sample: int | None) -> bool:
         """Does at once what need not wait. False if that has failed."""

@@ -66,7 +66,7 @@ class usrp_standin(LayoutHolder, gr.basic_block):
         super().__init__("usrp_standin", None, None)
         require_single_antennas(scenario, "usrp_standin")
         native = importlib.import_module("..standin_python", __package__)
-        rf_chains(scenario, architecture)
+        rf_chains(scenario, architecture)  # refuses one that no radio has
         options = native.Options()
         for name, value in {
             "backoff_db": backoff_db,

@@ -17,7 +17,7 @@ from .. import movant_python as native
 from .._progress import as_step
 from . import tones
 from .packets import PacketTrial
-from .radios import Port, Radio
+from .radios import Port, Radio, Rig
 from .recording import Recorder
 from .sounders import PilotSounder, Sounding, SweepSounder
 from .stages import Stages
@@ -46,7 +46,7 @@ class Testbed:
             self._drift = tones.fast_drift(belief, radio, timeout_s)
         self._stages, self._stream, self._restarts = Stages(stage), gr.top_block(), 0
         self.link = radio.link
-        parts = self._stream, belief, radio, self._connect_radio, timeout_s
+        parts = self._rig(), timeout_s
         self._sounder = SweepSounder(*parts) if self.link.has_shifters else PilotSounder(*parts)
 
     @as_step("starting the radios and stages")
@@ -133,11 +133,13 @@ class Testbed:
 
     @contextmanager
     def _trial_of(self, modulation: str, label: str) -> Iterator[PacketTrial]:
-        top = self._stream
-        self._trial = PacketTrial(top, self._belief, self._radio, self._connect_radio, modulation)
-        top.start()
+        self._trial = PacketTrial(self._rig(), modulation)
+        self._stream.start()
         with self._annotated(label):
             yield self._trial
+
+    def _rig(self) -> Rig:
+        return Rig(self._stream, self._belief, self._radio, self._connect_radio)
 
     def _connect_radio(self, antennas: list[Port]) -> list[Port]:
         received = self._radio.connect(self._stream, antennas)

@@ -6,38 +6,32 @@ from __future__ import annotations
 import math
 import time
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import blocks
 
 from ... import movant
 from .. import movant_python as native
 from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox
-from .radios import Port, Radio
+from .radios import Rig
 
 # Weights last 10 ms, each with its own estimation error, so a fast radio needs more frames.
 _MIN_FRAMES, _FRAMES_PER_HZ = 32, 1.6e-6
 
 
 def connect_downlink(
-    top: gr.top_block,
-    belief: movant.Scenario,
-    radio: Radio,
-    connect_radio: Callable[[list[Port]], list[Port]],
-    modulation: Any,
-    reports: Inbox,
-    sends_bytes: bool = True,
+    rig: Rig, modulation: Any, reports: Inbox, sends_bytes: bool = True
 ) -> movant.downlink_transmitter:
+    top, belief, radio = rig.top, rig.belief, rig.radio
     rate_hz, random = radio.sample_rate_hz, np.random.default_rng(0)
     sender = movant.downlink_transmitter(
         belief, sample_rate_hz=rate_hz, modulation=modulation, dac=False, **radio.link.sending
     )
     chains = native.rf_chains(belief, radio.link.architecture)
-    for user, port in enumerate(connect_radio([(sender, n) for n in range(chains)])):
+    for user, port in enumerate(rig.connect_radio([(sender, n) for n in range(chains)])):
         data = random.integers(0, 256, 4093 * sends_bytes).tolist()
         receiver = movant.downlink_receiver(
             belief, user=user, sample_rate_hz=rate_hz, **radio.link.receiving
@@ -52,17 +46,11 @@ def connect_downlink(
 class PacketTrial:
     """Its blocks are new, so nothing of another layout is in its beams or its figures."""
 
-    def __init__(
-        self,
-        top: gr.top_block,
-        belief: movant.Scenario,
-        radio: Radio,
-        connect_radio: Callable[[list[Port]], list[Port]],
-        modulation: Any,
-    ) -> None:
-        self._users, self._reports, self._rate_hz = belief.user_count, Inbox(), radio.sample_rate_hz
+    def __init__(self, rig: Rig, modulation: Any) -> None:
+        self._users, self._rate_hz = rig.belief.user_count, rig.radio.sample_rate_hz
+        self._reports = Inbox()
         self._frames = max(_MIN_FRAMES, round(_FRAMES_PER_HZ * self._rate_hz))
-        connect_downlink(top, belief, radio, connect_radio, modulation, self._reports)
+        connect_downlink(rig, modulation, self._reports)
 
     def figures(self, timeout_s: float) -> dict[str, list[float | None]]:
         """Each user's median payload SINR and packet loss; None for one that dropped out."""

@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -41,6 +43,16 @@ class Radio(Protocol):
 
     def receivers(self) -> list[tuple[float, str]]:
         """Each user's carrier in Hz, and its hardware in words."""
+
+
+@dataclass(frozen=True)
+class Rig:
+    """What a measurement builds its blocks into."""
+
+    top: gr.top_block
+    belief: movant.Scenario
+    radio: Radio
+    connect_radio: Callable[[list[Port]], list[Port]]  # as Radio.connect, with any recorders
 
 
 class SimulatedRadio:

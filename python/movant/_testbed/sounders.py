@@ -18,7 +18,7 @@ from .. import movant_python as native
 from .._radios.drift_watch import FRAME_NUMBERS
 from .._radios.flowgraphs import Inbox
 from .packets import connect_downlink, report_value
-from .radios import Port, Radio
+from .radios import Rig
 
 # Frames that may pass before a message to a block downstream of the framer takes effect, or
 # between two users' reports of one frame.
@@ -57,15 +57,9 @@ def _unheard(timeout_s: float, deaf: list[int]) -> TimeoutError:
 class PilotSounder(Sounder):
     worth = 1
 
-    def __init__(
-        self,
-        top: gr.top_block,
-        belief: movant.Scenario,
-        radio: Radio,
-        connect_radio: Callable[[list[Port]], list[Port]],
-        timeout_s: float,
-    ) -> None:
-        self._rate_hz, self._timeout_s = radio.sample_rate_hz, timeout_s
+    def __init__(self, rig: Rig, timeout_s: float) -> None:
+        top, belief = rig.top, rig.belief
+        self._rate_hz, self._timeout_s = rig.radio.sample_rate_hz, timeout_s
         self._framer, self._reports = movant.sounding_framer(belief), Inbox(keep=256)
         self._receiver, precoder = movant.sounding_receiver(belief), movant.zf_precoder(belief)
         precoder.set_max_output_buffer(8192)  # so that measured weights reach the air soon
@@ -74,7 +68,7 @@ class PilotSounder(Sounder):
             symbols = np.exp(0.5j * np.pi * (random.integers(0, 4, 4093) + 0.5))
             top.connect(blocks.vector_source_c(symbols, True), (self._framer, user))
             top.connect((self._framer, user), (precoder, user))
-        received = connect_radio([(precoder, n) for n in range(belief.antenna_count)])
+        received = rig.connect_radio([(precoder, n) for n in range(belief.antenna_count)])
         for user, port in enumerate(received):
             top.connect(port, (self._receiver, user))
             top.connect((self._receiver, user), blocks.null_sink(gr.sizeof_gr_complex))
@@ -105,19 +99,10 @@ class SweepSounder(Sounder):
 
     worth = 3
 
-    def __init__(
-        self,
-        top: gr.top_block,
-        belief: movant.Scenario,
-        radio: Radio,
-        connect_radio: Callable[[list[Port]], list[Port]],
-        timeout_s: float,
-    ) -> None:
-        self._belief, self._radio, self._timeout_s = belief, radio, timeout_s
+    def __init__(self, rig: Rig, timeout_s: float) -> None:
+        self._belief, self._radio, self._timeout_s = rig.belief, rig.radio, timeout_s
         self._reports = Inbox(keep=256)
-        self._sender = connect_downlink(
-            top, belief, radio, connect_radio, "adaptive", self._reports, sends_bytes=False
-        )
+        self._sender = connect_downlink(rig, "adaptive", self._reports, sends_bytes=False)
 
     def fault(self) -> str:
         return self._sender.shifter_fault()

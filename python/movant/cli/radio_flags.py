@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from .flag_groups import with_flags
+
 # A resumed scan must keep these: its levels, and which port is which antenna or user.
 _SAMPLING = ("sample_rate_hz", "tx_gain_db", "rx_gain_db", "backoff_db")
 _WIRING = ("tx_channels", "tx_subdev", "rx_channels", "rx_subdev")
@@ -63,9 +65,7 @@ def radio_flags(command: Callable[..., None]) -> Callable[..., None]:
         *_side_flags("tx", "each antenna"),
         *_side_flags("rx", "each of a receiver's users"),
     ]
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)
 
 
 def radio_keywords(flags: dict[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import click
 
 from ... import movant
+from .flag_groups import with_flags
 
 
 def scan_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -20,9 +21,7 @@ def scan_flags(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--plane-z-m", type=float, help="Pick one plane of a scan that has several."),
         click.option("--conjugate", is_flag=True, help="Reverse the sign of the scan's phases."),
     ]
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)
 
 
 def read_scan(

@@ -11,6 +11,7 @@ import click
 from .. import movant_python as native
 from .._scenario import Scenario
 from .._testbed.link import Link
+from .flag_groups import with_flags
 from .stage_flags import make_driver
 
 
@@ -39,9 +40,7 @@ def shifter_flags(command: Callable[..., None]) -> Callable[..., None]:
         ),
         click.option("--gpio-bank", default="FP0", help="Of that pin."),
     ]
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)
 
 
 def take_link(flags: dict[str, Any], scenario: Scenario) -> Link:

@@ -16,6 +16,7 @@ from typing import Any
 import click
 
 from ... import movant
+from .flag_groups import with_flags
 from .radio_flags import whole_numbers
 
 # Simulated stages are far faster than real ones, so that a simulated scan takes seconds.
@@ -103,9 +104,7 @@ def stage_flags(command: Callable[..., None]) -> Callable[..., None]:
             help="Whom to believe about where the stages stand.",
         ),
     ]
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)
 
 
 @dataclass(frozen=True)

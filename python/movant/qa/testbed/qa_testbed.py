@@ -16,7 +16,7 @@ from gnuradio.movant._testbed.flowgraph import Testbed as Bench
 from gnuradio.movant._testbed.link import Link
 from gnuradio.movant._testbed.packets import PacketTrial
 from gnuradio.movant._testbed.procedure import run_experiment
-from gnuradio.movant._testbed.radios import UsrpRadio
+from gnuradio.movant._testbed.radios import Rig, UsrpRadio
 from gnuradio.movant._testbed.recording import Recorder
 from gnuradio.movant._testbed.scan_log import ScanLog
 from gnuradio.movant._testbed.surveyor import Surveyor
@@ -314,7 +314,7 @@ class StandIns(NearTheBest):
             return [(radios, 0), (radios, 1)]
 
         radio = mock.Mock(sample_rate_hz=1e6, link=Link())
-        trial = PacketTrial(top, scenario, radio, connect, "qpsk")
+        trial = PacketTrial(Rig(top, scenario, radio, connect), "qpsk")
         with running(top), self.assertWarnsRegex(UserWarning, r"users \[1\] heard no packets"):
             packets = trial.figures(2)
         self.assertEqual([packets["sinr_db"][1], packets["packet_loss"][1]], [None, None])
