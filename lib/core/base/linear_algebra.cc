@@ -6,6 +6,7 @@
 #include <Eigen/LU>
 #include <Eigen/QR>
 #include <algorithm>
+#include <utility>
 
 namespace gr::movant {
 namespace {
@@ -30,17 +31,15 @@ constexpr double untested_loss = 10, max_residual = 1e-7;
 //! Gauss-Jordan elimination in place; false if a pivot is not positive.
 bool invert_small(complex_matrix& a)
 {
-    complex_matrix row(1, a.cols()), multipliers(a.rows(), 1);
     for (Eigen::Index p = 0; p < a.rows(); ++p) {
         const double pivot = a(p, p).real();
         if (!(pivot > 0))
             return false;
-        multipliers = -a.col(p);
-        multipliers(p, 0) = 0;
-        a.col(p).setZero();
         a(p, p) = 1;
-        row = a.row(p) = a.row(p) * (1 / pivot);
-        add_thin_product(a, multipliers, row);
+        a.row(p) *= 1 / pivot;
+        for (Eigen::Index row = 0; row < a.rows(); ++row)
+            if (row != p)
+                a.row(row) -= std::exchange(a(row, p), 0) * a.row(p);
     }
     return true;
 }
@@ -70,15 +69,14 @@ bool invert_in_place(complex_matrix& a)
 }
 
 //! By how much each row's own precision shrinks: a[k, k] inverse[k, k].
-real_vector losses(const complex_matrix& a, const complex_matrix& inverse)
+auto losses(const complex_matrix& a, const complex_matrix& inverse)
 {
-    return inverse.diagonal().real().cwiseProduct(a.diagonal().real());
+    return inverse.diagonal().real().array() * a.diagonal().real().array();
 }
 
 bool is_accurate(const complex_matrix& a, const complex_matrix& inverse)
 {
-    if (const real_vector loss = losses(a, inverse);
-        (loss.array() > 0.5 && loss.array() < untested_loss).all())
+    if (const auto loss = losses(a, inverse); (loss > 0.5 && loss < untested_loss).all())
         return true;
     // The probe has each row's own scale, and phases that no channel is likely to share.
     const real_vector scale = a.diagonal().real().cwiseSqrt();
@@ -136,8 +134,8 @@ std::optional<scratch_matrix> hermitian_inverse(const complex_matrix& a)
         inverted = invert_by_cholesky(a, inverse);
     if (!inverted)
         return std::nullopt;
-    const real_vector loss = losses(a, inverse);
-    if (!(loss.array() > 0.5 && loss.array() < 1 / gram_ratio).all())
+    if (const auto loss = losses(a, inverse);
+        !(loss > 0.5 && loss < 1 / gram_ratio).all())
         return std::nullopt;
     return inverse;
 }

@@ -12,6 +12,9 @@ namespace {
 // A huge product is cut into slices of columns, between which it can be interrupted.
 constexpr Eigen::Index work_per_slice = 1 << 28, narrowest_slice = 64;
 
+// Up to this many multiplications, a call of the kernels costs more than they save.
+constexpr Eigen::Index largest_tiny = 128;
+
 // Up to this many rows or columns in the left factor, a product is thin.
 constexpr Eigen::Index thickest_thin = 4;
 
@@ -84,6 +87,10 @@ void multiply_rows(matrix<std::complex<T>>& c,
                    const matrix<std::complex<T>>& b)
 {
     c.resize(a.rows(), b.cols());
+    if (a.size() * b.cols() <= largest_tiny) {
+        c = a.lazyProduct(b);
+        return;
+    }
     if (std::min(a.rows(), a.cols()) <= thickest_thin) {
         c.setZero();
         return add_thinly(c, a, b);
@@ -138,6 +145,19 @@ void multiply_into(matrix<std::complex<float>>& c,
 void add_thin_product(complex_matrix& c, const complex_matrix& a, const complex_matrix& b)
 {
     add_thinly(c, a, b);
+}
+
+real_vector column_dots(const complex_matrix& a, const complex_matrix& b)
+{
+    real_vector dots = real_vector::Zero(a.cols());
+    double* __restrict total = dots.data();
+    for (Eigen::Index row = 0; row < a.rows(); ++row) {
+        const complex *left = a.row(row).data(), *right = b.row(row).data();
+        for (Eigen::Index c = 0, count = a.cols(); c < count; ++c)
+            total[c] +=
+                left[c].real() * right[c].real() + left[c].imag() * right[c].imag();
+    }
+    return dots;
 }
 
 } // namespace gr::movant

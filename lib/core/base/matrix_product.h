@@ -25,6 +25,9 @@ scratch_matrix hermitian_product(const Eigen::MatrixBase<Left>& a,
     return plain_hermitian_product(evaluated(a), evaluated(b));
 }
 
+//! Re(a^H b) for each pair of columns. Eigen does not vectorise this.
+real_vector column_dots(const complex_matrix& a, const complex_matrix& b);
+
 //! a * b in single precision, into \p c, whose memory is kept if its size stays.
 void multiply_into(matrix<std::complex<float>>& c,
                    const matrix<std::complex<float>>& a,

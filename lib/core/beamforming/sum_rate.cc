@@ -47,7 +47,10 @@ void check_user_weights(const std::vector<double>& user_weights, std::size_t use
 }
 
 struct sum_rate_uplink::served_users {
-    std::vector<int> users;
+    //! A view, since Eigen copies whatever it is indexed by.
+    auto users() const { return Eigen::ArrayXi::Map(indices.data(), indices.size()); }
+
+    std::vector<int> indices;
     real_vector amplitudes; //!< Theirs, of unit norm.
     scratch_matrix errors;  //!< E, among them.
 };
@@ -66,23 +69,25 @@ sum_rate_uplink::sum_rate_uplink(const complex_matrix& channel,
 sum_rate_uplink::served_users sum_rate_uplink::serve(const real_vector& amplitudes) const
 {
     served_users subset;
-    const real_vector unit = amplitudes.normalized();
-    for (int k = 0; k < unit.size(); ++k)
-        if (unit[k] * unit[k] > min_share)
-            subset.users.push_back(k);
-    subset.amplitudes = unit(subset.users);
-    const double work = std::pow(subset.users.size(), 3) + work_per_evaluation;
+    const double power = amplitudes.squaredNorm();
+    subset.indices.reserve(amplitudes.size());
+    for (int k = 0; k < amplitudes.size(); ++k)
+        if (amplitudes[k] * amplitudes[k] > min_share * power)
+            subset.indices.push_back(k);
+    subset.amplitudes = amplitudes(subset.users()) / std::sqrt(power);
+    const double count = subset.indices.size(),
+                 work = count * count * count + work_per_evaluation;
     d_work += work;
     allow_interruption(work);
 
     const auto scale = subset.amplitudes.asDiagonal();
-    scratch_matrix covariance = scale * d_gram(subset.users, subset.users) * scale;
+    scratch_matrix covariance = scale * d_gram(subset.users(), subset.users()) * scale;
     covariance.diagonal().array() += 1;
     auto inverse = hermitian_inverse(covariance);
     subset.errors = inverse
                         ? std::move(*inverse)
                         : regularized_gram_inverse(
-                              scale * d_channel(subset.users, Eigen::indexing::all), 1);
+                              scale * d_channel(subset.users(), Eigen::indexing::all), 1);
     return subset;
 }
 
@@ -92,7 +97,7 @@ double sum_rate_uplink::rate(const real_vector& amplitudes,
 {
     const served_users subset = serve(amplitudes);
     const real_vector errors = subset.errors.diagonal().real(),
-                      weights = d_weights(subset.users) / M_LN2,
+                      weights = d_weights(subset.users()) / M_LN2,
                       mse_weights = weights.cwiseQuotient(errors);
     // The rate's gradients by the amplitudes and by D. With W = diag(mse_weights) and
     // B = E W E, d(rate) = 2 Re tr(A^H B dA), and B A A^H = E W (I - E).
@@ -101,20 +106,20 @@ double sum_rate_uplink::rate(const real_vector& amplitudes,
             2 * (weights - subset.errors.cwiseAbs2() * mse_weights)
                     .cwiseQuotient(subset.amplitudes);
         by_amplitude->setZero(amplitudes.size());
-        (*by_amplitude)(subset.users) =
+        (*by_amplitude)(subset.users()) =
             (by_unit - by_unit.dot(subset.amplitudes) * subset.amplitudes) /
             amplitudes.norm();
     }
     if (channel_gradient) {
         const scratch_matrix left = subset.amplitudes.asDiagonal() * subset.errors;
         channel_gradient->setZero(d_channel.rows(), d_channel.cols());
-        (*channel_gradient)(subset.users, Eigen::indexing::all) =
+        (*channel_gradient)(subset.users(), Eigen::indexing::all) =
             product(product(left * (2 * d_root_snr * mse_weights).asDiagonal(),
                             left.adjoint()),
-                    d_channel(subset.users, Eigen::indexing::all))
+                    d_channel(subset.users(), Eigen::indexing::all))
                 .conjugate();
     }
-    return -weights.dot(errors.array().log().matrix());
+    return -weights.dot(errors.unaryExpr([](double error) { return std::log(error); }));
 }
 
 real_vector sum_rate_uplink::refined(real_vector amplitudes) const
@@ -188,11 +193,11 @@ real_vector sum_rate_uplink::greedy_amplitudes() const
         const served_users subset = serve(amplitudes);
         const real_vector joining = start_amplitudes / amplitudes.norm();
         const scratch_matrix rows = joining.asDiagonal() *
-                                    d_gram(Eigen::indexing::all, subset.users) *
+                                    d_gram(Eigen::indexing::all, subset.users()) *
                                     subset.amplitudes.asDiagonal(),
                              solved = product(rows, subset.errors);
         const Eigen::ArrayXd errors = subset.errors.diagonal().real(),
-                             weights = d_weights(subset.users);
+                             weights = d_weights(subset.users());
         std::vector<std::pair<double, int>> gains;
         for (int c = 0; c < users; ++c) {
             if (amplitudes[c] != 0 || start_amplitudes[c] == 0)
@@ -208,7 +213,7 @@ real_vector sum_rate_uplink::greedy_amplitudes() const
         }
         std::sort(gains.rbegin(), gains.rend());
         gains.resize(
-            std::min(gains.size(), 1 + subset.users.size() / served_for_each_joining));
+            std::min(gains.size(), 1 + subset.users().size() / served_for_each_joining));
         for (const auto& [gain, c] : gains)
             amplitudes[c] = start_amplitudes[c];
     }
@@ -226,17 +231,17 @@ real_vector sum_rate_uplink::error_weights(const real_vector& amplitudes) const
 {
     const served_users subset = serve(amplitudes);
     real_vector errors = real_vector::Ones(d_weights.size());
-    errors(subset.users) = subset.errors.diagonal().real();
+    errors(subset.users()) = subset.errors.diagonal().real();
     return d_weights.cwiseQuotient(errors);
 }
 
 scratch_matrix sum_rate_uplink::precoder(const real_vector& amplitudes) const
 {
     const served_users subset = serve(amplitudes);
-    const uplink_beams dual(d_channel(subset.users, Eigen::indexing::all),
+    const uplink_beams dual(d_channel(subset.users(), Eigen::indexing::all),
                             subset.amplitudes.cwiseAbs2());
     scratch_matrix weights = complex_matrix::Zero(d_channel.cols(), d_channel.rows());
-    weights(Eigen::indexing::all, subset.users) = dual.downlink(dual.sinr);
+    weights(Eigen::indexing::all, subset.users()) = dual.downlink(dual.sinr);
     return weights;
 }
 
