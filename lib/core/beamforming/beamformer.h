@@ -85,13 +85,17 @@ public:
         return {};
     }
 
-    //! With that offer, a score for each jump of one antenna. By default, its trace's.
+    //! Whether rank() serves for a user's antenna, as it may without that offer.
+    virtual bool ranks_at_users() const { return offers_trace(); }
+
+    //! With an offer, a score for each jump of one antenna. By default, its trace's.
     virtual real_vector rank(const complex_matrix& channel,
                              const real_vector& parameters,
                              const jumps& tried) const
     {
         const inverse_after_jumps inverse(trace(channel, parameters), channel, tried);
-        return -inverse.scales.cwiseProduct(inverse.vectors.rowwise().squaredNorm());
+        return -inverse.scales.cwiseProduct(
+            column_dots(inverse.vectors, inverse.vectors));
     }
 
     //! Whether it matters which of the base station's antennas stands where.

@@ -9,7 +9,8 @@ scratch_matrix trace_form::scaled(scratch_matrix channel) const
     if (mixing.size() != 0)
         return product(mixing, channel);
     for (Eigen::Index k = 0; k < row_scales.size(); ++k)
-        channel.row(k) *= row_scales[k];
+        real_vector::Map(reinterpret_cast<double*>(channel.row(k).data()),
+                         2 * channel.cols()) *= row_scales[k];
     return channel;
 }
 
@@ -18,7 +19,7 @@ inverse_after_jumps::inverse_after_jumps(const trace_form& form,
                                          const jumps& tried)
 {
     const Eigen::Index streams = form.ridges.size(), antennas = channel.cols(),
-                       points = tried.candidates.rows();
+                       points = tried.candidates.cols();
     // H = [R D, sqrt(ridges)], without the antenna. It has a little ridge even under ZF.
     complex_matrix wide = complex_matrix::Zero(streams, antennas + streams);
     wide.rightCols(streams).diagonal() =
@@ -32,19 +33,15 @@ inverse_after_jumps::inverse_after_jumps(const trace_form& form,
     wide.leftCols(antennas) = form.scaled(channel);
 
     if (!tried.at_user) { // The Sherman-Morrison formula.
-        const scratch_matrix columns =
-            form.scaled(tried.candidates.transpose()).adjoint();
+        const scratch_matrix columns = form.scaled(tried.candidates);
         rest = regularized_gram_inverse(wide, 0);
-        vectors = product(columns, rest);
-        scales =
-            -1 /
-            (1 +
-             vectors.cwiseProduct(columns.conjugate()).real().rowwise().sum().array());
+        vectors = product(rest, columns);
+        scales = -1 / (1 + column_dots(vectors, columns).array());
         return;
     }
 
     // The row enters H along a unit vector q. With a = q^H H and the rest B = H - q a,
-    // let u = a B^H (B B^H)^+. Then v = u - q^H, and its scale is 1 / (|a|^2 - u B a^H).
+    // let u = (B B^H)^+ B a^H. Then v = u - q, and its scale is 1 / (|a|^2 - a B^H u).
     const complex_vector entering = form.scaled(
         complex_matrix::Identity(channel.rows(), channel.rows()).col(tried.index));
     const complex_vector q =
@@ -58,15 +55,14 @@ inverse_after_jumps::inverse_after_jumps(const trace_form& form,
     rest = regularized_gram_inverse(filled, 0);
     rest -= (1 - 1e-6) / (filling * filling) * q.lazyProduct(q.adjoint());
 
-    scratch_matrix rows = along.replicate(points, 1);
-    rows.leftCols(antennas) += entering.norm() * tried.candidates;
-    const scratch_matrix overlaps = product(rows, wide.adjoint());
-    vectors = product(overlaps, rest);
-    scales = (rows.rowwise().squaredNorm() -
-              vectors.cwiseProduct(overlaps.conjugate()).real().rowwise().sum())
+    scratch_matrix columns = along.adjoint().replicate(1, points);
+    columns.topRows(antennas) += entering.norm() * tried.candidates.conjugate();
+    const scratch_matrix overlaps = product(wide, columns);
+    vectors = product(rest, overlaps);
+    scales = (column_dots(columns, columns) - column_dots(vectors, overlaps))
                  .cwiseMax(1e-150)
                  .cwiseInverse();
-    vectors.rowwise() -= q.adjoint();
+    vectors.colwise() -= q;
 }
 
 } // namespace gr::movant

@@ -19,13 +19,13 @@ struct trace_form {
 
 //! One antenna, at either end, and where it may go.
 struct jumps {
-    bool at_user;                     //!< Whether it is a row of D, or else a column.
+    bool at_user;                     //!< Whether it has a row of D, or else a column.
     Eigen::Index index;               //!< Of that row or column.
-    const complex_matrix& candidates; //!< A row for each point, to take its place.
+    const complex_matrix& candidates; //!< A column for each point, to take its place.
 };
 
-//! After jump c, the inverse in a trace form is rest + scales[c] v^H v, where v is row c
-//! of vectors.
+//! After jump c, the inverse in a trace form is rest + scales[c] v v^H, where v is column
+//! c of vectors.
 struct inverse_after_jumps {
     inverse_after_jumps(const trace_form& form,
                         complex_matrix channel,

@@ -177,13 +177,11 @@ public:
     {
         if (d_kind == regularization::none)
             return beamformer::rank(channel, parameters, tried);
-        const real_matrix rates =
-            rates_after_jumps(link, channel, precoders_for(link, parameters), tried);
-        real_vector scores(rates.rows()), each(rates.cols());
-        for (Eigen::Index point = 0; point < scores.size(); ++point)
-            scores[point] =
-                utility->of(each = rates.row(point), utility::coarse, nullptr);
-        return scores;
+        return utility->scores(rates_after_jumps(
+            link,
+            channel,
+            { {}, real_vector::Ones(link.streams()), precoders_for(link, parameters) },
+            tried));
     }
 
 private:

@@ -2,6 +2,7 @@
 #include "core/beamforming/beamformer.h"
 #include "core/beamforming/precoding.h"
 #include "core/beamforming/sum_rate.h"
+#include "core/beamforming/uplink_rates.h"
 
 namespace gr::movant {
 namespace {
@@ -53,6 +54,18 @@ public:
             weights.cwiseMax(1e-9 * weights.maxCoeff()).cwiseInverse();
         return { (link.snr() * ridges).cwiseSqrt().cwiseProduct(amplitudes.normalized()),
                  ridges };
+    }
+
+    real_vector rank(const complex_matrix& channel,
+                     const real_vector& amplitudes,
+                     const jumps& tried) const override
+    {
+        return utility->scores(
+            rates_after_jumps(link,
+                              channel,
+                              { std::sqrt(link.snr()) * amplitudes.normalized(),
+                                real_vector::Ones(amplitudes.size()) },
+                              tried));
     }
 
     double parameter_step() const override { return 1 / std::sqrt(link.users.size()); }

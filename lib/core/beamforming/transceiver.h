@@ -96,6 +96,11 @@ public:
         return !calls_user() && !d_feed && d_beamformer->offers_trace();
     }
 
+    bool ranks_at_users() const
+    {
+        return !calls_user() && !d_feed && d_beamformer->ranks_at_users();
+    }
+
 private:
     real_vector phases_in(const complex_matrix& channel,
                           const real_vector& parameters) const;

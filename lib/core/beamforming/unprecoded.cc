@@ -31,6 +31,20 @@ public:
         return soft_value(channel, utility::fine, gradient);
     }
 
+    bool ranks_at_users() const override { return link.rows() == link.antennas; }
+
+    //! A user's jump changes its own SINR alone.
+    real_vector
+    rank(const complex_matrix&, const real_vector&, const jumps& tried) const override
+    {
+        complex_matrix others = tried.candidates;
+        others.row(tried.index).setZero();
+        return user_figures::of_sinr(
+                   tried.candidates.row(tried.index).transpose().array().abs2() /
+                   (link.antennas / link.snr() + column_dots(others, others).array()))
+            .rates_bps_per_hz;
+    }
+
     bool tells_antennas_apart() const override { return true; }
 
 private:

@@ -4,6 +4,7 @@
 #include "core/base/linear_algebra.h"
 #include "core/beamforming/beamformer.h"
 #include "core/beamforming/duality.h"
+#include "kernels/logarithms.h"
 
 namespace gr::movant {
 
@@ -66,25 +67,34 @@ trace_form uplink_rates::trace(const real_vector& by_rate,
 // A rate is minus the log of its block's determinant, which a jump changes by rank one.
 real_matrix rates_after_jumps(const radio_link& link,
                               const complex_matrix& channel,
-                              const complex_matrix& sending,
+                              const trace_form& sending,
                               const jumps& tried)
 {
-    const inverse_after_jumps inverse(
-        { {}, real_vector::Ones(link.streams()), sending }, channel, tried);
-    real_matrix rates(tried.candidates.rows(), link.users.size());
-    for (Eigen::Index k = 0; k < rates.cols(); ++k) {
+    const inverse_after_jumps inverse(sending, channel, tried);
+    real_matrix rates(link.users.size(), tried.candidates.cols());
+    real_vector log_factors = real_vector::Zero(rates.rows()); // which could underflow
+    for (Eigen::Index k = 0; k < rates.rows(); ++k) {
         const auto [row, rows, first, count, limit] = link.users[k];
+        // For one stream, the modes below would cost more than all the rest.
+        if (count == 1) {
+            const double error = floored(inverse.rest(first, first).real());
+            const complex* vectors = inverse.vectors.row(first).data();
+            for (Eigen::Index c = 0; c < rates.cols(); ++c)
+                rates(k, c) = error + inverse.scales[c] * std::norm(vectors[c]);
+            continue;
+        }
         const hermitian_eigenpairs modes(inverse.rest.block(first, first, count, count));
-        const real_vector errors = modes.values.unaryExpr(&floored),
-                          spread = product(inverse.vectors.middleCols(first, count),
-                                           modes.vectors)
-                                       .cwiseAbs2() *
-                                   errors.cwiseInverse();
-        rates.col(k) =
-            -(errors.array().log().sum() +
-              (1 + inverse.scales.array() * spread.array()).max(1e-100).log()) /
-            M_LN2;
+        const real_vector errors = modes.values.unaryExpr(&floored);
+        const scratch_matrix whitened = product(
+            errors.cwiseSqrt().cwiseInverse().asDiagonal() * modes.vectors.adjoint(),
+            inverse.vectors.middleRows(first, count));
+        rates.row(k) =
+            1 + inverse.scales.array() * column_dots(whitened, whitened).array();
+        log_factors[k] = errors.array().log().sum();
     }
+    rates = rates.cwiseMax(1e-100);
+    kernels::take_logarithms(rates.data(), rates.size());
+    rates = (rates.colwise() + log_factors) * (-1 / M_LN2);
     return rates;
 }
 

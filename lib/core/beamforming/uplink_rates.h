@@ -40,10 +40,11 @@ private:
     real_vector d_by_error;              //!< The fall in a stream's rate as its g rises.
 };
 
-//! The rates behind MMSE combining, with a row for each jump and a column for each user.
+//! The rates behind MMSE combining, with a row for each user and a column for each jump.
+//! The users' precoders are the R of \p sending, and its ridges are 1.
 real_matrix rates_after_jumps(const radio_link& link,
                               const complex_matrix& channel,
-                              const complex_matrix& sending,
+                              const trace_form& sending,
                               const jumps& tried);
 
 } // namespace gr::movant

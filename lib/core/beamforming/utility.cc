@@ -105,11 +105,28 @@ public:
         return rates.dot(weights);
     }
 
+    real_vector scores(const real_matrix& rates) const override
+    {
+        real_vector sums = real_vector::Zero(rates.cols());
+        for (Eigen::Index k = 0; k < rates.rows(); ++k)
+            sums += d_weights[k] * rates.row(k).transpose();
+        return sums;
+    }
+
 private:
     std::vector<double> d_weights;
 };
 
 } // namespace
+
+real_vector utility::scores(const real_matrix& rates) const
+{
+    static_assert(coarse == 4);
+    Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(rates.cols());
+    for (const auto& row : rates.rowwise())
+        sums += row.transpose().array().max(1e-60).square().square().inverse();
+    return sums.sqrt().rsqrt();
+}
 
 real_vector ascend_utility(const utility& goal,
                            const smooth_function& value_of,

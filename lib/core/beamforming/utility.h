@@ -25,6 +25,9 @@ public:
     {
         throw std::logic_error("a user's own function takes D, and not the rates");
     }
+    //! A score for each column of \p rates, by which jumps are ranked. By default it is
+    //! the coarse minimum.
+    virtual real_vector scores(const real_matrix& rates) const;
     double exactly(const real_vector& rates) const
     {
         return of(rates, HUGE_VAL, nullptr);

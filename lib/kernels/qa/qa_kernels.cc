@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/logarithms.h"
 #include "kernels/noise.h"
 #include "kernels/products.h"
 #include "kernels/qa/qa_support.h"
@@ -223,6 +224,22 @@ BOOST_AUTO_TEST_CASE(noise_is_independent_between_keys_and_samples)
         BOOST_TEST(std::abs(overlap) / 4 < 4 * std::sqrt(count));
         BOOST_TEST(std::abs(power_overlap) / 16 < 4 * std::sqrt(count));
     }
+}
+
+BOOST_AUTO_TEST_CASE(logarithms_undo_exponentials)
+{
+    on_every_target([] {
+        const std::vector<double> powers{ -230, -7, -0.3, -1e-9, 0, 1e-12, 0.5, 3, 700 };
+        std::vector<double> values;
+        for (const double power : powers)
+            values.push_back(std::exp(power));
+        values.push_back(5);
+        take_logarithms(values.data(), powers.size());
+        for (std::size_t i = 0; i < powers.size(); ++i)
+            BOOST_TEST(std::abs(values[i] - powers[i]) <
+                       1e-15 * (1 + std::abs(powers[i])));
+        BOOST_TEST(values.back() == 5);
+    });
 }
 
 BOOST_AUTO_TEST_CASE(products_and_peaks_match_naive_loops)

@@ -170,7 +170,7 @@ BOOST_AUTO_TEST_CASE(ranks_of_jumps_differ_as_the_values_after_them_do)
             complex_matrix candidates(2, lines.cols());
             candidates << lines.row(0), 0.7 * lines.row(0).reverse();
             const real_vector scores = task.transceiver.beamformer().rank(
-                channel, parameters, { at_user, 0, candidates });
+                channel, parameters, { at_user, 0, candidates.transpose() });
             const auto after = [&](int point) {
                 complex_matrix moved = lines;
                 moved.row(0) = candidates.row(point);
@@ -183,6 +183,39 @@ BOOST_AUTO_TEST_CASE(ranks_of_jumps_differ_as_the_values_after_them_do)
             };
             BOOST_TEST(scores[1] - scores[0] == after(1) - after(0),
                        boost::test_tools::tolerance(0.01));
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(single_antennas_jumps_are_ranked_by_the_sum_rate_itself)
+{
+    random_source random(4, purpose::search);
+    const auto drawn = [&](int rows, int columns) -> complex_matrix {
+        return complex_matrix::NullaryExpr(rows, columns, [&] {
+            return complex{ random.normal(), random.normal() };
+        });
+    };
+    for (const double power_w : { 1e-7, 1.0, 1e3 }) {
+        for (const bool at_user : { true, false }) {
+            const radio_link link(drop(3), 3, power_w, 1);
+            const beamformer_pointer ranking =
+                at_user ? unprecoded(link, sum_rate_utility(link, {}))
+                        : sum_rate_precoder(link, { 1, 0.5, 2 });
+            const real_vector amplitudes = real_vector::LinSpaced(3, 0, 2);
+            complex_matrix channel = drawn(3, 3);
+            const complex_matrix candidates = drawn(3, 9);
+            const real_vector scores =
+                ranking->rank(channel, amplitudes, { at_user, 1, candidates });
+            real_vector rates(scores.size());
+            for (Eigen::Index point = 0; point < rates.size(); ++point) {
+                if (at_user)
+                    channel.row(1) = candidates.col(point);
+                else
+                    channel.col(1) = candidates.col(point);
+                rates[point] = ranking->smooth_value(channel, amplitudes, nullptr);
+            }
+            BOOST_TEST(real_vector(scores.array() - scores[0])
+                           .isApprox(real_vector(rates.array() - rates[0]), 1e-4));
         }
     }
 }

@@ -69,11 +69,13 @@ public:
                 d_elements);
         if (d_feed.phase_bits()) {
             const double amplitude = 1 / std::sqrt(d_feed.antennas_per_chain);
-            d_gains = d_by_gain.conjugate().array() *
-                      (amplitude / (d_by_gain.cwiseAbs2().array().sqrt() + 1e-300));
+            Eigen::ArrayXd factors =
+                d_by_gain.cwiseAbs2(); // apart, so that the next is vectorised
+            factors = amplitude / (factors.sqrt() + 1e-300);
+            d_gains = d_by_gain.conjugate().array() * factors;
             d_contributions = contributions();
         }
-        const complex_matrix columns = d_contributions.rowwise() + d_rest.transpose();
+        const scratch_matrix columns = d_contributions.colwise() + d_rest;
         return d_beamformer.rank(
             d_chains, d_beam_parameters, { false, d_chain, columns });
     }
@@ -118,19 +120,22 @@ private:
     complex_vector contribution(int point, const real_vector& phases_rad) const
     {
         if (!d_feed.phase_bits())
-            return d_contributions.row(point);
+            return d_contributions.col(point);
         return d_drop.channel.middleCols(point * d_elements, d_elements)
             .lazyProduct(d_feed.gains({}, phases_rad));
     }
 
-    //! A row for each point: what a subarray there adds to its chain's channel.
+    //! A column for each point: what a subarray there adds to its chain's channel.
     complex_matrix contributions() const
     {
-        complex_matrix each(d_drop.points_m.rows(), d_drop.channel.rows());
-        for (Eigen::Index k = 0; k < each.cols(); ++k) {
+        complex_matrix each(d_drop.channel.rows(), d_drop.points_m.rows());
+        for (Eigen::Index k = 0; k < each.rows(); ++k) {
             const complex_vector fed =
                 d_drop.channel.row(k).transpose().cwiseProduct(d_gains);
-            each.col(k) = fed.reshaped(d_elements, each.rows()).colwise().sum();
+            const auto by_element = fed.reshaped(d_elements, each.cols());
+            each.row(k) = by_element.row(0);
+            for (int e = 1; e < d_elements; ++e)
+                each.row(k) += by_element.row(e);
         }
         return each;
     }

@@ -9,7 +9,7 @@ namespace {
 //! One drop, as one array's antennas jump.
 struct drop_with_candidates {
     complex_matrix channel;    //!< D at present.
-    complex_matrix candidates; //!< A row for each element at each point.
+    complex_matrix candidates; //!< A column for each element at each point.
     layout base_m;
     const real_vector& parameters;
 };
@@ -22,17 +22,20 @@ complex_matrix candidates_of(const problem& task,
                              const std::vector<int>& owners)
 {
     if (array == 0)
-        return task
-            .candidate_channel(
-                drop.for_users_at(trial), points_m, trial.orientations_rad, owners)
-            .transpose();
+        return trial.users.empty() ? task.candidate_channel(
+                                         drop, points_m, trial.orientations_rad, owners)
+                                   : task.candidate_channel(drop.for_users_at(trial),
+                                                            points_m,
+                                                            trial.orientations_rad,
+                                                            owners);
     return drop
         .user_candidates(
             array,
             { drop.true_positions(points_m, array), trial[array].orientations_rad },
             owners)
         .at(antennas_at(drop.true_positions(trial.positions_m), task.base().offsets_m),
-            trial.orientations_rad);
+            trial.orientations_rad)
+        .transpose();
 }
 
 } // namespace
@@ -46,7 +49,8 @@ void relocate_singly(const problem& task,
     const movable_array& moving = task.arrays[array];
     const Eigen::Index first = array == 0 ? 0 : task.drops[0].first_row_of(array),
                        elements = moving.offsets_m.rows();
-    const bool ranked = task.transceiver.offers_trace() && elements == 1;
+    const bool ranked = elements == 1 && (array == 0 ? task.transceiver.offers_trace()
+                                                     : task.transceiver.ranks_at_users());
     if (array == 0 && !ranked)
         return relocate(task, trial, candidates_m, sweeps);
 
@@ -63,11 +67,11 @@ void relocate_singly(const problem& task,
               task.drops[q].true_positions(trial.positions_m),
               trial.beam_parameters.empty() ? none : trial.beam_parameters[q] });
     const auto stand = [&](drop_with_candidates& drop, Eigen::Index m, int point) {
-        const auto chosen = drop.candidates.middleRows(point * elements, elements);
+        const auto chosen = drop.candidates.middleCols(point * elements, elements);
         if (array == 0)
-            drop.channel.middleCols(m * elements, elements) = chosen.transpose();
+            drop.channel.middleCols(m * elements, elements) = chosen;
         else
-            drop.channel.middleRows(first + m * elements, elements) = chosen;
+            drop.channel.middleRows(first + m * elements, elements) = chosen.transpose();
     };
     const auto stand_on_chosen = [&] {
         task.poll();
@@ -94,16 +98,20 @@ void relocate_singly(const problem& task,
         for (const drop_with_candidates& drop : drops)
             scores += task.transceiver.beamformer().rank(
                 drop.channel, drop.parameters, { array > 0, first + m, drop.candidates });
-        for (const int point :
-             occupied.best_free(m, scores, 1, scores[occupied.chosen[m]]))
+        const std::vector<int> better =
+            occupied.best_free(m, scores, 1, scores[occupied.chosen[m]]);
+        for (const int point : better)
             occupied.chosen[m] = point;
+        return !better.empty();
     };
     if (!ranked)
         exchange_by_trial(mean_values, points_m.rows(), occupied, { 1, sweeps, {} });
-    // One subarray has nothing new to try in a second sweep.
+    // Once the others have all stayed, the one that moved last has nothing new to try.
     const int subarrays = occupied.chosen.size();
-    for (int turn = 0; ranked && turn < (subarrays > 1 ? sweeps * subarrays : 1); ++turn)
-        jump_by_rank(turn % subarrays);
+    for (int turn = 0, settled = 0;
+         ranked && turn < sweeps * subarrays && settled < subarrays;
+         ++turn)
+        settled = jump_by_rank(turn % subarrays) ? 1 : settled + 1;
     take_chosen_points(task, trial, array, occupied, owners);
 }
 
