@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 namespace gr::movant {
 
@@ -112,20 +113,19 @@ std::vector<int> round_robin_owners(const placement_rules& rules, const layout& 
     return owners;
 }
 
-bool occupancy::is_free(int subarray, int point) const
+bool occupancy::collides(int subarray, int point) const
 {
     const place centre_m = d_points_m.row(point);
-    if (!d_rules.reaches(subarray, centre_m) ||
-        (!d_owners.empty() && !d_rules.are_interchangeable(subarray, d_owners[point])))
-        return false;
-    for (int other = 0; other < static_cast<int>(chosen.size()); ++other) {
-        const place offset_m = centre_m - d_points_m.row(chosen[other]);
-        if (other != subarray && (d_rules.collide(offset_m) ||
-                                  (!d_rules.order().allows(subarray, other, offset_m) &&
-                                   !d_rules.can_swap_targets(subarray, other))))
-            return false;
+    std::size_t& cleared = d_cleared_moves[point];
+    for (std::size_t move = cleared; move < d_moved.size(); ++move) {
+        const int other = d_moved[move];
+        if (other >= static_cast<int>(chosen.size()) ||
+            !d_rules.collide(centre_m - d_points_m.row(chosen[other])))
+            cleared += move == cleared;
+        else if (other != subarray)
+            return true;
     }
-    return true;
+    return false;
 }
 
 std::vector<int> occupancy::best_free(int subarray,
@@ -133,9 +133,29 @@ std::vector<int> occupancy::best_free(int subarray,
                                       std::size_t count,
                                       double to_beat) const
 {
+    const subarray_order& order = d_rules.order();
+    std::vector<int> impassable;
+    d_last_chosen.resize(chosen.size(), -1);
+    for (int other = 0; other < static_cast<int>(chosen.size()); ++other) {
+        if (std::exchange(d_last_chosen[other], chosen[other]) != chosen[other])
+            d_moved.push_back(other);
+        if (order.binds(subarray, other) && !d_rules.can_swap_targets(subarray, other))
+            impassable.push_back(other);
+    }
+    const auto is_free = [&](int point) {
+        const place centre_m = d_points_m.row(point);
+        return d_rules.reaches(subarray, centre_m) &&
+               (d_owners.empty() ||
+                d_rules.are_interchangeable(subarray, d_owners[point])) &&
+               !collides(subarray, point) &&
+               std::all_of(impassable.begin(), impassable.end(), [&](int other) {
+                   return order.allows(
+                       subarray, other, centre_m - d_points_m.row(chosen[other]));
+               });
+    };
     std::vector<int> best;
     for (int c = 0; c < scores.size(); ++c) {
-        if (!(scores[c] > to_beat) || !is_free(subarray, c))
+        if (!(scores[c] > to_beat) || !is_free(c))
             continue;
         best.insert(std::find_if(best.begin(),
                                  best.end(),

@@ -58,7 +58,8 @@ public:
         : chosen(std::move(start)),
           d_rules(rules),
           d_points_m(points_m),
-          d_owners(std::move(owners))
+          d_owners(std::move(owners)),
+          d_cleared_moves(points_m.rows())
     {
     }
 
@@ -71,14 +72,20 @@ public:
 
     layout positions_m() const { return d_points_m(chosen, Eigen::indexing::all); }
 
-    std::vector<int> chosen;
+    std::vector<int>
+        chosen; //!< While a layout is built up, only for the first subarrays.
 
 private:
-    bool is_free(int subarray, int point) const;
+    bool collides(int subarray, int point) const;
 
     const placement_rules& d_rules;
     const layout& d_points_m;
     std::vector<int> d_owners;
+
+    // To ask every subarray about every point would take most of a large array's time. So
+    // each point knows how many of the moves so far are clear of it.
+    mutable std::vector<int> d_last_chosen, d_moved;
+    mutable std::vector<std::size_t> d_cleared_moves;
 };
 
 } // namespace gr::movant

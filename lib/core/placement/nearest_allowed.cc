@@ -16,6 +16,15 @@ constexpr int up = 1, down = -1;
 // size can be that full.
 constexpr int max_ports_to_try = 4 * limits::subarrays;
 
+layout unit_circle(int count)
+{
+    layout directions(count, 2);
+    for (int i = 0; i < count; ++i)
+        directions.row(i) << std::cos(2 * M_PI * i / count),
+            std::sin(2 * M_PI * i / count);
+    return directions;
+}
+
 template <typename IsFree>
 std::optional<place>
 nearest_of(const layout& candidates_m, const place& wanted_m, const IsFree& is_free)
@@ -107,17 +116,21 @@ std::optional<place> placement_rules::nearest_free(int subarray,
         return nearest_of(all_steps(subarray), positions_m.row(subarray), is_free);
 
     // Search outwards on circles that start fine, since most collisions are slight.
-    constexpr int directions = 32;
+    double overlap_m = 0; // no circle within it can be free
+    for (const int other : placed)
+        if (const place offset_m = centre - positions_m.row(other);
+            other != subarray && could_touch(offset_m, 0))
+            overlap_m =
+                std::max(overlap_m, -min_clearance_m(offset_m) - d_pitch_m.norm());
+    static const layout directions = unit_circle(32);
     const double farthest_m =
         2 * (d_highest.row(subarray) - d_lowest.row(subarray)).norm();
-    for (double radius_m = std::max(d_touching_m / 256, d_pitch_m.minCoeff());
+    for (double radius_m =
+             std::max({ d_touching_m / 256, d_pitch_m.minCoeff(), overlap_m });
          radius_m <= farthest_m;
          radius_m += std::max(radius_m / 8, d_touching_m / 256)) {
-        for (int i = 0; i < directions; ++i) {
-            const double angle_rad = 2 * M_PI * i / directions;
-            const place candidate_m = snapped(
-                subarray,
-                centre + radius_m * place(std::cos(angle_rad), std::sin(angle_rad)));
+        for (const place direction : directions.rowwise()) {
+            const place candidate_m = snapped(subarray, centre + radius_m * direction);
             if (is_free(candidate_m))
                 return candidate_m;
         }

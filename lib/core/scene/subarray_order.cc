@@ -9,7 +9,6 @@ namespace {
 
 // Bit 0 of a quadrant's number is set where x is negative, and bit 1 where y is.
 constexpr int quadrant_count = 4;
-constexpr unsigned all_quadrants = 0b1111;
 constexpr std::array<unsigned, 2> negative_half{ 0b1010, 0b1100 };
 
 bool is_negative(int quadrant, int axis) { return quadrant >> axis & 1; }

@@ -36,6 +36,12 @@ public:
 
     bool empty() const { return d_quadrants.empty(); }
 
+    //! Whether there is any side of \p b on which \p a cannot be.
+    bool binds(int a, int b) const
+    {
+        return !empty() && quadrants(a, b) != all_quadrants;
+    }
+
     //! The least change that brings an offset to a side where it may be.
     place order_correction_m(int a, int b, const place& offset_m) const
     {
@@ -55,6 +61,8 @@ public:
     const std::vector<int>& ascending(int axis) const { return d_ascending[axis]; }
 
 private:
+    static constexpr unsigned all_quadrants = 0b1111;
+
     static place shortest_step_into_m(unsigned quadrants, const place& offset_m);
     void limit(int a, int b, unsigned quadrants);
     unsigned quadrants(int a, int b) const { return d_quadrants[a * d_count + b]; }

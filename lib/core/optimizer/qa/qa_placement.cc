@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/linear_algebra.h"
 #include "core/beamforming/zero_forcing.h"
+#include "core/placement/assignment.h"
+#include "core/placement/candidates.h"
 #include "core/placement/random_layout.h"
 #include "core/planning/move_planner.h"
 #include "core/scene/qa/qa_support.h"
@@ -150,4 +152,40 @@ BOOST_AUTO_TEST_CASE(solvers_choose_only_what_can_be_planned_on_any_stages)
         moved += targets_m != *from_m;
     }
     BOOST_TEST(moved > 35);
+}
+
+BOOST_AUTO_TEST_CASE(free_points_stay_right_as_subarrays_jump)
+{
+    scenario scenario = qa::random_scenario(0);
+    scenario.array = {};
+    scenario.array.subarrays = 12;
+    scenario.array.region_m = { 1, 1 };
+    scenario.array.min_spacing_m = 0.2;
+    const placement_rules rules(scenario = completed(scenario));
+    random_source random(6, purpose::search);
+    const layout points_m =
+        stacked(scenario.array.positions_m, points_in_region(rules, 200, random));
+    occupancy occupied(rules, points_m, identity_order(scenario.array.positions_m));
+    for (int jump = 0; jump < 300; ++jump) {
+        const int m = random.bits() % 12;
+        std::vector<int> expected;
+        for (int point = 0; point < points_m.rows(); ++point) {
+            real_vector distances_m =
+                (occupied.positions_m().rowwise() - points_m.row(point)).rowwise().norm();
+            distances_m[m] = 1;
+            if (distances_m.minCoeff() > 0.2 - 1e-9)
+                expected.push_back(point);
+        }
+        BOOST_REQUIRE(occupied.best_free(m, real_vector::Zero(points_m.rows()), 999) ==
+                      expected);
+        occupied.chosen[m] = expected[random.bits() % expected.size()];
+        if (jump % 7 == 0) { // as choose_points() backtracks
+            const int last = occupied.chosen.back();
+            occupied.chosen.pop_back();
+            BOOST_TEST(occupied.best_free(11,
+                                          real_vector::Unit(points_m.rows(), last),
+                                          1) == std::vector{ last });
+            occupied.chosen.push_back(last);
+        }
+    }
 }
