@@ -47,7 +47,10 @@ std::shared_ptr<const coupling> array_elements::coupling_at(
     for (Eigen::Index n = 0; n < antennas_m.rows(); ++n)
         wires.push_back({ vector3(antennas_m(n, 0), antennas_m(n, 1), 0) / d_wavelength_m,
                           elements[n / d_per_subarray].frame.col(1) });
-    return coupling::of(std::move(wires), with_gradients);
+    return coupling::of(std::move(wires),
+                        !with_gradients ? impedance_gradients::none
+                        : can_turn()    ? impedance_gradients::all
+                                        : impedance_gradients::by_position);
 }
 
 real_vector array_elements::max_within(const vector3& direction, double angle_rad) const

@@ -1,23 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/scene/wires.h"
+#include "core/channel/mutual_impedance.h"
 
 namespace gr::movant {
-
-//! The mutual impedance of two dipoles, and its gradients by the second one's position,
-//! in wavelengths, and by its rotation about x, y and z, in radians.
-struct mutual_impedance {
-    mutual_impedance() = default;
-
-    //! By the induced EMF: the field of a sinusoidal current on \p a, summed along that
-    //! on \p b.
-    mutual_impedance(const wire& a, const wire& b, bool with_gradients = true);
-
-    complex ohms;
-    Eigen::Vector3cd by_position = Eigen::Vector3cd::Zero();
-    Eigen::Vector3cd by_rotation = Eigen::Vector3cd::Zero();
-};
 
 /*!
  * How dipoles share their currents, when each is fed from a source that is matched to a
@@ -32,9 +18,9 @@ public:
 
     //! All drops of one layout ask for the same, so each thread keeps its last.
     static std::shared_ptr<const coupling> of(std::vector<wire> wires,
-                                              bool with_gradients);
+                                              impedance_gradients wanted);
 
-    coupling(std::vector<wire> wires, bool with_gradients);
+    coupling(std::vector<wire> wires, impedance_gradients wanted);
 
     //! C, which is symmetric. The coupled channel is the uncoupled one times this.
     const complex_matrix& currents() const { return d_currents; }
@@ -47,7 +33,7 @@ public:
 
 private:
     std::vector<wire> d_wires;
-    bool d_has_gradients;
+    impedance_gradients d_gradients;
     std::vector<mutual_impedance> d_pairs; //!< (0, 1), (0, 2), (1, 2), (0, 3) and so on.
     complex_matrix d_currents;
 };

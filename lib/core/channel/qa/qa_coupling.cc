@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/base/random.h"
-#include "core/channel/coupling.h"
+#include "core/channel/mutual_impedance.h"
 
 #include <boost/test/unit_test.hpp>
 
@@ -12,7 +12,7 @@ const wire upright{ vector3::Zero(), vector3::UnitY() };
 
 complex ohms_at(const vector3& centre)
 {
-    return mutual_impedance(upright, { centre, upright.axis }).ohms;
+    return mutual_impedance::integrated(upright, { centre, upright.axis }).ohms;
 }
 
 wire random_wire(random_source& random)
@@ -82,9 +82,32 @@ BOOST_AUTO_TEST_CASE(skew_dipoles_agree_with_a_double_sum_and_with_reciprocity)
         if (least < 0.02)
             continue;
         ++compared;
-        const complex ohms = mutual_impedance(a, b).ohms;
+        const complex ohms = mutual_impedance::integrated(a, b).ohms;
         BOOST_TEST(std::abs(ohms - by_potentials(a, b)) < 0.01);
-        BOOST_TEST(std::abs(ohms - mutual_impedance(b, a).ohms) < 0.01);
+        BOOST_TEST(std::abs(ohms - mutual_impedance::integrated(b, a).ohms) < 0.01);
     }
     BOOST_TEST(compared > 20);
+}
+
+BOOST_AUTO_TEST_CASE(the_table_of_parallel_dipoles_agrees_with_the_integral)
+{
+    random_source random(2, purpose::layouts);
+    double worst_ohms = 0, worst_gradient = 0;
+    for (int i = 0; i < 3000; ++i) {
+        const wire a = i % 2 ? upright : random_wire(random);
+        const vector3 towards = i % 5 ? random_wire(random).axis : a.axis;
+        const wire b{ a.centre_wavelengths +
+                          std::pow(2000, random.uniform(-0.03, 1)) * towards,
+                      a.axis };
+        const auto quick = mutual_impedance::of(a, b, impedance_gradients::by_position),
+                   slow = mutual_impedance::integrated(a, b);
+        worst_ohms = std::max(worst_ohms, std::abs(quick.ohms - slow.ohms));
+        worst_gradient =
+            std::max(worst_gradient, (quick.by_position - slow.by_position).norm());
+    }
+    BOOST_TEST_MESSAGE(worst_ohms << " ohms, and " << worst_gradient
+                                  << " per wavelength");
+    BOOST_TEST(worst_ohms > 0);
+    BOOST_TEST(worst_ohms < 1e-5);
+    BOOST_TEST(worst_gradient < 1e-3);
 }
