@@ -18,6 +18,9 @@ constexpr double settling_wavelengths = 30;
 
 constexpr int surveyed_points = 64;
 
+// On average. Two guides trade their users only if both are regrouped at once.
+constexpr double fewest_regrouped = 1.5;
+
 std::vector<int> antennas_on(const problem& task, std::size_t guide)
 {
     std::vector<int> antennas(task.scenario.array.waveguides->antennas);
@@ -112,7 +115,10 @@ void regroup_guides(const problem& task,
     std::vector<int> guides =
         shuffled(task.scenario.array.waveguides->y_m.size(), random);
     guides.resize(std::clamp<std::size_t>(
-        std::round(share * guides.size() + random.uniform(-0.5, 0.5)), 1, guides.size()));
+        std::round(std::max(share * guides.size(), fewest_regrouped) +
+                   random.uniform(-0.5, 0.5)),
+        1,
+        guides.size()));
     const double settling_m = settling_wavelengths * task.scenario.wavelength_m();
 
     layout wanted_m = trial.positions_m;

@@ -2,8 +2,8 @@
 /*
  * An iterated local search over the arrays at both ends of the link, and behind feeds. A
  * round scatters some subarrays, lets each array in turn jump, and polishes all together.
- * It is kept if it gains, and after some rounds that do not, the search begins again from
- * anywhere.
+ * It is kept if it gains, and the search ends once many in a row have gained little. More
+ * effort begins again from anywhere.
  */
 #include "core/base/progress.h"
 #include "core/optimizer/problem/allowed_states.h"
@@ -21,12 +21,14 @@ namespace {
 // user's own function, whose scale is not known.
 constexpr double same_optimum = 1e-4, same_own_optimum = 1e-7;
 
-// Once so many starts have ended at the best optimum, a better one is unlikely.
-constexpr int enough_finds = 4;
+// A smaller gain, 0.02 dB, does not pay for more rounds.
+constexpr double min_paying_gain = 5e-3;
 
-constexpr double scattered_share = 0.3; // of the subarrays, unless a round is a new start
+// A round scatters about so many subarrays, and at least this share of them.
+constexpr double scattered_subarrays = 2.4, min_scattered_share = 0.15;
+
 constexpr int round_evaluations = 100;
-constexpr double min_polish_gain = 1e-3;
+constexpr double min_polish_gain = 1e-2;
 
 class joint_searcher
 {
@@ -41,28 +43,26 @@ public:
 
     void run()
     {
+        const double share = std::max(scattered_subarrays / d_task.moving_subarrays(),
+                                      min_scattered_share);
         solver_state current = d_task.state_at(d_best);
-        double current_score = -HUGE_VAL;
         progress_mark round_mark("round", d_work.rounds);
-        for (int round = 0, stalled = 0, finds = 0;
-             round < d_work.rounds && finds < enough_finds;
-             ++round) {
-            round_mark.next();
-            const bool restart = stalled > d_work.patience;
-            if (restart) {
-                finds += !beats(d_best_score, current_score);
-                current_score = -HUGE_VAL;
-            }
-            solver_state trial = current;
-            if (round > 0)
-                scatter(trial, restart ? 1 : scattered_share);
-            const double score = ascend(trial);
-            stalled = beats(score, current_score) ? 1 : stalled + 1;
-            if (beats(score, d_best_score) && consider(trial, score))
-                finds = 0;
-            if (score > current_score) {
-                current = std::move(trial);
-                current_score = score;
+        for (int start = 0, round = 0; start < d_work.starts; ++start) {
+            double current_score = -HUGE_VAL, paid_score = -HUGE_VAL;
+            for (int idle = 0; idle < d_work.patience && round < d_work.rounds; ++round) {
+                round_mark.next();
+                solver_state trial = current;
+                if (round > 0)
+                    scatter(trial, std::isinf(current_score) ? 1 : share);
+                const double score = ascend(trial);
+                if (beats(score, d_best_score, same_optimum))
+                    consider(trial, score);
+                idle = beats(score, paid_score, min_paying_gain) ? 0 : idle + 1;
+                paid_score = idle == 0 ? score : paid_score;
+                if (score > current_score) {
+                    current = std::move(trial);
+                    current_score = score;
+                }
             }
         }
         // The rounds stop their ascents early, and so the best is finished here.
@@ -76,11 +76,11 @@ public:
     }
 
 private:
-    bool beats(double score, double other) const
+    bool beats(double score, double other, double margin) const
     {
         return score - other > (d_task.transceiver.calls_user()
                                     ? same_own_optimum * std::abs(score)
-                                    : same_optimum);
+                                    : margin);
     }
 
     //! The utility itself takes a solve, so rounds are compared by its surrogate.
@@ -91,20 +91,20 @@ private:
     }
 
     //! A tie goes to \p trial, whose higher score says that it serves other users better.
-    bool consider(const solver_state& trial, double score)
+    void consider(const solver_state& trial, double score)
     {
         const std::size_t steps = d_best.history.size();
         keep_if_better_and_reachable(
             d_task, d_best, trial, std::nextafter(d_task.value(trial), HUGE_VAL));
         if (d_best.history.size() > steps)
             d_best_score = score;
-        return d_best.history.size() > steps;
     }
 
     void scatter(solver_state& trial, double share)
     {
         for (real_vector& parameters : trial.beam_parameters)
-            parameters = d_task.transceiver.restart_parameters(parameters, d_random);
+            if (d_random.uniform() < std::max(share, 0.5))
+                parameters = d_task.transceiver.restart_parameters(parameters, d_random);
         for (std::size_t a = 0; a < trial.size(); ++a) {
             const movable_array& array = d_task.arrays[a];
             if (!array.moves)

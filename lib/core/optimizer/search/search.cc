@@ -27,10 +27,6 @@ constexpr int passes_with_phase_bits = 3;
 constexpr double null_snr = 1e-12;
 constexpr int angle_draws = 32;
 
-// A small problem has many rounds of its own, so its warm start needs few. Beside the
-// calls of a user's objective, a full search costs nothing.
-constexpr double small_warm_start_effort = 0.1;
-
 class searcher
 {
 public:
@@ -89,12 +85,12 @@ private:
     std::optional<pose> papers_design(const solver_state& start) const
     {
         const bool analog = d_task.transceiver.is_analog();
-        if (!analog && !d_work.small)
+        if (!analog && !d_work.starts_from_paper)
             return std::nullopt;
         solver_state design = start;
         if (analog)
             design.positions_m = analog_start(d_task);
-        if (d_work.small)
+        if (d_work.starts_from_paper)
             analog ? algorithm_2(d_task, design) : algorithm_1(d_task, design);
         return pose(d_task.base()
                         .rules.nearest_allowed(design.positions_m)
@@ -104,12 +100,10 @@ private:
 
     pose default_design()
     {
-        const bool brief = d_work.small && !d_task.transceiver.calls_user();
         return search_for_mmse(d_task,
                                d_best,
                                d_random,
-                               std::min(d_effort, 1.0) *
-                                   (brief ? small_warm_start_effort : 1),
+                               std::min(d_effort, 1.0),
                                [this](const poses& found) { consider({ found }); });
     }
 

@@ -38,6 +38,9 @@ constexpr double more_rounds_in_order = 3;
 // antennas and 4 to 32 users.
 constexpr double more_rounds_for_rate = 2;
 
+// Up to here the joint search chooses better whom to serve, for a sum rate.
+constexpr double tiny_entries = 128;
+
 // Up to here a round is so cheap that trying every point beats shortlisting.
 constexpr double small_entries = 600;
 
@@ -75,7 +78,9 @@ constexpr double joint_round_work = 2e5, fewest_joint_rounds = 3, max_joint_roun
 constexpr double cost_of_trying_each = 3;
 constexpr double joint_points_per_square_wavelength = 10, max_joint_points = 2000,
                  max_tried_points = 300;
-constexpr int max_patience = 10;
+
+// Rounds without a gain: for each subarray or user, and at most as a share of all rounds.
+constexpr double patience_for_each = 6, max_patient_share = 1.0 / 3;
 
 // For each waveguide. Their columns must suit each other, so they take more turns.
 constexpr int points_on_guide = 500, tried_points_on_guide = 100, passes_over_guides = 3;
@@ -109,6 +114,9 @@ workload::workload(const problem& task, double effort)
     const double entries = task.drops.size() * task.entries();
     const bool analog = task.transceiver.is_analog();
     small = entries <= small_entries;
+    const double coupled_pairs =
+        array.coupling.value_or(false) ? 0.5 * array.antennas() * array.antennas() : 0;
+    starts_from_paper = entries + coupled_pairs <= small_entries;
     points = points_for(task, entries, analog, effort);
 
     const double usual_rounds =
@@ -169,8 +177,11 @@ bool suits_joint_search(const problem& task)
         return true;
     if (beams.calls_user() || beams.is_analog())
         return false;
-    return !beams.offers_trace() ||
-           (!beams.link().is_miso_downlink() && workload(task, 1).small);
+    if (!beams.offers_trace())
+        return true;
+    return beams.link().is_miso_downlink()
+               ? !is_for_worst_sinr(task.options) && task.entries() <= tiny_entries
+               : workload(task, 1).small;
 }
 
 joint_workload::joint_workload(const problem& task, double effort)
@@ -194,11 +205,10 @@ joint_workload::joint_workload(const problem& task, double effort)
         jumps += array.moves ? 1.0 * points.back() * array.alone.array.subarrays : 0;
         moving_arrays += array.moves;
     }
-    patience = std::min(subarrays - 1, max_patience);
     passes = task.scenario.array.waveguides ? passes_over_guides
              : moving_arrays > 1            ? 2
                                             : 1;
-    sweeps = passes > 1 ? 1 : 2;
+    sweeps = passes > 1 ? 1 : small ? 3 : 2;
 
     const double rows = task.drops[0].rows(),
                  paths = task.scenario.users[0].paths.size() + 1.0;
@@ -212,8 +222,15 @@ joint_workload::joint_workload(const problem& task, double effort)
                            (task.transceiver.is_fed() && task.arrays.size() == 1)
                        ? 1
                        : cost_of_trying_each);
-    rounds = std::max(
-        1.0, effort * std::max(usual_rounds / task.drops.size(), fewest_joint_rounds));
+    const double max_rounds_here =
+        std::max(usual_rounds / task.drops.size(), fewest_joint_rounds);
+    rounds = std::max(1.0, effort * max_rounds_here);
+    starts = std::ceil(effort);
+    patience =
+        std::max(std::sqrt(effort / starts) *
+                     std::min(patience_for_each * std::max<double>(subarrays, rows),
+                              max_patient_share * max_rounds_here),
+                 fewest_joint_rounds);
 }
 
 } // namespace gr::movant

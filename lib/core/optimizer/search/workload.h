@@ -13,9 +13,10 @@ namespace gr::movant {
 struct workload {
     workload(const problem& task, double effort);
 
-    bool small;     //!< The paper's method is cheap enough as a warm start.
-    int points;     //!< Candidates for every subarray in a round.
-    int rounds;     //!< Of coordinate exchange and polish.
+    bool small;             //!< Whether to try every point beats shortlisting.
+    bool starts_from_paper; //!< Whether the paper's method is cheap enough for that.
+    int points;             //!< Candidates for every subarray in a round.
+    int rounds;             //!< Of coordinate exchange and polish.
     int shortlists; //!< In each round; with none, all points are tried for all subarrays.
     int shortlist_points;
     int sweeps;      //!< Over the subarrays, in one coordinate exchange.
@@ -40,8 +41,9 @@ struct joint_workload {
 
     bool small;              //!< As workload has it.
     std::vector<int> points; //!< Candidates for each array, in one coordinate exchange.
-    int rounds;
-    int patience; //!< Rounds without a gain, before a new start.
+    int rounds;              //!< The most, in all starts together.
+    int starts;
+    int patience; //!< Rounds without a gain that end a start.
     int passes;   //!< Over the arrays, in a round.
     int sweeps;   //!< Over one array's subarrays, in a pass.
 };
