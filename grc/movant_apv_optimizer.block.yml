@@ -113,8 +113,8 @@ parameters:
     hide: part
 -   id: threads
     label: Threads
-    dtype: int
-    default: '1'
+    dtype: raw
+    default: None
     hide: part
 
 inputs:
@@ -143,7 +143,7 @@ asserts:
 - ${ max_move_m is None or 0 <= max_move_m <= 1e8 }
 - ${ min_gain_db is None or 0 <= min_gain_db <= 1000 }
 - ${ 0 <= seed }
-- ${ 0 <= threads <= 1024 }
+- ${ threads is None or 0 <= threads <= 1024 }
 - ${ architecture == 'analog' or (link, objective) == ('downlink', 'sum_rate') or regularization not in ('auto', 'none') or (link, regularization) == ('uplink', 'auto') or scenario.stream_count <= scenario.antenna_count }
 - ${ move != 'users' or any('array' in each for each in scenario.users) }
 - ${ link == 'downlink' or architecture != 'analog' }
@@ -287,8 +287,9 @@ documentation: |-
 
     Extrapolate: Lets antennas stand outside the places where fitted users are trusted.
 
-    Threads: The most threads that share large work, or 0 for one on each core. The
-    result is the same for any number.
+    Threads: The most threads that share large work, or 0 for one on each core. That is
+    the default, but a block or a study's worker keeps to one. The result is the same
+    for any number.
 
     Choose the Link, the Precoder and the Phase Bits of the blocks that follow. For the sum
     rate, give them that Objective, or the Sum rate precoder, and the same User Weights. With

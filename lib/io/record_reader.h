@@ -90,10 +90,11 @@ void read_key(const field& record,
               const read_context& context,
               Value& value)
 {
-    constexpr bool is_real =
-        std::is_same_v<Value, double> || std::is_same_v<Value, std::optional<double>>;
+    constexpr bool may_be_none = std::is_same_v<Value, std::optional<int>> ||
+                                 std::is_same_v<Value, double> ||
+                                 std::is_same_v<Value, std::optional<double>>;
     const std::optional<given_value> given = find_key(record, declared, context);
-    if (!given || (is_real && context.none_is_default &&
+    if (!given || (may_be_none && context.none_is_default &&
                    given->source.value().kind == node::type::empty))
         return;
     if constexpr (std::is_enum_v<Value>)

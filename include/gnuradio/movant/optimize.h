@@ -108,9 +108,10 @@ struct options {
     point user_error_m{};
     double position_error_m = 0;
 
-    //! The most threads that share large work, or 0 for one on each core. The result is
-    //! the same for any number, and one's own functions stay on the calling thread.
-    int threads = 1;
+    //! The most threads that share large work, or 0 for one on each core. That is the
+    //! default, but a block keeps to one, as does a forked process. The result is the
+    //! same for any number, and one's own functions stay on the calling thread.
+    std::optional<int> threads;
 
     movant::link link = link::downlink;
     movant::move move = move::both;

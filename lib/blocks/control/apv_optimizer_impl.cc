@@ -274,6 +274,7 @@ private:
 
         scenario scenario = wanted.scenario;
         options options = wanted.options;
+        options.threads = options.threads.value_or(1); // the streams need the other cores
         layout& start_m = scenario.array.positions_m;
         if (d_last && wanted.layout_revision == d_served->layout_revision)
             start_m =

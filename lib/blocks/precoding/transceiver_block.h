@@ -76,7 +76,7 @@ protected:
         : live_layout_block<Interface>(scenario),
           d_options(options),
           d_end(end),
-          d_team(team_for(scenario, options.threads)),
+          d_team(team_for(scenario, options.threads.value_or(1))),
           d_matrix(d_team),
           d_in(end.inputs, vector_input),
           d_out(end.outputs, vector_output),

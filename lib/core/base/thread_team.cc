@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <mutex>
+#include <pthread.h>
 #include <utility>
 
 namespace gr::movant {
@@ -18,7 +19,10 @@ constexpr double min_work_per_thread = 3e5;
 constexpr std::size_t pieces_per_thread = 2;
 
 thread_local const thread_team* innermost_team = nullptr;
-thread_local bool helping = false;
+thread_local bool helping = false, is_worker = false;
+
+[[maybe_unused]] const int on_fork =
+    pthread_atfork(nullptr, nullptr, thread_team::become_worker);
 
 const thread_team& team_of_one()
 {
@@ -41,6 +45,10 @@ const thread_team& thread_team::current()
 {
     return innermost_team ? *innermost_team : team_of_one();
 }
+
+int thread_team::default_threads() { return is_worker ? 1 : 0; }
+
+void thread_team::become_worker() { is_worker = true; }
 
 bool thread_team::is_helping() { return helping; }
 

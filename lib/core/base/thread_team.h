@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/movant/api.h>
+
 #include <cstddef>
 #include <functional>
 #include <memory>
@@ -62,6 +64,11 @@ public:
     //! That of this thread's innermost team_scope. Within a shared piece, and where there
     //! is no scope, it is a team of one.
     static const thread_team& current();
+
+    //! 0, unless this thread is one of several workers that fill the cores between them.
+    static int default_threads();
+    //! Says that it is. So it is in a forked process, where oneTBB's threads are gone.
+    MOVANT_API static void become_worker();
 
     //! Whether this is a helper's share of the work, in which a user's functions must
     //! not be called.

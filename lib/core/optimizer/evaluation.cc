@@ -234,7 +234,8 @@ result evaluate_held(scenario scenario,
     if (held.chain_weights.size() != 0 && is_for_worst_sinr(options))
         options.regularization = regularization::mmse;
     check_options(scenario, options);
-    const thread_team team = team_for(scenario, options.threads);
+    const thread_team team =
+        team_for(scenario, options.threads.value_or(thread_team::default_threads()));
     const team_scope shared(team);
     return evaluate_checked(scenario, positions_m, options, held);
 }

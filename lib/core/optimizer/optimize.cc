@@ -167,7 +167,8 @@ result optimize(const scenario& given, const options& options)
     check_options(scenario, options);
     check_searchable(options);
     check_movable(scenario, options);
-    const thread_team team = team_for(scenario, options.threads);
+    const thread_team team =
+        team_for(scenario, options.threads.value_or(thread_team::default_threads()));
     const team_scope shared(team);
     const solver_state state = solve(scenario, options);
     scenario.array.orientations_rad = state.orientations_rad;

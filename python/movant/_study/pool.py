@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from .._progress import mute
+from ..movant_python import become_worker
 from .functions import Function, fingerprint_of
 
 _BLAS_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -52,10 +53,11 @@ def _start_process(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
     mute()
+    become_worker()
 
 
 def _threads(count: int, stack: ExitStack) -> Executor:
-    executor = ThreadPoolExecutor(count)
+    executor = ThreadPoolExecutor(count, initializer=become_worker)
     stack.callback(executor.shutdown, wait=False, cancel_futures=True)
     return executor
 
@@ -89,6 +91,7 @@ def workers(count: int | None) -> Iterator[Workers | None]:
             from mpi4py.futures import MPICommExecutor
         except ImportError:
             raise ValueError("running under mpirun needs mpi4py (Debian: python3-mpi4py)") from None
+        become_worker()  # rank 0 too, since the ranks fill the cores
         mute()  # only rank 0 gets past the next line before the work is done
         mpi = stack.enter_context(MPICommExecutor())
         mute(False)

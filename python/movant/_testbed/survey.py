@@ -107,6 +107,7 @@ class Survey(ABC):
         start = model.scenario.replace(array={"positions_m": self._log.visits[-1]["targets_m"]})
         # The proposal is measured before it is reported, so it may lie beyond the scan.
         design = self.surveyor.design
-        best = movant.optimize(start, seed=self.seed, extrapolate=True, **design)
+        # One thread leaves the other cores to the radios.
+        best = movant.optimize(start, seed=self.seed, extrapolate=True, threads=1, **design)
         channel = best.channel * model.fit.chain_gains
         return Proposal(best.positions, native.sounded_sinr_db(start, [channel], **design), "fit")

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "core/base/check.h"
+#include "core/base/thread_team.h"
 #include "core/optimizer/evaluation.h"
 #include "core/optimizer/problem/layout_check.h"
 #include "core/optimizer/problem/option_checks.h"
@@ -65,6 +66,7 @@ void bind_optimize(py::module_& module)
         "seed"_a = 0,
         docstrings::ceiling_db);
 
+    module.def("become_worker", &thread_team::become_worker);
     module.def("check_ceiling", &check_ceiling);
     module.def("check_wires", [](const scenario& scenario, const layout& positions_m) {
         require_clear_wires(scenario, positions_m);

@@ -139,6 +139,7 @@ struct keys_of<options> {
         declare(&options::threads,
                 key("threads",
                     "The most threads that share large work, or 0 for one on each core. "
+                    "That is the default, but a block or a study's worker keeps to one. "
                     "The result is the same for any number.")
                     .within(0, limits::threads)
                     .offered_as("Threads"));

@@ -61,7 +61,7 @@ class Solves(TestCase):
             (paper(), {**few, "architecture": "analog", "drop_count": 8}),
             (paper(), {**few, "method": "paper", "effort": 1, "max_iterations": 3}),
         ]:
-            alone = movant.optimize(scenario, **keywords)
+            alone = movant.optimize(scenario, threads=1, **keywords)
             for threads in TEAMS[:2]:
                 shared = movant.optimize(scenario, threads=threads, **keywords)
                 for name in ("positions", "weights", "objective_history", "min_sinr_db"):
@@ -102,10 +102,13 @@ class Limits(TestCase):
             movant.run_study(study, self.folder / "out")
 
     @unittest.skipIf(len(os.sched_getaffinity(0)) < 2, "needs two cores")
-    def test_only_large_work_starts_threads_and_a_fork_survives_them(self):
+    def test_large_work_starts_threads_but_not_in_a_block_a_worker_or_a_fork(self):
         script = """if True:
-            import os
+            import os, tempfile
+            from gnuradio import gr
             from gnuradio.movant._progress import mute
+            from gnuradio.movant._radios.flowgraphs import Inbox, running
+            from support import wait_until
             from optimizer.qa_cores import *
 
             def helpers():
@@ -114,21 +117,39 @@ class Limits(TestCase):
             mute()  # progress is drawn by a thread too
             first, small = set(os.listdir("/proc/self/task")), room()
             Stream([movant.channel_emulator(small, threads=0)], qpsk(10, 20000)).run()
-            movant.optimize(small, threads=0, effort=0.1)
-            movant.optimize(paper(), effort=0.1)
-            print(helpers())
-            large = drawn("paper", 200, 130)
-            expected = movant.evaluate(large, threads=0).min_sinr_db
+            movant.optimize(small, effort=0.1)
+            large, brief = drawn("paper", 200, 130), {"effort": 0.01}
+            expected = movant.optimize(large, threads=1, **brief).min_sinr_db
+            top, inbox = gr.top_block(), Inbox()
+            top.msg_connect(movant.apv_optimizer(large, **brief), "positions", inbox, "in")
+            with running(top):
+                inbox.take()
+            wait_until(lambda: helpers() == 0, 10)  # a joined thread may linger
+
+            def new_helpers(scenario, result):
+                before = set(os.listdir("/proc/self/task"))
+                movant.optimize(large, **brief)
+                return len(set(os.listdir("/proc/self/task")) - before)
+
+            study = {"scenario": small, "schemes": ["start"], "metric": new_helpers}
+            for workers in 1, 2:
+                with tempfile.TemporaryDirectory() as out:
+                    print(movant.run_study(study, out, workers=workers)["summary"][0]["mean"])
+            first = set(os.listdir("/proc/self/task"))
+            print(movant.optimize(large, **brief).min_sinr_db == expected)
             print(0 < helpers() < len(os.sched_getaffinity(0)))
             if os.fork() == 0:
-                print(movant.evaluate(large, threads=0).min_sinr_db == expected)
+                first = set(os.listdir("/proc/self/task"))
+                movant.optimize(large, **brief)
+                print(helpers())
+                print(movant.optimize(large, threads=0, **brief).min_sinr_db == expected)
                 os._exit(0)  # as multiprocessing does; GNU Radio's own exit handlers would hang
             os.wait()
         """
         said = subprocess.check_output(
             [sys.executable, "-Buc", script], cwd=os.path.dirname(__file__), text=True, timeout=120
         )
-        self.assertEqual(said.split(), ["0", "True", "True"])
+        self.assertEqual(said.split(), ["0.0", "0.0", "True", "True", "0", "True"])
 
 
 if __name__ == "__main__":
