@@ -10,11 +10,13 @@ from pathlib import Path
 import antennas
 import downlink
 import fitting
+import growth
 import kernels
 import machine
 import own_functions
 import solvers
 import streams
+import study
 import threads
 import wideband
 from gnuradio.movant._progress import mute
@@ -27,10 +29,11 @@ SECTIONS = {
     "downlink": downlink.report,
     "messages": streams.report_messages,
     "solver": solvers.report_speed,
+    "study": study.report,
     "objectives": solvers.report_objectives,
     "own-functions": own_functions.report,
     "antennas": antennas.report,
-    "growth": solvers.report_growth,
+    "growth": growth.report,
     "quality": solvers.report_quality,
     "fit-speed": fitting.report_speed,
     "fit-quality": fitting.report_quality,

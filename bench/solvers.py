@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The optimizer's speed, its growth with size, and its gain over the paper's method."""
+"""The optimizer's speed, and its gain over the paper's method."""
 
-import multiprocessing
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -84,34 +82,6 @@ def report_objectives() -> None:
                 f"{np.mean([result.objective_value for result in each]):.2f} {unit}"
                 for each in (results, held)
             ),
-        )
-
-
-def _solve(size: tuple[int, int, int]) -> tuple[float, float, float]:
-    scenario = sized_scenario(*size)
-    return (
-        min(seconds(lambda: movant.evaluate(scenario)) for _ in range(3)),
-        seconds(lambda: movant.optimize(scenario)),
-        int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024,
-    )
-
-
-def report_growth() -> None:
-    header("Antennas, users, paths", "Arithmetic", "`evaluate`", "`optimize`", "Peak memory")
-    first = None
-    for size in [(64, 32, 1), (640, 32, 1), (64, 32, 20), (640, 320, 1), (640, 320, 20)]:
-        with multiprocessing.get_context("spawn").Pool(1) as fresh:
-            evaluate_s, optimize_s, megabytes = fresh.apply(_solve, [size])
-        antennas, users, paths = size
-        # Real multiply-adds in one objective with its gradient; a wave takes about 50.
-        work = 8 * users**2 * antennas + 6 * users**3 + 50 * users * antennas * paths
-        first = first or (work, evaluate_s, optimize_s)
-        row(
-            ", ".join(map(str, size)),
-            f"{work / first[0]:.3g}x",
-            f"{1e3 * evaluate_s:.3g} ms ({evaluate_s / first[1]:.3g}x)",
-            f"{optimize_s:.3g} s ({optimize_s / first[2]:.3g}x)",
-            f"{megabytes:.0f} MB",
         )
 
 
