@@ -8,6 +8,7 @@
 #include "core/base/progress.h"
 #include "core/optimizer/problem/allowed_states.h"
 #include "core/optimizer/search/along_guides.h"
+#include "core/optimizer/search/pattern_nulls.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/search.h"
@@ -46,6 +47,8 @@ public:
         const double share = std::max(scattered_subarrays / d_task.moving_subarrays(),
                                       min_scattered_share);
         solver_state current = d_task.state_at(d_best);
+        if (d_task.base().turns)
+            leave_pattern_nulls(d_task, current, d_random);
         progress_mark round_mark("round", d_work.rounds);
         for (int start = 0, round = 0; start < d_work.starts; ++start) {
             double current_score = -HUGE_VAL, paid_score = -HUGE_VAL;

@@ -3,6 +3,7 @@
 #include "core/base/progress.h"
 #include "core/optimizer/paper/paper_method.h"
 #include "core/optimizer/problem/allowed_states.h"
+#include "core/optimizer/search/pattern_nulls.h"
 #include "core/optimizer/search/polish.h"
 #include "core/optimizer/search/relocate.h"
 #include "core/optimizer/search/shortlist.h"
@@ -23,9 +24,6 @@ constexpr int fewest_nearby = 2, max_nearby = 60; // for each subarray
 constexpr double nearby_steps = 2;
 
 constexpr int passes_with_phase_bits = 3;
-
-constexpr double null_snr = 1e-12;
-constexpr int angle_draws = 32;
 
 class searcher
 {
@@ -48,7 +46,7 @@ public:
         consider(start);
         // Candidate points are ranked at the present angles, so those are refined first.
         if (solver_state pointed = start; d_task.base().turns) {
-            leave_pattern_nulls(pointed);
+            leave_pattern_nulls(d_task, pointed, d_random);
             refine(pointed);
         }
         if (const auto warm_start = is_for_worst_sinr(d_task.options)
@@ -105,41 +103,6 @@ private:
                                d_random,
                                std::min(d_effort, 1.0),
                                [this](const poses& found) { consider({ found }); });
-    }
-
-    //! The SNR of each user (rows) from each subarray alone.
-    real_matrix subarray_snrs(const pose& at) const
-    {
-        const real_matrix each = d_task.snr * d_task.channel(0, at).cwiseAbs2();
-        const real_vector sums = each.reshaped<Eigen::RowMajor>(
-                                         Eigen::AutoSize, d_task.base().offsets_m.rows())
-                                     .rowwise()
-                                     .sum();
-        return sums.reshaped<Eigen::RowMajor>(each.rows(), Eigen::AutoSize);
-    }
-
-    //! In a pattern's null the gradient is zero. If nothing reaches some user, or some
-    //! subarray reaches no user, each subarray takes the best of a few random angles.
-    void leave_pattern_nulls(solver_state& trial)
-    {
-        const auto scores = [](const real_matrix& snrs) -> real_vector {
-            return (snrs.array() + null_snr).log().colwise().sum();
-        };
-        const real_matrix snrs = subarray_snrs(trial);
-        if (std::min(snrs.rowwise().sum().minCoeff(), snrs.colwise().sum().minCoeff()) >
-            null_snr)
-            return;
-        real_vector best = scores(snrs);
-        for (int draw = 0; draw < angle_draws; ++draw) {
-            const poses turned(trial.positions_m,
-                               d_task.base().random_orientations_rad(d_random));
-            const real_vector found = scores(subarray_snrs(turned));
-            for (Eigen::Index m = 0; m < found.size(); ++m)
-                if (found[m] > best[m])
-                    trial.orientations_rad.row(m) = turned.orientations_rad.row(m);
-            best = best.cwiseMax(found);
-        }
-        trial = d_task.state_at(trial);
     }
 
     void restart_at_random(solver_state& trial)
