@@ -72,7 +72,9 @@ real_matrix rates_after_jumps(const radio_link& link,
 {
     const inverse_after_jumps inverse(sending, channel, tried);
     real_matrix rates(link.users.size(), tried.candidates.cols());
-    real_vector log_factors = real_vector::Zero(rates.rows()); // which could underflow
+    // Until the logarithms, the rates hold determinants, less factors that could
+    // underflow.
+    real_vector log_factors = real_vector::Zero(rates.rows());
     for (Eigen::Index k = 0; k < rates.rows(); ++k) {
         const auto [row, rows, first, count, limit] = link.users[k];
         // For one stream, the modes below would cost more than all the rest.

@@ -72,8 +72,8 @@ public:
 
     layout positions_m() const { return d_points_m(chosen, Eigen::indexing::all); }
 
-    std::vector<int>
-        chosen; //!< While a layout is built up, only for the first subarrays.
+    //! While a layout is built up, only the first subarrays have theirs.
+    std::vector<int> chosen;
 
 private:
     bool collides(int subarray, int point) const;

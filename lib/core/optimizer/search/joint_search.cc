@@ -105,6 +105,7 @@ private:
 
     void scatter(solver_state& trial, double share)
     {
+        // Every other round or so keeps the beams, and with them the choice of users.
         for (real_vector& parameters : trial.beam_parameters)
             if (d_random.uniform() < std::max(share, 0.5))
                 parameters = d_task.transceiver.restart_parameters(parameters, d_random);
