@@ -27,7 +27,7 @@ KINDS: dict[str, dict[str, Any]] = {
 def _scenario(kind: str, antennas: int, users: int, paths: int) -> movant.Scenario:
     """Random multipath, and a region that grows with the array."""
     drawn: dict[str, Any] = {"count": users, "multipath": {"paths": paths}}
-    # With no precoder, an antenna serves one user, and the ports of that user's stand in.
+    # With no precoder each user has one antenna, so its ports grow in their place.
     count = users if kind == "Unprecoded" else antennas
     side = (4 if kind == "Hybrid" else 2) * count**0.5
     array: dict[str, Any] = {"subarrays": count, "region_wavelengths": [side, side]}

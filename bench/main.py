@@ -20,6 +20,7 @@ import study
 import threads
 import wideband
 from gnuradio.movant._progress import mute
+from gnuradio.movant.movant_python import become_worker
 
 SECTIONS = {
     "kernels": kernels.report,
@@ -44,6 +45,7 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - set(SECTIONS):
         sys.exit(f"no section {unknown.pop()}; there are {', '.join(SECTIONS)}")
     mute()
+    become_worker()  # a solve has one core, unless it asks for more
     models = [
         line for line in Path("/proc/cpuinfo").read_text().splitlines() if "model name" in line
     ]

@@ -57,10 +57,10 @@ def report_speed() -> None:
 
 def report_objectives() -> None:
     scenarios = [sized_scenario(64, 32, seed=seed) for seed in range(7)]
-    header("Solve, 64 x 32", "Time", "Against the default", "Objective", "On the default's layout")
+    header("Solve, 64 x 32", "Time", "On all cores", "Objective", "On the default's layout")
     plain = [movant.optimize(scenario).positions for scenario in scenarios]
-    default_s = np.array([seconds(lambda: movant.optimize(scenario)) for scenario in scenarios])
     cases: list[tuple[dict[str, Any], str]] = [
+        ({}, "dB"),
         ({"objective": "sum_rate"}, "bit/s/Hz"),
         ({"user_error_m": [0.2, 0, 0.2]}, "dB"),
         ({"position_error_m": 1e-3}, "dB"),
@@ -73,11 +73,14 @@ def report_objectives() -> None:
                 for scenario in scenarios
             ]
         )
+        shared_s = [
+            seconds(lambda: movant.optimize(each, threads=0, **keywords)) for each in scenarios
+        ]
         held = [movant.evaluate(each, at, **keywords) for each, at in zip(scenarios, plain)]
         row(
-            ", ".join(f"`{name}={value!r}`" for name, value in keywords.items()),
+            ", ".join(f"`{name}={value!r}`" for name, value in keywords.items()) or "None",
             median_and_range(ours_s, " s"),
-            median_and_range(ours_s / default_s),
+            median_and_range(ours_s / shared_s),
             *(
                 f"{np.mean([result.objective_value for result in each]):.2f} {unit}"
                 for each in (results, held)

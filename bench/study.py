@@ -24,7 +24,7 @@ STUDY: dict[str, Any] = {
     "schemes": ["optimized"],
 }
 TOLERANCE = 1e-4  # of the rate
-TURNS = 5
+TURNS, STRIDE = 5, 25  # each turn gives the baseline one drop in so many
 
 
 def alternating(scenario: movant.Scenario, together: bool) -> float:
@@ -58,8 +58,8 @@ def alternating(scenario: movant.Scenario, together: bool) -> float:
         total = 1 + np.sum(abs(heard) ** 2, 1, keepdims=True)
         unwanted = total - abs(heard.diagonal()[:, None]) ** 2
         by_channel = (heard.conj() * (1 / total - others / unwanted)) @ beams[group].T
-        gradient = 2 * np.einsum("klm,kla->ma", (each[..., group] * by_channel[:, None]).imag, waves)
-        return np.log(unwanted / total).sum(), gradient.ravel()
+        by_phase = 2 * (each[..., group] * by_channel[:, None]).imag
+        return np.log(unwanted / total).sum(), np.einsum("klm,kla->ma", by_phase, waves).ravel()
 
     def clearances(x: np.ndarray, group: slice) -> np.ndarray:
         return np.sum((pairs @ moved(group, x)) ** 2, 1) - 0.25
@@ -95,7 +95,8 @@ def alternating(scenario: movant.Scenario, together: bool) -> float:
 
 
 def report() -> None:
-    """Each turn runs our whole study, with its files and plot, and a share of the baseline's."""
+    """Each turn runs our whole study, with its files and plot, and a sample of the baseline's.
+    All rates are those of the sample."""
     baselines = {"one antenna at a time": False, "all antennas at once": True}
     rates: dict[str, list[float]] = {name: [] for name in baselines}
     times_s: dict[str, list[float]] = {name: [] for name in ("one core", "all cores", *baselines)}
@@ -105,12 +106,12 @@ def report() -> None:
                 run = partial(movant.run_study, STUDY, out, workers=workers)
                 times_s[name].append(seconds(run))
                 drops = run()["drops"]
-                share = [movant.load_result(out, each)[0] for each in drops[turn::TURNS]]
+                share = [movant.load_result(out, each)[0] for each in drops[turn::STRIDE]]
         for name, together in baselines.items():
             solve = map(partial(alternating, together=together), share)
-            times_s[name].append(TURNS * seconds(lambda: rates[name].extend(solve)))
+            times_s[name].append(STRIDE * seconds(lambda: rates[name].extend(solve)))
     header("Study", "Drops a second", "Ours on one core is faster by", "Mean rate, bit/s/Hz")
-    ours = [each["sum_rate_bps_per_hz"] for each in drops]
+    ours = [each["sum_rate_bps_per_hz"] for turn in range(TURNS) for each in drops[turn::STRIDE]]
     for name, taken_s in times_s.items():
         row(
             f"NumPy, {name}" if name in rates else f"`run_study`, {name}",
