@@ -51,7 +51,7 @@ def _peak_mb() -> float:
 
 def _solve(kind: str, sizes: dict[str, int]) -> tuple[float, float]:
     """Seconds on one core, and the memory that the solve adds to a new process."""
-    keywords = {**KINDS[kind], "threads": 1}
+    keywords: dict[str, Any] = {**KINDS[kind], "threads": 1}
     if drops := sizes.pop("drops"):
         keywords |= {"csi": "statistical", "drop_count": drops, "move": "base"}
     scenario = _scenario(kind, **sizes)
@@ -64,23 +64,20 @@ def _solve(kind: str, sizes: dict[str, int]) -> tuple[float, float]:
     return float(np.median(times_s)), _peak_mb() - before_mb
 
 
-def _in_new_process(kind: str, **changed: int) -> tuple[float, float]:
+def _in_new_process(kind: str, sizes: dict[str, int]) -> tuple[float, float]:
     with multiprocessing.get_context("spawn").Pool(1) as fresh:
-        return fresh.apply(_solve, [kind, {**START, **changed}])
+        return fresh.apply(_solve, [kind, sizes])
 
 
-def report(kinds: tuple[str, ...] = tuple(KINDS)) -> None:
+def report() -> None:
     grown = ["antennas", "users", "paths"]
     header("Link or feed", "Start", *(f"10x {name}" for name in grown), "500 drops", "10x drops")
-    for kind in kinds:
+    for kind in KINDS:
         cells = []
-        for start, changes in (
-            ({}, [{name: 10 * START[name]} for name in grown]),
-            ({"drops": FEW_DROPS}, [{"drops": 10 * FEW_DROPS}]),
-        ):
-            start_s, megabytes = _in_new_process(kind, **start)
+        for start, names in (START, grown), ({**START, "drops": FEW_DROPS}, ["drops"]):
+            start_s, megabytes = _in_new_process(kind, start)
             cells.append(f"{start_s:.2g} s, {megabytes:.0f} MB")
-            for changed in changes:
-                grown_s, megabytes = _in_new_process(kind, **changed)
+            for name in names:
+                grown_s, megabytes = _in_new_process(kind, {**start, name: 10 * start[name]})
                 cells.append(f"{grown_s / start_s:.2g}x, {megabytes:.0f} MB")
         row(kind, *cells)
