@@ -13,6 +13,9 @@ target_link_libraries(bench_kernels PRIVATE
 function(movant_baseline name)
     add_library(baseline_${name} MODULE EXCLUDE_FROM_ALL baseline.cc)
     target_compile_options(baseline_${name} PRIVATE ${ARGN} -ffp-contract=fast -w)
+    # The kernels' own targets. Highway 1.0 does not compile for the newest CPUs otherwise.
+    target_compile_definitions(baseline_${name} PRIVATE
+        $<TARGET_PROPERTY:movant_kernels,INTERFACE_COMPILE_DEFINITIONS>)
     target_link_libraries(baseline_${name} PRIVATE Eigen3::Eigen hwy::hwy)
     add_dependencies(bench_kernels baseline_${name})
 endfunction()

@@ -25,7 +25,7 @@ extern "C" __attribute__((visibility("default"))) const char* hold_kernels()
 #if defined(__AVX2__) && !defined(__AVX512F__)
     hwy::DisableTargets(HWY_AVX2 - 1); // the better targets have the lower bits
 #endif
-    const auto targets = hwy::SupportedTargets();
+    const auto targets = hwy::SupportedTargets() & HWY_TARGETS;
     // Asking has chosen the CPU's best target again, even if it is disabled.
     hwy::GetChosenTarget().Update(targets);
     return hwy::TargetName(targets & -targets);

@@ -230,10 +230,9 @@ BOOST_AUTO_TEST_CASE(logarithms_undo_exponentials)
 {
     on_every_target([] {
         const std::vector<double> powers{ -230, -7, -0.3, -1e-9, 0, 1e-12, 0.5, 3, 700 };
-        std::vector<double> values;
-        for (const double power : powers)
-            values.push_back(std::exp(power));
-        values.push_back(5);
+        std::vector<double> values(powers.size() + 1, 5);
+        for (std::size_t i = 0; i < powers.size(); ++i)
+            values[i] = std::exp(powers[i]);
         take_logarithms(values.data(), powers.size());
         for (std::size_t i = 0; i < powers.size(); ++i)
             BOOST_TEST(std::abs(values[i] - powers[i]) <
