@@ -28,7 +28,7 @@ constexpr double min_paying_gain = 5e-3;
 // A round scatters about so many subarrays, and at least this share of them.
 constexpr double scattered_subarrays = 2.4, min_scattered_share = 0.15;
 
-constexpr int round_evaluations = 100;
+constexpr int final_evaluations = 200;
 constexpr double min_polish_gain = 1e-2;
 
 class joint_searcher
@@ -49,6 +49,9 @@ public:
         solver_state current = d_task.state_at(d_best);
         if (d_task.base().turns)
             leave_pattern_nulls(d_task, current, d_random);
+        // A compact start serves few users, and an ascent never adds one.
+        if (d_work.exact_jumps)
+            current.beam_parameters[0].setOnes().normalize();
         progress_mark round_mark("round", d_work.rounds);
         for (int start = 0, round = 0; start < d_work.starts; ++start) {
             double current_score = -HUGE_VAL, paid_score = -HUGE_VAL;
@@ -74,7 +77,7 @@ public:
             refine_parameters(d_task, finished);
         else
             finished = d_task.state_at(d_best);
-        polish(d_task, finished, 2 * round_evaluations);
+        polish(d_task, finished, final_evaluations);
         keep_if_better_and_reachable(d_task, d_best, finished, d_task.value(finished));
     }
 
@@ -154,7 +157,7 @@ private:
         }
         // Rounding to coarse steps may undo more than the polish gained.
         solver_state polished = trial;
-        polish(d_task, polished, round_evaluations, min_polish_gain);
+        polish(d_task, polished, d_work.evaluations, min_polish_gain);
         // The polish leaves discrete phases alone, and an analog beam's are quickly
         // refined.
         if (d_task.transceiver.is_analog() ||

@@ -81,9 +81,26 @@ constexpr double joint_points_per_square_wavelength = 10, max_joint_points = 200
 
 // Rounds without a gain: for each subarray or user, and at most as a share of all rounds.
 constexpr double patience_for_each = 6, max_patient_share = 1.0 / 3;
+constexpr int joint_evaluations = 100;
+
+// The same, and the polish's evaluations, for each subarray or user if jumps are exact.
+constexpr double exact_patience_for_each = 5, exact_evaluations_for_each = 1.5,
+                 fewest_exact_evaluations = 6;
 
 // For each waveguide. Their columns must suit each other, so they take more turns.
 constexpr int points_on_guide = 500, tried_points_on_guide = 100, passes_over_guides = 3;
+
+//! Whether a jump is ranked by the objective itself, and varies all that a layout can.
+//! The polish then has only the gaps between the points to close.
+bool has_exact_jumps(const problem& task)
+{
+    const auto& array = task.scenario.array;
+    return task.transceiver.offers_trace() &&
+           task.transceiver.link().is_miso_downlink() && task.drops.size() == 1 &&
+           task.arrays.size() == 1 && !array.waveguides &&
+           array.antennas() == array.subarrays && !task.base().turns &&
+           !array.coupling.value_or(false);
+}
 
 //! Of the region, with a margin that gives a rail some area too.
 double square_wavelengths(const scenario& scenario)
@@ -185,7 +202,7 @@ bool suits_joint_search(const problem& task)
 }
 
 joint_workload::joint_workload(const problem& task, double effort)
-    : small(workload(task, effort).small)
+    : small(workload(task, effort).small), exact_jumps(has_exact_jumps(task))
 {
     const int subarrays = task.moving_subarrays();
     double jumps = 0;
@@ -208,9 +225,9 @@ joint_workload::joint_workload(const problem& task, double effort)
     passes = task.scenario.array.waveguides ? passes_over_guides
              : moving_arrays > 1            ? 2
                                             : 1;
-    sweeps = passes > 1 ? 1 : small ? 3 : 2;
+    sweeps = passes > 1 ? 1 : small && !exact_jumps ? 3 : 2;
 
-    const double rows = task.drops[0].rows(),
+    const double rows = task.drops[0].rows(), size = std::max<double>(subarrays, rows),
                  paths = task.scenario.users[0].paths.size() + 1.0;
     const double usual_rounds =
         task.transceiver.calls_user()
@@ -226,11 +243,14 @@ joint_workload::joint_workload(const problem& task, double effort)
         std::max(usual_rounds / task.drops.size(), fewest_joint_rounds);
     rounds = std::max(1.0, effort * max_rounds_here);
     starts = std::ceil(effort);
-    patience =
-        std::max(std::sqrt(effort / starts) *
-                     std::min(patience_for_each * std::max<double>(subarrays, rows),
-                              max_patient_share * max_rounds_here),
-                 fewest_joint_rounds);
+    evaluations = exact_jumps ? std::max(exact_evaluations_for_each * size,
+                                         fewest_exact_evaluations)
+                              : joint_evaluations;
+    patience = std::max(
+        std::sqrt(effort / starts) *
+            std::min((exact_jumps ? exact_patience_for_each : patience_for_each) * size,
+                     max_patient_share * max_rounds_here),
+        fewest_joint_rounds);
 }
 
 } // namespace gr::movant

@@ -39,13 +39,15 @@ bool suits_joint_search(const problem& task);
 struct joint_workload {
     joint_workload(const problem& task, double effort);
 
-    bool small;              //!< As workload has it.
+    bool small;       //!< As workload has it.
+    bool exact_jumps; //!< A lone downlink's sum rate, by which jumps are ranked too.
     std::vector<int> points; //!< Candidates for each array, in one coordinate exchange.
     int rounds;              //!< The most, in all starts together.
     int starts;
-    int patience; //!< Rounds without a gain that end a start.
-    int passes;   //!< Over the arrays, in a round.
-    int sweeps;   //!< Over one array's subarrays, in a pass.
+    int patience;    //!< Rounds without a gain that end a start.
+    int passes;      //!< Over the arrays, in a round.
+    int sweeps;      //!< Over one array's subarrays, in a pass.
+    int evaluations; //!< The most in a round's polish.
 };
 
 } // namespace gr::movant

@@ -153,6 +153,17 @@ class Search(TestCase):
                 held = movant.evaluate(scenario, other.positions, objective="sum_rate")
                 self.assertGreater(result.objective_value, 1.005 * held.objective_value)
 
+    def test_one_round_is_not_held_to_the_users_that_the_start_serves(self):
+        drops = [fading_drop(4, 4, 10, seed=seed) for seed in range(30)]
+        brief, full = (
+            sum(
+                movant.optimize(drop, objective="sum_rate", effort=effort).sum_rate_bps_per_hz
+                for drop in drops
+            )
+            for effort in (0.01, 1)
+        )
+        self.assertGreater(brief / full, 0.92)
+
     def test_it_finds_the_best_of_all_subsets_of_ports(self):
         for seed in range(4):
             scenario = fading_drop(3, 4, 10, seed).replace(array={"ports": [3, 3]})
