@@ -59,7 +59,8 @@ def _run_pending(
     with Step(total=len(queue), done=len(queue) - len(pending), unit="solves") as step:
 
         def collect() -> None:
-            done = wait(running, return_when=FIRST_COMPLETED).done
+            wait(running, return_when=FIRST_COMPLETED)
+            done = [each for each in running if each.done()]  # in order, which a set is not
             # A failure comes last, so that what was finished beside it is kept.
             for future in sorted(done, key=lambda each: each.exception() is not None):
                 series, task = running.pop(future)
